@@ -1,0 +1,94 @@
+"""The problem file of a cycle."""
+
+from collections.abc import Iterator
+from typing import Annotated, Literal
+
+from pydantic import Field
+
+from solvers import base
+from solvers.base import Count, Id, Number, Record, Size
+from solvers.cycle.plan import Heat
+from solvers.reading import duplicate_ids, unknown_id
+
+Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
+
+
+class Reactor(Record):
+    id: Id
+    max_heats: Count
+
+
+class Furnace(Record):
+    id: Id
+    reactor: Id
+    capacity_kg: Size
+    heat_cost: Size = 0.0
+    economy: Size = 0.0
+    last_alloy: Id | None = None
+    max_heats: Count | None = None
+    heat_minutes: Size = 60.0
+    alloys: list[Id] | None = None
+
+
+class Operation(Record):
+    id: Id
+    stage: Id
+    capacity_min: Size
+    exchange_min: Size = 0.0
+
+
+class Item(Record):
+    id: Id
+    alloy: Id
+    weight_kg: Size
+    value: Number
+    minutes: dict[Id, Size] = Field(default_factory=dict)
+    quantity: Count = 1
+    all_or_none: bool = False
+    pin: Literal["in", "out"] | None = None
+
+
+class Problem(base.Problem):
+    sense = "max"
+
+    kind: Literal["cycle"]
+    alloys: list[Id]
+    forbidden: list[Pair] = Field(default_factory=list)
+    economic: list[Pair] = Field(default_factory=list)
+    reactors: list[Reactor]
+    furnaces: list[Furnace]
+    operations: list[Operation] = Field(default_factory=list)
+    items: list[Item]
+    locked: list[Heat] = Field(default_factory=list)
+
+    def faults(self) -> Iterator[str]:
+        yield from duplicate_ids("alloys", self.alloys, suffix="")
+        for name in ("reactors", "furnaces", "operations", "items"):
+            yield from duplicate_ids(name, (record.id for record in getattr(self, name)))
+        known = {
+            "alloy": set(self.alloys),
+            "reactor": {reactor.id for reactor in self.reactors},
+            "furnace": {furnace.id for furnace in self.furnaces},
+            "operation": {operation.id for operation in self.operations},
+            "item": {item.id for item in self.items},
+        }
+        for path, noun, value in self._references():
+            yield from unknown_id(path, noun, value, known[noun])
+
+    def _references(self) -> Iterator[tuple[str, str, str]]:
+        for name in ("forbidden", "economic"):
+            for index, pair in enumerate(getattr(self, name)):
+                yield from ((f"{name}[{index}][{side}]", "alloy", alloy) for side, alloy in enumerate(pair))
+        for index, furnace in enumerate(self.furnaces):
+            yield f"furnaces[{index}].reactor", "reactor", furnace.reactor
+            if furnace.last_alloy is not None:
+                yield f"furnaces[{index}].last_alloy", "alloy", furnace.last_alloy
+            for place, alloy in enumerate(furnace.alloys or []):
+                yield f"furnaces[{index}].alloys[{place}]", "alloy", alloy
+        for index, item in enumerate(self.items):
+            yield f"items[{index}].alloy", "alloy", item.alloy
+            yield from ((f"items[{index}].minutes", "operation", operation) for operation in item.minutes)
+        for index, heat in enumerate(self.locked):
+            yield f"locked[{index}].furnace", "furnace", heat.furnace
+            yield f"locked[{index}].alloy", "alloy", heat.alloy
+            yield from ((f"locked[{index}].items", "item", item) for item in heat.items)

@@ -1,0 +1,100 @@
+"""The table of kinds and methods. Their modules load on first use, which keeps start-up short."""
+
+from dataclasses import dataclass
+from importlib import import_module
+from itertools import islice
+from types import ModuleType
+from typing import Any
+
+from solvers.base import Plan, Problem, Record, Verdict
+from solvers.errors import BadInputError
+from solvers.reading import Source, build, parse_json, unknown_id
+
+MOST_FAULTS = 50
+
+
+class NoOptions(Record):
+    pass
+
+
+@dataclass(frozen=True)
+class Method:
+    """`module` has `solve(problem, search)`. If it runs compiled code it also has `prepare()`, which loads it."""
+
+    module: str
+    options: type[Record] = NoOptions
+
+    def load(self) -> ModuleType:
+        return import_module(self.module)
+
+
+# A kind is a package with `problem.Problem`, `plan.Plan` and `check.check`.
+METHODS: dict[str, dict[str, Method]] = {
+    "cycle": {
+        "auto": Method("solvers.cycle.auto"),
+        "greedy": Method("solvers.cycle.greedy"),
+        "cpsat": Method("solvers.cycle.cpsat"),
+        "cpsat-relaxed": Method("solvers.cycle.cpsat_relaxed"),
+        "cpsat-alloys": Method("solvers.cycle.cpsat_alloys"),
+        "beam": Method("solvers.cycle.beam"),
+        "genetic": Method("solvers.cycle.genetic"),
+    },
+    "daily": {
+        "auto": Method("solvers.daily.auto"),
+        "greedy": Method("solvers.daily.greedy"),
+        "mip": Method("solvers.daily.mip"),
+    },
+    "shift": {
+        "auto": Method("solvers.shift.auto"),
+        "transport": Method("solvers.shift.transport"),
+        "priority": Method("solvers.shift.priority"),
+        "priority-backlog": Method("solvers.shift.priority_backlog"),
+        "mip": Method("solvers.shift.mip"),
+    },
+    "diecast": {
+        "auto": Method("solvers.diecast.auto"),
+        "constructive": Method("solvers.diecast.constructive"),
+        "mip": Method("solvers.diecast.mip"),
+    },
+}
+
+
+def find_method(kind: str, name: str) -> Method:
+    if name not in METHODS[kind]:
+        raise BadInputError(f'method: no method "{name}" for a {kind} problem; choose from {", ".join(METHODS[kind])}')
+    return METHODS[kind][name]
+
+
+def plan_type(kind: str) -> type[Plan]:
+    return import_module(f"solvers.{kind}.plan").Plan
+
+
+def read_problem(source: Source) -> Problem:
+    """Read a problem file's text, bytes or parsed object. Raises `BadInputError`."""
+    data = parse_json(source)
+    problem = build(import_module(f"solvers.{_kind_of(data)}.problem").Problem, data)
+    if faults := list(islice(problem.faults(), MOST_FAULTS)):
+        raise BadInputError(*faults)
+    return problem
+
+
+def read_plan(source: Source) -> Plan:
+    """Read a plan file's text, bytes or parsed object. Raises `BadInputError`."""
+    data = parse_json(source)
+    return build(plan_type(_kind_of(data)), data)
+
+
+def check(problem: Problem, plan: Plan) -> Verdict:
+    """Hold a plan against every rule of its problem, and work out its objective."""
+    if plan.kind != problem.kind:
+        raise BadInputError(f"kind: this is a {plan.kind} plan, but the problem is a {problem.kind} problem")
+    return import_module(f"solvers.{problem.kind}.check").check(problem, plan)
+
+
+def _kind_of(data: dict[str, Any]) -> str:
+    kind = data.get("kind")
+    if not isinstance(kind, str):
+        raise BadInputError(f"kind: must be one of {', '.join(METHODS)}")
+    if faults := list(unknown_id("kind", "kind", kind, METHODS)):
+        raise BadInputError(*faults)
+    return kind

@@ -1,0 +1,86 @@
+"""The one way to solve a problem, whatever its kind and method."""
+
+import os
+import time
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass
+from typing import Any
+
+from solvers.base import Plan, Problem
+from solvers.errors import BadInputError, Message
+from solvers.reading import build
+from solvers.registry import check, find_method, plan_type
+from solvers.search import Search
+from solvers.stop import Stop
+
+
+@dataclass(frozen=True)
+class Result:
+    """A plan file that has passed its checker, and the sentences behind its `reason`."""
+
+    plan: Plan
+    reasons: list[Message]
+
+
+def solve(
+    problem: Problem,
+    method: str = "auto",
+    *,
+    time_limit: float = 10.0,
+    iterations: int | None = None,
+    seed: int = 0,
+    threads: int | None = None,
+    warm_start: Plan | None = None,
+    options: Mapping[str, Any] | None = None,
+    cancelled: Callable[[], bool] = lambda: False,
+    progress: Callable[[Plan], None] | None = None,
+) -> Result:
+    """Run a method until it ends, the time is up or `cancelled()` is true, and return the best plan so far.
+
+    `progress` gets each better plan or bound as a checked plan file. It and `cancelled` may be called from any
+    thread, and must return quickly.
+    """
+    chosen = find_method(problem.kind, method)
+    settings = build(chosen.options, dict(options or {}))
+    if warm_start is not None and warm_start.kind != problem.kind:
+        raise BadInputError(f"warm start: it is a {warm_start.kind} plan, but the problem is a {problem.kind} problem")
+    prepare(problem.kind, method)
+    search: Search[Plan] = Search(
+        problem,
+        check,
+        Stop(time_limit, iterations, cancelled, time.monotonic()),
+        seed=seed,
+        threads=threads or usable_cores(),
+        warm_start=warm_start if warm_start is not None and warm_start.found else None,
+        options=settings,
+    )
+    if progress is not None:
+        search.on_change = lambda changed: progress(_plan_file(changed, method))
+    chosen.load().solve(problem, search)
+    if search.best is None and not search.reasons:
+        search.give_up(Message("No plan was found in the time allowed."))
+    return Result(_plan_file(search, method), [] if search.best else search.reasons)
+
+
+def prepare(kind: str, method: str) -> None:
+    """Load a method and its compiled code, compiling it if this is its first use since install."""
+    getattr(find_method(kind, method).load(), "prepare", lambda: None)()
+
+
+def usable_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _plan_file(search: Search[Plan], method: str) -> Plan:
+    header: dict[str, Any] = {"method": method, "seconds": round(search.stop.elapsed, 3), "bound": search.bound}
+    if search.best is None or search.objective is None:
+        header["status"] = "infeasible" if search.infeasible else "unknown"
+        header["reason"] = " ".join(map(str, search.reasons)) or None
+        if search.infeasible:
+            header["bound"] = None
+        return plan_type(search.problem.kind).model_validate({"kind": search.problem.kind}).model_copy(update=header)
+    header |= {"status": "optimal" if search.proved else "feasible", "objective": search.objective, "reason": None}
+    if search.bound is not None and search.proved:
+        # A solver's tolerance can leave its bound a hair on the wrong side of the plan that meets it.
+        header["bound"] = (max if search.problem.sense == "max" else min)(search.bound, search.objective)
+    return search.best.model_copy(update=header)
