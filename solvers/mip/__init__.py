@@ -1,0 +1,12 @@
+"""Linear and mixed integer models, built from NumPy arrays and solved by the HiGHS that OR-Tools ships.
+
+model = Model(maximise=True)
+take = model.variables(len(values), upper=1, cost=values, integer=True)
+model.row(take, weights_kg, upper=capacity_kg)
+solution = solve(model, search.stop, on_bound=search.prove_bound)
+"""
+
+from solvers.mip.driver import Solution, solve
+from solvers.mip.model import Model
+
+__all__ = ["Model", "Solution", "solve"]
