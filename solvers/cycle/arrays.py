@@ -1,0 +1,147 @@
+"""A cycle problem as NumPy arrays, with what its locked heats take already set aside.
+
+Alloys, furnaces, reactors, items and locks are numbered as the problem lists them.
+"""
+
+from collections import Counter
+from typing import NamedTuple
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.base import slack
+from solvers.cycle.problem import Problem
+
+Floats = NDArray[np.float64]
+Ints = NDArray[np.int64]
+Flags = NDArray[np.bool_]
+
+NONE = -1
+# Limits take in nearly all of the checker's tolerance. The rest absorbs the rounding of running sums.
+TOLERANCE_USED = 0.999
+
+
+class Shop(NamedTuple):
+    """The melting shop, by furnace unless noted."""
+
+    capacity_kg: Floats
+    heat_cost: Floats
+    economy: Floats
+    last_alloy: Ints  # or NONE
+    max_heats: Ints  # locked heats included; never above the reactor's
+    reactor: Ints
+    melts: Flags  # [furnace, alloy]
+    reactor_heats: Ints  # by reactor
+    forbidden: Flags  # [from, to]
+    economic: Flags  # [from, to]
+    lock_furnace: Ints  # by lock
+    lock_alloy: Ints  # by lock
+
+
+class Book(NamedTuple):
+    """The pieces outside locked heats, by item unless noted. A limit is an operation, or a stage's shared time."""
+
+    alloy: Ints
+    weight_kg: Floats
+    value: Floats
+    quantity: Ints  # 0 when pinned out
+    all_or_none: Flags
+    required: Flags  # pinned in, or all-or-none and begun in a locked heat
+    minutes: Floats  # [item, limit]
+    limit_min: Floats  # by limit; negative when the locked heats alone pass it
+    locked_value: float
+
+
+def shop_arrays(problem: Problem) -> Shop:
+    alloys = {alloy: index for index, alloy in enumerate(problem.alloys)}
+    reactors = {reactor.id: index for index, reactor in enumerate(problem.reactors)}
+    furnaces = {furnace.id: index for index, furnace in enumerate(problem.furnaces)}
+    reactor = _ints([reactors[furnace.reactor] for furnace in problem.furnaces])
+    reactor_heats = _ints([each.max_heats for each in problem.reactors])
+    own_heats = _ints([10**9 if furnace.max_heats is None else furnace.max_heats for furnace in problem.furnaces])
+    melts = [[each.alloys is None or alloy in each.alloys for alloy in alloys] for each in problem.furnaces]
+    return Shop(
+        capacity_kg=_floats([_tolerant(furnace.capacity_kg) for furnace in problem.furnaces]),
+        heat_cost=_floats([furnace.heat_cost for furnace in problem.furnaces]),
+        economy=_floats([furnace.economy for furnace in problem.furnaces]),
+        last_alloy=_ints([alloys.get(furnace.last_alloy or "", NONE) for furnace in problem.furnaces]),
+        max_heats=np.minimum(own_heats, reactor_heats[reactor]),
+        reactor=reactor,
+        melts=np.array(melts, dtype=np.bool_).reshape(len(furnaces), len(alloys)),
+        reactor_heats=reactor_heats,
+        forbidden=_pair_matrix(problem.forbidden, alloys),
+        economic=_pair_matrix(problem.economic, alloys),
+        lock_furnace=_ints([furnaces[heat.furnace] for heat in problem.locked]),
+        lock_alloy=_ints([alloys[heat.alloy] for heat in problem.locked]),
+    )
+
+
+def book_arrays(problem: Problem) -> Book:
+    alloys = {alloy: index for index, alloy in enumerate(problem.alloys)}
+    items = problem.items
+    in_locks = locked_pieces(problem)
+    locked = _ints([in_locks.get(item.id, 0) for item in items])
+    wanted = _ints([0 if item.pin == "out" else item.quantity for item in items])
+    all_or_none = np.array([item.all_or_none for item in items], dtype=np.bool_)
+    pinned_in = np.array([item.pin == "in" for item in items], dtype=np.bool_)
+    value = _floats([item.value for item in items])
+    minutes, limit_min = _limits(problem)
+    return Book(
+        alloy=_ints([alloys[item.alloy] for item in items]),
+        weight_kg=_floats([item.weight_kg for item in items]),
+        value=value,
+        quantity=np.maximum(wanted - locked, 0),
+        all_or_none=all_or_none,
+        required=(pinned_in | (all_or_none & (locked > 0))) & (wanted > locked),
+        minutes=minutes,
+        limit_min=limit_min - (minutes * locked[:, None]).sum(axis=0),
+        locked_value=float((value * locked).sum()),
+    )
+
+
+def locked_pieces(problem: Problem) -> Counter[str]:
+    pieces: Counter[str] = Counter()
+    for heat in problem.locked:
+        pieces.update(heat.items)
+    return pieces
+
+
+def shared_stages(problem: Problem) -> dict[str, list[int]]:
+    """The operations that exchange time, by stage. These limits follow the operations' own, in this order."""
+    stages: dict[str, list[int]] = {}
+    for index, operation in enumerate(problem.operations):
+        if operation.exchange_min > 0:
+            stages.setdefault(operation.stage, []).append(index)
+    return stages
+
+
+def _limits(problem: Problem) -> tuple[Floats, Floats]:
+    operations = problem.operations
+    stages = list(shared_stages(problem).values())
+    minutes = np.zeros((len(problem.items), len(operations) + len(stages)))
+    for index, operation in enumerate(operations):
+        minutes[:, index] = [item.minutes.get(operation.id, 0.0) for item in problem.items]
+    for index, members in enumerate(stages, start=len(operations)):
+        minutes[:, index] = minutes[:, members].sum(axis=1)
+    limits = [operation.capacity_min + operation.exchange_min for operation in operations]
+    limits += [sum(operations[index].capacity_min for index in members) for members in stages]
+    return minutes, _floats([_tolerant(limit) for limit in limits])
+
+
+def _pair_matrix(pairs: list[list[str]], alloys: dict[str, int]) -> Flags:
+    matrix = np.zeros((len(alloys), len(alloys)), dtype=np.bool_)
+    for before, after in pairs:
+        matrix[alloys[before], alloys[after]] = True
+    return matrix
+
+
+def _tolerant(limit: float) -> float:
+    return limit + TOLERANCE_USED * slack(limit)
+
+
+def _ints(values: list[int]) -> Ints:
+    return np.array(values, dtype=np.int64)
+
+
+def _floats(values: list[float]) -> Floats:
+    return np.array(values, dtype=np.float64)
