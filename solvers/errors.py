@@ -14,7 +14,7 @@ class Message:
         self.fields = fields
 
     def __str__(self) -> str:
-        shown = {name: _figure(value) if isinstance(value, float) else value for name, value in self.fields.items()}
+        shown = {name: figure(value) if isinstance(value, float) else value for name, value in self.fields.items()}
         return self.template.format(**shown)
 
     def __repr__(self) -> str:
@@ -24,8 +24,8 @@ class Message:
         return {"template": self.template, "fields": self.fields}
 
 
-def _figure(value: float) -> str:
-    return f"{value:.6f}".rstrip("0").rstrip(".")
+def figure(value: float) -> str:
+    return f"{value:z.6f}".rstrip("0").rstrip(".")
 
 
 class BadInputError(ValueError):

@@ -2,15 +2,14 @@
 
 from dataclasses import dataclass
 from importlib import import_module
-from itertools import islice
 from types import ModuleType
 from typing import Any
 
 from solvers.base import Plan, Problem, Record, Verdict
+from solvers.cycle.options import BeamOptions, GeneticOptions
 from solvers.errors import BadInputError
-from solvers.reading import Source, build, parse_json, unknown_id
-
-MOST_FAULTS = 50
+from solvers.parsing import Source, parse_json
+from solvers.reading import build, refusal, unknown_id
 
 
 class NoOptions(Record):
@@ -36,8 +35,8 @@ METHODS: dict[str, dict[str, Method]] = {
         "cpsat": Method("solvers.cycle.cpsat"),
         "cpsat-relaxed": Method("solvers.cycle.cpsat_relaxed"),
         "cpsat-alloys": Method("solvers.cycle.cpsat_alloys"),
-        "beam": Method("solvers.cycle.beam"),
-        "genetic": Method("solvers.cycle.genetic"),
+        "beam": Method("solvers.cycle.beam", BeamOptions),
+        "genetic": Method("solvers.cycle.genetic", GeneticOptions),
     },
     "daily": {
         "auto": Method("solvers.daily.auto"),
@@ -73,22 +72,29 @@ def read_problem(source: Source) -> Problem:
     """Read a problem file's text, bytes or parsed object. Raises `BadInputError`."""
     data = parse_json(source)
     problem = build(import_module(f"solvers.{_kind_of(data)}.problem").Problem, data)
-    if faults := list(islice(problem.faults(), MOST_FAULTS)):
-        raise BadInputError(*faults)
+    if (error := refusal(problem.faults())).faults:
+        raise error
     return problem
 
 
-def read_plan(source: Source) -> Plan:
-    """Read a plan file's text, bytes or parsed object. Raises `BadInputError`."""
+def read_plan(source: Source, kind: str | None = None) -> Plan:
+    """Read a plan file's text, bytes or parsed object, which must be of `kind` if given. Raises `BadInputError`."""
     data = parse_json(source)
+    if kind is not None:
+        data.setdefault("kind", kind)
+        _require_kind(_kind_of(data), kind)
     return build(plan_type(_kind_of(data)), data)
 
 
 def check(problem: Problem, plan: Plan) -> Verdict:
     """Hold a plan against every rule of its problem, and work out its objective."""
-    if plan.kind != problem.kind:
-        raise BadInputError(f"kind: this is a {plan.kind} plan, but the problem is a {problem.kind} problem")
+    _require_kind(plan.kind, problem.kind)
     return import_module(f"solvers.{problem.kind}.check").check(problem, plan)
+
+
+def _require_kind(of_plan: str, of_problem: str) -> None:
+    if of_plan != of_problem:
+        raise BadInputError(f"kind: this is a {of_plan} plan, but the problem is a {of_problem} problem")
 
 
 def _kind_of(data: dict[str, Any]) -> str:
@@ -97,4 +103,6 @@ def _kind_of(data: dict[str, Any]) -> str:
         raise BadInputError(f"kind: must be one of {', '.join(METHODS)}")
     if faults := list(unknown_id("kind", "kind", kind, METHODS)):
         raise BadInputError(*faults)
+    if data.get("version") is True:  # Python holds it equal to 1.
+        raise BadInputError("version: must be 1, not true")
     return kind

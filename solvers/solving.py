@@ -13,6 +13,13 @@ from solvers.registry import check, find_method, plan_type
 from solvers.search import Search
 from solvers.stop import Stop
 
+LONGEST_SECONDS = 10**6
+LARGEST_SEED = 2**63 - 1
+# The solver libraries take 31 bits, and a method may add its thread's number to the seed.
+SEED_RANGE = 2**30
+MOST_THREADS = 256
+NO_PLAN_IN_TIME = Message("No plan was found in the time allowed.")
+
 
 @dataclass(frozen=True)
 class Result:
@@ -27,6 +34,7 @@ def solve(
     method: str = "auto",
     *,
     time_limit: float = 10.0,
+    spent: float = 0.0,
     iterations: int | None = None,
     seed: int = 0,
     threads: int | None = None,
@@ -38,8 +46,9 @@ def solve(
     """Run a method until it ends, the time is up or `cancelled()` is true, and return the best plan so far.
 
     `progress` gets each better plan or bound as a checked plan file. It and `cancelled` may be called from any
-    thread, and must return quickly.
+    thread, and must return quickly. `spent` is the part of the limit that reading the problem has already used.
     """
+    _require_sane(time_limit, iterations, threads)
     chosen = find_method(problem.kind, method)
     settings = build(chosen.options, dict(options or {}))
     if warm_start is not None and warm_start.kind != problem.kind:
@@ -48,8 +57,8 @@ def solve(
     search: Search[Plan] = Search(
         problem,
         check,
-        Stop(time_limit, iterations, cancelled, time.monotonic()),
-        seed=seed,
+        Stop(time_limit, iterations, cancelled, time.monotonic() - spent),
+        seed=seed % SEED_RANGE,
         threads=threads or usable_cores(),
         warm_start=warm_start if warm_start is not None and warm_start.found else None,
         options=settings,
@@ -58,7 +67,7 @@ def solve(
         search.on_change = lambda changed: progress(_plan_file(changed, method))
     chosen.load().solve(problem, search)
     if search.best is None and not search.reasons:
-        search.give_up(Message("No plan was found in the time allowed."))
+        search.give_up(NO_PLAN_IN_TIME)
     return Result(_plan_file(search, method), [] if search.best else search.reasons)
 
 
@@ -69,6 +78,15 @@ def prepare(kind: str, method: str) -> None:
 
 def usable_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def _require_sane(time_limit: float, iterations: int | None, threads: int | None) -> None:
+    if not 0 <= time_limit <= LONGEST_SECONDS:
+        raise BadInputError(f"time_limit: must be from 0 to {LONGEST_SECONDS:,} seconds, not {time_limit}")
+    if iterations is not None and iterations < 0:
+        raise BadInputError(f"iterations: must be 0 or more, not {iterations}")
+    if threads is not None and not 1 <= threads <= MOST_THREADS:
+        raise BadInputError(f"threads: must be from 1 to {MOST_THREADS}, not {threads}")
 
 
 def _plan_file(search: Search[Plan], method: str) -> Plan:
