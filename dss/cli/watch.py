@@ -1,4 +1,4 @@
-"""A solve watched from the terminal: progress lines, Ctrl-C, and a deadline that holds whatever a native solver does."""
+"""A solve watched from the terminal: progress, Ctrl-C, and a deadline that holds whatever a native solver does."""
 
 import signal
 import sys
