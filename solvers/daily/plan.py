@@ -1,0 +1,23 @@
+"""The plan file of a small foundry."""
+
+from typing import Literal
+
+from pydantic import Field
+
+from solvers import base
+from solvers.base import Count, Id, Record
+
+
+class Heat(Record):
+    """One furnace load, with its pieces by item id."""
+
+    period: Id
+    furnace: Id
+    alloy: Id
+    items: dict[Id, Count] = Field(default_factory=dict)
+
+
+class Plan(base.Plan):
+    kind: Literal["daily"] = "daily"
+    unused_kg: float | None = None
+    heats: list[Heat] = Field(default_factory=list)

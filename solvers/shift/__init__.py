@@ -1,0 +1,1 @@
+"""An automated foundry: the alloy of each shift, and the lots of its moulding machines."""
