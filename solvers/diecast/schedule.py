@@ -1,0 +1,84 @@
+"""A plan as arrays, and the way to and from a plan file."""
+
+from dataclasses import dataclass
+from itertools import product
+
+import numpy as np
+
+from solvers.diecast.plan import Plan, Run
+from solvers.diecast.tables import NO_PART, Tables
+
+
+@dataclass(frozen=True)
+class Mounting:
+    """Which tools are on which machines: the hard part of a plan, from which its quantities follow."""
+
+    runs: np.ndarray  # part, machine, period: whether the part runs
+    carried: np.ndarray  # machine, period: the part that runs first with no setup, or NO_PART
+
+    @classmethod
+    def bare(cls, tables: Tables) -> "Mounting":
+        return cls(np.zeros(tables.shape, dtype=bool), np.full(tables.shape[1:], NO_PART, dtype=np.int64))
+
+    @property
+    def setups(self) -> np.ndarray:
+        return self.runs & (self.carried != np.arange(len(self.runs))[:, None, None])
+
+
+@dataclass(frozen=True)
+class Schedule:
+    """A mounting with whole pieces. It is a plan if no delivery falls short of `demand_min`."""
+
+    mounting: Mounting
+    pieces: np.ndarray  # part, machine, period
+    deliveries: np.ndarray  # part, period
+
+    def shortfall(self, tables: Tables) -> np.ndarray:
+        return np.maximum(0.0, tables.demand_min - self.deliveries)
+
+
+def write_plan(tables: Tables, schedule: Schedule) -> Plan:
+    problem = tables.problem
+    orders = {m: _running_orders(schedule, m) for m in range(len(problem.machines))}
+    runs = [
+        Run(machine=machine.id, period=period.id, part=problem.parts[p].id, quantity=int(schedule.pieces[p, m, t]))
+        for (t, period), (m, machine) in product(enumerate(problem.periods), enumerate(problem.machines))
+        for p in orders[m][t]
+    ]
+    deliveries = schedule.deliveries.astype(np.int64).tolist()
+    return Plan(runs=runs, deliveries={part.id: row for part, row in zip(problem.parts, deliveries, strict=True)})
+
+
+def _running_orders(schedule: Schedule, machine: int) -> list[list[int]]:
+    """Each period's parts in running order, less the empty runs that hand no tool on to the next period."""
+    runs, carried = schedule.mounting.runs[:, machine], schedule.mounting.carried[machine]
+    orders = []
+    last = NO_PART
+    for period in reversed(range(len(carried))):
+        first = int(carried[period])
+        parts = [p for p in np.flatnonzero(runs[:, period]).tolist() if schedule.pieces[p, machine, period] or p == last]
+        orders.append(sorted(parts, key=[(p != first, p == last) for p in range(len(runs))].__getitem__))
+        last = first if first in parts else NO_PART
+    return orders[::-1]
+
+
+def read_mounting(tables: Tables, plan: Plan) -> Mounting:
+    """What still applies of a plan that may have been made for other data. It may break limits."""
+    problem = tables.problem
+    part_number, machine_number, period_number = (
+        {record.id: index for index, record in enumerate(records)}
+        for records in (problem.parts, problem.machines, problem.periods)
+    )
+    mounting = Mounting.bare(tables)
+    first, last = mounting.carried.copy(), mounting.carried.copy()
+    for run in plan.runs:
+        p, m, t = part_number.get(run.part), machine_number.get(run.machine), period_number.get(run.period)
+        if p is not None and m is not None and t is not None and tables.fits[p, m] and not mounting.runs[p, m, t]:
+            mounting.runs[p, m, t] = True
+            last[m, t] = p
+            if first[m, t] == NO_PART:
+                first[m, t] = p
+    if problem.carry_over:
+        before = np.column_stack([tables.mounted, last])[:, :-1]
+        mounting.carried[:] = np.where(first == before, first, NO_PART)
+    return mounting
