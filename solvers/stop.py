@@ -29,3 +29,7 @@ class Stop:
     def share(self, fraction: float) -> "Stop":
         """A rule for one phase, which ends after this fraction of the time that is left."""
         return replace(self, seconds=self.remaining * fraction, started=time.monotonic())
+
+    def without_iterations(self) -> "Stop":
+        """A rule for work that must be done before there is anything to iterate on."""
+        return replace(self, iterations=None)

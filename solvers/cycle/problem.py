@@ -10,6 +10,9 @@ from solvers.base import Count, Id, Number, Record, Size
 from solvers.cycle.plan import Heat
 from solvers.reading import duplicate_ids, unknown_id
 
+# The solvers keep tables of alloy by alloy by furnace, and of item by operation.
+MOST_ALLOYS, MOST_FURNACES, MOST_OPERATIONS = 500, 100, 500
+
 Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
 
 
@@ -52,12 +55,12 @@ class Problem(base.Problem):
     sense = "max"
 
     kind: Literal["cycle"]
-    alloys: list[Id]
+    alloys: list[Id] = Field(max_length=MOST_ALLOYS)
     forbidden: list[Pair] = Field(default_factory=list)
     economic: list[Pair] = Field(default_factory=list)
     reactors: list[Reactor]
-    furnaces: list[Furnace]
-    operations: list[Operation] = Field(default_factory=list)
+    furnaces: list[Furnace] = Field(max_length=MOST_FURNACES)
+    operations: list[Operation] = Field(default_factory=list, max_length=MOST_OPERATIONS)
     items: list[Item]
     locked: list[Heat] = Field(default_factory=list)
 

@@ -182,7 +182,9 @@ def _deliveries(problem: Problem, plan: Plan, stock: dict[str, list[float]]) -> 
         for period, count, least, most, level in zip(problem.periods, *columns, strict=True):
             place: dict[str, str | float] = {"part": part.id, "period": period.id, "count": count}
             if count < least:
-                yield Message("{part} delivers {count} in {period}, below its minimum of {limit}.", limit=least, **place)
+                yield Message(
+                    "{part} delivers {count} in {period}, below its minimum of {limit}.", limit=least, **place
+                )
             if count > most:
                 yield Message("{part} delivers {count} in {period}, above its maximum of {limit}.", limit=most, **place)
             if level < 0:

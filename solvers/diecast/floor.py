@@ -170,7 +170,11 @@ def total_setups(floor: Floor) -> float:
         for part in range(len(floor.parts)):
             if floor.runs[NOW, machine, period, part] and part != cell.carried:
                 route = floor.routes[machine, part]
-                hours, crew_hours, cost = hours + route.setup_hours, crew_hours + route.crew_hours, cost + route.setup_cost
+                hours, crew_hours, cost = (
+                    hours + route.setup_hours,
+                    crew_hours + route.crew_hours,
+                    cost + route.setup_cost,
+                )
         if hours > cell.hours + ROUNDING_HOURS:
             return np.inf
         rise += cost - cell.setup_cost

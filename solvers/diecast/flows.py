@@ -52,7 +52,9 @@ class Flows:
             scale=size[part],
         )
         self.idle_arcs = self._add(cells, 1, upper=tolerated(tables.hours), scale=1)
-        self._delivery_arcs = self._add(stores, -1, lower=tables.demand_min, upper=most, cost=-tables.margin, scale=size)
+        self._delivery_arcs = self._add(
+            stores, -1, lower=tables.demand_min, upper=most, cost=-tables.margin, scale=size
+        )
         self._shortfall_arcs = self._add(stores, 1, upper=tables.demand_min, shortfall=True, scale=size)
         most_stock = (tables.initial_stock + most.sum(axis=1))[:, None]
         self._add(stores, -1, upper=most_stock, cost=tables.holding_cost, head=next_stores, head_gain=1, scale=size)
@@ -60,7 +62,9 @@ class Flows:
         self._opening = np.where(np.arange(periods) == 0, -tables.initial_stock[:, None], 0.0)
 
         earning = (tables.margin.max(axis=1) > 0) & (piece_hours > 0)
-        self.hour_worth = float(np.median(tables.margin.max(axis=1)[earning] / piece_hours[earning])) if earning.any() else 0.0
+        self.hour_worth = (
+            float(np.median(tables.margin.max(axis=1)[earning] / piece_hours[earning])) if earning.any() else 0.0
+        )
         lot = np.maximum(1.0, most.mean(axis=1))
         burden = self.hour_worth * piece_hours + 2 * tables.holding_cost.mean(axis=1)
         burden += _mean_by_part(tables, tables.setup_cost) / lot
@@ -82,7 +86,10 @@ class Flows:
         run_arcs = self.run_arcs[self._routes]
         arcs["cost"][run_arcs] = self._tie_breaks
         arcs["upper"][run_arcs] *= mounting.runs[self._routes]
-        taken = mounting.setups * tables.setup_hours[..., None] + mounting.runs * spare_pieces * tables.piece_hours[..., None]
+        taken = (
+            mounting.setups * tables.setup_hours[..., None]
+            + mounting.runs * spare_pieces * tables.piece_hours[..., None]
+        )
         arcs["lower"][self.idle_arcs] = np.minimum(taken.sum(axis=0), tables.hours)
         return self._optimum(arcs, tables.hours, stop)
 

@@ -59,7 +59,9 @@ def _slide(floor: Floor, orders: np.ndarray, dice: Dice, part: int, machine: int
     """Move several of a part's runs by one period, which keeps their rhythm."""
     periods, shift = floor.cells.shape[2], 2 * below(dice, 2) - 1
     for target in range(period, min(period + 2 + below(dice, LONGEST_SLIDE), periods)):
-        running = floor.runs[NOW, machine, target - shift, part] if 0 <= target - shift < periods else below(dice, 2) > 0
+        running = (
+            floor.runs[NOW, machine, target - shift, part] if 0 <= target - shift < periods else below(dice, 2) > 0
+        )
         _order(floor, orders, part, machine, (target, target), running)
 
 

@@ -56,7 +56,9 @@ def _running_orders(schedule: Schedule, machine: int) -> list[list[int]]:
     last = NO_PART
     for period in reversed(range(len(carried))):
         first = int(carried[period])
-        parts = [p for p in np.flatnonzero(runs[:, period]).tolist() if schedule.pieces[p, machine, period] or p == last]
+        parts = [
+            p for p in np.flatnonzero(runs[:, period]).tolist() if schedule.pieces[p, machine, period] or p == last
+        ]
         orders.append(sorted(parts, key=[(p != first, p == last) for p in range(len(runs))].__getitem__))
         last = first if first in parts else NO_PART
     return orders[::-1]

@@ -1,0 +1,19 @@
+"""The exact item-by-heat model on CP-SAT, started from a quick plan."""
+
+from solvers.cycle import greedy
+from solvers.cycle.check import check
+from solvers.cycle.infeasibility import report_infeasible
+from solvers.cycle.model import solve_exactly
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+from solvers.search import Search
+
+prepare = greedy.prepare
+
+
+def solve(problem: Problem, search: Search[Plan]) -> None:
+    if search.warm_start is not None and check(problem, search.warm_start).valid:
+        search.offer(search.warm_start)
+    greedy.solve(problem, search)
+    if not search.proved and solve_exactly(problem, search, search.stop, hint=search.best) == "infeasible":
+        report_infeasible(problem, search)

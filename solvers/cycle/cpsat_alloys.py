@@ -1,0 +1,29 @@
+"""Choose heats by each alloy's average value per kilogram; then fill those heats. It proves no bound."""
+
+from contextlib import suppress
+from dataclasses import replace
+
+from solvers.cycle import greedy
+from solvers.cycle.models.pools import AlloyModel
+from solvers.cycle.models.slots import UnbuiltError
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+from solvers.cycle.two_stage import choose_heats, fill_heats
+from solvers.search import Search
+
+prepare = greedy.prepare
+
+
+def solve(problem: Problem, search: Search[Plan]) -> None:
+    """The greedy plan is held back, so as not to hide this method's own. It stands in if that is not finished."""
+    reserve = replace(search, on_change=lambda changed: None)
+    greedy.solve(problem, reserve)
+    if reserve.infeasible:
+        search.prove_infeasible(*reserve.reasons)
+        return
+    with suppress(UnbuiltError):
+        _, heats = choose_heats(AlloyModel(problem), search)
+        if heats is not None:
+            fill_heats(problem, search, heats)
+    if reserve.best is not None and (search.best is None or search.stop()):
+        search.offer(reserve.best)

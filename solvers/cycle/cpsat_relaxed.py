@@ -1,0 +1,29 @@
+"""Choose heats with each alloy's capacity pooled, which also bounds every plan; then fill those heats."""
+
+from solvers.cycle import greedy
+from solvers.cycle.infeasibility import report_infeasible
+from solvers.cycle.models.pools import PooledModel
+from solvers.cycle.models.slots import UnbuiltError
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+from solvers.cycle.two_stage import choose_heats, fill_heats
+from solvers.search import Search
+
+prepare = greedy.prepare
+
+
+def solve(problem: Problem, search: Search[Plan]) -> None:
+    greedy.solve(problem, search)
+    if search.proved or search.stop():
+        return
+    try:
+        model = PooledModel(problem)
+    except UnbuiltError:
+        return
+    if search.best is not None:
+        model.hint(search.best)
+    status, heats = choose_heats(model, search, on_bound=lambda bound: model.prove_bound(search, bound))
+    if status == "infeasible" and model.complete:
+        report_infeasible(problem, search)
+    elif heats is not None:
+        fill_heats(problem, search, heats)

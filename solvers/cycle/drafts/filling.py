@@ -1,0 +1,89 @@
+"""Fill one heat: go down its alloy's items in order, and take whatever fits."""
+
+import numpy as np
+
+from solvers.compiled import kernel, step
+from solvers.cycle.arrays import NONE, Book, Floats, Shop
+from solvers.cycle.drafts.draft import HEATS, POURS, Draft, Ranking, Works, copy_start, open_heat, pour
+
+# Numba would compile a kernel once more for each plain constant that it is called with.
+ZERO: int = np.int64(0)  # type: ignore[assignment]
+TRIAL: int = np.int64(NONE)  # type: ignore[assignment]
+
+
+@kernel
+def fill(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int, heat: int, spare: int) -> float:
+    """The worth of the pieces that go into `heat`. For TRIAL, a new heat is only tried, and nothing changes.
+
+    An all-or-none line too large for the furnace may run on into as many as `spare` more heats, which are opened here.
+    """
+    book, trial = works.book, heat == TRIAL
+    room_kg = works.shop.capacity_kg[furnace] if trial else draft.heat_room_kg[heat]
+    room_min = draft.trial_min if trial else draft.room_min
+    copy_start(room_min, draft.room_min, len(room_min))
+    worth = 0.0
+    for item in ranking.order[ranking.starts[alloy] : ranking.starts[alloy + 1]]:
+        left = draft.left[item]
+        if book.weight_kg[item] > room_kg or left == 0 or ranking.worth[item] <= 0 or _is_full(draft):
+            continue
+        pieces = booked = _within_minutes(book, room_min, item, _fitting(book.weight_kg[item], room_kg, left))
+        if book.all_or_none[item] and 0 < pieces < left:
+            if not _can_run_on(works, ranking, room_min, furnace, item, left, pieces, spare):
+                continue
+            booked, spare = left, 0
+        if pieces > 0:
+            for limit in range(len(room_min)):
+                room_min[limit] -= booked * book.minutes[item, limit]
+            room_kg = max(0.0, room_kg - pieces * book.weight_kg[item])
+            worth += pieces * ranking.worth[item]
+            if not trial:
+                pour(book, draft, heat, item, pieces)
+                if booked > pieces:
+                    _run_on(works.shop, book, draft, furnace, item)
+    return worth
+
+
+@kernel
+def top_up(works: Works, ranking: Ranking, draft: Draft, first_heat: int) -> None:
+    """Use the room left in the heats from `first_heat` on."""
+    for heat in range(first_heat, draft.counts[HEATS]):
+        fill(works, ranking, draft, draft.heat_furnace[heat], draft.heat_alloy[heat], heat, ZERO)
+
+
+@step
+def _is_full(draft: Draft) -> bool:
+    """Whether the list of pours could not take a line that runs on through every heat."""
+    return draft.counts[POURS] + len(draft.heat_alloy) >= len(draft.pours)
+
+
+@step
+def _fitting(each: float, room: float, wanted: int) -> int:
+    return wanted if each == 0 or wanted * each <= room else int(max(0.0, room) / each)
+
+
+@step
+def _within_minutes(book: Book, room_min: Floats, item: int, pieces: int) -> int:
+    for limit in range(len(room_min)):
+        if pieces * book.minutes[item, limit] > room_min[limit]:
+            pieces = _fitting(book.minutes[item, limit], room_min[limit], pieces)
+    return pieces
+
+
+@step
+def _can_run_on(
+    works: Works, ranking: Ranking, room_min: Floats, furnace: int, item: int, left: int, pieces: int, spare: int
+) -> bool:
+    shop, book = works.shop, works.book
+    per_heat = _fitting(book.weight_kg[item], shop.capacity_kg[furnace], left)
+    if per_heat == left or shop.forbidden[book.alloy[item], book.alloy[item]]:
+        return False
+    heats = (left - pieces + per_heat - 1) // per_heat
+    pays = left * ranking.worth[item] > heats * shop.heat_cost[furnace]
+    return heats <= spare and pays and _within_minutes(book, room_min, item, left) == left
+
+
+@step
+def _run_on(shop: Shop, book: Book, draft: Draft, furnace: int, item: int) -> None:
+    while draft.left[item] > 0:
+        heat = open_heat(shop, draft, furnace, book.alloy[item])
+        pour(book, draft, heat, item, _fitting(book.weight_kg[item], shop.capacity_kg[furnace], draft.left[item]))

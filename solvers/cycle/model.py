@@ -1,0 +1,77 @@
+"""Solve the exact CP-SAT model, so that rounding can yield neither a bad plan nor a false proof."""
+
+from collections.abc import Callable
+from functools import partial
+
+from solvers import cpsat
+from solvers.base import Status
+from solvers.cycle.check import check
+from solvers.cycle.models.loads import LoadModel
+from solvers.cycle.models.slots import Sequences, SlotModel, UnbuiltError
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+from solvers.search import Search
+from solvers.stop import Stop
+
+# Past this many variables, CP-SAT's full presolve would take up all of a short time limit.
+LARGE_MODEL = 3000
+QUICK_PRESOLVE = {"cp_model_probing_level": 0, "max_presolve_iterations": 1, "symmetry_level": 0}
+
+
+def solve_exactly(
+    problem: Problem,
+    search: Search[Plan],
+    stop: Stop,
+    *,
+    hint: Plan | None = None,
+    given: Sequences | None = None,
+    threads: int | None = None,
+    enough: Callable[[], bool] = lambda: False,
+) -> Status:
+    """Offer `search` each plan and bound found before `stop`, starting from the valid plan `hint`.
+
+    "infeasible" is returned only when proved of the whole problem; the caller records it, with its reasons. With
+    `given` first heats the model is a restricted one, and proves nothing.
+    """
+    run = partial(
+        cpsat.solve, seed=search.seed, threads=threads or search.threads, enough=lambda: search.proved or enough()
+    )
+    # The generous model may pass a limit by a hair. Only if its last plan does so is the strict one needed.
+    for generous in (True, False):
+        try:
+            model = LoadModel(problem, stop, given, generous)
+        except UnbuiltError:
+            break
+        if hint is not None:
+            model.hint(hint)
+        listener = Listener(model, search)
+        status = run(
+            model.cp,
+            stop,
+            parameters=presolve_for(model),
+            on_solution=listener.take_solution,
+            on_bound=partial(model.prove_bound, search),
+        )
+        if status == "infeasible" and model.complete:
+            return status
+        if not listener.refused:
+            break
+    return "unknown" if search.best is None else "optimal" if search.proved else "feasible"
+
+
+def presolve_for(model: SlotModel) -> dict[str, int]:
+    return QUICK_PRESOLVE if len(model.cp.proto.variables) > LARGE_MODEL else {}
+
+
+class Listener:
+    """Passes a solver's solutions on to the search, if they hold for the real problem."""
+
+    def __init__(self, model: LoadModel, search: Search[Plan]) -> None:
+        self.model, self.search = model, search
+        self.refused = False
+
+    def take_solution(self, values: cpsat.Values) -> None:
+        plan = self.model.plan(values)
+        self.refused = not check(self.model.problem, plan).valid
+        if not self.refused:
+            self.search.offer(plan)

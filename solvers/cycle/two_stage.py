@@ -1,0 +1,43 @@
+"""Choose the heats with one model, then fill them with the exact one."""
+
+from collections.abc import Callable
+from dataclasses import replace
+
+from solvers import cpsat
+from solvers.base import OPTIMAL_GAP, Status
+from solvers.cycle.model import presolve_for, solve_exactly
+from solvers.cycle.models.slots import Sequences, SlotModel
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+from solvers.cycle.washes import without_idle_washes
+from solvers.search import Search
+
+CHOOSING_SHARE = 0.6
+
+
+def choose_heats(
+    model: SlotModel, search: Search[Plan], on_bound: Callable[[float], object] = lambda bound: None
+) -> tuple[Status, Sequences | None]:
+    found: list[Sequences] = []
+    status = cpsat.solve(
+        model.cp,
+        search.stop.share(CHOOSING_SHARE),
+        seed=search.seed,
+        threads=search.threads,
+        parameters={**presolve_for(model), "relative_gap_limit": OPTIMAL_GAP / 2},
+        on_solution=lambda values: found.append(model.sequences(values)),
+        on_bound=on_bound,
+        enough=lambda: search.proved,
+    )
+    return status, found[-1] if found else None
+
+
+def fill_heats(problem: Problem, search: Search[Plan], heats: Sequences) -> None:
+    """The model must melt every given heat, so those that it leaves empty are taken out afterwards."""
+
+    def pass_on(inner: Search[Plan]) -> None:
+        if inner.best is not None:
+            search.offer(without_idle_washes(problem, inner.best))
+
+    filling = replace(search, on_change=pass_on)
+    solve_exactly(problem, filling, search.stop, given=heats, enough=lambda: search.proved)

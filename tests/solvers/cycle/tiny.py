@@ -1,0 +1,141 @@
+"""Seeded cycle problems small enough to enumerate, which between them use every rule."""
+
+import random
+from functools import cache
+from itertools import product
+
+from solvers import check, read_problem
+from solvers.cycle.plan import Heat, Plan
+
+
+def problem_of(items, furnaces=({},), heats=2, alloys=("A", "B", "C"), **fields):
+    """A problem from only what matters to a test. Items are I1, I2, ... and furnaces F1, F2, ..., in one reactor."""
+    return read_problem(
+        {
+            "kind": "cycle",
+            "version": 1,
+            "alloys": alloys,
+            "reactors": [{"id": "R", "max_heats": heats}],
+            "furnaces": [
+                {"id": f"F{number}", "reactor": "R", "capacity_kg": 100, **furnace}
+                for number, furnace in enumerate(furnaces, start=1)
+            ],
+            "items": [
+                {"id": f"I{number}", "alloy": "A", "weight_kg": 10, "value": 10, **item}
+                for number, item in enumerate(items, start=1)
+            ],
+            **fields,
+        }
+    )
+
+
+@cache
+def tiny_problem(seed):
+    return random_problem(seed, items=4, heats=3, most_pieces=2)
+
+
+def random_problem(seed, items, heats, most_pieces):
+    dice = random.Random(seed)
+    alloys = ["A", "B", "C"]
+    reactors = [{"id": "R1", "max_heats": heats}]
+    if dice.random() < 0.3:
+        reactors = [{"id": "R1", "max_heats": heats - heats // 2}, {"id": "R2", "max_heats": heats // 2}]
+    furnaces = [_furnace(dice, name, reactors, alloys, heats) for name in ("F1", "F2")[: dice.choice([1, 2, 2])]]
+    operations = [
+        {
+            "id": name,
+            "stage": dice.choice(["moulding", "moulding", "finishing"]),
+            "capacity_min": dice.randint(2 * heats, 8 * heats),
+            "exchange_min": dice.choice([0, 2.5, 6]),
+        }
+        for name in ("hand", "cores", "grind")[: dice.randint(0, 3)]
+    ]
+    book = [_item(dice, f"I{number}", alloys, operations, most_pieces, 0.5 / items) for number in range(items)]
+    return read_problem(
+        {
+            "kind": "cycle",
+            "version": 1,
+            "alloys": alloys,
+            "forbidden": [pair for pair in product(alloys, repeat=2) if dice.random() < 0.25],
+            "economic": [pair for pair in product(alloys, repeat=2) if dice.random() < 0.4],
+            "reactors": reactors,
+            "furnaces": furnaces,
+            "operations": operations,
+            "items": book,
+            "locked": [_lock(dice, furnaces, book) for _ in range(dice.choice([0, 0, 0, 1, 1, 2]))],
+        }
+    )
+
+
+def _furnace(dice, name, reactors, alloys, heats):
+    return {
+        "id": name,
+        "reactor": dice.choice(reactors)["id"],
+        "capacity_kg": dice.choice([0.6, 0.9, 1.2]),
+        "heat_cost": dice.choice([0, 3, 7.25]),
+        "economy": dice.choice([0, 2, 4.5]),
+        "last_alloy": dice.choice([None, *alloys]),
+        "max_heats": dice.choice([None, None, heats - 1]),
+        "alloys": dice.choice([None, None, None, dice.sample(alloys, 2)]),
+    }
+
+
+def _item(dice, name, alloys, operations, most_pieces, pinned_share):
+    return {
+        "id": name,
+        "alloy": dice.choice(alloys),
+        "weight_kg": dice.choice([0, 0.1, 0.2, 0.3, 0.3001, 0.4, 0.6, 0.7, 1 / 3]),
+        "value": round(dice.uniform(-5, 30), 2),
+        "minutes": {operation["id"]: dice.randint(0, 16) / 2 for operation in operations if dice.random() < 0.8},
+        "quantity": dice.randint(1, most_pieces),
+        "all_or_none": dice.random() < 0.35,
+        "pin": dice.choices(["in", "out", None], [pinned_share, 0.07, 0.93 - pinned_share])[0],
+    }
+
+
+def _lock(dice, furnaces, book):
+    item = dice.choice(book)
+    return {"furnace": dice.choice(furnaces)["id"], "alloy": item["alloy"], "items": {item["id"]: dice.randint(0, 1)}}
+
+
+@cache
+def tiny_optimum(seed):
+    """The best objective of `tiny_problem(seed)`, or None if it has no plan."""
+    return optimum(tiny_problem(seed))
+
+
+def optimum(problem):
+    """Put every plan before the checker."""
+    verdicts = (check(problem, plan) for heats in _heat_lists(problem) for plan in _fillings(problem, heats))
+    return max((verdict.objective for verdict in verdicts if verdict.valid), default=None)
+
+
+def _heat_lists(problem):
+    most = sum(reactor.max_heats for reactor in problem.reactors)
+    for counts in product(range(most + 1), repeat=len(problem.furnaces)):
+        if sum(counts) <= most:
+            furnaces = [each.id for each, count in zip(problem.furnaces, counts, strict=True) for _ in range(count)]
+            for alloys in product(problem.alloys, repeat=len(furnaces)):
+                yield list(zip(furnaces, alloys, strict=True))
+
+
+def _fillings(problem, heats):
+    spreads = [
+        [
+            spread
+            for spread in product(*(range(item.quantity + 1 if alloy == item.alloy else 1) for _, alloy in heats))
+            if sum(spread) <= item.quantity
+        ]
+        for item in problem.items
+    ]
+    for chosen in product(*spreads):
+        loads = [
+            {item.id: spread[place] for item, spread in zip(problem.items, chosen, strict=True) if spread[place]}
+            for place in range(len(heats))
+        ]
+        yield Plan(
+            heats=[
+                Heat(furnace=furnace, alloy=alloy, items=load)
+                for (furnace, alloy), load in zip(heats, loads, strict=True)
+            ]
+        )
