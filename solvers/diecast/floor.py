@@ -8,10 +8,9 @@ from solvers.compiled import Dice, below, step
 from solvers.diecast.flows import Flows
 from solvers.diecast.schedule import Mounting
 from solvers.diecast.simplex import Network, set_bounds
-from solvers.diecast.tables import NO_PART
+from solvers.diecast.tables import NO_PART, ROUNDING_HOURS
 
 NOW, KEPT, BEST = range(3)
-ROUNDING_HOURS = 1e-9
 
 ROUTE = np.dtype(
     [

@@ -93,6 +93,11 @@ class Flows:
         arcs["lower"][self.idle_arcs] = np.minimum(taken.sum(axis=0), tables.hours)
         return self._optimum(arcs, tables.hours, stop)
 
+    def sales_bound(self) -> float:
+        """The margin if every delivery were at its best and nothing cost anything."""
+        tables = self.tables
+        return float(np.maximum(tables.margin * tables.demand_min, tables.margin * tables.most_delivered).sum())
+
     def relax(self, stop: Stop) -> Relaxed | None:
         arcs, hours = self._priced_arcs(FORBIDDING), tolerated(self.tables.hours)
         if (net := self._optimum(arcs, hours, stop)) is None:

@@ -6,7 +6,9 @@ from itertools import product
 import numpy as np
 
 from solvers.diecast.plan import Plan, Run
-from solvers.diecast.tables import NO_PART, Tables
+from solvers.diecast.problem import Problem
+from solvers.diecast.tables import NO_PART, ROUNDING_HOURS, Tables
+from solvers.search import Search
 
 
 @dataclass(frozen=True)
@@ -35,6 +37,30 @@ class Schedule:
 
     def shortfall(self, tables: Tables) -> np.ndarray:
         return np.maximum(0.0, tables.demand_min - self.deliveries)
+
+    def objective(self, tables: Tables) -> float:
+        stock = tables.initial_stock[:, None] + (self.pieces.sum(axis=1) - self.deliveries).cumsum(axis=1)
+        setup_cost = (self.mounting.setups.sum(axis=2) * tables.setup_cost).sum()
+        return float((tables.margin * self.deliveries - tables.holding_cost * stock).sum() - setup_cost)
+
+
+def offer(search: Search[Plan], tables: Tables, schedule: Schedule) -> bool:
+    """Offer the schedule if it is a plan: it may fall short, or a solver's tolerance may have let a limit slip."""
+    if schedule.shortfall(tables).any():
+        return False
+    plan = write_plan(tables, schedule)
+    if valid := search.checker(tables.problem, plan).valid:
+        search.offer(plan)
+    return valid
+
+
+def settle_empty(problem: Problem, search: Search[Plan]) -> bool:
+    """With no parts or no periods there is one plan, and nothing for a method to do."""
+    if problem.parts and problem.periods:
+        return False
+    search.offer(Plan(deliveries={part.id: [] for part in problem.parts}))
+    search.prove_bound(0.0)
+    return True
 
 
 def write_plan(tables: Tables, schedule: Schedule) -> Plan:
@@ -65,7 +91,7 @@ def _running_orders(schedule: Schedule, machine: int) -> list[list[int]]:
 
 
 def read_mounting(tables: Tables, plan: Plan) -> Mounting:
-    """What still applies of a plan that may have been made for other data. It may break limits."""
+    """What still applies of a plan that may have been made for other data."""
     problem = tables.problem
     part_number, machine_number, period_number = (
         {record.id: index for index, record in enumerate(records)}
@@ -83,4 +109,28 @@ def read_mounting(tables: Tables, plan: Plan) -> Mounting:
     if problem.carry_over:
         before = np.column_stack([tables.mounted, last])[:, :-1]
         mounting.carried[:] = np.where(first == before, first, NO_PART)
+    for period in range(len(problem.periods)):
+        _drop_excess_runs(tables, mounting, period)
     return mounting
+
+
+def _drop_excess_runs(tables: Tables, mounting: Mounting, period: int) -> None:
+    """Keep the period's carried tools first, and then its setups, while tools, hours and crew last."""
+    runs, carried = mounting.runs[:, :, period], mounting.carried[:, period]
+    tools, hours, crew_hours = tables.tools.copy(), tables.hours[:, period].copy(), tables.crew_hours[period]
+    if period:
+        carried[~mounting.runs[carried, np.arange(len(carried)), period - 1]] = NO_PART
+    for part, machine in sorted(np.argwhere(runs).tolist(), key=lambda run: carried[run[1]] != run[0]):
+        needs_setup = carried[machine] != part
+        setup, crew = (
+            needs_setup * tables.setup_hours[part, machine],
+            needs_setup * tables.setup_crew_hours[part, machine],
+        )
+        if tools[part] and setup <= hours[machine] + ROUNDING_HOURS and crew <= crew_hours + ROUNDING_HOURS:
+            tools[part] -= 1
+            hours[machine] -= setup
+            crew_hours -= crew
+        else:
+            runs[part, machine] = False
+            if not needs_setup:
+                carried[machine] = NO_PART

@@ -10,6 +10,7 @@ from solvers.base import TOLERANCE
 from solvers.diecast.problem import Problem
 
 NO_PART = -1
+ROUNDING_HOURS = 1e-9
 
 
 @dataclass(frozen=True)
