@@ -1,0 +1,188 @@
+"""Tells rows of data from totals, repeated headers and page furniture.
+
+A row is left out only on positive evidence, and the reader says which. A doubtful row counts as data, so that what is
+wrong with it is reported.
+"""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, field
+from decimal import Decimal
+
+from django.utils.translation import gettext as _
+
+from orders.sheets import dates, numbers
+from orders.sheets.cells import Cell, Row, Unreadable, as_text
+from orders.sheets.columns import NUMERIC, Kind
+from orders.sheets.faults import Fault
+from orders.sheets.layout import Layout
+from orders.sheets.matching import FileColumn
+from orders.sheets.words import folded, words_of
+
+_TOTAL_WORDS = frozenset(
+    ["total", "totals", "totais", "subtotal", "subtotals", "subtotais", "soma", "sum", "totalgeral"]
+)
+_TOTAL_COMPANY = frozenset(
+    "sub grand geral general do de da dos for of order orders pedido pedidos customer cliente page pagina "  # noqa: SIM905
+    "line lines linha linhas item itens items report relatorio carteira".split()
+)
+_FURNITURE = re.compile(
+    r"(?:page|pagina|pag|folha) \d|(?:emitido|gerado|impresso|exportado|printed|generated|exported) |"
+    r"fim d[oa] |end of |\d+ (?:rows?|records?|lines|registros?|linhas|itens)\b"
+)
+_RULE = re.compile(r"[-=_*+~`.| ]+|```\w+")
+
+
+@dataclass
+class Records:
+    rows: list[Row] = field(default_factory=list)
+    left_out: list[Row] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+
+
+def find_records(layout: Layout, columns: list[FileColumn]) -> Records:
+    sorter = _Sorter(layout, columns)
+    records = Records()
+    for row in layout.below:
+        if sorter.is_data(row):
+            records.rows.append(row)
+            sorter.since_total.append(row)
+        else:
+            records.left_out.append(row)
+    if layout.grid.separator:
+        _set_aside_misaligned(records, layout)
+    return records
+
+
+def _shape(cell: Cell) -> str:
+    return re.sub(r"\d+", "9", as_text(cell)[:100])
+
+
+def _outline(row: Row) -> tuple[str, ...]:
+    """The same for a title or a header on every page, whatever the page's number."""
+    return tuple(_shape(folded(as_text(cell))) for cell in row.filled())
+
+
+class _Sorter:
+    def __init__(self, layout: Layout, columns: list[FileColumn]) -> None:
+        read = [(column.index, column.meaning.column) for column in columns if column.meaning]
+        self.read = [index for index, _column in read]
+        self.required = [index for index, column in read if column.required]
+        self.amounts = [index for index, column in read if column.kind in NUMERIC]
+        self.dates = [index for index, column in read if column.kind is Kind.DATE]
+        self.names = [index for index in self.required if index not in self.amounts]
+        self.header = layout.header_row
+        self.titles = {_outline(row) for row in layout.above}
+        self.last = layout.below[-1] if layout.below else None
+        complete = [row for row in layout.below[:500] if self._is_complete(row)]
+        self.shapes = {index: {_shape(row.at(index)) for row in complete} for index in self.names}
+        self.since_total: list[Row] = []
+        self.running: Counter[tuple[int, str]] = Counter()
+
+    def is_data(self, row: Row) -> bool:
+        if self._is_complete(row) and len(self.names) > 1 and self._has_figure(row):
+            return True
+        texts = [as_text(cell) for cell in row.filled()]
+        if self._repeats_header(row) or (len(self.required) > 1 and all(map(_RULE.fullmatch, texts))):
+            return False
+        if self._is_labelled_total(row):
+            return False
+        if self._is_complete(row):
+            return True
+        if _outline(row) in self.titles and not self._has_figure(row):
+            return False
+        if all(row.at(index) is None for index in self.read if index not in self.amounts):
+            return any(row.at(index) is not None for index in self.amounts) and not self._is_sum(row)
+        return self._is_broken_record(row, texts)
+
+    def _is_complete(self, row: Row) -> bool:
+        return all(row.at(index) is not None for index in self.required)
+
+    def _has_figure(self, row: Row) -> bool:
+        """True if a column of dates holds a date or, where none is required, a column of numbers a number."""
+        if any(index in self.required for index in self.dates):
+            return any(dates.looks_like_date(row.at(index)) for index in self.dates)
+        return self._has_amount(row)
+
+    def _has_amount(self, row: Row) -> bool:
+        return any(numbers.readings(row.at(index)) for index in self.amounts)
+
+    def _repeats_header(self, row: Row) -> bool:
+        return all(folded(as_text(row.at(index))) == folded(as_text(self.header.at(index))) for index in self.read)
+
+    def _is_labelled_total(self, row: Row) -> bool:
+        """A customer may be called Total, so the row must also lack what identifies a record."""
+        for index, cell in enumerate(row.cells):
+            words = words_of(cell) if isinstance(cell, str) else ()
+            if _TOTAL_WORDS.isdisjoint(words):
+                continue
+            is_plain = all(word in _TOTAL_WORDS or word in _TOTAL_COMPANY or word.isdigit() for word in words)
+            others = [row.at(other) for other in self.names if other != index]
+            given = sum(other is not None and not _RULE.fullmatch(as_text(other)) for other in others)
+            if not others:
+                return is_plain and index in self.names and row is self.last and self._is_sum(row)
+            if given == 0 or (is_plain and given == 1 < len(self.names) - 1):
+                return True
+        return False
+
+    def _is_sum(self, row: Row) -> bool:
+        """True if a number in the row adds up its column, from the top or from the total before."""
+        group: Counter[tuple[int, str]] = Counter()
+        for earlier in self.since_total:
+            for index in self.amounts:
+                for mark, value in numbers.readings(earlier.at(index)).items():
+                    group[index, mark] += value  # type: ignore[assignment]
+        self.since_total = []
+        self.running.update(group)
+        return any(isinstance(row.at(index), Unreadable) for index in self.amounts) or any(
+            abs(value - sums[index, mark]) <= Decimal("0.05")
+            for index in self.amounts
+            for mark, value in numbers.readings(row.at(index)).items()
+            for sums in (group, self.running)
+        )
+
+    def _is_broken_record(self, row: Row, texts: list[str]) -> bool:
+        """For a row that lacks something required: true unless it reads as a remark."""
+        if len(texts) == 1 and max(map(texts[0].count, ",;\t|")) >= max(3, len(self.read) - 2):
+            return True  # a whole record in one cell
+        if any(isinstance(row.at(index), Unreadable) for index in self.required):
+            return True
+        if any(_shape(row.at(index)) in shapes for index, shapes in self.shapes.items() if index not in self.dates):
+            return True
+        if texts[0].endswith(":") or any(_FURNITURE.match(" ".join(words_of(text))) for text in texts):
+            return False
+        given = sum(row.at(index) is not None for index in self.required)
+        return (
+            given > 1 or self._has_amount(row) or (len(texts) > 1 and self._has_figure(row)) or len(self.required) < 2
+        )
+
+
+def _set_aside_misaligned(records: Records, layout: Layout) -> None:
+    """A separator or quote out of place shifts cells under the wrong headers, where they may still look valid."""
+    width, separator = len(layout.header_row.cells), layout.grid.separator
+    last_named = max((index for index, header in enumerate(layout.headers) if header), default=0)
+    is_regular = sum(len(row.cells) == width for row in records.rows) * 2 > len(records.rows)
+    aligned = []
+    for row in records.rows:
+        overflow = row.cells[last_named + (not is_regular) :] if len(row.cells) > width else []
+        if any(cell is not None for cell in overflow) and not _has_stray_separator(row, width):
+            message = _(
+                "The row has %(cells)d cells and the header has %(width)d. "
+                "A text or number that holds the separator needs quotation marks."
+            )
+            records.faults.append(Fault(message % {"cells": len(row.cells), "width": width}, row.number))
+        elif width > 3 and any(_holds_a_row(cell, separator, width) for cell in row.cells):
+            message = _("A quotation mark opens in this row and closes in a later one, so the rows run together.")
+            records.faults.append(Fault(message, row.number))
+        else:
+            aligned.append(row)
+    records.rows = aligned
+
+
+def _has_stray_separator(row: Row, width: int) -> bool:
+    """One separator too many at the end of a row is harmless if the last column shows that nothing has shifted."""
+    return all(cell is None for cell in row.cells[width:]) and dates.looks_like_date(row.at(width - 1))
+
+
+def _holds_a_row(cell: Cell, separator: str, width: int) -> bool:
+    return isinstance(cell, str) and "\n" in cell and cell.count(separator) - cell.count(separator + " ") >= width - 2
