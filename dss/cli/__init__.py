@@ -13,6 +13,7 @@ from solvers.errors import BadInputError
 COMMANDS = {
     "solve": "dss.cli.solve",
     "check": "dss.cli.check",
+    "read-orders": "dss.cli.read_orders",
 }
 
 BAD_INPUT = 2

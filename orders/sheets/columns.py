@@ -29,7 +29,7 @@ class Column:
     label: Any  # text, or a lazy translation
     kind: Kind = Kind.TEXT
     required: bool = False
-    # Other headers, in ranks from the surest down, each rank separated by commas. The key is in the first unless listed.
+    # Other headers: one list separated by commas for each rank, the surest first. The key ranks first unless listed.
     names: tuple[str, ...] = ()
     # Headers that usually mean something else, taken only when no other header gives this column.
     last_resort: str = ""
@@ -51,5 +51,10 @@ class Specification:
     def required(self) -> list[Column]:
         return [column for column in self.columns if column.required]
 
-    def column(self, key: str) -> Column | None:
-        return next((column for column in self.columns if column.key == key), None)
+    def column_for(self, target: str) -> Column | None:
+        """The column that a key, or a `prefix:entry`, belongs to."""
+        prefix, _colon, entry = target.partition(":")
+        for column in self.columns:
+            if (prefix == column.prefix and entry) if column.prefix else target == column.key:
+                return column
+        return None

@@ -27,7 +27,8 @@ _FILLERS = {"de", "of", "the", "feira", "st", "nd", "rd", "th", "o", "at", "as",
 _FILLERS |= {spelling for name in _WEEKDAYS.split() for spelling in (name, name[:3])}
 _TIME = re.compile(
     r"(?:(?<=\d)t|[\s,]+(?:- )?|(?<=\d{4}):)(?:(?:[01]?\d|2[0-4])(?::[0-5]\d|h(?:[0-5]\d)?)(?::[0-5]\d(?:[.,]\d+)?)?"
-    r"\s*(?:[ap]\.?m\.?|h|hs|min)?|\d\d?\s*[ap]m)\s*(?:z|utc|gmt|brt|[ecmp][sd]t)?\s*(?:[-+]\d\d(?::?\d\d)?)?(?=$| \d{4}$)"
+    r"\s*(?:[ap]\.?m\.?|h|hs|min)?|\d\d?\s*[ap]m)\s*(?:z|utc|gmt|brt|[ecmp][sd]t)?\s*(?:[-+]\d\d(?::?\d\d)?)?"
+    r"(?=$| \d{4}$)"
 )
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _IN_TEXT = re.compile(r"(?<![\d./-])\d\d?([/.-])\d\d?\1\d{4}(?![\d/-])")

@@ -68,6 +68,6 @@ def _legacy_text(content: bytes) -> str:
 
 
 def _is_partly_utf8(sample: bytes) -> bool:
-    """True for a file edited or joined on two systems. Windows-1252 text has such pairs of bytes only by rare chance."""
+    """True for a file edited or joined on two systems. Windows-1252 text has such pairs of bytes only by chance."""
     letters = len(_UTF8_LETTER.findall(sample))
     return letters > 2 or letters >= sample.decode("utf-8", "replace").count("\ufffd") > 0

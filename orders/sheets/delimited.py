@@ -26,14 +26,14 @@ _SAMPLE_ROWS = 100
 def read_delimited(text: str, header_score: Callable[[Row], int]) -> Grid:
     """`header_score` says how many column names a row holds; the separator that reveals most of them wins."""
     text = text.replace("\r\r\n", "\n").replace("\r\n", "\n").replace("\r", "\n").rstrip()
+    if not text.strip(_SEPARATORS + " \n"):
+        return Grid([])
     if declared := _DECLARED.match(text):
         # Excel hides this line, so it has no row number.
         separator, text = declared[1], text[declared.end() :]
     else:
         sample = text[:_SAMPLE_CHARACTERS]
         separator = max(_SEPARATORS, key=lambda candidate: _fit(sample, candidate, header_score))
-    if '"' not in text:
-        limits.check_extent(rows=text.count("\n") // 2, cells=text.count(separator) // 2)
     return Grid(list(_rows(text, separator)), separator=separator)
 
 

@@ -80,13 +80,14 @@ class Vocabulary:
 
     def choice(self, name: str, header: str) -> list[Meaning]:
         """What the user said that the column called `name` holds."""
-        prefix, colon, entry = self.chosen.get(name, "").partition(":")
-        for column in self.specification.columns:
-            if prefix and prefix == (column.prefix if colon else column.key) and bool(entry) == bool(column.prefix):
-                units = [word for word in words_of(header) if word in UNITS.get(column.kind, ())]
-                guessed = [meaning.unit for meaning in self.guess(header) if meaning.column.kind is column.kind]
-                return [Meaning(column, CHOSEN, next(filter(None, guessed + units[::-1]), ""), entry)]
-        return []
+        target = self.chosen.get(name, "")
+        column = self.specification.column_for(target)
+        if column is None:
+            return []
+        guessed = [meaning.unit for meaning in self.guess(header) if meaning.column.kind is column.kind]
+        units = [word for word in reversed(words_of(header)) if word in UNITS.get(column.kind, ())]
+        entry = target.partition(":")[2]
+        return [Meaning(column, CHOSEN, next(filter(None, guessed + units), ""), entry)]
 
     def guess(self, header: str) -> list[Meaning]:
         """What the header may mean, the likeliest first."""

@@ -1,7 +1,7 @@
 """The order book's columns, with what ERPs call them in English and Portuguese.
 
-Headers are compared without case, accents, spacing, punctuation, word order or the usual abbreviations, so "Dt. Entrega"
-needs no entry beside "Data de Entrega".
+Headers are compared without case, accents, spacing, punctuation, word order or the usual abbreviations, so
+"Dt. Entrega" needs no entry beside "Data de Entrega".
 """
 
 from collections import defaultdict
@@ -26,8 +26,8 @@ ORDER_BOOK = Specification(
     identity=("order", "line"),
     columns=(
         Column("order", _("Order"), Kind.CODE, required=True, names=(
-            "Order No, Order Number, Sales Order, Sales Order No, SO No, Nº Pedido, Pedido de Venda, Nº Pedido de Venda, "
-            "Ordem de Venda, Sales Document",
+            "Order No, Order Number, Sales Order, Sales Order No, SO No, Nº Pedido, Pedido de Venda, "
+            "Nº Pedido de Venda, Ordem de Venda, Sales Document",
             "order, Pedido, Order ID, Cód. Pedido, SO, PV, Nº PV, OV, Order Ref",
             "Ordem, Nº Ordem, Job, Job No, Work Order, Encomenda",
         )),
@@ -69,8 +69,8 @@ ORDER_BOOK = Specification(
             "Ordered, Pieces, Pcs, Qtd Peças, Total Qty",
         )),
         Column("open_quantity", _("Open quantity"), Kind.WHOLE, minimum=0, maximum=10**9, dash_is_zero=True, names=(
-            "Open Qty, Balance Qty, Outstanding Qty, Remaining Qty, Qtd Saldo, Qtd em Aberto, Qtd Aberta, Qtd Pendente, "
-            "Saldo a Entregar, Qtd a Entregar",
+            "Open Qty, Balance Qty, Outstanding Qty, Remaining Qty, Qtd Saldo, Qtd em Aberto, Qtd Aberta, "
+            "Qtd Pendente, Saldo a Entregar, Qtd a Entregar",
             "Balance, Saldo, Saldo em Aberto, Open Balance, Saldo a Faturar, Saldo do Pedido, Outstanding, Remaining",
         )),
         Column("status", _("Status"), Kind.CHOICE, choices=_STATUSES, names=(
@@ -107,7 +107,8 @@ ORDER_BOOK = Specification(
         )),
         Column("due", _("Due date"), Kind.DATE, required=True, names=(
             "Due Date, Data de Entrega",
-            "Delivery Date, Entrega, Prazo de Entrega, Data Prevista de Entrega, Previsão de Entrega, Entrega Prevista",
+            "Delivery Date, Entrega, Prazo de Entrega, Data Prevista de Entrega, Previsão de Entrega, "
+            "Entrega Prevista",
             "Prazo, Data Prazo, Delivery, Promised Date, Promise Date, Data Prometida, Deadline",
             "Required Date, Requested Date, Requested Delivery Date, Need Date, Ship Date, Data Prevista",
         )),
@@ -117,7 +118,7 @@ ORDER_BOOK = Specification(
         )),
         Column("priority", _("Priority"), Kind.WHOLE, minimum=0, maximum=5, names=("Prioridade, Prio, Prior",)),
         Column("partial", _("May be split"), Kind.BOOLEAN, names=(
-            "Partial Delivery, Partial Allowed, Allow Partial, Parcial, Entrega Parcial, Aceita Parcial, Permite Parcial",
+            "Partial Delivery, Partial Allowed, Allow Partial, Parcial, Entrega Parcial, Aceita Parcial",
         )),
         Column("minutes", _("Minutes per mould"), Kind.MINUTES, minimum=0, maximum=10**6, prefix="min"),
     ),
@@ -132,7 +133,7 @@ def with_line_numbers(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]
     for row in numbered:
         if "line" not in row:
             row["line"] = numbers.take(row["order"])
-    return numbered
+    return [{column.key: row[column.key] for column in ORDER_BOOK.columns if column.key in row} for row in numbered]
 
 
 class LineNumbers:

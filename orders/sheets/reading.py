@@ -109,7 +109,7 @@ def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], read
         faults = []
         for column, meaning, reader in readers:
             try:
-                value = reader.read(row.at(column.index))
+                value = reader.read(row.at(column.index), row.number)
             except BadCellError as error:
                 faults.append(Fault(str(error), row.number, column.title))
             except UnansweredError:

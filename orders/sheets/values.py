@@ -43,6 +43,7 @@ class ColumnReader:
         self, meaning: Meaning, cells: list[Cell], grid: Grid, convention: Convention, answers: Mapping[str, str]
     ) -> None:
         self.column, self.unit = meaning.column, meaning.unit
+        self.row_number = 0
         self.grid, self.convention, self.answers = grid, convention, answers
         self.questions: dict[str, Question] = {}
         kind = self.column.kind
@@ -66,8 +67,9 @@ class ColumnReader:
         }
         self._read = readers.get(kind, self._text)
 
-    def read(self, cell: Cell) -> Any:
+    def read(self, cell: Cell, row_number: int) -> Any:
         """The cell's value, or None if it is empty."""
+        self.row_number = row_number
         if isinstance(cell, Unreadable):
             raise BadCellError(cell.reason)
         value = None if cell is None else self._read(cell)
@@ -98,10 +100,10 @@ class ColumnReader:
     def _choice(self, cell: Cell) -> str | None:
         if _is_placeholder(cell):
             return None
-        word = folded(as_text(cell)) or excerpt(cell)
+        word = folded(as_text(cell))
         if word in self._words:
             return self._words[word]
-        key = f"word:{self.column.key}:{word}"
+        key = word_key(self.column.key, as_text(cell))
         if key not in self.questions:
             self._ask_meaning(key, cell)
         answer = self.questions[key].answer
@@ -116,7 +118,11 @@ class ColumnReader:
         if len(self.questions) >= _MAX_QUESTIONS:
             raise _bad(_("“%(text)s” is not one of: %(choices)s."), cell, choices=", ".join(options))
         options[LEAVE_OUT] = _("Leave these rows out")
-        text = _("What does “%(text)s” mean in the column %(key)s?") % {"text": excerpt(cell), "key": self.column.key}
+        text = _("What does “%(text)s” (row %(row)d) mean in the column %(key)s?") % {
+            "text": excerpt(cell),
+            "row": self.row_number,
+            "key": self.column.key,
+        }
         answer = self.answers.get(key)
         self.questions[key] = Question(key, text, options, answer if answer in options else None)
 
@@ -148,7 +154,7 @@ class ColumnReader:
         value = round(value, 9)
         if self.column.kind is Kind.WHOLE and value != int(value):
             raise _bad(_("“%(text)s” is not a whole number."), cell)
-        return int(value) if value == int(value) else float(value)
+        return int(value) if self.column.kind is Kind.WHOLE else float(value)
 
     def _factor(self, number: numbers.Number, cell: Cell) -> Decimal:
         """What the cell's unit, or else the header's, is worth in the column's own."""
@@ -180,6 +186,11 @@ class ColumnReader:
         if len(values) > 1:
             raise UnansweredError
         return values.pop()
+
+
+def word_key(column_key: str, word: str) -> str:
+    """The key of the question about what a word means."""
+    return f"word:{column_key}:{folded(word) or excerpt(word)}"
 
 
 def _bad(message: str, cell: Cell, **fields: object) -> BadCellError:

@@ -1,0 +1,98 @@
+"""`fornada read-orders`: prints an order book as the importer reads it. Needs no database."""
+
+import argparse
+import json
+import sys
+from pathlib import Path
+
+from django.conf import settings
+
+from orders.sheets import limits
+from orders.sheets.conventions import LOCALES
+from orders.sheets.faults import Question, SheetError
+from orders.sheets.order_book import ORDER_BOOK, with_line_numbers
+from orders.sheets.reading import SHEET, read_table
+from orders.sheets.values import LEAVE_OUT, word_key
+from orders.sheets.words import folded
+from solvers.errors import BadInputError
+
+HELP = "Print an order book (XLSX or delimited text) as the importer reads it, a JSON list of rows."
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("file", metavar="FILE", type=Path)
+    parser.add_argument(
+        "--locale", choices=LOCALES, help="settles the dates and numbers that the file leaves ambiguous"
+    )
+    parser.add_argument("--sheet", help="the sheet to read, where several hold an order book")
+    parser.add_argument(
+        "--column",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="HEADER=COLUMN",
+        help="what a header means, such as Weight=poured_kg; nothing after = leaves the column out",
+    )
+    parser.add_argument(
+        "--status",
+        type=_pair,
+        action="append",
+        default=[],
+        metavar="WORD=MEANING",
+        help=f"what a status word means: open, hold or cancelled; {LEAVE_OUT} leaves its rows out",
+    )
+
+
+def run(args: argparse.Namespace) -> int:
+    if not settings.configured:
+        settings.configure(USE_I18N=False)
+    try:
+        reading = read_table(_content(args.file), ORDER_BOOK, answers=_answers(args), chosen=_chosen(args))
+    except SheetError as error:
+        raise BadInputError(str(error)) from None
+    if args.sheet is not None and args.sheet != reading.sheet:
+        raise BadInputError(f"No sheet called “{args.sheet}” holds an order book.")
+    if not reading.is_sound:
+        raise BadInputError(*map(str, reading.faults), *map(_with_advice, reading.open_questions))
+    if any("line" not in row for row in reading.rows):
+        reading.notes.append("Rows with no line are numbered 1, 2, ... within their order.")
+    for note in reading.notes:
+        print(f"note: {note}", file=sys.stderr)
+    rows = (json.dumps(row, ensure_ascii=False) for row in with_line_numbers(reading.rows))
+    sys.stdout.buffer.write(("[" + ",\n ".join(rows) + "]\n").encode())
+    return 0
+
+
+def _pair(text: str) -> tuple[str, str]:
+    name, equals, meaning = text.rpartition("=")
+    if not equals:
+        raise argparse.ArgumentTypeError(f"“{text}” has no =")
+    return name, meaning.strip()
+
+
+def _content(path: Path) -> bytes:
+    try:
+        with path.open("rb") as stream:
+            return stream.read(limits.MAX_FILE_BYTES + 1)
+    except OSError as error:
+        raise BadInputError(f"{path}: {error.strerror}") from None
+
+
+def _answers(args: argparse.Namespace) -> dict[str, str]:
+    words = {word_key("status", word): meaning for word, meaning in args.status}
+    return LOCALES.get(args.locale, {}) | words | ({SHEET: args.sheet} if args.sheet else {})
+
+
+def _chosen(args: argparse.Namespace) -> dict[str, str]:
+    for _header, target in args.column:
+        if target and ORDER_BOOK.column_for(target) is None:
+            raise BadInputError(f"--column: the order book has no column “{target}”.")
+    return {folded(header): target for header, target in args.column}
+
+
+def _with_advice(question: Question) -> str:
+    if question.key == SHEET:
+        return f"{question.text} Name it with --sheet."
+    if question.key in LOCALES["en-GB"]:
+        return f"{question.text} Settle it with --locale {'|'.join(LOCALES)}."
+    return f"{question.text} Answer with --status WORD=open|hold|cancelled."
