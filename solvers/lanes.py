@@ -1,0 +1,50 @@
+"""Several searches on one problem: side by side where there are cores for them, in turns where there are not."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Sequence
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import islice
+from typing import Any
+
+from solvers.search import Search
+from solvers.stop import Stop
+
+# A lane works until its stop rule holds, and yields after each short round.
+Lane = Callable[[Stop], Iterator[None]]
+
+
+def run_lanes(search: Search[Any], stop: Stop, lanes: Sequence[Lane]) -> None:
+    """Run the lanes until they have all ended, the time is up or the plan is proved.
+
+    With a limit on iterations, each lane runs that many rounds, one lane after another, so that a run repeats.
+    """
+    failed = threading.Event()
+    halt = replace(stop, cancelled=lambda: search.proved or failed.is_set() or stop.cancelled())
+    rounds = [lane(halt) for lane in lanes]
+    if stop.iterations is not None:
+        for lane in rounds:
+            _take_turns([islice(lane, stop.iterations)], halt, failed)
+        return
+    threads = min(search.threads, len(rounds))
+    with ThreadPoolExecutor(threads, thread_name_prefix="lane") as pool:
+        others = [pool.submit(_take_turns, rounds[number::threads], halt, failed) for number in range(1, threads)]
+        _take_turns(rounds[::threads], halt, failed)
+        for other in others:
+            other.result()
+
+
+def _take_turns(lanes: Sequence[Iterator[None]], stop: Stop, failed: threading.Event) -> None:
+    """Give each round to the lane that has had the least time."""
+    seconds = dict.fromkeys(lanes, 0.0)
+    try:
+        while seconds and not stop():
+            lane, started = min(seconds, key=seconds.__getitem__), time.monotonic()
+            if next(lane, "ended") is None:
+                seconds[lane] += time.monotonic() - started
+            else:
+                del seconds[lane]
+    except BaseException:
+        failed.set()
+        raise

@@ -1,0 +1,62 @@
+"""The lanes of `auto` that look for better sequences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from solvers import mip
+from solvers.allocation import new_network
+from solvers.compiled import new_dice
+from solvers.mip.model import Floats, Indices
+from solvers.shift.annealing import anneal, costs_of, new_walk
+from solvers.shift.model import hint_for, order_model
+from solvers.shift.planner import Planner
+from solvers.stop import Stop
+
+FIRST_MOVES, MOST_MOVES = 400, 50_000
+BATCH_WORK = 10**6
+HOT, COLD = 0.25, 0.01
+
+
+class Annealer:
+    """Cools again and again from its best sequence, each time more slowly."""
+
+    def __init__(self, planner: Planner, start: Indices, number: int = 0) -> None:
+        self.planner, flow = planner, planner.flow
+        self.costs, self.walk = costs_of(flow), new_walk(start)
+        self.network = new_network(flow.cost.copy(), self.costs.size)
+        self.dice = new_dice(planner.search.seed, number)
+        self.moves, self.paths = FIRST_MOVES, 4 * flow.batch_paths
+        self.batch_moves = max(1, BATCH_WORK // (flow.cost.size + 1000))
+
+    def cool(self, stop: Stop) -> None:
+        planner, walk, shop = self.planner, self.walk, self.planner.shop
+        walk.current[:] = walk.best if planner.sequence is None else planner.sequence
+        walk.cost[0] = np.inf
+        while walk.cost[0] == np.inf and not stop():
+            anneal(self.costs, walk, self.network, self.dice, 0.0, 1, self.paths)
+        avoidable = max(0.0, walk.cost[1] + shop.orders.fixed_cost - shop.orders.least_cost)
+        batches = max(10, self.moves // self.batch_moves)
+        for heat in np.geomspace(HOT if self.moves > FIRST_MOVES else COLD, COLD, batches):
+            if stop():
+                break
+            temperature = heat * avoidable / shop.periods**1.5 + 1e-9
+            anneal(self.costs, walk, self.network, self.dice, temperature, self.moves // batches, self.paths)
+        planner.try_sequence(walk.best, stop)
+        self.moves = min(MOST_MOVES, self.moves * 3 // 2)
+
+    def run(self, stop: Stop) -> Iterator[None]:
+        while not stop():
+            self.cool(stop)
+            yield
+
+
+def solve_order_model(planner: Planner, stop: Stop) -> None:
+    """Give the whole problem to HiGHS, with the machines only if they have been seen to matter."""
+    model, _, melts = order_model(planner.shop, with_machines=planner.machines_bind)
+
+    def take(values: Floats) -> None:
+        planner.try_sequence(values[melts].argmax(axis=1), stop)
+
+    hint = None if planner.sequence is None else hint_for(model, melts, planner.sequence)
+    mip.solve(model, stop, hint=hint, seed=planner.search.seed, on_solution=take, on_bound=planner.search.prove_bound)

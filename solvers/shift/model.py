@@ -1,0 +1,111 @@
+"""The linear and mixed integer models of a shift problem."""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from solvers.demand import add_orders, add_stock_balance
+from solvers.mip.model import Floats, Indices, Model
+from solvers.shift.shop import Shop
+
+
+class Lots:
+    """A variable for the hours of each lot that may be made, and a row for each machine's hours in each period."""
+
+    def __init__(self, model: Model, shop: Shop, possible: NDArray[np.bool_]) -> None:
+        self.shape = (shop.periods, *shop.rates.shape)
+        self.period, self.item, self.machine = np.nonzero(possible[:, :, None] & (shop.rates > 0))
+        self.rate = shop.rates[self.item, self.machine]
+        self.hours = model.variables(len(self.rate))
+        self.machine_rows = model.rows((shop.periods, shop.rates.shape[1]), upper=shop.hours[:, None])
+        model.add(self.machine_rows[self.period, self.machine], self.hours)
+
+    def count_in(self, model: Model, rows: Indices) -> None:
+        """Add each lot's quantity to the row of its period and item."""
+        model.add(rows[self.period, self.item], self.hours, self.rate)
+
+    def add_peaks(self, model: Model, peak_of_period: Indices) -> None:
+        """Keep each machine's hours in each period under the given variable."""
+        rows = model.rows(self.machine_rows.shape, upper=0.0)
+        model.add(rows[self.period, self.machine], self.hours)
+        model.add(rows, peak_of_period[:, None], -1.0)
+
+    def read(self, values: Floats) -> Floats:
+        lots = np.zeros(self.shape)
+        lots[self.period, self.item, self.machine] = values[self.hours] * self.rate
+        return lots
+
+
+def stock_model(shop: Shop, possible: NDArray[np.bool_]) -> tuple[Model, Lots]:
+    """Lots, stocks and the furnace's capacity, where `possible[period, item]` says what may be made."""
+    model = Model()
+    lots = Lots(model, shop, possible & shop.is_open)
+    model.cost[lots.hours] = shop.production_cost[lots.period, lots.item] * lots.rate
+    lots.count_in(model, add_stock_balance(model, shop.problem.items, shop.periods).T)
+    model.add(model.rows(shop.periods, upper=shop.melt)[lots.period], lots.hours, lots.rate)
+    return model, lots
+
+
+def paper_model(shop: Shop) -> tuple[Model, Lots, Indices]:
+    """The paper's model (1)-(11), with the least constant that serves in (5). Returns the alloy variables too."""
+    model, lots = stock_model(shop, shop.is_open)
+    melts = add_alloys(model, shop)
+    for alloy, suited in enumerate(shop.suits):
+        rows = model.rows(lots.machine_rows.shape, upper=shop.hours[:, None])
+        model.add(rows[lots.period, lots.machine], lots.hours, ~suited[lots.item])
+        model.add(rows, melts[:, alloy, None], shop.hours[:, None])
+    return model, lots, melts
+
+
+def order_model(shop: Shop, *, with_machines: bool) -> tuple[Model, Lots | None, Indices]:
+    """The facility-location form, whose bound is far stronger. Without the machines it is a relaxation."""
+    model, orders = Model(), shop.orders
+    model.offset = orders.fixed_cost
+    melts = add_alloys(model, shop)
+    period, order, made = add_orders(model, orders)
+    item = orders.item[order]
+    needs_alloy = model.rows(len(made), upper=0.0)
+    model.add(needs_alloy, made)
+    most = np.minimum(orders.size[order], shop.melt[period])
+    model.add(needs_alloy[:, None], melts[period], -most[:, None] * shop.suits.T[item])
+    _share_furnace(model, shop, melts, (period, item, made))
+    if not with_machines:
+        return model, None, melts
+    lots = Lots(model, shop, shop.is_open)
+    moulded = model.rows(shop.is_open.shape, lower=0.0, upper=0.0)
+    lots.count_in(model, moulded)
+    model.add(moulded[period, item], made, -1.0)
+    return model, lots, melts
+
+
+def add_alloys(model: Model, shop: Shop) -> Indices:
+    """One alloy in each period, and a setup wherever it changes. Returns the choices by period and alloy."""
+    shape = (shop.periods, shop.alloys)
+    melts = model.variables(shape, upper=1.0, integer=True)
+    model.add(model.rows(shop.periods, lower=1.0, upper=1.0)[:, None], melts)
+    before = np.zeros(shape)
+    before[:1] = np.arange(shop.alloys) == shop.initial_alloy
+    changes = model.rows(shape, upper=before)
+    model.add(changes, melts)
+    model.add(changes[1:], melts[:-1], -1.0)
+    model.add(changes, model.variables(shape, upper=1.0, cost=shop.setup_cost), -1.0)
+    return melts
+
+
+def hint_for(model: Model, melts: Indices, sequence: Indices) -> Floats:
+    hint = np.full(len(model.cost), np.nan)
+    hint[melts] = np.arange(melts.shape[1]) == sequence[:, None]
+    return hint
+
+
+def _share_furnace(model: Model, shop: Shop, melts: Indices, making: tuple[Indices, Indices, Indices]) -> None:
+    """Items that suit the same alloys draw together on the capacity of those alloys only."""
+    period, item, made = making
+    families, family_of = np.unique(shop.suits.T, axis=0, return_inverse=True)
+    family, alloy = np.nonzero(families)
+    drawn = model.variables((shop.periods, len(family)))
+    needs = model.rows((shop.periods, len(families)), upper=0.0)
+    model.add(needs[period, family_of.ravel()[item]], made)
+    model.add(needs[:, family], drawn, -1.0)
+    supplies = model.rows(melts.shape, upper=0.0)
+    model.add(supplies[:, alloy], drawn)
+    model.add(supplies, melts, -np.minimum(shop.capacity, shop.orders.size.sum()))

@@ -1,0 +1,101 @@
+"""Turns the sequences that the methods choose into checked plans."""
+
+import math
+import threading
+
+import numpy as np
+
+from solvers import mip
+from solvers.mip.model import Floats, Indices
+from solvers.search import Search
+from solvers.shift.flow import Flow
+from solvers.shift.loading import MachineModel, load_machines, load_quickly
+from solvers.shift.model import order_model, stock_model
+from solvers.shift.plan import Plan
+from solvers.shift.shop import Shop
+from solvers.shortage import offer_if_valid
+from solvers.stop import Stop
+
+# Above this many choices of alloy, equal plans are sought only among those with the same sequence.
+MOST_CHOICES_FOR_TIES = 40
+
+
+class Planner:
+    """Remembers the best sequence, and what each one tried costs. Any thread may call it."""
+
+    def __init__(self, shop: Shop, search: Search[Plan]) -> None:
+        self.shop, self.search = shop, search
+        self.sequence: Indices | None = None
+        self.lots = np.zeros(0)
+        self.cost = math.inf
+        self.machines_bind = False
+        self._costs: dict[bytes, float] = {}
+        self._own = threading.local()
+        self._lock = threading.Lock()
+
+    @property
+    def flow(self) -> Flow:
+        if not hasattr(self._own, "flow"):
+            self._own.flow = Flow(self.shop)
+        return self._own.flow
+
+    def try_sequence(self, sequence: Indices, stop: Stop) -> float:
+        """Plan the sequence if it can beat the best. Returns a lower bound on its cost, infinite if it has no plan."""
+        key = sequence.tobytes()
+        if key not in self._costs:
+            self._costs[key] = self._plan(sequence.copy(), stop)
+        return self._costs[key]
+
+    def _plan(self, sequence: Indices, stop: Stop) -> float:
+        bound, done = self.flow.solve(sequence, stop)
+        bound += self.shop.setups(sequence)
+        if done and self.flow.is_short:
+            return math.inf
+        if not done or bound >= self.cost:
+            return bound
+        lots, all_fitted = load_quickly(self.shop, self.flow.made)
+        if (all_fitted or self.sequence is None) and self.offer(sequence, lots) and all_fitted:
+            return bound
+        if not hasattr(self._own, "machines"):
+            self._own.machines = MachineModel(self.shop)
+        solution = self._own.machines.solve(sequence, stop)
+        cost = math.inf if solution.status == "infeasible" else max(bound, solution.bound or bound)
+        self.machines_bind |= cost > bound * (1 + 1e-6) + 1e-6
+        if solution.values is not None and solution.objective < self.cost:
+            self.offer(sequence, self._own.machines.lots.read(solution.values))
+        return cost
+
+    def offer(self, sequence: Indices, lots: Floats) -> bool:
+        """Returns whether the plan is valid."""
+        with self._lock:
+            plan = self.shop.plan(sequence, lots)
+            verdict = offer_if_valid(self.search, plan)
+            if verdict is not None and (self.search.best is plan or verdict.objective < self.cost):
+                self.sequence, self.lots, self.cost = sequence, lots, verdict.objective
+        return verdict is not None
+
+    def load(self, stop: Stop, *, balanced: bool) -> None:
+        """Keep the best plan's quantities, and share them out over the machines afresh."""
+        if self.sequence is not None:
+            lots = load_machines(self.shop, self.lots.sum(axis=2), stop, balanced=balanced)
+            if lots is not None:
+                self.offer(self.sequence, lots)
+
+    def ease_busiest_machine(self, stop: Stop) -> None:
+        """Among the plans that cost no more than the best, take one whose busiest machine has the least load."""
+        shop, sequence = self.shop, self.sequence
+        if sequence is None or not self.lots.any():
+            return
+        if shop.periods * shop.alloys <= MOST_CHOICES_FOR_TIES and len(shop.orders.size) <= MOST_CHOICES_FOR_TIES:
+            model, lots, melts = order_model(shop, with_machines=True)
+        else:
+            (model, lots), melts = stock_model(shop, shop.suits[sequence]), None
+            model.offset = shop.setups(sequence)
+        assert lots is not None
+        model.row(np.arange(len(model.cost)), model.cost, upper=self.cost - model.offset)
+        model.cost[:], model.offset = 0.0, 0.0
+        lots.add_peaks(model, model.variables(1, cost=1.0).repeat(shop.periods))
+        solution = mip.solve(model, stop, options={"mip_feasibility_tolerance": 1e-9})
+        if solution.status == "optimal" and solution.values is not None:
+            chosen = sequence if melts is None else solution.values[melts].argmax(axis=1)
+            self.offer(chosen, lots.read(solution.values))
