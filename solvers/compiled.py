@@ -81,10 +81,11 @@ def _cache_folder(package: Path) -> Path | None:
 
 
 def _fingerprint(package: Path) -> str:
-    """A hash of this file, the package's files that compile anything, and the array layouts that they may use."""
+    """A hash of this file, the package's and the shared files that compile anything, and the array layouts that they may use."""
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {np.__version__}".encode())
     digest.update(Path(__file__).read_bytes())
-    for path in sorted([*package.glob("*.py"), *package.parent.glob("arrays.py")]):
+    shared = Path(__file__).parent.glob("*.py")
+    for path in sorted([*package.glob("*.py"), *package.parent.glob("arrays.py"), *shared]):
         source = path.read_bytes()
         if b"solvers.compiled" in source or b"NamedTuple" in source:
             digest.update(source)

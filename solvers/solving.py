@@ -101,4 +101,6 @@ def _plan_file(search: Search[Plan], method: str) -> Plan:
     if search.bound is not None and search.proved:
         # A solver's tolerance can leave its bound a hair on the wrong side of the plan that meets it.
         header["bound"] = (max if search.problem.sense == "max" else min)(search.bound, search.objective)
+    figures = search.verdict.figures if search.verdict else {}
+    header |= {name: figure for name, figure in figures.items() if name in type(search.best).model_fields}
     return search.best.model_copy(update=header)

@@ -29,7 +29,9 @@ class Flow:
         """A lower bound on the sequence's cost without setups, and whether there was time to find its least cost."""
         network, is_free = self.network, sequence == ANY_ALLOY
         network.cost[:-1] = np.where(self.suits[sequence] | is_free[:, None], self.cost[:-1], np.inf)
-        network.capacity[:-1] = np.where(is_free, self.shop.melt, self.shop.capacity[np.arange(len(sequence)), sequence])
+        network.capacity[:-1] = np.where(
+            is_free, self.shop.melt, self.shop.capacity[np.arange(len(sequence)), sequence]
+        )
         paths = self.batch_paths
         while True:
             value, done = allocate(network, 0, len(network.size), np.inf, paths)
@@ -56,5 +58,3 @@ class Flow:
     def _by_item(self, amounts: Floats) -> Floats:
         items = len(self.shop.rates)
         return np.array([np.bincount(self.shop.orders.item, row, items) for row in amounts], dtype=float)
-
-

@@ -21,9 +21,14 @@ def by_priority(flow: Flow, earlier: Indices, *, count_backlog: bool = False) ->
     if covers_all.any():  # Rule (19), which is (20) when nothing is urgent.
         worth = [Decimal(amount) for amount in np.where(covers_all, quantity, -np.inf)]
     elif count_backlog:  # Rule (18').
-        worth = [Decimal(amount) for amount in quantity + (shop.suits * flow.owed[: period + 1].sum(axis=0)).sum(axis=1)]
+        worth = [
+            Decimal(amount) for amount in quantity + (shop.suits * flow.owed[: period + 1].sum(axis=0)).sum(axis=1)
+        ]
     else:  # Rule (18), whose power overflows a float.
-        worth = [Decimal(amount) ** int(power) if power else Decimal(1) for amount, power in zip(quantity, covered, strict=True)]
+        worth = [
+            Decimal(amount) ** int(power) if power else Decimal(1)
+            for amount, power in zip(quantity, covered, strict=True)
+        ]
     setups, breadth = setup_costs(shop, earlier), shop.suits.sum(axis=1)
     return [(worth[alloy] - Decimal(setups[alloy]), int(breadth[alloy])) for alloy in range(shop.alloys)]
 

@@ -57,7 +57,11 @@ class Shop:
                 period=period.id,
                 alloy=problem.alloys[alloy].id,
                 lots=[
-                    Lot(machine=problem.machines[machine], item=problem.items[item].id, quantity=_tidy(made[item, machine]))
+                    Lot(
+                        machine=problem.machines[machine],
+                        item=problem.items[item].id,
+                        quantity=_tidy(made[item, machine]),
+                    )
                     for machine, item in np.argwhere(made.T > SMALLEST_LOT).tolist()
                 ],
             )
