@@ -11,6 +11,10 @@ from solvers.errors import BadInputError
 # Each module has `HELP`, `add_arguments(parser)` and `run(args) -> int`. Only the chosen one is imported, so that
 # `solve` never waits for Django.
 COMMANDS = {
+    "serve": "dss.cli.serve",
+    "worker": "dss.cli.worker",
+    "token": "dss.cli.token",
+    "manage": "dss.cli.manage",
     "solve": "dss.cli.solve",
     "check": "dss.cli.check",
     "read-orders": "dss.cli.read_orders",
@@ -24,6 +28,8 @@ PIPE_CLOSED = 141
 def main(argv: Sequence[str] | None = None) -> int:
     words = list(sys.argv[1:] if argv is None else argv)
     try:
+        # Whatever follows `manage` is Django's to read, flags included.
+        words[1:1] = ["--"] if words[:1] == ["manage"] else []
         args = _parser(words[0] if words else None).parse_args(words)
         status = import_module(COMMANDS[args.subcommand]).run(args)
         sys.stdout.flush()

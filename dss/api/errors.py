@@ -1,0 +1,40 @@
+"""The one shape of an API error: `{"detail": sentence, "errors": [{"row", "field", "message"}]}`."""
+
+from collections.abc import Iterator
+from dataclasses import asdict
+from typing import Any
+
+from rest_framework.exceptions import ValidationError
+from rest_framework.response import Response
+from rest_framework.views import exception_handler
+
+from orders.errors import ConflictError, Fault, InvalidDataError
+
+
+def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+    if isinstance(error, InvalidDataError):
+        return Response(body(error.faults), 400)
+    if isinstance(error, ConflictError):
+        return Response(body([Fault(str(error))]), 409)
+    response = exception_handler(error, context)
+    if response is not None:
+        invalid = isinstance(error, ValidationError)
+        response.data = body(list(_faults(response.data)) if invalid else [Fault(str(response.data["detail"]))])
+    return response
+
+
+def body(faults: list[Fault]) -> dict[str, Any]:
+    return {"detail": str(faults[0]), "errors": [asdict(fault) for fault in faults]}
+
+
+def _faults(detail: Any, field: str | None = None) -> Iterator[Fault]:
+    if isinstance(detail, dict):
+        for name, inner in detail.items():
+            yield from _faults(
+                inner, field if name == "non_field_errors" else f"{field}.{name}" if field else str(name)
+            )
+    elif isinstance(detail, list):
+        for index, inner in enumerate(detail):
+            yield from _faults(inner if isinstance(inner, str) else {index: inner}, field)
+    else:
+        yield Fault(str(detail), field)

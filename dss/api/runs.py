@@ -1,0 +1,107 @@
+"""Starting, reading and cancelling runs."""
+
+from typing import Any
+
+from django.db.models import QuerySet
+from django.urls import path
+from drf_spectacular.types import OpenApiTypes
+from drf_spectacular.utils import extend_schema
+from rest_framework import generics, serializers
+from rest_framework.request import Request
+from rest_framework.response import Response
+
+from dss.api.base import InPlant
+from dss.choices import Choices
+from dss.models import Run
+from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
+from dss.sentences import say
+from orders.access import Ability, plants_of, user_of
+
+
+class RunSummarySerializer(serializers.ModelSerializer):
+    plant = serializers.CharField(source="plant.code")
+    progress = serializers.FloatField(help_text="The share of its time that the run has used, from 0 to 1.")
+    gap = serializers.FloatField(
+        allow_null=True, help_text="The proved distance from the best possible, as a fraction."
+    )
+    reason = serializers.SerializerMethodField(help_text="Why there is no plan, or why the run failed.")
+
+    class Meta:
+        model = Run
+        fields = [
+            *("id", "plant", "cycle", "scenario", "status", "progress", "method", "options", "time_limit", "seed"),
+            *("objective", "bound", "gap", "reason", "created_at", "started_at", "finished_at"),
+        ]
+
+    def get_reason(self, run: Run) -> str | None:
+        return " ".join(map(say, run.reasons)) or None
+
+
+class RunSerializer(RunSummarySerializer):
+    class Meta(RunSummarySerializer.Meta):
+        fields = [*RunSummarySerializer.Meta.fields, "choices", "plan"]
+
+
+class RunRequestSerializer(serializers.Serializer):
+    method = serializers.CharField(default="auto")
+    time_limit = serializers.FloatField(default=DEFAULT_SECONDS, min_value=SHORTEST_SECONDS, max_value=LONGEST_SECONDS)
+    options = serializers.DictField(default=dict, help_text="The method's own options, such as a beam's `width`.")
+    seed = serializers.IntegerField(default=0, min_value=0, max_value=2**31 - 1)
+    weights = serializers.DictField(
+        child=serializers.FloatField(), default=dict, help_text="By value term; 1 if absent."
+    )
+
+
+class PlantRuns(InPlant, generics.ListAPIView):
+    ability = Ability.PLAN
+    queryset = Run.objects.none()
+    serializer_class = RunSummarySerializer
+
+    def get_queryset(self) -> QuerySet[Run]:
+        return Run.objects.filter(plant=self.plant, purpose="plan").select_related("plant").defer("plan", "trace")
+
+    @extend_schema(request=RunRequestSerializer, responses={202: RunSerializer})
+    def post(self, request: Request, **_route: Any) -> Response:
+        plant, asked = self.plant, RunRequestSerializer(data=request.data)
+        asked.is_valid(raise_exception=True)
+        given = dict(asked.validated_data)
+        choices = Choices.read({"weights": given.pop("weights")})
+        return Response(RunSerializer(start_run(plant, user_of(request), choices=choices, **given)).data, 202)
+
+
+class OneRun(generics.GenericAPIView):
+    """The base of the views under `runs/{id}/`."""
+
+    queryset = Run.objects.none()
+    serializer_class = RunSerializer
+    lookup_url_kwarg = "id"
+
+    def get_queryset(self) -> QuerySet[Run]:
+        return Run.objects.filter(plant__in=plants_of(self.request.user)).select_related("plant")
+
+
+class RunDetail(OneRun):
+    def get(self, request: Request, **_route: Any) -> Response:
+        return Response(RunSerializer(self.get_object()).data)
+
+
+class RunProblem(OneRun):
+    @extend_schema(responses=OpenApiTypes.OBJECT, description="The problem file that the run solved.")
+    def get(self, request: Request, **_route: Any) -> Response:
+        return Response(self.get_object().input.problem)
+
+
+class RunCancel(OneRun):
+    ability = Ability.PLAN
+
+    @extend_schema(request=None, description="Stops the run, which keeps its best plan so far.")
+    def post(self, request: Request, **_route: Any) -> Response:
+        return Response(RunSerializer(cancel_run(self.get_object())).data)
+
+
+urlpatterns = [
+    path("plants/<slug:code>/runs/", PlantRuns.as_view(), name="runs"),
+    path("runs/<int:id>/", RunDetail.as_view(), name="run"),
+    path("runs/<int:id>/problem/", RunProblem.as_view(), name="run-problem"),
+    path("runs/<int:id>/cancel/", RunCancel.as_view(), name="run-cancel"),
+]

@@ -1,0 +1,60 @@
+"""What a planner decides beyond the plant's data: weights, premiums, pins, locked heats and trial capacities."""
+
+from typing import Annotated, Any, Literal
+
+from pydantic import BaseModel, ConfigDict, Field, ValidationError
+
+from orders.errors import Fault, InvalidDataError
+
+Weight = Annotated[float, Field(ge=0, le=100)]
+Heats = Annotated[int, Field(ge=0, le=1000)]
+Minutes = Annotated[float, Field(ge=0, le=1e9)]
+
+
+class Part(BaseModel):
+    model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
+
+
+class Adjustment(Part):
+    """A premium or, if negative, a penalty on each line that it names: money, a share of the price, or both."""
+
+    target: Literal["line", "customer", "alloy"]
+    key: str
+    amount: float = Field(default=0, ge=-1e9, le=1e9)
+    percent: float = Field(default=0, ge=-1000, le=1000)
+    note: str = Field(default="", max_length=200)
+
+
+class LockedHeat(Part):
+    furnace: str
+    alloy: str
+    items: dict[str, Annotated[int, Field(ge=0, le=10**9)]] = {}
+
+
+class Capacities(Part):
+    """By code, in place of the cycle's own capacities."""
+
+    reactors: dict[str, Heats] = {}
+    furnaces: dict[str, Heats] = {}
+    operations: dict[str, Minutes] = {}
+
+
+class Choices(Part):
+    """Lines are named by `orders.models.book.line_key`, as they are in problem files."""
+
+    weights: dict[str, Weight] = {}
+    adjustments: list[Adjustment] = []
+    pins: dict[str, Literal["in", "out"]] = {}
+    locked: list[LockedHeat] = []
+    capacities: Capacities = Capacities()
+
+    @classmethod
+    def read(cls, data: Any) -> "Choices":
+        try:
+            return cls.model_validate(data)
+        except ValidationError as error:
+            faults = (Fault(fault["msg"], ".".join(map(str, fault["loc"]))) for fault in error.errors())
+            raise InvalidDataError(*faults) from None
+
+    def weight(self, term: str) -> float:
+        return self.weights.get(term, 1.0)

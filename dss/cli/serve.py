@@ -1,0 +1,96 @@
+import argparse
+import ipaddress
+import os
+import signal
+import socket
+import subprocess
+import sys
+import threading
+from typing import Any
+
+from dss.cli.project import start_django
+from solvers.errors import BadInputError
+
+HELP = "migrate, then run the web server and a worker"
+WEB_THREADS = 8
+
+
+def add_arguments(parser: argparse.ArgumentParser) -> None:
+    parser.add_argument("--demo", action="store_true", help="add generated demo plants and users")
+    parser.add_argument("--host", default="127.0.0.1", help="the address to listen on (default: %(default)s)")
+    parser.add_argument("--port", type=int, default=8000, help="0 takes any free port (default: %(default)s)")
+
+
+def run(args: argparse.Namespace) -> int:
+    listener = _listen(args.host, args.port)
+    start_django()
+    from django.conf import settings
+    from django.core.management import call_command
+    from waitress import create_server
+
+    from dss import demo
+    from dss.wsgi import application
+
+    if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
+        settings.ALLOWED_HOSTS += [args.host] if os.environ.get("FORNADA_HOSTS") else ["*"]
+    call_command("migrate", verbosity=0)
+    if args.demo:
+        demo.install()
+    server = create_server(application, sockets=[listener], threads=WEB_THREADS, ident="Fornada")
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    with WatchedWorker():
+        _greet(listener, args.demo)
+        server.run()
+    return 0
+
+
+def _listen(host: str, port: int) -> socket.socket:
+    try:
+        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
+    except (OSError, OverflowError) as error:
+        raise BadInputError(f"cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from None
+
+
+def _greet(listener: socket.socket, is_demo: bool) -> None:
+    from django.conf import settings
+    from django.contrib.auth.models import User
+
+    from dss import demo
+
+    host, port = listener.getsockname()[:2]
+    address = f"http://{f'[{host}]' if ':' in host else host}:{port}/"
+    print(f"Fornada is at {address} (data in {settings.FORNADA_HOME}). Ctrl-C stops it.")
+    if is_demo:
+        print(demo.how_to_log_in())
+    elif not User.objects.exists():
+        print("Open that address to create the administrator.")
+    sys.stdout.flush()
+
+
+class WatchedWorker:
+    """A worker process that is started again if it dies, and stopped on the way out."""
+
+    def __enter__(self) -> None:
+        self.leaving = threading.Event()
+        self.process = self._start()
+        self.watcher = threading.Thread(target=self._watch, daemon=True)
+        self.watcher.start()
+
+    def __exit__(self, *error: Any) -> None:
+        self.leaving.set()
+        self.watcher.join()
+        self.process.terminate()
+        try:
+            self.process.wait(8)
+        except (subprocess.TimeoutExpired, KeyboardInterrupt):
+            self.process.kill()
+            self.process.wait()
+
+    def _start(self) -> subprocess.Popen[bytes]:
+        return subprocess.Popen([sys.executable, "-m", "dss", "worker"], stdin=subprocess.DEVNULL)
+
+    def _watch(self) -> None:
+        while not self.leaving.wait(2):
+            if self.process.poll() is not None:
+                print(f"The worker ended with status {self.process.returncode}; starting another.", file=sys.stderr)
+                self.process = self._start()

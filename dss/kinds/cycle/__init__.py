@@ -1,0 +1,1 @@
+"""The jobbing foundry under Period Batch Control."""

@@ -1,0 +1,116 @@
+"""Order lines as the shop sees them: moulds, kilograms, minutes and money."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date
+from typing import Any
+
+from orders.models import Operation, OrderLine, Plant
+from orders.models.book import line_key, metal_kg
+
+
+@dataclass(frozen=True, slots=True)
+class Demand:
+    """What is still to be planned of one line. `dataclasses.replace` gives the same line with fewer castings."""
+
+    id: int
+    key: str
+    customer: str
+    part: str
+    description: str
+    alloy: str
+    castings: int
+    pieces_per_mould: int
+    scrap_pct: float
+    mould_kg: float
+    minutes: dict[str, float]
+    unit_price: float
+    unit_cost: float
+    estimated: list[str]
+    due: date
+    promised: date | None
+    ready: date | None
+    entered: date
+    priority: int
+    partial: bool
+    on_hold: bool
+
+    @property
+    def moulds(self) -> int:
+        return moulds_for(self.castings, self.scrap_pct, self.pieces_per_mould)
+
+    @property
+    def revenue(self) -> float:
+        return self.castings * self.unit_price
+
+    @property
+    def margin(self) -> float:
+        return self.castings * (self.unit_price - self.unit_cost)
+
+
+def moulds_for(castings: int, scrap_pct: float, pieces_per_mould: int) -> int:
+    """The scrap allowance is rounded to nearest, so that a one-off at 5% scrap is one casting."""
+    to_pour = castings + math.floor(castings * scrap_pct / 100 + 0.5)
+    return -(-to_pour // pieces_per_mould)
+
+
+COLUMNS = (
+    *("id", "order", "line", "description", "quantity", "delivered", "in_progress", "status", "due", "promised"),
+    *("ready", "entered", "priority", "partial", "poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "minutes"),
+    *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority"),
+    *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg"),
+)
+
+
+def open_demand(plant: Plant, operations: list[Operation], ids: Iterable[int] | None = None) -> list[Demand]:
+    lines = OrderLine.objects.filter(plant=plant).to_plan()
+    if ids is not None:
+        lines = lines.filter(pk__in=ids)
+    return [_demand(row, operations) for row in lines.values(*COLUMNS)]
+
+
+def demand_of(line: OrderLine, operations: list[Operation]) -> Demand:
+    """The same for a line that need not be stored."""
+    row = {}
+    for column in COLUMNS:
+        value: Any = line
+        for step in column.split("__"):
+            value = getattr(value, step, None)
+        row[column] = value
+    return _demand(row, operations)
+
+
+def _demand(row: Any, operations: list[Operation]) -> Demand:
+    casting_kg = metal_kg(row["poured_kg"], row["net_kg"], row["alloy__yield_pct"])
+    mould_kg = round(casting_kg * row["pieces_per_mould"], 4)
+    minutes = {
+        step.code: round(row["minutes"].get(step.code, step.minutes_per_mould + step.minutes_per_kg * mould_kg), 4)
+        for step in operations
+    }
+    estimated = [name for name in ("poured_kg", "unit_price", "unit_cost") if row[name] is None]
+    if any(minutes[code] and code not in row["minutes"] for code in minutes):
+        estimated.append("minutes")
+    return Demand(
+        id=row["id"] or 0,
+        key=line_key(row["order"], row["line"]),
+        customer=row["customer__name"] or "",
+        part=row["part__code"],
+        description=row["description"],
+        alloy=row["alloy__code"],
+        castings=max(0, row["quantity"] - row["delivered"] - row["in_progress"]),
+        pieces_per_mould=row["pieces_per_mould"],
+        scrap_pct=row["scrap_pct"],
+        mould_kg=mould_kg,
+        minutes={code: amount for code, amount in minutes.items() if amount},
+        unit_price=casting_kg * row["alloy__price_per_kg"] if row["unit_price"] is None else row["unit_price"],
+        unit_cost=casting_kg * row["alloy__cost_per_kg"] if row["unit_cost"] is None else row["unit_cost"],
+        estimated=estimated,
+        due=row["due"],
+        promised=row["promised"],
+        ready=row["ready"],
+        entered=row["entered"],
+        priority=max(row["priority"], row["customer__priority"] or 0),
+        partial=row["partial"],
+        on_hold=row["status"] == OrderLine.Status.HOLD,
+    )

@@ -1,0 +1,119 @@
+"""From a plant, its order book and a planner's choices to a `cycle` problem file."""
+
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.choices import Choices
+from dss.kinds import LineFacts, Snapshot
+from dss.kinds.cycle.demand import Demand, open_demand
+from dss.kinds.cycle.shop import Shop
+from dss.kinds.cycle.values import TERMS, Valuer
+from orders.errors import ConflictError
+from orders.models import Plant
+from solvers.base import within
+
+__all__ = ["TERMS", "assemble", "build"]
+
+
+def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
+    shop = Shop.of(plant)
+    shop.require_furnace()
+    demand = open_demand(plant, shop.operations)
+    if not demand:
+        raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
+    return assemble(shop, demand, cycle, choices)
+
+
+def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices) -> Snapshot:
+    """Reads no database, so that later cycles can be tried on what earlier ones would leave."""
+    valuer = Valuer(shop.plant, shop.calendar, cycle, choices)
+    largest_kg = shop.largest_heat_kg()
+    lines, items = [], []
+    for line in demand:
+        facts = _line_facts(line, valuer, why_waiting(line, valuer.work_starts, largest_kg))
+        lines.append(facts)
+        if facts["waits"] is None:
+            items.append(_item(line, facts, choices.pins.get(line.key)))
+    problem = shop.equipment(cycle, choices.capacities) | {"items": items}
+    problem["locked"] = _locks(problem, choices)
+    return Snapshot(problem, lines, _facts(shop, cycle))
+
+
+def why_waiting(line: Demand, work_starts: date, largest_kg: dict[str, float]) -> str | None:
+    if not within(line.mould_kg, largest_kg[line.alloy]):
+        return "too_heavy"
+    if line.on_hold:
+        return "hold"
+    return "pattern" if line.ready is not None and line.ready > work_starts else None
+
+
+def _line_facts(line: Demand, valuer: Valuer, waits: str | None) -> LineFacts:
+    return {
+        "id": line.id,
+        "key": line.key,
+        "customer": line.customer,
+        "part": line.part,
+        "description": line.description,
+        "alloy": line.alloy,
+        "due": (line.promised or line.due).isoformat(),
+        "castings": line.castings,
+        "revenue": round(line.revenue, 2),
+        "margin": round(line.margin, 2),
+        "estimated": line.estimated,
+        "waits": waits,
+        "slack": valuer.slack(line),
+        "terms": valuer.terms(line),
+        "moulds": line.moulds,
+        "mould_kg": line.mould_kg,
+        "pieces_per_mould": line.pieces_per_mould,
+        "scrap_pct": line.scrap_pct,
+    }
+
+
+def _item(line: Demand, facts: LineFacts, pin: str | None) -> dict[str, Any]:
+    return {
+        "id": line.key,
+        "alloy": line.alloy,
+        "weight_kg": line.mould_kg,
+        "value": round(sum(facts["terms"].values()) / facts["moulds"], 4),
+        "minutes": line.minutes,
+        "quantity": facts["moulds"],
+        "all_or_none": not line.partial,
+        "pin": pin,
+    }
+
+
+def _locks(problem: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
+    """The planner's locked heats, less whatever has since left the book or the plant."""
+    furnaces = {furnace["id"] for furnace in problem["furnaces"]}
+    left = {(item["id"], item["alloy"]): item["quantity"] for item in problem["items"]} if choices.locked else {}
+    locks = []
+    for heat in choices.locked:
+        if heat.furnace in furnaces and heat.alloy in problem["alloys"]:
+            pieces = {key: min(count, left.get((key, heat.alloy), 0)) for key, count in heat.items.items()}
+            pieces = {key: count for key, count in pieces.items() if count}
+            for key, count in pieces.items():
+                left[key, heat.alloy] -= count
+            locks.append({"furnace": heat.furnace, "alloy": heat.alloy, "items": pieces})
+    return locks
+
+
+def _facts(shop: Shop, cycle: int) -> dict[str, Any]:
+    calendar = shop.calendar
+    return {
+        "delivery": calendar.delivery(cycle).isoformat(),
+        "stages": [
+            {
+                "code": stage.code,
+                "name": stage.name or stage.code,
+                "work": stage.work,
+                "first_day": calendar.first_day(cycle, index).isoformat(),
+                "last_day": calendar.last_day(cycle, index).isoformat(),
+            }
+            for index, stage in enumerate(calendar.stages)
+        ],
+        "operations": {operation.code: operation.name or operation.code for operation in shop.operations},
+        "colours": {alloy.code: alloy.colour for alloy in shop.alloys},
+    }

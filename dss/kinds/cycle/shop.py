@@ -1,0 +1,105 @@
+"""A plant's equipment, read once, and stated as a problem file states it for any cycle."""
+
+from dataclasses import dataclass
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.choices import Capacities
+from orders.calendar import Calendar
+from orders.errors import ConflictError
+from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, Plant, Reactor
+
+
+@dataclass(frozen=True)
+class Shop:
+    plant: Plant
+    calendar: Calendar
+    alloys: list[Alloy]
+    pairs: list[tuple[str, str, str]]
+    reactors: list[Reactor]
+    furnaces: list[Furnace]
+    operations: list[Operation]
+    overrides: list[CapacityOverride]
+
+    @classmethod
+    def of(cls, plant: Plant) -> "Shop":
+        furnaces = Furnace.objects.filter(plant=plant).select_related("reactor", "last_alloy")
+        return cls(
+            plant,
+            Calendar.of(plant),
+            list(Alloy.objects.filter(plant=plant)),
+            list(AlloyPair.objects.filter(plant=plant).values_list("before__code", "after__code", "rule")),
+            list(Reactor.objects.filter(plant=plant)),
+            list(furnaces.prefetch_related("alloys")),
+            list(Operation.objects.filter(plant=plant).select_related("stage")),
+            list(CapacityOverride.objects.filter(plant=plant).select_related("reactor", "furnace", "operation")),
+        )
+
+    def require_furnace(self) -> None:
+        if not self.furnaces:
+            raise ConflictError(_("This plant has no furnace yet. Add a reactor and a furnace under Plant data."))
+
+    def largest_heat_kg(self) -> dict[str, float]:
+        """By alloy: the capacity of the largest furnace that may melt it."""
+        return {
+            alloy.code: max(
+                (f.capacity_kg for f in self.furnaces if alloy in (f.alloys.all() or [alloy])),
+                default=0.0,
+            )
+            for alloy in self.alloys
+        }
+
+    def capacities(self, cycle: int, trial: Capacities) -> Capacities:
+        """The plant's defaults, under the cycle's overrides, under a scenario's. An absent furnace has no limit."""
+        overrides = [override for override in self.overrides if override.cycle == cycle]
+        return Capacities(
+            reactors={reactor.code: reactor.max_heats for reactor in self.reactors}
+            | {override.reactor.code: override.max_heats for override in overrides if override.reactor}
+            | trial.reactors,
+            furnaces={furnace.code: furnace.max_heats for furnace in self.furnaces if furnace.max_heats is not None}
+            | {override.furnace.code: override.max_heats for override in overrides if override.furnace}
+            | trial.furnaces,
+            operations={operation.code: operation.capacity_min for operation in self.operations}
+            | {override.operation.code: override.capacity_min for override in overrides if override.operation}
+            | trial.operations,
+        )
+
+    def equipment(self, cycle: int, trial: Capacities) -> dict[str, Any]:
+        """A problem file, all but its items and locks."""
+        limits = self.capacities(cycle, trial)
+        return {
+            "kind": "cycle",
+            "version": 1,
+            "alloys": [alloy.code for alloy in self.alloys],
+            **{
+                name: [[before, after] for before, after, rule in self.pairs if rule == name]
+                for name in AlloyPair.Rule.values
+            },
+            "reactors": [{"id": reactor.code, "max_heats": limits.reactors[reactor.code]} for reactor in self.reactors],
+            "furnaces": [_furnace(furnace, limits.furnaces.get(furnace.code)) for furnace in self.furnaces],
+            "operations": [
+                {
+                    "id": operation.code,
+                    "stage": operation.stage.code,
+                    "capacity_min": round(limits.operations[operation.code], 4),
+                    "exchange_min": round(operation.exchange_min, 4),
+                }
+                for operation in self.operations
+            ],
+        }
+
+
+def _furnace(furnace: Furnace, max_heats: int | None) -> dict[str, Any]:
+    entry = {
+        "id": furnace.code,
+        "reactor": str(furnace.reactor),
+        "capacity_kg": round(furnace.capacity_kg, 4),
+        "heat_cost": furnace.heat_cost,
+        "economy": furnace.economy,
+        "last_alloy": furnace.last_alloy and furnace.last_alloy.code,
+        "max_heats": max_heats,
+        "heat_minutes": furnace.heat_minutes,
+    }
+    allowed = [alloy.code for alloy in furnace.alloys.all()]
+    return entry | {"alloys": allowed} if allowed else entry

@@ -1,0 +1,66 @@
+"""What pouring a line in a given cycle is worth, term by term, in money."""
+
+from collections import defaultdict
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.choices import Adjustment, Choices
+from dss.kinds.cycle.demand import Demand
+from orders.calendar import Calendar
+from orders.models import Plant
+
+TERMS = {
+    "margin": _("Margin"),
+    "due_date": _("Due date"),
+    "customer": _("Customer"),
+    "waiting": _("Waiting"),
+    "adjustment": _("Adjustment"),
+}
+
+FADE_PER_SPARE_CYCLE = 0.5
+GROWTH_PER_LATE_CYCLE = 0.25
+PRICE_SHARE_PER_PRIORITY = 0.04
+PRICE_SHARE_PER_CYCLE_WAITED = 0.005
+
+
+class Valuer:
+    def __init__(self, plant: Plant, calendar: Calendar, cycle: int, choices: Choices) -> None:
+        self.plant, self.calendar, self.cycle = plant, calendar, cycle
+        self.weights = {term: choices.weight(term) for term in TERMS}
+        self.adjustments: dict[tuple[str, str], list[Adjustment]] = defaultdict(list)
+        for adjustment in choices.adjustments:
+            self.adjustments[adjustment.target, adjustment.key].append(adjustment)
+        self.delivery = calendar.delivery(cycle)
+        self.work_starts = calendar.work_starts(cycle)
+
+    def terms(self, line: Demand) -> dict[str, float]:
+        """Weighted, and for all of the line's castings."""
+        plain = {
+            "margin": line.margin,
+            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(self.slack(line)),
+            "customer": line.revenue * PRICE_SHARE_PER_PRIORITY * line.priority,
+            "waiting": self.cycles_waited(line)
+            * (self.plant.waiting_cost + line.revenue * PRICE_SHARE_PER_CYCLE_WAITED),
+            "adjustment": self.premium(line),
+        }
+        return {term: round(amount * self.weights[term], 2) for term, amount in plain.items()}
+
+    def slack(self, line: Demand) -> int:
+        """Cycles to spare: 0 in the last cycle that delivers on time. A promised date counts as the due date."""
+        return ((line.promised or line.due) - self.delivery).days // self.calendar.period_days
+
+    def cycles_waited(self, line: Demand) -> int:
+        available = max(line.entered, line.ready or line.entered)
+        return max(0, min(self.cycle - 1, (self.work_starts - available).days // self.calendar.period_days))
+
+    def premium(self, line: Demand) -> float:
+        names = (("line", line.key), ("customer", line.customer), ("alloy", line.alloy))
+        return sum(
+            adjustment.amount + line.revenue * adjustment.percent / 100
+            for name in names
+            for adjustment in self.adjustments.get(name, ())
+        )
+
+
+def urgency(slack: int) -> float:
+    return FADE_PER_SPARE_CYCLE**slack if slack >= 0 else 1 - GROWTH_PER_LATE_CYCLE * slack

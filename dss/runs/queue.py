@@ -1,0 +1,112 @@
+"""Starting and cancelling runs."""
+
+import logging
+from collections.abc import Mapping
+from datetime import timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import QuerySet
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from dss.celery import take_runs
+from dss.choices import Choices
+from dss.cycles import next_cycle
+from dss.kinds import Snapshot, job
+from dss.models import Run, RunInput, Scenario, Worker
+from orders.errors import Fault, InvalidDataError
+from orders.models import Plant
+from solvers import BadInputError
+from solvers.reading import build
+from solvers.registry import METHODS
+
+logger = logging.getLogger(__name__)
+
+DEFAULT_SECONDS = 10.0
+SHORTEST_SECONDS = 0.1
+LONGEST_SECONDS = 3600.0
+QUICK_LANE_SECONDS = 2.0
+SILENCE_MEANS_DEAD = timedelta(seconds=20)
+
+
+def start_run(
+    plant: Plant,
+    user: User | None,
+    *,
+    method: str = "auto",
+    time_limit: float = DEFAULT_SECONDS,
+    options: Mapping[str, Any] | None = None,
+    seed: int = 0,
+    choices: Choices | None = None,
+    scenario: Scenario | None = None,
+    warm_start: dict[str, Any] | None = None,
+    purpose: str = "plan",
+    snapshot: Snapshot | None = None,
+) -> Run:
+    """Freeze the plant's next cycle as a problem, and queue it. A `snapshot` is solved in its place."""
+    choices = choices or Choices()
+    if faults := _faults(plant, method, time_limit, dict(options or {}), choices):
+        raise InvalidDataError(*faults)
+    plant.refresh_from_db()
+    cycle = next_cycle(plant)
+    snapshot = snapshot or job(plant, "problem").build(plant, cycle, choices)
+    with transaction.atomic():
+        run = Run.objects.create(
+            plant=plant,
+            scenario=scenario,
+            purpose=purpose,
+            cycle=cycle,
+            choices=choices.model_dump(exclude_defaults=True),
+            revision=plant.revision,
+            method=method,
+            options=dict(options or {}),
+            time_limit=time_limit,
+            seed=seed,
+            lane=Run.Lane.QUICK if time_limit <= QUICK_LANE_SECONDS else Run.Lane.LONG,
+            created_by=user,
+        )
+        RunInput.objects.create(
+            run=run, problem=snapshot.problem, lines=snapshot.lines, facts=snapshot.facts, warm_start=warm_start
+        )
+        transaction.on_commit(lambda: nudge(run.lane))
+    return run
+
+
+def cancel_run(run: Run) -> Run:
+    """Ask a run to stop. It keeps its best plan so far; one that has finished stays as it is."""
+    row = Run.objects.filter(pk=run.pk)
+    with transaction.atomic():
+        row.filter(status__in=Run.UNFINISHED).update(cancel_requested=True)
+        row.filter(status=Run.Status.QUEUED).update(status=Run.Status.CANCELLED, finished_at=timezone.now())
+    run.refresh_from_db()
+    return run
+
+
+def nudge(lane: str) -> None:
+    try:
+        take_runs.delay(lane)
+    except Exception as error:  # noqa: BLE001 - each transport raises its own, and the workers also look unasked
+        logger.warning("The broker took no message (%s). Workers will find the run by themselves.", error)
+
+
+def live_workers() -> QuerySet[Worker]:
+    return Worker.objects.filter(seen_at__gte=timezone.now() - SILENCE_MEANS_DEAD)
+
+
+def _faults(plant: Plant, method: str, time_limit: float, options: dict[str, Any], choices: Choices) -> list[Fault]:
+    faults = []
+    methods, terms = METHODS[plant.kind], job(plant, "problem").TERMS
+    if method not in methods:
+        faults.append(Fault(_("Choose one of: %(names)s.") % {"names": ", ".join(methods)}, "method"))
+    else:
+        try:
+            build(methods[method].options, options)
+        except BadInputError as error:
+            faults += [Fault(fault, "options") for fault in error.faults]
+    if not SHORTEST_SECONDS <= time_limit <= LONGEST_SECONDS:
+        faults.append(Fault(_("Give a time between 0.1 and 3600 seconds."), "time_limit"))
+    for term in choices.weights.keys() - terms.keys():
+        faults.append(Fault(_("Choose one of: %(names)s.") % {"names": ", ".join(terms)}, f"weights.{term}"))
+    return faults

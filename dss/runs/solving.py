@@ -1,0 +1,141 @@
+"""Carrying out a run: claim its row, solve, and keep the row told."""
+
+import logging
+import threading
+from typing import Any
+
+from django.db import DatabaseError, connection
+from django.db.models import F, QuerySet
+from django.utils import timezone
+
+import solvers
+from dss.models import Run
+from solvers.base import Plan
+from solvers.errors import Message
+
+logger = logging.getLogger(__name__)
+
+LOOK_SECONDS = 0.1
+SAVE_SECONDS = 0.5
+HEARTBEAT_SECONDS = 2.0
+LONGEST_TRACE = 400
+
+
+def claim(runs: QuerySet[Run], worker: str) -> Run | None:
+    """Take the oldest of these runs that is queued. The update is conditional, so only one worker gets it."""
+    for pk in runs.filter(status=Run.Status.QUEUED).order_by("pk").values_list("pk", flat=True)[:20]:
+        now = timezone.now()
+        if Run.objects.filter(pk=pk, status=Run.Status.QUEUED).update(
+            status=Run.Status.RUNNING, worker=worker, attempts=F("attempts") + 1, started_at=now, heartbeat_at=now
+        ):
+            return Run.objects.select_related("input").get(pk=pk)
+    return None
+
+
+def solve_here(run: Run) -> Run:
+    """Solve a queued run in this process, as the demo and the benchmarks do."""
+    if claimed := claim(Run.objects.filter(pk=run.pk), "local"):
+        Attempt(claimed).carry_out()
+    run.refresh_from_db()
+    return run
+
+
+class Attempt:
+    """One worker's try at a run. The search has a thread of its own, and this one does all the database work."""
+
+    def __init__(self, run: Run, shutdown: threading.Event | None = None) -> None:
+        self.run = run
+        self.shutdown = shutdown or threading.Event()
+        # Once the run is given to another worker, this matches nothing, and this attempt can no longer write.
+        self.row = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempts=run.attempts)
+        self.halt = threading.Event()
+        self.over = threading.Event()
+        self.latest: Plan | None = None
+        self.saved: Plan | None = None
+        self.saved_at = timezone.now()
+        self.reasons: list[Message] = []
+        self.failed = False
+        self.sign = 1
+
+    def carry_out(self) -> None:
+        logger.info(
+            "Run %d: %s for %g s, attempt %d", self.run.pk, self.run.method, self.run.time_limit, self.run.attempts
+        )
+        given = self.run.input
+        search = threading.Thread(
+            target=self._search, args=(given.problem, self.run.plan or given.warm_start), daemon=True
+        )
+        search.start()
+        while not self.over.wait(LOOK_SECONDS):
+            try:
+                self._keep_in_touch()
+            except DatabaseError as error:
+                logger.warning("Run %d goes on, but cannot reach the database: %s", self.run.pk, error)
+                connection.close()
+        self._finish()
+
+    def _search(self, problem_file: dict[str, Any], warm_start: dict[str, Any] | None) -> None:
+        try:
+            problem = solvers.read_problem(problem_file)
+            self.sign = 1 if problem.sense == "max" else -1
+            result = solvers.solve(
+                problem,
+                self.run.method,
+                time_limit=self.run.time_limit,
+                seed=self.run.seed,
+                options=self.run.options,
+                warm_start=solvers.read_plan(warm_start) if warm_start else None,
+                cancelled=self.halt.is_set,
+                progress=self._note,
+            )
+            self.latest, self.reasons = result.plan, result.reasons
+        except solvers.BadInputError as error:
+            self.failed = True
+            self.reasons = [Message("The plant's data cannot be planned: {fault}", fault=error.faults[0])]
+        except Exception:
+            logger.exception("Run %d crashed", self.run.pk)
+            self.failed = True
+            self.reasons = [Message("The method failed, and the server's log has the cause. Try another method.")]
+        finally:
+            self.over.set()
+
+    def _note(self, plan: Plan) -> None:
+        if plan.found:
+            self.latest = plan
+
+    def _keep_in_touch(self) -> None:
+        if self.shutdown.is_set() or not self.row.filter(cancel_requested=False).exists():
+            self.halt.set()
+        silence = (timezone.now() - self.saved_at).total_seconds()
+        if silence >= (HEARTBEAT_SECONDS if self.latest is self.saved else SAVE_SECONDS):
+            self._save()
+
+    def _finish(self) -> None:
+        cancelled = self.row.filter(cancel_requested=True).exists()
+        if self.shutdown.is_set() and not (cancelled or self.failed):
+            self._save(status=Run.Status.QUEUED, worker="")
+            return
+        status = Run.Status.FAILED if self.failed else Run.Status.CANCELLED if cancelled else Run.Status.DONE
+        self._save(status=status, finished_at=timezone.now(), reasons=[reason.as_json() for reason in self.reasons])
+        logger.info("Run %d: %s, objective %s, bound %s", self.run.pk, status, self.run.objective, self.run.bound)
+
+    def _save(self, **columns: Any) -> None:
+        plan = self.latest
+        if plan is not None and plan is not self.saved and self._is_no_worse(plan):
+            trace = self.run.trace if len(self.run.trace) < LONGEST_TRACE else self.run.trace[::2]
+            self.run.trace = [*trace, [plan.seconds, plan.objective, plan.bound]] if plan.found else trace
+            self.run.objective, self.run.bound = plan.objective, plan.bound
+            columns |= {
+                "plan": plan.model_dump(),
+                "objective": plan.objective,
+                "bound": plan.bound,
+                "trace": self.run.trace,
+            }
+        self.row.update(heartbeat_at=timezone.now(), **columns)
+        self.saved, self.saved_at = plan, timezone.now()
+
+    def _is_no_worse(self, plan: Plan) -> bool:
+        """A method that ignores warm starts begins a second attempt below what the first one left."""
+        if self.run.objective is None or plan.objective is None:
+            return self.run.objective is None
+        return self.sign * (plan.objective - self.run.objective) >= -1e-6 * max(1.0, abs(self.run.objective))

@@ -1,0 +1,108 @@
+"""A worker process: Celery's threads take runs when nudged, and a watch covers for whatever gets lost."""
+
+import logging
+import os
+import secrets
+import socket
+import threading
+
+from celery import signals
+from django.db import DatabaseError, close_old_connections, connection
+from django.utils import timezone
+from kombu.transport import sqlalchemy
+
+from dss.celery import app
+from dss.models import Run, Worker
+from dss.runs.queue import SILENCE_MEANS_DEAD
+from dss.runs.solving import Attempt, claim
+from solvers.errors import Message
+from solvers.solving import prepare
+
+logger = logging.getLogger(__name__)
+
+NAME = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
+WATCH_SECONDS = 2.0
+POLL_SECONDS = 0.05
+MOST_ATTEMPTS = 3
+# Each lane has its own places, so that no number of long runs can keep a slider waiting.
+PLACES = {Run.Lane.QUICK.value: 2, Run.Lane.LONG.value: 1}
+
+_places = {lane: threading.Semaphore(count) for lane, count in PLACES.items()}
+_ready = threading.Event()
+_shutdown = threading.Event()
+
+
+def serve() -> None:
+    """Work until told to stop. Runs under way go back to the queue with their best plans."""
+    signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
+    threading.Thread(target=_watch, daemon=True).start()
+    threading.Thread(target=_compile, daemon=True).start()
+    # The SQLite transport is polled, and by default only once a second. As an option this would reach SQLAlchemy.
+    sqlalchemy.Transport.polling_interval = POLL_SECONDS
+    celery = app.Worker(
+        hostname=NAME,
+        pool="threads",
+        concurrency=sum(PLACES.values()) + 1,
+        quiet=True,
+        redirect_stdouts=False,
+        without_gossip=True,
+        without_mingle=True,
+        without_heartbeat=True,
+    )
+    try:
+        celery.start()
+    finally:
+        _shutdown.set()
+        Worker.objects.filter(name=NAME).delete()
+
+
+def take_runs(lane: str) -> None:
+    """Solve the lane's queued runs, one after another, if it has a place free."""
+    if not _ready.is_set() or not _places[lane].acquire(blocking=False):
+        return
+    try:
+        while not _shutdown.is_set() and (run := claim(Run.objects.filter(lane=lane), NAME)):
+            Attempt(run, _shutdown).carry_out()
+    except DatabaseError as error:
+        logger.warning("The database is out of reach: %s", error)
+    finally:
+        _places[lane].release()
+        connection.close()
+
+
+def recover_abandoned() -> None:
+    """Put back the runs whose worker has gone silent, or end them if that keeps happening."""
+    now = timezone.now()
+    abandoned = Run.objects.filter(status=Run.Status.RUNNING, heartbeat_at__lt=now - SILENCE_MEANS_DEAD)
+    if not abandoned.exists():
+        return
+    abandoned.filter(cancel_requested=True).update(status=Run.Status.CANCELLED, finished_at=now)
+    reason = Message(
+        "The worker stopped {tries} times on this run, perhaps for lack of memory. Try another method.",
+        tries=MOST_ATTEMPTS,
+    )
+    abandoned.filter(attempts__gte=MOST_ATTEMPTS).update(
+        status=Run.Status.FAILED, finished_at=now, reasons=[reason.as_json()]
+    )
+    if count := abandoned.update(status=Run.Status.QUEUED, worker=""):
+        logger.warning("%d abandoned run(s) went back to the queue", count)
+
+
+def _compile() -> None:
+    try:
+        prepare("cycle", "auto")
+    finally:
+        _ready.set()
+
+
+def _watch() -> None:
+    while not _shutdown.is_set():
+        try:
+            close_old_connections()
+            Worker.objects.update_or_create(name=NAME, defaults={"seen_at": timezone.now(), "ready": _ready.is_set()})
+            recover_abandoned()
+            for lane in set(Run.objects.filter(status=Run.Status.QUEUED).values_list("lane", flat=True)):
+                threading.Thread(target=take_runs, args=(lane,)).start()
+        except DatabaseError as error:
+            logger.warning("The database is out of reach: %s", error)
+        _shutdown.wait(WATCH_SECONDS)

@@ -1,0 +1,64 @@
+"""Numbers, money and dates as the reader's language writes them."""
+
+from datetime import date, datetime
+from functools import cache
+from typing import Any
+
+from babel import Locale, dates, numbers
+from django.utils import timezone
+from django.utils.translation import get_language
+
+MISSING = "–"
+
+
+@cache
+def _locale_of(language: str) -> Locale:
+    return Locale.parse("pt_BR" if language.startswith("pt") else "en_GB")
+
+
+def locale() -> Locale:
+    return _locale_of(get_language() or "en")
+
+
+def number(value: Any, decimals: int = 0) -> str:
+    """With at most this many decimals."""
+    if value is None or value == "":
+        return MISSING
+    return numbers.format_decimal(round(value, decimals) + 0, "#,##0.######", locale=locale())
+
+
+def money(value: Any, currency: str) -> str:
+    """In whole units, but for small amounts such as a price per kg."""
+    if value is None or value == "":
+        return MISSING
+    decimals = 2 if 0 < abs(value) < 100 and value != round(value) else 0
+    pattern = ("¤\u00a0" if locale().language == "pt" else "¤") + ("#,##0.00" if decimals else "#,##0")
+    return numbers.format_currency(round(value, decimals) + 0, currency, pattern, locale(), currency_digits=False)
+
+
+def percent(share: Any, decimals: int = 0) -> str:
+    """`share` is a fraction: 0.25 is 25%."""
+    return MISSING if share is None or share == "" else number(100 * share, decimals) + "%"
+
+
+def day(value: date | str | None) -> str:
+    return _day(value, "d MMM y", "dd/MM/y")
+
+
+def short_day(value: date | str | None) -> str:
+    return _day(value, "d MMM", "dd/MM")
+
+
+def moment(value: datetime | None) -> str:
+    """In the plant's time zone, on a plant's pages."""
+    if not value:
+        return MISSING
+    local = timezone.localtime(value)
+    return f"{day(local.date())} {local:%H:%M}"
+
+
+def _day(value: date | str | None, english: str, portuguese: str) -> str:
+    if not value:
+        return MISSING
+    parsed = date.fromisoformat(value) if isinstance(value, str) else value
+    return dates.format_date(parsed, portuguese if locale().language == "pt" else english, locale())

@@ -1,0 +1,86 @@
+"""Forms for a plant's settings and for the rows of its tables."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django import forms
+from django.core.exceptions import NON_FIELD_ERRORS
+from django.db import models
+from django.utils.translation import gettext as _
+
+from orders.errors import InvalidDataError
+from orders.models import Operation, Plant, PlantRecord
+from orders.models.fields import LARGEST
+from orders.models.plant import time_zones
+
+MINUTES = "min:"
+SETTINGS = ["name", "currency", "time_zone", "calendar_start", "period_days"]
+POLICIES = ["late_penalty_pct", "waiting_cost", "quote_margin_pct", "quote_valid_days"]
+
+
+def _form_field(field: Any, **options: Any) -> Any:
+    if isinstance(field, models.DateField):
+        options["widget"] = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+    elif field.many_to_many:
+        options["widget"] = forms.CheckboxSelectMultiple
+    elif field.name == "colour":
+        options["widget"] = forms.ColorInput
+    elif field.name == "time_zone":
+        options["widget"] = forms.Select(choices=[(name, name) for name in time_zones()])
+    return field.formfield(**options)
+
+
+class NewPlantForm(forms.ModelForm):
+    class Meta:
+        model = Plant
+        fields = ["code", "kind", *SETTINGS]
+        formfield_callback = staticmethod(_form_field)
+
+
+class PlantForm(forms.ModelForm):
+    class Meta:
+        model = Plant
+        fields = [*SETTINGS, *POLICIES]
+        formfield_callback = staticmethod(_form_field)
+
+
+class RecordForm(forms.ModelForm):
+    """Offers only the plant's own rows as choices, and shows `minutes` as one box for each operation."""
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        plant = self.instance.plant
+        for field in self.fields.values():
+            if isinstance(field, forms.ModelChoiceField) and field.queryset is not None:
+                field.queryset = field.queryset.filter(plant=plant)
+        for name, value in self.initial.items():
+            if isinstance(value, float) and value.is_integer():
+                self.initial[name] = int(value)
+        if self.fields.pop("minutes", None):
+            for operation in Operation.objects.filter(plant=plant):
+                self.fields[MINUTES + operation.code] = forms.FloatField(
+                    label=_("%(operation)s (min per mould)") % {"operation": operation.name or operation.code},
+                    min_value=0,
+                    max_value=LARGEST,
+                    required=False,
+                    initial=self.instance.minutes.get(operation.code),
+                    widget=forms.NumberInput({"placeholder": _("estimated")}),
+                )
+
+    def clean(self) -> None:
+        super().clean()
+        minutes = {name: value for name, value in self.cleaned_data.items() if name.startswith(MINUTES)}
+        if minutes:
+            self.instance.minutes = {
+                name.removeprefix(MINUTES): value for name, value in minutes.items() if value is not None
+            }
+
+
+def record_form(record: PlantRecord, fields: Sequence[str], data: Any) -> RecordForm:
+    form_class = forms.modelform_factory(type(record), RecordForm, list(fields), formfield_callback=_form_field)
+    return form_class(data, instance=record)  # type: ignore[return-value]
+
+
+def show_faults(form: forms.BaseForm, error: InvalidDataError) -> None:
+    for fault in error.faults:
+        form.add_error(fault.field if fault.field in form.fields else NON_FIELD_ERRORS, fault.message)

@@ -1,0 +1,61 @@
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext_lazy as _
+
+from orders.models.alloys import Alloy
+from orders.models.fields import SMALLEST_WEIGHT, amount, count
+from orders.models.plant import Plant, PlantRecord, unique_in_plant
+
+MOST_HEATS = 1000
+
+
+class Reactor(PlantRecord):
+    """A power supply. Its furnaces never melt at the same time."""
+
+    code = models.CharField(_("code"), max_length=40)
+    name = models.CharField(_("name"), max_length=100, blank=True)
+    max_heats = count(_("heats per cycle"), most=MOST_HEATS, help_text=_("Shared by its furnaces."))
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("reactor")
+        verbose_name_plural = _("reactors")
+        constraints = [unique_in_plant("code")]
+
+
+class Furnace(PlantRecord):
+    code = models.CharField(_("code"), max_length=40)
+    name = models.CharField(_("name"), max_length=100, blank=True)
+    reactor = models.ForeignKey(Reactor, models.RESTRICT, null=True, blank=True, verbose_name=_("reactor"))
+    capacity_kg = amount(_("capacity (kg)"), least=SMALLEST_WEIGHT)
+    heat_minutes = amount(_("heat time (min)"), least=1, most=100_000, default=60)
+    heat_cost = amount(_("cost per heat"), default=0)
+    economy = amount(
+        _("economy"), default=0, help_text=_("Saved when a heat follows the one before as an economic pair.")
+    )
+    max_heats = count(
+        _("most heats per cycle"), most=MOST_HEATS, null=True, help_text=_("Empty: as many as its reactor.")
+    )
+    last_alloy = models.ForeignKey(
+        Alloy,
+        models.SET_NULL,
+        null=True,
+        blank=True,
+        related_name="+",
+        verbose_name=_("last alloy"),
+        help_text=_("What it melts last before the next cycle. A release sets it."),
+    )
+    alloys = models.ManyToManyField(
+        Alloy, blank=True, related_name="+", verbose_name=_("alloys"), help_text=_("None chosen: it melts them all.")
+    )
+
+    class Meta:
+        ordering = ["code"]
+        verbose_name = _("furnace")
+        verbose_name_plural = _("furnaces")
+        constraints = [unique_in_plant("code")]
+
+    def clean(self) -> None:
+        super().clean()
+        if self.reactor_id is None and self.plant.kind == Plant.Kind.CYCLE:
+            raise ValidationError({"reactor": _("Choose the reactor that powers this furnace.")})
