@@ -20,7 +20,7 @@ def demo_server(tmp_path_factory):
         yield server
 
 
-# Playwright keeps an event loop running in this thread, which Django's database tests refuse; so it ends with its module.
+# Playwright runs an event loop in this thread, which Django refuses to query from; so it ends with its module.
 @pytest.fixture(scope="module")
 def browser():
     if CHROMIUM is None:
