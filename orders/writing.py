@@ -11,14 +11,12 @@ from django.core.exceptions import ValidationError
 from django.db import transaction
 from django.db.models import F, ProtectedError, RestrictedError
 from django.utils.translation import gettext as _
-from simple_history.utils import bulk_create_with_history, bulk_update_with_history
 
-from orders import clock
+from orders import bulk, clock
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import Plant, PlantRecord
 
 RecordT = TypeVar("RecordT", bound=PlantRecord)
-BATCH = 500
 
 
 @dataclass(frozen=True)
@@ -51,15 +49,16 @@ class Change:
 
     def create_all(self, records: list[RecordT]) -> list[RecordT]:
         """Insert rows of one model that the caller has validated."""
-        if not records:
-            return []
-        return bulk_create_with_history(self._stamped(records), type(records[0]), BATCH, **self._author())
+        if records:
+            type(records[0]).objects.bulk_create(self._stamped(records), bulk.BATCH)
+            bulk.copy_to_history(records, bulk.CREATED, self.at, self.user.pk if self.user else None)
+        return records
 
     def update_all(self, records: list[RecordT], fields: list[str]) -> None:
         """Store these fields of rows of one model that the caller has validated."""
         if records:
-            columns = [*fields, "updated_at"]
-            bulk_update_with_history(self._stamped(records), type(records[0]), columns, BATCH, **self._author())
+            bulk.update_rows(self._stamped(records), [*fields, "updated_at"])
+            bulk.copy_to_history(records, bulk.CHANGED, self.at, self.user.pk if self.user else None)
 
     def _stamp(self, record: Any) -> None:
         record.updated_at = record._history_date = self.at
@@ -69,9 +68,6 @@ class Change:
         for record in records:
             self._stamp(record)
         return records
-
-    def _author(self) -> dict[str, Any]:
-        return {"default_user": self.user, "default_date": self.at}
 
 
 @contextmanager

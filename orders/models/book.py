@@ -135,8 +135,16 @@ class OrderLine(PlantRecord, Casting):
 
     def clean(self) -> None:
         super().clean()
-        if self.plant.kind in ("cycle", "daily") and self.poured_kg is None and self.net_kg is None:
+        if self.lacks_weight(self.plant.kind):
             raise ValidationError({"poured_kg": _("Give the poured weight or the net weight.")})
+
+    def lacks_weight(self, plant_kind: str) -> bool:
+        return plant_kind in ("cycle", "daily") and self.poured_kg is None and self.net_kg is None
+
+    @property
+    def erp_balance(self) -> int:
+        """Still to be delivered by the ERP's last count, which may not yet know of a cycle closed here."""
+        return max(0, self.quantity - self.erp_delivered)
 
     @property
     def open_quantity(self) -> int:

@@ -94,7 +94,7 @@ ORDER_BOOK = Specification(
             "Cavities, No. of Cavities, Pcs per Mould, Pcs/Mould, Pieces/Mould, Impressions, Peças por Molde, "
             "Peças/Molde, Pçs/Molde, Pç/Molde, Cavidades, Nº de Cavidades, Figuras",
         )),
-        Column("scrap_pct", _("Scrap %"), Kind.PERCENT, minimum=0, maximum=99.99, names=(
+        Column("scrap_pct", _("Scrap %"), Kind.PERCENT, minimum=0, maximum=99, names=(
             "Scrap, Scrap Rate, Scrap Allowance, Refugo, Taxa de Refugo, Índice de Refugo, Refugo Previsto",
         )),
         Column("unit_price", _("Unit price"), Kind.MONEY, minimum=0, names=(

@@ -1,0 +1,92 @@
+"""Checks each row of an order book by itself, before it meets the stored lines."""
+
+from collections.abc import Callable, Collection, Mapping, Sequence
+from functools import partial
+from typing import Any, NamedTuple
+
+from django.core.exceptions import ValidationError
+from django.utils.translation import gettext as _
+
+from orders.errors import Fault
+from orders.importing.fields import Directory, checked, checked_minutes
+from orders.models import Alloy, Customer, Operation, OrderLine, Part, Plant
+from orders.sheets.cells import excerpt, tidy
+from orders.sheets.order_book import ORDER_BOOK
+from orders.sheets.words import closest
+
+# An ERP writes 0 where it has no figure.
+_UNKNOWN_WHEN_ZERO = ("poured_kg", "net_kg", "max_quantity")
+_MAX_NAMED_FIELDS = 30
+
+Check = Callable[[Any], Any]
+
+
+class BookRow(NamedTuple):
+    number: int
+    values: dict[str, Any]  # only what the row gives; `alloy` is the Alloy itself
+    is_sound: bool
+
+
+def check_rows(
+    plant: Plant, rows: Sequence[Any], numbers: Sequence[int], required: Collection[str], faults: list[Fault]
+) -> list[BookRow]:
+    checks = _checks(plant)
+    first_seen: dict[tuple[str, str], int] = {}
+    book = []
+    for number, row in zip(numbers, rows, strict=True):
+        if not isinstance(row, Mapping):
+            faults.append(Fault(_("Each row must be an object with the order book's fields."), None, number))
+            continue
+        before = len(faults)
+        values = _check_row(row, number, checks, required, faults)
+        if "order" in values and "line" in values:
+            first = first_seen.setdefault((values["order"], values["line"]), number)
+            if first != number:
+                message = _("Order %(order)s, line %(line)s appears twice, in rows %(first)d and %(second)d.")
+                faults.append(Fault(message % (values | {"first": first, "second": number}), "line", number))
+        book.append(BookRow(number, values, len(faults) == before))
+    return book
+
+
+def _checks(plant: Plant) -> dict[str, Check]:
+    line_field = OrderLine._meta.get_field
+    special: dict[str, Check] = {
+        "customer": partial(checked, Customer._meta.get_field("name")),
+        "part": partial(checked, Part._meta.get_field("code")),
+        "alloy": Directory(Alloy, plant).find,
+        "open_quantity": partial(checked, Part._meta.get_field("stock")),  # any count from 0 up
+        "minutes": partial(checked_minutes, operations=Directory(Operation, plant)),
+    }
+    keys = (column.key for column in ORDER_BOOK.columns)
+    return {key: special.get(key) or partial(checked, line_field(key)) for key in keys}
+
+
+def _check_row(
+    row: Mapping[str, Any], number: int, checks: Mapping[str, Check], required: Collection[str], faults: list[Fault]
+) -> dict[str, Any]:
+    values = {}
+    for key, value in row.items():
+        if key in checks and not _is_blank(key, value):
+            try:
+                values[key] = checks[key](value)
+            except ValidationError as error:
+                faults.append(Fault(error.messages[0], key, number))
+    for key in [key for key in row if key not in checks][:_MAX_NAMED_FIELDS]:
+        faults.append(_unknown_field(excerpt(tidy(str(key))), checks, number))
+    faults += [Fault(_("This field is required."), key, number) for key in required if _is_blank(key, row.get(key))]
+    if values.get("open_quantity", 0) > values.get("quantity", float("inf")):
+        message = _("The open quantity, %(open_quantity)d, is more than the %(quantity)d ordered.")
+        faults.append(Fault(message % values, "open_quantity", number))
+    return values
+
+
+def _is_blank(key: str, value: Any) -> bool:
+    if isinstance(value, str):
+        return not value.strip() or (not value.isprintable() and not tidy(value) and "\x00" not in value)
+    return value is None or (key in _UNKNOWN_WHEN_ZERO and value == 0 and value is not False)
+
+
+def _unknown_field(key: str, known: Collection[str], number: int) -> Fault:
+    if other := closest(key, known):
+        return Fault(_("The order book has no such field; did you mean “%(other)s”?") % {"other": other}, key, number)
+    return Fault(_("The order book has no such field."), key, number)

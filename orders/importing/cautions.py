@@ -1,0 +1,46 @@
+"""What a planner should know about an import that is otherwise sound."""
+
+from collections.abc import Iterator, Sequence
+
+from django.utils.translation import gettext as _
+
+from orders import formats
+from orders.errors import Fault
+from orders.importing.outcome import Preview, RowChange
+from orders.models import Furnace, OrderLine, Plant
+from orders.models.book import metal_kg
+
+
+def unpourable(plant: Plant, rows: Sequence[RowChange]) -> Iterator[Fault]:
+    """Lines whose mould no furnace can fill. They are imported all the same, and wait."""
+    furnaces = [
+        (furnace.capacity_kg, {alloy.pk for alloy in furnace.alloys.all()})
+        for furnace in Furnace.objects.filter(plant=plant).prefetch_related("alloys")
+    ]
+    for row, line, _differences in rows if furnaces else ():
+        if not line.to_plan:
+            continue
+        largest_kg = max((kg for kg, alloys in furnaces if not alloys or line.alloy_id in alloys), default=None)
+        mould_kg = metal_kg(line.poured_kg, line.net_kg, line.alloy.yield_pct) * line.pieces_per_mould
+        if largest_kg is None:
+            yield Fault(_("No furnace melts %(alloy)s.") % {"alloy": line.alloy}, "alloy", row)
+        elif mould_kg > largest_kg * (1 + 1e-6):
+            message = _("No furnace can fill this mould: it takes %(mould)s kg, and the largest holds %(largest)s kg.")
+            figures = {"mould": formats.number(mould_kg, 1), "largest": formats.number(largest_kg, 1)}
+            yield Fault(message % figures, "poured_kg", row)
+
+
+def surprises(preview: Preview, stored: Sequence[OrderLine], rows_with_status: set[int]) -> Iterator[Fault]:
+    orders = {line.order for line in stored}
+    without_zeros = {order.lstrip("0"): order for order in orders}
+    for row, line, _differences in preview.created:
+        if line.order not in orders and (twin := without_zeros.get(line.order.lstrip("0"))):
+            message = _("Order %(new)s is new, but %(stored)s exists. A spreadsheet may have dropped its zeros.")
+            yield Fault(message % {"new": line.order, "stored": twin}, "order", row)
+    for row, line, differences in preview.updated + preview.unchanged:
+        if line.status == OrderLine.Status.CANCELLED and row not in rows_with_status:
+            yield Fault(_("This line was cancelled here, and stays so. A status of open reopens it."), "status", row)
+        changed = {difference.field for difference in differences}
+        if line.in_progress and (changed & {"part", "alloy"} or (changed & {"quantity"} and line.surplus)):
+            message = _("This line changes while castings of it are in progress (%(count)d).")
+            yield Fault(message % {"count": line.in_progress}, None, row)

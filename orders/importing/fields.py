@@ -1,0 +1,110 @@
+"""Checks values from a spreadsheet or from JSON against the model's own fields, without a query."""
+
+import math
+import re
+from collections.abc import Iterable
+from datetime import date, datetime
+from functools import lru_cache
+from typing import Any, Generic, TypeVar
+
+from django.core.exceptions import ValidationError
+from django.db import models
+from django.utils.translation import gettext as _
+
+from orders.models import Operation, Plant, PlantRecord
+from orders.models.fields import validate_minutes
+from orders.sheets.cells import excerpt, tidy
+from orders.sheets.words import closest, folded
+
+RecordT = TypeVar("RecordT", bound=PlantRecord)
+
+_NUMBER = re.compile(r"[-+]?\d{1,20}(?:\.\d{1,20})?", re.ASCII)
+_MAX_SUGGESTIONS = 200
+
+
+def checked(field: Any, value: Any) -> Any:
+    """The value as the field stores it. Raises ValidationError."""
+    if not isinstance(value, str | int | float | date):
+        raise ValidationError(_("Give one plain value."))
+    return _checked(field, value)
+
+
+@lru_cache(maxsize=20_000, typed=True)  # a column repeats few values many times
+def _checked(field: Any, value: Any) -> Any:
+    if isinstance(field, models.IntegerField | models.FloatField):
+        value = _number(value, whole=isinstance(field, models.IntegerField))
+    elif isinstance(field, models.CharField | models.TextField):
+        value = text(value)
+    elif isinstance(field, models.DateField) and not isinstance(field, models.DateTimeField):
+        value = _day(value)
+    elif isinstance(field, models.DecimalField):
+        value = str(value)
+    return field.clean(value, None)
+
+
+def text(value: Any) -> str:
+    if isinstance(value, bool) or not isinstance(value, str | int):
+        raise ValidationError(_("Give this as text."))
+    if isinstance(value, str) and "\x00" in value:
+        raise ValidationError(_("Text may not hold a null character."))
+    return tidy(str(value))
+
+
+def _number(value: Any, *, whole: bool) -> int | float:
+    if isinstance(value, str) and _NUMBER.fullmatch(value.strip()):
+        value = float(value)
+    is_number = isinstance(value, int | float) and not isinstance(value, bool)
+    if not is_number or abs(value) > 10**20 or math.isnan(value):
+        raise ValidationError(_("“%(text)s” is not a number.") % {"text": excerpt(tidy(str(value)))})
+    if whole and value != int(value):
+        raise ValidationError(_("“%(text)s” is not a whole number.") % {"text": value})
+    return int(value) if whole else float(value)
+
+
+def _day(value: Any) -> date:
+    try:
+        return datetime.fromisoformat(str(value).strip()).date()
+    except ValueError:
+        message = _("“%(text)s” is not a date. Write it as 2027-01-31.")
+        raise ValidationError(message % {"text": excerpt(tidy(str(value)))}) from None
+
+
+def name_of(record: PlantRecord) -> str:
+    return str(getattr(record, record.NAMED_BY, record))
+
+
+class Directory(Generic[RecordT]):
+    """A plant's rows of one table, found by what people call them: cf-8m finds CF8M, unless another fits as well."""
+
+    def __init__(self, model: type[RecordT], plant: Plant) -> None:
+        self._label = model._meta.verbose_name
+        self.records: list[RecordT] = list(model.objects.filter(plant=plant))
+        self._exact = {tidy(name_of(record)): record for record in self.records}
+        self._loose = _unambiguous((getattr(record, "name", ""), record) for record in self.records)
+        self._loose |= _unambiguous(self._exact.items())
+        self._suggestions: dict[str, str | None] = {}
+
+    def find(self, value: Any) -> RecordT:
+        name = text(value)
+        if record := self._exact.get(name) or self._loose.get(folded(name)):
+            return record
+        if name not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
+            self._suggestions[name] = closest(name, self._exact)
+        fields = {"table": self._label, "name": excerpt(name), "other": self._suggestions.get(name)}
+        if fields["other"]:
+            raise ValidationError(_("The plant has no %(table)s “%(name)s”; did you mean “%(other)s”?") % fields)
+        raise ValidationError(_("The plant has no %(table)s “%(name)s”. Add it under Plant data first.") % fields)
+
+
+def _unambiguous(named: Iterable[tuple[str, RecordT]]) -> dict[str, RecordT | None]:
+    found: dict[str, RecordT | None] = {}
+    for name, record in named:
+        if key := folded(name):
+            found[key] = None if key in found else record
+    return found
+
+
+def checked_minutes(minutes: Any, operations: Directory[Operation]) -> dict[str, float]:
+    """Minutes under the operations' own codes."""
+    validate_minutes(minutes)
+    return {operations.find(name).code: value for name, value in minutes.items()}

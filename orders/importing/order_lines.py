@@ -1,0 +1,118 @@
+"""The one service that takes order book rows, from a spreadsheet or from the API.
+
+A row is a dictionary as `fornada read-orders` prints it. What a row leaves out or empty stays as stored, or for a new
+line comes from its part. Faults are raised all at once as InvalidDataError; rows count from 1 unless `row_numbers`
+gives their places in a file.
+"""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from orders.errors import Fault, InvalidDataError
+from orders.importing import cautions
+from orders.importing.book_rows import BookRow, check_rows
+from orders.importing.drafting import Drafter
+from orders.importing.outcome import Preview, Result, RowChange, changing_if_needed
+from orders.importing.pairing import pair_rows
+from orders.models import OrderLine, Plant
+from orders.sheets.limits import MAX_ROWS
+from orders.sheets.order_book import ORDER_BOOK, LineNumbers
+
+
+def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:
+    """What `apply` would do. Writes nothing."""
+    return _compare(plant, rows, row_numbers)[0]
+
+
+def apply(
+    plant: Plant,
+    rows: Sequence[Any],
+    user: User | None,
+    *,
+    cancel_missing: bool = False,
+    row_numbers: Sequence[int] | None = None,
+    fingerprint: str | None = None,
+) -> Result:
+    """Store the rows, all or none. With a preview's `fingerprint`, raise ConflictError rather than do anything else."""
+    with changing_if_needed(plant, user) as (change, written):
+        planned, caught_up = _compare(plant, rows, row_numbers)
+        planned.require(fingerprint)
+        cancelled = planned.missing if cancel_missing else []
+        for line in cancelled:
+            line.status = OrderLine.Status.CANCELLED
+        created = [row.record for row in planned.created]
+        changed = [row.record for row in planned.updated] + caught_up + cancelled
+        fields = {difference.field for row in planned.updated for difference in row.differences} - {"open_quantity"}
+        change.create_all(planned.new_customers)
+        change.create_all(planned.new_parts)
+        change.create_all(created)
+        change.update_all(changed, sorted(fields | {"delivered", "erp_delivered", "status"}))
+        written += created + changed
+    return planned.result(len(cancelled))
+
+
+def draft_lines(plant: Plant, rows: Sequence[Any]) -> list[OrderLine]:
+    """One unsaved line for each row, as for a quote: `order`, `line` and `due` may be absent, and are then "" or None.
+
+    A part or customer that is new is attached unsaved too.
+    """
+    faults: list[Fault] = []
+    book = _check(plant, rows, None, ("part", "quantity"), faults)
+    drafter = Drafter(plant, book, faults)
+    lines = [drafter.new_line(row) for row in book if row.is_sound]
+    _raise_any(faults)
+    return [line for line in lines if line]
+
+
+def _check(
+    plant: Plant, rows: Sequence[Any], numbers: Sequence[int] | None, required: Sequence[str], faults: list[Fault]
+) -> list[BookRow]:
+    if not isinstance(rows, list | tuple):
+        raise InvalidDataError(Fault(_("Send a list of order book rows.")))
+    if len(rows) > MAX_ROWS:
+        raise InvalidDataError(Fault(_("Send at most %(limit)d rows at a time.") % {"limit": MAX_ROWS}))
+    return check_rows(plant, rows, numbers or range(1, len(rows) + 1), required, faults)
+
+
+def _raise_any(faults: list[Fault]) -> None:
+    if faults:
+        raise InvalidDataError(*sorted(faults, key=lambda fault: fault.row or 0))
+
+
+def _compare(plant: Plant, rows: Sequence[Any], numbers: Sequence[int] | None) -> tuple[Preview, list[OrderLine]]:
+    """The preview, and the unchanged lines whose ERP count only catches up with deliveries known here."""
+    faults: list[Fault] = []
+    book = _check(plant, rows, numbers, [column.key for column in ORDER_BOOK.required], faults)
+    drafter = Drafter(plant, book, faults)
+    stored = drafter.stored_lines()
+    book = [row for row in book if row.is_sound]
+    pairs = pair_rows(book, stored)
+    planned = Preview(new_parts=drafter.new_parts, new_customers=drafter.new_customers)
+    caught_up = []
+    for row in book:
+        if line := pairs.get(row.number):
+            counted = line.erp_delivered
+            differences = tuple(drafter.update(line, row))
+            (planned.updated if differences else planned.unchanged).append(RowChange(row.number, line, differences))
+            caught_up += [line] if not differences and line.erp_delivered != counted else []
+        elif line := drafter.new_line(row):
+            planned.created.append(RowChange(row.number, line))
+    _raise_any(faults)
+    _number_new_lines([row.record for row in planned.created], stored)
+    present = {line.pk for line in pairs.values()}
+    planned.missing = [
+        line for line in stored if line.pk not in present and line.state not in ("cancelled", "delivered")
+    ]
+    planned.warnings += cautions.unpourable(plant, planned.created + planned.updated + planned.unchanged)
+    planned.warnings += cautions.surprises(planned, stored, {row.number for row in book if "status" in row.values})
+    planned.warnings.sort(key=lambda warning: warning.row or 0)
+    return planned, caught_up
+
+
+def _number_new_lines(new: list[OrderLine], stored: list[OrderLine]) -> None:
+    numbers = LineNumbers((line.order, line.line) for line in stored + new)
+    for line in new:
+        line.line = line.line or numbers.take(line.order)

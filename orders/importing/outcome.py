@@ -1,0 +1,100 @@
+"""What an import would do, and what it did."""
+
+import hashlib
+import math
+from collections.abc import Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import dataclass, field
+from typing import Any, NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils.translation import gettext as _
+
+from orders.errors import ConflictError, Fault
+from orders.models import Plant
+from orders.sheets.cells import tidy
+from orders.writing import Change, changing
+
+
+class Difference(NamedTuple):
+    field: str
+    before: Any
+    after: Any
+
+
+class RowChange(NamedTuple):
+    row: int
+    record: Any
+    differences: tuple[Difference, ...] = ()
+
+
+@dataclass(frozen=True)
+class Result:
+    created: int
+    updated: int
+    unchanged: int
+    cancelled: int = 0
+    warnings: tuple[Fault, ...] = ()
+
+
+@dataclass
+class Preview:
+    created: list[RowChange] = field(default_factory=list)
+    updated: list[RowChange] = field(default_factory=list)
+    unchanged: list[RowChange] = field(default_factory=list)
+    warnings: list[Fault] = field(default_factory=list)
+    # Only an order book has these.
+    missing: list[Any] = field(default_factory=list)
+    new_parts: list[Any] = field(default_factory=list)
+    new_customers: list[Any] = field(default_factory=list)
+
+    @property
+    def fingerprint(self) -> str:
+        """The same for two previews that would make the same changes."""
+        changes = [(row, str(record), str(differences)) for row, record, differences in self.created + self.updated]
+        others = [str(record) for record in self.missing + self.new_parts]
+        return hashlib.sha256(repr((changes, others)).encode()).hexdigest()
+
+    def result(self, cancelled: int = 0) -> Result:
+        return Result(len(self.created), len(self.updated), len(self.unchanged), cancelled, tuple(self.warnings))
+
+    def require(self, fingerprint: str | None) -> None:
+        if fingerprint is not None and fingerprint != self.fingerprint:
+            raise ConflictError(
+                _("The plant's data changed after this preview was made, so nothing was imported. Check it again.")
+            )
+
+
+def assign(record: Any, values: Mapping[str, Any]) -> list[Difference]:
+    """Give the record the values that differ from its own."""
+    differences = []
+    for name, value in values.items():
+        before = getattr(record, name)
+        if not _is_same(before, value):
+            setattr(record, name, value)
+            differences.append(Difference(name, before, value))
+    return differences
+
+
+def _is_same(stored: Any, given: Any) -> bool:
+    """Equal, but for the last digits and the invisible characters that a trip through a spreadsheet loses."""
+    if stored == given:
+        return True
+    if isinstance(stored, float) and isinstance(given, int | float):
+        return math.isclose(stored, given, rel_tol=1e-13, abs_tol=1e-9)
+    if isinstance(stored, dict) and isinstance(given, dict):
+        return stored.keys() == given.keys() and all(_is_same(stored[key], given[key]) for key in stored)
+    return isinstance(stored, str) and tidy(stored) == given
+
+
+@contextmanager
+def changing_if_needed(plant: Plant, user: User | None) -> Iterator[tuple[Change, list[Any]]]:
+    """`changing`, and a list for what gets written. If that stays empty, even the plant's revision stays as it was."""
+    written: list[Any] = []
+    with changing(plant, user) as change:
+        yield change, written
+        if not written:
+            transaction.set_rollback(True)
+    if not written:
+        plant.refresh_from_db()
