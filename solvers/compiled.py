@@ -87,6 +87,6 @@ def _fingerprint(package: Path) -> str:
     shared = Path(__file__).parent.glob("*.py")
     for path in sorted([*package.glob("*.py"), *package.parent.glob("arrays.py"), *shared]):
         source = path.read_bytes()
-        if b"solvers.compiled" in source or b"NamedTuple" in source:
+        if any(mark in source for mark in (b"@kernel", b"@step", b"NamedTuple")):
             digest.update(source)
     return digest.hexdigest()[:16]

@@ -1,0 +1,205 @@
+"""One thread's search: rounds of choosing heats, then a race between the best choices."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers import mip
+from solvers.compiled import new_dice
+from solvers.cycle.arrays import Floats, Ints
+from solvers.cycle.auto.board import Board, Packed
+from solvers.cycle.auto.chooser import Chooser
+from solvers.cycle.auto.clock import Clock
+from solvers.cycle.auto.layout import Layout, locked_order
+from solvers.cycle.auto.pack_moves import OUT
+from solvers.cycle.auto.packer import Packer
+from solvers.cycle.auto.relaxation import pooled
+from solvers.cycle.auto.warm import WarmStart, slots_of
+
+MOST_CANDIDATES = 24
+SHORTEST_STAGE_SECONDS = 0.01
+PRICING_SECONDS = 0.004  # what a clock that counts work is charged for a linear program
+
+
+@dataclass
+class Candidate:
+    layout: Layout
+    estimate: float
+    prices: Floats | None = None
+    packed: Packed | None = None
+
+
+class Explorer:
+    def __init__(self, board: Board, number: int) -> None:
+        clock = Clock(board.stop)
+        self.board, self.clock, self.lines = board, clock, board.lines
+        self.random = np.random.default_rng([board.search.seed % 2**64, number])
+        dice = new_dice(board.search.seed, number)
+        self.packer = Packer(board.lines, board.stock, clock, dice)
+        self.chooser = Chooser(board.lines, board.prices, clock, dice)
+        self.bare = Layout(board.lines, locked_order(board.lines.shop))
+        self.candidates: dict[bytes, Candidate] = {}
+        self.alloy_packings: dict[int, Ints] = {}
+        self.pricing = pooled(board.lines)
+        self.last_pricing: mip.Solution | None = None
+
+    def open(self, warm: WarmStart | None) -> None:
+        """Make a first plan quickly."""
+        seconds = min(0.002 + len(self.lines.item) * 2e-5, 0.1)
+        if warm is not None:
+            self._adopt(warm, max(seconds, min((self.clock.end - self.clock.now) * 0.1, 0.1)))
+        for caution in (0.0, 1.0):
+            if self.board.best is None:
+                start = self._leaders(1)[0].layout if self.candidates else self.bare
+                if layout := self.chooser.anneal(start, seconds * 0.6, 0.05, caution):
+                    self._pack(self._enter(layout), self.board.prices, self.packer.empty, seconds * 0.4)
+
+    def _adopt(self, warm: WarmStart, seconds: float) -> None:
+        """Polish a plan from elsewhere: in its own heats if they will do, or else in the nearest that will."""
+        layout = self._in_order(warm.layout, seconds / 4)
+        for _ in range(2):
+            if layout is not None:
+                candidate = self._enter(layout)
+                start = warm.slots(self.board.stock, candidate.layout)
+                if self._pack(candidate, self._prices(candidate), start, seconds, heat=0.3).is_complete:
+                    return
+                layout = self.chooser.anneal(layout, seconds / 4, 0.005, 1.0)
+
+    def _in_order(self, layout: Layout, seconds: float) -> Layout | None:
+        """These heats with no forbidden pair and more economy if possible, by changing their order before all else."""
+        ordered = self.chooser.anneal(layout, seconds, 0.03, 0.0, order_only=True)
+        return ordered or self.chooser.anneal(layout, seconds, 0.01, 0.0)
+
+    def run_until(self, end: float) -> None:
+        """Stages of growing length, each a whole search that starts from what the last one learnt."""
+        seconds = 0.4
+        while self.clock.before(end):
+            left = end - self.clock.now
+            if left < SHORTEST_STAGE_SECONDS and self.board.best is not None:
+                return
+            self._stage(left if left < 2.5 * seconds else seconds)
+            seconds = min(seconds * 3, 20.0)
+
+    def _stage(self, seconds: float) -> None:
+        end = self.clock.now + seconds
+        if plan := self.board.outside_plan():
+            self._adopt(WarmStart(self.board.problem, self.lines, plan), seconds / 20)
+        if best := self.board.best:
+            self.chooser.rebase(self._prices(self._enter(best.layout)))
+            self.alloy_packings.clear()
+        effort = seconds**0.5
+        choosing_ends = self.clock.now + seconds * 0.4
+        self._take_suggestions(effort)
+        for candidate in self._leaders(4):
+            self._measure(candidate.layout, effort)
+        self._reestimate()
+        while True:
+            self._round(effort)
+            self._take_suggestions(effort)
+            if not self.clock.before(choosing_ends):
+                break
+        self._race(end, 2 ** int(np.clip(np.log2(5 * effort), 1, 4)))
+
+    def _round(self, effort: float) -> None:
+        leaders = self._leaders(4)
+        start = leaders[self.random.integers(len(leaders))].layout if leaders else self.bare
+        heat = float(np.exp(self.random.uniform(np.log(0.01), np.log(0.15))))
+        caution = float(self.random.choice([0.0, 0.2, 0.4, 0.7]))
+        seconds = 0.008 * effort * max(0.25, len(start.alloy) / 16) ** 0.5
+        if layout := self.chooser.anneal(start, seconds, heat, caution):
+            self._consider(layout, effort)
+
+    def _take_suggestions(self, effort: float) -> None:
+        while not self.clock.is_over and (suggestion := self.board.take_suggestion()):
+            if layout := self._in_order(Layout(self.lines, suggestion.order), 0.004 * effort):
+                self._consider(layout, effort)
+                if suggestion.pieces is not None:
+                    pours = ((item, pieces, 0) for item, pieces in suggestion.pieces.items())
+                    candidate, start = self._enter(layout), slots_of(self.lines, self.board.stock, pours)
+                    self._pack(candidate, self._prices(candidate), start, 0.005 * effort, heat=0.3)
+
+    def _consider(self, layout: Layout, effort: float) -> None:
+        self._measure(layout, effort)
+        candidate = self._enter(layout)
+        if candidate.prices is None and any(candidate is leader for leader in self._leaders(2)):
+            self._prices(candidate)
+
+    def _measure(self, layout: Layout, effort: float) -> None:
+        """Pack the alloys whose heats are new, to learn what whole pieces lose in them."""
+        alloys, prices = self.chooser.unmeasured(layout), self.chooser.base_prices
+        if alloys.any():
+            slot = self.packer.pack_at_prices(layout, prices, alloys, 3e-5 * effort)
+            stock, lot_alloy = self.board.stock, self.packer.lot_alloy
+            net_value = self.lines.net_value(prices)[stock.line] * stock.pieces * (slot != OUT)
+            self.chooser.record_packed(layout, alloys, np.bincount(lot_alloy, net_value, len(alloys)))
+            for alloy, key in zip(np.flatnonzero(alloys), self.chooser.keys(layout)[alloys], strict=True):
+                self.alloy_packings[key] = slot[lot_alloy == alloy]
+
+    def _enter(self, layout: Layout) -> Candidate:
+        candidate = self.candidates.setdefault(layout.count.tobytes(), Candidate(layout, 0.0))
+        if layout.cost < candidate.layout.cost:
+            candidate.layout = layout
+        candidate.estimate = self.chooser.estimate(candidate.layout)
+        return candidate
+
+    def _leaders(self, count: int) -> list[Candidate]:
+        return sorted(self.candidates.values(), key=lambda candidate: -candidate.estimate)[:count]
+
+    def _reestimate(self) -> None:
+        self.candidates = {each.layout.count.tobytes(): each for each in self._leaders(MOST_CANDIDATES)}
+        for candidate in self.candidates.values():
+            candidate.estimate = self.chooser.estimate(candidate.layout)
+
+    def _prices(self, candidate: Candidate) -> Floats:
+        """The worth of a minute with exactly these heats, which also sharpens the estimate of all others."""
+        if candidate.prices is None:
+            candidate.prices = self.chooser.base_prices
+            if len(self.lines.limit_min):
+                heats = np.zeros(self.pricing.heats.shape)
+                np.add.at(heats, (candidate.layout.furnace, candidate.layout.alloy), 1)
+                self.pricing.model.fix(self.pricing.heats, heats)
+                solution = mip.solve(
+                    self.pricing.model, self.board.stop.without_iterations(), relax=True, restart=self.last_pricing
+                )
+                self.clock.worked += PRICING_SECONDS
+                if (prices := self.pricing.prices(solution)) is not None:
+                    self.last_pricing, candidate.prices = solution, prices
+                    self.chooser.add_prices(prices)
+                    self._reestimate()
+        return candidate.prices
+
+    def _race(self, end: float, entrants: int) -> None:
+        """Pack each of the best choices briefly, and give the better half twice as long, until one is left."""
+        field = self._leaders(entrants)
+        rounds_left = int(np.log2(max(len(field), 1))) + 1 + 1
+        while field and self.clock.before(end):
+            round_ends = self.clock.now + (end - self.clock.now) / rounds_left
+            for place, candidate in enumerate(field):
+                if self.clock.is_over:
+                    return
+                prices = self._prices(candidate)
+                start = self._assembled(candidate.layout) if candidate.packed is None else candidate.packed.slot
+                heat = 1.0 if candidate.packed is None else 1.0
+                self._pack(candidate, prices, start, (round_ends - self.clock.now) / (len(field) - place), heat)
+            field.sort(
+                key=lambda candidate: candidate.packed.rank if candidate.packed else (False, -np.inf), reverse=True
+            )
+            field, rounds_left = field[: (len(field) + 1) // 2], rounds_left - 1
+            if rounds_left == 0:
+                return
+
+    def _assembled(self, layout: Layout) -> Ints:
+        slot = self.packer.empty.copy()
+        for alloy, key in enumerate(self.chooser.keys(layout)):
+            if key in self.alloy_packings:
+                slot[self.packer.lot_alloy == alloy] = self.alloy_packings[key]
+        return slot
+
+    def _pack(self, candidate: Candidate, prices: Floats, start: Ints, seconds: float, heat: float = 1.0) -> Packed:
+        slot = self.packer.pack(candidate.layout, prices, start, seconds, heat)
+        value = self.packer.value(slot) - candidate.layout.cost
+        packed = Packed(candidate.layout, slot, self.packer.is_complete(slot), value)
+        if candidate.packed is None or packed.rank >= candidate.packed.rank:
+            candidate.packed = packed
+        self.board.post(packed)
+        return packed

@@ -1,0 +1,117 @@
+"""Proofs: that no plan beats a bound, or that none exists. The relaxation's heats go to the search as suggestions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers import mip
+from solvers.cycle.arrays import Floats
+from solvers.cycle.auto.board import Board, Suggestion
+from solvers.cycle.auto.layout import locked_order
+from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
+from solvers.cycle.auto.obstacles import pins_only
+from solvers.cycle.auto.relaxation import Relaxation
+from solvers.cycle.auto.walks import sequenced
+from solvers.cycle.check import check
+from solvers.cycle.model import solve_exactly
+from solvers.cycle.plan import Plan
+from solvers.search import Search
+from solvers.stop import Stop
+
+# Sizes of the exact model, in lines times heats: CP-SAT settles the first at once, and may settle the second.
+TINY, SMALL = 120, 2500
+MOST_SUGGESTED_HEATS = 5000
+# The search finds plans far better than HiGHS does, so HiGHS spends its time on the bound.
+BOUND_FIRST: dict[str, str | float | bool] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 1,
+    "mip_allow_restart": False,
+}
+
+
+class Prover:
+    def __init__(self, board: Board, loose: Lines) -> None:
+        self.board, self.search, self.loose = board, board.search, loose
+        shop = loose.shop
+        heats = min(shop.max_heats.sum(), shop.reactor_heats.sum())
+        self.size = int(heats) * max(len(loose.item), loose.alloy_count)
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether proofs are more use than searching: the problem is tiny, or still has no plan."""
+        return self.size <= TINY or self.search.best is None
+
+    def run(self, stop: Stop) -> None:
+        """Each step is tighter and slower than the last, and starts only if that one has finished."""
+        if self.size <= TINY:
+            self._solve_exactly(stop.share(0.7))
+        if self.search.best is None and not stop():
+            self._decide_pins(stop.share(0.8))
+        if stop():
+            return
+        relaxation = sequenced(self.loose, self.board.prices)
+        if stop.iterations is not None:
+            # Branching is not repeatable in a given time, so only the linear model is solved.
+            mip.solve(relaxation.model, stop.without_iterations(), relax=True, on_bound=self.search.prove_bound)
+            return
+        if self._branch(relaxation, stop):
+            relaxation.model.integer[relaxation.take] = True
+            if self._branch(relaxation, stop.share(0.5) if self.size <= SMALL else stop) and self.size <= SMALL:
+                self._solve_exactly(stop)
+
+    def _branch(self, relaxation: Relaxation, stop: Stop) -> bool:
+        solution = mip.solve(
+            relaxation.model,
+            stop,
+            options=BOUND_FIRST,
+            on_bound=self.search.prove_bound,
+            on_solution=lambda values: self._suggest(relaxation, values),
+        )
+        self._note(solution.status)
+        return solution.status == "optimal" or self.size <= SMALL
+
+    def _solve_exactly(self, stop: Stop) -> None:
+        self._note(solve_exactly(self.board.problem, self.search, stop, hint=self.search.best, threads=1))
+
+    def _decide_pins(self, stop: Stop) -> None:
+        """Find any plan at all, or prove that there is none, with only the pinned and locked items."""
+        stop = replace(stop, iterations=None, cancelled=lambda: self.board.stop() or self.search.best is not None)
+        question = pins_only(self.board.problem)
+        relaxation = sequenced(plan_and_bound_lines(question)[1], self.board.prices)
+        solution = mip.solve(relaxation.model, stop.share(0.5))
+        self._note(solution.status)
+        if solution.values is not None:
+            self._suggest(relaxation, solution.values)
+        answer: Search[Plan] = Search(question, check, stop)
+        if not stop():
+            self._note(solve_exactly(question, answer, stop, threads=1, enough=lambda: answer.best is not None))
+        if answer.best is not None:
+            self.search.offer(answer.best)
+
+    def _note(self, status: str) -> None:
+        if status == "infeasible" and self.search.best is None:
+            self.search.prove_infeasible()
+
+    def _suggest(self, relaxation: Relaxation, values: Floats) -> None:
+        counts = values[relaxation.heats].astype(np.int64)
+        if counts.sum() > MOST_SUGGESTED_HEATS:
+            return
+        alloys = np.arange(self.loose.alloy_count)
+        order = [
+            locks + np.repeat(alloys, count).tolist()
+            for locks, count in zip(locked_order(self.loose.shop), counts, strict=True)
+        ]
+        pieces = None
+        if len(relaxation.take) and relaxation.model.integer[relaxation.take].all():
+            pieces = dict(
+                zip(
+                    self.loose.item.tolist(),
+                    (values[relaxation.take] * relaxation.unit).astype(int).tolist(),
+                    strict=True,
+                )
+            )
+        self.board.suggestions.append(Suggestion(order, pieces))

@@ -1,0 +1,82 @@
+"""Share the time and the cores between the search and the proofs."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+
+import numpy as np
+
+from solvers import mip
+from solvers.cycle.arrays import Floats
+from solvers.cycle.auto.board import Board
+from solvers.cycle.auto.explorer import Explorer
+from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
+from solvers.cycle.auto.prover import SMALL, TINY, Prover
+from solvers.cycle.auto.relaxation import plain_bound, pooled
+from solvers.cycle.auto.stock import cut_lots
+from solvers.cycle.auto.warm import WarmStart
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+from solvers.search import Search
+from solvers.stop import Stop
+
+SHORTEST_PROOF_SECONDS = 0.2
+
+
+def run(problem: Problem, search: Search[Plan]) -> None:
+    """Solve a problem that has no plain obstacle. If it proves infeasible, the reasons are left to the caller."""
+    failed = threading.Event()
+    stop = replace(search.stop, cancelled=lambda: search.stop.cancelled() or search.proved or failed.is_set())
+    lines, loose = plan_and_bound_lines(problem)
+    search.prove_bound(plain_bound(loose))
+    prices = _first_prices(loose, search, stop)
+    if search.proved:
+        return
+    warm = None if search.warm_start is None else WarmStart(problem, lines, search.warm_start)
+    stock = cut_lots(lines, prices, np.zeros(0, dtype=np.int64) if warm is None else warm.planned_lines())
+    board = Board(problem, search, stop, lines, stock, prices)
+    explorer, prover = Explorer(board, 0), Prover(board, loose)
+    explorer.open(warm)
+    if search.threads == 1:
+        _take_turns(explorer, prover)
+        return
+    with ThreadPoolExecutor(search.threads - 1, "auto") as pool:
+        tasks = [pool.submit(_assist, board, number, prover) for number in range(1, search.threads)]
+        for task in tasks:
+            task.add_done_callback(lambda done: failed.set() if done.exception() else None)
+        try:
+            explorer.run_until(explorer.clock.end)
+        except BaseException:
+            failed.set()
+            raise
+    for task in tasks:
+        task.result()
+
+
+def _take_turns(explorer: Explorer, prover: Prover) -> None:
+    """On one core the proofs come early, so that a small problem ends at once and a large one gets their heats."""
+    clock, stop = explorer.clock, explorer.board.stop
+    if prover.size > TINY:
+        explorer.run_until(min(clock.end * 0.3, clock.now + (0.1 if prover.size <= SMALL else 0.5)))
+    if stop.iterations is not None or stop.remaining > SHORTEST_PROOF_SECONDS or prover.is_urgent:
+        prover.run(stop.share(0.6 if prover.is_urgent else 0.4))
+    explorer.run_until(clock.end)
+
+
+def _assist(board: Board, number: int, prover: Prover) -> None:
+    if number == 1:
+        prover.run(board.stop.share(1.0 if board.search.threads > 2 else 0.75))
+    if not board.stop():
+        explorer = Explorer(board, number)
+        explorer.run_until(explorer.clock.end)
+
+
+def _first_prices(loose: Lines, search: Search[Plan], stop: Stop) -> Floats:
+    relaxation = pooled(loose)
+    solution = mip.solve(
+        relaxation.model, stop.without_iterations().share(0.4), relax=True, on_bound=search.prove_bound
+    )
+    if solution.status == "infeasible" and search.best is None:
+        search.prove_infeasible()
+    prices = relaxation.prices(solution)
+    return np.zeros(len(loose.limit_min)) if prices is None else prices
