@@ -6,6 +6,8 @@ from dss.views import accounts, health, home
 # Each of these modules lists its own pages, which all lie under a plant's address.
 PLANT_PAGES = [
     "dss.views.plan",
+    "orders.views.plant",
+    "orders.views.pairs",
     "orders.views.tables",
 ]
 

@@ -66,14 +66,22 @@ class RecordForm(forms.ModelForm):
                     initial=self.instance.minutes.get(operation.code),
                     widget=forms.NumberInput({"placeholder": _("estimated")}),
                 )
+        for name, field in self.fields.items():
+            field.disabled = name == "code" and self.instance.pk is not None
+            field.show_hidden_initial = not (field.disabled or isinstance(field, forms.ModelMultipleChoiceField))
+        if "colour" in self.fields and not self.instance.colour:
+            self.initial["colour"] = self.instance.spare_colour()
 
-    def clean(self) -> None:
-        super().clean()
-        minutes = {name: value for name, value in self.cleaned_data.items() if name.startswith(MINUTES)}
-        if minutes:
-            self.instance.minutes = {
-                name.removeprefix(MINUTES): value for name, value in minutes.items() if value is not None
+    def edits(self) -> dict[str, Any]:
+        """All of a new row, and of a stored one what the user changed since the form was shown."""
+        changed = self.changed_data if self.instance.pk else list(self.fields)
+        values = {name: self.cleaned_data[name] for name in changed if not name.startswith(MINUTES)}
+        if len(values) < len(changed):
+            boxes = {name: value for name, value in self.cleaned_data.items() if name.startswith(MINUTES)}
+            values["minutes"] = {
+                name.removeprefix(MINUTES): value for name, value in boxes.items() if value is not None
             }
+        return values
 
 
 def record_form(record: PlantRecord, fields: Sequence[str], data: Any) -> RecordForm:

@@ -27,6 +27,8 @@ class Table:
     key: tuple[str, ...] = ("code",)
     kinds: tuple[str, ...] = EVERY_KIND
     ability: Ability = Ability.EDIT
+    # A new plant cannot be planned until this table has a row.
+    needed: bool = False
 
     @property
     def title(self) -> str:
@@ -49,6 +51,7 @@ TABLES = [
         models.Alloy,
         ("code", "name", "price_per_kg", "cost_per_kg", "yield_pct", "colour"),
         _("The grades that the plant melts."),
+        needed=True,
     ),
     Table(
         "alloy-pairs",
@@ -63,6 +66,7 @@ TABLES = [
         models.Reactor,
         ("code", "name", "max_heats"),
         _("Power supplies. The furnaces on one reactor take turns, and share its heats."),
+        needed=True,
         kinds=("cycle",),
     ),
     Table(
@@ -81,6 +85,7 @@ TABLES = [
             "alloys",
         ),
         _("Each heat melts one alloy, up to the furnace's capacity."),
+        needed=True,
         kinds=("cycle",),
     ),
     Table(

@@ -120,4 +120,8 @@ class PlantRecord(models.Model):
 
 
 def unique_in_plant(*fields: str) -> models.UniqueConstraint:
-    return models.UniqueConstraint(fields=["plant", *fields], name=f"%(class)s_unique_{'_'.join(fields)}")
+    return models.UniqueConstraint(
+        fields=["plant", *fields],
+        name=f"%(class)s_unique_{'_'.join(fields)}",
+        violation_error_message=_("This plant already has such a row. Change that one instead."),
+    )

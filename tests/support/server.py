@@ -83,9 +83,9 @@ class Server:
         except urllib.error.HTTPError as answer:
             return answer.code, json.load(answer)
 
-    def finished_run(self, run_id):
+    def finished_run(self, run_id, user="planner"):
         def finished():
-            run = self.api("GET", f"runs/{run_id}/")[1]
+            run = self.api("GET", f"runs/{run_id}/", user=user)[1]
             return run["status"] not in ("queued", "running") and run
 
         return wait_for(finished, f"run {run_id}")

@@ -1,0 +1,55 @@
+"""A plant's own pages: what it holds, its settings, and its calendar."""
+
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+
+from orders.access import Ability, page, user_of
+from orders.calendar import Calendar
+from orders.editing import save_settings
+from orders.forms import PlantForm
+from orders.models import Plant
+from orders.tables import tables_of
+from orders.views.tables import frame
+
+CYCLES_SHOWN = 6
+
+
+@page(get=Ability.READ)
+def overview(request: HttpRequest, plant: Plant) -> HttpResponse:
+    counts = [(table, table.model.objects.filter(plant=plant).count()) for table in tables_of(plant)]
+    calendar = Calendar.of(plant)
+    first = calendar.first_cycle_from(plant.today())
+    context = {
+        "counts": counts,
+        "to_do": next((table for table, count in counts if table.needed and not count), None),
+        "stages": calendar.stages,
+        "cycles": [
+            (
+                cycle,
+                [calendar.first_day(cycle, index) for index in range(len(calendar.stages))],
+                calendar.delivery(cycle),
+            )
+            for cycle in range(first, first + CYCLES_SHOWN)
+        ],
+    }
+    return render(request, "orders/overview.html", frame(request, plant) | context)
+
+
+@page(get=Ability.EDIT, post=Ability.EDIT)
+def settings(request: HttpRequest, plant: Plant) -> HttpResponse:
+    form = PlantForm(request.POST if request.method == "POST" else None, instance=Plant.objects.get(pk=plant.pk))
+    back = reverse("plant-data", args=[plant.code])
+    if form.is_valid():
+        save_settings(plant, user_of(request), {name: form.cleaned_data[name] for name in form.changed_data})
+        messages.success(request, _("The settings are saved."))
+        return redirect(back)
+    return render(request, "form.html", {"form": form, "title": _("Settings and calendar"), "back": back})
+
+
+urlpatterns = [
+    path("data/", overview, name="plant-data"),
+    path("data/settings/", settings, name="plant-settings"),
+]

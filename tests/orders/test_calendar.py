@@ -1,0 +1,26 @@
+from datetime import date, timedelta
+
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from orders.calendar import Calendar
+from orders.models import Stage
+
+STAGES = tuple(Stage(work=work) for work in ("orders", "moulding", "pouring", "finishing"))
+START = date(2027, 1, 4)
+
+
+def test_cycles_overlap_by_one_period():
+    calendar = Calendar(START, 7, STAGES)
+    assert calendar.work_starts(2) == calendar.first_day(1, 2) == date(2027, 1, 18)
+    assert calendar.delivery(1) == date(2027, 1, 31)
+
+
+@settings(derandomize=True, deadline=None)
+@given(st.integers(1, 30), st.integers(-100, 400))
+def test_days_map_to_the_nearest_cycle_on_the_right_side(period, offset):
+    calendar, day = Calendar(START, period, STAGES), START + timedelta(offset)
+    first, last = calendar.first_cycle_from(day), calendar.last_cycle_by(day)
+    assert calendar.work_starts(first) >= day
+    assert first == 1 or calendar.work_starts(first - 1) < day
+    assert calendar.delivery(last) <= day < calendar.delivery(last + 1)
