@@ -587,7 +587,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='part',
-            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='part_unique_code'),
+            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='part_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='part',
@@ -627,7 +627,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='orderline',
-            constraint=models.UniqueConstraint(fields=('plant', 'order', 'line'), name='orderline_unique_order_line'),
+            constraint=models.UniqueConstraint(fields=('plant', 'order', 'line'), name='orderline_unique_order_line', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='orderline',
@@ -687,7 +687,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='customer',
-            constraint=models.UniqueConstraint(fields=('plant', 'name'), name='customer_unique_name'),
+            constraint=models.UniqueConstraint(fields=('plant', 'name'), name='customer_unique_name', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='customer',
@@ -695,7 +695,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='alloypair',
-            constraint=models.UniqueConstraint(fields=('plant', 'before', 'after'), name='alloypair_unique_before_after'),
+            constraint=models.UniqueConstraint(fields=('plant', 'before', 'after'), name='alloypair_unique_before_after', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='alloypair',
@@ -703,7 +703,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='alloy',
-            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='alloy_unique_code'),
+            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='alloy_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='alloy',
@@ -723,7 +723,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='reactor',
-            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='reactor_unique_code'),
+            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='reactor_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='reactor',
@@ -731,7 +731,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='furnace',
-            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='furnace_unique_code'),
+            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='furnace_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='furnace',
@@ -755,15 +755,15 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='capacityoverride',
-            constraint=models.UniqueConstraint(fields=('plant', 'cycle', 'reactor'), name='capacityoverride_unique_cycle_reactor'),
+            constraint=models.UniqueConstraint(fields=('plant', 'cycle', 'reactor'), name='capacityoverride_unique_cycle_reactor', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='capacityoverride',
-            constraint=models.UniqueConstraint(fields=('plant', 'cycle', 'furnace'), name='capacityoverride_unique_cycle_furnace'),
+            constraint=models.UniqueConstraint(fields=('plant', 'cycle', 'furnace'), name='capacityoverride_unique_cycle_furnace', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='capacityoverride',
-            constraint=models.UniqueConstraint(fields=('plant', 'cycle', 'operation'), name='capacityoverride_unique_cycle_operation'),
+            constraint=models.UniqueConstraint(fields=('plant', 'cycle', 'operation'), name='capacityoverride_unique_cycle_operation', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='capacityoverride',
@@ -783,11 +783,11 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='stage',
-            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='stage_unique_code'),
+            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='stage_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='stage',
-            constraint=models.UniqueConstraint(fields=('plant', 'position'), name='stage_unique_position'),
+            constraint=models.UniqueConstraint(fields=('plant', 'position'), name='stage_unique_position', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='stage',
@@ -795,7 +795,7 @@ class Migration(migrations.Migration):
         ),
         migrations.AddConstraint(
             model_name='operation',
-            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='operation_unique_code'),
+            constraint=models.UniqueConstraint(fields=('plant', 'code'), name='operation_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
         ),
         migrations.AddConstraint(
             model_name='operation',
