@@ -33,3 +33,7 @@ class Stop:
     def without_iterations(self) -> "Stop":
         """A rule for work that must be done before there is anything to iterate on."""
         return replace(self, iterations=None)
+
+    def within(self, seconds: float) -> "Stop":
+        """A rule for one phase, which ends after these seconds at the latest."""
+        return replace(self, seconds=min(seconds, self.remaining), started=time.monotonic())

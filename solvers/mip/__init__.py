@@ -6,7 +6,7 @@ model.row(take, weights_kg, upper=capacity_kg)
 solution = solve(model, search.stop, on_bound=search.prove_bound)
 """
 
-from solvers.mip.driver import Solution, solve
+from solvers.mip.driver import NO_HEURISTICS, Solution, solve
 from solvers.mip.model import Model
 
-__all__ = ["Model", "Solution", "solve"]
+__all__ = ["NO_HEURISTICS", "Model", "Solution", "solve"]

@@ -16,6 +16,11 @@ from solvers.stop import Stop
 
 GRACE_SECONDS = 0.03
 AT_LOWER, BASIC = 0, 1
+# Options for a model that is tiny, or is solved only for its bound.
+NO_HEURISTICS = {
+    "mip_allow_restart": False,
+    **{f"mip_heuristic_run_{name}": False for name in ("feasibility_jump", "rins", "rens", "root_reduced_cost")},
+}
 
 
 @dataclass

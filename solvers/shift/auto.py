@@ -80,7 +80,7 @@ def start(planner: Planner) -> Indices:
 def finish(planner: Planner) -> None:
     """Break ties in favour of the busiest machine, then balance every shift."""
     stop = planner.search.stop
-    planner.ease_busiest_machine(Stop(min(TIE_SECONDS, 0.7 * stop.remaining), cancelled=stop.cancelled))
+    planner.ease_busiest_machine(stop.share(0.7).within(TIE_SECONDS))
     planner.load(Stop(stop.remaining + BALANCING_SECONDS, cancelled=stop.cancelled), balanced=True)
 
 

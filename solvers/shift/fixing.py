@@ -36,7 +36,7 @@ def solve_by_rule(problem: Problem, search: Search[Plan], rule: Rule, *, balance
 
 
 def fix_alloys(flow: Flow, rule: Rule, given: Indices, stop: Stop) -> Indices:
-    """Choose an alloy for each shift that has none yet. One that leaves firm demand short gives way to the next best."""
+    """Choose an alloy for each shift that has none. One that leaves firm demand short gives way to the next."""
     shop, sequence = flow.shop, given.copy()
     flow.solve(sequence, stop)
     for period in np.flatnonzero(given == ANY_ALLOY):
