@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 from ortools.sat.python import cp_model
 
 from solvers.base import Status
-from solvers.stop import Stop
+from solvers.stop import NATIVE_THREAD, Stop
 
 Values = NDArray[np.int64]
 
@@ -49,7 +49,7 @@ def solve(
     solver = _solver(stop, seed, threads, parameters or {})
     relay = _Relay(solver, on_solution, on_bound, enough)
     outcome: Future[Status] = Future()
-    threading.Thread(target=relay.run, args=(model, outcome), name="cp-sat").start()
+    threading.Thread(target=relay.run, args=(model, outcome), name=NATIVE_THREAD).start()
     try:
         while not (stop() or enough() or wait([outcome], POLL_SECONDS).done):
             pass
@@ -76,7 +76,10 @@ def _solver(stop: Stop, seed: int, threads: int, parameters: Mapping[str, Any]) 
     if stop.iterations is not None:
         solver.parameters.max_deterministic_time = stop.iterations * WORK_PER_ITERATION
     for name, value in parameters.items():
-        setattr(solver.parameters, name, value)
+        if isinstance(value, list):
+            getattr(solver.parameters, name).extend(value)
+        else:
+            setattr(solver.parameters, name, value)
     return solver
 
 

@@ -66,6 +66,10 @@ def solve(
     if progress is not None:
         search.on_change = lambda changed: progress(_plan_file(changed, method))
     chosen.load().solve(problem, search)
+    return conclude(search, method)
+
+
+def conclude(search: Search[Plan], method: str) -> Result:
     if search.best is None and not search.reasons:
         search.give_up(NO_PLAN_IN_TIME)
     return Result(_plan_file(search, method), [] if search.best else search.reasons)

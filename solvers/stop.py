@@ -4,6 +4,9 @@ import time
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 
+# The name of a thread in which a native solver may still be winding down after its search has ended.
+NATIVE_THREAD = "native-solver"
+
 
 @dataclass(frozen=True)
 class Stop:

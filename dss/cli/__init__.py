@@ -18,6 +18,7 @@ COMMANDS = {
     "solve": "dss.cli.solve",
     "check": "dss.cli.check",
     "read-orders": "dss.cli.read_orders",
+    "bench": "dss.cli.bench",
 }
 
 BAD_INPUT = 2

@@ -3,8 +3,11 @@
 import argparse
 import math
 from collections.abc import Callable
+from typing import TypeVar
 
 from solvers.solving import LARGEST_SEED, LONGEST_SECONDS, MOST_THREADS
+
+T = TypeVar("T")
 
 
 def seconds(text: str) -> float:
@@ -27,6 +30,11 @@ def whole(least: int, most: int) -> Callable[[str], int]:
         raise argparse.ArgumentTypeError(f"must be a whole number from {least} to {most:,}, not {text!r}")
 
     return convert
+
+
+def listed(convert: Callable[[str], T]) -> Callable[[str], list[T]]:
+    """Values with commas between them."""
+    return lambda text: [convert(part.strip()) for part in text.split(",")]
 
 
 def add_search_flags(parser: argparse.ArgumentParser) -> None:

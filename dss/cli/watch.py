@@ -11,6 +11,7 @@ from solvers import solve
 from solvers.base import Plan, Problem, gap
 from solvers.registry import plan_type
 from solvers.solving import NO_PLAN_IN_TIME, prepare
+from solvers.stop import NATIVE_THREAD
 
 POLL_SECONDS = 0.02
 REPORT_SECONDS = 0.5
@@ -42,6 +43,7 @@ class WatchedSolve:
             for number, handler in previous.items():
                 signal.signal(number, handler)
         if outcome.done():
+            self.abandoned = any(thread.name == NATIVE_THREAD for thread in threading.enumerate())
             return outcome.result()
         self.abandoned = True
         return self._latest.model_copy(update={"seconds": round(time.monotonic() - started, 3)})

@@ -2,6 +2,7 @@
 
 from solvers.cycle import greedy
 from solvers.cycle.check import check
+from solvers.cycle.drafts.desk import offer_quick_plan
 from solvers.cycle.infeasibility import report_infeasible
 from solvers.cycle.model import solve_exactly
 from solvers.cycle.plan import Plan
@@ -14,6 +15,6 @@ prepare = greedy.prepare
 def solve(problem: Problem, search: Search[Plan]) -> None:
     if search.warm_start is not None and check(problem, search.warm_start).valid:
         search.offer(search.warm_start)
-    greedy.solve(problem, search)
+    offer_quick_plan(problem, search)
     if not search.proved and solve_exactly(problem, search, search.stop, hint=search.best) == "infeasible":
         report_infeasible(problem, search)

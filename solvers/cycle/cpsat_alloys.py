@@ -4,6 +4,7 @@ from contextlib import suppress
 from dataclasses import replace
 
 from solvers.cycle import greedy
+from solvers.cycle.drafts.desk import offer_quick_plan
 from solvers.cycle.models.pools import AlloyModel
 from solvers.cycle.models.slots import UnbuiltError
 from solvers.cycle.plan import Plan
@@ -15,9 +16,9 @@ prepare = greedy.prepare
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    """The greedy plan is held back, so as not to hide this method's own. It stands in if that is not finished."""
+    """A quick plan is held back, so as not to hide this method's own. It stands in only if there is none."""
     reserve = replace(search, on_change=lambda changed: None)
-    greedy.solve(problem, reserve)
+    offer_quick_plan(problem, reserve)
     if reserve.infeasible:
         search.prove_infeasible(*reserve.reasons)
         return
@@ -25,5 +26,5 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         _, heats = choose_heats(AlloyModel(problem), search)
         if heats is not None:
             fill_heats(problem, search, heats)
-    if reserve.best is not None and (search.best is None or search.stop()):
+    if search.best is None and reserve.best is not None:
         search.offer(reserve.best)

@@ -1,6 +1,7 @@
 """Choose heats with each alloy's capacity pooled, which also bounds every plan; then fill those heats."""
 
 from solvers.cycle import greedy
+from solvers.cycle.drafts.desk import offer_quick_plan
 from solvers.cycle.infeasibility import report_infeasible
 from solvers.cycle.models.pools import PooledModel
 from solvers.cycle.models.slots import UnbuiltError
@@ -13,7 +14,7 @@ prepare = greedy.prepare
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    greedy.solve(problem, search)
+    offer_quick_plan(problem, search)
     if search.proved or search.stop():
         return
     try:

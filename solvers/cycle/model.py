@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from typing import Any
 
 from solvers import cpsat
 from solvers.base import Status
@@ -13,9 +14,15 @@ from solvers.cycle.problem import Problem
 from solvers.search import Search
 from solvers.stop import Stop
 
-# Past this many variables, CP-SAT's full presolve would take up all of a short time limit.
-LARGE_MODEL = 3000
-QUICK_PRESOLVE = {"cp_model_probing_level": 0, "max_presolve_iterations": 1, "symmetry_level": 0}
+# Past this many variables, presolve takes up too much of a short time limit.
+LARGE_MODEL = 500
+NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
+# By default CP-SAT leaves the alloy order out of its linear relaxation, and its bounds are then far off.
+FULL_RELAXATION = {
+    "linearization_level": 2,
+    "root_lp_iterations": 100_000,
+    "subsolvers": ["max_lp", "quick_restart", "pseudo_costs", "reduced_costs"],
+}
 
 
 def solve_exactly(
@@ -27,6 +34,7 @@ def solve_exactly(
     given: Sequences | None = None,
     threads: int | None = None,
     enough: Callable[[], bool] = lambda: False,
+    tuned: bool = True,
 ) -> Status:
     """Offer `search` each plan and bound found before `stop`, starting from the valid plan `hint`.
 
@@ -48,7 +56,7 @@ def solve_exactly(
         status = run(
             model.cp,
             stop,
-            parameters=presolve_for(model),
+            parameters=tuned_for(model) if tuned else {},
             on_solution=listener.take_solution,
             on_bound=partial(model.prove_bound, search),
         )
@@ -59,8 +67,8 @@ def solve_exactly(
     return "unknown" if search.best is None else "optimal" if search.proved else "feasible"
 
 
-def presolve_for(model: SlotModel) -> dict[str, int]:
-    return QUICK_PRESOLVE if len(model.cp.proto.variables) > LARGE_MODEL else {}
+def tuned_for(model: SlotModel) -> dict[str, Any]:
+    return {**FULL_RELAXATION, **(NO_PRESOLVE if len(model.cp.proto.variables) > LARGE_MODEL else {})}
 
 
 class Listener:

@@ -5,9 +5,11 @@ from dataclasses import replace
 
 from solvers import cpsat
 from solvers.base import OPTIMAL_GAP, Status
-from solvers.cycle.model import presolve_for, solve_exactly
+from solvers.cycle.check import check
+from solvers.cycle.drafts.desk import offer_quick_plan
+from solvers.cycle.model import solve_exactly, tuned_for
 from solvers.cycle.models.slots import Sequences, SlotModel
-from solvers.cycle.plan import Plan
+from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 from solvers.cycle.washes import without_idle_washes
 from solvers.search import Search
@@ -24,7 +26,7 @@ def choose_heats(
         search.stop.share(CHOOSING_SHARE),
         seed=search.seed,
         threads=search.threads,
-        parameters={**presolve_for(model), "relative_gap_limit": OPTIMAL_GAP / 2},
+        parameters={**tuned_for(model), "relative_gap_limit": OPTIMAL_GAP / 2},
         on_solution=lambda values: found.append(model.sequences(values)),
         on_bound=on_bound,
         enough=lambda: search.proved,
@@ -40,4 +42,13 @@ def fill_heats(problem: Problem, search: Search[Plan], heats: Sequences) -> None
             search.offer(without_idle_washes(problem, inner.best))
 
     filling = replace(search, on_change=pass_on)
-    solve_exactly(problem, filling, search.stop, given=heats, enough=lambda: search.proved)
+    empty = Plan(
+        heats=[
+            Heat(furnace=furnace.id, alloy=problem.alloys[alloy])
+            for furnace, alloys in zip(problem.furnaces, heats, strict=True)
+            for alloy in alloys
+        ]
+    )
+    if check(problem, empty).valid:
+        offer_quick_plan(problem, filling, opening=empty)
+    solve_exactly(problem, filling, search.stop, hint=filling.best, given=heats, enough=lambda: search.proved)

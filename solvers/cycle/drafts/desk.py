@@ -32,11 +32,11 @@ class Desk:
         self._best = -np.inf
 
     @classmethod
-    def open(cls, problem: Problem, search: Search[Plan]) -> "Desk | None":
-        """None if no way was found to honour the pins and locks."""
+    def open(cls, problem: Problem, search: Search[Plan], opening: Plan | None = None) -> "Desk | None":
+        """`opening` must be a valid plan. Without one, None means that the pins and locks could not be placed."""
         shop, book = shop_arrays(problem), book_arrays(problem)
         works = Works(shop, book, route_lengths(shop))
-        opening = opening_plan(problem, search, *works)
+        opening = opening or opening_plan(problem, search, *works)
         return None if opening is None else cls(problem, search, works, opening)
 
     def best_first(self, worth: Floats) -> Ints:
@@ -129,6 +129,12 @@ class Desk:
             trial_min=np.zeros_like(book.limit_min),
             loads=np.zeros(shop.melts.shape),
         )
+
+
+def offer_quick_plan(problem: Problem, search: Search[Plan], opening: Plan | None = None) -> None:
+    """The best of a few greedy plans, the plain one among them: a start for CP-SAT."""
+    if desk := Desk.open(problem, search, opening):
+        desk.priced_ranking()
 
 
 def rehearsal(options: object = None) -> tuple[Problem, Search[Plan]]:

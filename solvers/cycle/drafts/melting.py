@@ -2,7 +2,17 @@
 
 from solvers.compiled import kernel, step
 from solvers.cycle.arrays import NONE
-from solvers.cycle.drafts.draft import MOVES, Draft, Ranking, Works, next_heat_cost, open_heat, restore, spare_heats
+from solvers.cycle.drafts.draft import (
+    HEATS,
+    MOVES,
+    Draft,
+    Ranking,
+    Works,
+    next_heat_cost,
+    open_heat,
+    restore,
+    spare_heats,
+)
 from solvers.cycle.drafts.filling import TRIAL, ZERO, fill, top_up
 from solvers.cycle.drafts.routes import NO_ROUTE
 
@@ -100,7 +110,8 @@ def _commit(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: i
     while draft.last_alloy[furnace] != alloy:
         heat = open_heat(works.shop, draft, furnace, _next_on_route(works, ranking, draft, furnace, alloy))
     fill(works, ranking, draft, furnace, alloy, heat, spare_heats(works.shop, draft, furnace))
-    top_up(works, ranking, draft, first_heat)
+    if draft.counts[HEATS] > first_heat + 1:
+        top_up(works, ranking, draft, first_heat)
     draft.moves[draft.counts[MOVES]] = furnace * draft.loads.shape[1] + alloy
     draft.counts[MOVES] += 1
 

@@ -33,11 +33,11 @@ class PooledModel(PieceModel):
         """Pieces too heavy for the smaller furnaces count against the larger ones alone."""
         sizes = sorted(set(self.capacity))
         of_alloy = np.flatnonzero(self.book.alloy == alloy).tolist()
+        heats = self.heats_of(alloy)
         for smaller in [-1, *sizes[:-1]]:
             items = [item for item in of_alloy if self.weight[item] > smaller]
-            slots = [slot for slot in self.slots if alloy in slot.melts and self.capacity[slot.furnace] > smaller]
             weight = [self.weight[item] * (self.poured[item] - self.locked[item]) for item in items]
-            capacity = [self.capacity[slot.furnace] * self.open_for(slot, alloy) for slot in slots]
+            capacity = [self.capacity[each] * count for each, count in heats.items() if self.capacity[each] > smaller]
             self.cp.add(LinearExpr.sum(weight) <= LinearExpr.sum(capacity))
 
 
@@ -74,5 +74,5 @@ class AlloyModel(SlotModel):
         """How much of `whole_kg` the alloy's heats could melt, counting only furnaces that hold `heaviest_kg`."""
         sizes_kg = self.shop.capacity_kg.tolist()
         parts = [PARTS if size_kg >= whole_kg else math.ceil(PARTS * size_kg / whole_kg) for size_kg in sizes_kg]
-        slots = [slot for slot in self.slots if alloy in slot.melts and sizes_kg[slot.furnace] >= heaviest_kg]
-        return LinearExpr.sum([parts[slot.furnace] * self.open_for(slot, alloy) for slot in slots])
+        heats = self.heats_of(alloy).items()
+        return LinearExpr.sum([parts[furnace] * count for furnace, count in heats if sizes_kg[furnace] >= heaviest_kg])

@@ -62,6 +62,7 @@ class SlotModel:
         self._pay_for_heats()
         self._earn_economies()
         self._keep_locked_heats()
+        self.open_heats = self._count_open_heats()
 
     @property
     def slots(self) -> Iterator[Slot]:
@@ -110,6 +111,8 @@ class SlotModel:
                     values[slot.locks[locks.pop(0)].index] = 1
                 else:
                     placed.append((slot, heat))
+        for slot, heat in placed:
+            values[self.open_heats[slot.furnace, self.problem.alloys.index(heat.alloy)].index] += 1
         return placed
 
     def _useful_heats(self, furnace: int) -> int:
@@ -188,6 +191,21 @@ class SlotModel:
             for slot in row:
                 for alloy in sorted({int(self.shop.lock_alloy[lock]) for lock in slot.locks}):
                     self.cp.add(self.open_for(slot, alloy) >= 0)
+
+    def _count_open_heats(self) -> dict[tuple[int, int], IntVar]:
+        """By furnace and alloy. A solver that branches on these need not try every order of the same heats."""
+        counts = {}
+        for furnace, row in enumerate(self.rows):
+            for alloy in sorted({alloy for slot in row for alloy in slot.melts}):
+                heats = [self.open_for(slot, alloy) for slot in row if alloy in slot.melts]
+                counts[furnace, alloy] = self.cp.new_int_var(0, len(heats), "")
+                self.cp.add(counts[furnace, alloy] == LinearExpr.sum(heats))
+        return counts
+
+    def heats_of(self, alloy: int) -> dict[int, IntVar]:
+        """The number of this alloy's heats that are not locked, by furnace."""
+        furnaces = (furnace for furnace in range(len(self.rows)) if (furnace, alloy) in self.open_heats)
+        return {furnace: self.open_heats[furnace, alloy] for furnace in furnaces}
 
     def _can_be_poured(self, lock: int) -> bool:
         heat = self.problem.locked[lock]

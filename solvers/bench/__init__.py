@@ -1,0 +1,1 @@
+"""Solve folders of problems, and measure the plans against the best known."""
