@@ -15,6 +15,10 @@ class Heat(Record):
     alloy: Id
     items: dict[Id, Count] = Field(default_factory=dict)
 
+    def pours_the_same_as(self, other: "Heat") -> bool:
+        names = self.items.keys() | other.items.keys()
+        return self.alloy == other.alloy and all(self.items.get(name, 0) == other.items.get(name, 0) for name in names)
+
 
 class Plan(base.Plan):
     kind: Literal["cycle"] = "cycle"

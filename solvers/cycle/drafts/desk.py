@@ -98,7 +98,7 @@ class Desk:
             draft.heat_furnace[number], draft.heat_alloy[number], draft.last_alloy[furnace] = furnace, alloy, alloy
             draft.furnace_heats[furnace] += 1
             draft.reactor_heats[shop.reactor[furnace]] += 1
-            if locks[heat.furnace][:1] == [heat]:
+            if locks[heat.furnace] and heat.pours_the_same_as(locks[heat.furnace][0]):
                 locks[heat.furnace].pop(0)
                 continue
             poured = np.array([items[name] for name in heat.items], dtype=np.int64)

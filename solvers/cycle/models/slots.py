@@ -107,7 +107,7 @@ class SlotModel:
                 values[slot.melts[alloy].index] = 1
                 if alloy in slot.economic and self.shop.economic[before, alloy]:
                     values[slot.economic[alloy].index] = 1
-                if locks and _same_load(self.problem.locked[locks[0]], heat):
+                if locks and heat.pours_the_same_as(self.problem.locked[locks[0]]):
                     values[slot.locks[locks.pop(0)].index] = 1
                 else:
                     placed.append((slot, heat))
@@ -220,8 +220,3 @@ class SlotModel:
 
 def _among(slot: Slot, alloys: list[bool]) -> list[IntVar]:
     return [melts for alloy, melts in slot.melts.items() if alloys[alloy]]
-
-
-def _same_load(lock: Heat, heat: Heat) -> bool:
-    names = lock.items.keys() | heat.items.keys()
-    return lock.alloy == heat.alloy and all(lock.items.get(name, 0) == heat.items.get(name, 0) for name in names)
