@@ -8,6 +8,7 @@ PLANT_PAGES = [
     "dss.views.plan",
     "orders.views.plant",
     "orders.views.pairs",
+    "orders.views.imports",
     "orders.views.tables",
 ]
 

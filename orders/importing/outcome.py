@@ -52,7 +52,8 @@ class Preview:
     @property
     def fingerprint(self) -> str:
         """The same for two previews that would make the same changes."""
-        changes = [(row, str(record), str(differences)) for row, record, differences in self.created + self.updated]
+        changes = [(row, _figures(record), str(differences)) for row, record, differences in self.created]
+        changes += [(row, str(record), str(differences)) for row, record, differences in self.updated]
         others = [str(record) for record in self.missing + self.new_parts]
         return hashlib.sha256(repr((changes, others)).encode()).hexdigest()
 
@@ -66,11 +67,15 @@ class Preview:
             )
 
 
+def _figures(record: Any) -> str:
+    return repr([value for name, value in vars(record).items() if not name.startswith(("_", "updated_at"))])
+
+
 def assign(record: Any, values: Mapping[str, Any]) -> list[Difference]:
     """Give the record the values that differ from its own."""
     differences = []
     for name, value in values.items():
-        before = getattr(record, name)
+        before = getattr(record, name, None)  # a new record has no related row yet
         if not _is_same(before, value):
             setattr(record, name, value)
             differences.append(Difference(name, before, value))

@@ -4,12 +4,14 @@ from orders.models.book import Customer, OrderLine, Part
 from orders.models.capacity import CapacityOverride, Operation, Stage
 from orders.models.melting import Furnace, Reactor
 from orders.models.plant import Plant, PlantRecord
+from orders.models.uploads import ColumnMemory, Upload
 
 __all__ = [
     "Access",
     "Alloy",
     "AlloyPair",
     "CapacityOverride",
+    "ColumnMemory",
     "Customer",
     "Furnace",
     "Operation",
@@ -20,4 +22,5 @@ __all__ = [
     "Reactor",
     "Role",
     "Stage",
+    "Upload",
 ]

@@ -36,3 +36,7 @@ class Question:
     text: str
     options: dict[str, str]
     answer: str | None = None
+
+    @property
+    def choices(self) -> list[tuple[str, str]]:
+        return list(self.options.items())

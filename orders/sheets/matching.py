@@ -10,6 +10,7 @@ from orders.sheets.columns import Column
 from orders.sheets.faults import Fault
 from orders.sheets.headers import CHOSEN, LAST_RESORT, Meaning, Vocabulary
 from orders.sheets.layout import Layout
+from orders.sheets.units import UNITS
 from orders.sheets.words import folded
 
 _SAMPLED_ROWS = 200
@@ -26,6 +27,13 @@ class FileColumn:
     @property
     def letters(self) -> str:
         return column_letters(self.index)
+
+    @property
+    def converted_from(self) -> str:
+        """The header's unit, if it is not the column's own."""
+        if self.meaning and UNITS.get(self.meaning.column.kind, {}).get(self.meaning.unit, 1) != 1:
+            return self.meaning.unit
+        return ""
 
     @property
     def title(self) -> str:

@@ -82,11 +82,11 @@ ORDER_BOOK = Specification(
         Column("max_quantity", _("Most accepted"), Kind.WHOLE, minimum=0, maximum=10**9, names=(
             "Max Qty, Qtd Máxima",
         )),
-        Column("poured_kg", _("Poured weight"), Kind.WEIGHT, minimum=0, maximum=10**7, names=(
+        Column("poured_kg", _("Poured weight (kg)"), Kind.WEIGHT, minimum=0, maximum=10**7, names=(
             "Poured, Poured Weight, Pour Weight, Pouring Weight, Peso Vazado, Peso de Vazamento",
             "Gross Weight, Peso Bruto, P. Bruto, Unit Gross Weight, Peso Bruto Unitário, Peso com Canais",
         )),
-        Column("net_kg", _("Net weight"), Kind.WEIGHT, minimum=0, maximum=10**7, names=(
+        Column("net_kg", _("Net weight (kg)"), Kind.WEIGHT, minimum=0, maximum=10**7, names=(
             "Net Weight, Peso Líquido, P. Líquido, Unit Net Weight, Peso Líquido Unitário",
             "Finished Weight, Casting Weight, Peso Acabado",
         )),
@@ -94,7 +94,7 @@ ORDER_BOOK = Specification(
             "Cavities, No. of Cavities, Pcs per Mould, Pcs/Mould, Pieces/Mould, Impressions, Peças por Molde, "
             "Peças/Molde, Pçs/Molde, Pç/Molde, Cavidades, Nº de Cavidades, Figuras",
         )),
-        Column("scrap_pct", _("Scrap %"), Kind.PERCENT, minimum=0, maximum=99, names=(
+        Column("scrap_pct", _("Scrap (%)"), Kind.PERCENT, minimum=0, maximum=99, names=(
             "Scrap, Scrap Rate, Scrap Allowance, Refugo, Taxa de Refugo, Índice de Refugo, Refugo Previsto",
         )),
         Column("unit_price", _("Unit price"), Kind.MONEY, minimum=0, names=(

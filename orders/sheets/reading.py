@@ -44,6 +44,11 @@ class Reading:
     def is_sound(self) -> bool:
         return not self.faults and not self.open_questions
 
+    @property
+    def targets(self) -> list[str]:
+        """The columns that the file has: their keys, or `prefix:entry`."""
+        return [column.meaning.target for column in self.columns if column.meaning]
+
     def title_of(self, target: str) -> str:
         """How the file names the column that holds `target`."""
         titles = (column.title for column in self.columns if column.meaning and column.meaning.target == target)
@@ -136,7 +141,11 @@ def _find_repeats(specification: Specification, reading: Reading) -> None:
             names = ", ".join(f"{key} {excerpt(str(row[key]))}" for key in specification.identity)
             message = _("%(names)s appears twice, in rows %(first)d and %(second)d.")
             reading.faults.append(
-                Fault(message % {"names": names, "first": first_seen[identity], "second": number}, number)
+                Fault(
+                    message % {"names": names, "first": first_seen[identity], "second": number},
+                    number,
+                    reading.title_of(specification.identity[-1]),
+                )
             )
 
 

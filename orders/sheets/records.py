@@ -88,7 +88,7 @@ class _Sorter:
         if self._is_labelled_total(row):
             return False
         if self._is_complete(row):
-            return True
+            return len(texts) > 1 or not _FURNITURE.match(" ".join(words_of(texts[0])))
         if _outline(row) in self.titles and not self._has_figure(row):
             return False
         if all(row.at(index) is None for index in self.read if index not in self.amounts):
@@ -120,7 +120,7 @@ class _Sorter:
             others = [row.at(other) for other in self.names if other != index]
             given = sum(other is not None and not _RULE.fullmatch(as_text(other)) for other in others)
             if not others:
-                return is_plain and index in self.names and row is self.last and self._is_sum(row)
+                return is_plain and index in self.names and row is self.last
             if given == 0 or (is_plain and given == 1 < len(self.names) - 1):
                 return True
         return False

@@ -19,6 +19,7 @@ from orders.sheets.headers import Meaning
 from orders.sheets.units import UNITS
 from orders.sheets.words import folded, listed
 
+WORD = "word:"
 LEAVE_OUT = "-"  # the answer that drops the rows with a word
 
 _BOOLEANS = dict.fromkeys(["yes", "y", "true", "t", "1", "sim", "s", "verdadeiro", "v", "x"], True)
@@ -190,7 +191,7 @@ class ColumnReader:
 
 def word_key(column_key: str, word: str) -> str:
     """The key of the question about what a word means."""
-    return f"word:{column_key}:{folded(word) or excerpt(word)}"
+    return f"{WORD}{column_key}:{folded(word) or excerpt(word)}"
 
 
 def _bad(message: str, cell: Cell, **fields: object) -> BadCellError:

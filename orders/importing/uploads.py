@@ -1,0 +1,109 @@
+"""A file on its way in: kept while the user looks at the preview, then imported or thrown away."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass
+from datetime import timedelta
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+from orders.errors import ConflictError, InvalidDataError
+from orders.importing.outcome import Preview, Result
+from orders.importing.targets import Target
+from orders.models import ColumnMemory, Upload
+from orders.sheets.cells import tidy
+from orders.sheets.faults import Fault, SheetError
+from orders.sheets.reading import Reading, read_table
+from orders.sheets.values import WORD
+
+KEPT_FOR = timedelta(days=1)
+KEPT_PER_USER = 5
+
+
+@dataclass
+class Review:
+    """Everything that the preview page shows. Without a `preview`, the file cannot be imported as it stands."""
+
+    reading: Reading
+    faults: list[Fault]
+    preview: Preview | None = None
+
+
+def receive(target: Target, user: User, name: str, content: bytes) -> Upload:
+    """Keep a file, with the choices made for the last one."""
+    stale = Upload.objects.filter(user=user).order_by("-pk").values_list("pk", flat=True)[KEPT_PER_USER - 1 :]
+    Upload.objects.filter(pk__in=list(stale)).delete()
+    Upload.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
+    memory = ColumnMemory.objects.filter(plant=target.plant, table=target.slug).first() or ColumnMemory()
+    return Upload.objects.create(
+        plant=target.plant,
+        table=target.slug,
+        user=user,
+        name=tidy(name)[:200],
+        content=content,
+        chosen=memory.chosen,
+        answers=memory.answers,
+    )
+
+
+def revise(upload: Upload, chosen: Mapping[str, str], answers: Mapping[str, str]) -> None:
+    """Take the user's choices. A meaning given to one column is taken from any that had it by an earlier choice."""
+    earlier = {name: target for name, target in upload.chosen.items() if not target or target not in chosen.values()}
+    upload.chosen, upload.answers = earlier | dict(chosen), upload.answers | dict(answers)
+    Upload.objects.filter(pk=upload.pk).update(chosen=upload.chosen, answers=upload.answers)
+
+
+def forget_choices(upload: Upload) -> None:
+    Upload.objects.filter(pk=upload.pk).update(chosen={}, answers={})
+
+
+def review(target: Target, upload: Upload) -> Review:
+    """Raises SheetError if the file holds no table."""
+    reading = _read(target, upload)
+    try:
+        preview = target.preview(reading)
+    except InvalidDataError as error:
+        return Review(reading, sorted(reading.faults + _placed(error, reading), key=lambda fault: fault.row or 0))
+    return Review(reading, reading.faults, preview if reading.is_sound else None)
+
+
+def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing: bool) -> Result:
+    """Import exactly what the preview with this fingerprint showed, or raise ConflictError."""
+    changed = ConflictError(_("The file no longer reads as it did in the preview, so nothing was imported."))
+    try:
+        reading = _read(target, upload)
+        if not reading.is_sound:
+            raise changed
+        with transaction.atomic():
+            result = target.apply(reading, upload.user, fingerprint, cancel_missing)
+            # The order of dates and the decimal mark are not remembered: the next file may come from elsewhere.
+            words = {key: answer for key, answer in upload.answers.items() if key.startswith(WORD)}
+            ColumnMemory.objects.update_or_create(
+                plant=target.plant, table=target.slug, defaults={"chosen": upload.chosen, "answers": words}
+            )
+            Upload.objects.filter(pk=upload.pk).delete()
+    except SheetError:
+        raise changed from None
+    except InvalidDataError as error:
+        raise ConflictError(str(error.faults[0])) from None
+    return result
+
+
+def _read(target: Target, upload: Upload) -> Reading:
+    return read_table(bytes(upload.content), target.specification, answers=upload.answers, chosen=upload.chosen)
+
+
+def _placed(error: InvalidDataError, reading: Reading) -> list[Fault]:
+    """The importer's faults under the file's own headers, without those that only follow from a cell not read."""
+    rows = dict(zip(reading.row_numbers, reading.rows, strict=True))
+    reported = {(fault.row, fault.column) for fault in reading.faults}
+    spoiled = {fault.row for fault in reading.faults}
+    faults = []
+    for fault in error.faults:
+        row, title = rows.get(fault.row or 0, {}), reading.title_of(fault.field or "")
+        is_echo = fault.field not in row and (fault.row in spoiled or bool(reading.open_questions))
+        if not is_echo and (fault.row, title) not in reported:
+            faults.append(Fault(fault.message, fault.row, title))
+    return faults

@@ -1,0 +1,118 @@
+"""What the preview of an upload shows."""
+
+from collections.abc import Callable, Sequence
+from datetime import date
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext as _
+
+from orders import formats
+from orders.importing.outcome import Preview, RowChange
+from orders.importing.targets import BOOK, Target, operation_codes
+from orders.importing.uploads import Review
+from orders.models import Upload
+from orders.sheets.columns import NUMERIC, Column
+from orders.sheets.headers import CHOSEN
+from orders.sheets.reading import Reading
+
+_MOST_LISTED = 2_000
+_MOST_NEW_LISTED = 200
+_SAMPLES = 3
+
+
+class Listing(NamedTuple):
+    rows: list[Any]
+    total: int
+
+    @property
+    def unlisted(self) -> int:
+        return self.total - len(self.rows)
+
+
+def preview_context(target: Target, upload: Upload, review: Review) -> dict[str, Any]:
+    reading, preview = review.reading, review.preview
+    is_book = target.slug == BOOK
+    notes = list(reading.notes)
+    if is_book and any("line" not in row for row in reading.rows):
+        notes.append(
+            _(
+                "Rows with no line are matched to stored lines by order, part and due date. "
+                "New ones are numbered 1, 2, … within their order."
+            )
+        )
+    return {
+        "target": target,
+        "upload": upload,
+        "reading": reading,
+        "is_book": is_book,
+        "notes": notes,
+        "faults": _listing(review.faults),
+        "options": list(_options(target, reading).items()),
+        "columns": [
+            {
+                "column": column,
+                "target": column.meaning.target if column.meaning else "",
+                "samples": " · ".join(list(dict.fromkeys(column.samples))[:_SAMPLES]),
+                "is_chosen": column.meaning.rank == CHOSEN if column.meaning else column.name in upload.chosen,
+            }
+            for column in reading.columns
+        ],
+        "preview": preview,
+        **(_changes(target, reading, preview) if preview else {}),
+    }
+
+
+def _listing(items: Sequence[Any], show: Callable[[Any], Any] = lambda item: item, most: int = _MOST_LISTED) -> Listing:
+    return Listing([show(item) for item in items[:most]], len(items))
+
+
+def _options(target: Target, reading: Reading) -> dict[str, str]:
+    options = {"": _("Not read")}
+    options |= {column.key: str(column.label) for column in target.specification.columns if not column.prefix}
+    timed = [f"min:{code}" for code in operation_codes(target)] + [name for name in reading.targets if ":" in name]
+    return options | {name: _("Minutes: %(operation)s") % {"operation": name.partition(":")[2]} for name in timed}
+
+
+def _changes(target: Target, reading: Reading, preview: Preview) -> dict[str, Any]:
+    wanted = {*reading.targets, "line", "alloy"}
+    columns = [column for column in target.specification.columns if column.key in wanted]
+    labels = {column.key: column.label for column in target.specification.columns}
+    names = {row.row: str(row.record) for row in preview.created + preview.updated + preview.unchanged}
+
+    def new(row: RowChange) -> tuple[int, list[tuple[str, bool]]]:
+        # Links to other rows cannot be read from a record that is not stored yet.
+        linked = {name: after for name, _before, after in row.differences if isinstance(after, list)}
+        values = (linked.get(column.key) or target.cell(row.record, column.key) for column in columns)
+        return row.row, [
+            (_in_column(value, column), column.kind in NUMERIC) for value, column in zip(values, columns, strict=True)
+        ]
+
+    def changed(row: RowChange) -> tuple[int, str, list[tuple[str, str, str]]]:
+        changes = [(labels[name], _shown(before), _shown(after)) for name, before, after in row.differences]
+        return row.row, names[row.row], changes
+
+    return {
+        "headings": [(column.label, column.kind in NUMERIC) for column in columns],
+        "created": _listing(preview.created, new, _MOST_NEW_LISTED),
+        "updated": _listing(preview.updated, changed),
+        "missing": _listing(preview.missing),
+        "warnings": _listing(preview.warnings, lambda fault: (fault.row, names.get(fault.row), fault.message)),
+    }
+
+
+def _in_column(value: Any, column: Column) -> str:
+    return str(column.choices[value][0]) if column.choices and value in column.choices else _shown(value)
+
+
+def _shown(value: Any) -> str:
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, int | float):
+        return formats.number(value, 4)
+    if isinstance(value, date):
+        return formats.day(value)
+    if isinstance(value, dict):
+        value = [f"{name} {_shown(figure)}" for name, figure in sorted(value.items())]
+    if isinstance(value, list):
+        value = "; ".join(map(str, value))
+    return formats.MISSING if value in (None, "") else str(value)
