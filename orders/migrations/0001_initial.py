@@ -409,6 +409,16 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(editable=False, on_delete=django.db.models.deletion.CASCADE, to='orders.plant'),
         ),
         migrations.CreateModel(
+            name='ColumnMemory',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('table', models.CharField(max_length=60)),
+                ('chosen', models.JSONField(default=dict)),
+                ('answers', models.JSONField(default=dict)),
+                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='orders.plant')),
+            ],
+        ),
+        migrations.CreateModel(
             name='AlloyPair',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -585,6 +595,20 @@ class Migration(migrations.Migration):
             },
             bases=(simple_history.models.HistoricalChanges, models.Model),
         ),
+        migrations.CreateModel(
+            name='Upload',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('table', models.CharField(max_length=60)),
+                ('name', models.CharField(max_length=200)),
+                ('content', models.BinaryField()),
+                ('chosen', models.JSONField(default=dict)),
+                ('answers', models.JSONField(default=dict)),
+                ('created_at', models.DateTimeField(auto_now_add=True)),
+                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='orders.plant')),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+        ),
         migrations.AddConstraint(
             model_name='part',
             constraint=models.UniqueConstraint(fields=('plant', 'code'), name='part_unique_code', violation_error_message='This plant already has such a row. Change that one instead.'),
@@ -692,6 +716,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='customer',
             constraint=models.CheckConstraint(condition=models.Q(('priority__range', (0, 5)), ('priority__isnull', True), _connector='OR'), name='orders_customer_priority_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='columnmemory',
+            constraint=models.UniqueConstraint(fields=('plant', 'table'), name='columnmemory_one_per_table'),
         ),
         migrations.AddConstraint(
             model_name='alloypair',
