@@ -17,6 +17,7 @@ PIVOTS_PER_MOVE = 300
 SECOND_MOVE_CHANCE = 0.15
 MENU_SIZE = 256
 LENIENT, STRICTEST = 0.3, 1e3
+STRICTER, MILDER = 1.4, 0.98
 
 
 @dataclass(frozen=True)
@@ -31,16 +32,17 @@ class Cooling:
 
 
 class Chain:
-    """One annealing run. It learns which moves pay, and how dear a shortfall must be for it to keep finding plans."""
+    """One annealing run. It learns which moves pay, and how dear a shortfall must be in each period."""
 
     def __init__(self, flows: Flows, start: Mounting, dice: Dice, strictness: float) -> None:
-        self._flows, self._dice, self._strictness = flows, dice, strictness
+        self._flows, self._dice = flows, dice
+        self._strictness = np.full(flows.tables.shape[2], strictness)
         self._floor = shop.lay_out(flows, start)
         self._net: Network | None = None
         self._orders = np.zeros(moves.MOST_ORDERS, moves.ORDER)
         self._tried_and_kept = np.ones((2, moves.KINDS))
         self._setup_worth = _setup_worth(flows)
-        self._moves_since_pricing = self._moves_in_plans = 0
+        self._moves_since_pricing = 0
 
     @property
     def best_cost(self) -> float:
@@ -51,8 +53,11 @@ class Chain:
     def best(self) -> Mounting:
         return shop.mounting_of(self._floor, BEST if self.best_cost < np.inf else NOW)
 
-    def advance(self, count: int, temperature: float, stop: Stop) -> None:
-        if self._net is None or self._moves_since_pricing > 4 * len(self._net.nodes) + 1000:
+    def advance(self, count: int, temperature: float, stop: Stop, urgent: bool = False) -> None:
+        """Try `count` moves. While a first plan is `urgent`, shortfalls grow dear much faster."""
+        if self._net is None or self._moves_since_pricing > 2 * len(self._net.nodes) + 2000:
+            if urgent and self._net is not None and self.best_cost == np.inf:
+                self._strictness *= 2
             self._reprice(stop)
         if self._net is not None:
             tried, kept = self._tried_and_kept
@@ -60,18 +65,15 @@ class Chain:
             shares = np.cumsum(weights + 0.1 * weights.mean())
             menu = np.searchsorted(shares, (np.arange(MENU_SIZE) + 0.5) / MENU_SIZE * shares[-1])
             heat = temperature * self._setup_worth
-            self._moves_in_plans += _anneal(
-                self._floor, self._net, self._orders, self._dice, menu, self._tried_and_kept, heat, count
-            )
+            _anneal(self._floor, self._net, self._orders, self._dice, menu, self._tried_and_kept, heat, count)
             self._moves_since_pricing += count
 
     def _reprice(self, stop: Stop) -> None:
-        """Solve afresh at a new shortfall penalty, which also clears the rounding errors that have built up."""
-        if self._moves_since_pricing:
-            in_plans = self._moves_in_plans / self._moves_since_pricing
-            change = 1.5 if in_plans == 0 else 1.1 if in_plans < 0.3 else 0.9
-            self._strictness = min(max(self._strictness * change, LENIENT), STRICTEST)
-        self._moves_since_pricing = self._moves_in_plans = 0
+        """Solve afresh at new shortfall penalties, which also clears the rounding errors that have built up."""
+        if self._net is not None:
+            change = np.where(self._flows.short_periods(self._net), STRICTER, MILDER)
+            self._strictness = np.clip(self._strictness * change, LENIENT, STRICTEST)
+        self._moves_since_pricing = 0
         self._tried_and_kept = 0.95 * self._tried_and_kept + 0.05
         self._net = self._flows.solve(shop.mounting_of(self._floor, NOW), self._strictness, stop)
 
@@ -119,12 +121,10 @@ def _anneal(
     tried_and_kept: np.ndarray,
     temperature: float,
     count: int,
-) -> int:
-    """Try `count` moves, and return how many of them started from a mounting with no shortfall."""
-    tally, in_plans = net.tally[0], 0
+) -> None:
+    tally = net.tally[0]
     for _ in range(count):
         _note_best(floor, net)
-        in_plans += tally.shortfall <= WHOLE
         kind, cost_before = menu[below(dice, len(menu))], tally.cost
         _move(floor, orders, dice, menu, kind)
         rise = shop.total_setups(floor)
@@ -140,4 +140,3 @@ def _anneal(
         if keep:
             floor.ledger[0].setup_cost += rise
             tried_and_kept[1, kind] += min(1.0, abs(tally.cost + rise - cost_before) / temperature)
-    return in_plans

@@ -3,6 +3,7 @@
 import threading
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from itertools import count
 
 from solvers import mip
 from solvers.compiled import new_dice
@@ -12,23 +13,25 @@ from solvers.diecast.model import TightModel
 from solvers.diecast.plan import Plan
 from solvers.diecast.planner import MOVES_PER_BATCH, Planner, prepare
 from solvers.diecast.problem import Problem
-from solvers.diecast.schedule import settle_empty
+from solvers.diecast.schedule import Mounting, settle_empty, within_limits
 from solvers.diecast.tables import tabulate
 from solvers.search import Search
 from solvers.stop import Stop
 
 __all__ = ["prepare", "solve"]
 
-QUICK = Cooling(first=0.05, last=0.005)
-THOROUGH = Cooling(first=0.15, last=0.01)
+HOT = Cooling(first=0.2, last=0.01)
+MILD = Cooling(first=0.055, last=0.01)
 POLISH = Cooling(first=0.025, last=0.003)
+FIRST_STRICTNESS = 2.0
 SECONDS_BETWEEN_REPORTS = 0.5
 
-# A choice is one part on one machine in one period.
-QUICK_MOVES_PER_CHOICE = 50
-THOROUGH_MOVES_PER_CHOICE = 10_000
-FEW_CHOICES = 120
-MOST_CHOICES_TO_BRANCH = 3000
+# A choice is one part on one machine in one period. The length of a round is in moves for each choice.
+QUICK_ROUND, FIRST_ROUND, LONGEST_ROUND = 50, 300, 5000
+FEWEST_BATCHES = 10
+FEW_CHOICES = 300
+# The largest models that repay a second of HiGHS, as a linear programme and as a search tree.
+CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
 
 
@@ -62,44 +65,64 @@ class _Worker:
         self.planner, self.stop, self.proves = planner, stop, number == 0
         self.dice = new_dice(planner.search.seed, number)
         self.batches = 0
+        self.followed: Mounting | None = None
 
     def run(self) -> None:
-        self._anneal(QUICK, QUICK_MOVES_PER_CHOICE, share=0.3, strictness=5.0)
-        if self.proves and self.planner.choices <= MOST_CHOICES_TO_MODEL and not self.stop():
+        planner = self.planner
+        self._anneal(MILD if planner.search.warm_start else HOT, QUICK_ROUND, share=0.3)
+        if self.proves and self._model_repays(CHOICES_RELAXED_PER_SECOND, needed=not planner.tables.problem.carry_over):
             self._prove()
-        while self.planner.choices and not self.stop(self.batches):
-            self._anneal(THOROUGH, THOROUGH_MOVES_PER_CHOICE, share=0.85, strictness=2.0)
-            self._anneal(POLISH, THOROUGH_MOVES_PER_CHOICE // 5, share=1.0, strictness=2.0)
+        length = FIRST_ROUND
+        for turn in count():
+            if not planner.choices or self.stop(self.batches):
+                break
+            # Much heat would melt what a large problem has gained from its guide.
+            mild = planner.guide is not None and (planner.choices > FEW_CHOICES or turn % 2 == 0)
+            self._anneal(MILD if mild else HOT, length, share=0.85)
+            self._anneal(POLISH, length // 8, share=1.0)
+            length = min(4 * length, LONGEST_ROUND)
+
+    def _model_repays(self, choices_per_second: int, needed: bool = False) -> bool:
+        planner = self.planner
+        if self.stop() or planner.choices > MOST_CHOICES_TO_MODEL:
+            return False
+        affordable = choices_per_second * self.stop.seconds if self.stop.iterations is None else 0
+        return needed or planner.search.best is None or planner.choices <= max(FEW_CHOICES, affordable)
 
     def _prove(self) -> None:
         planner, search = self.planner, self.planner.search
         lots = TightModel(planner.tables)
-        share = 0.3 if search.threads == 1 else 0.6
-        if planner.choices <= FEW_CHOICES:
-            share += 0.35
-        stop = self.stop.share(share)
-        linear = mip.solve(lots.model, stop, relax=True, on_bound=search.prove_bound)
+        share = 0.5 if search.threads == 1 else 0.9
+        # Parallel machines make the model so degenerate that the interior point method is the quicker.
+        options = {"solver": "ipm"} if planner.tables.shape[1] > 1 and planner.choices > FEW_CHOICES else {}
+        linear = mip.solve(lots.model, self.stop.share(share), relax=True, options=options, on_bound=search.prove_bound)
         if linear.status == "infeasible" and search.best is None:
             planner.impossible = True
-        elif planner.choices <= (MOST_CHOICES_TO_BRANCH if stop.iterations is None else FEW_CHOICES):
-            branch_and_bound(planner, lots, stop)
+        elif linear.values is not None and not planner.tables.problem.carry_over:
+            planner.guide = within_limits(planner.tables, lots.mounting(linear.values))
+        if self._model_repays(CHOICES_BRANCHED_PER_SECOND):
+            self._anneal(HOT if planner.guide is None else MILD, FIRST_ROUND, share=0.3)
+            branch_and_bound(planner, lots, self.stop.share(share))
 
-    def _anneal(self, cooling: Cooling, moves_per_choice: int, share: float, strictness: float) -> None:
-        """Cool once from the best mounting of any thread, within a share of the time and iterations that are left."""
+    def _anneal(self, cooling: Cooling, length: int, share: float) -> None:
+        """Cool once, from a new guide or else the best mounting of any thread, within a share of what is left."""
         planner, stop = self.planner, self.stop.share(share)
         if not planner.choices or stop(self.batches):
             return
-        batches = 1 + moves_per_choice * planner.choices // MOVES_PER_BATCH
+        batches = max(FEWEST_BATCHES, length * planner.choices // MOVES_PER_BATCH)
         if stop.iterations is not None:
             batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
-        chain = Chain(planner.flows, planner.best.mounting, self.dice, strictness)
+        start, guide = planner.best.mounting, planner.guide
+        if guide is not None and guide is not self.followed:
+            start, cooling, self.followed = guide, MILD, guide
+        chain = Chain(planner.flows, start, self.dice, FIRST_STRICTNESS)
         next_report = SECONDS_BETWEEN_REPORTS
         for batch in range(batches):
-            if stop():
+            if stop() or planner.guide is not self.followed:
                 break
             # A search that is told its iterations must repeat exactly, so the clock does not steer it.
             progress = max(batch / batches, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)
-            chain.advance(MOVES_PER_BATCH, cooling.at(progress), stop)
+            chain.advance(MOVES_PER_BATCH, cooling.at(progress), stop, urgent=planner.search.best is None)
             self.batches += 1
             if stop.iterations is None and stop.elapsed > next_report:
                 self._report(chain)

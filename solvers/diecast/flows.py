@@ -80,7 +80,9 @@ class Flows:
         self._blocks.append(block.ravel())
         return first + np.arange(block.size).reshape(block.shape)
 
-    def solve(self, mounting: Mounting, strictness: float, stop: Stop, spare_pieces: int = 0) -> Network | None:
+    def solve(
+        self, mounting: Mounting, strictness: float | np.ndarray, stop: Stop, spare_pieces: int = 0
+    ) -> Network | None:
         """The optimal flows, or None if time runs out. Each run keeps back the hours of `spare_pieces`."""
         tables, arcs = self.tables, self._priced_arcs(strictness)
         run_arcs = self.run_arcs[self._routes]
@@ -92,6 +94,9 @@ class Flows:
         )
         arcs["lower"][self.idle_arcs] = np.minimum(taken.sum(axis=0), tables.hours)
         return self._optimum(arcs, tables.hours, stop)
+
+    def short_periods(self, net: Network) -> np.ndarray:
+        return (net.arcs["flow"][self._shortfall_arcs] > WHOLE).any(axis=0)
 
     def sales_bound(self) -> float:
         """The margin if every delivery were at its best and nothing cost anything."""
@@ -138,7 +143,7 @@ class Flows:
         lower[self.idle_arcs] = np.minimum(setup_hours, self.tables.hours)
         _set_all_bounds(net, lower[: len(self._arcs)], upper[: len(self._arcs)])
 
-    def _priced_arcs(self, strictness: float) -> np.ndarray:
+    def _priced_arcs(self, strictness: float | np.ndarray) -> np.ndarray:
         arcs, periods = self._arcs.copy(), self.tables.shape[2]
         # A shortfall costs a little less each period, so that it is put where the pieces are due.
         penalty = strictness * self._burden[:, None] * np.linspace(1.01, 1, periods)

@@ -46,6 +46,7 @@ class Planner:
         self.tables, self.search, self.flows = tables, search, Flows(tables)
         self.choices = int(tables.fits.sum()) * tables.shape[2]
         self.impossible = False
+        self.guide: Mounting | None = None  # a rounded linear relaxation, for each thread to start from once
         self.best = Schedule(Mounting.bare(tables), np.zeros(tables.shape), np.zeros(tables.demand_min.shape))
         self._rank = (math.inf, math.inf)
         self._lock = threading.Lock()

@@ -109,7 +109,17 @@ def read_mounting(tables: Tables, plan: Plan) -> Mounting:
     if problem.carry_over:
         before = np.column_stack([tables.mounted, last])[:, :-1]
         mounting.carried[:] = np.where(first == before, first, NO_PART)
-    for period in range(len(problem.periods)):
+    return within_limits(tables, mounting)
+
+
+def within_limits(tables: Tables, rough: Mounting) -> Mounting:
+    """The mounting less the carry-overs and runs that break a rule."""
+    mounting = Mounting(rough.runs.copy(), rough.carried.copy())
+    for period in range(tables.shape[2]):
+        if period:
+            carried, before = mounting.carried[:, period], mounting.runs[:, :, period - 1]
+            interrupted = (carried == mounting.carried[:, period - 1]) & (before.sum(axis=0) > 1)
+            carried[interrupted | ~before[carried, np.arange(len(carried))]] = NO_PART
         _drop_excess_runs(tables, mounting, period)
     return mounting
 
@@ -118,8 +128,6 @@ def _drop_excess_runs(tables: Tables, mounting: Mounting, period: int) -> None:
     """Keep the period's carried tools first, and then its setups, while tools, hours and crew last."""
     runs, carried = mounting.runs[:, :, period], mounting.carried[:, period]
     tools, hours, crew_hours = tables.tools.copy(), tables.hours[:, period].copy(), tables.crew_hours[period]
-    if period:
-        carried[~mounting.runs[carried, np.arange(len(carried)), period - 1]] = NO_PART
     for part, machine in sorted(np.argwhere(runs).tolist(), key=lambda run: carried[run[1]] != run[0]):
         needs_setup = carried[machine] != part
         setup, crew = (
