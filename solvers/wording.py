@@ -24,6 +24,7 @@ WANTED = {
     "string_type": "text in quotes",
 }
 CAUSES = {
+    "finite_number": "must be a finite number, not {value}",
     "greater_than": "must be above {gt}, not {value}",
     "greater_than_equal": "must be {ge} or more, not {value}",
     "less_than": "must be below {lt}, not {value}",

@@ -13,6 +13,7 @@ from dss.cli.files import private_stdout, read_file, require_writable, write_fil
 from dss.cli.watch import WatchedSolve, describe
 from solvers import read_plan, read_problem
 from solvers.errors import BadInputError
+from solvers.reading import build
 from solvers.registry import METHODS, find_method
 
 HELP = "Solve a problem file and print its plan as JSON. Needs no database."
@@ -50,6 +51,8 @@ def run(args: argparse.Namespace) -> int:
     to_file = args.out is not None and str(args.out) not in ("-", "/dev/stdout")
     if to_file:
         require_writable(args.out)
+        if args.out.resolve() == args.problem.resolve():
+            raise BadInputError(f"--out: would overwrite the problem, {args.problem}")
     solving = WatchedSolve(problem, args.method, args.time_limit, spent=time.monotonic() - started)
     with private_stdout() as stdout:
         plan = solving.run(
@@ -79,13 +82,14 @@ def _method_options() -> dict[str, tuple[str, FieldInfo]]:
 
 
 def _chosen_options(args: argparse.Namespace, kind: str) -> dict[str, float]:
-    known = find_method(kind, args.method).options.model_fields
+    model = find_method(kind, args.method).options
     owners = _method_options()
     chosen = {name: getattr(args, name) for name in owners if getattr(args, name) is not None}
-    if strays := [name for name in chosen if name not in known]:
+    if strays := [name for name in chosen if name not in model.model_fields]:
         raise BadInputError(
             *(f"{_flag(name)}: is for --method {owners[name][0]}, not {args.method}" for name in strays)
         )
+    build(model, chosen)
     return chosen
 
 

@@ -105,8 +105,10 @@ def tiny_optimum(seed):
 
 
 def optimum(problem):
-    """Put every plan before the checker."""
-    verdicts = (check(problem, plan) for heats in _heat_lists(problem) for plan in _fillings(problem, heats))
+    """Put every plan before the checker, but for those whose heats it refuses even when they are empty."""
+    bare = problem.model_copy(update={"items": [], "locked": []})
+    heat_lists = (heats for heats in _heat_lists(problem) if check(bare, next(_fillings(bare, heats))).valid)
+    verdicts = (check(problem, plan) for heats in heat_lists for plan in _fillings(problem, heats))
     return max((verdict.objective for verdict in verdicts if verdict.valid), default=None)
 
 
