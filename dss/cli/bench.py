@@ -23,7 +23,7 @@ from solvers.bench.summary import Summary, summarise
 from solvers.errors import BadInputError
 from solvers.registry import METHODS
 
-HELP = "Solve a folder of problems, and tabulate the plans against its reference.csv."
+HELP = "solve a folder of problems, and tabulate the plans against its reference.csv"
 
 HEADINGS = ("Limit s", "Plans", "Mean %", "Worst %", "Gap %", "Mean s", "Max s", "Peak MB")
 TABLE_WIDTH = 160

@@ -10,7 +10,7 @@ from solvers import check, read_plan, read_problem
 from solvers.base import Plan, Problem, slack
 from solvers.errors import figure
 
-HELP = "Print a plan's objective, or each rule that it breaks."
+HELP = "print a plan's objective, or each rule that it breaks"
 
 # Another program may have rounded its figures to cents.
 ROUNDING = 0.005

@@ -16,7 +16,7 @@ from solvers.errors import BadInputError
 from solvers.reading import build
 from solvers.registry import METHODS, find_method
 
-HELP = "Solve a problem file and print its plan as JSON. Needs no database."
+HELP = "solve a problem file and print its plan as JSON"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,24 +1,23 @@
-"""What the exact and the heat-by-heat methods say when pins and locks cannot all hold."""
+"""What the paper's methods say when pins and locks cannot all hold.
+
+The explanations are `auto`'s. They are imported late, since that package takes a while to load.
+"""
 
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 from solvers.errors import Message
 from solvers.search import Search
 
-MOST_NAMED = 12
-
 
 def plain_conflicts(problem: Problem) -> list[Message]:
-    return []
+    """The conflicts that show without a search. Each proves that there is no plan."""
+    from solvers.cycle.auto.obstacles import obstacles
+
+    return [obstacle.reason for obstacle in obstacles(problem)]
 
 
 def report_infeasible(problem: Problem, search: Search[Plan]) -> None:
     """Record a solver's proof that there is no plan."""
-    pinned = [item.id for item in problem.items if item.pin == "in"]
-    search.prove_infeasible(
-        Message(
-            "No plan holds all the pinned items ({items}) and the {locks} locked heats. Release a pin or a lock.",
-            items=", ".join(pinned[:MOST_NAMED]),
-            locks=len(problem.locked),
-        )
-    )
+    from solvers.cycle.auto.pins import describe, pinned_in
+
+    search.prove_infeasible(*(plain_conflicts(problem) or [describe(problem, pinned_in(problem))]))

@@ -1,8 +1,10 @@
 """What sets the paper's methods apart from each other."""
 
+import re
+
 import pytest
 
-from solvers import BadInputError, read_problem, solve
+from solvers import BadInputError, read_plan, read_problem, solve
 from tests.solvers.cycle.test_methods import BENCHMARKS
 from tests.solvers.cycle.tiny import problem_of
 
@@ -20,7 +22,7 @@ def test_only_greedy_walks_into_a_one_way_change(method, objective):
 
 
 def test_the_pooled_bound_ignores_packing():
-    plan = plan_by("cpsat-relaxed", problem_of([{"weight_kg": 60, "quantity": 3}]))
+    plan = plan_by("cpsat-relaxed", problem_of([{"weight_kg": 60}] * 3))
     assert (plan.status, plan.objective, plan.bound) == ("feasible", 20, 30)
 
 
@@ -40,3 +42,10 @@ def test_searching_longer_or_wider_finds_more():
 def test_options_are_held_to_their_limits():
     with pytest.raises(BadInputError, match="width: must be 1 or more, not 0"):
         plan_by("beam", ONE_WAY, width=0)
+
+
+def test_the_example_in_the_docs_is_a_problem_and_its_best_plan():
+    page = (BENCHMARKS.parents[2] / "docs" / "files.md").read_text(encoding="utf-8")
+    problem, plan = re.findall(r"```json(.*?)```", page, re.DOTALL)
+    solved = plan_by("cpsat", read_problem(problem))
+    assert solved.model_copy(update={"seconds": 0.02}) == read_plan(plan)
