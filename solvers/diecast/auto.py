@@ -6,19 +6,19 @@ from dataclasses import replace
 from itertools import count
 
 from solvers import mip
+from solvers.base import gap
 from solvers.compiled import new_dice
+from solvers.diecast import mip as exact
+from solvers.diecast import prices
 from solvers.diecast.anneal import Chain, Cooling
-from solvers.diecast.mip import branch_and_bound
 from solvers.diecast.model import TightModel
 from solvers.diecast.plan import Plan
-from solvers.diecast.planner import MOVES_PER_BATCH, Planner, prepare
+from solvers.diecast.planner import MOVES_PER_BATCH, SMALLEST, Planner
 from solvers.diecast.problem import Problem
 from solvers.diecast.schedule import Mounting, settle_empty, within_limits
 from solvers.diecast.tables import tabulate
 from solvers.search import Search
 from solvers.stop import Stop
-
-__all__ = ["prepare", "solve"]
 
 HOT = Cooling(first=0.2, last=0.01)
 MILD = Cooling(first=0.055, last=0.01)
@@ -27,12 +27,18 @@ FIRST_STRICTNESS = 2.0
 SECONDS_BETWEEN_REPORTS = 0.5
 
 # A choice is one part on one machine in one period. The length of a round is in moves for each choice.
-QUICK_ROUND, FIRST_ROUND, LONGEST_ROUND = 50, 300, 5000
+QUICK_ROUND, FIRST_ROUND, HINT_ROUND, LONGEST_ROUND = 50, 300, 1500, 5000
 FEWEST_BATCHES = 10
 FEW_CHOICES = 300
 # The largest models that repay a second of HiGHS, as a linear programme and as a search tree.
 CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
+WIDE_GAP = 0.05
+
+
+def prepare() -> None:
+    exact.prepare()
+    prices.price_hours(tabulate(SMALLEST), Stop(0))
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
@@ -40,6 +46,10 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         return
     planner = Planner(tabulate(problem), search)
     planner.start()
+    if prices.applies(planner.tables) and not planner.finished:
+        priced = prices.price_hours(planner.tables, search.stop.share(0.25))
+        search.prove_bound(priced.bound)
+        planner.guide = priced.guide
     abandoned = threading.Event()
     stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or planner.finished or search.stop.cancelled())
 
@@ -69,8 +79,8 @@ class _Worker:
 
     def run(self) -> None:
         planner = self.planner
-        self._anneal(MILD if planner.search.warm_start else HOT, QUICK_ROUND, share=0.3)
-        if self.proves and self._model_repays(CHOICES_RELAXED_PER_SECOND, needed=not planner.tables.problem.carry_over):
+        self._anneal(HOT if planner.warm is None else MILD, QUICK_ROUND, share=0.3, start=planner.warm)
+        if self.proves and planner.choices <= MOST_CHOICES_TO_MODEL:
             self._prove()
         length = FIRST_ROUND
         for turn in count():
@@ -82,43 +92,47 @@ class _Worker:
             self._anneal(POLISH, length // 8, share=1.0)
             length = min(4 * length, LONGEST_ROUND)
 
-    def _model_repays(self, choices_per_second: int, needed: bool = False) -> bool:
-        planner = self.planner
-        if self.stop() or planner.choices > MOST_CHOICES_TO_MODEL:
-            return False
-        affordable = choices_per_second * self.stop.seconds if self.stop.iterations is None else 0
-        return needed or planner.search.best is None or planner.choices <= max(FEW_CHOICES, affordable)
-
     def _prove(self) -> None:
         planner, search = self.planner, self.planner.search
-        lots = TightModel(planner.tables)
         share = 0.5 if search.threads == 1 else 0.9
-        # Parallel machines make the model so degenerate that the interior point method is the quicker.
-        options = {"solver": "ipm"} if planner.tables.shape[1] > 1 and planner.choices > FEW_CHOICES else {}
-        linear = mip.solve(lots.model, self.stop.share(share), relax=True, options=options, on_bound=search.prove_bound)
-        if linear.status == "infeasible" and search.best is None:
-            planner.impossible = True
-        elif linear.values is not None and not planner.tables.problem.carry_over:
-            planner.guide = within_limits(planner.tables, lots.mounting(linear.values))
-        if self._model_repays(CHOICES_BRANCHED_PER_SECOND):
-            self._anneal(HOT if planner.guide is None else MILD, FIRST_ROUND, share=0.3)
-            branch_and_bound(planner, lots, self.stop.share(share))
+        is_wide = search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
+        if planner.guide is None and (is_wide or self._affords(CHOICES_RELAXED_PER_SECOND)) and not self.stop():
+            self._relax(self.stop.share(share))
+        if self._affords(CHOICES_BRANCHED_PER_SECOND) or search.best is None:
+            self._anneal(HOT if planner.guide is None else MILD, HINT_ROUND, share=0.3)
+        if (self._affords(CHOICES_BRANCHED_PER_SECOND) or search.best is None) and not self.stop():
+            exact.branch_and_bound(planner, TightModel(planner.tables), self.stop.share(share))
 
-    def _anneal(self, cooling: Cooling, length: int, share: float) -> None:
-        """Cool once, from a new guide or else the best mounting of any thread, within a share of what is left."""
+    def _affords(self, choices_per_second: int) -> bool:
+        seconds = self.stop.seconds if self.stop.iterations is None else 0
+        return self.planner.choices <= max(FEW_CHOICES, choices_per_second * seconds)
+
+    def _relax(self, stop: Stop) -> None:
+        planner, tables = self.planner, self.planner.tables
+        lots = TightModel(tables)
+        # Parallel machines make the model so degenerate that the interior point method is the quicker.
+        options = {"solver": "ipm"} if tables.shape[1] > 1 and planner.choices > FEW_CHOICES else {}
+        linear = mip.solve(lots.model, stop, relax=True, options=options, on_bound=planner.search.prove_bound)
+        if linear.status == "infeasible" and planner.search.best is None:
+            planner.impossible = True
+        elif linear.values is not None and not tables.problem.carry_over:
+            planner.guide = within_limits(tables, lots.mounting(linear.values))
+
+    def _anneal(self, cooling: Cooling, length: int, share: float, start: Mounting | None = None) -> None:
+        """Cool once, within a share of what is left: from `start`, else a new guide, else any thread's best."""
         planner, stop = self.planner, self.stop.share(share)
         if not planner.choices or stop(self.batches):
             return
         batches = max(FEWEST_BATCHES, length * planner.choices // MOVES_PER_BATCH)
         if stop.iterations is not None:
             batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
-        start, guide = planner.best.mounting, planner.guide
-        if guide is not None and guide is not self.followed:
+        guide = planner.guide
+        if start is None and guide is not None and guide is not self.followed:
             start, cooling, self.followed = guide, MILD, guide
-        chain = Chain(planner.flows, start, self.dice, FIRST_STRICTNESS)
+        chain = Chain(planner.flows, start or planner.best.mounting, self.dice, FIRST_STRICTNESS)
         next_report = SECONDS_BETWEEN_REPORTS
         for batch in range(batches):
-            if stop() or planner.guide is not self.followed:
+            if stop() or planner.guide is not guide:
                 break
             # A search that is told its iterations must repeat exactly, so the clock does not steer it.
             progress = max(batch / batches, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)

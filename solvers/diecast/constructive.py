@@ -1,5 +1,7 @@
 """The paper's heuristic: meet minimum demand with the tools that are mounted, then spend spare hours on more."""
 
+from itertools import product
+
 import numpy as np
 
 from solvers.diecast import shortfall
@@ -29,12 +31,12 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
 def construct(tables: Tables, stop: Stop) -> Schedule | None:
     """A schedule within every limit, which may fall short of minimum demand. None if `stop` comes first."""
     best = None
-    for turn in _turns(tables):
+    for ahead, turn in product((False, True), _turns(tables)):
         shop = _Shop(tables)
         for period in range(tables.shape[2]):
             if stop():
                 return best
-            shop.meet_minimum(period, turn)
+            shop.meet_minimum(period, turn, ahead)
         shop.spend_spare_hours()
         schedule = Schedule(shop.mounting, shop.pieces, shop.deliveries)
         if best is None or schedule.shortfall(tables).sum() < best.shortfall(tables).sum():
@@ -61,16 +63,17 @@ class _Shop:
         self.stock = tables.initial_stock.copy()
         self.on_machine = tables.mounted.copy()
 
-    def meet_minimum(self, period: int, turn: list[int]) -> None:
+    def meet_minimum(self, period: int, turn: list[int], ahead: bool) -> None:
+        """Working `ahead` saves a setup wherever the part's earlier runs have room for the whole lot."""
         due = self.tables.demand_min[:, period]
         self._keep_mounted(period)
         for part in turn:
             self.stock[part] += self._fill_runs(part, period, due[part] - self.stock[part])
         for part in turn:
-            self.stock[part] += self._set_up(part, period, due[part] - self.stock[part])
-            for earlier in reversed(range(period)):
-                if self.stock[part] >= due[part]:
-                    break
+            earlier_room = self._room(part, self.free_hours.T[:period]) * self.mounting.runs[part].T[:period]
+            if not ahead or earlier_room.sum() < due[part] - self.stock[part]:
+                self.stock[part] += self._set_up(part, period, due[part] - self.stock[part])
+            for earlier in np.flatnonzero(earlier_room.any(axis=1))[::-1].tolist():
                 self.stock[part] += self._fill_runs(part, earlier, due[part] - self.stock[part])
         self.deliveries[:, period] = np.minimum(due, self.stock)
         self.stock -= self.deliveries[:, period]

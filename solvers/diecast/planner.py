@@ -46,6 +46,7 @@ class Planner:
         self.tables, self.search, self.flows = tables, search, Flows(tables)
         self.choices = int(tables.fits.sum()) * tables.shape[2]
         self.impossible = False
+        self.warm = None if search.warm_start is None else read_mounting(tables, search.warm_start)
         self.guide: Mounting | None = None  # a rounded linear relaxation, for each thread to start from once
         self.best = Schedule(Mounting.bare(tables), np.zeros(tables.shape), np.zeros(tables.demand_min.shape))
         self._rank = (math.inf, math.inf)
@@ -57,10 +58,10 @@ class Planner:
 
     def start(self) -> None:
         search = self.search
-        if (warm := search.warm_start) is not None:
-            if search.checker(search.problem, warm).valid:
-                search.offer(warm)
-            self.submit(read_mounting(self.tables, warm))
+        if search.warm_start is not None and search.checker(search.problem, search.warm_start).valid:
+            search.offer(search.warm_start)
+        if self.warm is not None:
+            self.submit(self.warm)
         if search.best is None and (built := construct(self.tables, search.stop.share(0.3))) is not None:
             self.submit_schedule(built)
             self.submit(built.mounting)

@@ -26,7 +26,7 @@ def beyond_any_plan(tables: Tables) -> list[Message]:
     return _cut(
         [
             Message(
-                "{part} is short by at least {amount} pieces by the end of {period}, even with the plant to itself.",
+                "{part} is short by at least {amount} by the end of {period}, even with the plant to itself.",
                 part=tables.problem.parts[part].id,
                 amount=int(short[part, period]),
                 period=tables.problem.periods[period].id,
@@ -42,7 +42,7 @@ def of_schedule(tables: Tables, schedule: Schedule) -> list[Message]:
     return _cut(
         [
             Message(
-                "The closest plan found leaves {part} short by {amount} pieces in {period}.",
+                "The closest plan found leaves {part} short by {amount} in {period}.",
                 part=tables.problem.parts[part].id,
                 amount=int(short[part, period]),
                 period=tables.problem.periods[period].id,

@@ -1,0 +1,60 @@
+"""The network simplex, the annealer's bookkeeping and the priced bound, each against an independent answer."""
+
+import numpy as np
+import pytest
+
+from benchmarks.lot_sizing import generate
+from solvers import mip
+from solvers.compiled import new_dice
+from solvers.diecast.anneal import Chain
+from solvers.diecast.flows import FORBIDDING, Flows
+from solvers.diecast.model import TightModel
+from solvers.diecast.prices import price_hours
+from solvers.diecast.schedule import Mounting, within_limits, write_plan
+from solvers.diecast.tables import tabulate
+from solvers.registry import check
+from solvers.stop import Stop
+from tests.solvers.diecast.plants import random_plant
+
+UNHURRIED = Stop(10**6)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_annealer_prices_its_mounting_as_highs_does(seed):
+    tables = tabulate(random_plant(seed, parts=7, machines=4, periods=6, hours=160, load=0.3))
+    flows = Flows(tables)
+    chain = Chain(flows, Mounting.bare(tables), new_dice(seed), FORBIDDING)
+    chain.advance(10_000, 0.3, UNHURRIED)
+    mounting, lots = chain.best, TightModel(tables)
+    assert np.array_equal(within_limits(tables, mounting).carried, mounting.carried)
+    assert np.array_equal(within_limits(tables, mounting).runs, mounting.runs)
+    fixed = np.flatnonzero(lots.model.integer)
+    lots.model.fix(fixed, lots.hint(mounting)[fixed])
+    exact = mip.solve(lots.model, UNHURRIED, relax=True)
+    schedule = flows.schedule(mounting, UNHURRIED)
+    if chain.best_cost == np.inf:
+        assert schedule.shortfall(tables).any()
+    else:
+        # The two cap a run at a whole number of pieces in slightly different ways.
+        assert exact.objective - 0.01 <= -chain.best_cost <= exact.objective + 7.5 * mounting.setups.sum()
+        assert check(tables.problem, write_plan(tables, schedule)).objective >= schedule.objective(tables) - 1e-6
+        assert schedule.objective(tables) <= 0.01 - chain.best_cost
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_simplex_reaches_the_optimum_that_its_prices_prove(seed):
+    flows = Flows(tabulate(random_plant(seed, parts=12, machines=6, periods=8, hours=160, load=1.2)))
+    arcs, hours = flows._priced_arcs(1.0), flows.tables.hours
+    net = flows._optimum(arcs, hours, UNHURRIED)
+    flow = net.arcs["flow"][: len(arcs)]
+    balance = np.bincount(arcs["tail"], flow * arcs["tail_gain"])
+    balance += np.bincount(arcs["head"], flow * arcs["head_gain"], len(balance))
+    assert balance[1:] == pytest.approx(flows._supply(hours), abs=1e-6)
+    assert ((arcs["lower"] - 1e-6 <= flow) & (flow <= arcs["upper"] + 1e-6)).all()
+    assert (flow * arcs["cost"]).sum() == pytest.approx(flows._dual_cost(arcs, hours, net))
+
+
+def test_priced_hours_come_close_to_the_linear_bound():
+    tables = tabulate(generate(1, parts=8, periods=8))
+    linear = mip.solve(TightModel(tables).model, UNHURRIED, relax=True)
+    assert price_hours(tables, UNHURRIED).bound == pytest.approx(linear.bound, rel=0.005)
