@@ -1,0 +1,103 @@
+"""What has changed under a plan since its run froze the plant and the order book."""
+
+import json
+from collections.abc import Iterator
+from typing import Any
+
+from django.core.cache import cache
+from django.db import connection
+from django.utils.translation import get_language, ngettext
+from django.utils.translation import gettext as _
+
+from dss.choices import Choices
+from dss.cycles import next_cycle
+from dss.kinds import Snapshot, job
+from dss.models import Run, RunInput
+from orders.errors import ConflictError
+from orders.models import Plant
+
+NAMES_SHOWN = 3
+# A plan made before one of these changed is still the plan that the planner would get.
+COSMETIC_LINE_FACTS = ("description",)
+COSMETIC_FACTS = ("colours", "operations", "stages")
+
+
+def changes_under(run: Run) -> list[str]:
+    """Sentences, or none if planning now would solve the very same problem."""
+    plant = Plant.objects.get(pk=run.plant_id)
+    if (cycle := next_cycle(plant)) != run.cycle:
+        return [
+            _("This plan is for cycle %(planned)d, and the next cycle to plan is now %(next)d.")
+            % {"planned": run.cycle, "next": cycle}
+        ]
+    if plant.revision == run.revision:
+        return []
+    if connection.in_atomic_block:  # The plant may yet change within this revision.
+        return _compare(run, plant)
+    key = f"changes/{run.pk}/{plant.revision}/{plant.updated_at.timestamp()}/{get_language()}"
+    return cache.get_or_set(key, lambda: _compare(run, plant)) or []
+
+
+def _compare(run: Run, plant: Plant) -> list[str]:
+    try:
+        now = job(plant, "problem").build(plant, run.cycle, Choices.read(run.choices))
+    except ConflictError as error:
+        return [str(error)]
+    then = run.input
+    sentences = [*_line_changes(then, now), *_plant_changes(then, now)]
+    if not sentences and (then.problem != now.problem or _plain(then.facts) != _plain(now.facts)):
+        sentences.append(_("The plant's data has changed."))
+    return sentences
+
+
+def _plain(facts: dict[str, Any]) -> Any:
+    return json.loads(json.dumps({name: value for name, value in facts.items() if name not in COSMETIC_FACTS}))
+
+
+def _line_changes(then: RunInput, now: Snapshot) -> Iterator[str]:
+    before, after = _lines(then), _lines(now)
+    if keys := [key for key in after if key not in before]:
+        yield ngettext("%(count)d line is new: %(names)s.", "%(count)d lines are new: %(names)s.", len(keys)) % _few(
+            keys
+        )
+    if keys := [key for key in before if key not in after]:
+        yield ngettext(
+            "%(count)d line is no longer open: %(names)s.", "%(count)d lines are no longer open: %(names)s.", len(keys)
+        ) % _few(keys)
+    if keys := [key for key in after if key in before and before[key] != after[key]]:
+        yield ngettext(
+            "%(count)d line has changed: %(names)s.", "%(count)d lines have changed: %(names)s.", len(keys)
+        ) % _few(keys)
+
+
+def _lines(frozen: RunInput | Snapshot) -> dict[str, Any]:
+    items = {item["id"]: item for item in frozen.problem.get("items", [])}
+    blank = dict.fromkeys(COSMETIC_LINE_FACTS)
+    return {line["key"]: ({**line, **blank}, items.get(line["key"])) for line in frozen.lines}
+
+
+def _plant_changes(then: RunInput, now: Snapshot) -> Iterator[str]:
+    sentences = {
+        "reactors": _("Reactors have changed: %(names)s."),
+        "furnaces": _("Furnaces have changed: %(names)s."),
+        "machines": _("Machines have changed: %(names)s."),
+        "operations": _("Operations have changed: %(names)s."),
+        "periods": _("Working periods have changed: %(names)s."),
+        "alloys": _("Alloys have changed: %(names)s."),
+    }
+    for section, sentence in sentences.items():
+        before, after = _by_id(then.problem.get(section, [])), _by_id(now.problem.get(section, []))
+        if codes := [code for code in before | after if before.get(code) != after.get(code)]:
+            yield sentence % _few(codes)
+    if any(then.problem.get(rule) != now.problem.get(rule) for rule in ("forbidden", "economic")):
+        yield _("The rules for which alloy may follow which have changed.")
+    if then.facts.get("delivery") != now.facts.get("delivery"):
+        yield _("The calendar has changed.")
+
+
+def _by_id(records: list[Any]) -> dict[str, Any]:
+    return {record["id"] if isinstance(record, dict) else record: record for record in records}
+
+
+def _few(names: list[str]) -> dict[str, Any]:
+    return {"count": len(names), "names": ", ".join(names[:NAMES_SHOWN]) + (", …" if names[NAMES_SHOWN:] else "")}

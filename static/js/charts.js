@@ -1,0 +1,54 @@
+// Draws every `{% chart %}`, on load and after htmx swaps. Plotly is large, so only a page with a chart fetches it.
+// A drawn chart has `data-drawn`, and sends a `chart:drawn` event.
+
+const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false };
+// Plotly adds no style element where it finds these ids. The rules that it needs are in components.css.
+const STYLE_IDS = ["plotly.js-style-global", "9f215cf04c5486422605d13261cb87401f4e7763b6296af81e98efbc0130da53"];
+
+const plots = new Map();
+let loading;
+
+function loadPlotly(address) {
+  loading ??= new Promise((resolve, reject) => {
+    for (const id of STYLE_IDS) {
+      document.head.append(Object.assign(document.createElement("meta"), { id, className: "no-inline-styles" }));
+    }
+    document.head.append(Object.assign(document.createElement("script"), { src: address, onload: resolve, onerror: reject }));
+  });
+  return Promise.all([loading, document.fonts.load("12px Inter")]);
+}
+
+// A chart that was swapped for one with the same id keeps its drawing, which Plotly updates without a blink.
+function plotFor(chart) {
+  if (!plots.has(chart.id)) plots.set(chart.id, document.createElement("div"));
+  const plot = plots.get(chart.id);
+  if (plot.parentNode !== chart) chart.replaceChildren(plot);
+  return plot;
+}
+
+export async function drawCharts() {
+  for (const chart of document.querySelectorAll(".chart[data-figure]")) {
+    if (!chart.offsetWidth) continue;
+    const { data, layout } = JSON.parse(chart.dataset.figure);
+    delete chart.dataset.figure;
+    if (!plots.has(chart.id)) await loadPlotly(chart.dataset.plotly);
+    if (!chart.isConnected) continue;
+    Plotly.react(plotFor(chart), data, { ...layout, width: chart.clientWidth }, CONFIG).then((plot) => {
+      chart.dataset.drawn = "";
+      chart.dispatchEvent(new CustomEvent("chart:drawn", { bubbles: true, detail: plot }));
+    });
+  }
+}
+
+function fitCharts() {
+  for (const plot of plots.values()) {
+    const width = plot.parentNode?.clientWidth;
+    if (width && width !== plot.layout?.width) Plotly.relayout(plot, { width });
+  }
+}
+
+drawCharts();
+document.addEventListener("htmx:afterSettle", drawCharts);
+document.addEventListener("toggle", drawCharts, true);
+window.addEventListener("resize", fitCharts);
+matchMedia("print").addEventListener("change", fitCharts);
