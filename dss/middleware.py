@@ -1,10 +1,14 @@
 """What every page gets: a content security policy, and a plain message when a service refuses."""
 
+from django.conf import settings
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+from django.views import defaults
 
+from dss.api.errors import PREFIX, failure
 from orders.errors import ConflictError, InvalidDataError
 
 POLICY = "; ".join(
@@ -26,9 +30,13 @@ class ContentSecurityPolicy(MiddlewareMixin):
 
 
 class PlainFailures(MiddlewareMixin):
-    def process_request(self, request: HttpRequest) -> None:
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
         # A plant's page sets its time zone for the thread, which the next request must not inherit.
         timezone.deactivate()
+        is_form = request.content_type == "application/x-www-form-urlencoded"
+        if "%00" in request.META.get("QUERY_STRING", "") or (is_form and b"%00" in request.body):
+            return refusal(request, [_("Text may not hold a null character.")], 400)
+        return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
         if isinstance(error, InvalidDataError):
@@ -40,6 +48,8 @@ class PlainFailures(MiddlewareMixin):
 
 def refusal(request: HttpRequest, sentences: list[str], status: int) -> HttpResponse:
     """A page of its own, or for htmx a notice above the page that the user is on."""
+    if request.path.startswith(PREFIX):
+        return failure(" ".join(sentences), status)
     if "HX-Request" not in request.headers:
         return render(request, "refusal.html", {"sentences": sentences}, status=status)
     # Answered as 200, because browsers log every 4xx as an error, and a refusal is an ordinary answer here.
@@ -47,3 +57,21 @@ def refusal(request: HttpRequest, sentences: list[str], status: int) -> HttpResp
     response.headers["HX-Retarget"] = "#notices"
     response.headers["HX-Reswap"] = "innerHTML"
     return response
+
+
+def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
+    if request.path.startswith(PREFIX):
+        return failure(_("There is no such route. They are listed at /api/v1/docs/, and each ends in a slash."), 404)
+    return defaults.page_not_found(request, exception)
+
+
+def server_error(request: HttpRequest) -> HttpResponse:
+    if request.path.startswith(PREFIX):
+        return failure(_("The request failed, and the server's log has the cause. Your saved data is as it was."), 500)
+    return defaults.server_error(request)
+
+
+def client_address(request: HttpRequest) -> str | None:
+    """Behind the proxy, the last address that it added; any before that are the client's own claims."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.FORNADA_HTTPS else ""
+    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR")

@@ -16,6 +16,16 @@ FORNADA_HOME = data_folder()
 SECRET_KEY = env.str("FORNADA_SECRET_KEY", "") or secret_key(FORNADA_HOME)
 DEBUG = env.bool("FORNADA_DEBUG", False)
 ALLOWED_HOSTS = [*env.list("FORNADA_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+FORNADA_RATE_LIMIT = env.int("FORNADA_RATE_LIMIT", 1200)
+
+# Behind a proxy that ends TLS, and that sets X-Forwarded-Proto and X-Forwarded-For itself.
+FORNADA_HTTPS = env.bool("FORNADA_HTTPS", False)
+if FORNADA_HTTPS:
+    SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
+    SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
+    SECURE_REDIRECT_EXEMPT = ["^healthz$"]
+    SECURE_HSTS_SECONDS = 365 * 24 * 3600
+    SECURE_HSTS_INCLUDE_SUBDOMAINS = SECURE_HSTS_PRELOAD = True
 
 INSTALLED_APPS = [
     "django.contrib.auth",
@@ -23,6 +33,7 @@ INSTALLED_APPS = [
     "django.contrib.messages",
     "django.contrib.sessions",
     "django.contrib.staticfiles",
+    "axes",
     "django_filters",
     "drf_spectacular",
     "drf_spectacular_sidecar",
@@ -46,6 +57,8 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "dss.middleware.PlainFailures",
+    "dss.api.idempotency.Idempotency",
+    "axes.middleware.AxesMiddleware",
 ]
 
 ROOT_URLCONF = "dss.urls"
@@ -82,6 +95,13 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", "")
+_in_process = {"BACKEND": "django.core.cache.backends.locmem.LocMemCache"}
+_in_redis = {
+    "BACKEND": "django.core.cache.backends.redis.RedisCache",
+    "LOCATION": REDIS_URL,
+    "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
+}
+CACHES = {"default": _in_process, "shared": _in_redis if REDIS_URL else _in_process}
 CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{FORNADA_HOME / 'broker.sqlite3'}"
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
@@ -94,6 +114,14 @@ CELERY_BROKER_CONNECTION_MAX_RETRIES = None
 LOGIN_URL = "login"
 LOGIN_REDIRECT_URL = "home"
 LOGOUT_REDIRECT_URL = "login"
+AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
+# By user and address together, so that nobody can lock a colleague out from another desk.
+AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
+AXES_CLIENT_IP_CALLABLE = "dss.middleware.client_address"
+AXES_FAILURE_LIMIT = 5
+AXES_COOLOFF_TIME = 0.25
+AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
+AXES_LOCKOUT_TEMPLATE = "accounts/locked.html"
 AUTH_PASSWORD_VALIDATORS = [
     {"NAME": f"django.contrib.auth.password_validation.{name}Validator"}
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
@@ -116,14 +144,25 @@ REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
     "DEFAULT_PERMISSION_CLASSES": ["dss.api.base.HasAbility"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["rest_framework.parsers.JSONParser"],
-    "DEFAULT_PAGINATION_CLASS": "rest_framework.pagination.PageNumberPagination",
-    "DEFAULT_SCHEMA_CLASS": "drf_spectacular.openapi.AutoSchema",
+    "DEFAULT_PARSER_CLASSES": ["dss.api.parsing.LimitedJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "dss.api.paging.Paging",
+    "DEFAULT_SCHEMA_CLASS": "dss.api.describing.RouteSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["dss.api.throttling.TokenRate"],
     "EXCEPTION_HANDLER": "dss.api.errors.handle",
-    "PAGE_SIZE": 100,
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 REST_KNOX = {"TOKEN_TTL": None}
+SPECTACULAR_SETTINGS = {
+    "TITLE": "Fornada",
+    "DESCRIPTION": "Send `Authorization: Token <token>` with every request. `fornada token USER` makes one.",
+    "VERSION": "1",
+    "SCHEMA_PATH_PREFIX": "/api/v1/",
+    "SERVE_INCLUDE_SCHEMA": False,
+    "SERVE_AUTHENTICATION": [],
+    "COMPONENT_SPLIT_REQUEST": True,
+    # Without the default hook, choices stay with their fields, and the many named `status` cannot collide.
+    "POSTPROCESSING_HOOKS": [],
+}
 
 LOGGING = {
     "version": 1,

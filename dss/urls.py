@@ -1,11 +1,11 @@
-from django.contrib.auth import views as auth
 from django.urls import include, path
 
-from dss.views import accounts, health, home
+from dss.views import health, home
 
 # Each of these modules lists its own pages, which all lie under a plant's address.
 PLANT_PAGES = [
     "dss.views.plan",
+    "orders.views.lines",
     "orders.views.plant",
     "orders.views.pairs",
     "orders.views.imports",
@@ -14,12 +14,15 @@ PLANT_PAGES = [
 
 urlpatterns = [
     path("", home.home, name="home"),
-    path("login/", accounts.LoginView.as_view(), name="login"),
-    path("logout/", auth.LogoutView.as_view(), name="logout"),
-    path("setup/", accounts.first_administrator, name="setup"),
+    path("", include("dss.views.accounts")),
+    path("", include("dss.views.tokens")),
+    path("", include("dss.views.users")),
     path("healthz", health.healthz, name="healthz"),
     path("api/v1/", include("dss.api.urls")),
     path("plants/", home.plants, name="plants"),
     path("new-plant/", home.new_plant, name="new-plant"),
     *(path("plants/<slug:code>/", include(module)) for module in PLANT_PAGES),
 ]
+
+handler404 = "dss.middleware.not_found"
+handler500 = "dss.middleware.server_error"

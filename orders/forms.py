@@ -18,7 +18,7 @@ SETTINGS = ["name", "currency", "time_zone", "calendar_start", "period_days"]
 POLICIES = ["late_penalty_pct", "waiting_cost", "quote_margin_pct", "quote_valid_days"]
 
 
-def _form_field(field: Any, **options: Any) -> Any:
+def form_field(field: Any, **options: Any) -> Any:
     if isinstance(field, models.DateField):
         options["widget"] = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
     elif field.many_to_many:
@@ -34,14 +34,14 @@ class NewPlantForm(forms.ModelForm):
     class Meta:
         model = Plant
         fields = ["code", "kind", *SETTINGS]
-        formfield_callback = staticmethod(_form_field)
+        formfield_callback = staticmethod(form_field)
 
 
 class PlantForm(forms.ModelForm):
     class Meta:
         model = Plant
         fields = [*SETTINGS, *POLICIES]
-        formfield_callback = staticmethod(_form_field)
+        formfield_callback = staticmethod(form_field)
 
 
 class RecordForm(forms.ModelForm):
@@ -85,7 +85,7 @@ class RecordForm(forms.ModelForm):
 
 
 def record_form(record: PlantRecord, fields: Sequence[str], data: Any) -> RecordForm:
-    form_class = forms.modelform_factory(type(record), RecordForm, list(fields), formfield_callback=_form_field)
+    form_class = forms.modelform_factory(type(record), RecordForm, list(fields), formfield_callback=form_field)
     return form_class(data, instance=record)  # type: ignore[return-value]
 
 

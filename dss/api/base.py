@@ -4,6 +4,8 @@ from functools import cached_property
 from typing import Any
 
 from django.shortcuts import get_object_or_404
+from django.utils.translation import gettext as _
+from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 
@@ -20,6 +22,18 @@ class HasAbility(BasePermission):
         reading = request.method in READING_METHODS
         require(request.user, Ability.READ if reading else getattr(view, "ability", Ability.ADMINISTER))
         return True
+
+
+class KnownFieldsOnly:
+    """For serializers: a misspelt field is refused, since ignoring it would pass for success."""
+
+    fields: Any
+
+    def to_internal_value(self, data: Any) -> Any:
+        if isinstance(data, dict) and (unknown := [name for name in data if name not in self.fields]):
+            message = _("There is no such field. Choose from: %(names)s.") % {"names": ", ".join(self.fields)}
+            raise ValidationError({name[:100]: [message] for name in unknown[:20]})
+        return super().to_internal_value(data)  # type: ignore[misc]
 
 
 class InPlant:

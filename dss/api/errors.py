@@ -4,11 +4,32 @@ from collections.abc import Iterator
 from dataclasses import asdict
 from typing import Any
 
+from django.http import JsonResponse
+from rest_framework import serializers
 from rest_framework.exceptions import ValidationError
 from rest_framework.response import Response
 from rest_framework.views import exception_handler
 
 from orders.errors import ConflictError, Fault, InvalidDataError
+
+PREFIX = "/api/"
+MOST_FAULTS = 1000
+
+
+class FaultSerializer(serializers.Serializer):
+    message = serializers.CharField()
+    field = serializers.CharField(allow_null=True, allow_blank=True)
+    row = serializers.IntegerField(allow_null=True, help_text="In a list of rows, the first is 1.")
+
+
+class ErrorSerializer(serializers.Serializer):
+    detail = serializers.CharField(help_text="The first fault, as a sentence.")
+    errors = FaultSerializer(many=True)  # type: ignore[assignment]
+
+
+def failure(sentence: str, status: int) -> JsonResponse:
+    """An error from outside a view."""
+    return JsonResponse(body([Fault(sentence)]), status=status)
 
 
 def handle(error: Exception, context: dict[str, Any]) -> Response | None:
@@ -24,7 +45,7 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
 
 
 def body(faults: list[Fault]) -> dict[str, Any]:
-    return {"detail": str(faults[0]), "errors": [asdict(fault) for fault in faults]}
+    return {"detail": str(faults[0]), "errors": [asdict(fault) for fault in faults[:MOST_FAULTS]]}
 
 
 def _faults(detail: Any, field: str | None = None) -> Iterator[Fault]:

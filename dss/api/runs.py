@@ -10,7 +10,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import InPlant
+from dss.api.base import InPlant, KnownFieldsOnly
 from dss.choices import Choices
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
@@ -42,7 +42,7 @@ class RunSerializer(RunSummarySerializer):
         fields = [*RunSummarySerializer.Meta.fields, "choices", "plan"]
 
 
-class RunRequestSerializer(serializers.Serializer):
+class RunRequestSerializer(KnownFieldsOnly, serializers.Serializer):
     method = serializers.CharField(default="auto")
     time_limit = serializers.FloatField(default=DEFAULT_SECONDS, min_value=SHORTEST_SECONDS, max_value=LONGEST_SECONDS)
     options = serializers.DictField(default=dict, help_text="The method's own options, such as a beam's `width`.")

@@ -2,6 +2,10 @@ from django.urls import include, path
 
 # Each of these modules lists its own routes.
 MODULES = [
+    "dss.api.schema",
+    "dss.api.plants",
+    "dss.api.order_lines",
+    "dss.api.tables",
     "dss.api.runs",
 ]
 

@@ -45,7 +45,7 @@ def frame(request: HttpRequest, plant: Plant, table: Table | None = None) -> dic
 def rows(request: HttpRequest, plant: Plant, slug: str) -> HttpResponse:
     table = find_table(plant, slug)
     fields = [table.field(name) for name in table.fields if name not in UNLISTED]
-    sought = request.GET.get("q", "").replace("\0", "").strip()
+    sought = request.GET.get("q", "").strip()
     shown = Paginator(table.rows(plant).filter(_mentions(fields, sought)), ROWS_PER_PAGE).get_page(
         request.GET.get("page")
     )

@@ -1,0 +1,76 @@
+"""The form for one order line."""
+
+from typing import Any
+
+from django import forms
+from django.contrib import messages
+from django.http import HttpRequest, HttpResponse
+from django.shortcuts import get_object_or_404, redirect, render
+from django.urls import path, reverse
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from orders.access import Ability, page, user_of
+from orders.errors import InvalidDataError
+from orders.forms import RecordForm, form_field, show_faults
+from orders.lines import add_line, change_line
+from orders.models import Alloy, OrderLine, Plant
+from orders.tables import CASTING
+
+NEEDED = ("order", "part", "quantity", "due")
+
+
+class LineForm(RecordForm):
+    """The part and the customer are typed, since a plant has thousands and a new line may bring new ones."""
+
+    part = forms.CharField(label=gettext_lazy("Part"), max_length=100)
+    customer = forms.CharField(label=gettext_lazy("Customer"), max_length=200)
+    field_order = ["order", "line", "customer", "part"]
+
+    class Meta:
+        model = OrderLine
+        fields = ["order", "line", "description", "alloy", "quantity", "due", "status", "ready", "priority"]
+        fields += ["max_quantity", "partial", *CASTING]
+        formfield_callback = staticmethod(form_field)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        line = self.instance
+        for name, field in self.fields.items():
+            field.required = name in NEEDED
+            field.disabled = line.pk is not None and name in ("order", "line")
+        if line.pk:
+            self.initial |= {"part": line.part.code, "customer": str(line.customer or "")}
+        else:
+            self.initial |= {"pieces_per_mould": None, "scrap_pct": None}
+
+    def _post_clean(self) -> None:
+        """The order book's service checks the line as a whole, once its part has filled the gaps."""
+
+    def row(self) -> dict[str, Any]:
+        return {name: value.code if isinstance(value, Alloy) else value for name, value in self.edits().items()}
+
+
+@page(get=Ability.ORDERS, post=Ability.ORDERS)
+def edit(request: HttpRequest, plant: Plant, pk: int | None = None) -> HttpResponse:
+    line = OrderLine(plant=plant) if pk is None else get_object_or_404(OrderLine, plant=plant, pk=pk)
+    form = LineForm(request.POST if request.method == "POST" else None, instance=line)
+    back = reverse("order-book", args=[plant.code])
+    if form.is_valid():
+        try:
+            user = user_of(request)
+            saved = add_line(plant, user, form.row()) if pk is None else change_line(line, user, form.row())
+        except InvalidDataError as error:
+            show_faults(form, error)
+        else:
+            messages.success(request, _("%(row)s is saved.") % {"row": saved})
+            return redirect(back)
+    title = _("New order line") if pk is None else _("Order line %(line)s") % {"line": line}
+    about = _("What you leave empty comes from the part.") if pk is None else None
+    return render(request, "form.html", {"form": form, "title": title, "about": about, "back": back})
+
+
+urlpatterns = [
+    path("book/new/", edit, name="line-new"),
+    path("book/<int:pk>/edit/", edit, name="line-edit"),
+]
