@@ -3,6 +3,11 @@
 Shared code asks for a job's module with `job(plant, name)`, and so never branches on the kind.
 
 `problem`: `TERMS`, the labels of what can be weighted, and `build(plant, cycle, choices) -> Snapshot`.
+
+`release`: `real_problem(run)`, its problem file under the plant's real capacities; `shares(run)`, by line id the good
+castings that its plan commits and the castings that it makes; `freeze(change, release, commitments)` and
+`thaw(change, release)`, which store and undo the kind's own part; `scrap_stages(release)`, names by code; and
+`precedes_making(release, stage)`, true where scrap is a casting never made.
 """
 
 from dataclasses import dataclass

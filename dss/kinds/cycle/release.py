@@ -1,0 +1,84 @@
+"""What releasing means in a jobbing foundry: moulds committed to heats, and each furnace's last alloy."""
+
+from bisect import bisect_right
+from collections import Counter
+from typing import Any
+
+from dss.choices import Capacities
+from dss.kinds import LineFacts
+from dss.kinds.cycle import last_alloys
+from dss.kinds.cycle.demand import moulds_for
+from dss.kinds.cycle.shop import Shop
+from dss.models import Commitment, Heat, HeatLoad, Release, Run
+from orders import bulk
+from orders.models import Alloy, Furnace, Stage
+from orders.writing import Change
+
+
+def real_problem(run: Run) -> dict[str, Any]:
+    return run.input.problem | Shop.of(run.plant).equipment(run.cycle, Capacities())
+
+
+def shares(run: Run) -> dict[int, tuple[int, int]]:
+    moulds: Counter[str] = Counter()
+    for heat in _planned_heats(run):
+        moulds.update(heat["items"])
+    return {
+        line["id"]: (castings_from(line, count), count * line["pieces_per_mould"])
+        for line in run.input.lines
+        if (count := moulds[line["key"]])
+    }
+
+
+def castings_from(line: LineFacts, moulds: int) -> int:
+    """The most good castings that these moulds cover with their scrap allowance, and never none."""
+    covered = bisect_right(
+        range(1, line["castings"] + 1),
+        moulds,
+        key=lambda castings: moulds_for(castings, line["scrap_pct"], line["pieces_per_mould"]),
+    )
+    return max(1, covered)
+
+
+def freeze(change: Change, release: Release, commitments: list[Commitment]) -> None:
+    furnaces = {furnace.code: furnace for furnace in Furnace.objects.filter(plant=change.plant)}
+    alloys = {alloy.code: alloy for alloy in Alloy.objects.filter(plant=change.plant)}
+    by_key = {commitment.facts["key"]: commitment for commitment in commitments}
+    turns: Counter[str] = Counter()
+    heats, loads = [], []
+    for planned in _planned_heats(release.run):
+        furnace = furnaces[planned["furnace"]]
+        turns[furnace.code] += 1
+        heat = Heat(
+            release=release,
+            furnace=furnace,
+            furnace_code=furnace.code,
+            capacity_kg=furnace.capacity_kg,
+            turn=turns[furnace.code],
+            alloy=alloys[planned["alloy"]],
+        )
+        heats.append(heat)
+        loads += [
+            HeatLoad(heat=heat, commitment=by_key[key], moulds=moulds, mould_kg=by_key[key].facts["mould_kg"])
+            for key, moulds in sorted(planned["items"].items())
+            if moulds
+        ]
+    Heat.objects.bulk_create(heats, bulk.BATCH)
+    HeatLoad.objects.bulk_create(loads, bulk.BATCH)
+    last_alloys.take_over(change, release)
+
+
+def thaw(change: Change, release: Release) -> None:
+    last_alloys.hand_on(change, release, last_alloys.left_by(release), last_alloys.found_by(release))
+
+
+def scrap_stages(release: Release) -> dict[str, str]:
+    return {stage["code"]: stage["name"] for stage in release.facts["stages"] if stage["work"] != Stage.Work.ORDERS}
+
+
+def precedes_making(release: Release, stage: str) -> bool:
+    return any(each["code"] == stage and each["work"] == Stage.Work.MOULDING for each in release.facts["stages"])
+
+
+def _planned_heats(run: Run) -> list[dict[str, Any]]:
+    return (run.plan or {}).get("heats", [])

@@ -1,0 +1,1 @@
+"""The life of a cycle: released, perhaps withdrawn, poured, closed, and reported on."""

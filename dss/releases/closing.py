@@ -1,0 +1,116 @@
+"""Closing a cycle: its good castings are delivered, and those beyond the order go to stock."""
+
+from collections.abc import Iterator, Mapping
+from datetime import date
+from zoneinfo import ZoneInfo
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+from dss.models import Commitment, Release, ReleaseEvent, Scrap
+from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
+from dss.releases.scrap import Scrapped, scrap, stages_of
+from orders import formats
+from orders.errors import ConflictError, Fault, InvalidDataError
+from orders.models import OrderLine, Part
+from orders.models.fields import LARGEST
+from orders.writing import Change, changing
+
+
+def close_cycle(
+    release: Release, user: User | None, good: Mapping[int, int] | None = None, day: date | None = None
+) -> Release:
+    """`good` has, by order line id, the counts that differ from the records: the rest is scrap of the last stage.
+
+    `day` is the day of delivery, by default today. The same close asked for again changes nothing.
+    """
+    good = good or {}
+    with changing(release.plant, user) as change:
+        release.refresh_from_db()
+        if _is_repeat(release, good, day):
+            return release
+        commitments = open_commitments(release)
+        if release.state != Release.State.POURED:
+            raise ConflictError(_("Record the pour of cycle %(cycle)d before closing it.") % {"cycle": release.cycle})
+        day = day or change.plant.today()
+        if faults := [*_day_faults(release, day), *_count_faults(release, commitments, good)]:
+            raise InvalidDataError(*faults)
+        _scrap_shortfalls(change, release, commitments, good)
+        _deliver(release, commitments)
+        release.state, release.closed_on = Release.State.CLOSED, day
+        settle(change, release, commitments)
+        _stock(change, commitments)
+        note_event(change, release, ReleaseEvent.Action.CLOSED, sum(each.delivered for each in commitments))
+    return release
+
+
+def serves_order(commitment: Commitment) -> bool:
+    """False once the order is cancelled, or asks for another part or alloy than was made."""
+    line = commitment.line
+    same_casting = (line.part_id, line.alloy_id) == (commitment.part_id, commitment.alloy_id)
+    return same_casting and line.status != OrderLine.Status.CANCELLED
+
+
+def _is_repeat(release: Release, good: Mapping[int, int], day: date | None) -> bool:
+    if release.state != Release.State.CLOSED or day not in (None, release.closed_on):
+        return False
+    return good.items() <= {commitment.line_id: commitment.good for commitment in release.commitments.all()}.items()
+
+
+def _day_faults(release: Release, day: date) -> Iterator[Fault]:
+    first = release.released_at.astimezone(ZoneInfo(release.plant.time_zone)).date()
+    last = release.plant.today()
+    if not min(first, last) <= day <= last:
+        yield Fault(_("Give a day between the release, on %(day)s, and today.") % {"day": formats.day(first)}, "day")
+
+
+def _count_faults(release: Release, commitments: list[Commitment], good: Mapping[int, int]) -> Iterator[Fault]:
+    by_line = {commitment.line_id: commitment for commitment in commitments}
+    for row, (line, count) in enumerate(good.items(), start=1):
+        if line not in by_line:
+            yield Fault(_("This line is not in cycle %(cycle)d.") % {"cycle": release.cycle}, "line", row)
+        elif not 0 <= count <= by_line[line].good:
+            sentence = _("%(line)s can have from 0 to %(good)d good castings. For more, correct the pour or the scrap.")
+            yield Fault(sentence % {"line": by_line[line], "good": by_line[line].good}, "good", row)
+
+
+def _scrap_shortfalls(change: Change, release: Release, commitments: list[Commitment], good: Mapping[int, int]) -> None:
+    last_stage = next(reversed(stages_of(release)), "")
+    Scrap.objects.bulk_create(
+        scrap(release, commitment, Scrapped(commitment.line_id, last_stage, short), change.at)
+        for commitment in commitments
+        if (short := commitment.good - good.get(commitment.line_id, commitment.good))
+    )
+
+
+def _deliver(release: Release, commitments: list[Commitment]) -> None:
+    """Deliveries that the ERP has reported since the release are taken to be these castings, and count once.
+
+    If they were not, the ERP's next balance puts it right. The opposite mistake would never be noticed.
+    """
+    elsewhere = delivered_elsewhere(commitment.line for commitment in commitments)
+    for commitment in commitments:
+        line = commitment.line
+        if serves_order(commitment):
+            reported = min(commitment.good, max(0, elsewhere[line.pk] - commitment.delivered_elsewhere))
+            fresh = min(commitment.good - reported, line.open_quantity)
+            commitment.delivered = reported + fresh
+            line.delivered += fresh
+            if reported:
+                _forget_reported(release, commitment, elsewhere[line.pk] - reported)
+        commitment.stocked = commitment.good - commitment.delivered
+
+
+def _forget_reported(release: Release, commitment: Commitment, still_elsewhere: int) -> None:
+    """A cycle released after the ERP's report took those castings as delivered from elsewhere. They were not."""
+    others = Commitment.objects.filter(line=commitment.line, release__cycle__gt=release.cycle)
+    others.filter(delivered_elsewhere__gt=still_elsewhere).update(delivered_elsewhere=still_elsewhere)
+
+
+def _stock(change: Change, commitments: list[Commitment]) -> None:
+    spare = [commitment for commitment in commitments if commitment.stocked]
+    parts = Part.objects.in_bulk({commitment.part_id for commitment in spare})
+    for commitment in spare:
+        part = parts[commitment.part_id]
+        part.stock = min(LARGEST, part.stock + commitment.stocked)
+    change.update_all(list(parts.values()), ["stock"])

@@ -1,0 +1,144 @@
+"""Releasing a run's plan to the shop, and taking it back."""
+
+from collections.abc import Iterable
+from datetime import date
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.utils.translation import gettext as _
+
+import solvers
+from dss.cycles import next_cycle
+from dss.kinds import job
+from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
+from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
+from dss.sentences import say
+from dss.staleness import changes_under
+from orders import bulk
+from orders.errors import ConflictError, Fault, InvalidDataError
+from orders.models import OrderLine
+from orders.writing import changing
+
+REASONS_SHOWN = 3
+
+
+def release_run(run: Run, user: User | None) -> Release:
+    """Freeze a run's plan as its cycle's. Asked again for the same run, it returns the same release."""
+    with changing(run.plant, user) as change:
+        run = Run.objects.select_related("input").get(pk=run.pk)
+        run.plant = change.plant
+        if release := release_of(run):
+            return release
+        require_releasable(run)
+        kind = job(run.plant, "release")
+        release = Release.objects.create(
+            plant=run.plant,
+            run=run,
+            cycle=run.cycle,
+            delivery=date.fromisoformat(run.input.facts["delivery"]),
+            facts=run.input.facts,
+            released_at=change.at,
+            updated_at=change.at,
+        )
+        commitments = _commit(release, kind.shares(run))
+        kind.freeze(change, release, commitments)
+        settle(change, release, commitments)
+        note_event(change, release, ReleaseEvent.Action.RELEASED, sum(each.castings for each in commitments))
+    return release
+
+
+def release_of(run: Run) -> Release | None:
+    return Release.objects.filter(run=run).standing().first()
+
+
+def require_releasable(run: Run) -> None:
+    """Raises `ConflictError` with the reason, if the run's plan may not be released now."""
+    if run.purpose != "plan":
+        raise ConflictError(_("This run answers a question about a plan. Release the plan itself."))
+    if not run.finished:
+        raise ConflictError(_("This plan is still being improved. Wait for it, or stop it, and then release it."))
+    if not run.has_plan:
+        raise ConflictError(_("This run found no plan, so there is nothing to release."))
+    if Release.objects.filter(plant=run.plant, cycle=run.cycle).standing().exists():
+        raise ConflictError(
+            _("Another plan is already released for cycle %(cycle)d. Withdraw it first, or plan the next cycle.")
+            % {"cycle": run.cycle}
+        )
+    if run.cycle != (cycle := next_cycle(run.plant)):
+        raise ConflictError(
+            _("This plan is stale: it is for cycle %(planned)d, and the next cycle is now %(next)d. Plan again.")
+            % {"planned": run.cycle, "next": cycle}
+        )
+    _refuse(_("This plan is stale. Plan again, and release the new plan. %(reasons)s"), changes_under(run))
+    _refuse(_("This plan breaks a rule, and cannot be released. %(reasons)s"), _broken_rules(run, run.input.problem))
+    _refuse(
+        _("This plan needs capacity that the plant does not have. Enter it under Plant data first. %(reasons)s"),
+        _broken_rules(run, job(run.plant, "release").real_problem(run)),
+    )
+
+
+def withdraw(release: Release, user: User | None, note: str) -> Release:
+    """Put everything back as it was before the release. Asked again, it changes nothing."""
+    if not note.strip():
+        raise InvalidDataError(Fault(_("Say why the plan is withdrawn."), "note"))
+    with changing(release.plant, user) as change:
+        release.refresh_from_db()
+        if release.state == Release.State.WITHDRAWN:
+            return release
+        if obstacle := why_not_withdraw(release):
+            raise ConflictError(obstacle)
+        commitments = open_commitments(release)
+        job(release.plant, "release").thaw(change, release)
+        release.state = Release.State.WITHDRAWN
+        settle(change, release, commitments)
+        castings = sum(each.castings for each in commitments)
+        note_event(change, release, ReleaseEvent.Action.WITHDRAWN, castings, note.strip())
+    return release
+
+
+def why_not_withdraw(release: Release) -> str | None:
+    if release.state != Release.State.RELEASED or Scrap.objects.filter(commitment__release=release).exists():
+        return _("Work is recorded against cycle %(cycle)d, so it cannot be withdrawn.") % {"cycle": release.cycle}
+    if later := Release.objects.filter(plant=release.plant, cycle__gt=release.cycle).standing().first():
+        return _("Cycle %(later)d was planned to follow cycle %(cycle)d. Withdraw cycle %(later)d first.") % {
+            "later": later.cycle,
+            "cycle": release.cycle,
+        }
+    return None
+
+
+def terms_of(line: OrderLine) -> dict[str, Any]:
+    """What an order can change under a release, beside its part, alloy and status."""
+    names = ("quantity", "poured_kg", "net_kg", "pieces_per_mould")
+    return {"due": line.due.isoformat(), **{name: getattr(line, name) for name in names}}
+
+
+def _commit(release: Release, shares: dict[int, tuple[int, int]]) -> list[Commitment]:
+    lines = OrderLine.objects.in_bulk(shares)
+    elsewhere = delivered_elsewhere(lines.values())
+    commitments = [
+        Commitment(
+            release=release,
+            line=line,
+            part_id=line.part_id,
+            alloy_id=line.alloy_id,
+            facts=facts,
+            ordered=terms_of(line),
+            castings=shares[line.pk][0],
+            planned=shares[line.pk][1],
+            delivered_elsewhere=elsewhere[line.pk],
+        )
+        for facts in release.run.input.lines
+        if (line := lines.get(facts["id"]))
+    ]
+    return Commitment.objects.bulk_create(commitments, bulk.BATCH)
+
+
+def _broken_rules(run: Run, problem_file: dict[str, Any]) -> list[str]:
+    verdict = solvers.check(solvers.read_problem(problem_file), solvers.read_plan(run.plan or {}))
+    return [say(rule) for rule in verdict.broken]
+
+
+def _refuse(sentence: str, reasons: Iterable[str]) -> None:
+    if shown := list(reasons)[:REASONS_SHOWN]:
+        raise ConflictError(sentence % {"reasons": " ".join(shown)})
