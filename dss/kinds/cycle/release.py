@@ -2,7 +2,10 @@
 
 from bisect import bisect_right
 from collections import Counter
+from collections.abc import Iterator
 from typing import Any
+
+from django.utils.translation import gettext as _
 
 from dss.choices import Capacities
 from dss.kinds import LineFacts
@@ -11,7 +14,7 @@ from dss.kinds.cycle.demand import moulds_for
 from dss.kinds.cycle.shop import Shop
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
 from orders import bulk
-from orders.models import Alloy, Furnace, Stage
+from orders.models import Alloy, AlloyPair, Furnace, Stage
 from orders.writing import Change
 
 
@@ -70,6 +73,20 @@ def freeze(change: Change, release: Release, commitments: list[Commitment]) -> N
 
 def thaw(change: Change, release: Release) -> None:
     last_alloys.hand_on(change, release, last_alloys.left_by(release), last_alloys.found_by(release))
+
+
+def conflicts(release: Release) -> Iterator[str]:
+    """The cycle before can leave a furnace with another alloy than this one was planned to follow."""
+    found = last_alloys.found_by(release)
+    forbidden = AlloyPair.objects.filter(plant=release.plant, rule=AlloyPair.Rule.FORBIDDEN)
+    names = {(before, after): name for before, after, name in forbidden.values_list("before", "after", "before__code")}
+    for heat in release.heats.filter(turn=1, melted=None).select_related("alloy"):
+        if before := names.get((found.get(str(heat.furnace_id)), heat.alloy_id)):
+            yield _("Heat %(heat)s melts %(alloy)s, but its furnace last melted %(before)s. It needs a wash heat.") % {
+                "heat": heat,
+                "alloy": heat.alloy,
+                "before": before,
+            }
 
 
 def scrap_stages(release: Release) -> dict[str, str]:

@@ -1,0 +1,64 @@
+"""What has changed under a release. The released plan stays as it was, and the planner decides what to do."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from django.utils.translation import gettext as _
+
+from dss.kinds import job
+from dss.models import Commitment, Release
+from dss.releases.releasing import terms_of
+from orders import formats
+from orders.models import OrderLine
+
+MAKING = ("poured_kg", "net_kg", "pieces_per_mould")
+
+
+@dataclass(frozen=True)
+class Conflict:
+    """`line` is None where it concerns equipment, not an order."""
+
+    line: OrderLine | None
+    message: str
+
+
+def conflicts_of(release: Release) -> list[Conflict]:
+    if not release.in_shop:
+        return []
+    commitments = release.commitments.select_related("line__part", "line__alloy")
+    return [
+        *(Conflict(None, message) for message in job(release.plant, "release").conflicts(release)),
+        *(Conflict(each.line, message) for each in commitments if each.good for message in _changes(release, each)),
+    ]
+
+
+def _changes(release: Release, commitment: Commitment) -> Iterator[str]:
+    line, then, now = commitment.line, commitment.ordered, terms_of(commitment.line)
+    if line.status == OrderLine.Status.CANCELLED:
+        yield _("The order was cancelled. Its good castings will go to stock.")
+        return
+    if line.status == OrderLine.Status.HOLD:
+        yield _("The order was put on hold, but its castings are already in progress.")
+    if (line.part_id, line.alloy_id) != (commitment.part_id, commitment.alloy_id):
+        yield _(
+            "The order now asks for %(part)s in %(alloy)s, but %(made)s in %(melted)s was released. "
+            "These castings will go to stock; scrap them to plan the line again at once."
+        ) % {
+            "part": line.part,
+            "alloy": line.alloy,
+            "made": commitment.facts["part"],
+            "melted": commitment.facts["alloy"],
+        }
+    if now["quantity"] != then["quantity"]:
+        yield _("The quantity changed from %(then)d to %(now)d.") % {"then": then["quantity"], "now": now["quantity"]}
+    if line.surplus:
+        yield _("The order no longer needs %(surplus)d of the castings in progress.") % {"surplus": line.surplus}
+    if now["due"] != then["due"]:
+        late = line.due < release.delivery
+        yield (
+            _("The due date moved from %(then)s to %(now)s, which is before this cycle delivers.")
+            if late
+            else _("The due date moved from %(then)s to %(now)s. This cycle still delivers in time.")
+        ) % {"then": formats.day(then["due"]), "now": formats.day(now["due"])}
+    if any(now[name] != then[name] for name in MAKING):
+        yield _("The weight or the pieces per mould changed. The shop papers keep the released figures.")
