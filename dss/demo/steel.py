@@ -1,17 +1,18 @@
 """The demo's jobbing steel foundry."""
 
-import random
 from datetime import timedelta
 from itertools import product
 
-from dss.demo.steel_book import ALLOYS, fill_book
+from dss.cycles import next_cycle
+from dss.demo.steel_book import ALLOYS
+from dss.demo.steel_past import Past
+from orders import clock
 from orders.models import Alloy, AlloyPair, Furnace, Operation, Plant, Reactor, Stage
 from orders.models.plant import last_monday
 from orders.plants import create_plant
 from orders.writing import Change, changing
 
 WEEKS_OF_PAST = 40
-OPEN_LINES = 500
 
 # Chromium, nickel and manganese stay in the lining, so a leaner family cannot follow a richer one.
 FORBIDDEN = {("stainless", "carbon"), ("stainless", "low alloy"), ("manganese", "carbon"), ("manganese", "stainless")}
@@ -26,26 +27,23 @@ FURNACES = [
 
 # code, name, stage, capacity, exchangeable, minutes per mould, minutes per kg
 OPERATIONS = [
-    ("moulding", "Moulding", "moulding", 9600, 1200, 22, 0.30),
-    ("cores", "Core making", "moulding", 4200, 600, 9, 0.11),
-    ("cutting", "Cutting", "cleaning", 3600, 400, 6, 0.12),
-    ("blasting", "Shot blasting", "cleaning", 2400, 400, 3, 0.07),
-    ("grinding", "Grinding", "finishing", 7200, 0, 18, 0.26),
-    ("heat-treatment", "Heat treatment", "finishing", 4800, 0, 2, 0.21),
+    ("moulding", "Moulding", "moulding", 18000, 1200, 22, 0.30),
+    ("cores", "Core making", "moulding", 7200, 600, 9, 0.11),
+    ("cutting", "Cutting", "cleaning", 6000, 400, 6, 0.12),
+    ("blasting", "Shot blasting", "cleaning", 3000, 400, 3, 0.07),
+    ("grinding", "Grinding", "finishing", 13200, 0, 18, 0.26),
+    ("heat-treatment", "Heat treatment", "finishing", 6600, 0, 2, 0.21),
 ]
 
 
 def create() -> Plant:
-    plant = Plant(
-        code="steel",
-        name="Steel foundry (demo)",
-        time_zone="America/Sao_Paulo",
-        calendar_start=last_monday() - timedelta(weeks=WEEKS_OF_PAST),
-    )
-    create_plant(plant, None)
-    with changing(plant, None) as change:
-        equip(change)
-        fill_book(change, random.Random(1), OPEN_LINES)
+    start = last_monday() - timedelta(weeks=WEEKS_OF_PAST)
+    with clock.set_to(clock.now() - timedelta(weeks=WEEKS_OF_PAST)):
+        plant = Plant(code="steel", name="Steel foundry (demo)", time_zone="America/Sao_Paulo", calendar_start=start)
+        create_plant(plant, None)
+        with changing(plant, None) as change:
+            equip(change)
+    Past(plant, next_cycle(plant)).live()
     return plant
 
 

@@ -50,8 +50,8 @@ SHAPES = {
 }
 
 
-def fill_book(change: Change, random: Random, lines: int) -> None:
-    """Add parts and open lines, dated from the plant's today. It can be called again, for more."""
+def fill_book(change: Change, random: Random, lines: int, *, new: bool = False) -> None:
+    """Add parts and open lines: a book that has built up by the plant's today, or `new` orders taken on that day."""
     plant = change.plant
     if not Customer.objects.filter(plant=plant).exists():
         change.create_all([Customer(plant=plant, name=name, priority=rank) for name, rank in CUSTOMERS.items()])
@@ -66,7 +66,7 @@ def fill_book(change: Change, random: Random, lines: int) -> None:
     while len(book) < lines:
         customer = random.choice(customers)
         for position in range(1, 1 + min(random.choice([1, 1, 2, 2, 3, 4]), lines - len(book))):
-            line = _line(random, random.choice(parts), calendar)
+            line = _line(random, random.choice(parts), calendar, new)
             line.order, line.line, line.customer = f"SO-{order}", str(position), customer
             book.append(line)
         order += 1
@@ -97,10 +97,10 @@ def _part(random: Random, number: int, alloys: dict[str, Alloy], operations: lis
     return part
 
 
-def _line(random: Random, part: Part, calendar: Calendar) -> OrderLine:
+def _line(random: Random, part: Part, calendar: Calendar, new: bool) -> OrderLine:
     today = part.plant.today()
     soonest = calendar.delivery(calendar.first_cycle_from(today))
-    due = soonest + timedelta(days=round(random.triangular(-12, 75, 25)))
+    due = soonest + timedelta(days=round(random.triangular(5, 100, 55) if new else random.triangular(-10, 90, 35)))
     copied = (
         "description",
         "poured_kg",
@@ -117,9 +117,9 @@ def _line(random: Random, part: Part, calendar: Calendar) -> OrderLine:
         alloy=part.alloy,
         quantity=max(1, min(40, round(random.lognormvariate(4.9, 0.6) / (part.poured_kg or 1)))),
         due=due,
-        entered=min(today, due - timedelta(days=random.randint(55, 85))),
+        entered=today if new else min(today, due - timedelta(days=random.randint(55, 85))),
         ready=today + timedelta(days=random.randint(8, 25)) if random.random() < 0.05 else None,
-        status=OrderLine.Status.HOLD if random.random() < 0.02 else OrderLine.Status.OPEN,
+        status=OrderLine.Status.HOLD if random.random() < 0.01 else OrderLine.Status.OPEN,
         priority=random.choice([3, 5]) if random.random() < 0.04 else 0,
         partial=random.random() < 0.8,
         **{name: getattr(part, name) for name in copied},

@@ -1,0 +1,114 @@
+"""The demo's recent cycles: generated, but released, poured and closed by the real services at their own times."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager
+from datetime import date, datetime, time, timedelta
+from random import Random
+from zoneinfo import ZoneInfo
+
+from django.contrib.auth.models import User
+
+import solvers
+from dss.choices import Choices
+from dss.demo.steel_book import fill_book
+from dss.demo.steel_planner import plan_cycle
+from dss.kinds.cycle.pour import Poured, expected_heats, record_pour
+from dss.kinds.cycle.problem import build
+from dss.models import Release, Run, RunInput
+from dss.releases.closing import close_cycle
+from dss.releases.releasing import release_run
+from dss.releases.scrap import Scrapped, record_scrap
+from orders import clock
+from orders.calendar import Calendar
+from orders.models import OrderLine, Plant, Stage
+from orders.writing import changing
+from solvers.cycle.problem import Problem
+
+OPEN_LINES = 500
+PAST_CYCLES = 8
+SHORT_POURED = 0.03
+DEFECTS = {
+    "cleaning": ["Misrun", "Sand inclusion", "Cold shut"],
+    "finishing": ["Shrinkage porosity", "Hot tear", "Out of tolerance"],
+}
+
+
+def at(plant: Plant, day: date, hour: int) -> AbstractContextManager[None]:
+    return clock.set_to(datetime.combine(day, time(hour), ZoneInfo(plant.time_zone)))
+
+
+class Past:
+    """All happens on Fridays, the last of them the one before the latest released cycle began moulding."""
+
+    def __init__(self, plant: Plant, next_cycle: int) -> None:
+        self.plant, self.calendar, self.random = plant, Calendar.of(plant), Random(1)
+        self.cycles = range(next_cycle - PAST_CYCLES, next_cycle)
+        self.releases: dict[int, Release] = {}
+        self.planner, self.erp = (User.objects.filter(username=name).first() for name in ("planner", "erp"))
+
+    def live(self) -> None:
+        self.take_orders(self._friday_before(self.cycles[0]), 6)
+        for cycle in self.cycles:
+            friday = self._friday_before(cycle)
+            for hour, (work, earlier) in enumerate(self._work_due(cycle), start=9):
+                if earlier in self.releases:
+                    with at(self.plant, friday, hour):
+                        work(self.releases[earlier])
+            with at(self.plant, friday, 15):
+                self.releases[cycle] = release_run(self.plan(cycle), self.planner)
+            self.take_orders(friday, 18)
+
+    def take_orders(self, day: date, hour: int) -> None:
+        with at(self.plant, day, hour), changing(self.plant, self.erp) as change:
+            open_lines = OrderLine.objects.filter(plant=self.plant).to_plan().count()
+            fill_book(change, self.random, OPEN_LINES - open_lines, new=open_lines > 0)
+
+    def plan(self, cycle: int) -> Run:
+        snapshot = build(self.plant, cycle, Choices())
+        problem = solvers.read_problem(snapshot.problem)
+        assert isinstance(problem, Problem)
+        plan = plan_cycle(problem)
+        run = Run.objects.create(
+            plant=self.plant,
+            cycle=cycle,
+            revision=self.plant.revision,
+            method="demo",
+            time_limit=1,
+            lane=Run.Lane.QUICK,
+            status=Run.Status.DONE,
+            plan=plan.model_dump(),
+            objective=plan.objective,
+            created_by=self.planner,
+            **dict.fromkeys(["created_at", "started_at", "finished_at"], clock.now()),
+        )
+        RunInput.objects.create(run=run, problem=snapshot.problem, lines=snapshot.lines, facts=snapshot.facts)
+        return run
+
+    def pour(self, release: Release) -> None:
+        heats = []
+        for position, heat in enumerate(expected_heats(release), start=1):
+            short = [load for load in heat.loads.all() if self.random.random() < SHORT_POURED]
+            filled = {load.commitment.line_id: load.moulds - 1 for load in short}
+            heats.append(Poured(heat.pk, f"H{release.cycle}{position:02}", filled=filled))
+        record_pour(release, self.planner, heats)
+
+    def inspect(self, release: Release, stage: str) -> None:
+        """Each of the two inspections finds about half of what a part's scrap rate foretells."""
+        entries = [
+            Scrapped(commitment.line_id, stage, bad, self.random.choice(DEFECTS[stage]))
+            for commitment in release.commitments.all()
+            if (bad := sum(self.random.random() < commitment.facts["scrap_pct"] / 200 for _ in range(commitment.good)))
+        ]
+        if entries:
+            record_scrap(release, self.planner, entries)
+
+    def _work_due(self, cycle: int) -> Iterator[tuple[Callable[[Release], object], int]]:
+        """While `cycle` gathers orders, the cycle that is n before it is in stage n."""
+        place = {stage.code: index for index, stage in enumerate(self.calendar.stages)}
+        yield self.pour, cycle - place[Stage.Work.POURING]
+        yield lambda release: self.inspect(release, "cleaning"), cycle - place["cleaning"]
+        yield lambda release: self.inspect(release, "finishing"), cycle - place["finishing"]
+        yield lambda release: close_cycle(release, self.planner), cycle - place["finishing"]
+
+    def _friday_before(self, cycle: int) -> date:
+        return self.calendar.work_starts(cycle) - timedelta(days=3)
