@@ -1,4 +1,6 @@
 import django.db.models.deletion
+import django.db.models.expressions
+import django.db.models.functions.comparison
 import django.utils.timezone
 import orders.clock
 from django.conf import settings
@@ -59,6 +61,82 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Release',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('cycle', models.IntegerField()),
+                ('state', models.CharField(choices=[('released', 'Released'), ('poured', 'Poured'), ('closed', 'Closed'), ('withdrawn', 'Withdrawn')], default='released', max_length=10)),
+                ('delivery', models.DateField(help_text='The day on which the plan delivers.')),
+                ('closed_on', models.DateField(blank=True, help_text='The day on which it did deliver.', null=True)),
+                ('facts', models.JSONField(help_text="The run's facts, and whatever the kind needs to undo the release.")),
+                ('figures', models.JSONField(default=dict, help_text="The plan's own figures, which never change.")),
+                ('appraisal', models.JSONField(blank=True, help_text='See `dss.releases.appraisal`.', null=True)),
+                ('released_at', models.DateTimeField()),
+                ('updated_at', models.DateTimeField()),
+                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='orders.plant')),
+                ('run', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='releases', to='dss.run')),
+            ],
+            options={
+                'ordering': ['-cycle', '-pk'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Heat',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('furnace_code', models.CharField(max_length=40)),
+                ('capacity_kg', models.FloatField()),
+                ('turn', models.PositiveIntegerField(help_text="Its place in its furnace's melting order, from 1.")),
+                ('number', models.CharField(blank=True, help_text="The melting shop's heat number.", max_length=40)),
+                ('melted', models.BooleanField(blank=True, help_text='Null until the pour is recorded.', null=True)),
+                ('alloy', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='orders.alloy')),
+                ('furnace', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='orders.furnace')),
+                ('release', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='heats', to='dss.release')),
+            ],
+            options={
+                'ordering': ['release_id', 'furnace_code', 'turn'],
+            },
+        ),
+        migrations.CreateModel(
+            name='Commitment',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('facts', models.JSONField(help_text="The line's `dss.kinds.LineFacts`, as the run saw it.")),
+                ('ordered', models.JSONField(help_text="The order's terms at release, to tell when they change.")),
+                ('castings', models.PositiveBigIntegerField(help_text='Good castings that the plan takes out of the open book.')),
+                ('planned', models.PositiveBigIntegerField(help_text='Castings to make, the scrap allowance included.')),
+                ('lost', models.PositiveBigIntegerField(default=0, help_text='Scrapped before they were made, as a broken mould.')),
+                ('made', models.PositiveBigIntegerField(blank=True, help_text='Null until it is recorded.', null=True)),
+                ('scrapped', models.PositiveBigIntegerField(default=0)),
+                ('in_progress', models.PositiveBigIntegerField(default=0, help_text="Its part of the line's `in_progress`.")),
+                ('delivered', models.PositiveBigIntegerField(default=0)),
+                ('stocked', models.PositiveBigIntegerField(default=0, help_text='Good castings that the order did not need.')),
+                ('delivered_elsewhere', models.BigIntegerField(default=0, help_text="The line's deliveries that no closed cycle accounted for at release.")),
+                ('alloy', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='orders.alloy')),
+                ('line', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='commitments', to='orders.orderline')),
+                ('part', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='orders.part')),
+                ('release', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='commitments', to='dss.release')),
+            ],
+            options={
+                'ordering': ['pk'],
+            },
+        ),
+        migrations.CreateModel(
+            name='ReleaseEvent',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('action', models.CharField(choices=[('released', 'Released'), ('withdrawn', 'Withdrawn'), ('poured', 'Pour recorded'), ('scrapped', 'Scrap recorded'), ('unscrapped', 'Scrap taken back'), ('closed', 'Closed')], max_length=12)),
+                ('castings', models.BigIntegerField()),
+                ('note', models.TextField(blank=True)),
+                ('at', models.DateTimeField(db_index=True)),
+                ('release', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='events', to='dss.release')),
+                ('user', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+            ],
+            options={
+                'ordering': ['at', 'pk'],
+            },
+        ),
+        migrations.CreateModel(
             name='RunInput',
             fields=[
                 ('run', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, primary_key=True, related_name='input', serialize=False, to='dss.run')),
@@ -66,6 +144,18 @@ class Migration(migrations.Migration):
                 ('lines', models.JSONField(help_text='A `dss.kinds.LineFacts` for each line that was still to be planned.')),
                 ('facts', models.JSONField(help_text='Whatever else the kind needs to show the plan later: dates, names, colours.')),
                 ('warm_start', models.JSONField(blank=True, null=True)),
+            ],
+        ),
+        migrations.CreateModel(
+            name='SavedReply',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('key', models.CharField(max_length=255)),
+                ('request_digest', models.CharField(max_length=64)),
+                ('status', models.PositiveIntegerField(default=0)),
+                ('body', models.TextField(blank=True)),
+                ('created_at', models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
+                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
         ),
         migrations.CreateModel(
@@ -88,19 +178,70 @@ class Migration(migrations.Migration):
             field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to='dss.scenario'),
         ),
         migrations.CreateModel(
-            name='SavedReply',
+            name='Scrap',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
-                ('key', models.CharField(max_length=255)),
-                ('request_digest', models.CharField(max_length=64)),
-                ('status', models.PositiveIntegerField(default=0)),
-                ('body', models.TextField(blank=True)),
-                ('created_at', models.DateTimeField(db_index=True, default=django.utils.timezone.now)),
-                ('user', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('stage', models.CharField(max_length=40)),
+                ('castings', models.PositiveBigIntegerField()),
+                ('unmade', models.BooleanField(default=False, help_text="Counted in the commitment's `lost`, not its `scrapped`.")),
+                ('reason', models.CharField(blank=True, max_length=300)),
+                ('at', models.DateTimeField()),
+                ('commitment', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='scrap', to='dss.commitment')),
             ],
             options={
-                'constraints': [models.UniqueConstraint(fields=('user', 'key'), name='savedreply_unique_key')],
+                'ordering': ['pk'],
             },
+        ),
+        migrations.CreateModel(
+            name='HeatLoad',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('mould_kg', models.FloatField()),
+                ('moulds', models.PositiveIntegerField()),
+                ('filled', models.PositiveIntegerField(blank=True, help_text='Null until the pour is recorded.', null=True)),
+                ('commitment', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='loads', to='dss.commitment')),
+                ('heat', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='loads', to='dss.heat')),
+            ],
+            options={
+                'ordering': ['pk'],
+                'constraints': [models.UniqueConstraint(fields=('heat', 'commitment'), name='heatload_one_per_line')],
+            },
+        ),
+        migrations.AddConstraint(
+            model_name='heat',
+            constraint=models.UniqueConstraint(fields=('release', 'furnace_code', 'turn'), name='heat_one_per_turn'),
+        ),
+        migrations.AddConstraint(
+            model_name='heat',
+            constraint=models.UniqueConstraint(condition=models.Q(('number', ''), _negated=True), fields=('release', 'number'), name='heat_number_once'),
+        ),
+        migrations.AddConstraint(
+            model_name='commitment',
+            constraint=models.UniqueConstraint(fields=('release', 'line'), name='commitment_one_per_line'),
+        ),
+        migrations.AddConstraint(
+            model_name='commitment',
+            constraint=models.CheckConstraint(condition=models.Q(('in_progress__lte', models.F('castings'))), name='commitment_holds_its_own'),
+        ),
+        migrations.AddConstraint(
+            model_name='commitment',
+            constraint=models.CheckConstraint(condition=models.Q(('scrapped__lte', django.db.models.expressions.CombinedExpression(django.db.models.expressions.CombinedExpression(django.db.models.functions.comparison.Coalesce('made', django.db.models.expressions.CombinedExpression(models.F('planned'), '-', models.F('lost'))), '-', models.F('delivered')), '-', models.F('stocked')))), name='commitment_uses_what_was_made'),
+        ),
+        migrations.AddConstraint(
+            model_name='release',
+            constraint=models.UniqueConstraint(condition=models.Q(('state', 'withdrawn'), _negated=True), fields=('plant', 'cycle'), name='release_one_per_cycle'),
+        ),
+        migrations.AddConstraint(
+            model_name='release',
+            constraint=models.UniqueConstraint(condition=models.Q(('state', 'withdrawn'), _negated=True), fields=('run',), name='release_one_per_run'),
+        ),
+        migrations.AddConstraint(
+            model_name='release',
+            constraint=models.CheckConstraint(condition=models.Q(models.Q(('closed_on__isnull', False), ('state', 'closed')), models.Q(('closed_on', None), ('state__in', ['released', 'poured', 'withdrawn'])), _connector='OR'), name='release_state_known'),
+        ),
+        migrations.AddConstraint(
+            model_name='savedreply',
+            constraint=models.UniqueConstraint(fields=('user', 'key'), name='savedreply_unique_key'),
         ),
         migrations.AddConstraint(
             model_name='scenario',
@@ -117,5 +258,9 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='run',
             constraint=models.CheckConstraint(condition=models.Q(('time_limit__gt', 0)), name='run_time_limit_positive'),
+        ),
+        migrations.AddConstraint(
+            model_name='scrap',
+            constraint=models.CheckConstraint(condition=models.Q(('castings__gt', 0)), name='scrap_of_something'),
         ),
     ]
