@@ -1,8 +1,13 @@
 """What every page gets: a content security policy, and a plain message when a service refuses."""
 
+import errno
+import sys
+
 from django.conf import settings
+from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
+from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
@@ -11,6 +16,7 @@ from django.views import defaults
 from dss.api.errors import PREFIX, failure
 from orders.errors import ConflictError, InvalidDataError
 
+DISK_FULL = (errno.ENOSPC, errno.EFBIG)
 POLICY = "; ".join(
     [
         "default-src 'self'",
@@ -66,6 +72,15 @@ def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
 
 
 def server_error(request: HttpRequest) -> HttpResponse:
+    error = sys.exception()
+    if isinstance(error, OperationalError | InterfaceError) or getattr(error, "errno", None) in DISK_FULL:
+        sentence = _(
+            "The database is out of reach, or the disk is full. What was saved before is safe; try again soon."
+        )
+        if request.path.startswith(PREFIX):
+            return failure(sentence, 503)
+        # Rendered without the request, whose user would be looked up in the database.
+        return HttpResponse(render_to_string("refusal.html", {"sentences": [sentence]}), status=503)
     if request.path.startswith(PREFIX):
         return failure(_("The request failed, and the server's log has the cause. Your saved data is as it was."), 500)
     return defaults.server_error(request)

@@ -16,6 +16,7 @@ FORNADA_HOME = data_folder()
 SECRET_KEY = env.str("FORNADA_SECRET_KEY", "") or secret_key(FORNADA_HOME)
 DEBUG = env.bool("FORNADA_DEBUG", False)
 ALLOWED_HOSTS = [*env.list("FORNADA_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+FORNADA_KEEP_DAYS = env.int("FORNADA_KEEP_DAYS", 30)
 FORNADA_RATE_LIMIT = env.int("FORNADA_RATE_LIMIT", 1200)
 
 # Behind a proxy that ends TLS, and that sets X-Forwarded-Proto and X-Forwarded-For itself.
@@ -92,6 +93,8 @@ if DATABASES["default"]["ENGINE"].endswith("sqlite3"):
         "timeout": 30,
         "init_command": "PRAGMA journal_mode=WAL; PRAGMA synchronous=FULL",
     }
+else:
+    DATABASES["default"].setdefault("OPTIONS", {}).setdefault("connect_timeout", 5)
 DEFAULT_AUTO_FIELD = "django.db.models.BigAutoField"
 
 REDIS_URL = env.str("REDIS_URL", "")
@@ -102,7 +105,12 @@ _in_redis = {
     "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
 }
 CACHES = {"default": _in_process, "shared": _in_redis if REDIS_URL else _in_process}
-CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{FORNADA_HOME / 'broker.sqlite3'}"
+BROKER_FILE = FORNADA_HOME / "broker.sqlite3"
+CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{BROKER_FILE}"
+# A page must not wait for a broker that is down: workers find their runs without it.
+CELERY_BROKER_TRANSPORT_OPTIONS = {"max_retries": 0} | (
+    {"socket_timeout": 2, "socket_connect_timeout": 1} if REDIS_URL else {}
+)
 CELERY_TASK_IGNORE_RESULT = True
 CELERY_TASK_PUBLISH_RETRY = False
 CELERY_WORKER_PREFETCH_MULTIPLIER = 1
@@ -173,6 +181,8 @@ LOGGING = {
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
         "dss": {"level": env.str("FORNADA_LOG_LEVEL", "INFO")},
+        "celery.worker.consumer": {"level": "ERROR"},
+        "py.warnings": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

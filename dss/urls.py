@@ -1,6 +1,6 @@
 from django.urls import include, path
 
-from dss.views import health, home
+from dss.views import home
 
 # Each of these modules lists its own pages, which all lie under a plant's address.
 PLANT_PAGES = [
@@ -17,7 +17,7 @@ urlpatterns = [
     path("", include("dss.views.accounts")),
     path("", include("dss.views.tokens")),
     path("", include("dss.views.users")),
-    path("healthz", health.healthz, name="healthz"),
+    path("", include("dss.views.health")),
     path("api/v1/", include("dss.api.urls")),
     path("plants/", home.plants, name="plants"),
     path("new-plant/", home.new_plant, name="new-plant"),

@@ -14,6 +14,8 @@ COMMANDS = {
     "serve": "dss.cli.serve",
     "worker": "dss.cli.worker",
     "token": "dss.cli.token",
+    "backup": "dss.cli.backup",
+    "restore": "dss.cli.restore",
     "manage": "dss.cli.manage",
     "solve": "dss.cli.solve",
     "check": "dss.cli.check",

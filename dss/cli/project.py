@@ -1,6 +1,8 @@
 """Starting Django for the commands that need the database."""
 
 import os
+from collections.abc import Iterator
+from contextlib import contextmanager
 
 from solvers.errors import BadInputError
 
@@ -14,21 +16,29 @@ def start_django() -> None:
         django.setup()
     except OSError as error:
         raise BadInputError(f"FORNADA_HOME: cannot use {error.filename}: {error.strerror}") from None
-    except ImproperlyConfigured as error:
-        raise BadInputError(f"settings: {error}") from None
+    except (ImproperlyConfigured, ValueError, KeyError) as error:
+        raise BadInputError(f"a setting in the environment is wrong: {error}") from None
+
+
+@contextmanager
+def database() -> Iterator[None]:
+    """Start Django. What goes wrong with the database or a backup inside the block ends as a message."""
+    start_django()
+    from django.db import OperationalError
+
+    from dss.backups.archive import BackupError
+
+    try:
+        yield
+    except BackupError as error:
+        raise BadInputError(str(error)) from None
+    except OperationalError as error:
+        raise BadInputError(f"the database is out of reach: {error}") from None
 
 
 def require_database() -> None:
-    """Start Django, and stop with advice unless the database is there and up to date."""
-    start_django()
-    from django.db import DatabaseError, connection
-    from django.db.migrations.executor import MigrationExecutor
+    with database():
+        from dss.backups.services import is_up_to_date
 
-    try:
-        executor = MigrationExecutor(connection)
-    except DatabaseError as error:
-        raise BadInputError(f"the database is out of reach: {error}") from None
-    if executor.migration_plan(executor.loader.graph.leaf_nodes()):
-        raise BadInputError(
-            "the database is not set up for this version: run `fornada serve` or `fornada manage migrate`"
-        )
+        if not is_up_to_date():
+            raise BadInputError("the database is not up to date: run `fornada serve` or `fornada manage migrate`")

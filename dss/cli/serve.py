@@ -8,7 +8,7 @@ import sys
 import threading
 from typing import Any
 
-from dss.cli.project import start_django
+from dss.cli.project import database
 from solvers.errors import BadInputError
 
 HELP = "migrate, then run the web server and a worker"
@@ -23,25 +23,42 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     listener = _listen(args.host, args.port)
-    start_django()
+    is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
+    with database():
+        _prepare_data(args.demo, is_local)
     from django.conf import settings
-    from django.core.management import call_command
     from waitress import create_server
 
-    from dss import demo
     from dss.wsgi import application
 
-    if not ipaddress.ip_address(listener.getsockname()[0]).is_loopback:
-        settings.ALLOWED_HOSTS += [args.host] if os.environ.get("FORNADA_HOSTS") else ["*"]
-    call_command("migrate", verbosity=0)
-    if args.demo:
-        demo.install()
-    server = create_server(application, sockets=[listener], threads=WEB_THREADS, ident="Fornada")
+    settings.ALLOWED_HOSTS += [args.host] if is_local or os.environ.get("FORNADA_HOSTS") else ["*"]
+    server = create_server(
+        application,
+        sockets=[listener],
+        threads=WEB_THREADS,
+        ident="Fornada",
+        clear_untrusted_proxy_headers=not settings.FORNADA_HTTPS,
+    )
     signal.signal(signal.SIGTERM, signal.default_int_handler)
     with WatchedWorker():
         _greet(listener, args.demo)
         server.run()
     return 0
+
+
+def _prepare_data(with_demo: bool, is_local: bool) -> None:
+    from dss import demo
+    from dss.backups.services import migrate
+
+    if saved := migrate():
+        print(f"The database is upgraded. Its earlier state is saved in {saved}.")
+    if not is_local and (names := demo.users_with_known_passwords(with_demo)):
+        raise BadInputError(
+            f"the demo's passwords are public ({', '.join(names)}), so it listens on loopback only. "
+            "Set FORNADA_DEMO_PASSWORD and use --demo, or change each with `fornada manage changepassword`."
+        )
+    if with_demo:
+        demo.install()
 
 
 def _listen(host: str, port: int) -> socket.socket:
@@ -79,15 +96,14 @@ class WatchedWorker:
     def __exit__(self, *error: Any) -> None:
         self.leaving.set()
         self.watcher.join()
-        self.process.terminate()
         try:
-            self.process.wait(8)
+            self.process.communicate(timeout=8)
         except (subprocess.TimeoutExpired, KeyboardInterrupt):
             self.process.kill()
             self.process.wait()
 
     def _start(self) -> subprocess.Popen[bytes]:
-        return subprocess.Popen([sys.executable, "-m", "dss", "worker"], stdin=subprocess.DEVNULL)
+        return subprocess.Popen([sys.executable, "-m", "dss", "worker", "--with-parent"], stdin=subprocess.PIPE)
 
     def _watch(self) -> None:
         while not self.leaving.wait(2):

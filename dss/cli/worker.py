@@ -1,4 +1,9 @@
 import argparse
+import os
+import signal
+import socket
+import sys
+import threading
 
 from dss.cli.project import require_database
 
@@ -6,12 +11,23 @@ HELP = "run one more worker"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    """A worker takes all its settings from the environment."""
+    parser.add_argument("--check", action="store_true", help="start none; exit 0 if a worker on this host is alive")
+    parser.add_argument("--with-parent", action="store_true", help=argparse.SUPPRESS)
 
 
 def run(args: argparse.Namespace) -> int:
     require_database()
-    from dss.runs import worker
+    from dss.runs import queue, worker
 
+    if args.check:
+        return int(not queue.live_workers().filter(name__startswith=f"{socket.gethostname()}-").exists())
+    if args.with_parent:
+        threading.Thread(target=_stop_with_parent, daemon=True).start()
     worker.serve()
     return 0
+
+
+def _stop_with_parent() -> None:
+    """`serve` holds the other end of standard input, which closes however it ends."""
+    os.read(sys.stdin.fileno(), 1)
+    signal.raise_signal(signal.SIGTERM)

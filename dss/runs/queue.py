@@ -91,6 +91,15 @@ def nudge(lane: str) -> None:
         logger.warning("The broker took no message (%s). Workers will find the run by themselves.", error)
 
 
+def broker_answers() -> bool:
+    try:
+        with take_runs.app.connection_for_write() as broker:
+            broker.default_channel.queue_declare("celery")
+    except Exception:  # noqa: BLE001 - as above
+        return False
+    return True
+
+
 def live_workers() -> QuerySet[Worker]:
     return Worker.objects.filter(seen_at__gte=timezone.now() - SILENCE_MEANS_DEAD)
 

@@ -5,6 +5,8 @@ import os
 import secrets
 import socket
 import threading
+import time
+from contextlib import suppress
 
 from celery import signals
 from django.db import DatabaseError, close_old_connections, connection
@@ -13,15 +15,18 @@ from kombu.transport import sqlalchemy
 
 from dss.celery import app
 from dss.models import Run, Worker
+from dss.runs.compiling import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
+from dss.runs.retention import tidy_up
 from dss.runs.solving import Attempt, claim
+from orders.models import Plant
 from solvers.errors import Message
-from solvers.solving import prepare
 
 logger = logging.getLogger(__name__)
 
 NAME = f"{socket.gethostname()}-{os.getpid()}-{secrets.token_hex(2)}"
 WATCH_SECONDS = 2.0
+TIDY_SECONDS = 3600.0
 POLL_SECONDS = 0.05
 MOST_ATTEMPTS = 3
 # Each lane has its own places, so that no number of long runs can keep a slider waiting.
@@ -36,7 +41,8 @@ def serve() -> None:
     """Work until told to stop. Runs under way go back to the queue with their best plans."""
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
     threading.Thread(target=_watch, daemon=True).start()
-    threading.Thread(target=_compile, daemon=True).start()
+    kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]
+    threading.Thread(target=prepare_worker, args=(kinds, _ready.set), daemon=True).start()
     # The SQLite transport is polled, and by default only once a second. As an option this would reach SQLAlchemy.
     sqlalchemy.Transport.polling_interval = POLL_SECONDS
     celery = app.Worker(
@@ -53,7 +59,8 @@ def serve() -> None:
         celery.start()
     finally:
         _shutdown.set()
-        Worker.objects.filter(name=NAME).delete()
+        with suppress(DatabaseError):
+            Worker.objects.filter(name=NAME).delete()
 
 
 def take_runs(lane: str) -> None:
@@ -88,14 +95,18 @@ def recover_abandoned() -> None:
         logger.warning("%d abandoned run(s) went back to the queue", count)
 
 
-def _compile() -> None:
+def _tidy() -> None:
     try:
-        prepare("cycle", "auto")
+        if deleted := tidy_up():
+            logger.info("Deleted %d old unreleased run(s)", deleted)
+    except DatabaseError as error:
+        logger.warning("Old runs could not be deleted: %s", error)
     finally:
-        _ready.set()
+        connection.close()
 
 
 def _watch() -> None:
+    tidied = -TIDY_SECONDS
     while not _shutdown.is_set():
         try:
             close_old_connections()
@@ -103,6 +114,9 @@ def _watch() -> None:
             recover_abandoned()
             for lane in set(Run.objects.filter(status=Run.Status.QUEUED).values_list("lane", flat=True)):
                 threading.Thread(target=take_runs, args=(lane,)).start()
+            if time.monotonic() - tidied >= TIDY_SECONDS:
+                tidied = time.monotonic()
+                threading.Thread(target=_tidy, daemon=True).start()
         except DatabaseError as error:
             logger.warning("The database is out of reach: %s", error)
         _shutdown.wait(WATCH_SECONDS)

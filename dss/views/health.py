@@ -1,15 +1,52 @@
+"""How the install is doing: one line for a monitor, and a page for people."""
+
+import shutil
+from typing import Any
+
+from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
-from django.db import DatabaseError
-from django.http import HttpRequest, JsonResponse
+from django.db import DatabaseError, connection
+from django.db.models import Count, Min, Q
+from django.http import HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import render
+from django.urls import path
 from django.views.decorators.http import require_safe
 
-from dss.runs.queue import live_workers
+from dss.models import Run
+from dss.runs.queue import broker_answers, live_workers
+from orders.access import Ability, page
 
 
 @login_not_required
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
+    """Fails only with the database. Without broker or workers the pages still work, and a restart would not help."""
     try:
         return JsonResponse({"status": "ok", "workers": live_workers().count()})
     except DatabaseError:
         return JsonResponse({"status": "the database is out of reach"}, status=503)
+
+
+@page(get=Ability.READ)
+def status(request: HttpRequest) -> HttpResponse:
+    waiting, running = Q(status=Run.Status.QUEUED), Q(status=Run.Status.RUNNING)
+    figures = {
+        "queued": Count("pk", filter=waiting),
+        "running": Count("pk", filter=running),
+        "oldest": Min("created_at", filter=waiting),
+    }
+    unfinished = Run.objects.filter(status__in=Run.UNFINISHED)
+    context: dict[str, Any] = {
+        "database": connection.display_name,
+        "broker": "Redis" if settings.REDIS_URL else "SQLite",
+        "broker_answers": broker_answers(),
+        "free_gb": shutil.disk_usage(settings.FORNADA_HOME).free / 1e9,
+        "workers": live_workers().order_by("started_at"),
+        "lanes": [
+            {"name": name} | unfinished.filter(lane=lane).aggregate(**figures) for lane, name in Run.Lane.choices
+        ],
+    }
+    return render(request, "dss/status.html", context)
+
+
+urlpatterns = [path("healthz", healthz, name="healthz"), path("status/", status, name="status")]

@@ -1,0 +1,63 @@
+"""Copying every row between two databases of the same schema, whatever their makes."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from itertools import islice
+from pathlib import Path
+
+from django.apps import apps
+from django.core.management.color import no_style
+from django.db import DEFAULT_DB_ALIAS, connections
+from django.db.models import Model
+
+SIDE = "backup"
+# Few at a time, because one run's input can be megabytes.
+BATCH = 200
+
+
+@contextmanager
+def side_database(path: Path) -> Iterator[str]:
+    """The alias of a SQLite file, for as long as the block lasts."""
+    sqlite = {
+        "ENGINE": "django.db.backends.sqlite3",
+        "NAME": str(path),
+        "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
+    }
+    connections.settings[SIDE] = connections.configure_settings({DEFAULT_DB_ALIAS: sqlite})[DEFAULT_DB_ALIAS]
+    try:
+        yield SIDE
+    finally:
+        connections[SIDE].close()
+        del connections[SIDE], connections.settings[SIDE]
+
+
+def replace_rows(source: str, target: str) -> None:
+    """Call it inside a transaction on `target`: foreign keys are then checked at its end, in whatever order."""
+    models = apps.get_models(include_auto_created=True)
+    connection = connections[target]
+    with connection.cursor() as cursor:
+        for statement in connection.ops.sql_flush(no_style(), [model._meta.db_table for model in models]):
+            cursor.execute(statement)
+        for model in models:
+            _copy(model, source, target)
+        for statement in connection.ops.sequence_reset_sql(no_style(), models):
+            cursor.execute(statement)
+
+
+def _copy(model: type[Model], source: str, target: str) -> None:
+    """By plain inserts, since saving through the models would stamp some rows with the present time."""
+    connection, fields = connections[target], model._meta.concrete_fields
+    table, *columns = map(connection.ops.quote_name, [model._meta.db_table, *(str(field.column) for field in fields)])
+    insert = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"
+    rows = (
+        model._base_manager.using(source)
+        .order_by("pk")
+        .values_list(*(field.attname for field in fields))
+        .iterator(BATCH)
+    )
+    with connection.cursor() as cursor:
+        while batch := list(islice(rows, BATCH)):
+            prepared = [
+                [f.get_db_prep_save(value, connection) for f, value in zip(fields, row, strict=True)] for row in batch
+            ]
+            cursor.executemany(insert, prepared)

@@ -1,0 +1,34 @@
+"""Compiling the solvers when a worker starts, so that no planner's run waits for it."""
+
+import os
+import signal
+import subprocess
+import sys
+from collections.abc import Callable
+
+from solvers.registry import METHODS
+from solvers.solving import prepare
+
+
+def prepare_worker(kinds: list[str], on_ready: Callable[[], None]) -> None:
+    """The first kind's `auto` comes first. The rest compile in a process of their own, since compiling holds the
+    interpreter lock that this one's runs need; then they only have to be loaded."""
+    try:
+        prepare(kinds[0], "auto")
+    finally:
+        on_ready()
+    subprocess.run([sys.executable, "-m", __name__, *kinds], stdin=subprocess.DEVNULL, check=False)
+    _prepare_all(kinds)
+
+
+def _prepare_all(kinds: list[str], parent: int | None = None) -> None:
+    for kind, method in sorted(((k, m) for k in kinds for m in METHODS[k]), key=lambda pair: pair[1] != "auto"):
+        if parent in (None, os.getppid()):
+            prepare(kind, method)
+
+
+if __name__ == "__main__":
+    signal.signal(signal.SIGINT, signal.SIG_DFL)
+    if hasattr(os, "nice"):
+        os.nice(10)
+    _prepare_all(sys.argv[1:], os.getppid())
