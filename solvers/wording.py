@@ -5,6 +5,7 @@ from bisect import bisect
 from collections.abc import Collection, Iterator
 from difflib import SequenceMatcher
 from typing import Any, get_args
+from unicodedata import normalize
 
 from pydantic import BaseModel
 from pydantic_core import ErrorDetails
@@ -52,18 +53,25 @@ def explain(model: type[BaseModel], data: dict[str, Any], errors: list[ErrorDeta
 
 def suggestion(value: str, known: Collection[str]) -> str:
     """`; did you mean "WCB"?`, or nothing if no name is close."""
-    typed = value[:LONGEST_QUOTE].strip().casefold()
+    typed = _folded(value)
     names = sorted(known, key=str.casefold)
     # Among thousands of ids, comparing only the alphabetical neighbours keeps a refusal quick.
     middle = bisect(names, typed, key=str.casefold)
     near = names[max(0, middle - NEIGHBOURS) : middle + NEIGHBOURS]
     likeness, name = max(((_likeness(typed, name), name) for name in near), default=(0.0, ""))
-    return f"; did you mean {quoted(name)}?" if likeness >= LEAST_LIKENESS else ""
+    if likeness < LEAST_LIKENESS:
+        return ""
+    lookalike = normalize("NFKC", name) == normalize("NFKC", value)
+    return f"; did you mean {quoted(name)}?" + (" It looks alike, but has other Unicode characters." * lookalike)
+
+
+def _folded(text: str) -> str:
+    return normalize("NFKC", text[:LONGEST_QUOTE]).strip().casefold()
 
 
 def _likeness(typed: str, name: str) -> float:
     """Letters in common count beside letters in order, so that two swapped letters are the nearest miss."""
-    matcher = SequenceMatcher(None, typed, name[:LONGEST_QUOTE].casefold())
+    matcher = SequenceMatcher(None, typed, _folded(name))
     return (2 * matcher.ratio() + matcher.quick_ratio()) / 3
 
 

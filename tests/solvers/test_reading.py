@@ -73,6 +73,11 @@ def test_a_fault_is_named_with_its_place(old, new, fault):
     assert faults_of(TEXT.replace(old, new)) == [fault]
 
 
+def test_ids_that_only_look_alike_are_told_apart():
+    (fault,) = faults_of(TEXT.replace('"alloy": "WCB"', '"alloy": "Ac\u0327o"'))
+    assert fault.endswith('did you mean "Aço"? It looks alike, but has other Unicode characters.')
+
+
 def test_a_legacy_code_page_is_refused_by_line():
     assert faults_of(TEXT.encode("cp1252")) == ["line 1: the text is not valid UTF-8; save the file as UTF-8"]
 
