@@ -1,13 +1,36 @@
-"""Many rows at once. The ORM's bulk update and the history library's copies are too slow for an import."""
+"""Many rows at once. The ORM's bulk methods and the history library's copies are too slow for an import."""
 
 from collections.abc import Sequence
 from datetime import datetime
+from functools import cache, partial
+from itertools import chain
+from operator import attrgetter
 from typing import Any
 
-from django.db import DEFAULT_DB_ALIAS, connections
+from django.db import DEFAULT_DB_ALIAS, connections, models
 
 BATCH = 500
 CREATED, CHANGED = "+", "~"
+_PLAIN_FIELDS = (models.IntegerField, models.FloatField, models.BooleanField, models.ForeignKey)
+
+
+def insert_rows(records: Sequence[Any]) -> None:
+    """Insert new rows of one model, and give each its key."""
+    database, meta = connections[DEFAULT_DB_ALIAS], records[0]._meta
+    quote = database.ops.quote_name
+    fields = [field for field in meta.concrete_fields if not field.primary_key]
+    rows = _parameters(records, fields, adding=True)
+    head = f"INSERT INTO {quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)}) VALUES "
+    size = min(BATCH, database.ops.bulk_batch_size(fields, rows))
+    keys: list[int] = []
+    with database.cursor() as cursor:
+        for start in range(0, len(rows), size):
+            batch = rows[start : start + size]
+            marks = ", ".join([_marks(len(fields))] * len(batch))
+            cursor.execute(f"{head}{marks} RETURNING {quote(meta.pk.column)}", list(chain.from_iterable(batch)))
+            keys += sorted(key for (key,) in cursor.fetchall())  # keys rise in the order of the rows
+    for record, key in zip(records, keys, strict=True):
+        record.pk, record._state.adding, record._state.db = key, False, database.alias
 
 
 def update_rows(records: Sequence[Any], names: Sequence[str]) -> None:
@@ -15,18 +38,10 @@ def update_rows(records: Sequence[Any], names: Sequence[str]) -> None:
     database, meta = connections[DEFAULT_DB_ALIAS], records[0]._meta
     quote = database.ops.quote_name
     fields = [meta.get_field(name) for name in dict.fromkeys(names)]
-    for record in records:
-        # Picks up the keys of related rows that were stored after they were attached.
-        record._prepare_related_fields_for_save("update", fields)
     assignments = ", ".join(f"{quote(field.column)} = %s" for field in fields)
-    values = [
-        [*(field.get_db_prep_save(getattr(record, field.attname), database) for field in fields), record.pk]
-        for record in records
-    ]
+    statement = f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE {quote(meta.pk.column)} = %s"
     with database.cursor() as cursor:
-        cursor.executemany(
-            f"UPDATE {quote(meta.db_table)} SET {assignments} WHERE {quote(meta.pk.column)} = %s", values
-        )
+        cursor.executemany(statement, _parameters(records, [*fields, meta.pk], adding=False))
 
 
 def copy_to_history(records: Sequence[Any], kind: str, at: datetime, user_id: int | None) -> None:
@@ -42,4 +57,29 @@ def copy_to_history(records: Sequence[Any], kind: str, at: datetime, user_id: in
     with database.cursor() as cursor:
         for start in range(0, len(records), BATCH):
             keys = [record.pk for record in records[start : start + BATCH]]
-            cursor.execute(f"{statement}({', '.join(['%s'] * len(keys))})", stamp + keys)
+            cursor.execute(statement + _marks(len(keys)), stamp + keys)
+
+
+def _marks(count: int) -> str:
+    return f"({', '.join(['%s'] * count)})"
+
+
+def _parameters(records: Sequence[Any], fields: Sequence[Any], *, adding: bool) -> list[tuple[Any, ...]]:
+    return list(zip(*(_column(records, field, adding) for field in fields), strict=True))
+
+
+def _column(records: Sequence[Any], field: Any, adding: bool) -> list[Any]:
+    """One field of every row, as the database driver takes it."""
+    if field.is_relation:
+        for record in records:
+            # A related row may have been attached before it was stored and got its key.
+            if getattr(record, field.attname) is None and (related := field.get_cached_value(record, None)):
+                setattr(record, field.name, related)
+    if isinstance(field, _PLAIN_FIELDS):
+        return list(map(attrgetter(field.attname), records))
+    if isinstance(field, models.CharField):
+        return [text if text is None else str(text) for text in map(attrgetter(field.attname), records)]
+    prepare = partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS])
+    if isinstance(field, models.DateField):
+        prepare = cache(prepare)  # many rows share a date
+    return [prepare(field.pre_save(record, adding)) for record in records]

@@ -50,7 +50,7 @@ class Change:
     def create_all(self, records: list[RecordT]) -> list[RecordT]:
         """Insert rows of one model that the caller has validated."""
         if records:
-            type(records[0]).objects.bulk_create(self._stamped(records), bulk.BATCH)
+            bulk.insert_rows(self._stamped(records))
             bulk.copy_to_history(records, bulk.CREATED, self.at, self.user.pk if self.user else None)
         return records
 

@@ -1,7 +1,7 @@
 """Checks each row of an order book by itself, before it meets the stored lines."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
-from functools import partial
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 from django.core.exceptions import ValidationError
@@ -72,7 +72,7 @@ def _check_row(
             except ValidationError as error:
                 faults.append(Fault(error.messages[0], key, number))
     for key in [key for key in row if key not in checks][:_MAX_NAMED_FIELDS]:
-        faults.append(_unknown_field(excerpt(tidy(str(key))), checks, number))
+        faults.append(_unknown_field(excerpt(tidy(str(key))), number))
     faults += [Fault(_("This field is required."), key, number) for key in required if _is_blank(key, row.get(key))]
     if values.get("open_quantity", 0) > values.get("quantity", float("inf")):
         message = _("The open quantity, %(open_quantity)d, is more than the %(quantity)d ordered.")
@@ -86,7 +86,12 @@ def _is_blank(key: str, value: Any) -> bool:
     return value is None or (key in _UNKNOWN_WHEN_ZERO and value == 0 and value is not False)
 
 
-def _unknown_field(key: str, known: Collection[str], number: int) -> Fault:
-    if other := closest(key, known):
+@lru_cache(maxsize=100)
+def _nearest_field(key: str) -> str | None:
+    return closest(key, (column.key for column in ORDER_BOOK.columns))
+
+
+def _unknown_field(key: str, number: int) -> Fault:
+    if other := _nearest_field(key):
         return Fault(_("The order book has no such field; did you mean “%(other)s”?") % {"other": other}, key, number)
     return Fault(_("The order book has no such field."), key, number)

@@ -4,6 +4,7 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
 from orders.errors import Fault
@@ -13,16 +14,20 @@ from orders.models import Alloy, Customer, OrderLine, Part, Plant
 from orders.tables import CASTING
 
 _FROM_PART = ("description", "alloy", *CASTING)
+_FEW_ROWS = 200
 _NOT_ASSIGNED = ("order", "line", "open_quantity")
 
 
 class Drafter:
     """Nothing here writes: new parts and customers have no primary key until the caller stores them."""
 
-    def __init__(self, plant: Plant, rows: Sequence[BookRow], faults: list[Fault]) -> None:
+    def __init__(self, plant: Plant, rows: Sequence[BookRow], faults: list[Fault], *, whole: bool) -> None:
+        """Unless the `whole` book is wanted, a few rows load only their own orders and parts."""
+        self._only = None if whole or len(rows) > _FEW_ROWS else rows
         self.plant, self.faults, self.today = plant, faults, plant.today()
+        self._common = {"plant": plant, "updated_at": plant.updated_at}  # spares a look at the clock for each row
         self.alloys = Alloy.objects.filter(plant=plant).in_bulk()
-        self.parts: dict[str, Part] = {part.code: part for part in Part.objects.filter(plant=plant)}
+        self.parts: dict[str, Part] = {part.code: part for part in self._rows_of(Part, "code", "part")}
         self.customers: dict[str, Customer] = {row.name: row for row in Customer.objects.filter(plant=plant)}
         self._customers_loosely = {name.casefold(): customer for name, customer in self.customers.items()}
         self.new_parts: list[Part] = []
@@ -34,13 +39,19 @@ class Drafter:
             if "part" in row.values and row.values["part"] not in self.parts:
                 self._figures[row.values["part"]] |= {key: row.values[key] for key in _FROM_PART if key in row.values}
 
+    def _rows_of(self, model: Any, field: str, key: str) -> QuerySet[Any]:
+        stored = model.objects.filter(plant=self.plant)
+        if self._only is None:
+            return stored
+        return stored.filter(**{f"{field}__in": {row.values[key] for row in self._only if key in row.values}})
+
     def stored_lines(self) -> list[OrderLine]:
         """With their parts, alloys and customers attached, which is much quicker than a join that repeats them."""
         parts = {part.pk: part for part in self.parts.values()}
         customers = {customer.pk: customer for customer in self.customers.values()}
-        lines = list(OrderLine.objects.filter(plant=self.plant))
+        lines = list(self._rows_of(OrderLine, "order", "order"))
         for line in lines:
-            # Outside the plant's lock, as in a preview, a line may be newer than the lists above.
+            # Whatever the lists lack is fetched: a preview holds no lock, so a line may be newer than they are.
             line.part = parts.get(line.part_id) or line.part
             line.alloy = self.alloys.get(line.alloy_id) or line.alloy
             line.customer = customers.get(line.customer_id) or line.customer
@@ -51,7 +62,7 @@ class Drafter:
         if part is None:
             return None
         values = self._resolved(row, part, self._defaults(part))
-        line = OrderLine(plant=self.plant, entered=self.today, order=row.values.get("order", ""), **values)
+        line = OrderLine(**self._common, entered=self.today, order=row.values.get("order", ""), **values)
         line.line = row.values.get("line", "")
         if "open_quantity" in row.values:
             line.take_balance(row.values["open_quantity"])
@@ -94,7 +105,7 @@ class Drafter:
             if "alloy" not in figures:
                 self._refuse(_("Part %(part)s is new, so it needs an alloy.") % {"part": code}, "alloy", row)
                 return None
-            self.parts[code] = Part(plant=self.plant, code=code, **figures)
+            self.parts[code] = Part(**self._common, code=code, **figures)
             self.new_parts.append(self.parts[code])
         return self.parts[code]
 

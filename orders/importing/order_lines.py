@@ -24,7 +24,7 @@ from orders.sheets.order_book import ORDER_BOOK, LineNumbers
 
 def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:
     """What `apply` would do. Writes nothing."""
-    return _compare(plant, rows, row_numbers)[0]
+    return _compare(plant, rows, row_numbers, whole=True)[0]
 
 
 def apply(
@@ -38,7 +38,7 @@ def apply(
 ) -> Result:
     """Store the rows, all or none. With a preview's `fingerprint`, raise ConflictError rather than do anything else."""
     with changing_if_needed(plant, user) as (change, written):
-        planned, caught_up = _compare(plant, rows, row_numbers)
+        planned, caught_up = _compare(plant, rows, row_numbers, whole=cancel_missing or fingerprint is not None)
         planned.require(fingerprint)
         cancelled = planned.missing if cancel_missing else []
         for line in cancelled:
@@ -61,7 +61,7 @@ def draft_lines(plant: Plant, rows: Sequence[Any]) -> list[OrderLine]:
     """
     faults: list[Fault] = []
     book = _check(plant, rows, None, ("part", "quantity"), faults)
-    drafter = Drafter(plant, book, faults)
+    drafter = Drafter(plant, book, faults, whole=False)
     lines = [drafter.new_line(row) for row in book if row.is_sound]
     _raise_any(faults)
     return [line for line in lines if line]
@@ -82,11 +82,13 @@ def _raise_any(faults: list[Fault]) -> None:
         raise InvalidDataError(*sorted(faults, key=lambda fault: fault.row or 0))
 
 
-def _compare(plant: Plant, rows: Sequence[Any], numbers: Sequence[int] | None) -> tuple[Preview, list[OrderLine]]:
+def _compare(
+    plant: Plant, rows: Sequence[Any], numbers: Sequence[int] | None, *, whole: bool
+) -> tuple[Preview, list[OrderLine]]:
     """The preview, and the unchanged lines whose ERP count only catches up with deliveries known here."""
     faults: list[Fault] = []
     book = _check(plant, rows, numbers, [column.key for column in ORDER_BOOK.required], faults)
-    drafter = Drafter(plant, book, faults)
+    drafter = Drafter(plant, book, faults, whole=whole)
     stored = drafter.stored_lines()
     book = [row for row in book if row.is_sound]
     pairs = pair_rows(book, stored)

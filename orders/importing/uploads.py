@@ -52,11 +52,26 @@ def revise(upload: Upload, chosen: Mapping[str, str], answers: Mapping[str, str]
     """Take the user's choices. A meaning given to one column is taken from any that had it by an earlier choice."""
     earlier = {name: target for name, target in upload.chosen.items() if not target or target not in chosen.values()}
     upload.chosen, upload.answers = earlier | dict(chosen), upload.answers | dict(answers)
-    Upload.objects.filter(pk=upload.pk).update(chosen=upload.chosen, answers=upload.answers)
+    _keep_choices(upload)
 
 
 def forget_choices(upload: Upload) -> None:
-    Upload.objects.filter(pk=upload.pk).update(chosen={}, answers={})
+    upload.chosen, upload.answers = {}, {}
+    _keep_choices(upload)
+
+
+def _keep_choices(upload: Upload) -> None:
+    """Remembered at once, since the next upload is often this file again with its faults put right.
+
+    Not remembered are the order of dates and the decimal mark, as the next file may come from elsewhere, and a choice
+    for a column with no header, which only its position identifies.
+    """
+    Upload.objects.filter(pk=upload.pk).update(chosen=upload.chosen, answers=upload.answers)
+    lasting = {
+        "chosen": {name: meaning for name, meaning in upload.chosen.items() if not name.startswith("#")},
+        "answers": {key: answer for key, answer in upload.answers.items() if key.startswith(WORD)},
+    }
+    ColumnMemory.objects.update_or_create(plant_id=upload.plant_id, table=upload.table, defaults=lasting)
 
 
 def review(target: Target, upload: Upload) -> Review:
@@ -78,11 +93,6 @@ def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing:
             raise changed
         with transaction.atomic():
             result = target.apply(reading, upload.user, fingerprint, cancel_missing)
-            # The order of dates and the decimal mark are not remembered: the next file may come from elsewhere.
-            words = {key: answer for key, answer in upload.answers.items() if key.startswith(WORD)}
-            ColumnMemory.objects.update_or_create(
-                plant=target.plant, table=target.slug, defaults={"chosen": upload.chosen, "answers": words}
-            )
             Upload.objects.filter(pk=upload.pk).delete()
     except SheetError:
         raise changed from None

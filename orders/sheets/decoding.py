@@ -16,7 +16,7 @@ _MARKS = (
 _SAMPLE_BYTES = 200_000
 _UTF8_LETTER = re.compile(rb"[\xc2\xc3][\x80-\xbf]|\xe2\x80[\x80-\xbf]")
 _CONTROL = re.compile("[\x01-\x08\x0e-\x19\x1c-\x1f]")
-_OTHER_SCRIPT = re.compile("[À-ÿ]{5}|[\x80-\x9f¡-ÿ]{7}")
+_OTHER_SCRIPT = re.compile(r"(?!(.)\1\1)(?:[À-ÿ]{5}|[¡-ÿ]{7})")
 _NOT_WESTERN = re.compile("[‚ƒ„†‡ˆ‰‹›¢¡¤Æ\ufffd]")
 _PORTUGUESE = set("áàâãçéêíóôõúüÁÀÂÃÇÉÊÍÓÔÕÚÜºª°\xa0")
 # Undoes "surrogateescape", reading each byte that was not UTF-8 as Windows-1252.

@@ -64,11 +64,18 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
             cells = [_cell(piece) for piece in _split_plain(line, separator)]
         else:
             cells, end = _split_quoted(text, position, field)
+            if len(cells) == 1 and isinstance(cells[0], str) and _is_wrapped_row(cells[0], separator):
+                cells, _end = _split_quoted(cells[0], 0, field)
         position = end + 1
         total += len(cells)
         limits.check_extent(rows=number, cells=total)
         if any(cell is not None for cell in cells):
             yield Row(number, cells)
+
+
+def _is_wrapped_row(text: str, separator: str) -> bool:
+    """Excel shows a file with another separator as one column, and saves each line as one quoted cell."""
+    return "\n" not in text and text.count(separator) - text.count(separator + " ") >= 3
 
 
 def _split_plain(line: str, separator: str) -> list[str]:

@@ -1,15 +1,19 @@
 """Finds the header among titles, cover sheets and page furniture."""
 
 import re
+from bisect import bisect_right
 from dataclasses import dataclass
+from itertools import accumulate
 
 from django.utils.translation import gettext as _
 
 from orders.sheets.cells import Grid, Row, as_text
+from orders.sheets.columns import Kind
 from orders.sheets.faults import SheetError
 from orders.sheets.headers import Vocabulary, is_unit
 
 _SEARCHED_ROWS = 200
+_SEARCHED_CELLS = 60_000  # in all the sheets together
 _FIGURE = re.compile(r"[\W\d]*\d[\W\d]*")
 
 
@@ -26,7 +30,7 @@ class Layout:
 
 def find_layouts(grids: list[Grid], vocabulary: Vocabulary) -> list[Layout]:
     """The sheets that may hold the table: all that clearly do, or else every one with anything like a header."""
-    layouts = [layout for grid in grids if (layout := _find_layout(grid, vocabulary))]
+    layouts = [layout for grid in grids if (layout := _find_layout(grid, vocabulary, _SEARCHED_CELLS // len(grids)))]
     if not layouts:
         names = ", ".join(column.key for column in vocabulary.specification.required)
         message = _("No header row was found. Add a row above the data that names the columns, at least: %(names)s.")
@@ -39,8 +43,9 @@ def find_layouts(grids: list[Grid], vocabulary: Vocabulary) -> list[Layout]:
     return sorted((layout for layout in layouts if merit(layout) == best), key=lambda layout: -layout.score)
 
 
-def _find_layout(grid: Grid, vocabulary: Vocabulary) -> Layout | None:
+def _find_layout(grid: Grid, vocabulary: Vocabulary, most_cells: int) -> Layout | None:
     rows = grid.rows[:_SEARCHED_ROWS]
+    rows = rows[: bisect_right(list(accumulate(len(row.filled()) for row in rows)), most_cells)]
     scores = [vocabulary.score(row) for row in rows]
     place = scores.index(max(scores))
     if scores[place] < min(2, len(vocabulary.specification.required) or 1):
@@ -93,9 +98,13 @@ def _completed(headers: list[str], row: Row, vocabulary: Vocabulary) -> list[str
     own = ["" if top == text else text for top, text in zip(upper, lower, strict=True)]
     joined = [f"{top} {text}".strip() for top, text in zip(upper, own, strict=True)]
     units = [bool(text) and is_unit(text) for text in own]
-    known = [vocabulary.guess(top) for top in upper]
-    gives_required = any(text and found and found[0].column.required for text, found in zip(own, known, strict=True))
-    if any(units) and (sum(units) * 2 > sum(map(bool, own)) or (not gives_required and len(upper) > 3)):
+    named = [
+        found[0].column
+        for top, text in zip(upper, own, strict=True)
+        if text.strip("-") and (found := vocabulary.guess(top))
+    ]
+    is_record = any(column.required and column.kind in (Kind.CODE, Kind.TEXT) for column in named)
+    if any(units) and not is_record:
         return [
             both if unit and vocabulary.guess(both) else top
             for top, both, unit in zip(upper, joined, units, strict=True)

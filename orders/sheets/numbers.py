@@ -17,6 +17,7 @@ _NUMBER = re.compile(
     rf"(?P<after>[-)]?) ?(?P<unit>{_CURRENCY}|%|[^\W\d_]+)?\.?(?P<last>\)?)",
     re.ASCII,
 )
+_PLAIN = re.compile(r"[0-9]+(?:([.,])[0-9][0-9]?)?")  # most cells, and so worth a short cut
 _SPELLINGS = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?P<group>[{group} '])\d{{3}}(?:(?P=group)\d{{3}})*)(?:[{mark}]\d*)?")
     for mark, group in ((POINT, COMMA), (COMMA, POINT))
@@ -51,6 +52,8 @@ def parse(cell: Cell) -> Number:
 
 @lru_cache(maxsize=65_536)
 def _parse_text(text: str) -> Number:
+    if plain := _PLAIN.fullmatch(text):
+        return Number(dict.fromkeys(plain[1] or (POINT, COMMA), Decimal(text.replace(COMMA, POINT))))
     if not text.isascii() and not re.search("[²³¹¼-¾⁰-₟]", text):
         text = unicodedata.normalize("NFKC", text).lower().translate(_SIGNS)
     found = _NUMBER.fullmatch(text.lower())

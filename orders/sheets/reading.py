@@ -16,6 +16,7 @@ from orders.sheets.headers import Vocabulary
 from orders.sheets.layout import Layout, find_layouts
 from orders.sheets.matching import FileColumn, match_columns
 from orders.sheets.records import find_records
+from orders.sheets.unit_column import is_weight_unit, with_weight_units
 from orders.sheets.values import ColumnReader, LeftOutError, UnansweredError
 
 SHEET = "sheet"
@@ -80,7 +81,7 @@ def read_table(
     reading.faults += records.faults
     if not records.rows and not records.faults:
         reading.faults.append(Fault(_("There are no rows of data below the header."), reading.header_row))
-    _read_rows(records.rows, layout, answers, reading)
+    _read_rows(with_weight_units(records.rows, reading.columns), layout, answers, reading)
     _find_repeats(specification, reading)
     reading.faults.sort(key=lambda fault: fault.row or 0)
     _note_omissions(records.left_out, reading)
@@ -97,12 +98,14 @@ def _choose_sheet(layouts: list[Layout], answers: Mapping[str, str], reading: Re
 
 
 def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], reading: Reading) -> None:
-    conventions, questions = settle(layout, reading.columns, rows, answers)
+    settlement = settle(layout, reading.columns, rows, answers)
+    reading.questions += settlement.questions
+    reading.notes += settlement.notes
     readers = []
     for column in reading.columns:
         if column.meaning:
             cells = [row.at(column.index) for row in rows]
-            convention = conventions.get(column.index, Convention())
+            convention = settlement.conventions.get(column.index, Convention())
             readers.append(
                 (column, column.meaning, ColumnReader(column.meaning, cells, layout.grid, convention, answers))
             )
@@ -130,7 +133,7 @@ def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], read
             reading.rows.append(values)
             reading.row_numbers.append(row.number)
             reading.faults += faults
-    reading.questions += questions + [question for *_rest, reader in readers for question in reader.questions.values()]
+    reading.questions += [question for *_rest, reader in readers for question in reader.questions.values()]
 
 
 def _find_repeats(specification: Specification, reading: Reading) -> None:
@@ -150,7 +153,11 @@ def _find_repeats(specification: Specification, reading: Reading) -> None:
 
 
 def _note_omissions(left_out: list[Row], reading: Reading) -> None:
-    if unread := [column.title for column in reading.columns if not column.meaning and column.samples]:
+    if unread := [
+        column.title
+        for column in reading.columns
+        if not column.meaning and column.samples and not is_weight_unit(column)
+    ]:
         reading.notes.append(_("Columns not read: %(names)s.") % {"names": ", ".join(unread)})
     if left_out:
         shown = [f"{row.number} “{excerpt(' '.join(map(as_text, row.filled())))}”" for row in left_out[:_LISTED_ROWS]]

@@ -5,13 +5,15 @@ wrong with it is reported.
 """
 
 import re
-from collections import Counter
+from collections import defaultdict
 from dataclasses import dataclass, field
 from decimal import Decimal
+from itertools import product
 
 from django.utils.translation import gettext as _
 
 from orders.sheets import dates, numbers
+from orders.sheets.alignment import aligned_rows
 from orders.sheets.cells import Cell, Row, Unreadable, as_text
 from orders.sheets.columns import NUMERIC, Kind
 from orders.sheets.faults import Fault
@@ -20,7 +22,7 @@ from orders.sheets.matching import FileColumn
 from orders.sheets.words import folded, words_of
 
 _TOTAL_WORDS = frozenset(
-    ["total", "totals", "totais", "subtotal", "subtotals", "subtotais", "soma", "sum", "totalgeral"]
+    ["total", "totals", "totais", "subtotal", "subtotals", "subtotais", "soma", "sum", "totalgeral", "average", "media"]
 )
 _TOTAL_COMPANY = frozenset(
     "sub grand geral general do de da dos for of order orders pedido pedidos customer cliente page pagina "  # noqa: SIM905
@@ -31,6 +33,9 @@ _FURNITURE = re.compile(
     r"fim d[oa] |end of |\d+ (?:rows?|records?|lines|registros?|linhas|itens)\b"
 )
 _RULE = re.compile(r"[-=_*+~`.| ]+|```\w+")
+_ROUNDING = Decimal("0.05")
+
+Sums = defaultdict[tuple[int, str], Decimal]  # by column and decimal mark
 
 
 @dataclass
@@ -50,7 +55,10 @@ def find_records(layout: Layout, columns: list[FileColumn]) -> Records:
         else:
             records.left_out.append(row)
     if layout.grid.separator:
-        _set_aside_misaligned(records, layout)
+        records.rows = aligned_rows(records.rows, layout, records.faults)
+    if stray := next((row for row in layout.above if sorter.is_plainly_data(row)), None):
+        message = _("This row looks like data, but it lies above the header in row %(row)d. Keep to one table.")
+        records.faults.append(Fault(message % {"row": layout.header_row.number}, stray.number))
     return records
 
 
@@ -77,15 +85,20 @@ class _Sorter:
         complete = [row for row in layout.below[:500] if self._is_complete(row)]
         self.shapes = {index: {_shape(row.at(index)) for row in complete} for index in self.names}
         self.since_total: list[Row] = []
-        self.running: Counter[tuple[int, str]] = Counter()
+        self.running: Sums = defaultdict(Decimal)
+
+    def is_plainly_data(self, row: Row) -> bool:
+        return len(self.names) > 1 and self._is_complete(row) and self._has_figure(row) and self._has_amount(row)
 
     def is_data(self, row: Row) -> bool:
-        if self._is_complete(row) and len(self.names) > 1 and self._has_figure(row):
+        if self.is_plainly_data(row):
             return True
         texts = [as_text(cell) for cell in row.filled()]
         if self._repeats_header(row) or (len(self.required) > 1 and all(map(_RULE.fullmatch, texts))):
             return False
         if self._is_labelled_total(row):
+            if row is not self.last:
+                self._close_group()
             return False
         if self._is_complete(row):
             return len(texts) > 1 or not _FURNITURE.match(" ".join(words_of(texts[0])))
@@ -125,19 +138,29 @@ class _Sorter:
                 return True
         return False
 
+    def _close_group(self) -> Sums:
+        """The sums of the rows since the last total."""
+        group: Sums = defaultdict(Decimal)
+        for row, index in product(self.since_total, self.amounts):
+            for mark, value in numbers.readings(row.at(index)).items():
+                group[index, mark] += value
+                self.running[index, mark] += value
+        self.since_total = []
+        return group
+
     def _is_sum(self, row: Row) -> bool:
         """True if a number in the row adds up its column, from the top or from the total before."""
-        group: Counter[tuple[int, str]] = Counter()
-        for earlier in self.since_total:
-            for index in self.amounts:
-                for mark, value in numbers.readings(earlier.at(index)).items():
-                    group[index, mark] += value  # type: ignore[assignment]
-        self.since_total = []
-        self.running.update(group)
-        return any(isinstance(row.at(index), Unreadable) for index in self.amounts) or any(
-            abs(value - sums[index, mark]) <= Decimal("0.05")
-            for index in self.amounts
-            for mark, value in numbers.readings(row.at(index)).items()
+        group = self._close_group()
+        values = {
+            (index, mark): value for index in self.amounts for mark, value in numbers.readings(row.at(index)).items()
+        }
+        if any(isinstance(row.at(index), Unreadable) for index in self.amounts) or (
+            values and not any(values.values())
+        ):
+            return True  # formulas, as those filled down past the last record
+        return any(
+            value and abs(value - sums[place]) <= _ROUNDING
+            for place, value in values.items()
             for sums in (group, self.running)
         )
 
@@ -152,37 +175,7 @@ class _Sorter:
         if texts[0].endswith(":") or any(_FURNITURE.match(" ".join(words_of(text))) for text in texts):
             return False
         given = sum(row.at(index) is not None for index in self.required)
-        return (
-            given > 1 or self._has_amount(row) or (len(texts) > 1 and self._has_figure(row)) or len(self.required) < 2
-        )
-
-
-def _set_aside_misaligned(records: Records, layout: Layout) -> None:
-    """A separator or quote out of place shifts cells under the wrong headers, where they may still look valid."""
-    width, separator = len(layout.header_row.cells), layout.grid.separator
-    last_named = max((index for index, header in enumerate(layout.headers) if header), default=0)
-    is_regular = sum(len(row.cells) == width for row in records.rows) * 2 > len(records.rows)
-    aligned = []
-    for row in records.rows:
-        overflow = row.cells[last_named + (not is_regular) :] if len(row.cells) > width else []
-        if any(cell is not None for cell in overflow) and not _has_stray_separator(row, width):
-            message = _(
-                "The row has %(cells)d cells and the header has %(width)d. "
-                "A text or number that holds the separator needs quotation marks."
-            )
-            records.faults.append(Fault(message % {"cells": len(row.cells), "width": width}, row.number))
-        elif width > 3 and any(_holds_a_row(cell, separator, width) for cell in row.cells):
-            message = _("A quotation mark opens in this row and closes in a later one, so the rows run together.")
-            records.faults.append(Fault(message, row.number))
-        else:
-            aligned.append(row)
-    records.rows = aligned
-
-
-def _has_stray_separator(row: Row, width: int) -> bool:
-    """One separator too many at the end of a row is harmless if the last column shows that nothing has shifted."""
-    return all(cell is None for cell in row.cells[width:]) and dates.looks_like_date(row.at(width - 1))
-
-
-def _holds_a_row(cell: Cell, separator: str, width: int) -> bool:
-    return isinstance(cell, str) and "\n" in cell and cell.count(separator) - cell.count(separator + " ") >= width - 2
+        if self._has_amount(row):
+            # A subtotal may be labelled with its customer alone.
+            return given > 2 or len(self.names) < 2 or not self._is_sum(row)
+        return given > 1 or (len(texts) > 1 and self._has_figure(row)) or len(self.required) < 2

@@ -25,6 +25,8 @@ def book(row):
         "Total;;;1;2;;",
         ";;;Total;2;;",
         ";;;;2;10,5;",
+        "Bombas;;;;2;10,5;",
+        ";;;;;0;",
         "------;---;-----;----;---;----;-----",
         "Página 1 de 2",
         "Emitido por;João;em;04/01/2027",
@@ -69,6 +71,10 @@ def test_data_is_never_taken_for_a_total(row):
 )
 def test_a_broken_record_is_reported_not_dropped(row):
     assert "Row 6" in faults(book(row))
+
+
+def test_data_above_the_header_is_not_dropped_in_silence():
+    assert "Row 1: This row looks like data" in faults(f"{FIRST}\n{TOP}\n{LAST}")
 
 
 def test_rows_left_out_are_named():

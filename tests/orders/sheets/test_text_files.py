@@ -78,6 +78,11 @@ def test_an_unquoted_decimal_comma_is_not_read_as_a_smaller_price(tail):
     assert "Row 3: The row has" in faults("\n".join([f"order,line,part,quantity,due,price{tail}", *lines]))
 
 
+def test_lines_that_excel_saved_as_one_quoted_cell():
+    wrapped = ['"' + line.replace('"', '""') + '"' if '"' in line else line for line in CLEAN.splitlines()]
+    assert rows("\n".join(wrapped)) == rows(CLEAN)
+
+
 def test_separators_that_trail_the_rows_are_harmless():
     assert rows(f"{HEADER}\n004100;1;PC-1;2;2027-01-25;;") == [ROW]
 

@@ -138,6 +138,20 @@ def test_the_file_overrules_the_locale():
     assert column("due", with_dues("03/04/2027", "25/04/2027"), answers=LOCALES["en-US"])[0] == "2027-04-03"
 
 
+def test_columns_may_differ_only_while_no_cell_depends_on_it():
+    assert column("net_kg", with_column("price;net_kg", "1.234,50;2.5", "10,50;3")) == [2.5, 3]
+    assert "“2.5” is not written like" in faults(with_column("price;net_kg", "1.234,50;2.5", "10,50;1.000"))
+
+
+def test_how_a_doubt_was_settled_is_said():
+    assert "Month first: 4 March 2027" in read(with_dues("03/04/27", "04/25/27")).notes[0]
+
+
+def test_a_column_of_units_applies_to_the_weights():
+    assert column("net_kg", with_column("Net Weight;Weight Unit", "100;LB", "2;KG", "3;")) == [45.359237, 2, 3]
+    assert "unit" in faults(with_column("Net Weight;Weight Unit", "100;LB", "2;ST"))
+
+
 def test_contradictions_name_both_cells():
     assert "“04/26/2027” is not written like “25/04/2027” in row 2" in faults(with_dues("25/04/2027", "04/26/2027"))
     assert "“2.5” is not written like “1,5” in row 2" in faults(with_column("price", "1,5", "2.5", "3,5"))
