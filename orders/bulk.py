@@ -1,6 +1,6 @@
 """Many rows at once. The ORM's bulk methods and the history library's copies are too slow for an import."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from datetime import datetime
 from functools import cache, partial
 from itertools import chain
@@ -79,7 +79,7 @@ def _column(records: Sequence[Any], field: Any, adding: bool) -> list[Any]:
         return list(map(attrgetter(field.attname), records))
     if isinstance(field, models.CharField):
         return [text if text is None else str(text) for text in map(attrgetter(field.attname), records)]
-    prepare = partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS])
+    prepare: Callable[[Any], Any] = partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS])
     if isinstance(field, models.DateField):
         prepare = cache(prepare)  # many rows share a date
     return [prepare(field.pre_save(record, adding)) for record in records]

@@ -52,8 +52,8 @@ def parse(cell: Cell) -> Number:
 
 @lru_cache(maxsize=65_536)
 def _parse_text(text: str) -> Number:
-    if plain := _PLAIN.fullmatch(text):
-        return Number(dict.fromkeys(plain[1] or (POINT, COMMA), Decimal(text.replace(COMMA, POINT))))
+    if simple := _PLAIN.fullmatch(text):
+        return Number(dict.fromkeys(simple[1] or (POINT, COMMA), Decimal(text.replace(COMMA, POINT))))
     if not text.isascii() and not re.search("[²³¹¼-¾⁰-₟]", text):
         text = unicodedata.normalize("NFKC", text).lower().translate(_SIGNS)
     found = _NUMBER.fullmatch(text.lower())

@@ -160,7 +160,10 @@ def _note_omissions(left_out: list[Row], reading: Reading) -> None:
     ]:
         reading.notes.append(_("Columns not read: %(names)s.") % {"names": ", ".join(unread)})
     if left_out:
-        shown = [f"{row.number} “{excerpt(' '.join(map(as_text, row.filled())))}”" for row in left_out[:_LISTED_ROWS]]
+        shown = [
+            _("“%(text)s” (row %(row)d)") % {"text": excerpt(" ".join(map(as_text, row.filled()))), "row": row.number}
+            for row in left_out[:_LISTED_ROWS]
+        ]
         note = ngettext(
             "%(count)d row was left out as a total, title or remark: %(rows)s.",
             "%(count)d rows were left out as totals, titles or remarks: %(rows)s.",

@@ -178,7 +178,7 @@ class ColumnReader:
 
     def _settled(self, found: Mapping[str, Any], cell: Cell) -> Any:
         way, witness = self.convention
-        if way in found:
+        if way and way in found:
             return found[way]
         if witness:
             message = _("“%(text)s” is not written like “%(other)s” in row %(row)d. Use one form in the whole file.")

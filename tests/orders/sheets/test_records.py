@@ -78,7 +78,7 @@ def test_data_above_the_header_is_not_dropped_in_silence():
 
 
 def test_rows_left_out_are_named():
-    assert read(book("Total;;;;2;;")).notes == ["1 row was left out as a total, title or remark: 6 “Total 2”."]
+    assert read(book("Total;;;;2;;")).notes == ["1 row was left out as a total, title or remark: “Total 2” (row 6)."]
 
 
 def test_a_header_with_no_rows_is_a_fault():
