@@ -1,5 +1,6 @@
 """A solve watched from the terminal: progress, Ctrl-C, and a deadline that holds whatever a native solver does."""
 
+import gc
 import signal
 import sys
 import threading
@@ -17,6 +18,7 @@ POLL_SECONDS = 0.02
 REPORT_SECONDS = 0.5
 GRACE_SECONDS = 0.3
 GRACE_SHARE = 0.05
+OBJECTS_BETWEEN_COLLECTIONS = 1_000_000
 
 
 class WatchedSolve:
@@ -32,7 +34,7 @@ class WatchedSolve:
 
     def run(self, **settings: Any) -> Plan:
         """The final plan; or, if the method does not come back when told to, the last one that it reported."""
-        prepare(self.problem.kind, self.method)
+        self._load_method()
         outcome: Future[Plan] = Future()
         started = time.monotonic() - self.spent
         previous = {number: signal.signal(number, self._interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
@@ -47,6 +49,16 @@ class WatchedSolve:
             return outcome.result()
         self.abandoned = True
         return self._latest.model_copy(update={"seconds": round(time.monotonic() - started, 3)})
+
+    def _load_method(self) -> None:
+        """Loading makes a great many objects that never die. Searching them for garbage would slow start and exit."""
+        thresholds = gc.get_threshold()
+        gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
+        try:
+            prepare(self.problem.kind, self.method)
+            gc.freeze()
+        finally:
+            gc.set_threshold(*thresholds)
 
     def _solve(self, outcome: Future[Plan], settings: dict[str, Any]) -> None:
         try:

@@ -23,7 +23,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         search.prove_infeasible(*reserve.reasons)
         return
     with suppress(UnbuiltError):
-        _, heats = choose_heats(AlloyModel(problem), search)
+        heats = None if search.stop() else choose_heats(AlloyModel(problem), search)[1]
         if heats is not None:
             fill_heats(problem, search, heats)
     if search.best is None and reserve.best is not None:

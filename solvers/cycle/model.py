@@ -46,6 +46,8 @@ def solve_exactly(
     )
     # The generous model may pass a limit by a hair. Only if its last plan does so is the strict one needed.
     for generous in (True, False):
+        if stop():
+            break
         try:
             model = LoadModel(problem, stop, given, generous)
         except UnbuiltError:
