@@ -18,6 +18,8 @@ ITEM_NOISE = 0.15
 HEAT_NOISE = 0.8
 # The worst individual's share of the roulette wheel, beside the best one's.
 LEAST_FITNESS = 0.1
+# Children bred between two looks at the clock.
+LITTER = 20
 
 
 def prepare() -> None:
@@ -39,10 +41,11 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         _found(desk, colony, founder, chance)
     for generation in range(options.generations):
         parents = chance.choice(living, size=(len(unborn), 2), p=_roulette(values[living]))
-        for child, (first, second) in zip(unborn.tolist(), parents.tolist(), strict=True):
+        born = 0
+        while born < len(unborn):
             if search.stop(generation):
                 return
-            breed(desk.works, colony, first, second, child)
+            born += breed(desk.works, colony, parents[born:], unborn[born : born + LITTER], desk.record)
             desk.offer(colony.draft)
         living, unborn = np.split(_fittest_first(values), 2)
 

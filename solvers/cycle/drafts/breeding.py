@@ -5,7 +5,7 @@ from typing import NamedTuple
 from solvers.compiled import Dice, kernel, step, uniform
 from solvers.cycle.arrays import Ints
 from solvers.cycle.drafts.chromosomes import Nursery, Population, cross_heats, cross_items, mutate_heats, mutate_items
-from solvers.cycle.drafts.draft import MOVES, Draft, Ranking, Works, copy_start, restore
+from solvers.cycle.drafts.draft import ITEM, MOVES, POURS, Draft, Ranking, Works, copy_start, restore
 from solvers.cycle.drafts.filling import ZERO, top_up
 from solvers.cycle.drafts.melting import complete, melt
 
@@ -23,7 +23,17 @@ class Colony(NamedTuple):
 
 
 @kernel
-def breed(works: Works, colony: Colony, first: int, second: int, child: int) -> None:
+def breed(works: Works, colony: Colony, parents: Ints, children: Ints, record: float) -> int:
+    """Breed each child from its two parents. Stops after one that beats `record`, and returns how many were bred."""
+    for number, child in enumerate(children):
+        _breed_child(works, colony, parents[number, 0], parents[number, 1], child)
+        if colony.draft.value[0] > record:
+            return number + 1
+    return len(children)
+
+
+@step
+def _breed_child(works: Works, colony: Colony, first: int, second: int, child: int) -> None:
     """Cross and mutate both chromosomes, melt the heats that result, and add any more heats that pay."""
     population, nursery, dice = colony.population, colony.nursery, colony.dice
     if uniform(dice) >= colony.crossover:
@@ -71,9 +81,11 @@ def _store(colony: Colony, child: int) -> None:
     population.value[child] = draft.value[0]
     population.heat_count[child] = draft.counts[MOVES]
     copy_start(population.heats[child], draft.moves, draft.counts[MOVES])
-    count = 0
+    poured, count = colony.nursery.seen, 0
+    poured[:] = False
+    for pour in range(draft.counts[POURS]):
+        poured[draft.pours[pour, ITEM]] = True
     for item in colony.nursery.repository:
-        if draft.left[item] < colony.root.left[item]:
-            population.items[child, count] = item
-            count += 1
+        population.items[child, count] = item
+        count += poured[item]
     population.item_count[child] = count

@@ -29,7 +29,7 @@ class Desk:
     def __init__(self, problem: Problem, search: Search[Plan], works: Works, opening: Plan) -> None:
         self.problem, self.search, self.works, self.opening = problem, search, works, opening
         self.root = self._opening_draft()
-        self._best = -np.inf
+        self.record = -np.inf
 
     @classmethod
     def open(cls, problem: Problem, search: Search[Plan], opening: Plan | None = None) -> "Desk | None":
@@ -69,8 +69,8 @@ class Desk:
         return draft.value[0]
 
     def offer(self, draft: Draft) -> None:
-        if draft.value[0] > self._best:
-            self._best = draft.value[0]
+        if draft.value[0] > self.record:
+            self.record = draft.value[0]
             self.search.offer(self._plan(draft))
 
     def _plan(self, draft: Draft) -> Plan:

@@ -35,7 +35,7 @@ class Draft(NamedTuple):
 
     counts: Ints
     value: Floats  # one number: the objective, less that of the opening
-    left: Ints  # by item
+    left: Ints  # by item: pieces that may yet be poured
     room_min: Floats  # by limit
     last_alloy: Ints  # by furnace
     furnace_heats: Ints

@@ -24,7 +24,7 @@ def fill(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int,
     worth = 0.0
     for item in ranking.order[ranking.starts[alloy] : ranking.starts[alloy + 1]]:
         left = draft.left[item]
-        if book.weight_kg[item] > room_kg or left == 0 or ranking.worth[item] <= 0 or _is_full(draft):
+        if (left == 0) | (book.weight_kg[item] > room_kg) | (ranking.worth[item] <= 0) or _is_full(draft):
             continue
         pieces = booked = _within_minutes(book, room_min, item, _fitting(book.weight_kg[item], room_kg, left))
         if book.all_or_none[item] and 0 < pieces < left:
@@ -51,6 +51,19 @@ def top_up(works: Works, ranking: Ranking, draft: Draft, first_heat: int) -> Non
 
 
 @step
+def worth_left(book: Book, ranking: Ranking, draft: Draft, alloy: int) -> float:
+    """Write off the alloy's items for which the minutes have run out, and add up the worth of the others."""
+    worth = 0.0
+    for item in ranking.order[ranking.starts[alloy] : ranking.starts[alloy + 1]]:
+        if (draft.left[item] > 0) & (ranking.worth[item] > 0):
+            if _within_minutes(book, draft.room_min, item, 1):
+                worth += draft.left[item] * ranking.worth[item]
+            else:
+                draft.left[item] = 0
+    return worth
+
+
+@step
 def _is_full(draft: Draft) -> bool:
     """Whether the list of pours could not take a line that runs on through every heat."""
     return draft.counts[POURS] + len(draft.heat_alloy) >= len(draft.pours)
@@ -64,8 +77,11 @@ def _fitting(each: float, room: float, wanted: int) -> int:
 @step
 def _within_minutes(book: Book, room_min: Floats, item: int, pieces: int) -> int:
     for limit in range(len(room_min)):
-        if pieces * book.minutes[item, limit] > room_min[limit]:
-            pieces = _fitting(book.minutes[item, limit], room_min[limit], pieces)
+        each = book.minutes[item, limit]
+        if pieces * each > room_min[limit] and each > 0:
+            if each > room_min[limit]:
+                return 0
+            pieces = int(room_min[limit] / each)
     return pieces
 
 

@@ -13,7 +13,7 @@ from solvers.cycle.drafts.draft import (
     restore,
     spare_heats,
 )
-from solvers.cycle.drafts.filling import TRIAL, ZERO, fill, top_up
+from solvers.cycle.drafts.filling import TRIAL, ZERO, fill, top_up, worth_left
 from solvers.cycle.drafts.routes import NO_ROUTE
 
 
@@ -32,11 +32,7 @@ def melt(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int)
 @kernel
 def melt_greedily(works: Works, ranking: Ranking, draft: Draft) -> None:
     """Loads only shrink as pieces and minutes are used up, so a heat is tried afresh only when it seems the best."""
-    furnaces, alloys = draft.loads.shape
-    for furnace in range(furnaces):
-        for alloy in range(alloys):
-            able = works.shop.melts[furnace, alloy] and spare_heats(works.shop, draft, furnace) > 0
-            draft.loads[furnace, alloy] = _try(works, ranking, draft, furnace, alloy) if able else 0.0
+    _try_every_heat(works, ranking, draft)
     while True:
         furnace, alloy = _best_move(works, ranking, draft)
         if furnace == NONE:
@@ -78,6 +74,21 @@ def _in_reach(works: Works, draft: Draft, furnace: int, alloy: int) -> bool:
 def _try(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int) -> float:
     spare = spare_heats(works.shop, draft, furnace) - works.routes[furnace, draft.last_alloy[furnace], alloy]
     return fill(works, ranking, draft, furnace, alloy, TRIAL, spare)
+
+
+@step
+def _try_every_heat(works: Works, ranking: Ranking, draft: Draft) -> None:
+    """A heat is not worth trying if all that is left of its alloy could not pay for it."""
+    shop = works.shop
+    furnaces, alloys = draft.loads.shape
+    for alloy in range(alloys):
+        at_most = -1.0
+        for furnace in range(furnaces):
+            draft.loads[furnace, alloy] = 0.0
+            if shop.melts[furnace, alloy] and spare_heats(shop, draft, furnace) > 0:
+                at_most = worth_left(works.book, ranking, draft, alloy) if at_most < 0 else at_most
+                if at_most > shop.heat_cost[furnace] - shop.economy[furnace]:
+                    draft.loads[furnace, alloy] = _try(works, ranking, draft, furnace, alloy)
 
 
 @step
