@@ -1,6 +1,7 @@
 """Simulated annealing over mountings, each priced exactly by re-solving its network."""
 
 from dataclasses import dataclass
+from itertools import takewhile
 
 import numpy as np
 
@@ -8,7 +9,8 @@ from solvers.compiled import Dice, below, kernel, step, uniform
 from solvers.diecast import floor as shop
 from solvers.diecast import moves
 from solvers.diecast.floor import BEST, NOW, Floor
-from solvers.diecast.flows import WHOLE, Flows
+from solvers.diecast.flows import Flows
+from solvers.diecast.pivoting import WHOLE
 from solvers.diecast.schedule import Mounting
 from solvers.diecast.simplex import SOLVED, Network, optimise, settle
 from solvers.stop import Stop
@@ -16,6 +18,7 @@ from solvers.stop import Stop
 PIVOTS_PER_MOVE = 300
 SECOND_MOVE_CHANCE = 0.15
 MENU_SIZE = 256
+NODES_PER_CALL = 3000
 LENIENT, STRICTEST = 0.3, 1e3
 STRICTER, MILDER = 1.4, 0.98
 
@@ -65,7 +68,19 @@ class Chain:
             shares = np.cumsum(weights + 0.1 * weights.mean())
             menu = np.searchsorted(shares, (np.arange(MENU_SIZE) + 0.5) / MENU_SIZE * shares[-1])
             heat = temperature * self._setup_worth
-            _anneal(self._floor, self._net, self._orders, self._dice, menu, self._tried_and_kept, heat, count)
+            # A move takes longer in a larger network, and the clock must still get its turn.
+            calls = 1 + len(self._net.nodes) // NODES_PER_CALL
+            for _ in takewhile(lambda _: not stop(), range(calls)):
+                _anneal(
+                    self._floor,
+                    self._net,
+                    self._orders,
+                    self._dice,
+                    menu,
+                    self._tried_and_kept,
+                    heat,
+                    -(-count // calls),
+                )
             self._moves_since_pricing += count
 
     def _reprice(self, stop: Stop) -> None:

@@ -29,7 +29,7 @@ SECONDS_BETWEEN_REPORTS = 0.5
 # A choice is one part on one machine in one period. The length of a round is in moves for each choice.
 QUICK_ROUND, FIRST_ROUND, HINT_ROUND, LONGEST_ROUND = 50, 300, 1500, 5000
 FEWEST_BATCHES = 10
-FEW_CHOICES = 300
+FEW_CHOICES, MANY_CHOICES = 300, 5000
 # The largest models that repay a second of HiGHS, as a linear programme and as a search tree.
 CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
@@ -45,8 +45,10 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     if settle_empty(problem, search):
         return
     planner = Planner(tabulate(problem), search)
-    planner.start()
-    if prices.applies(planner.tables) and not planner.finished:
+    is_priced = prices.applies(planner.tables)
+    # Further attempts pay only where the annealer is slow to find a first plan and no prices guide it.
+    planner.start(attempts=None if planner.choices > MANY_CHOICES and not is_priced else 1)
+    if is_priced and not planner.finished:
         priced = prices.price_hours(planner.tables, search.stop.share(0.25))
         search.prove_bound(priced.bound)
         planner.guide = priced.guide
@@ -84,7 +86,7 @@ class _Worker:
             self._prove()
         length = FIRST_ROUND
         for turn in count():
-            if not planner.choices or self.stop(self.batches):
+            if not planner.choices or self.stop(self.batches) or self._seconds_to_search <= 0:
                 break
             # Much heat would melt what a large problem has gained from its guide.
             mild = planner.guide is not None and (planner.choices > FEW_CHOICES or turn % 2 == 0)
@@ -92,16 +94,25 @@ class _Worker:
             self._anneal(POLISH, length // 8, share=1.0)
             length = min(4 * length, LONGEST_ROUND)
 
+    @property
+    def _seconds_to_search(self) -> float:
+        return self.stop.remaining - self.planner.submit_seconds
+
     def _prove(self) -> None:
         planner, search = self.planner, self.planner.search
         share = 0.5 if search.threads == 1 else 0.9
         is_wide = search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
-        if planner.guide is None and (is_wide or self._affords(CHOICES_RELAXED_PER_SECOND)) and not self.stop():
+        may_gain = planner.guide is None or planner.tables.problem.carry_over
+        if may_gain and self._affords(CHOICES_RELAXED_PER_SECOND * (3 if is_wide else 1)) and not self.stop():
             self._relax(self.stop.share(share))
-        if self._affords(CHOICES_BRANCHED_PER_SECOND) or search.best is None:
+        if self._should_branch():
             self._anneal(HOT if planner.guide is None else MILD, HINT_ROUND, share=0.3)
-        if (self._affords(CHOICES_BRANCHED_PER_SECOND) or search.best is None) and not self.stop():
+        if self._should_branch() and not self.stop():
             exact.branch_and_bound(planner, TightModel(planner.tables), self.stop.share(share))
+
+    def _should_branch(self) -> bool:
+        """While there is no plan, a larger model is worth the try: it may show that none exists."""
+        return self._affords(CHOICES_BRANCHED_PER_SECOND if self.planner.search.best else CHOICES_RELAXED_PER_SECOND)
 
     def _affords(self, choices_per_second: int) -> bool:
         seconds = self.stop.seconds if self.stop.iterations is None else 0
@@ -121,6 +132,7 @@ class _Worker:
     def _anneal(self, cooling: Cooling, length: int, share: float, start: Mounting | None = None) -> None:
         """Cool once, within a share of what is left: from `start`, else a new guide, else any thread's best."""
         planner, stop = self.planner, self.stop.share(share)
+        stop = replace(stop, seconds=min(stop.seconds, self._seconds_to_search))
         if not planner.choices or stop(self.batches):
             return
         batches = max(FEWEST_BATCHES, length * planner.choices // MOVES_PER_BATCH)
@@ -130,7 +142,7 @@ class _Worker:
         if start is None and guide is not None and guide is not self.followed:
             start, cooling, self.followed = guide, MILD, guide
         chain = Chain(planner.flows, start or planner.best.mounting, self.dice, FIRST_STRICTNESS)
-        next_report = SECONDS_BETWEEN_REPORTS
+        next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * planner.submit_seconds)
         for batch in range(batches):
             if stop() or planner.guide is not guide:
                 break
@@ -140,7 +152,7 @@ class _Worker:
             self.batches += 1
             if stop.iterations is None and stop.elapsed > next_report:
                 self._report(chain)
-                next_report = stop.elapsed + SECONDS_BETWEEN_REPORTS
+                next_report = stop.elapsed + pause
         if not planner.finished:
             planner.submit(chain.best)
 

@@ -1,6 +1,7 @@
 """The paper's heuristic: meet minimum demand with the tools that are mounted, then spend spare hours on more."""
 
-from itertools import product
+from collections import defaultdict
+from itertools import islice, product
 
 import numpy as np
 
@@ -28,16 +29,17 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         search.give_up(failed, *shortfall.of_schedule(tables, schedule))
 
 
-def construct(tables: Tables, stop: Stop) -> Schedule | None:
+def construct(tables: Tables, stop: Stop, attempts: int | None = None) -> Schedule | None:
     """A schedule within every limit, which may fall short of minimum demand. None if `stop` comes first."""
     best = None
-    for ahead, turn in product((False, True), _turns(tables)):
+    for ahead, turn in islice(product((False, True), _turns(tables)), attempts):
         shop = _Shop(tables)
         for period in range(tables.shape[2]):
             if stop():
                 return best
             shop.meet_minimum(period, turn, ahead)
-        shop.spend_spare_hours()
+        if (shop.deliveries == tables.demand_min).all():
+            shop.spend_spare_hours(stop)
         schedule = Schedule(shop.mounting, shop.pieces, shop.deliveries)
         if best is None or schedule.shortfall(tables).sum() < best.shortfall(tables).sum():
             best = schedule
@@ -62,6 +64,7 @@ class _Shop:
         self.free_hours, self.free_crew_hours = tables.hours.copy(), tables.crew_hours.copy()
         self.stock = tables.initial_stock.copy()
         self.on_machine = tables.mounted.copy()
+        self.machines_of: dict[tuple[int, int], list[int]] = defaultdict(list)
 
     def meet_minimum(self, period: int, turn: list[int], ahead: bool) -> None:
         """Working `ahead` saves a setup wherever the part's earlier runs have room for the whole lot."""
@@ -69,23 +72,27 @@ class _Shop:
         self._keep_mounted(period)
         for part in turn:
             self.stock[part] += self._fill_runs(part, period, due[part] - self.stock[part])
-        for part in turn:
+        for part in (part for part in turn if self.stock[part] < due[part]):
             earlier_room = self._room(part, self.free_hours.T[:period]) * self.mounting.runs[part].T[:period]
             if not ahead or earlier_room.sum() < due[part] - self.stock[part]:
                 self.stock[part] += self._set_up(part, period, due[part] - self.stock[part])
             for earlier in np.flatnonzero(earlier_room.any(axis=1))[::-1].tolist():
+                if self.stock[part] >= due[part]:
+                    break
                 self.stock[part] += self._fill_runs(part, earlier, due[part] - self.stock[part])
         self.deliveries[:, period] = np.minimum(due, self.stock)
         self.stock -= self.deliveries[:, period]
 
-    def spend_spare_hours(self) -> None:
+    def spend_spare_hours(self, stop: Stop) -> None:
         """Raise deliveries towards their maximum, from stock and from runs no later, while a piece earns money."""
         tables = self.tables
         for period in range(tables.shape[2]):
+            if stop():
+                break
             for part in np.argsort(-tables.margin[:, period], kind="stable").tolist():
                 wanted = tables.demand_max[part, period] - self.deliveries[part, period]
                 earning = tables.margin[part, period]
-                extra = min(wanted, self._never_needed(part, period)) if earning >= 0 else 0.0
+                extra = min(wanted, self._never_needed(part, period)) if wanted and earning >= 0 else 0.0
                 for source in reversed(range(period + 1)):
                     if earning <= 0 or extra >= wanted:
                         break
@@ -101,13 +108,17 @@ class _Shop:
         if self.tables.problem.carry_over:
             for machine, part in enumerate(self.on_machine.tolist()):
                 if part != NO_PART and self._has_tool(part, period):
-                    self.mounting.runs[part, machine, period] = True
+                    self._mount(part, machine, period)
                     self.mounting.carried[machine, period] = part
                 else:
                     self.on_machine[machine] = NO_PART
 
+    def _mount(self, part: int, machine: int, period: int) -> None:
+        self.mounting.runs[part, machine, period] = True
+        self.machines_of[part, period].append(machine)
+
     def _has_tool(self, part: int, period: int) -> bool:
-        return self.mounting.runs[part, :, period].sum() < self.tables.tools[part]
+        return len(self.machines_of[part, period]) < self.tables.tools[part]
 
     def _room(self, part: int, free_hours: np.ndarray) -> np.ndarray:
         """The pieces that fit in each machine's free hours."""
@@ -116,10 +127,12 @@ class _Shop:
     def _fill_runs(self, part: int, period: int, wanted: float) -> float:
         """Make up to `wanted` more pieces where the part already runs in the period. Returns how many."""
         made = 0.0
-        for machine in np.flatnonzero(self.mounting.runs[part, :, period]) if wanted > 0 else ():
-            pieces = min(wanted - made, self._room(part, self.free_hours[:, period])[machine])
+        for machine in self.machines_of[part, period] if wanted > 0 else ():
+            piece_hours = self.tables.piece_hours[part, machine]
+            room = max(0, self.free_hours[machine, period] + ROUNDING_HOURS) // piece_hours if piece_hours else wanted
+            pieces = min(wanted - made, room)
             self.pieces[part, machine, period] += pieces
-            self.free_hours[machine, period] -= pieces * self.tables.piece_hours[part, machine]
+            self.free_hours[machine, period] -= pieces * piece_hours
             made += pieces
         return made
 
@@ -137,7 +150,7 @@ class _Shop:
                 room >= wanted - made, after_setup - (wanted - made) * tables.piece_hours[part], np.inf
             )
             machine = int(left_over.argmin() if np.isfinite(left_over).any() else room.argmax())
-            self.mounting.runs[part, machine, period] = True
+            self._mount(part, machine, period)
             self.on_machine[machine] = part
             self.free_hours[machine, period] = after_setup[machine]
             self.free_crew_hours[period] -= tables.setup_crew_hours[part, machine]

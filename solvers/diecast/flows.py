@@ -7,16 +7,14 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from solvers.compiled import kernel
 from solvers.diecast import simplex
+from solvers.diecast.pivoting import WHOLE, finish, make_whole, set_all_bounds
 from solvers.diecast.schedule import Mounting, Schedule
-from solvers.diecast.simplex import GROUND, SOLVED, UNFINISHED, Network, optimise, set_bounds, settle
+from solvers.diecast.simplex import GROUND, Network
 from solvers.diecast.tables import Tables, tolerated
 from solvers.stop import Stop
 
-PIVOTS_PER_CALL = 5000
 FORBIDDING = 1e3
-WHOLE = 1e-6
 
 
 @dataclass(frozen=True)
@@ -85,9 +83,7 @@ class Flows:
     ) -> Network | None:
         """The optimal flows, or None if time runs out. Each run keeps back the hours of `spare_pieces`."""
         tables, arcs = self.tables, self._priced_arcs(strictness)
-        run_arcs = self.run_arcs[self._routes]
-        arcs["cost"][run_arcs] = self._tie_breaks
-        arcs["upper"][run_arcs] *= mounting.runs[self._routes]
+        arcs["upper"][self.run_arcs[self._routes]] *= mounting.runs[self._routes]
         taken = (
             mounting.setups * tables.setup_hours[..., None]
             + mounting.runs * spare_pieces * tables.piece_hours[..., None]
@@ -107,12 +103,11 @@ class Flows:
         arcs, hours = self._priced_arcs(FORBIDDING), tolerated(self.tables.hours)
         if (net := self._optimum(arcs, hours, stop)) is None:
             return None
+        arcs["cost"][self.run_arcs[self._routes]] = 0.0
         bound = -self._dual_cost(arcs, hours, net)
-        if net.tally[0]["shortfall"] > WHOLE:
-            arcs["cost"] = arcs["shortfall"]
-            if (net := self._optimum(arcs, hours, stop)) is not None:
-                return Relaxed(bound, self._dual_cost(arcs, hours, net))
-        return Relaxed(bound, 0.0)
+        # The same prices put a floor under the penalties alone.
+        arcs["cost"] *= arcs["shortfall"]
+        return Relaxed(bound, max(0.0, self._dual_cost(arcs, hours, net) / arcs["cost"].max()))
 
     def schedule(self, mounting: Mounting, stop: Stop) -> Schedule | None:
         """Whole pieces for a mounting, with as little shortfall as can be found."""
@@ -123,7 +118,7 @@ class Flows:
             fractional_shortfall = net.tally[0]["shortfall"]
             if spare_pieces:
                 self._round_up(net, mounting)
-            if not _make_whole(net, self.run_arcs.T[mounting.runs.T][::-1].copy()):
+            if not make_whole(net, self.run_arcs.T[mounting.runs.T][::-1].copy(), stop):
                 continue
             flow = np.rint(net.arcs["flow"])
             pieces = np.where(mounting.runs, flow[self.run_arcs], 0.0)
@@ -141,10 +136,11 @@ class Flows:
         lower[runs] = np.ceil(net.arcs["flow"][runs] - WHOLE)
         setup_hours = (mounting.setups * self.tables.setup_hours[..., None]).sum(axis=0)
         lower[self.idle_arcs] = np.minimum(setup_hours, self.tables.hours)
-        _set_all_bounds(net, lower[: len(self._arcs)], upper[: len(self._arcs)])
+        set_all_bounds(net, lower[: len(self._arcs)], upper[: len(self._arcs)])
 
     def _priced_arcs(self, strictness: float | np.ndarray) -> np.ndarray:
         arcs, periods = self._arcs.copy(), self.tables.shape[2]
+        arcs["cost"][self.run_arcs[self._routes]] = self._tie_breaks
         # A shortfall costs a little less each period, so that it is put where the pieces are due.
         penalty = strictness * self._burden[:, None] * np.linspace(1.01, 1, periods)
         arcs["cost"][self._shortfall_arcs] = np.maximum(0, self.tables.margin.max(axis=1, keepdims=True)) + penalty
@@ -156,12 +152,8 @@ class Flows:
     def _optimum(self, arcs: np.ndarray, hours: np.ndarray, stop: Stop) -> Network | None:
         first_basis = np.concatenate([self._delivery_arcs.ravel(), self.idle_arcs.ravel()])
         net = simplex.assemble(arcs, first_basis, self._supply(hours))
-        _set_all_bounds(net, arcs["lower"].copy(), arcs["upper"].copy())
-        while (outcome := optimise(net, np.inf, PIVOTS_PER_CALL)) == UNFINISHED:
-            if stop():
-                return None
-        settle(net, True)
-        return net if outcome == SOLVED else None
+        set_all_bounds(net, arcs["lower"].copy(), arcs["upper"].copy())
+        return net if finish(net, stop) else None
 
     def _dual_cost(self, arcs: np.ndarray, hours: np.ndarray, net: Network) -> float:
         """A lower limit on the cost that any prices prove, so it does not rest on the simplex being right."""
@@ -173,40 +165,3 @@ class Flows:
 
 def _mean_by_part(tables: Tables, by_route: np.ndarray) -> np.ndarray:
     return (by_route * tables.fits).sum(axis=1) / np.maximum(1, tables.fits.sum(axis=1))
-
-
-@kernel
-def _set_all_bounds(net: Network, lower: np.ndarray, upper: np.ndarray) -> None:
-    for index in range(len(lower)):
-        set_bounds(net, index, lower[index], upper[index])
-
-
-@kernel
-def _make_whole(net: Network, runs: np.ndarray) -> bool:
-    """Fix each fractional run at the better whole number beside it, and let the others adjust.
-
-    Late runs come first, since an earlier run can make up for a later one but not the reverse.
-    """
-    pivots = 10 * len(net.nodes)
-    if optimise(net, np.inf, pivots) != SOLVED:
-        return False
-    settle(net, True)
-    fractional = True
-    while fractional:
-        fractional = False
-        for index in runs:
-            flow = net.arcs[index].flow
-            if abs(flow - np.rint(flow)) <= WHOLE:
-                continue
-            fractional = True
-            set_bounds(net, index, np.ceil(flow), np.ceil(flow))
-            cost_up = net.tally[0].cost if optimise(net, np.inf, pivots) == SOLVED else np.inf
-            settle(net, False)
-            set_bounds(net, index, np.floor(flow), np.floor(flow))
-            if optimise(net, cost_up, pivots) != SOLVED:
-                settle(net, False)
-                set_bounds(net, index, np.ceil(flow), np.ceil(flow))
-                if optimise(net, np.inf, pivots) != SOLVED:
-                    return False
-            settle(net, True)
-    return True

@@ -2,6 +2,7 @@
 
 import math
 import threading
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,25 +19,28 @@ from solvers.errors import Message
 from solvers.search import Search
 from solvers.stop import Stop
 
+GRACE_SECONDS = 0.15
 SURELY_SHORT_PIECES = 0.01
 EXPLAINING = Cooling(first=STRICTEST / 5, last=0.1)
 EXPLAINING_MOVES_PER_CHOICE = 500
 MOVES_PER_BATCH = 1000
+# Its one run comes to a piece and a half, so that rounding has work to do.
 SMALLEST = Problem(
     kind="diecast",
     version=1,
     periods=[Period(id="W")],
-    machines=[Machine(id="M", hours=1)],
-    parts=[Part(id="P", demand_min=[1], machines={"M": Route(hours_per_piece=1, setup_hours=0, setup_cost=0)})],
+    machines=[Machine(id="M", hours=2)],
+    parts=[Part(id="P", demand_min=[2], machines={"M": Route(hours_per_piece=1, setup_hours=0.5, setup_cost=0)})],
 )
 
 
 def prepare() -> None:
     """Load the kernels by using them on the smallest of problems."""
     flows, unhurried = Flows(tabulate(SMALLEST)), Stop(math.inf)
-    chain = Chain(flows, Mounting.bare(flows.tables), new_dice(0), strictness=1.0)
-    chain.advance(1, 1.0, unhurried)
-    flows.schedule(chain.best, unhurried)
+    mounting = Mounting.bare(flows.tables)
+    mounting.runs[:] = True
+    Chain(flows, mounting, new_dice(0), strictness=1.0).advance(1, 1.0, unhurried)
+    flows.schedule(mounting, unhurried)
 
 
 class Planner:
@@ -46,6 +50,7 @@ class Planner:
         self.tables, self.search, self.flows = tables, search, Flows(tables)
         self.choices = int(tables.fits.sum()) * tables.shape[2]
         self.impossible = False
+        self.submit_seconds = 0.0  # how long a search must leave for its result to be rounded
         self.warm = None if search.warm_start is None else read_mounting(tables, search.warm_start)
         self.guide: Mounting | None = None  # a rounded linear relaxation, for each thread to start from once
         self.best = Schedule(Mounting.bare(tables), np.zeros(tables.shape), np.zeros(tables.demand_min.shape))
@@ -56,27 +61,31 @@ class Planner:
     def finished(self) -> bool:
         return self.impossible or self.search.proved
 
-    def start(self) -> None:
+    def start(self, attempts: int | None = None) -> None:
+        """Find a first plan, from the warm start or `attempts` of the constructive method, and a first bound."""
         search = self.search
         if search.warm_start is not None and search.checker(search.problem, search.warm_start).valid:
             search.offer(search.warm_start)
         if self.warm is not None:
             self.submit(self.warm)
-        if search.best is None and (built := construct(self.tables, search.stop.share(0.3))) is not None:
+        if search.best is None and (built := construct(self.tables, search.stop.share(0.4), attempts)) is not None:
             self.submit_schedule(built)
             self.submit(built.mounting)
         search.prove_bound(self.flows.sales_bound())
         self.impossible = bool(shortfall.beyond_any_plan(self.tables))
-        if not self.impossible and (relaxed := self.flows.relax(search.stop.share(0.3))) is not None:
+        if not self.impossible and (relaxed := self.flows.relax(search.stop.share(0.2))) is not None:
             search.prove_bound(relaxed.bound)
             self.impossible = relaxed.pieces_short > SURELY_SHORT_PIECES
 
     def submit(self, mounting: Mounting) -> bool:
         """Give a mounting its best whole pieces, and say whether that made a plan. It may run just past the limit."""
         stop = self.search.stop
-        grace = Stop(0.2 if stop.cancelled() else min(1.0, stop.remaining + 0.03 * stop.seconds + 0.2))
+        grace = Stop(stop.remaining + 0.02 * stop.seconds + GRACE_SECONDS)
+        grace = replace(grace, cancelled=lambda: grace.elapsed > GRACE_SECONDS and stop.cancelled())
         schedule = self.flows.schedule(mounting, grace)
-        return schedule is not None and self.submit_schedule(schedule)
+        is_plan = schedule is not None and self.submit_schedule(schedule)
+        self.submit_seconds = max(grace.elapsed, 0.5 * self.submit_seconds)
+        return is_plan
 
     def submit_schedule(self, schedule: Schedule) -> bool:
         rank = (schedule.shortfall(self.tables).sum(), -schedule.objective(self.tables))

@@ -15,7 +15,7 @@ from solvers.compiled import kernel, step
 FEASIBLE = 1e-7
 # A pivot this small beside its terms is what rounding left of a loop whose gains cancel.
 CANCELLED = 1e-8
-WAITING_ARCS_COMPARED = 12
+WAITING_ARCS_COMPARED = 1000
 
 SOLVED, GIVEN_UP, UNFINISHED = range(3)
 

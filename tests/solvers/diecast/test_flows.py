@@ -11,10 +11,11 @@ from solvers.diecast.flows import FORBIDDING, Flows
 from solvers.diecast.model import TightModel
 from solvers.diecast.prices import price_hours
 from solvers.diecast.schedule import Mounting, within_limits, write_plan
+from solvers.diecast.shortfall import beyond_any_plan
 from solvers.diecast.tables import tabulate
 from solvers.registry import check
 from solvers.stop import Stop
-from tests.solvers.diecast.plants import random_plant
+from tests.solvers.diecast.plants import enumerate_best, random_plant
 
 UNHURRIED = Stop(10**6)
 
@@ -58,3 +59,16 @@ def test_priced_hours_come_close_to_the_linear_bound():
     tables = tabulate(generate(1, parts=8, periods=8))
     linear = mip.solve(TightModel(tables).model, UNHURRIED, relax=True)
     assert price_hours(tables, UNHURRIED).bound == pytest.approx(linear.bound, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(20))
+def test_no_quick_bound_cuts_off_the_best_plan(seed):
+    problem = random_plant(seed, parts=3, machines=1, periods=3, hours=4, load=0.5)
+    fixed = [part.model_copy(update={"demand_max": part.demand_min}) for part in problem.parts]
+    problem = problem.model_copy(update={"parts": fixed})
+    tables, best = tabulate(problem), enumerate_best(problem)
+    relaxed = Flows(tables).relax(UNHURRIED)
+    if relaxed.pieces_short > 0.01 or beyond_any_plan(tables):
+        assert best is None
+    elif best is not None:
+        assert min(relaxed.bound, price_hours(tables, UNHURRIED).bound) >= best - 1e-6

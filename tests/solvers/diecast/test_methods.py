@@ -7,8 +7,10 @@ import pytest
 
 from benchmarks import lot_sizing
 from solvers.base import gap
+from solvers.diecast.flows import Flows
 from solvers.diecast.plain import BASELINES
 from solvers.diecast.plan import Run
+from solvers.diecast.tables import tabulate
 from solvers.registry import METHODS, check, read_problem
 from solvers.search import Search
 from solvers.solving import solve
@@ -150,3 +152,16 @@ def test_the_lot_sizing_benchmark_tabulates_and_keeps_its_problems(tmp_path, cap
     lot_sizing.main(["--problems", "1", "--parts", "4", "--periods", "3", "--threads", "1", "--write", str(tmp_path)])
     assert "| 1 | optimal |" in capsys.readouterr().out
     assert read_problem((tmp_path / "lot-sizing-1.json").read_text()) == lot_sizing.generate(1, 4, 3)
+
+
+def test_an_overloaded_plant_is_told_cuts_that_cover_its_overload():
+    data = benchmark("p13-m7-t7").model_dump()
+    for part in data["parts"]:
+        part["demand_min"] = [int(0.95 * most) for most in part["demand_max"][:2]] + part["demand_min"][2:]
+    result = solve(read_problem(data), time_limit=300, threads=1)
+    assert result.plan.status == "infeasible"
+    parts, periods = {part["id"]: part for part in data["parts"]}, [period["id"] for period in data["periods"]]
+    for cut in (reason.fields for reason in result.reasons if reason.template.startswith("The closest")):
+        parts[cut["part"]]["demand_min"][periods.index(cut["period"])] -= cut["amount"]
+    relaxed = Flows(tabulate(read_problem(data))).relax(Stop(300))
+    assert relaxed.pieces_short < 0.01
