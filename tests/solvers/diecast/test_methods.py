@@ -157,8 +157,8 @@ def test_the_lot_sizing_benchmark_tabulates_and_keeps_its_problems(tmp_path, cap
 def test_an_overloaded_plant_is_told_cuts_that_cover_its_overload():
     data = benchmark("p13-m7-t7").model_dump()
     for part in data["parts"]:
-        part["demand_min"] = [int(0.95 * most) for most in part["demand_max"][:2]] + part["demand_min"][2:]
-    result = solve(read_problem(data), time_limit=300, threads=1)
+        part["demand_min"][0] = part["demand_max"][0] = 2 * part["demand_min"][0]
+    result = solve(read_problem(data), time_limit=300, iterations=10, threads=1)
     assert result.plan.status == "infeasible"
     parts, periods = {part["id"]: part for part in data["parts"]}, [period["id"] for period in data["periods"]]
     for cut in (reason.fields for reason in result.reasons if reason.template.startswith("The closest")):
