@@ -115,7 +115,8 @@ class _Worker:
         return self._affords(CHOICES_BRANCHED_PER_SECOND if self.planner.search.best else CHOICES_RELAXED_PER_SECOND)
 
     def _affords(self, choices_per_second: int) -> bool:
-        seconds = self.stop.seconds if self.stop.iterations is None else 0
+        """A search that is told its iterations does only small models, unless it has no plan."""
+        seconds = self.stop.seconds if self.stop.iterations is None or self.planner.search.best is None else 0
         return self.planner.choices <= max(FEW_CHOICES, choices_per_second * seconds)
 
     def _relax(self, stop: Stop) -> None:

@@ -93,10 +93,9 @@ def _running_orders(schedule: Schedule, machine: int) -> list[list[int]]:
 def read_mounting(tables: Tables, plan: Plan) -> Mounting:
     """What still applies of a plan that may have been made for other data."""
     problem = tables.problem
-    part_number, machine_number, period_number = (
-        {record.id: index for index, record in enumerate(records)}
-        for records in (problem.parts, problem.machines, problem.periods)
-    )
+    part_number = {part.id: index for index, part in enumerate(problem.parts)}
+    machine_number = {machine.id: index for index, machine in enumerate(problem.machines)}
+    period_number = {period.id: index for index, period in enumerate(problem.periods)}
     mounting = Mounting.bare(tables)
     first, last = mounting.carried.copy(), mounting.carried.copy()
     for run in plan.runs:

@@ -37,7 +37,7 @@ def beyond_any_plan(tables: Tables) -> list[Message]:
 
 
 def of_schedule(tables: Tables, schedule: Schedule) -> list[Message]:
-    """The cuts in minimum demand that would make this schedule a plan, the earliest first."""
+    """The cuts in minimum demand that would make this schedule a plan, the largest first."""
     short = schedule.shortfall(tables)
     return _cut(
         [
@@ -47,7 +47,7 @@ def of_schedule(tables: Tables, schedule: Schedule) -> list[Message]:
                 amount=int(short[part, period]),
                 period=tables.problem.periods[period].id,
             )
-            for period, part in np.argwhere(short.T).tolist()
+            for part, period in sorted(np.argwhere(short).tolist(), key=lambda place: -short[place[0], place[1]])
         ]
     )
 
