@@ -11,6 +11,9 @@ from orders.access import Ability, can, plants_of
 # A plant's sections: the name of each one's route, and its label. A page marks its own by starting with that path.
 SECTIONS = [
     ("plan", _("Plan")),
+    ("cycles", _("Cycles")),
+    ("reports", _("Reports")),
+    ("history", _("History")),
     ("plant-data", _("Plant data")),
 ]
 

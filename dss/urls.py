@@ -5,6 +5,9 @@ from dss.views import home
 # Each of these modules lists its own pages, which all lie under a plant's address.
 PLANT_PAGES = [
     "dss.views.plan",
+    "dss.views.cycles",
+    "dss.views.reports",
+    "dss.views.history",
     "orders.views.lines",
     "orders.views.plant",
     "orders.views.pairs",

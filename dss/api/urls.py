@@ -7,6 +7,10 @@ MODULES = [
     "dss.api.order_lines",
     "dss.api.tables",
     "dss.api.runs",
+    "dss.api.releases",
+    "dss.api.heats",
+    "dss.api.reports",
+    "dss.api.history",
 ]
 
 app_name = "api"

@@ -6,8 +6,18 @@ Shared code asks for a job's module with `job(plant, name)`, and so never branch
 
 `release`: `real_problem(run)`, its problem file under the plant's real capacities; `shares(run)`, by line id the good
 castings that its plan commits and the castings that it makes; `freeze(change, release, commitments)` and
-`thaw(change, release)`, which store and undo the kind's own part; `scrap_stages(release)`, names by code; and
-`precedes_making(release, stage)`, true where scrap is a casting never made.
+`thaw(change, release)`, which store and undo the kind's own part; `scrap_stages(release)`, names by code;
+`precedes_making(release, stage)`, true where scrap is a casting never made; and `conflicts(release)`, sentences on
+equipment that no longer suits the plan. A snapshot's `facts` need `delivery`, and may have `stages`.
+
+`pour_form`: `PourForm`, a `dss.releases.forms.ReleaseForm` whose `save` sets each commitment's `made`.
+
+`papers`: `papers(release)`, a list of `dss.releases.papers.Paper`.
+
+`report`: `MEASURES`, labels and units by key, and the keys that are `HEADLINES`, `COMPARED` and `TRENDED`; `UNITS`, the
+words for each unit of load; `BASELINE`, the method that stands for shop practice; `planned(run, plan)`, with its
+`measures`, `loads`, `late` keys and each line's `shares`; `actual(release, earnings)`, the same measures once poured,
+given revenue and margin once closed; and `worths(run, problem, plan)`, of one more unit of each load.
 """
 
 from dataclasses import dataclass

@@ -38,7 +38,7 @@ class Release(models.Model):
     delivery = models.DateField(help_text="The day on which the plan delivers.")
     closed_on = models.DateField(null=True, blank=True, help_text="The day on which it did deliver.")
     facts = models.JSONField(help_text="The run's facts, and whatever the kind needs to undo the release.")
-    figures = models.JSONField(default=dict, help_text="The plan's own figures, which never change.")
+    figures = models.JSONField(default=dict, help_text="See `dss.releases.measuring`.")
     appraisal = models.JSONField(null=True, blank=True, help_text="See `dss.releases.appraisal`.")
     released_at = models.DateTimeField()
     updated_at = models.DateTimeField()
@@ -106,6 +106,11 @@ class Commitment(models.Model):
     def good(self) -> int:
         """Good castings, if nothing more goes wrong."""
         return (self.planned - self.lost if self.made is None else self.made) - self.scrapped
+
+    @property
+    def returned(self) -> int:
+        """Castings that were taken out of the book, and have gone back."""
+        return max(0, self.castings - self.in_progress - self.delivered - self.stocked)
 
 
 class Scrap(models.Model):

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
 from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
+from dss.releases.measuring import actual_measures
 from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
@@ -30,8 +31,7 @@ def close_cycle(
         if _is_repeat(release, good, day):
             return release
         commitments = open_commitments(release)
-        if release.state != Release.State.POURED:
-            raise ConflictError(_("Record the pour of cycle %(cycle)d before closing it.") % {"cycle": release.cycle})
+        require_poured(release)
         day = day or change.plant.today()
         if faults := [*_day_faults(release, day), *_count_faults(release, commitments, good)]:
             raise InvalidDataError(*faults)
@@ -40,8 +40,14 @@ def close_cycle(
         release.state, release.closed_on = Release.State.CLOSED, day
         settle(change, release, commitments)
         _stock(change, commitments)
+        release.figures["actual"] = actual_measures(release, commitments)
         note_event(change, release, ReleaseEvent.Action.CLOSED, sum(each.delivered for each in commitments))
     return release
+
+
+def require_poured(release: Release) -> None:
+    if release.state == Release.State.RELEASED:
+        raise ConflictError(_("Record the pour of cycle %(cycle)d before closing it.") % {"cycle": release.cycle})
 
 
 def serves_order(commitment: Commitment) -> bool:

@@ -1,4 +1,4 @@
-"""Keeps the order book's quantities in step with a release. Everything here runs inside `changing`."""
+"""Keeps the order book's quantities in step with a release. Whatever writes here runs inside `changing`."""
 
 from collections.abc import Iterable, Sequence
 
@@ -14,13 +14,21 @@ from orders.writing import Change
 COUNTS = ["lost", "made", "scrapped", "in_progress", "delivered", "stocked"]
 
 
+def require_standing(release: Release) -> None:
+    if release.state == Release.State.WITHDRAWN:
+        raise ConflictError(_("This plan for cycle %(cycle)d was withdrawn.") % {"cycle": release.cycle})
+
+
+def require_in_shop(release: Release) -> None:
+    require_standing(release)
+    if release.state == Release.State.CLOSED:
+        raise ConflictError(_("Cycle %(cycle)d is closed, and can no longer be changed.") % {"cycle": release.cycle})
+
+
 def open_commitments(release: Release) -> list[Commitment]:
     """Read a release anew, now that the plant is locked. It must still be in the shop."""
     release.refresh_from_db()
-    if release.state == Release.State.WITHDRAWN:
-        raise ConflictError(_("This plan for cycle %(cycle)d was withdrawn.") % {"cycle": release.cycle})
-    if release.state == Release.State.CLOSED:
-        raise ConflictError(_("Cycle %(cycle)d is closed, and can no longer be changed.") % {"cycle": release.cycle})
+    require_in_shop(release)
     return list(release.commitments.select_related("line"))
 
 
@@ -49,7 +57,7 @@ def store(rows: Sequence[Model], fields: list[str]) -> None:
 
 def note_event(change: Change, release: Release, action: str, castings: int, note: str = "") -> None:
     release.updated_at = change.at
-    release.save(update_fields=["state", "closed_on", "facts", "updated_at"])
+    release.save(update_fields=["state", "closed_on", "facts", "figures", "updated_at"])
     ReleaseEvent.objects.create(
         release=release, action=action, castings=castings, note=note, user=change.user, at=change.at
     )

@@ -12,6 +12,7 @@ from dss.cycles import next_cycle
 from dss.kinds import job
 from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
 from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
+from dss.releases.measuring import figures_at_release
 from dss.sentences import say
 from dss.staleness import changes_under
 from orders import bulk
@@ -43,6 +44,7 @@ def release_run(run: Run, user: User | None) -> Release:
         commitments = _commit(release, kind.shares(run))
         kind.freeze(change, release, commitments)
         settle(change, release, commitments)
+        release.figures = figures_at_release(run, commitments)
         note_event(change, release, ReleaseEvent.Action.RELEASED, sum(each.castings for each in commitments))
     return release
 

@@ -15,6 +15,7 @@ from kombu.transport import sqlalchemy
 
 from dss.celery import app
 from dss.models import Run, Worker
+from dss.releases.appraisal import appraise_next
 from dss.runs.compiling import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
@@ -42,7 +43,7 @@ def serve() -> None:
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
     threading.Thread(target=_watch, daemon=True).start()
     kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]
-    threading.Thread(target=prepare_worker, args=(kinds, _ready.set), daemon=True).start()
+    threading.Thread(target=_prepare_then_appraise, args=(kinds,), daemon=True).start()
     # The SQLite transport is polled, and by default only once a second. As an option this would reach SQLAlchemy.
     sqlalchemy.Transport.polling_interval = POLL_SECONDS
     celery = app.Worker(
@@ -103,6 +104,18 @@ def _tidy() -> None:
         logger.warning("Old runs could not be deleted: %s", error)
     finally:
         connection.close()
+
+
+def _prepare_then_appraise(kinds: list[str]) -> None:
+    """In this order, so that an appraisal never compiles in the process that a planner's run needs."""
+    prepare_worker(kinds, _ready.set)
+    while not _shutdown.wait(WATCH_SECONDS):
+        try:
+            close_old_connections()
+            while not _shutdown.is_set() and appraise_next():
+                pass
+        except DatabaseError as error:
+            logger.warning("The database is out of reach: %s", error)
 
 
 def _watch() -> None:

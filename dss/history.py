@@ -1,0 +1,124 @@
+"""Who changed, released or closed what, and when. All that one transaction wrote is one entry, however many rows."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from typing import Any
+
+from django.apps import apps
+from django.db.models import Count, QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from dss.history_rows import describe_row
+from dss.models import Release, ReleaseEvent
+from orders import formats
+from orders.models import Customer, OrderLine, Part, Plant
+
+SUBJECTS = {
+    "cycles": gettext_lazy("Cycles"),
+    "orders": gettext_lazy("Order book"),
+    "plant": gettext_lazy("Plant data"),
+    "planning": gettext_lazy("Planning"),
+}
+ROWS_DESCRIBED = 3
+
+
+@dataclass
+class Entry:
+    """`details` describe its first few rows, and `more` counts the rest."""
+
+    at: datetime
+    user: str | None = None
+    subject: str = ""
+    summary: str = ""
+    details: list[str] = field(default_factory=list)
+    more: int = 0
+    release: Release | None = None
+
+
+class History:
+    """A plant's entries, newest first, read a slice at a time as a paginator asks for them."""
+
+    def __init__(self, plant: Plant, subject: str = "", user: str = "", order: str = "") -> None:
+        all_events = ReleaseEvent.objects.filter(release__plant=plant)
+        self.events = all_events if subject in ("", "cycles") else all_events.none()
+        # What a release does to lines, furnaces and stock is part of its own entry.
+        self.tables = {
+            model: rows.exclude(history_date__in=all_events.values("at"))
+            for model, rows in _tables(plant).items()
+            if subject in ("", _subject_of(model))
+        }
+        if user:
+            self.events = self.events.filter(user__username=user)
+            self.tables = {model: rows.filter(history_user__username=user) for model, rows in self.tables.items()}
+        if order:
+            self.events = self.events.filter(
+                at__in=OrderLine.history.filter(plant=plant, order=order).values("history_date")
+            )
+            self.tables = {model: rows.filter(order=order) for model, rows in self.tables.items() if model is OrderLine}
+        stamps = [rows.order_by().values_list("history_date") for rows in self.tables.values()]
+        self.moments = self.events.order_by().values_list("at").union(*stamps).order_by("-at")
+
+    def __len__(self) -> int:
+        return self.moments.count()
+
+    def __getitem__(self, page: slice) -> list[Entry]:
+        entries = {at: Entry(at) for (at,) in self.moments[page]}
+        for event in self.events.filter(at__in=entries).select_related("release", "user"):
+            _tell_event(entries[event.at], event)
+        for model, rows in self.tables.items():
+            groups = rows.filter(history_date__in=entries).order_by("history_type")
+            for at, kind, user, count in groups.values_list(
+                "history_date", "history_type", "history_user__username"
+            ).annotate(Count("pk")):
+                entries[at].user = user
+                _tell_rows(entries[at], model, rows.filter(history_date=at, history_type=kind), kind, count)
+        return list(entries.values())
+
+
+def _tables(plant: Plant) -> dict[Any, QuerySet[Any]]:
+    """Every model that keeps a history and belongs to a plant, so a new one needs no mention here."""
+    models: list[Any] = [model for model in apps.get_models() if hasattr(model, "history") and hasattr(model, "plant")]
+    tables = {model: model.history.filter(plant=plant) for model in dict.fromkeys([OrderLine, *models])}
+    return {Plant: Plant.history.filter(id=plant.pk)} | tables
+
+
+def _subject_of(model: Any) -> str:
+    if model in (OrderLine, Part, Customer):
+        return "orders"
+    return "plant" if model._meta.app_label == "orders" else "planning"
+
+
+def _tell_event(entry: Entry, event: ReleaseEvent) -> None:
+    entry.user, entry.subject, entry.release = event.user and event.user.username, "cycles", event.release
+    entry.summary = event_sentence(event)
+    entry.details = [event.note] if event.note else []
+
+
+def event_sentence(event: ReleaseEvent) -> str:
+    sentences = {
+        "released": _("Cycle %(cycle)d was released, taking %(castings)s from the book."),
+        "withdrawn": _("Cycle %(cycle)d was withdrawn, returning %(castings)s to the book."),
+        "poured": _("The pour of cycle %(cycle)d was recorded: %(castings)s."),
+        "scrapped": _("Scrap was recorded in cycle %(cycle)d: %(castings)s."),
+        "unscrapped": _("Scrap in cycle %(cycle)d was taken back: %(castings)s."),
+        "closed": _("Cycle %(cycle)d was closed, delivering %(castings)s."),
+    }
+    count = {"count": formats.number(event.castings)}
+    castings = ngettext("%(count)s casting", "%(count)s castings", event.castings) % count
+    return sentences[event.action] % {"cycle": event.release.cycle, "castings": castings}
+
+
+def _tell_rows(entry: Entry, model: Any, rows: QuerySet[Any], kind: str, count: int) -> None:
+    sentences = {
+        "+": ngettext("%(table)s: %(count)s row added.", "%(table)s: %(count)s rows added.", count),
+        "~": ngettext("%(table)s: %(count)s row changed.", "%(table)s: %(count)s rows changed.", count),
+        "-": ngettext("%(table)s: %(count)s row deleted.", "%(table)s: %(count)s rows deleted.", count),
+    }
+    sentence = sentences[kind] % {"table": capfirst(model._meta.verbose_name_plural), "count": formats.number(count)}
+    entry.subject, entry.summary = entry.subject or _subject_of(model), f"{entry.summary} {sentence}".strip()
+    room = max(0, ROWS_DESCRIBED - len(entry.details))
+    described = [describe_row(model, row) for row in rows.order_by("pk")[:room]]
+    entry.details += described
+    entry.more += count - len(described)

@@ -1,0 +1,57 @@
+"""One stored version of a row, in words."""
+
+from datetime import date
+from typing import Any
+
+from django.core.exceptions import ObjectDoesNotExist
+from django.db.models import Field
+from django.utils.text import Truncator, capfirst
+from django.utils.translation import gettext as _
+
+from orders import formats
+
+UNTOLD = ("updated_at", "version")
+LONGEST_VALUE = 80
+
+
+def describe_row(model: Any, row: Any) -> str:
+    """Its name and, for a change, each field that differs from the version before."""
+    name = _name(model, row)
+    before = model.history.filter(id=row.id, pk__lt=row.pk).order_by("-pk").first() if row.history_type == "~" else None
+    changes = [
+        _change(column, getattr(before, column.attname), getattr(row, column.attname))
+        for column in row.tracked_fields
+        if before and column.name not in UNTOLD and getattr(before, column.attname) != getattr(row, column.attname)
+    ]
+    return f"{name}: {'; '.join(changes)}" if changes else name
+
+
+def _name(model: Any, row: Any) -> str:
+    try:
+        return str(model(**{column.attname: getattr(row, column.attname) for column in row.tracked_fields}))
+    except ObjectDoesNotExist:  # It is named after a row that has since been deleted.
+        return str(capfirst(model._meta.verbose_name))
+
+
+def _change(column: Field, old: Any, new: Any) -> str:
+    if isinstance(old, dict) and isinstance(new, dict):
+        keys = [key for key in old | new if old.get(key) != new.get(key)]
+        return f"{column.verbose_name} ({', '.join(keys)})"
+    values = {"field": column.verbose_name, "old": _text(column, old), "new": _text(column, new)}
+    return _("%(field)s from %(old)s to %(new)s") % values
+
+
+def _text(column: Any, value: Any) -> str:
+    if value is None or value == "":
+        return formats.MISSING
+    if column.is_relation:
+        past = getattr(column.related_model, "history", None)
+        related = past and past.filter(id=value).order_by("-pk").first()
+        return _name(column.related_model, related) if related else formats.MISSING
+    if isinstance(value, bool):
+        return _("yes") if value else _("no")
+    if isinstance(value, date):
+        return formats.day(value)
+    if isinstance(value, int | float):
+        return formats.number(value, 4)
+    return Truncator(str(dict(column.flatchoices).get(value, value) if column.choices else value)).chars(LONGEST_VALUE)

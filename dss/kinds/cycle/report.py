@@ -1,0 +1,75 @@
+"""What a cycle's report measures in a jobbing foundry."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.kinds.cycle.figures import Figures, figures_of
+from dss.kinds.cycle.pour import with_loads
+from dss.models import Release, Run
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+
+BASELINE = "greedy"
+MEASURES = {
+    "revenue": (_("Revenue"), "money"),
+    "margin": (_("Margin"), "money"),
+    "melt_cost": (_("Melt cost"), "money"),
+    "net_margin": (_("Margin after melt cost"), "money"),
+    "tonnes": (_("Metal poured"), "tonnes"),
+    "heats": (_("Heats"), "count"),
+    "fill": (_("Furnace fill"), "share"),
+}
+HEADLINES = ("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time")
+COMPARED = ("net_margin", "tonnes", "late")
+TRENDED = ("net_margin", "tonnes", "on_time")
+UNITS = {"heats": (_("heats"), _("one more heat")), "hours": (_("h"), _("one more hour"))}
+
+
+def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
+    found = figures_of(run.input.problem, run.input.lines, run.input.facts, plan)
+    return {
+        "measures": _melting(found) | _earnings(found.revenue, found.margin, found),
+        "loads": [
+            *(_load(each.name, each.used / 60, each.capacity / 60, "hours", each.full) for each in found.operations),
+            *(_load(each.name, each.used, each.capacity, "heats", each.full) for each in found.reactors),
+        ],
+        "late": found.late,
+        "shares": {line["key"]: found.moulds.get(line["key"], 0) / line["moulds"] for line in run.input.lines},
+    }
+
+
+def actual(release: Release, earnings: tuple[float, float] | None) -> dict[str, float]:
+    run, heats = release.run, []
+    for heat, as_planned in zip(with_loads(release.heats.order_by("pk")), (run.plan or {})["heats"], strict=True):
+        if heat.melted:
+            heats.append(as_planned | {"items": {str(load.commitment): load.filled for load in heat.loads.all()}})
+    found = figures_of(run.input.problem, [], run.input.facts, {"heats": heats})
+    return _melting(found) | (_earnings(*earnings, found) if earnings else {})
+
+
+def worths(run: Run, problem: Problem, plan: Plan) -> list[dict[str, Any]]:
+    # It loads the solvers, which only a worker needs.
+    from solvers.cycle.worth import worth_of_capacity
+
+    worth, names = worth_of_capacity(problem, plan), run.input.facts["operations"]
+    return [
+        *(_worth(each.id, "heats", worth.heat[each.id]) for each in problem.reactors),
+        *(_worth(names[each.id], "hours", worth.hour[each.id]) for each in problem.operations),
+    ]
+
+
+def _melting(found: Figures) -> dict[str, float]:
+    return {"melt_cost": found.melt_cost, "tonnes": found.tonnes, "heats": len(found.heats), "fill": found.fill}
+
+
+def _earnings(revenue: float, margin: float, found: Figures) -> dict[str, float]:
+    return {"revenue": revenue, "margin": margin, "net_margin": margin - found.melt_cost}
+
+
+def _load(name: str, used: float, capacity: float, unit: str, full: bool) -> dict[str, Any]:
+    return {"name": name, "used": round(used, 2), "capacity": round(capacity, 2), "unit": unit, "full": full}
+
+
+def _worth(name: str, unit: str, worth: float) -> dict[str, Any]:
+    return {"name": name, "unit": unit, "worth": round(worth, 2)}

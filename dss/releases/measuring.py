@@ -1,0 +1,77 @@
+"""A cycle's figures: as planned, frozen at release, and as they came out, frozen at the close."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.kinds import job
+from dss.models import Commitment, Release, Run
+
+# Every kind has these, after its own.
+MEASURES = {
+    "castings": (_("Good castings delivered"), "count"),
+    "scrap": (_("Scrap"), "share"),
+    "on_time": (_("On time"), "share"),
+    "late": (_("Late lines in the book"), "count"),
+}
+
+
+def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
+    """Of the run's own plan, or of another plan for its problem."""
+    own = job(run.plant, "report").planned(run, plan)
+    shares, late = own["shares"], set(own["late"])
+    served = [line for line in run.input.lines if shares[line["key"]]]
+    on_time = _share(sum(line["slack"] >= 0 for line in served), len(served))
+    return {
+        "planned": _rounded(own["measures"] | {"on_time": on_time, "late": len(late)}),
+        "loads": own["loads"],
+        "terms": {
+            term: round(sum(line["terms"][term] * shares[line["key"]] for line in served), 2)
+            for term in job(run.plant, "problem").TERMS
+        },
+        "late": [
+            {name: line[name] for name in ("key", "customer", "due", "revenue")}
+            | {"released": shares[line["key"]] >= 1}
+            for line in run.input.lines
+            if line["key"] in late
+        ],
+    }
+
+
+def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> dict[str, Any]:
+    figures = planned_figures(run, run.plan or {})
+    allowed = sum(each.planned * (1 - 100 / (100 + each.facts.get("scrap_pct", 0))) for each in commitments)
+    scrap = _share(allowed, sum(each.planned for each in commitments))
+    figures["planned"] |= _rounded({"castings": sum(each.castings for each in commitments), "scrap": scrap})
+    return figures
+
+
+def actual_measures(release: Release, commitments: Sequence[Commitment]) -> dict[str, Any]:
+    """Those that are known so far: none before the pour, and money only once the castings are delivered."""
+    if release.state not in (Release.State.POURED, Release.State.CLOSED):
+        return {}
+    kind = job(release.plant, "report")
+    scrap = _share(sum(each.scrapped for each in commitments), sum(each.made or 0 for each in commitments))
+    if release.closed_on is None:
+        return _rounded(kind.actual(release, None) | {"scrap": scrap})
+    revenue, margin = (
+        sum(each.facts[name] * each.delivered / each.facts["castings"] for each in commitments)
+        for name in ("revenue", "margin")
+    )
+    wanted = [each for each in commitments if each.line.status != "cancelled"]
+    kept = sum(_is_in_full(each) and release.closed_on.isoformat() <= each.facts["due"] for each in wanted)
+    delivered = {"castings": sum(each.delivered for each in commitments), "on_time": _share(kept, len(wanted))}
+    return _rounded(kind.actual(release, (revenue, margin)) | delivered | {"scrap": scrap})
+
+
+def _is_in_full(commitment: Commitment) -> bool:
+    return commitment.delivered >= commitment.castings or not commitment.line.open_quantity
+
+
+def _share(part: float, whole: float) -> float | None:
+    return part / whole if whole else None
+
+
+def _rounded(measures: dict[str, Any]) -> dict[str, Any]:
+    return {key: value and round(value, 4) for key, value in measures.items()}

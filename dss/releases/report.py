@@ -1,0 +1,193 @@
+"""The cycle report, put together from what the release has stored. It solves nothing."""
+
+from collections import defaultdict
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.kinds import job
+from dss.models import Release
+from dss.releases import measuring
+from dss.releases.ledger import require_standing
+from orders import formats
+from orders.models import Plant
+
+TREND_CYCLES = 12
+LATE_ROWS = 8
+
+
+@dataclass(frozen=True)
+class Measure:
+    """`unit` is "money", "tonnes", "share" or "count". `baseline` is what shop practice would have planned."""
+
+    key: str
+    label: str
+    unit: str
+    currency: str
+    planned: float | None
+    actual: float | None = None
+    baseline: float | None = None
+
+    @property
+    def heading(self) -> str:
+        unit = {"money": self.currency, "tonnes": "t", "share": "%"}.get(self.unit)
+        return f"{self.label} ({unit})" if unit else self.label
+
+    @property
+    def difference(self) -> float | None:
+        return None if self.planned is None or self.actual is None else round(self.actual - self.planned, 4)
+
+    @property
+    def texts(self) -> dict[str, str]:
+        texts = {name: self._text(getattr(self, name)) for name in ("planned", "actual", "baseline", "difference")}
+        return texts | {"difference": "+" + texts["difference"]} if (self.difference or 0) > 0 else texts
+
+    def _text(self, value: float | None) -> str:
+        if value is None:
+            return formats.MISSING
+        if self.unit == "money":
+            return formats.money(value, self.currency)
+        if self.unit == "tonnes":
+            return f"{formats.number(value, 1)}\u00a0t"
+        return formats.percent(value, 1) if self.unit == "share" else formats.number(value)
+
+
+@dataclass(frozen=True)
+class LateCustomer:
+    """Of its late lines, `left_out` are not released in full, and so will be later still."""
+
+    customer: str
+    lines: list[str]
+    left_out: int
+    revenue: float
+    earliest_due: date
+
+
+def measures_of(plant: Plant, figures: dict[str, Any], baseline: dict[str, Any] | None = None) -> dict[str, Measure]:
+    columns = (figures["planned"], figures.get("actual", {}), baseline or {})
+    return {
+        key: Measure(key, str(label), unit, plant.currency, *(column.get(key) for column in columns))
+        for key, (label, unit) in (job(plant, "report").MEASURES | measuring.MEASURES).items()
+    }
+
+
+def headlines(plant: Plant, measures: dict[str, Measure]) -> list[Measure]:
+    return [measures[key] for key in job(plant, "report").HEADLINES]
+
+
+class Report:
+    def __init__(self, release: Release) -> None:
+        require_standing(release)
+        self.release, self.plant = release, release.plant
+        self.kind = job(self.plant, "report")
+        self.appraised = release.appraisal is not None
+        self.baseline = (release.appraisal or {}).get("baseline")
+        self.objective, self.gap = release.run.objective, release.run.gap
+
+    @cached_property
+    def by_key(self) -> dict[str, Measure]:
+        figures = self.release.figures
+        if "actual" not in figures:
+            figures = figures | {
+                "actual": measuring.actual_measures(self.release, list(self.release.commitments.all()))
+            }
+        return measures_of(self.plant, figures, self.baseline and self.baseline["measures"])
+
+    @property
+    def measures(self) -> list[Measure]:
+        return list(self.by_key.values())
+
+    @property
+    def headlines(self) -> list[Measure]:
+        return headlines(self.plant, self.by_key)
+
+    @property
+    def trended(self) -> list[Measure]:
+        return [self.by_key[key] for key in self.kind.TRENDED]
+
+    @property
+    def compared(self) -> list[Measure]:
+        return [self.by_key[key] for key in self.kind.COMPARED]
+
+    @property
+    def gain(self) -> float | None:
+        return self.baseline and self.baseline["gain"]
+
+    @property
+    def gain_share(self) -> float | None:
+        return (
+            self.baseline["gain"] / abs(self.baseline["objective"]) if (self.baseline or {}).get("objective") else None
+        )
+
+    @property
+    def terms(self) -> list[dict[str, Any]]:
+        labels, amounts = job(self.plant, "problem").TERMS, self.release.figures["terms"]
+        return [{"term": term, "label": str(label), "amount": amounts.get(term, 0)} for term, label in labels.items()]
+
+    @cached_property
+    def loads(self) -> list[dict[str, Any]]:
+        """`worth` is that of one more of its unit, or None until it is known."""
+        worths = {
+            (each["name"], each["unit"]): each["worth"] for each in (self.release.appraisal or {}).get("worths") or []
+        }
+        return [
+            load
+            | {
+                "share": load["used"] / load["capacity"] if load["capacity"] else float(load["used"] > 0),
+                "worth": worths.get((load["name"], load["unit"])),
+                "unit_label": str(self.kind.UNITS[load["unit"]][0]),
+                "one_more": str(self.kind.UNITS[load["unit"]][1]),
+            }
+            for load in self.release.figures["loads"]
+        ]
+
+    @property
+    def bottleneck(self) -> dict[str, Any] | None:
+        """An hour and a heat cannot be compared, so this is where the same share more of capacity earns most."""
+        paying = (load for load in self.loads if load["worth"])
+        return max(paying, key=lambda load: load["worth"] * max(1, load["capacity"]), default=None)
+
+    @cached_property
+    def late(self) -> list[LateCustomer]:
+        by_customer = defaultdict(list)
+        for line in self.release.figures["late"]:
+            by_customer[line["customer"]].append(line)
+        customers = [
+            LateCustomer(
+                customer,
+                [line["key"] for line in lines],
+                sum(not line["released"] for line in lines),
+                round(sum(line["revenue"] for line in lines), 2),
+                date.fromisoformat(min(line["due"] for line in lines)),
+            )
+            for customer, lines in by_customer.items()
+        ]
+        return sorted(customers, key=lambda each: (-len(each.lines), -each.revenue))
+
+    @property
+    def late_in_brief(self) -> list[LateCustomer]:
+        """The worst few, and the rest as one, so that the report stays on one page."""
+        if len(self.late) <= LATE_ROWS:
+            return self.late
+        rest = self.late[LATE_ROWS - 1 :]
+        others = LateCustomer(
+            _("%(count)d other customers") % {"count": len(rest)},
+            [key for each in rest for key in each.lines],
+            sum(each.left_out for each in rest),
+            sum(each.revenue for each in rest),
+            min(each.earliest_due for each in rest),
+        )
+        return [*self.late[: LATE_ROWS - 1], others]
+
+    @cached_property
+    def trend(self) -> list[dict[str, Any]]:
+        """This cycle and those before it, oldest first."""
+        earlier = Release.objects.filter(plant=self.plant, cycle__lt=self.release.cycle).standing()[: TREND_CYCLES - 1]
+        cycles = [(each, list(measures_of(self.plant, each.figures).values())) for each in list(earlier)[::-1]]
+        return [
+            {"cycle": each.cycle, "delivery": each.delivery, "measures": measures}
+            for each, measures in [*cycles, (self.release, self.measures)]
+        ]
