@@ -69,7 +69,7 @@ class Migration(migrations.Migration):
                 ('delivery', models.DateField(help_text='The day on which the plan delivers.')),
                 ('closed_on', models.DateField(blank=True, help_text='The day on which it did deliver.', null=True)),
                 ('facts', models.JSONField(help_text="The run's facts, and whatever the kind needs to undo the release.")),
-                ('figures', models.JSONField(default=dict, help_text="The plan's own figures, which never change.")),
+                ('figures', models.JSONField(default=dict, help_text='See `dss.releases.measuring`.')),
                 ('appraisal', models.JSONField(blank=True, help_text='See `dss.releases.appraisal`.', null=True)),
                 ('released_at', models.DateTimeField()),
                 ('updated_at', models.DateTimeField()),
