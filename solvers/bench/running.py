@@ -8,7 +8,7 @@ import multiprocessing
 import os
 import signal
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Generator
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from importlib import import_module
@@ -47,7 +47,7 @@ def baselines(kind: str) -> dict[str, Callable[[Any, Search[Plan]], None]]:
     return import_module(module).BASELINES if find_spec(module) else {}
 
 
-def run_trials(trials: list[Trial]) -> Iterator[Row]:
+def run_trials(trials: list[Trial]) -> Generator[Row, None, None]:
     """Yield each trial's row, in order, as it ends. Trials of one kind and method should be next to each other."""
     context = multiprocessing.get_context("spawn")
     for _, group in groupby(trials, key=lambda trial: (trial.row.kind, trial.row.method)):

@@ -50,7 +50,7 @@ class Draft(NamedTuple):
 
 
 def blank_like(draft: Draft) -> Draft:
-    return Draft(*map(np.empty_like, draft))
+    return Draft._make(map(np.empty_like, draft))
 
 
 @step

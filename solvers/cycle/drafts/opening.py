@@ -60,7 +60,7 @@ class _Opening:
     def build(self) -> Plan | None:
         for heat, furnace, alloy in zip(self.problem.locked, self.shop.lock_furnace, self.shop.lock_alloy, strict=True):
             self._insert(furnace, len(self.rows[furnace]), _Load(alloy, 0.0, heat.items))
-        for item in sorted(np.flatnonzero(self.left), key=lambda item: -self.book.weight_kg[item]):
+        for item in sorted(np.flatnonzero(self.left).tolist(), key=lambda item: -self.book.weight_kg[item]):
             for load in self.open_loads[self.book.alloy[item]]:
                 self._pour(item, load)
             while self.left[item]:
@@ -91,7 +91,7 @@ class _Opening:
         needed_kg = (self.left * self.book.weight_kg)[self.book.alloy == alloy].sum()
         choices = [
             (heats, -min(capacity_kg[furnace], needed_kg), capacity_kg[furnace], -place, furnace)
-            for furnace in np.flatnonzero(capacity_kg >= self.book.weight_kg[item])
+            for furnace in np.flatnonzero(capacity_kg >= self.book.weight_kg[item]).tolist()
             for place, heats in self._places(furnace, alloy)
         ]
         if not choices:
@@ -111,7 +111,7 @@ class _Opening:
         alloys = [shop.last_alloy[furnace], *(load.alloy for load in self.rows[furnace])]
         there, back = lengths[alloys, alloy], np.append(lengths[alloy, alloys[1:]], 1)
         able = (there != NO_ROUTE) & (back != NO_ROUTE) & (there + back - 1 <= spare)
-        return [(place, there[place] + back[place] - 1) for place in np.flatnonzero(able)]
+        return [(place, there[place] + back[place] - 1) for place in np.flatnonzero(able).tolist()]
 
     def _insert(self, furnace: int, place: int, load: _Load) -> None:
         row = self.rows[furnace]
