@@ -35,6 +35,7 @@ class Walk(NamedTuple):
     heats: Indices  # [alloy, period, furnace]
     best: Indices
     cost: Floats  # [alloy]
+    best_cost: Floats
     totals: Floats  # the cost of `heats`, and of `best`
     price: Floats  # [alloy, period + 1]: where each alloy's next flow starts from
     hours_left: Floats  # [period]
@@ -54,6 +55,7 @@ def new_walk(book: Book, heats: Indices, cost: Floats) -> Walk:
         heats=heats.copy(),
         best=heats.copy(),
         cost=cost.copy(),
+        best_cost=cost.copy(),
         totals=np.full(2, cost.sum()),
         price=np.zeros((len(heats), len(book.cost))),
         hours_left=book.hours - (heats * book.heat_hours).sum(axis=(0, 2)),
@@ -121,7 +123,7 @@ def _any_heat(walk: Walk, dice: Dice, period: int) -> tuple[int, int]:
 
 @step
 def _move(book: Book, walk: Walk, dice: Dice) -> int:
-    """Take a heat away, add one, or both; then make room, by moving heats to the first one's period or dropping them."""
+    """Take a heat away, add one, or both; then make room, by moving other heats or dropping them."""
     alloys, periods, furnaces = walk.heats.shape
     origin, kind, entries = below(dice, periods), below(dice, 10), 0
     alloy, furnace = _any_heat(walk, dice, origin)
@@ -216,6 +218,7 @@ def _accept(walk: Walk, entries: int) -> None:
     if walk.totals[0] < walk.totals[1] - 1e-11 * abs(walk.totals[1]):
         walk.totals[1] = walk.totals[0]
         for alloy in range(walk.heats.shape[0]):
+            walk.best_cost[alloy] = walk.cost[alloy]
             for period in range(walk.heats.shape[1]):
                 for furnace in range(walk.heats.shape[2]):
                     walk.best[alloy, period, furnace] = walk.heats[alloy, period, furnace]

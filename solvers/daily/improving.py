@@ -6,7 +6,7 @@ from contextlib import suppress
 import numpy as np
 
 from solvers.compiled import new_dice
-from solvers.daily.annealing import anneal, new_memory, new_walk, recall
+from solvers.daily.annealing import Walk, anneal, new_memory, new_walk, recall
 from solvers.daily.book import network_of, new_packing
 from solvers.daily.catalogue import Catalogue, Recipe, patterns_of, total_cost
 from solvers.daily.repacking import pack
@@ -39,17 +39,23 @@ class Improver:
             self.cool(stop)
 
     def cool(self, stop: Stop) -> None:
-        book, chosen = self.book, self.catalogue.chosen
-        heats = patterns_of(chosen)
-        walk = new_walk(book, heats, np.array([recipe.cost for recipe in chosen]))
-        moves = int(self.growth * min(FIRST_MOVES_PER_CELL * heats.size + 500, 20_000))
+        """Anneal from the chosen heats. Then settle the best ones, at a temperature that only the trace can feel."""
+        chosen = self.catalogue.chosen
+        walk = new_walk(self.book, patterns_of(chosen), np.array([recipe.cost for recipe in chosen]))
+        moves = int(self.growth * min(FIRST_MOVES_PER_CELL * walk.heats.size + 500, 20_000))
+        self._anneal(walk, moves, None, stop.share(0.9))
+        walk = new_walk(self.book, walk.best, walk.best_cost)
+        self._anneal(walk, moves // 5, np.ptp(self.book.heat_cost - self.catalogue.shop.heat_cost), stop.share(0.5))
+        self.catalogue.choose([self.repack(alloy, pattern, stop) for alloy, pattern in enumerate(walk.best)])
+
+    def _anneal(self, walk: Walk, moves: int, scale: float | None, stop: Stop) -> None:
+        """With no `scale`, the temperature follows the cost for each heat of the best plan so far."""
         batches = max(10, moves // self.batch_moves)
         for heat in np.geomspace(HOT, COLD, batches):
             if stop():
                 break
-            temperature = heat * max(0.0, walk.totals[1]) / (1 + walk.best.sum())
-            anneal(book, self.network, self.packing, self.memory, walk, self.dice, temperature, moves // batches)
-        self.catalogue.choose([self.repack(alloy, pattern, stop) for alloy, pattern in enumerate(walk.best)])
+            temperature = heat * (max(0.0, walk.totals[1]) / (1 + walk.best.sum()) if scale is None else scale)
+            anneal(self.book, self.network, self.packing, self.memory, walk, self.dice, temperature, moves // batches)
 
     def repack(self, alloy: int, pattern: Indices, stop: Stop) -> Recipe:
         """Try to pack a pattern better, harder at each visit."""

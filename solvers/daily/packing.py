@@ -36,7 +36,7 @@ def round_flow(book: Book, net: Network, packing: Packing, alloy: int, pattern: 
             packing.rank[order] = _gain_per_kg(book, net, first + order, period)
             if packing.rank[order] > net.price[period] * (1 + 1e-9) + 1e-9:
                 _pour(book, packing, first, order, packing.pieces[heats, order], (start, end, heats))
-        _pour_by_rank(book, net, packing, (first, orders), (start, end, heats))
+        _pour_by_rank(book, net, packing, first, (start, end, heats))
         start = end
     for order in range(orders):
         while packing.pieces[heats, order]:
@@ -85,9 +85,9 @@ def _gain_per_kg(book: Book, net: Network, order: int, period: int) -> float:
 
 
 @step
-def _pour_by_rank(book: Book, net: Network, packing: Packing, span: tuple[int, int], day: tuple[int, int, int]) -> None:
+def _pour_by_rank(book: Book, net: Network, packing: Packing, first: int, day: tuple[int, int, int]) -> None:
     """Fill what room is left with the pieces that gain most by it, or that the flow pours now."""
-    (first, orders), (start, _, unpoured) = span, day
+    start, _, unpoured = day
     while True:
         best = -1
         for place in range(packing.count[unpoured]):

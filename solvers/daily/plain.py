@@ -66,7 +66,8 @@ class SlotModel:
             if items := {problem.items[self.item[column]].id: int(counts[column]) for column in np.flatnonzero(counts)}:
                 period, name = problem.periods[self.period[slot]].id, self.shop.alloys[alloy]
                 heats.append(Heat(period=period, furnace=problem.furnaces[furnace].id, alloy=name, items=items))
-        return Plan(heats=heats)
+        # Where stock costs nothing, the model is free to pour more than is wanted.
+        return self.shop.plan(self.shop.loads(Plan(heats=heats)))
 
 
 def slots_by_period(shop: Shop) -> np.ndarray:

@@ -18,7 +18,7 @@ COOLING = 30.0
 def pack(
     book: Book, net: Network, packing: Packing, dice: Dice, alloy: int, pattern: Indices, moves: int, resume: bool
 ) -> tuple[float, float]:
-    """Leave a packing in `packing.best`, going on from the one there if `resume`. Returns the flow's cost and its own."""
+    """Leave a packing in `packing.best`, going on from the one there if `resume`. Returns its floor and its cost."""
     floor, first = relax(book, net, alloy, pattern), book.first[alloy]
     if resume:
         heats = open_heats(book, net, packing, alloy, pattern)
@@ -51,7 +51,7 @@ def _keep(book: Book, packing: Packing, alloy: int, heats: int) -> float:
 
 @step
 def _anneal(book: Book, packing: Packing, dice: Dice, alloy: int, heats: int, loss: float, moves: int) -> float:
-    """`loss` is what whole pieces cost over the flow. It sets the temperature, and rules out pieces of greater regret."""
+    """`loss` is what whole pieces cost over the flow. It sets the temperature, and rules out any greater regret."""
     first = book.first[alloy]
     best = _keep(book, packing, alloy, heats)
     above_best, temperature = 0.0, loss / (heats + 1) * 0.1 * 10.0 ** uniform(dice)

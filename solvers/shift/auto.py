@@ -27,6 +27,7 @@ from solvers.shortage import offer_if_valid
 from solvers.stop import Stop
 
 MOST_CELLS_FOR_HIGHS = 3000
+SECONDS_BEFORE_HIGHS = 1.5
 TIE_SECONDS, BALANCING_SECONDS = 1.0, 0.2
 
 
@@ -85,10 +86,9 @@ def finish(planner: Planner) -> None:
 
 
 def _improve(annealer: Annealer, stop: Stop) -> Iterator[None]:
-    """Anneal. Once that stops paying on a small problem, HiGHS gets a turn: it closes gaps that the tree cannot."""
-    planner, rounds = annealer.planner, annealer.run(stop)
-    for _ in zip(range(5), rounds, strict=False):
-        yield
+    """Anneal. If a small problem is still open after a while, HiGHS gets a turn: it closes gaps that the tree cannot."""
+    planner, first_turn = annealer.planner, stop.share(0.25).within(SECONDS_BEFORE_HIGHS)
+    yield from annealer.run(first_turn)
     if planner.flow.cost.size <= MOST_CELLS_FOR_HIGHS or planner.machines_bind:
         solve_order_model(planner, stop.share(0.5))
-    yield from rounds
+    yield from annealer.run(stop)
