@@ -38,7 +38,7 @@ class Network(NamedTuple):
 def new_network(cost: Floats, size: Floats) -> Network:
     periods = len(cost)
     return Network(
-        cost=cost,
+        cost=np.ascontiguousarray(cost),
         size=size,
         flow=np.zeros(cost.shape),
         members=np.zeros(cost.shape, dtype=np.int32),

@@ -48,3 +48,12 @@ def _take_turns(lanes: Sequence[Iterator[None]], stop: Stop, failed: threading.E
     except BaseException:
         failed.set()
         raise
+
+
+def cooling(hot: float, cold: float, batches: int, stop: Stop) -> Iterator[float]:
+    """A falling temperature for each batch. It falls faster if the time would otherwise run out first."""
+    for batch in range(batches):
+        if stop():
+            return
+        by_clock = stop.elapsed / stop.seconds if stop.iterations is None else 0.0
+        yield hot * (cold / hot) ** max(by_clock, batch / max(1, batches - 1))

@@ -37,6 +37,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         if search.best is None:
             plan_firm_demand(shop, search)
         return
+    if search.best is not None and search.stop():
+        return
     catalogue, alloys = Catalogue(shop, search), range(len(shop.alloys))
     catalogue.choose(catalogue.enter_loads(loads, alloys))
     improver = Improver(catalogue)
@@ -46,9 +48,12 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         if search.best is None:
             return
         catalogue.choose(catalogue.enter_loads(shop.loads(search.best), alloys))
+    prover = Prover(catalogue)
+    prover.bound_by_weight(catalogue.prices)
     if not search.proved:
         improver.recombine(search.stop.share(0.6))
-    lanes: list[Lane] = [improver.run, Prover(catalogue).run]
+        prover.bound_by_weight(catalogue.prices)
+    lanes: list[Lane] = [improver.run, prover.run]
     lanes += [Improver(catalogue, number).run for number in range(2, min(search.threads, MOST_LANES))]
     run_lanes(search, search.stop, lanes)
     use_smaller_furnaces(shop, search)
@@ -58,7 +63,7 @@ def start(shop: Shop, search: Search[Plan]) -> list[Load]:
     """Offer shop practice, on top of what can be kept of the warm start, and prove a first bound."""
     search.prove_bound(shop.orders.least_cost)
     kept = [] if search.warm_start is None else shop.loads(search.warm_start)
-    loads = Dispatcher(shop, kept).run(search.stop.share(0.5))
+    loads = Dispatcher(shop, kept).run(search.stop.without_iterations().share(0.8))
     offer_if_valid(search, shop.plan(loads))
     offer_if_valid(search, search.warm_start)
     return shop.loads(shop.plan(loads))

@@ -54,17 +54,9 @@ def book_of(shop: Shop) -> Book:
     heat_worth = np.bincount(shop.alloy, dearest * in_a_heat).max(initial=0.0) + shop.heat_cost.max(initial=0.0)
     cost[-1, is_firm] = 10.0 * heat_worth + 1.0
     heat_cost = shop.heat_cost + trace * shop.capacity_kg
-    return Book(
-        shop.first,
-        shop.weight_kg,
-        shop.pieces,
-        cost,
-        shop.room_kg,
-        heat_cost,
-        shop.heat_hours,
-        shop.hours,
-        shop.most_heats,
-    )
+    arrays = (shop.first, shop.weight_kg, shop.pieces, cost, shop.room_kg, heat_cost, shop.heat_hours, shop.hours)
+    # Another layout would be another type to Numba, which would compile every kernel again.
+    return Book(*map(np.ascontiguousarray, (*arrays, shop.most_heats)))
 
 
 def network_of(book: Book) -> Network:

@@ -14,5 +14,5 @@ __all__ = ["prepare", "solve"]
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
     shop = Shop(problem)
-    if not offer_if_valid(search, shop.plan(Dispatcher(shop, []).run(search.stop))):
+    if not offer_if_valid(search, shop.plan(Dispatcher(shop, []).run(search.stop.without_iterations()))):
         plan_firm_demand(shop, search)

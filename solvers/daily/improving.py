@@ -10,6 +10,7 @@ from solvers.daily.annealing import Walk, anneal, new_memory, new_walk, recall
 from solvers.daily.book import network_of, new_packing
 from solvers.daily.catalogue import Catalogue, Recipe, patterns_of, total_cost
 from solvers.daily.repacking import pack
+from solvers.lanes import cooling
 from solvers.mip.model import Floats, Indices
 from solvers.stop import Stop
 
@@ -51,9 +52,9 @@ class Improver:
     def _anneal(self, walk: Walk, moves: int, scale: float | None, stop: Stop) -> None:
         """With no `scale`, the temperature follows the cost for each heat of the best plan so far."""
         batches = max(10, moves // self.batch_moves)
-        for heat in np.geomspace(HOT, COLD, batches):
-            if stop():
-                break
+        # A large problem has too few moves for each of its choices to recover from much heat.
+        hot = max(COLD, HOT * min(1.0, moves / (FIRST_MOVES_PER_CELL * walk.heats.size)) ** 2)
+        for heat in cooling(hot, COLD, batches, stop):
             temperature = heat * (max(0.0, walk.totals[1]) / (1 + walk.best.sum()) if scale is None else scale)
             anneal(self.book, self.network, self.packing, self.memory, walk, self.dice, temperature, moves // batches)
 

@@ -34,8 +34,7 @@ class Prover:
             self._solve_whole(stop.share(0.3), exact=True)
         while not stop():
             prices = self.catalogue.prices
-            least = self._by_weight(prices)
-            self._report(least, prices)
+            least = self.bound_by_weight(prices)
             for alloy in self.alloys:
                 self._raise(least, alloy, prices, stop.within(seconds), exact=False)
                 yield
@@ -52,13 +51,15 @@ class Prover:
             seconds *= 2
             yield
 
-    def _by_weight(self, prices: Prices) -> Floats:
-        """Each alloy's least cost if every piece paid only for its share of a full heat."""
+    def bound_by_weight(self, prices: Prices) -> Floats:
+        """Prove a quick bound from each alloy's least cost if every piece paid only for its share of a full heat."""
         shop = self.shop
         share = shop.weight_kg[:, None] / np.maximum(shop.room_kg[shop.alloy], 1e-300) * shop.fits
         by_furnace = np.where(shop.fits, share * (prices.heat + shop.heat_cost)[:, None, :], np.inf)
         cost = np.minimum((shop.orders.cost[:-1] + by_furnace.min(axis=2)).min(axis=0), shop.orders.cost[-1])
-        return np.bincount(shop.alloy, cost * shop.pieces)
+        least = np.bincount(shop.alloy, cost * shop.pieces)
+        self._report(least, prices)
+        return least
 
     def _report(self, least: Floats, prices: Prices) -> None:
         self.search.prove_bound(self.shop.orders.fixed_cost + least.sum() - prices.total)

@@ -37,7 +37,14 @@ class Walk(NamedTuple):
 
 def costs_of(flow: Flow) -> Costs:
     shop = flow.shop
-    return Costs(flow.cost, shop.orders.size, flow.suits, shop.capacity, shop.setup_cost, shop.initial_alloy)
+    return Costs(
+        flow.cost,
+        shop.orders.size,
+        flow.suits,
+        np.ascontiguousarray(shop.capacity),
+        shop.setup_cost,
+        shop.initial_alloy,
+    )
 
 
 def new_walk(start: Indices) -> Walk:
@@ -61,7 +68,7 @@ def anneal(costs: Costs, walk: Walk, net: Network, dice: Dice, temperature: floa
         for period in range(len(walk.current)):
             walk.trial[period] = walk.current[period]
         if walk.cost[0] < np.inf:
-            _change(walk.trial, len(costs.setup), dice)
+            change(walk.trial, len(costs.setup), dice)
         limit = walk.cost[0] - temperature * math.log(uniform(dice))
         cost = _score(costs, walk, net, limit, paths)
         if cost < limit:
@@ -73,8 +80,9 @@ def anneal(costs: Costs, walk: Walk, net: Network, dice: Dice, temperature: floa
             walk.cost[1] = min(cost, walk.cost[1])
 
 
-@step
-def _change(sequence: Indices, alloys: int, dice: Dice) -> None:
+@kernel
+def change(sequence: Indices, alloys: int, dice: Dice) -> None:
+    """Turn a sequence into a random neighbour."""
     periods = len(sequence)
     one, kind = below(dice, periods), below(dice, 10)
     other = min(periods - 1, max(0, one + below(dice, 9) - 4)) if below(dice, 3) else below(dice, periods)

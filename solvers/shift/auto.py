@@ -3,6 +3,7 @@
 from collections.abc import Iterator
 from dataclasses import replace
 from functools import partial
+from operator import itemgetter
 
 import numpy as np
 
@@ -11,22 +12,23 @@ from solvers.compiled import new_dice
 from solvers.lanes import Lane, run_lanes
 from solvers.mip.model import Indices
 from solvers.search import Search
-from solvers.shift.annealing import Costs, anneal, new_walk
+from solvers.shift.annealing import Costs, anneal, change, new_walk
 from solvers.shift.branching import branch_and_bound
 from solvers.shift.firm import plan_firm_demand
-from solvers.shift.fixing import fix_alloys
 from solvers.shift.flow import ANY_ALLOY
 from solvers.shift.improving import Annealer, solve_order_model
+from solvers.shift.loading import load_quickly
+from solvers.shift.lookahead import look_ahead
 from solvers.shift.plan import Plan
 from solvers.shift.planner import Planner
 from solvers.shift.pricing import ascend, new_ascent
 from solvers.shift.problem import Problem
-from solvers.shift.rules import by_priority
 from solvers.shift.shop import Shop
 from solvers.shortage import offer_if_valid
 from solvers.stop import Stop
 
 MOST_CELLS_FOR_HIGHS = 3000
+WAITS = (3, 2, 5, 1, 8)
 SECONDS_BEFORE_HIGHS = 1.5
 TIE_SECONDS, BALANCING_SECONDS = 1.0, 0.2
 
@@ -36,13 +38,14 @@ def prepare() -> None:
     network = new_network(costs.unit.copy(), costs.size)
     allocate(network, 0, 1, np.inf, 1)
     anneal(costs, new_walk(np.zeros(1, dtype=np.int64)), network, new_dice(0), 1.0, 0, 1)
+    change(np.zeros(1, dtype=np.int64), 1, new_dice(0))
     ascend(costs, new_ascent(costs), 0.0, 1.0, 1.0, 0)
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
     planner, stop = Planner(Shop(problem), search), searching_time(search.stop)
     sequence = start(planner)
-    if problem.periods and not search.proved:
+    if problem.periods and not search.proved and (search.best is None or not stop()):
         annealer = Annealer(planner, sequence)
         if search.best is None:
             annealer.cool(stop.share(0.2))
@@ -57,36 +60,41 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
 
 def searching_time(stop: Stop) -> Stop:
     """All but what is kept back to even out the machines."""
-    return replace(stop, seconds=stop.seconds - min(0.04 * stop.seconds, TIE_SECONDS))
+    return replace(stop, seconds=stop.seconds - min(0.06 * stop.seconds, TIE_SECONDS))
 
 
 def start(planner: Planner) -> Indices:
-    """Plan the warm start's alloys, or else those of the `priority` heuristic, and prove a first bound."""
+    """Plan the warm start's alloys, with its gaps filled by looking ahead, and prove a first bound."""
     shop, search = planner.shop, planner.search
     search.prove_bound(shop.orders.least_cost)
-    sequence = np.full(shop.periods, ANY_ALLOY)
+    given = np.full(shop.periods, ANY_ALLOY)
     if not shop.periods:
         search.offer(Plan())
-        return sequence
+        return given
     if search.warm_start is not None:
-        offer_if_valid(search, search.warm_start)
-        sequence = shop.sequence_of(search.warm_start)
-    sequence = fix_alloys(planner.flow, by_priority, sequence, search.stop.share(0.4))
-    planner.try_sequence(sequence, search.stop)
-    if search.best is None:
-        planner.offer(sequence, np.zeros((shop.periods, *shop.rates.shape)))
+        given = shop.sequence_of(search.warm_start)
+        if offer_if_valid(search, search.warm_start):
+            planner.offer(given, shop.lots_of(search.warm_start))
+    waits = (wait for number, wait in enumerate(WAITS) if not number or search.stop.elapsed < search.stop.remaining / 4)
+    _, sequence, made = min((look_ahead(planner.flow, given, wait) for wait in waits), key=itemgetter(0))
+    planner.offer(sequence, load_quickly(shop, made)[0])
+    planner.try_sequence(sequence, searching_time(search.stop))
     return sequence
 
 
 def finish(planner: Planner) -> None:
-    """Break ties in favour of the busiest machine, then balance every shift."""
-    stop = planner.search.stop
-    planner.ease_busiest_machine(stop.share(0.7).within(TIE_SECONDS))
-    planner.load(Stop(stop.remaining + BALANCING_SECONDS, cancelled=stop.cancelled), balanced=True)
+    """Balance every shift. If there is time, break ties in favour of the busiest machine, and balance them again."""
+    stop = planner.search.stop.without_iterations()
+    with_grace = replace(stop, seconds=stop.seconds + BALANCING_SECONDS)
+    planner.load(with_grace, balanced=True)
+    balanced = planner.lots
+    planner.ease_busiest_machine(stop.within(TIE_SECONDS))
+    if planner.lots is not balanced:
+        planner.load(with_grace, balanced=True)
 
 
 def _improve(annealer: Annealer, stop: Stop) -> Iterator[None]:
-    """Anneal. If a small problem is still open after a while, HiGHS gets a turn: it closes gaps that the tree cannot."""
+    """Anneal. If a small problem stays open, HiGHS gets a turn: it closes gaps that the tree cannot."""
     planner, first_turn = annealer.planner, stop.share(0.25).within(SECONDS_BEFORE_HIGHS)
     yield from annealer.run(first_turn)
     if planner.flow.cost.size <= MOST_CELLS_FOR_HIGHS or planner.machines_bind:

@@ -2,7 +2,7 @@
 
 from solvers.registry import find_method
 from solvers.shift.planner import Planner
-from solvers.shortage import meet_firm_demand, offer_if_valid
+from solvers.shortage import meet_firm_demand
 
 
 def plan_firm_demand(planner: Planner) -> None:
@@ -11,5 +11,5 @@ def plan_firm_demand(planner: Planner) -> None:
     free = {"alloys": [alloy.model_copy(update={"setup_cost": 0.0}) for alloy in shop.problem.alloys]}
     plan = meet_firm_demand(search, find_method("shift", "auto").load().solve, free, shop.impossibilities())
     if plan is not None:
-        offer_if_valid(search, plan)
+        planner.offer(shop.sequence_of(plan), shop.lots_of(plan))
         planner.try_sequence(shop.sequence_of(plan), search.stop)

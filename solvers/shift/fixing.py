@@ -24,15 +24,15 @@ def solve_by_rule(problem: Problem, search: Search[Plan], rule: Rule, *, balance
         search.offer(Plan())
         search.prove_bound(0.0)
         return
-    planner = Planner(Shop(problem), search)
+    planner, stop = Planner(Shop(problem), search), search.stop.without_iterations()
     sequence = np.full(planner.shop.periods, ANY_ALLOY)
-    relaxed, done = planner.flow.solve(sequence, search.stop)
+    relaxed, done = planner.flow.solve(sequence, stop)
     if done and not planner.flow.is_short:
         search.prove_bound(relaxed)
-    planner.try_sequence(fix_alloys(planner.flow, rule, sequence, search.stop.share(0.7)), search.stop)
+    planner.try_sequence(fix_alloys(planner.flow, rule, sequence, stop.share(0.7)), stop)
     if planner.sequence is None:
         plan_firm_demand(planner)
-    planner.load(search.stop, balanced=balanced)
+    planner.load(stop, balanced=balanced)
 
 
 def fix_alloys(flow: Flow, rule: Rule, given: Indices, stop: Stop) -> Indices:

@@ -7,14 +7,17 @@ import numpy as np
 from solvers import mip
 from solvers.allocation import new_network
 from solvers.compiled import new_dice
+from solvers.lanes import cooling
 from solvers.mip.model import Floats, Indices
-from solvers.shift.annealing import anneal, costs_of, new_walk
+from solvers.shift.annealing import anneal, change, costs_of, new_walk
 from solvers.shift.model import hint_for, order_model
 from solvers.shift.planner import Planner
 from solvers.stop import Stop
 
 FIRST_MOVES, MOST_MOVES = 400, 50_000
 BATCH_WORK = 10**6
+NEIGHBOURS = 60
+MOVES_TO_RECOVER = 6
 HOT, COLD = 0.25, 0.01
 
 
@@ -36,10 +39,14 @@ class Annealer:
         while walk.cost[0] == np.inf and not stop():
             anneal(self.costs, walk, self.network, self.dice, 0.0, 1, self.paths)
         avoidable = max(0.0, walk.cost[1] + shop.orders.fixed_cost - shop.orders.least_cost)
+        if planner.machines_bind:
+            self.moves = min(self.moves, 2 * FIRST_MOVES)
         batches = max(10, self.moves // self.batch_moves)
-        for heat in np.geomspace(HOT if self.moves > FIRST_MOVES else COLD, COLD, batches):
-            if stop():
-                break
+        # A long sequence has too few moves for each of its shifts to recover from much heat.
+        hot = (
+            HOT * min(1.0, self.moves / (MOVES_TO_RECOVER * shop.periods**2)) ** 2 if self.moves > FIRST_MOVES else 0.0
+        )
+        for heat in cooling(max(hot, COLD), COLD, batches, stop):
             temperature = heat * avoidable / shop.periods**1.5 + 1e-9
             anneal(self.costs, walk, self.network, self.dice, temperature, self.moves // batches, self.paths)
         planner.try_sequence(walk.best, stop)
@@ -48,7 +55,19 @@ class Annealer:
     def run(self, stop: Stop) -> Iterator[None]:
         while not stop():
             self.cool(stop)
+            if self.planner.machines_bind:
+                self._try_neighbours(stop.share(0.5))
             yield
+
+    def _try_neighbours(self, stop: Stop) -> None:
+        """Where machines limit, flows mislead: they only rule sequences out, and the rest get the linear model."""
+        planner = self.planner
+        for _ in range(NEIGHBOURS):
+            if planner.sequence is None or stop():
+                return
+            sequence = planner.sequence.copy()
+            change(sequence, planner.shop.alloys, self.dice)
+            planner.try_sequence(sequence, stop)
 
 
 def solve_order_model(planner: Planner, stop: Stop) -> None:

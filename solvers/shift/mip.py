@@ -1,4 +1,4 @@
-"""`mip`: the paper's mixed integer model, started from the `priority` heuristic."""
+"""`mip`: the paper's mixed integer model, started from a quick plan."""
 
 from solvers.search import Search
 from solvers.shift.auto import finish, prepare, searching_time, start

@@ -67,13 +67,16 @@ def order_model(shop: Shop, *, with_machines: bool) -> tuple[Model, Lots | None,
     model.add(needs_alloy, made)
     most = np.minimum(orders.size[order], shop.melt[period])
     model.add(needs_alloy[:, None], melts[period], -most[:, None] * shop.suits.T[item])
-    _share_furnace(model, shop, melts, (period, item, made))
+    _share(model, shop, melts, (period, item, made), np.minimum(shop.capacity, orders.size.sum()))
     if not with_machines:
         return model, None, melts
     lots = Lots(model, shop, shop.is_open)
     moulded = model.rows(shop.is_open.shape, lower=0.0, upper=0.0)
     lots.count_in(model, moulded)
     model.add(moulded[period, item], made, -1.0)
+    for machine in range(shop.rates.shape[1]):
+        own = lots.machine == machine
+        _share(model, shop, melts, (lots.period[own], lots.item[own], lots.hours[own]), shop.hours[:, None])
     return model, lots, melts
 
 
@@ -97,15 +100,15 @@ def hint_for(model: Model, melts: Indices, sequence: Indices) -> Floats:
     return hint
 
 
-def _share_furnace(model: Model, shop: Shop, melts: Indices, making: tuple[Indices, Indices, Indices]) -> None:
-    """Items that suit the same alloys draw together on the capacity of those alloys only."""
-    period, item, made = making
+def _share(model: Model, shop: Shop, melts: Indices, use: tuple[Indices, Indices, Indices], supply: Floats) -> None:
+    """Items that suit the same alloys draw together on the `supply[period, alloy]` of those alloys only."""
+    period, item, used = use
     families, family_of = np.unique(shop.suits.T, axis=0, return_inverse=True)
     family, alloy = np.nonzero(families)
     drawn = model.variables((shop.periods, len(family)))
     needs = model.rows((shop.periods, len(families)), upper=0.0)
-    model.add(needs[period, family_of.ravel()[item]], made)
+    model.add(needs[period, family_of.ravel()[item]], used)
     model.add(needs[:, family], drawn, -1.0)
     supplies = model.rows(melts.shape, upper=0.0)
     model.add(supplies[:, alloy], drawn)
-    model.add(supplies, melts, -np.minimum(shop.capacity, shop.orders.size.sum()))
+    model.add(supplies, melts, -supply)

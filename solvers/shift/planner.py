@@ -43,7 +43,12 @@ class Planner:
         """Plan the sequence if it can beat the best. Returns a lower bound on its cost, infinite if it has no plan."""
         key = sequence.tobytes()
         if key not in self._costs:
-            self._costs[key] = self._plan(sequence.copy(), stop)
+            if self.sequence is not None and stop():
+                return 0.0
+            cost = self._plan(sequence.copy(), stop)
+            if stop():
+                return cost  # It was cut short, and a later call may have more time.
+            self._costs[key] = cost
         return self._costs[key]
 
     def _plan(self, sequence: Indices, stop: Stop) -> float:
@@ -54,7 +59,7 @@ class Planner:
         if not done or bound >= self.cost:
             return bound
         lots, all_fitted = load_quickly(self.shop, self.flow.made)
-        if (all_fitted or self.sequence is None) and self.offer(sequence, lots) and all_fitted:
+        if self.offer(sequence, lots) and all_fitted:
             return bound
         if not hasattr(self._own, "machines"):
             self._own.machines = MachineModel(self.shop)
@@ -76,7 +81,7 @@ class Planner:
 
     def load(self, stop: Stop, *, balanced: bool) -> None:
         """Keep the best plan's quantities, and share them out over the machines afresh."""
-        if self.sequence is not None:
+        if self.sequence is not None and not stop():
             lots = load_machines(self.shop, self.lots.sum(axis=2), stop, balanced=balanced)
             if lots is not None:
                 self.offer(self.sequence, lots)
@@ -84,7 +89,7 @@ class Planner:
     def ease_busiest_machine(self, stop: Stop) -> None:
         """Among the plans that cost no more than the best, take one whose busiest machine has the least load."""
         shop, sequence = self.shop, self.sequence
-        if sequence is None or not self.lots.any():
+        if sequence is None or stop() or not self.lots.any():
             return
         if shop.periods * shop.alloys <= MOST_CHOICES_FOR_TIES and len(shop.orders.size) <= MOST_CHOICES_FOR_TIES:
             model, lots, melts = order_model(shop, with_machines=True)
@@ -98,4 +103,4 @@ class Planner:
         solution = mip.solve(model, stop, options={"mip_feasibility_tolerance": 1e-9})
         if solution.status == "optimal" and solution.values is not None:
             chosen = sequence if melts is None else solution.values[melts].argmax(axis=1)
-            self.offer(chosen, lots.read(solution.values))
+            self.offer(chosen, lots.read(solution.values) * shop.suits[chosen][:, :, None])

@@ -50,6 +50,15 @@ class Shop:
         melted = {shift.period: place.get(shift.alloy, -1) for shift in plan.shifts}
         return np.array([melted.get(period.id, -1) for period in self.problem.periods], dtype=np.int64)
 
+    def lots_of(self, plan: Plan) -> Floats:
+        """The lots of a valid plan."""
+        items = {item.id: index for index, item in enumerate(self.problem.items)}
+        lots = np.zeros((self.periods, *self.rates.shape))
+        for period, shift in enumerate(plan.shifts):
+            for lot in shift.lots:
+                lots[period, items[lot.item], self.problem.machines.index(lot.machine)] += lot.quantity
+        return lots
+
     def plan(self, sequence: Indices, lots: Floats) -> Plan:
         problem = self.problem
         shifts = [

@@ -8,7 +8,7 @@ from solvers.registry import read_problem
 
 
 def by_hand(**changes):
-    """Two days of two hours. Gears need two large heats on the first day; the bush is cheapest late, on the second."""
+    """Two days of two hours. Gears need both heats of the first day, so the bushes are a day late."""
     return {
         "kind": "daily",
         "version": 1,

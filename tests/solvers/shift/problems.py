@@ -9,7 +9,7 @@ from solvers.registry import read_problem
 
 
 def by_hand(**changes):
-    """The hubs take the first shift. The rest of them fit beside the drums, which have to wait for the second."""
+    """All the hubs are made in the first shift, so that the drums, which have to wait anyway, get the second."""
     return {
         "kind": "shift",
         "version": 1,

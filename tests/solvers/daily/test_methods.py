@@ -1,0 +1,52 @@
+from pathlib import Path
+
+import pytest
+
+from solvers.daily import annealing, repacking
+from solvers.registry import read_problem
+from solvers.solving import solve
+from tests.solvers.daily.problems import by_hand, enumerated, generated
+
+BOOKS = Path(__file__).parents[3] / "benchmarks" / "problems" / "daily"
+
+
+@pytest.mark.parametrize("seed", range(100, 112))
+def test_of_equal_plans_the_one_with_least_unused_capacity_wins(seed):
+    problem = generated(seed, firm=0)
+    plan = solve(problem, time_limit=60).plan
+    assert (plan.objective, plan.unused_kg) == pytest.approx(enumerated(problem), rel=1e-4, abs=1e-4)
+
+
+def test_shop_practice_takes_the_urgent_alloy_first_in_the_smallest_furnace_that_holds_it():
+    heats = solve(read_problem(by_hand()), "greedy").plan.heats
+    assert [(heat.period, heat.furnace, heat.items) for heat in heats] == [
+        ("D1", "large", {"gear": 2}),
+        ("D1", "large", {"gear": 2}),
+        ("D2", "small", {"bush": 3}),
+    ]
+
+
+def test_a_piece_that_no_furnace_holds_is_named():
+    data = by_hand()
+    data["items"][0]["weight_kg"] = 301
+    assert "gear weighs 301 kg, more than any furnace holds" in solve(read_problem(data)).plan.reason
+
+
+def test_whole_pieces_can_make_a_problem_infeasible_that_fits_by_weight():
+    items = [{"id": f"I{kg}", "alloy": "iron", "weight_kg": kg, "demand": [1, 0]} for kg in (190, 200, 210)]
+    plan = solve(read_problem(by_hand(items=items)), time_limit=60).plan
+    assert plan.status == "infeasible"
+    assert plan.reason.count("is short by 1 at the end of D1") == 1
+
+
+def test_a_load_that_fits_only_within_the_tolerance_is_used():
+    items = [{"id": "ring", "alloy": "iron", "weight_kg": 150.0001, "demand": [4, 0]}]
+    assert solve(read_problem(by_hand(items=items)), time_limit=60).plan.objective == 16
+
+
+def test_a_few_rounds_beat_shop_practice_with_a_close_bound():
+    problem = read_problem((BOOKS / "book-111.json").read_text())
+    plan = solve(problem, time_limit=600, iterations=2).plan
+    assert plan.objective < 0.8 * solve(problem, "greedy").plan.objective
+    assert plan.bound > 0.5 * plan.objective
+    assert len(annealing.anneal.signatures) == len(repacking.pack.signatures) == 1, "a search had to compile"

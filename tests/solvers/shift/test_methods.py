@@ -1,0 +1,65 @@
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from solvers.registry import check, read_problem
+from solvers.search import Search
+from solvers.shift.branching import branch_and_bound
+from solvers.shift.flow import ANY_ALLOY, Flow
+from solvers.shift.planner import Planner
+from solvers.shift.rules import by_backlog, by_priority
+from solvers.shift.shop import Shop
+from solvers.solving import solve
+from solvers.stop import Stop
+from tests.solvers.shift.problems import by_hand, enumerated, generated
+
+EXAMPLES = Path(__file__).parents[3] / "benchmarks" / "problems" / "shift"
+
+
+@pytest.mark.parametrize(("shifts", "cost"), [(3, 4825), (6, 8530), (12, 15940)])
+def test_the_papers_examples_are_proved(shifts, cost):
+    problem = read_problem((EXAMPLES / f"paper-t{shifts}.json").read_text())
+    plan = solve(problem, time_limit=120).plan
+    assert (plan.status, plan.objective) == ("optimal", pytest.approx(cost))
+    assert solve(problem, "transport", time_limit=120).plan.objective == pytest.approx(cost, rel=0.01)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_the_tree_alone_reaches_the_optimum_from_a_poor_plan(seed):
+    problem = generated(seed, items=5, firm=0)
+    search = Search(problem, check, Stop(120))
+    planner = Planner(Shop(problem), search)
+    planner.try_sequence(np.zeros(3, dtype=np.int64), search.stop)
+    for _ in branch_and_bound(planner, search.stop):
+        pass
+    assert (search.objective, search.bound) == pytest.approx((enumerated(problem),) * 2, rel=1e-4)
+
+
+@pytest.mark.parametrize(("method", "hours"), [("auto", 2), ("priority", 2), ("mip", 2), ("transport", 3)])
+def test_machines_are_balanced_except_where_the_paper_asks_for_least_time(method, hours):
+    items = [{"id": "hub", "alloys": ["grey"], "rates": {"M1": 10, "M2": 5}, "demand": [30, 0]}]
+    assert solve(read_problem(by_hand(items=items)), method, time_limit=60).plan.busiest_machine_hours == hours
+
+
+def test_of_equal_plans_the_one_that_spreads_work_over_the_shifts_wins():
+    items = [{"id": "hub", "alloys": ["grey"], "rates": {"M1": 10}, "demand": [0, 30]}]
+    assert solve(read_problem(by_hand(items=items)), time_limit=60).plan.busiest_machine_hours == 1.5
+
+
+def test_the_two_priority_rules_differ_as_in_the_paper():
+    """Rule (18) favours many urgent items, and (18') a large quantity."""
+    item = {"rates": {"M1": 100}, "backlog_cost": 1}
+    items = [item | {"id": name, "alloys": ["grey"], "demand": [4, 0]} for name in "ab"]
+    items.append(item | {"id": "c", "alloys": ["ductile"], "demand": [30, 0]})
+    flow = Flow(Shop(read_problem(by_hand(items=items))))
+    flow.solve(np.full(2, ANY_ALLOY), Stop(60))
+    no_shifts = np.zeros(0, dtype=np.int64)
+    assert [score for score, _ in by_priority(flow, no_shifts)] == [8**2, 30 - 11]
+    assert [score for score, _ in by_backlog(flow, no_shifts)] == [8, 30 - 11]
+
+
+def test_an_item_that_no_machine_moulds_is_named():
+    data = by_hand()
+    data["items"][0]["rates"] = {"M1": 0}
+    assert "No machine can mould hub" in solve(read_problem(data)).plan.reason
