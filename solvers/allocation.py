@@ -24,7 +24,7 @@ class Network(NamedTuple):
     price: Floats  # [period]
     flow: Floats  # [period, order]; left over from earlier solves outside the orders being solved
     members: NDArray[np.int32]  # [period, place]: the orders with flow there
-    count: Indices  # [period]: how many members
+    member_count: Indices  # [period]
     excess: Floats  # [period]: load and idle capacity, less the capacity
     idle: Floats  # [period]: capacity left unused, which only a period with no price may have
     mover: Indices  # [from, to]: the order that is cheapest to move, NOTHING or UNKNOWN
@@ -45,8 +45,14 @@ def new_network(cost: Floats, size: Floats) -> Network:
         mover=np.zeros((periods, periods), dtype=np.int64),
         extra=np.zeros((periods, periods)),
         settled=np.zeros(periods, dtype=bool),
-        **{name: np.zeros(periods) for name in ("capacity", "price", "excess", "idle", "distance")},
-        **{name: np.zeros(periods, dtype=np.int64) for name in ("count", "parent", "carried")},
+        capacity=np.zeros(periods),
+        price=np.zeros(periods),
+        excess=np.zeros(periods),
+        idle=np.zeros(periods),
+        distance=np.zeros(periods),
+        member_count=np.zeros(periods, dtype=np.int64),
+        parent=np.zeros(periods, dtype=np.int64),
+        carried=np.zeros(periods, dtype=np.int64),
     )
 
 
@@ -77,7 +83,7 @@ def _start(net: Network, first: int, last: int) -> tuple[float, float]:
     """Put each order in its cheapest period. Returns the bound at these prices, and the least amount that counts."""
     never = len(net.price) - 1
     for period in range(never + 1):
-        net.count[period], net.excess[period] = 0, 0.0
+        net.member_count[period], net.excess[period] = 0, 0.0
         for other in range(never + 1):
             net.mover[period, other] = UNKNOWN
         for order in range(first, last):
@@ -89,8 +95,8 @@ def _start(net: Network, first: int, last: int) -> tuple[float, float]:
             if net.cost[period, order] + net.price[period] <= least:
                 best, least = period, net.cost[period, order] + net.price[period]
         net.flow[best, order] = net.size[order]
-        net.members[best, net.count[best]] = order
-        net.count[best] += 1
+        net.members[best, net.member_count[best]] = order
+        net.member_count[best] += 1
         net.excess[best] += net.size[order]
         value += least * net.size[order]
         total += net.size[order]
@@ -107,7 +113,7 @@ def _start(net: Network, first: int, last: int) -> tuple[float, float]:
 @step
 def _find_mover(net: Network, origin: int, target: int) -> None:
     mover, least = NOTHING, np.inf
-    for place in range(net.count[origin]):
+    for place in range(net.member_count[origin]):
         order = net.members[origin, place]
         extra = net.cost[target, order] - net.cost[origin, order]
         if extra < least:
@@ -184,8 +190,8 @@ def _carry(net: Network, source: int, sink: int) -> None:
 @step
 def _add(net: Network, period: int, order: int, amount: float) -> None:
     if net.flow[period, order] == 0:
-        net.members[period, net.count[period]] = order
-        net.count[period] += 1
+        net.members[period, net.member_count[period]] = order
+        net.member_count[period] += 1
         for target in range(len(net.price)):
             extra = net.cost[target, order] - net.cost[period, order]
             if net.mover[period, target] != UNKNOWN and extra < net.extra[period, target]:
@@ -200,8 +206,8 @@ def _remove(net: Network, period: int, order: int, amount: float) -> None:
         place = 0
         while net.members[period, place] != order:
             place += 1
-        net.count[period] -= 1
-        net.members[period, place] = net.members[period, net.count[period]]
+        net.member_count[period] -= 1
+        net.members[period, place] = net.members[period, net.member_count[period]]
         for target in range(len(net.price)):
             if net.mover[period, target] == order:
                 net.mover[period, target] = UNKNOWN
@@ -211,7 +217,7 @@ def _remove(net: Network, period: int, order: int, amount: float) -> None:
 def _flow_cost(net: Network) -> float:
     cost = 0.0
     for period in range(len(net.price)):
-        for place in range(net.count[period]):
+        for place in range(net.member_count[period]):
             order = net.members[period, place]
             cost += net.flow[period, order] * net.cost[period, order]
     return cost

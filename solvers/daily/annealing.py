@@ -197,7 +197,7 @@ def _costs_less(
             slot = recall(book, net, memory, alloy, walk.heats[alloy])
             if must_pack and memory.cost[slot] == np.inf:
                 moves = QUICK_MOVES_PER_HEAT * _heat_count(walk, alloy)
-                memory.cost[slot] = pack(book, net, packing, dice, alloy, walk.heats[alloy], moves, np.bool_(False))[1]
+                memory.cost[slot] = pack(book, net, packing, dice, alloy, walk.heats[alloy], moves, False)[1]
                 for period in range(len(net.price)):
                     walk.price[alloy, period] = net.price[period]
             cost = memory.cost[slot] if memory.cost[slot] < np.inf else memory.floor[slot]

@@ -38,7 +38,7 @@ class Packing(NamedTuple):
     best: Indices  # [heat, order]: the pieces of the best packing so far
     members: Indices  # [heat, place]: the orders with pieces there
     place: Indices  # [heat, order]
-    count: Indices  # [heat]: how many members
+    member_count: Indices  # [heat]
     regret: Floats  # [period + 1, order]: a piece's cost at the flow's prices, above its least
     rank: Floats  # [order]
     journal: Indices  # [entry, 4]: the order, count, origin and target of each part of the move being tried
@@ -56,13 +56,13 @@ def book_of(shop: Shop) -> Book:
     heat_cost = shop.heat_cost + trace * shop.capacity_kg
     arrays = (shop.first, shop.weight_kg, shop.pieces, cost, shop.room_kg, heat_cost, shop.heat_hours, shop.hours)
     # Another layout would be another type to Numba, which would compile every kernel again.
-    return Book(*map(np.ascontiguousarray, (*arrays, shop.most_heats)))
+    return Book._make(map(np.ascontiguousarray, (*arrays, shop.most_heats)))
 
 
 def network_of(book: Book) -> Network:
     """The same orders in kilograms, for sharing out in fractions."""
     weight_kg = np.maximum(book.weight_kg, LIGHTEST_KG)
-    return new_network(book.cost / weight_kg, book.pieces * weight_kg)
+    return new_network(book.cost / weight_kg, weight_kg * book.pieces)
 
 
 def new_packing(book: Book) -> Packing:
@@ -71,7 +71,7 @@ def new_packing(book: Book) -> Packing:
     heats = int(min(wanted, MOST_CELLS // orders)) + 1
     return Packing(
         period=np.zeros(heats, dtype=np.int64),
-        count=np.zeros(heats, dtype=np.int64),
+        member_count=np.zeros(heats, dtype=np.int64),
         free_kg=np.zeros(heats),
         regret=np.zeros((len(book.cost), orders)),
         rank=np.zeros(orders),

@@ -58,10 +58,10 @@ def open_heats(book: Book, net: Network, packing: Packing, alloy: int, pattern: 
                 heats += 1
     packing.period[heats], packing.free_kg[heats] = len(pattern), np.inf
     for heat in range(heats + 1):
-        packing.count[heat] = 0
+        packing.member_count[heat] = 0
         for order in range(orders):
             packing.pieces[heat, order] = 0
-    packing.count[heats] = orders
+    packing.member_count[heats] = orders
     for order in range(orders):
         packing.pieces[heats, order] = book.pieces[first + order]
         packing.members[heats, order] = packing.place[heats, order] = order
@@ -90,7 +90,7 @@ def _pour_by_rank(book: Book, net: Network, packing: Packing, first: int, day: t
     start, _, unpoured = day
     while True:
         best = -1
-        for place in range(packing.count[unpoured]):
+        for place in range(packing.member_count[unpoured]):
             order = packing.members[unpoured, place]
             if best < 0 or (packing.rank[order], best) > (packing.rank[best], order):
                 best = order
@@ -139,14 +139,14 @@ def fitting(weight_kg: float, free_kg: float, most: int) -> int:
 @step
 def shift_pieces(packing: Packing, order: int, count: int, origin: int, target: int, weight_kg: float) -> None:
     if packing.pieces[target, order] == 0:
-        packing.place[target, order] = packing.count[target]
-        packing.members[target, packing.count[target]] = order
-        packing.count[target] += 1
+        packing.place[target, order] = packing.member_count[target]
+        packing.members[target, packing.member_count[target]] = order
+        packing.member_count[target] += 1
     packing.pieces[target, order] += count
     packing.pieces[origin, order] -= count
     packing.free_kg[target] -= count * weight_kg
     packing.free_kg[origin] += count * weight_kg
     if packing.pieces[origin, order] == 0:
-        packing.count[origin] -= 1
-        last, place = packing.members[origin, packing.count[origin]], packing.place[origin, order]
+        packing.member_count[origin] -= 1
+        last, place = packing.members[origin, packing.member_count[origin]], packing.place[origin, order]
         packing.members[origin, place], packing.place[origin, last] = last, place

@@ -36,7 +36,7 @@ class Prover:
             prices = self.catalogue.prices
             least = self.bound_by_weight(prices)
             for alloy in self.alloys:
-                self._raise(least, alloy, prices, stop.within(seconds), exact=False)
+                self.bound_alloy(least, alloy, prices, stop.within(seconds), exact=False)
                 yield
             if self.size.sum() <= MOST_EXACT:
                 self._solve_whole(stop.within(30 * seconds).share(0.9), exact=True)
@@ -57,14 +57,14 @@ class Prover:
         share = shop.weight_kg[:, None] / np.maximum(shop.room_kg[shop.alloy], 1e-300) * shop.fits
         by_furnace = np.where(shop.fits, share * (prices.heat + shop.heat_cost)[:, None, :], np.inf)
         cost = np.minimum((shop.orders.cost[:-1] + by_furnace.min(axis=2)).min(axis=0), shop.orders.cost[-1])
-        least = np.bincount(shop.alloy, cost * shop.pieces)
+        least = np.bincount(shop.alloy, cost * shop.pieces).astype(float)
         self._report(least, prices)
         return least
 
     def _report(self, least: Floats, prices: Prices) -> None:
         self.search.prove_bound(self.shop.orders.fixed_cost + least.sum() - prices.total)
 
-    def _raise(self, least: Floats, alloy: int, prices: Prices, stop: Stop, *, exact: bool) -> None:
+    def bound_alloy(self, least: Floats, alloy: int, prices: Prices, stop: Stop, *, exact: bool) -> None:
         """Solve one alloy alone. What that finds is also handed to the search for plans."""
         if np.diff(self.shop.first)[alloy] * self.shop.periods > MOST_POOLED_CELLS:
             return
@@ -87,7 +87,7 @@ class Prover:
         matters = loss > OPTIMAL_GAP * (self.search.objective or 0.0)
         for alloy in np.argsort(-loss / (1 + self.size)).tolist():
             if matters[alloy] and self.size[alloy] <= MOST_FOR_AN_ALLOY:
-                self._raise(least, alloy, prices, stop.within(seconds), exact=True)
+                self.bound_alloy(least, alloy, prices, stop.within(seconds), exact=True)
                 yield
 
     def _solve_whole(self, stop: Stop, *, exact: bool) -> None:

@@ -43,7 +43,7 @@ def _keep(book: Book, packing: Packing, alloy: int, heats: int) -> float:
     for heat in range(heats + 1):
         for order in range(book.first[alloy + 1] - first):
             packing.best[heat, order] = packing.pieces[heat, order]
-        for place in range(packing.count[heat]):
+        for place in range(packing.member_count[heat]):
             order = packing.members[heat, place]
             cost += packing.pieces[heat, order] * book.cost[packing.period[heat], first + order]
     return cost
@@ -78,15 +78,15 @@ def _anneal(book: Book, packing: Packing, dice: Dice, alloy: int, heats: int, lo
 def _move(book: Book, packing: Packing, dice: Dice, first: int, heats: int, loss: float) -> tuple[int, float]:
     """Move some pieces, eject what no longer fits, and fill the gaps. Returns the journal's length and the change."""
     origin, target = heats if below(dice, 6) == 0 else below(dice, heats), below(dice, heats)
-    if origin == target or packing.count[origin] == 0:
+    if origin == target or packing.member_count[origin] == 0:
         return 0, 0.0
-    order = packing.members[origin, below(dice, packing.count[origin])]
+    order = packing.members[origin, below(dice, packing.member_count[origin])]
     if packing.regret[packing.period[target], order] > loss:
         return 0, 0.0
     count = 1 if below(dice, 2) else 1 + below(dice, packing.pieces[origin, order])
     change, entries = _log(book, packing, first, 0, (order, count, origin, target)), 1
     while packing.free_kg[target] < 0:
-        other = packing.members[target, below(dice, packing.count[target])]
+        other = packing.members[target, below(dice, packing.member_count[target])]
         weight_kg = book.weight_kg[first + other]
         if entries > MOST_EJECTIONS or weight_kg == 0:
             return entries, np.inf
@@ -101,8 +101,8 @@ def _move(book: Book, packing: Packing, dice: Dice, first: int, heats: int, loss
         entries += 1
     for attempt in range(4):
         gap, giver = target if attempt % 2 else origin, heats if below(dice, 3) == 0 else below(dice, heats)
-        if gap < heats and packing.count[giver]:
-            order = packing.members[giver, below(dice, packing.count[giver])]
+        if gap < heats and packing.member_count[giver]:
+            order = packing.members[giver, below(dice, packing.member_count[giver])]
             weight_kg, period = book.weight_kg[first + order], packing.period[gap]
             is_cheaper = book.cost[period, first + order] < book.cost[packing.period[giver], first + order]
             if is_cheaper and packing.free_kg[gap] >= weight_kg:

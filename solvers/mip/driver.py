@@ -71,7 +71,7 @@ def solve(
     tracker = _Tracker(model, integer, on_solution, on_bound)
     with closing(process.run(request, lambda: stop.elapsed > stop.seconds + GRACE_SECONDS or stop.cancelled())) as run:
         for topic, content in run:
-            {"values": tracker.take_values, "bound": tracker.take_bound, "done": tracker.finish}[topic](content)
+            tracker.take(topic, content)
     return tracker.solution
 
 
@@ -88,6 +88,14 @@ class _Tracker:
         self.model, self.integer, self.on_solution, self.on_bound = model, integer, on_solution, on_bound
         self.sign = -1.0 if model.maximise else 1.0
         self.solution = Solution()
+
+    def take(self, topic: str, content: Any) -> None:
+        if topic == "values":
+            self.take_values(content)
+        elif topic == "bound":
+            self.take_bound(content)
+        else:
+            self.finish(content)
 
     def take_values(self, content: bytes) -> None:
         values = np.frombuffer(content)

@@ -72,7 +72,7 @@ class Annealer:
 
 def solve_order_model(planner: Planner, stop: Stop) -> None:
     """Give the whole problem to HiGHS, with the machines only if they have been seen to matter."""
-    model, _, melts = order_model(planner.shop, with_machines=planner.machines_bind)
+    model, melts = order_model(planner.shop, with_machines=planner.machines_bind)
 
     def take(values: Floats) -> None:
         planner.try_sequence(values[melts].argmax(axis=1), stop)

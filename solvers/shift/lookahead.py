@@ -26,6 +26,6 @@ def look_ahead(flow: Flow, given: Indices, wait: int) -> tuple[float, Indices, F
             sequence[period] = ((taken * gain[ranked]).sum(axis=1) - setup_costs(shop, sequence[:period])).argmax()
         load = taken[sequence[period]]
         left[orders] -= load
-        made[period] = np.bincount(shop.orders.item[orders], load, made.shape[1])
+        made[period] = np.bincount(shop.orders.item[orders], load, len(shop.rates))
         cost += (load * now[orders]).sum()
     return cost + (left * flow.cost[-1]).sum() + shop.setups(sequence), sequence, made

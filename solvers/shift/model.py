@@ -56,7 +56,7 @@ def paper_model(shop: Shop) -> tuple[Model, Lots, Indices]:
     return model, lots, melts
 
 
-def order_model(shop: Shop, *, with_machines: bool) -> tuple[Model, Lots | None, Indices]:
+def order_model(shop: Shop, *, with_machines: bool) -> tuple[Model, Indices]:
     """The facility-location form, whose bound is far stronger. Without the machines it is a relaxation."""
     model, orders = Model(), shop.orders
     model.offset = orders.fixed_cost
@@ -69,7 +69,7 @@ def order_model(shop: Shop, *, with_machines: bool) -> tuple[Model, Lots | None,
     model.add(needs_alloy[:, None], melts[period], -most[:, None] * shop.suits.T[item])
     _share(model, shop, melts, (period, item, made), np.minimum(shop.capacity, orders.size.sum()))
     if not with_machines:
-        return model, None, melts
+        return model, melts
     lots = Lots(model, shop, shop.is_open)
     moulded = model.rows(shop.is_open.shape, lower=0.0, upper=0.0)
     lots.count_in(model, moulded)
@@ -77,7 +77,7 @@ def order_model(shop: Shop, *, with_machines: bool) -> tuple[Model, Lots | None,
     for machine in range(shop.rates.shape[1]):
         own = lots.machine == machine
         _share(model, shop, melts, (lots.period[own], lots.item[own], lots.hours[own]), shop.hours[:, None])
-    return model, lots, melts
+    return model, melts
 
 
 def add_alloys(model: Model, shop: Shop) -> Indices:

@@ -10,14 +10,14 @@ from solvers.mip.model import Floats, Indices
 from solvers.search import Search
 from solvers.shift.flow import Flow
 from solvers.shift.loading import MachineModel, load_machines, load_quickly
-from solvers.shift.model import order_model, stock_model
+from solvers.shift.model import paper_model, stock_model
 from solvers.shift.plan import Plan
 from solvers.shift.shop import Shop
 from solvers.shortage import offer_if_valid
 from solvers.stop import Stop
 
-# Above this many choices of alloy, equal plans are sought only among those with the same sequence.
-MOST_CHOICES_FOR_TIES = 40
+# Above this many choices of alloy, or orders, equal plans are sought only among those with the same sequence.
+MOST_CHOICES_FOR_TIES = 20
 
 
 class Planner:
@@ -92,11 +92,10 @@ class Planner:
         if sequence is None or stop() or not self.lots.any():
             return
         if shop.periods * shop.alloys <= MOST_CHOICES_FOR_TIES and len(shop.orders.size) <= MOST_CHOICES_FOR_TIES:
-            model, lots, melts = order_model(shop, with_machines=True)
+            model, lots, melts = paper_model(shop)
         else:
             (model, lots), melts = stock_model(shop, shop.suits[sequence]), None
             model.offset = shop.setups(sequence)
-        assert lots is not None
         model.row(np.arange(len(model.cost)), model.cost, upper=self.cost - model.offset)
         model.cost[:], model.offset = 0.0, 0.0
         lots.add_peaks(model, model.variables(1, cost=1.0).repeat(shop.periods))

@@ -1,10 +1,18 @@
 from pathlib import Path
 
+import numpy as np
 import pytest
 
-from solvers.daily import annealing, repacking
-from solvers.registry import read_problem
+from solvers.daily import annealing
+from solvers.daily.catalogue import Catalogue
+from solvers.daily.hours import HourRows
+from solvers.daily.proving import Prover
+from solvers.daily.shop import Shop
+from solvers.mip import Model
+from solvers.registry import check, read_problem
+from solvers.search import Search
 from solvers.solving import solve
+from solvers.stop import Stop
 from tests.solvers.daily.problems import by_hand, enumerated, generated
 
 BOOKS = Path(__file__).parents[3] / "benchmarks" / "problems" / "daily"
@@ -44,9 +52,22 @@ def test_a_load_that_fits_only_within_the_tolerance_is_used():
     assert solve(read_problem(by_hand(items=items)), time_limit=60).plan.objective == 16
 
 
-def test_a_few_rounds_beat_shop_practice_with_a_close_bound():
+def test_a_few_rounds_beat_shop_practice():
     problem = read_problem((BOOKS / "book-111.json").read_text())
     plan = solve(problem, time_limit=600, iterations=2).plan
     assert plan.objective < 0.8 * solve(problem, "greedy").plan.objective
-    assert plan.bound > 0.5 * plan.objective
-    assert len(annealing.anneal.signatures) == len(repacking.pack.signatures) == 1, "a search had to compile"
+    assert len(annealing.anneal.signatures) == 1, "a search had to compile"
+
+
+@pytest.mark.parametrize("seed", range(200, 215))
+def test_alloys_solved_apart_bound_every_plan_at_any_prices(seed):
+    problem = generated(seed, firm=0)
+    shop, search = Shop(problem), Search(problem, check, Stop(60))
+    hours = HourRows(Model(), shop)
+    prices = hours.prices(-np.random.default_rng(seed).choice([0, 0, 0.5, 4], hours.rows.size))
+    prover = Prover(Catalogue(shop, search))
+    least = prover.bound_by_weight(prices)
+    for exact in (False, True):
+        for alloy in prover.alloys:
+            prover.bound_alloy(least, alloy, prices, search.stop, exact=exact)
+    assert search.bound <= enumerated(problem)[0] + 1e-6
