@@ -1,0 +1,54 @@
+"""Books what a plant already owes: first as early as it can be done, then as late as is safe, to free the front."""
+
+from collections.abc import Callable, Iterable, Sequence
+
+from solvers.cycle.booking.diary import Diary
+from solvers.cycle.booking.jobs import Job
+
+# Packing is a heuristic, so where one order of the promises leaves some out, another may not.
+ORDERS: list[Callable[[Job], tuple[object, ...]]] = [
+    lambda job: (job.due, -job.item.weight_kg),
+    lambda job: (job.latest, -job.ready, not job.item.all_or_none, -job.item.weight_kg),
+    lambda job: (job.latest, job.item.all_or_none, job.item.alloy, -job.item.weight_kg),
+]
+SECOND_CHANCES = 2
+
+
+def book_promises(new_diary: Callable[[], Diary], promises: Sequence[Job]) -> tuple[Diary, list[Job]]:
+    """The diary that keeps the most promises, and the promises that it has left out."""
+    overdue = [job for job in promises if _latest(job) < job.ready]
+    live = [job for job in promises if _latest(job) >= job.ready]
+    attempts: list[tuple[Diary, list[Job]]] = []
+    for turn in range(len(ORDERS) + SECOND_CHANCES):
+        if turn < len(ORDERS):
+            queue = sorted(live, key=ORDERS[turn])  # type: ignore[arg-type]
+        else:
+            left_out = set(attempts[-1][1])
+            queue.sort(key=lambda job: job not in left_out)
+        diary = new_diary()
+        diary.expect(live)
+        attempts.append((diary, [job for job in queue if not diary.book(job, _latest(job))]))
+        if not attempts[-1][1]:
+            break
+    diary, broken = min(attempts, key=lambda attempt: len(attempt[1]))
+    return diary, broken + overdue
+
+
+def book_in_turn(diary: Diary, jobs: Sequence[Job]) -> None:
+    """The most urgent first, each as early as it fits. One that fits nowhere is left out."""
+    diary.expect(jobs)
+    for job in sorted(jobs, key=lambda job: (job.due, -job.item.weight_kg)):
+        diary.book(job)
+
+
+def postpone(diary: Diary, jobs: Iterable[Job], margin: float) -> None:
+    """No job ends up after its due cycle, or, if it was late already, any later than it was."""
+    last = {job: max(job.due, diary.finish(job)) for job in jobs if diary.booked[job]}
+    diary.expect(last)
+    for job in sorted(last, key=lambda job: (-last[job], -job.item.weight_kg)):
+        diary.postpone(job, last[job], margin)
+    diary.close_up()
+
+
+def _latest(job: Job) -> int:
+    return job.due if job.latest is None else job.latest
