@@ -11,6 +11,8 @@ from orders.access import Ability, can, plants_of
 # A plant's sections: the name of each one's route, and its label. A page marks its own by starting with that path.
 SECTIONS = [
     ("plan", _("Plan")),
+    ("outlook", _("Outlook")),
+    ("quotes", _("Quotes")),
     ("cycles", _("Cycles")),
     ("reports", _("Reports")),
     ("history", _("History")),

@@ -5,6 +5,8 @@ from dss.views import home
 # Each of these modules lists its own pages, which all lie under a plant's address.
 PLANT_PAGES = [
     "dss.views.plan",
+    "dss.views.outlook",
+    "dss.views.quotes",
     "dss.views.cycles",
     "dss.views.reports",
     "dss.views.history",

@@ -15,7 +15,7 @@ from orders.models.plant import time_zones
 
 MINUTES = "min:"
 SETTINGS = ["name", "currency", "time_zone", "calendar_start", "period_days"]
-POLICIES = ["late_penalty_pct", "waiting_cost", "quote_margin_pct", "quote_valid_days"]
+POLICIES = ["late_penalty_pct", "waiting_cost", "quote_margin_pct", "quote_risk_pct", "quote_valid_days"]
 
 
 def form_field(field: Any, **options: Any) -> Any:

@@ -12,9 +12,9 @@ from django.db import transaction
 from django.db.models import F, ProtectedError, RestrictedError
 from django.utils.translation import gettext as _
 
-from orders import bulk, clock
+from orders import bulk, clock, promises
 from orders.errors import ConflictError, InvalidDataError
-from orders.models import Plant, PlantRecord
+from orders.models import OrderLine, Plant, PlantRecord
 
 RecordT = TypeVar("RecordT", bound=PlantRecord)
 
@@ -35,6 +35,8 @@ class Change:
         except ValidationError as error:
             raise InvalidDataError.from_validation(error) from None
         record.save()
+        if isinstance(record, OrderLine):
+            promises.follow_quotes(self.plant, [(None, record)], self)
 
     def delete(self, record: PlantRecord) -> None:
         self._stamp(record)

@@ -18,6 +18,10 @@ equipment that no longer suits the plan. A snapshot's `facts` need `delivery`, a
 words for each unit of load; `BASELINE`, the method that stands for shop practice; `planned(run, plan)`, with its
 `measures`, `loads`, `late` keys and each line's `shares`; `actual(release, earnings)`, the same measures once poured,
 given revenue and margin once closed; and `worths(run, problem, plan)`, of one more unit of each load.
+
+`dates`, whose results are the types of `dss.delivery.answers`: `quote(plant, cycle, lines) -> list[Answer]`, for
+unsaved order lines; `forecaster(plant, cycle)`, which reads the database and returns a function `(stop) -> Forecast`
+that does not; and `promises_missed(run) -> list[Missed]`. Each leaves room for the accepted quotes.
 """
 
 from dataclasses import dataclass
@@ -46,6 +50,8 @@ class LineFacts(TypedDict):
     # Cycles to spare before it is late; below 0, even this cycle delivers it late.
     slack: int
     terms: dict[str, float]
+    # The moulds that the plan must pour now, for the sake of a promised date.
+    promised_moulds: NotRequired[int]
     moulds: NotRequired[int]
     mould_kg: NotRequired[float]
     pieces_per_mould: NotRequired[int]

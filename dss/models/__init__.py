@@ -1,4 +1,6 @@
 from dss.models.heats import Heat, HeatLoad
+from dss.models.outlooks import Outlook, OutlookLine
+from dss.models.quotes import Quote, QuoteLine
 from dss.models.releases import Commitment, Release, ReleaseEvent, Scrap
 from dss.models.replies import SavedReply
 from dss.models.runs import Run, RunInput, Worker
@@ -8,6 +10,10 @@ __all__ = [
     "Commitment",
     "Heat",
     "HeatLoad",
+    "Outlook",
+    "OutlookLine",
+    "Quote",
+    "QuoteLine",
     "Release",
     "ReleaseEvent",
     "Run",

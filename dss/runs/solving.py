@@ -2,14 +2,18 @@
 
 import logging
 import threading
+from collections.abc import Callable
+from functools import partial
 from typing import Any
 
-from django.db import DatabaseError, connection
+from django.db import DatabaseError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
+from django.utils.module_loading import import_string
 
 import solvers
 from dss.models import Run
+from dss.runs.fallback import solve_or_fall_back
 from solvers.base import Plan
 from solvers.errors import Message
 
@@ -19,6 +23,8 @@ LOOK_SECONDS = 0.1
 SAVE_SECONDS = 0.5
 HEARTBEAT_SECONDS = 2.0
 LONGEST_TRACE = 400
+# By purpose, the kinds of attempt that do something other than solve their run's problem.
+ATTEMPTS = {"outlook": "dss.delivery.outlook.OutlookAttempt"}
 
 
 def claim(runs: QuerySet[Run], worker: str) -> Run | None:
@@ -35,9 +41,13 @@ def claim(runs: QuerySet[Run], worker: str) -> Run | None:
 def solve_here(run: Run) -> Run:
     """Solve a queued run in this process, as the demo and the benchmarks do."""
     if claimed := claim(Run.objects.filter(pk=run.pk), "local"):
-        Attempt(claimed).carry_out()
+        attempt_at(claimed).carry_out()
     run.refresh_from_db()
     return run
+
+
+def attempt_at(run: Run, shutdown: threading.Event | None = None) -> "Attempt":
+    return (import_string(ATTEMPTS[run.purpose]) if run.purpose in ATTEMPTS else Attempt)(run, shutdown)
 
 
 class Attempt:
@@ -61,34 +71,43 @@ class Attempt:
         logger.info(
             "Run %d: %s for %g s, attempt %d", self.run.pk, self.run.method, self.run.time_limit, self.run.attempts
         )
-        given = self.run.input
-        search = threading.Thread(
-            target=self._search, args=(given.problem, self.run.plan or given.warm_start), daemon=True
-        )
-        search.start()
+        threading.Thread(target=self._guarded, args=(self.work(),), daemon=True).start()
         while not self.over.wait(LOOK_SECONDS):
             try:
                 self._keep_in_touch()
             except DatabaseError as error:
                 logger.warning("Run %d goes on, but cannot reach the database: %s", self.run.pk, error)
                 connection.close()
-        self._finish()
+        with transaction.atomic():
+            self._finish()
 
-    def _search(self, problem_file: dict[str, Any], warm_start: dict[str, Any] | None) -> None:
+    def work(self) -> Callable[[], None]:
+        """Read the database, and return what the search's thread is to do. It ends soon after `halt` is set."""
+        given = self.run.input
+        return partial(self._search, given.problem, self.run.plan or given.warm_start, given.facts.get("fallback"))
+
+    def store(self) -> None:
+        """Keep whatever the work yields besides a plan, in the transaction that marks the run as done."""
+
+    def _search(self, problem_file: dict[str, Any], warm_start: Any, fallback: Any) -> None:
+        problem = solvers.read_problem(problem_file)
+        self.sign = 1 if problem.sense == "max" else -1
+        result = solve_or_fall_back(
+            problem,
+            fallback,
+            method=self.run.method,
+            time_limit=self.run.time_limit,
+            seed=self.run.seed,
+            options=self.run.options,
+            warm_start=solvers.read_plan(warm_start) if warm_start else None,
+            cancelled=self.halt.is_set,
+            progress=self._note,
+        )
+        self.latest, self.reasons = result.plan, result.reasons
+
+    def _guarded(self, work: Callable[[], None]) -> None:
         try:
-            problem = solvers.read_problem(problem_file)
-            self.sign = 1 if problem.sense == "max" else -1
-            result = solvers.solve(
-                problem,
-                self.run.method,
-                time_limit=self.run.time_limit,
-                seed=self.run.seed,
-                options=self.run.options,
-                warm_start=solvers.read_plan(warm_start) if warm_start else None,
-                cancelled=self.halt.is_set,
-                progress=self._note,
-            )
-            self.latest, self.reasons = result.plan, result.reasons
+            work()
         except solvers.BadInputError as error:
             self.failed = True
             self.reasons = [Message("The plant's data cannot be planned: {fault}", fault=error.faults[0])]
@@ -116,6 +135,8 @@ class Attempt:
             self._save(status=Run.Status.QUEUED, worker="")
             return
         status = Run.Status.FAILED if self.failed else Run.Status.CANCELLED if cancelled else Run.Status.DONE
+        if status == Run.Status.DONE and self.row.update(heartbeat_at=timezone.now()):
+            self.store()
         self._save(status=status, finished_at=timezone.now(), reasons=[reason.as_json() for reason in self.reasons])
         logger.info("Run %d: %s, objective %s, bound %s", self.run.pk, status, self.run.objective, self.run.bound)
 

@@ -19,7 +19,7 @@ from dss.releases.appraisal import appraise_next
 from dss.runs.compiling import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
-from dss.runs.solving import Attempt, claim
+from dss.runs.solving import attempt_at, claim
 from orders.models import Plant
 from solvers.errors import Message
 
@@ -70,7 +70,7 @@ def take_runs(lane: str) -> None:
         return
     try:
         while not _shutdown.is_set() and (run := claim(Run.objects.filter(lane=lane), NAME)):
-            Attempt(run, _shutdown).carry_out()
+            attempt_at(run, _shutdown).carry_out()
     except DatabaseError as error:
         logger.warning("The database is out of reach: %s", error)
     finally:

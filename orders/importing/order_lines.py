@@ -11,6 +11,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
+from orders import promises
 from orders.errors import Fault, InvalidDataError
 from orders.importing import cautions
 from orders.importing.book_rows import BookRow, check_rows
@@ -24,7 +25,9 @@ from orders.sheets.order_book import ORDER_BOOK, LineNumbers
 
 def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:
     """What `apply` would do. Writes nothing."""
-    return _compare(plant, rows, row_numbers, whole=True)[0]
+    planned = _compare(plant, rows, row_numbers, whole=True)[0]
+    promises.follow_quotes(plant, _lines_by_row(planned), None)
+    return planned
 
 
 def apply(
@@ -50,6 +53,7 @@ def apply(
         change.create_all(planned.new_parts)
         change.create_all(created)
         change.update_all(changed, sorted(fields | {"delivered", "erp_delivered", "status"}))
+        promises.follow_quotes(plant, _lines_by_row(planned), change)
         written += created + changed
     return planned.result(len(cancelled))
 
@@ -75,6 +79,10 @@ def _check(
     if len(rows) > MAX_ROWS:
         raise InvalidDataError(Fault(_("Send at most %(limit)d rows at a time.") % {"limit": MAX_ROWS}))
     return check_rows(plant, rows, numbers or range(1, len(rows) + 1), required, faults)
+
+
+def _lines_by_row(planned: Preview) -> list[tuple[int | None, OrderLine]]:
+    return [(row.row, row.record) for row in planned.created + planned.updated]
 
 
 def _raise_any(faults: list[Fault]) -> None:

@@ -70,6 +70,12 @@ class Plant(models.Model):
     quote_margin_pct = amount(
         _("quoting margin (%)"), most=90, default=10, help_text=_("The share of capacity that quotes leave free.")
     )
+    quote_risk_pct = amount(
+        _("scrap risk in quotes (%)"),
+        most=100,
+        default=5,
+        help_text=_("A line more likely than this to come up short is quoted with time to remake it. 100: never."),
+    )
     quote_valid_days = count(_("quotes hold for (days)"), least=1, most=365, default=14)
     revision = models.BigIntegerField(default=0, editable=False)
     updated_at = models.DateTimeField(default=clock.now, editable=False)

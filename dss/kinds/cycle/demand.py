@@ -1,13 +1,16 @@
 """Order lines as the shop sees them: moulds, kilograms, minutes and money."""
 
 import math
+from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from dss.models import QuoteLine
 from orders.models import Operation, OrderLine, Plant
 from orders.models.book import line_key, metal_kg
+from solvers.base import within
 
 
 @dataclass(frozen=True, slots=True)
@@ -35,6 +38,8 @@ class Demand:
     priority: int
     partial: bool
     on_hold: bool
+    # The delivery of the cycle that its quote booked. The promise is later where it leaves time for a remake.
+    booked: date | None = None
 
     @property
     def moulds(self) -> int:
@@ -55,10 +60,16 @@ def moulds_for(castings: int, scrap_pct: float, pieces_per_mould: int) -> int:
     return -(-to_pour // pieces_per_mould)
 
 
+def castings_covered(moulds: int, castings: int, scrap_pct: float, pieces_per_mould: int) -> int:
+    """The most of these good castings that the moulds cover with their scrap allowance, and never none."""
+    counts = range(1, castings + 1)
+    return max(1, bisect_right(counts, moulds, key=lambda count: moulds_for(count, scrap_pct, pieces_per_mould)))
+
+
 COLUMNS = (
     *("id", "order", "line", "description", "quantity", "delivered", "in_progress", "status", "due", "promised"),
     *("ready", "entered", "priority", "partial", "poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "minutes"),
-    *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority"),
+    *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority", "quote_line__earliest"),
     *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg"),
 )
 
@@ -79,6 +90,22 @@ def demand_of(line: OrderLine, operations: list[Operation]) -> Demand:
             value = getattr(value, step, None)
         row[column] = value
     return _demand(row, operations)
+
+
+def held_demand(plant: Plant, operations: list[Operation]) -> list[Demand]:
+    """The accepted quotes' lines that no order has taken over yet. They have no id."""
+    return [
+        replace(demand_of(held.as_order_line(), operations), key=str(held), booked=held.earliest)
+        for held in QuoteLine.objects.holding(plant).select_related("alloy", "quote")
+    ]
+
+
+def why_waiting(line: Demand, work_starts: date, largest_kg: dict[str, float]) -> str | None:
+    if not within(line.mould_kg, largest_kg[line.alloy]):
+        return "too_heavy"
+    if line.on_hold:
+        return "hold"
+    return "pattern" if line.ready is not None and line.ready > work_starts else None
 
 
 def _demand(row: Any, operations: list[Operation]) -> Demand:
@@ -113,4 +140,5 @@ def _demand(row: Any, operations: list[Operation]) -> Demand:
         priority=max(row["priority"], row["customer__priority"] or 0),
         partial=row["partial"],
         on_hold=row["status"] == OrderLine.Status.HOLD,
+        booked=row["quote_line__earliest"],
     )

@@ -1,18 +1,18 @@
 """From a plant, its order book and a planner's choices to a `cycle` problem file."""
 
-from datetime import date
+from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
 
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
-from dss.kinds.cycle.demand import Demand, open_demand
+from dss.kinds.cycle.demand import Demand, held_demand, open_demand, why_waiting
+from dss.kinds.cycle.promises import keep_promises
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.values import TERMS, Valuer
 from orders.errors import ConflictError
 from orders.models import Plant
-from solvers.base import within
 
 __all__ = ["TERMS", "assemble", "build"]
 
@@ -23,10 +23,10 @@ def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
     demand = open_demand(plant, shop.operations)
     if not demand:
         raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
-    return assemble(shop, demand, cycle, choices)
+    return assemble(shop, demand, cycle, choices, held_demand(plant, shop.operations))
 
 
-def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices) -> Snapshot:
+def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:
     """Reads no database, so that later cycles can be tried on what earlier ones would leave."""
     valuer = Valuer(shop.plant, shop.calendar, cycle, choices)
     largest_kg = shop.largest_heat_kg()
@@ -38,15 +38,7 @@ def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices) -> 
             items.append(_item(line, facts, choices.pins.get(line.key)))
     problem = shop.equipment(cycle, choices.capacities) | {"items": items}
     problem["locked"] = _locks(problem, choices)
-    return Snapshot(problem, lines, _facts(shop, cycle))
-
-
-def why_waiting(line: Demand, work_starts: date, largest_kg: dict[str, float]) -> str | None:
-    if not within(line.mould_kg, largest_kg[line.alloy]):
-        return "too_heavy"
-    if line.on_hold:
-        return "hold"
-    return "pattern" if line.ready is not None and line.ready > work_starts else None
+    return keep_promises(Snapshot(problem, lines, _facts(shop, cycle)), shop, cycle, demand, held)
 
 
 def _line_facts(line: Demand, valuer: Valuer, waits: str | None) -> LineFacts:

@@ -1,6 +1,5 @@
 """What releasing means in a jobbing foundry: moulds committed to heats, and each furnace's last alloy."""
 
-from bisect import bisect_right
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
@@ -10,7 +9,7 @@ from django.utils.translation import gettext as _
 from dss.choices import Capacities
 from dss.kinds import LineFacts
 from dss.kinds.cycle import last_alloys
-from dss.kinds.cycle.demand import moulds_for
+from dss.kinds.cycle.demand import castings_covered
 from dss.kinds.cycle.shop import Shop
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
 from orders import bulk
@@ -34,13 +33,7 @@ def shares(run: Run) -> dict[int, tuple[int, int]]:
 
 
 def castings_from(line: LineFacts, moulds: int) -> int:
-    """The most good castings that these moulds cover with their scrap allowance, and never none."""
-    covered = bisect_right(
-        range(1, line["castings"] + 1),
-        moulds,
-        key=lambda castings: moulds_for(castings, line["scrap_pct"], line["pieces_per_mould"]),
-    )
-    return max(1, covered)
+    return castings_covered(moulds, line["castings"], line["scrap_pct"], line["pieces_per_mould"])
 
 
 def freeze(change: Change, release: Release, commitments: list[Commitment]) -> None:

@@ -1,6 +1,7 @@
 """A plant's equipment, read once, and stated as a problem file states it for any cycle."""
 
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -35,6 +36,15 @@ class Shop:
             list(Operation.objects.filter(plant=plant).select_related("stage")),
             list(CapacityOverride.objects.filter(plant=plant).select_related("reactor", "furnace", "operation")),
         )
+
+    def after(self, heats: list[dict[str, Any]]) -> "Shop":
+        """The same shop, with the alloys that a plan's heats leave in the furnaces."""
+        alloys = {alloy.code: alloy for alloy in self.alloys}
+        last = {heat["furnace"]: heat["alloy"] for heat in heats}
+        furnaces = [copy(furnace) for furnace in self.furnaces]
+        for furnace in furnaces:
+            furnace.last_alloy = alloys.get(last.get(furnace.code, ""), furnace.last_alloy)
+        return replace(self, furnaces=furnaces)
 
     def require_furnace(self) -> None:
         if not self.furnaces:

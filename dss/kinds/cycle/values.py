@@ -37,7 +37,7 @@ class Valuer:
         """Weighted, and for all of the line's castings."""
         plain = {
             "margin": line.margin,
-            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(self.slack(line)),
+            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(self.slack_to_booking(line)),
             "customer": line.revenue * PRICE_SHARE_PER_PRIORITY * line.priority,
             "waiting": self.cycles_waited(line)
             * (self.plant.waiting_cost + line.revenue * PRICE_SHARE_PER_CYCLE_WAITED),
@@ -48,6 +48,12 @@ class Valuer:
     def slack(self, line: Demand) -> int:
         """Cycles to spare: 0 in the last cycle that delivers on time. A promised date counts as the due date."""
         return ((line.promised or line.due) - self.delivery).days // self.calendar.period_days
+
+    def slack_to_booking(self, line: Demand) -> int:
+        """The time that a promise leaves for a remake is not there to be spent on waiting."""
+        if line.booked is None:
+            return self.slack(line)
+        return min(self.slack(line), max(0, (line.booked - self.delivery).days // self.calendar.period_days))
 
     def cycles_waited(self, line: Demand) -> int:
         available = max(line.entered, line.ready or line.entered)

@@ -1,12 +1,13 @@
 """Books what a plant already owes: first as early as it can be done, then as late as is safe, to free the front."""
 
 from collections.abc import Callable, Iterable, Sequence
+from typing import Any
 
 from solvers.cycle.booking.diary import Diary
-from solvers.cycle.booking.jobs import Job
+from solvers.cycle.booking.jobs import Job, Limit
 
 # Packing is a heuristic, so where one order of the promises leaves some out, another may not.
-ORDERS: list[Callable[[Job], tuple[object, ...]]] = [
+ORDERS: list[Callable[[Job], Any]] = [
     lambda job: (job.due, -job.item.weight_kg),
     lambda job: (job.latest, -job.ready, not job.item.all_or_none, -job.item.weight_kg),
     lambda job: (job.latest, job.item.all_or_none, job.item.alloy, -job.item.weight_kg),
@@ -21,7 +22,7 @@ def book_promises(new_diary: Callable[[], Diary], promises: Sequence[Job]) -> tu
     attempts: list[tuple[Diary, list[Job]]] = []
     for turn in range(len(ORDERS) + SECOND_CHANCES):
         if turn < len(ORDERS):
-            queue = sorted(live, key=ORDERS[turn])  # type: ignore[arg-type]
+            queue = sorted(live, key=ORDERS[turn])
         else:
             left_out = set(attempts[-1][1])
             queue.sort(key=lambda job: job not in left_out)
@@ -34,11 +35,10 @@ def book_promises(new_diary: Callable[[], Diary], promises: Sequence[Job]) -> tu
     return diary, broken + overdue
 
 
-def book_in_turn(diary: Diary, jobs: Sequence[Job]) -> None:
-    """The most urgent first, each as early as it fits. One that fits nowhere is left out."""
+def book_in_turn(diary: Diary, jobs: Sequence[Job]) -> dict[Job, Limit]:
+    """The most urgent first, each as early as it fits. Returns those that fit nowhere, and why."""
     diary.expect(jobs)
-    for job in sorted(jobs, key=lambda job: (job.due, -job.item.weight_kg)):
-        diary.book(job)
+    return {job: diary.refusal for job in sorted(jobs, key=ORDERS[0]) if not diary.book(job)}
 
 
 def postpone(diary: Diary, jobs: Iterable[Job], margin: float) -> None:

@@ -55,7 +55,9 @@ class Capacity:
     def _most_kg(self) -> float:
         left, total = dict(self.heats), 0.0
         for furnace in sorted(self.equipment.furnaces, key=lambda furnace: -furnace.capacity_kg):
-            heats = min(left[furnace.reactor], left[furnace.reactor] if furnace.max_heats is None else furnace.max_heats)
+            heats = min(
+                left[furnace.reactor], left[furnace.reactor] if furnace.max_heats is None else furnace.max_heats
+            )
             left[furnace.reactor] -= heats
             total += heats * furnace.capacity_kg
         return total

@@ -37,6 +37,8 @@ class Desk:
         shop, book = shop_arrays(problem), book_arrays(problem)
         works = Works(shop, book, route_lengths(shop))
         opening = opening or opening_plan(problem, search, *works)
+        if opening is None and search.warm_start is not None and search.checker(problem, search.warm_start).valid:
+            opening = search.warm_start
         return None if opening is None else cls(problem, search, works, opening)
 
     def best_first(self, worth: Floats) -> Ints:

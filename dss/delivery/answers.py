@@ -1,0 +1,63 @@
+"""What a kind of plant's `dates` job answers."""
+
+from dataclasses import dataclass, field
+from datetime import date
+from typing import TypedDict
+
+from solvers.errors import Message
+
+
+@dataclass(frozen=True)
+class Answer:
+    """A quote for one line. `limit` is a word for what sets the date, or for why there is none."""
+
+    limit: str
+    reasons: list[Message]
+    delivery: date | None = None
+    earliest: date | None = None
+    order_by: date | None = None
+    scrap_risk: float = 0.0
+
+
+@dataclass(frozen=True)
+class Expectation:
+    """When the last of a line's unreleased castings will be delivered, or else the `cause` that it has no date."""
+
+    delivery: date | None = None
+    cycle: int | None = None
+    # Booked beyond the cycles that were planned in full.
+    rough: bool = False
+    cause: str = ""
+    reasons: list[Message] = field(default_factory=list)
+
+
+class Load(TypedDict):
+    """`name` is the plant's own word; where it is empty, the unit says it all."""
+
+    name: str
+    unit: str  # a key of `dss.delivery.outlook.UNITS`
+    used: float
+    capacity: float
+
+
+class CycleLoad(TypedDict):
+    cycle: int
+    delivery: str
+    lines: int
+    late_lines: int
+    loads: list[Load]
+
+
+@dataclass(frozen=True)
+class Forecast:
+    cycles: list[CycleLoad]
+    lines: dict[int, Expectation]
+
+
+@dataclass(frozen=True)
+class Missed:
+    """A promise that a plan cannot keep. `key` names an order line, or the line of a quote."""
+
+    key: str
+    promised: date
+    expected: date | None

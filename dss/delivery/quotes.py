@@ -1,0 +1,136 @@
+"""Giving a date, and holding the capacity behind it."""
+
+from collections.abc import Sequence
+from datetime import date, timedelta
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.db.models import Prefetch, QuerySet
+from django.utils.translation import gettext as _
+
+from dss.cycles import next_cycle
+from dss.delivery.answers import Answer
+from dss.kinds import job
+from dss.models import Quote, QuoteLine
+from dss.models.quotes import QUOTED_FIELDS
+from dss.sentences import say
+from orders import clock, formats
+from orders.errors import ConflictError, Fault, InvalidDataError
+from orders.importing.order_lines import draft_lines
+from orders.importing.outcome import changing_if_needed
+from orders.models import OrderLine, Plant
+
+MOST_LINES = 200
+OFFERS_KEPT = timedelta(days=180)
+
+
+def with_lines(quotes: QuerySet[Quote]) -> QuerySet[Quote]:
+    lines = QuoteLine.objects.select_related("alloy", "order_line")
+    return quotes.select_related("plant").prefetch_related(Prefetch("lines", lines))
+
+
+def give_quote(plant: Plant, user: User | None, rows: Sequence[Any]) -> Quote:
+    """Date these order book rows. Nothing is ordered or held, and the plant's data stays as it is."""
+    if isinstance(rows, list) and not 1 <= len(rows) <= MOST_LINES:
+        raise InvalidDataError(Fault(_("A quote has from 1 to %(most)d lines.") % {"most": MOST_LINES}))
+    plant.refresh_from_db()
+    lines = draft_lines(plant, rows)
+    for line in lines:
+        line.status, line.delivered = OrderLine.Status.OPEN, 0
+    cycle = next_cycle(plant)
+    answers = job(plant, "dates").quote(plant, cycle, lines)
+    with transaction.atomic():
+        Quote.objects.filter(plant=plant, accepted_at=None, expires__lt=plant.today() - OFFERS_KEPT).delete()
+        quote = Quote.objects.create(
+            plant=plant,
+            customer=next((line.customer.name for line in lines if line.customer), ""),
+            cycle=cycle,
+            revision=plant.revision,
+            margin_pct=plant.quote_margin_pct,
+            expires=_last_valid_day(plant),
+            created_by=user,
+            created_at=clock.now(),
+        )
+        numbered = enumerate(zip(lines, answers, strict=True), start=1)
+        QuoteLine.objects.bulk_create(_quote_line(quote, position, *pair) for position, pair in numbered)
+    return quote
+
+
+def accept_quote(quote: Quote, user: User | None) -> Quote:
+    """Make its dates promises. Asked again, it changes nothing.
+
+    The dates are worked out anew under the plant's lock, so of two quotes for the same capacity the second fails.
+    """
+    with changing_if_needed(quote.plant, user) as (change, written):
+        quote, plant = _read_anew(quote), change.plant
+        require_in_force(quote)
+        if quote.accepted_at is None:
+            _require_dates(quote)
+            # Taking the lock has raised the revision by one.
+            if (plant.revision - 1, next_cycle(plant)) != (quote.revision, quote.cycle):
+                _require_dates_to_hold(quote, plant)
+            quote.accepted_at, quote.accepted_by, quote.expires = change.at, user, _last_valid_day(plant)
+            quote.save()
+            written.append(quote)
+    return quote
+
+
+def cancel_quote(quote: Quote, user: User | None) -> Quote:
+    """Free what it still holds. Order lines that have taken over a promise keep it."""
+    with changing_if_needed(quote.plant, user) as (change, written):
+        quote = _read_anew(quote)
+        if quote.state == "ordered":
+            raise ConflictError(_("Quote %(quote)s has been ordered. Cancel its order lines.") % {"quote": quote})
+        if quote.cancelled_at is None:
+            quote.cancelled_at = change.at
+            quote.save()
+            written.append(quote)
+    return quote
+
+
+def require_in_force(quote: Quote) -> None:
+    names = {"quote": quote, "day": formats.day(quote.expires)}
+    if quote.state == "cancelled":
+        raise ConflictError(_("Quote %(quote)s was cancelled. Ask for a new quote.") % names)
+    if quote.state == "expired":
+        raise ConflictError(_("Quote %(quote)s expired on %(day)s. Ask for a new quote.") % names)
+
+
+def _read_anew(quote: Quote) -> Quote:
+    fresh = with_lines(Quote.objects.all()).get(pk=quote.pk)
+    fresh.plant = quote.plant
+    return fresh
+
+
+def _require_dates(quote: Quote) -> None:
+    for line in quote.lines.all():
+        if line.delivery is None:
+            names = {"line": line.position, "reason": " ".join(map(say, line.reasons))}
+            raise ConflictError(_("Line %(line)d has no date to promise. %(reason)s") % names)
+
+
+def _require_dates_to_hold(quote: Quote, plant: Plant) -> None:
+    lines = list(quote.lines.all())
+    answers = job(plant, "dates").quote(plant, next_cycle(plant), [line.as_order_line() for line in lines])
+    for line, answer in zip(lines, answers, strict=True):
+        names = {"line": line.position, "quoted": formats.day(line.delivery), "now": formats.day(answer.delivery)}
+        if answer.delivery is None:
+            raise ConflictError(_("Line %(line)d can no longer be made. Ask for a new quote.") % names)
+        if answer.delivery > line.delivery:
+            sentence = _("The date of line %(line)d, %(quoted)s, no longer holds: it is now %(now)s. Quote it again.")
+            raise ConflictError(sentence % names)
+
+
+def _last_valid_day(plant: Plant) -> date:
+    return plant.today() + timedelta(days=plant.quote_valid_days)
+
+
+def _quote_line(quote: Quote, position: int, line: OrderLine, answer: Answer) -> QuoteLine:
+    return QuoteLine(
+        quote=quote,
+        position=position,
+        part=line.part.code,
+        **{name: getattr(line, name) for name in (*QUOTED_FIELDS, "order", "line", "due")},
+        **vars(answer) | {"reasons": [reason.as_json() for reason in answer.reasons]},
+    )

@@ -1,0 +1,42 @@
+"""What a planner should know about the promises before releasing a plan."""
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from dss.cycles import next_cycle
+from dss.delivery.answers import Missed
+from dss.kinds import job
+from dss.models import Run
+from orders import formats
+
+NAMES_SHOWN = 3
+
+
+def missed_by(run: Run) -> list[Missed]:
+    """Only a plan that could still be released is judged; for the others, the outlook tells."""
+    if not (run.purpose == "plan" and run.has_plan and run.cycle == next_cycle(run.plant)):
+        return []
+    return job(run.plant, "dates").promises_missed(run)
+
+
+def promise_warnings(run: Run) -> list[str]:
+    missed = missed_by(run)
+    sentences = [_sentence(promise) for promise in missed[:NAMES_SHOWN]]
+    if more := len(missed[NAMES_SHOWN:]):
+        sentence = ngettext(
+            "%(count)d more promise cannot be kept: see the outlook.",
+            "%(count)d more promises cannot be kept: see the outlook.",
+            more,
+        )
+        sentences.append(sentence % {"count": more})
+    if held := run.input.facts.get("held_for"):
+        sentence = _("This plan leaves room for accepted quotes whose orders have not come: %(names)s.")
+        sentences.append(sentence % {"names": ", ".join(dict.fromkeys(key.partition(".")[0] for key in held))})
+    return sentences
+
+
+def _sentence(missed: Missed) -> str:
+    names = {"line": missed.key, "promised": formats.day(missed.promised), "expected": formats.day(missed.expected)}
+    if missed.expected is None:
+        return _("%(line)s was promised for %(promised)s, but after this plan it has no date.") % names
+    return _("%(line)s was promised for %(promised)s, but with this plan it is delivered on %(expected)s.") % names
