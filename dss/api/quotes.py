@@ -10,29 +10,18 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.base import InPlant
+from dss.api.order_lines import OrderRowSerializer
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote, with_lines
 from dss.models import Quote, QuoteLine
 from dss.sentences import say
 from orders.access import Ability, plants_of, user_of
 
 
-class QuoteRowSerializer(serializers.Serializer):
-    """An order book row. Any of its other fields may be sent too; a known part supplies what is left out."""
+class QuoteRowSerializer(OrderRowSerializer):
+    """A row of the order book, whose `order` and `due` may be left out. A known part supplies its own figures."""
 
-    part = serializers.CharField()
-    quantity = serializers.IntegerField(min_value=1)
-    alloy = serializers.CharField(required=False)
-    poured_kg = serializers.FloatField(required=False)
-    net_kg = serializers.FloatField(required=False)
-    pieces_per_mould = serializers.IntegerField(required=False)
-    scrap_pct = serializers.FloatField(required=False)
-    minutes = serializers.DictField(child=serializers.FloatField(), required=False)
-    ready = serializers.DateField(required=False)
-    partial = serializers.BooleanField(required=False)  # type: ignore[assignment]
-    due = serializers.DateField(required=False)
-    order = serializers.CharField(required=False)
-    line = serializers.CharField(required=False)
-    customer = serializers.CharField(required=False)
+    class Meta(OrderRowSerializer.Meta):
+        extra_kwargs = {name: {"required": False} for name in ("order", "line", "due")}
 
 
 class QuoteLineSerializer(serializers.ModelSerializer):

@@ -83,6 +83,8 @@ class Horizon:
             return "pattern", Message("The pattern is not ready within the next {cycles} cycles.", cycles=cycles)
         if limit.kind == "sequence":
             return limit.kind, Message("No furnace can be washed for {alloy} within one cycle.", alloy=line.alloy)
+        if limit.kind == "promises":
+            return limit.kind, Message("Wherever it goes, it puts a date already promised at risk.")
         names: dict[str, str | int] = {"name": self.name_of(limit), "cycles": cycles}
         if line.partial or line.moulds == 1:
             if limit.name:

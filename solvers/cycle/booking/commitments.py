@@ -27,7 +27,8 @@ def book_promises(new_diary: Callable[[], Diary], promises: Sequence[Job]) -> tu
             left_out = set(attempts[-1][1])
             queue.sort(key=lambda job: job not in left_out)
         diary = new_diary()
-        diary.expect(live)
+        # With no regard to what else is promised, so that a later promise cannot unsettle the earlier ones.
+        diary.expect_plenty()
         attempts.append((diary, [job for job in queue if not diary.book(job, _latest(job))]))
         if not attempts[-1][1]:
             break

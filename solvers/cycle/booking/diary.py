@@ -1,5 +1,6 @@
 """Which pieces lie in which cycle. After every change, each cycle's heats are a valid plan."""
 
+import math
 from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
@@ -26,6 +27,9 @@ class Diary:
         self.expected_kg.clear()
         for job in jobs:
             self.expected_kg[job.item.alloy] += job.item.weight_kg * job.item.quantity
+
+    def expect_plenty(self) -> None:
+        self.expected_kg |= dict.fromkeys(self.chain.first.alloys, math.inf)
 
     def lock(self, heat: Heat, jobs: dict[str, Job]) -> None:
         """Put a heat into the first cycle as it stands."""

@@ -9,7 +9,8 @@ from solvers.cycle.booking.jobs import PROMISES, Job, Limit
 from solvers.cycle.booking.plans import verify
 from solvers.cycle.problem import Problem
 
-MOST_DELAYS = 4
+# By how many cycles, in turn, a date is put back while plans could not be sure of keeping it.
+DELAYS = (1, 1, 1, 2, 4, 8, 16, None)
 
 
 @dataclass(frozen=True)
@@ -57,8 +58,8 @@ def _slot(diary: Diary, job: Job, margin: float) -> Slot:
 def _make_keepable(
     equipment: Callable[[int], Problem], promises: list[Job], broken_before: int, slots: dict[Job, Slot]
 ) -> None:
-    """Plans book the promises afresh, so a date that fits only the way it was found here is put back a cycle."""
-    for _ in range(MOST_DELAYS):
+    """Plans book the promises afresh, so a date that fits only the way it was found here is put back."""
+    for delay in DELAYS:
         new = {
             replace(job, due=slot.finish, latest=slot.finish): job
             for job, slot in slots.items()
@@ -66,7 +67,8 @@ def _make_keepable(
         }
         broken = book_promises(lambda: Diary(equipment), [*promises, *new])[1]
         left_out = [promise for promise in broken if promise in new]
-        if not left_out and len(broken) <= broken_before:
+        if not new or (not left_out and len(broken) <= broken_before):
             return
         for promise in left_out or new:
-            slots[new[promise]] = Slot(slots[new[promise]].start, promise.due + 1, PROMISES)
+            finish = None if delay is None else promise.due + delay
+            slots[new[promise]] = Slot(slots[new[promise]].start, finish, PROMISES)

@@ -1,0 +1,111 @@
+"""The booking on random shops, with contamination, restricted furnaces and capacities that change by cycle."""
+
+from dataclasses import replace
+from itertools import product
+from random import Random
+
+import pytest
+
+from solvers.cycle.booking.commitments import book_in_turn, book_promises, postpone
+from solvers.cycle.booking.diary import Diary
+from solvers.cycle.booking.jobs import Job
+from solvers.cycle.booking.plans import verify
+from solvers.cycle.booking.quoting import find_slots
+from solvers.cycle.booking.reserving import reserve
+from solvers.cycle.check import check
+from solvers.cycle.problem import Furnace, Item, Operation, Problem, Reactor
+from solvers.errors import InvalidPlanError
+
+ALLOYS = list("ABCD")
+
+
+def random_shop(random):
+    furnaces = [
+        Furnace(
+            id=f"F{number}",
+            reactor=f"R{number % 2}",
+            capacity_kg=random.choice([300, 500, 1000]),
+            last_alloy=random.choice([None, *ALLOYS]),
+            max_heats=random.choice([None, None, 2]),
+            alloys=random.choice([None, None, random.sample(ALLOYS, 3)]),
+        )
+        for number in range(3)
+    ]
+    usual = Problem(
+        kind="cycle",
+        version=1,
+        alloys=ALLOYS,
+        forbidden=[list(pair) for pair in product(ALLOYS, repeat=2) if random.random() < 0.3],
+        reactors=[Reactor(id=name, max_heats=random.randint(2, 5)) for name in ("R0", "R1")],
+        furnaces=furnaces,
+        operations=[Operation(id=name, stage="s", capacity_min=300, exchange_min=50) for name in "xy"],
+        items=[],
+    )
+    holiday = usual.model_copy(update={"reactors": [Reactor(id="R0", max_heats=0), Reactor(id="R1", max_heats=1)]})
+    holidays = random.sample(range(6), 2)
+    return lambda cycle: holiday if cycle in holidays else usual
+
+
+def random_jobs(random, count, prefix="J"):
+    return [
+        Job(
+            Item(
+                id=f"{prefix}{number}",
+                alloy=random.choice(ALLOYS),
+                weight_kg=round(random.uniform(5, 400), 4),
+                value=1,
+                minutes={"x": random.randint(0, 30), "y": random.randint(0, 20)},
+                quantity=random.randint(1, 8),
+                all_or_none=random.random() < 0.3,
+            ),
+            ready=random.choice([0, 0, 0, 2]),
+            due=random.randint(-1, 8),
+        )
+        for number in range(count)
+    ]
+
+
+@pytest.mark.parametrize("seed", range(25))
+def test_postponing_keeps_every_cycle_valid_and_makes_no_job_late(seed):
+    random = Random(seed)
+    diary, jobs = Diary(random_shop(random)), random_jobs(random, 30)
+    left_out = book_in_turn(diary, jobs)
+    verify(diary)
+    finish = {job: diary.finish(job) for job in jobs if job not in left_out}
+    postpone(diary, jobs, 0.1)
+    verify(diary)
+    for job, before in finish.items():
+        loads = [load for sheet in diary.chain.sheets for row in sheet.rows.values() for load in row]
+        assert sum(load.pieces.get(job, 0) for load in loads) == job.item.quantity
+        assert job.ready <= min(diary.booked[job]) <= diary.finish(job) <= max(before, job.due)
+    assert finish
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_quotes_accepted_one_after_another_can_all_be_kept_and_the_reserve_is_a_valid_plan(seed):
+    random = Random(seed)
+    shop, promises = random_shop(random), []
+    for job in random_jobs(random, 15):
+        [slot] = find_slots(shop, promises, [job], margin=0.0)
+        if slot.finish is not None:
+            promises.append(replace(job, due=slot.finish, latest=slot.finish))
+    assert promises
+    assert book_promises(lambda: Diary(shop), promises)[1] == []
+    found = reserve(shop(0), shop, promises, [], 0.0)
+    pinned = [
+        job.item.model_copy(update={"pin": "in", "quantity": found.pieces[job.item.id]})
+        for job in promises
+        if job.item.id in found.pieces
+    ]
+    assert check(shop(0).model_copy(update={"items": pinned}), found.plan).valid
+    assert all(found.pieces[job.item.id] == job.item.quantity for job in promises if job.latest == 0)
+
+
+def test_an_overfull_heat_is_caught():
+    random = Random(1)
+    diary, jobs = Diary(random_shop(random)), random_jobs(random, 10)
+    book_in_turn(diary, jobs)
+    load = next(load for sheet in diary.chain.sheets for row in sheet.rows.values() for load in row if load.pieces)
+    load.pieces[next(iter(load.pieces))] += 1000
+    with pytest.raises(InvalidPlanError, match="over its capacity"):
+        verify(diary)
