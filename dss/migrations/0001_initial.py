@@ -1,8 +1,10 @@
+import django.core.validators
 import django.db.models.deletion
 import django.db.models.expressions
 import django.db.models.functions.comparison
 import django.utils.timezone
 import orders.clock
+import orders.models.fields
 from django.conf import settings
 from django.db import migrations, models
 
@@ -59,6 +61,72 @@ class Migration(migrations.Migration):
                 ('started_at', models.DateTimeField(default=django.utils.timezone.now)),
                 ('seen_at', models.DateTimeField(default=django.utils.timezone.now)),
             ],
+        ),
+        migrations.CreateModel(
+            name='Outlook',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('revision', models.BigIntegerField(help_text="The plant's revision, read before its data was.")),
+                ('cycle', models.IntegerField(help_text='The first cycle that it plans.')),
+                ('held_lines', models.PositiveIntegerField(help_text='The quoted lines that held capacity. Time alone frees them.')),
+                ('cycles', models.JSONField(help_text='A `dss.delivery.answers.CycleLoad` for each cycle.')),
+                ('made_at', models.DateTimeField()),
+                ('plant', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='orders.plant')),
+            ],
+        ),
+        migrations.CreateModel(
+            name='Quote',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('customer', models.CharField(blank=True, max_length=200)),
+                ('cycle', models.IntegerField(help_text='The cycle that was next to plan.')),
+                ('revision', models.BigIntegerField(help_text="The plant's revision, read before its data was.")),
+                ('margin_pct', models.FloatField()),
+                ('expires', models.DateField(help_text='The last day on which it can be accepted, or, once accepted, ordered.')),
+                ('created_at', models.DateTimeField()),
+                ('accepted_at', models.DateTimeField(blank=True, null=True)),
+                ('cancelled_at', models.DateTimeField(blank=True, null=True)),
+                ('accepted_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('created_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
+                ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='orders.plant')),
+            ],
+            options={
+                'ordering': ['-pk'],
+            },
+        ),
+        migrations.CreateModel(
+            name='QuoteLine',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('description', models.CharField(blank=True, max_length=500, verbose_name='description')),
+                ('poured_kg', models.FloatField(blank=True, help_text='Per casting, with gating and risers.', null=True, validators=[django.core.validators.MinValueValidator(0.0001), django.core.validators.MaxValueValidator(1000000000)], verbose_name='poured weight (kg)')),
+                ('net_kg', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0.0001), django.core.validators.MaxValueValidator(1000000000)], verbose_name='net weight (kg)')),
+                ('pieces_per_mould', models.IntegerField(default=1, validators=[django.core.validators.MinValueValidator(1), django.core.validators.MaxValueValidator(100000)], verbose_name='pieces per mould')),
+                ('scrap_pct', models.FloatField(default=0, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(99)], verbose_name='scrap (%)')),
+                ('unit_price', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000)], verbose_name='unit price')),
+                ('unit_cost', models.FloatField(blank=True, null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000)], verbose_name='unit cost')),
+                ('minutes', models.JSONField(blank=True, default=dict, validators=[orders.models.fields.validate_minutes], verbose_name='minutes per mould')),
+                ('position', models.PositiveIntegerField()),
+                ('order', models.CharField(blank=True, max_length=100)),
+                ('line', models.CharField(blank=True, max_length=40)),
+                ('part', models.CharField(max_length=100)),
+                ('quantity', models.PositiveIntegerField()),
+                ('due', models.DateField(blank=True, help_text='The date that the customer asked for.', null=True)),
+                ('ready', models.DateField(blank=True, null=True)),
+                ('partial', models.BooleanField(default=True)),
+                ('delivery', models.DateField(blank=True, help_text='The quoted date; null if there is none.', null=True)),
+                ('earliest', models.DateField(blank=True, help_text='The date if nothing has to be remade.', null=True)),
+                ('order_by', models.DateField(blank=True, help_text='The day on which work on it starts.', null=True)),
+                ('scrap_risk', models.FloatField(default=0, help_text='The chance that scrap leaves it short, from 0 to 1.')),
+                ('limit', models.CharField(help_text='What sets the date, or why there is none.', max_length=20)),
+                ('reasons', models.JSONField(default=list, help_text='The same in sentences: see `dss.sentences`.')),
+                ('alloy', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='orders.alloy')),
+                ('order_line', models.OneToOneField(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='quote_line', to='orders.orderline')),
+                ('quote', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='lines', to='dss.quote')),
+            ],
+            options={
+                'ordering': ['quote_id', 'position'],
+            },
         ),
         migrations.CreateModel(
             name='Release',
@@ -206,6 +274,63 @@ class Migration(migrations.Migration):
                 'ordering': ['pk'],
                 'constraints': [models.UniqueConstraint(fields=('heat', 'commitment'), name='heatload_one_per_line')],
             },
+        ),
+        migrations.CreateModel(
+            name='OutlookLine',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('castings', models.PositiveBigIntegerField(help_text='Still to be delivered.')),
+                ('due', models.DateField()),
+                ('promised', models.DateField(blank=True, null=True)),
+                ('delivery', models.DateField(blank=True, help_text='When its last casting is expected.', null=True)),
+                ('cycle', models.IntegerField(blank=True, null=True)),
+                ('basis', models.CharField(blank=True, choices=[('released', 'Released'), ('planned', 'Planned'), ('rough', 'Rough')], max_length=10)),
+                ('days_late', models.PositiveIntegerField(blank=True, help_text='After its promise, or else its due date.', null=True)),
+                ('cause', models.CharField(blank=True, help_text='Why it has no date.', max_length=20)),
+                ('reasons', models.JSONField(default=list, help_text='The same in sentences: see `dss.sentences`.')),
+                ('line', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='orders.orderline')),
+                ('outlook', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='lines', to='dss.outlook')),
+            ],
+            options={
+                'ordering': ['line_id'],
+                'constraints': [models.UniqueConstraint(fields=('outlook', 'line'), name='outlookline_one_per_line'), models.CheckConstraint(condition=models.Q(('delivery__isnull', False), models.Q(('cause', ''), _negated=True), _connector='OR'), name='outlookline_date_or_cause')],
+            },
+        ),
+        migrations.AddIndex(
+            model_name='quote',
+            index=models.Index(fields=['plant', 'expires'], name='dss_quote_plant_i_afcdb2_idx'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.UniqueConstraint(fields=('quote', 'position'), name='quoteline_unique_position'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('order_line', None), ('delivery__isnull', False), _connector='OR'), name='quoteline_ordered_has_date'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('poured_kg__range', (0.0001, 1000000000)), ('poured_kg__isnull', True), _connector='OR'), name='dss_quoteline_poured_kg_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('net_kg__range', (0.0001, 1000000000)), ('net_kg__isnull', True), _connector='OR'), name='dss_quoteline_net_kg_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('pieces_per_mould__range', (1, 100000)), ('pieces_per_mould__isnull', True), _connector='OR'), name='dss_quoteline_pieces_per_mould_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('scrap_pct__range', (0, 99)), ('scrap_pct__isnull', True), _connector='OR'), name='dss_quoteline_scrap_pct_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('unit_price__range', (0, 1000000000)), ('unit_price__isnull', True), _connector='OR'), name='dss_quoteline_unit_price_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='quoteline',
+            constraint=models.CheckConstraint(condition=models.Q(('unit_cost__range', (0, 1000000000)), ('unit_cost__isnull', True), _connector='OR'), name='dss_quoteline_unit_cost_range'),
         ),
         migrations.AddConstraint(
             model_name='heat',
