@@ -182,7 +182,6 @@ LOGGING = {
         "django": {"handlers": [], "level": "ERROR"},
         "dss": {"level": env.str("FORNADA_LOG_LEVEL", "INFO")},
         "celery.worker.consumer": {"level": "ERROR"},
-        "py.warnings": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},
     },
 }

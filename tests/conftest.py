@@ -1,1 +1,21 @@
+import pytest
+
 pytest_plugins = ["tests.support.plants", "tests.support.browser"]
+
+
+def pytest_addoption(parser):
+    parser.addoption("--database-only", action="store_true", help="only the tests that use Django's test database")
+
+
+@pytest.hookimpl(tryfirst=True)
+def pytest_collection_modifyitems(config, items):
+    # When tests run in parallel, those that share a server stay in one process.
+    for item in items:
+        if item.path.parent.name in ("browser", "faults"):
+            item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+    if config.getoption("--database-only"):
+        items[:] = [item for item in items if _uses_database(item)]
+
+
+def _uses_database(item):
+    return bool({"db", "transactional_db"} & set(item.fixturenames) or item.get_closest_marker("django_db"))

@@ -55,6 +55,7 @@ class QuoteSerializer(serializers.ModelSerializer):
 
 
 class PlantQuotes(InPlant, generics.ListAPIView):
+    harmless_to_repeat = True
     ability = Ability.QUOTE
     queryset = Quote.objects.none()
     serializer_class = QuoteSerializer

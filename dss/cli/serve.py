@@ -22,7 +22,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 
 def run(args: argparse.Namespace) -> int:
-    listener = _listen(args.host, args.port)
+    listener = _bind(args.host, args.port)
     is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
     with database():
         _prepare_data(args.demo, is_local)
@@ -61,10 +61,15 @@ def _prepare_data(with_demo: bool, is_local: bool) -> None:
         demo.install()
 
 
-def _listen(host: str, port: int) -> socket.socket:
+def _bind(host: str, port: int) -> socket.socket:
+    """Claim the address before any slow step. Nothing can connect until the server listens."""
+    listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
     try:
-        return socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET)
-    except (OSError, OverflowError) as error:
+        if os.name == "posix":
+            listener.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
+        listener.bind((host, port))
+        return listener
+    except (OSError, OverflowError, TypeError) as error:
         raise BadInputError(f"cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from None
 
 

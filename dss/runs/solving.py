@@ -6,7 +6,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from django.db import DatabaseError, connection, transaction
+from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
 from django.utils.module_loading import import_string
@@ -57,7 +57,7 @@ class Attempt:
         self.run = run
         self.shutdown = shutdown or threading.Event()
         # Once the run is given to another worker, this matches nothing, and this attempt can no longer write.
-        self.row = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, attempts=run.attempts)
+        self.row = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, worker=run.worker, attempts=run.attempts)
         self.halt = threading.Event()
         self.over = threading.Event()
         self.latest: Plan | None = None
@@ -72,14 +72,19 @@ class Attempt:
             "Run %d: %s for %g s, attempt %d", self.run.pk, self.run.method, self.run.time_limit, self.run.attempts
         )
         threading.Thread(target=self._guarded, args=(self.work(),), daemon=True).start()
-        while not self.over.wait(LOOK_SECONDS):
+        while True:
             try:
-                self._keep_in_touch()
-            except DatabaseError as error:
-                logger.warning("Run %d goes on, but cannot reach the database: %s", self.run.pk, error)
+                if not self.over.wait(LOOK_SECONDS):
+                    self._keep_in_touch()
+                    continue
+                with transaction.atomic():
+                    return self._finish()
+            except (OperationalError, InterfaceError) as error:
+                logger.warning("Run %d cannot reach the database, and will try again: %s", self.run.pk, error)
                 connection.close()
-        with transaction.atomic():
-            self._finish()
+                self.saved = None
+                if self.shutdown.wait(HEARTBEAT_SECONDS):
+                    return self.halt.set()
 
     def work(self) -> Callable[[], None]:
         """Read the database, and return what the search's thread is to do. It ends soon after `halt` is set."""
@@ -132,7 +137,7 @@ class Attempt:
     def _finish(self) -> None:
         cancelled = self.row.filter(cancel_requested=True).exists()
         if self.shutdown.is_set() and not (cancelled or self.failed):
-            self._save(status=Run.Status.QUEUED, worker="")
+            self._save(status=Run.Status.QUEUED, worker="", attempts=F("attempts") - 1)
             return
         status = Run.Status.FAILED if self.failed else Run.Status.CANCELLED if cancelled else Run.Status.DONE
         if status == Run.Status.DONE and self.row.update(heartbeat_at=timezone.now()):

@@ -6,10 +6,13 @@ import secrets
 import socket
 import threading
 import time
+import warnings
 from contextlib import suppress
 
 from celery import signals
-from django.db import DatabaseError, close_old_connections, connection
+from celery.exceptions import SecurityWarning
+from django.db import Error as DatabaseError
+from django.db import close_old_connections, connection
 from django.utils import timezone
 from kombu.transport import sqlalchemy
 
@@ -40,6 +43,8 @@ _shutdown = threading.Event()
 
 def serve() -> None:
     """Work until told to stop. Runs under way go back to the queue with their best plans."""
+    # Celery warns against root because of pickled messages, and these are JSON.
+    warnings.simplefilter("ignore", SecurityWarning)
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
     threading.Thread(target=_watch, daemon=True).start()
     kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]

@@ -26,19 +26,22 @@ def wait_for(condition, what, seconds=PATIENCE):
 class Server:
     """An install in its own data folder, on SQLite unless `environment` says otherwise."""
 
+    program = [sys.executable, "-m", "dss"]
+
     def __init__(self, home, *flags, **environment):
         self.home, self.flags = Path(home), flags
         inherited = {name: value for name, value in os.environ.items() if name not in ("DATABASE_URL", "REDIS_URL")}
         self.environment = inherited | {"FORNADA_HOME": str(home), "PYTHONPATH": str(ROOT)} | environment
+        self.home.mkdir(parents=True, exist_ok=True)
         self.log = self.home / "serve.log"
         self.tokens = {}
 
     def __enter__(self):
-        self.home.mkdir(parents=True, exist_ok=True)
         with self.log.open("w") as log:
             self.process = subprocess.Popen(
-                [sys.executable, "-m", "dss", "serve", "--port", "0", *self.flags],
+                [*self.program, "serve", "--port", "0", *self.flags],
                 env=self.environment,
+                cwd=self.home,
                 stdout=log,
                 stderr=log,
                 start_new_session=True,
@@ -60,21 +63,37 @@ class Server:
 
     def command(self, *words):
         """What a `fornada` command prints for this install."""
-        done = subprocess.run(
-            [sys.executable, "-m", "dss", *words], env=self.environment, capture_output=True, text=True
-        )
+        done = self._fornada(words)
         assert done.returncode == 0, done.stderr
         return done.stdout.strip()
+
+    def refusal(self, *words):
+        """The message of a command that must end as bad input."""
+        done = self._fornada(words)
+        assert (done.returncode, "Traceback" in done.stderr) == (2, False), done.stderr
+        return done.stderr
+
+    def _fornada(self, words):
+        command = [*self.program, *words]
+        return subprocess.run(
+            command, env=self.environment, cwd=self.home, capture_output=True, text=True, timeout=PATIENCE
+        )
+
+    def status_of(self, path):
+        try:
+            return urllib.request.urlopen(self.url + path, timeout=PATIENCE).status
+        except urllib.error.HTTPError as answer:
+            return answer.code
 
     def shell(self, code):
         """Run Python against this install's database. `tests.support.plants` can be imported."""
         return self.command("manage", "shell", "-v", "0", "-c", code)
 
-    def api(self, method, route, body=None, user="planner"):
+    def api(self, method, route, body=None, user="planner", headers=()):
         """The status and the JSON of an answer from under /api/v1/."""
         if user not in self.tokens:
             self.tokens[user] = self.command("token", user)
-        headers = {"Authorization": f"Token {self.tokens[user]}", "Content-Type": "application/json"}
+        headers = dict(headers) | {"Authorization": f"Token {self.tokens[user]}", "Content-Type": "application/json"}
         data = None if body is None else json.dumps(body).encode()
         request = urllib.request.Request(f"{self.url}/api/v1/{route}", data, headers, method=method)
         try:

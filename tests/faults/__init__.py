@@ -1,0 +1,1 @@
+"""What happens to a server in a foundry, done to real processes."""
