@@ -56,5 +56,15 @@ class Choices(Part):
             faults = (Fault(fault["msg"], ".".join(map(str, fault["loc"]))) for fault in error.errors())
             raise InvalidDataError(*faults) from None
 
+    def stored(self) -> dict[str, Any]:
+        return self.model_dump(exclude_defaults=True)
+
+    def but(self, **parts: Any) -> "Choices":
+        return self.read(self.model_dump() | parts)
+
+    def lasting(self) -> "Choices":
+        """What still holds in a later cycle. Pins, locks and capacities were made for one cycle alone."""
+        return Choices(weights=self.weights, adjustments=self.adjustments)
+
     def weight(self, term: str) -> float:
         return self.weights.get(term, 1.0)

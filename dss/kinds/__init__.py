@@ -3,6 +3,10 @@
 Shared code asks for a job's module with `job(plant, name)`, and so never branches on the kind.
 
 `problem`: `TERMS`, the labels of what can be weighted, and `build(plant, cycle, choices) -> Snapshot`.
+`view`: `Plan(run)`, a `dss.scenarios.viewing.PlanView`; `capacities(plant, cycle)`, the `Capacity` rows that a scenario
+may change; `values(plant, cycle, choices, ids)`, the weighted terms by line id; `pinned_in(problem, key)`.
+`findings`, run by workers: `conflicts(problem)`, the keys of pins that cannot hold together, and
+`worth(problem, plan)`, what one more unit of each capacity would earn, by group and code.
 
 `release`: `real_problem(run)`, its problem file under the plant's real capacities; `shares(run)`, by line id the good
 castings that its plan commits and the castings that it makes; `freeze(change, release, commitments)` and

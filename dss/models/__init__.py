@@ -4,7 +4,7 @@ from dss.models.quotes import Quote, QuoteLine
 from dss.models.releases import Commitment, Release, ReleaseEvent, Scrap
 from dss.models.replies import SavedReply
 from dss.models.runs import Run, RunInput, Worker
-from dss.models.scenarios import Scenario
+from dss.models.scenarios import Question, Scenario
 
 __all__ = [
     "Commitment",
@@ -12,6 +12,7 @@ __all__ = [
     "HeatLoad",
     "Outlook",
     "OutlookLine",
+    "Question",
     "Quote",
     "QuoteLine",
     "Release",

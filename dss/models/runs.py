@@ -25,7 +25,7 @@ class Run(models.Model):
     UNFINISHED = (Status.QUEUED, Status.RUNNING)
 
     plant = models.ForeignKey(Plant, models.CASCADE)
-    scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, blank=True)
+    scenario = models.ForeignKey(Scenario, models.SET_NULL, null=True, blank=True, related_name="runs")
     # A "plan" may be shown and released. Other purposes answer a question about one.
     purpose = models.CharField(max_length=20, default="plan")
     cycle = models.IntegerField()
@@ -48,6 +48,7 @@ class Run(models.Model):
     bound = models.FloatField(null=True, blank=True)
     trace = models.JSONField(default=list, help_text="[seconds, objective, bound] as the search went on.")
     reasons = models.JSONField(default=list, help_text="Why there is no plan, or the run failed: see `dss.sentences`.")
+    findings = models.JSONField(default=dict, help_text="What it found beside a plan: see `dss.runs.findings`.")
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     created_at = models.DateTimeField(default=timezone.now)

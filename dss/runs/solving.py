@@ -13,6 +13,7 @@ from django.utils.module_loading import import_string
 
 import solvers
 from dss.models import Run
+from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
 from solvers.base import Plan
 from solvers.errors import Message
@@ -64,6 +65,7 @@ class Attempt:
         self.saved: Plan | None = None
         self.saved_at = timezone.now()
         self.reasons: list[Message] = []
+        self.findings: dict[str, Any] = {}
         self.failed = False
         self.sign = 1
 
@@ -97,6 +99,9 @@ class Attempt:
     def _search(self, problem_file: dict[str, Any], warm_start: Any, fallback: Any) -> None:
         problem = solvers.read_problem(problem_file)
         self.sign = 1 if problem.sense == "max" else -1
+        if self.run.purpose == findings.WORTH:
+            self.findings = findings.worth(problem, solvers.read_plan(warm_start))
+            return
         result = solve_or_fall_back(
             problem,
             fallback,
@@ -109,6 +114,7 @@ class Attempt:
             progress=self._note,
         )
         self.latest, self.reasons = result.plan, result.reasons
+        self.findings = findings.conflicts(problem, result.plan)
 
     def _guarded(self, work: Callable[[], None]) -> None:
         try:
@@ -142,7 +148,8 @@ class Attempt:
         status = Run.Status.FAILED if self.failed else Run.Status.CANCELLED if cancelled else Run.Status.DONE
         if status == Run.Status.DONE and self.row.update(heartbeat_at=timezone.now()):
             self.store()
-        self._save(status=status, finished_at=timezone.now(), reasons=[reason.as_json() for reason in self.reasons])
+        reasons = [reason.as_json() for reason in self.reasons]
+        self._save(status=status, finished_at=timezone.now(), reasons=reasons, findings=self.findings)
         logger.info("Run %d: %s, objective %s, bound %s", self.run.pk, status, self.run.objective, self.run.bound)
 
     def _save(self, **columns: Any) -> None:

@@ -1,17 +1,70 @@
-"""The plan page."""
+"""The plan page: a scenario's workbench, or one run by itself."""
 
-from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
+from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
+from django.shortcuts import redirect, render
 from django.urls import path
 
-from dss.cycles import next_cycle
+from dss.runs.queue import cancel_run
+from dss.scenarios.bench import Bench
+from dss.scenarios.shelf import main_scenario
+from dss.views.benches import bench_page, bench_paths, board_context, find_bench, regions
+from dss.views.plan_forms import MethodForm
 from orders.access import Ability, page
 from orders.models import Plant
 
 
 @page(get=Ability.READ)
-def plan(request: HttpRequest, plant: Plant) -> HttpResponse:
-    return render(request, "dss/plan.html", {"cycle": next_cycle(plant)})
+def main_plan(request: HttpRequest, plant: Plant) -> HttpResponse:
+    return _whole_page(request, Bench(plant, main_scenario(plant)))
 
 
-urlpatterns = [path("plan/", plan, name="plan")]
+@bench_page(get=Ability.READ)
+def workbench(request: HttpRequest, bench: Bench) -> HttpResponse:
+    return _whole_page(request, bench)
+
+
+@bench_page(get=Ability.READ)
+def state(request: HttpRequest, bench: Bench) -> HttpResponse:
+    """The page asks this all the time, and most often hears only how far the run has got."""
+    if request.GET.get("seen") != bench.state:
+        return regions(request, bench)
+    return HttpResponse(status=204, headers={"X-Progress": str(bench.request.progress if bench.request else 0)})
+
+
+@page(post=Ability.PLAN)
+def cancel(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
+    if run := find_bench(plant, **route).request:
+        cancel_run(run)
+    bench = find_bench(plant, **route)
+    return regions(request, bench) if "HX-Request" in request.headers else redirect(bench.url())
+
+
+@bench_page(get=Ability.READ)
+def problem_file(request: HttpRequest, bench: Bench) -> HttpResponse:
+    return _download(bench, "problem", bench.request and bench.request.input.problem)
+
+
+@bench_page(get=Ability.READ)
+def plan_file(request: HttpRequest, bench: Bench) -> HttpResponse:
+    return _download(bench, "plan", bench.request and bench.request.plan)
+
+
+def _whole_page(request: HttpRequest, bench: Bench) -> HttpResponse:
+    return render(request, "dss/plan.html", board_context(request, bench) | {"methods": MethodForm(bench.plant)})
+
+
+def _download(bench: Bench, what: str, content: dict | None) -> HttpResponse:
+    if bench.request is None or not content:
+        raise Http404
+    name = f"{bench.plant.code}-{bench.request.cycle}-{bench.request.pk}-{what}.json"
+    return JsonResponse(content, headers={"Content-Disposition": f'attachment; filename="{name}"'})
+
+
+urlpatterns = [
+    path("plan/", main_plan, name="plan"),
+    *bench_paths("", workbench, "bench"),
+    *bench_paths("state/", state, "bench-state"),
+    *bench_paths("cancel/", cancel, "bench-cancel"),
+    *bench_paths("problem.json", problem_file, "bench-problem"),
+    *bench_paths("plan.json", plan_file, "bench-file"),
+]

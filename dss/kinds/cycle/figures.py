@@ -27,6 +27,14 @@ class Heat:
     locked: bool
 
     @property
+    def name(self) -> str:
+        return f"{self.furnace}·{self.number}"
+
+    @property
+    def room_kg(self) -> float:
+        return max(0.0, self.capacity_kg - self.poured_kg)
+
+    @property
     def fill(self) -> float:
         return self.poured_kg / self.capacity_kg if self.capacity_kg else 0.0
 

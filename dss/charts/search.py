@@ -1,0 +1,34 @@
+"""A run as it went: the best plan so far, and the limit that no plan can pass."""
+
+from django.utils.translation import gettext as _
+
+from dss.charts.base import ACCENT, BLUE, Figure, figure, text
+from dss.models import Run
+
+
+def search_chart(run: Run) -> Figure:
+    trace = run.trace
+    if run.finished and trace:
+        trace = [*trace, [max(trace[-1][0], (run.plan or {}).get("seconds") or 0), run.objective, run.bound]]
+    series = ((1, _("Best plan so far"), {"color": BLUE}), (2, _("Proved limit"), {"color": ACCENT, "dash": "dot"}))
+    lines = [
+        {
+            "type": "scatter",
+            "mode": "lines+markers",
+            "name": text(name),
+            "x": [point[0] for point in trace],
+            "y": [point[column] for point in trace],
+            "line": {"shape": "hv", "width": 2, **line},
+            "marker": {"size": 4},
+            "hovertemplate": "%{y:,.0f}<extra></extra>",
+        }
+        for column, name, line in series
+    ]
+    return figure(
+        lines,
+        170,
+        showlegend=True,
+        margin={"t": 24},
+        xaxis={"range": [0, run.time_limit * 1.02], "ticksuffix": " s"},
+        yaxis={"tickformat": ",.0f", "nticks": 5, "title": {"text": text(run.plant.currency), "font": {"size": 11}}},
+    )

@@ -1,0 +1,76 @@
+"""The changes that a planner makes to a scenario's choices. Each checks that what it names exists."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.choices import Choices
+from dss.cycles import next_cycle
+from dss.kinds import job
+from orders.errors import Fault, InvalidDataError
+from orders.models import Alloy, Customer, OrderLine, Plant
+from orders.models.book import line_key
+
+
+def weigh(choices: Choices, weights: Mapping[str, float]) -> Choices:
+    return choices.but(weights={term: weight for term, weight in {**choices.weights, **weights}.items() if weight != 1})
+
+
+def pin(plant: Plant, choices: Choices, pins: Mapping[str, str | None]) -> Choices:
+    """A pin of None frees its line."""
+    _require_known(plant, "line", [key for key, side in pins.items() if side], "pins")
+    return choices.but(pins={key: side for key, side in {**choices.pins, **pins}.items() if side})
+
+
+def adjust(plant: Plant, choices: Choices, adjustment: dict[str, Any]) -> Choices:
+    """One for each line, customer or alloy: a new one replaces the old, and one worth nothing removes it."""
+    named = (adjustment["target"], adjustment["key"])
+    kept = [other.model_dump() for other in choices.adjustments if (other.target, other.key) != named]
+    if adjustment.get("amount") or adjustment.get("percent"):
+        _require_known(plant, named[0], [named[1]], "key")
+        kept.append(adjustment)
+    return choices.but(adjustments=kept)
+
+
+def set_capacities(plant: Plant, choices: Choices, amounts: Mapping[str, Mapping[str, float | None]]) -> Choices:
+    """`amounts` are by group and code, in stored units. None, or the plant's own figure, ends the trial."""
+    own = {(row.group, row.code): row.own for row in job(plant, "view").capacities(plant, next_cycle(plant))}
+    trial = choices.capacities.model_dump()
+    for group, by_code in amounts.items():
+        for code, amount in by_code.items():
+            if (group, code) not in own:
+                raise InvalidDataError(_unknown(code, f"capacities.{group}"))
+            trial[group].pop(code, None)
+            if amount is not None and amount != own[group, code]:
+                trial[group][code] = amount
+    return choices.but(capacities=trial)
+
+
+def replace(plant: Plant, choices: Choices, parts: Mapping[str, Any]) -> Choices:
+    """Whole parts of the choices at once, as the API sends them. What was there before is not checked again."""
+    wanted = choices.but(**parts)
+    _require_known(plant, "line", wanted.pins.keys() - choices.pins.keys(), "pins")
+    for target in ("line", "customer", "alloy"):
+        keys = [new.key for new in wanted.adjustments if new.target == target and new not in choices.adjustments]
+        _require_known(plant, target, keys, "adjustments")
+    if "capacities" in parts:
+        wanted = set_capacities(plant, wanted, wanted.capacities.model_dump())
+    return wanted
+
+
+def names_of(plant: Plant, target: str) -> Iterable[str]:
+    if target == "line":
+        return (line_key(*row) for row in OrderLine.objects.filter(plant=plant).values_list("order", "line"))
+    if target == "customer":
+        return Customer.objects.filter(plant=plant).values_list("name", flat=True)
+    return Alloy.objects.filter(plant=plant).values_list("code", flat=True)
+
+
+def _require_known(plant: Plant, target: str, keys: Collection[str], field: str) -> None:
+    if keys and (unknown := sorted(set(keys) - set(names_of(plant, target)))):
+        raise InvalidDataError(*(_unknown(key, field) for key in unknown[:10]))
+
+
+def _unknown(name: str, field: str) -> Fault:
+    return Fault(_("This plant has nothing named “%(name)s”.") % {"name": name}, field)

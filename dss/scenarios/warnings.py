@@ -1,0 +1,41 @@
+"""What a planner should know about a plan before releasing it. To warn of something more, add a row to `SOURCES`."""
+
+from collections.abc import Callable, Iterable, Iterator
+
+from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
+
+from dss.scenarios.viewing import PlanView
+
+NAMES_SHOWN = 5
+
+
+def trial_capacities(plan: PlanView) -> Iterator[str]:
+    if plan.run.choices.get("capacities"):
+        yield _("This plan tries capacities other than the plant's. Enter them under Plant data before releasing it.")
+
+
+def idle_pins(plan: PlanView) -> Iterator[str]:
+    pinned_in = [key for key, side in plan.run.choices.get("pins", {}).items() if side == "in"]
+    if keys := [key for key in pinned_in if key in plan.lines and plan.lines[key]["waits"]]:
+        yield _("Pinned in, but cannot be made in this cycle: %(names)s.") % {"names": _few(keys)}
+
+
+def too_heavy(plan: PlanView) -> Iterator[str]:
+    if keys := [key for key, line in plan.lines.items() if line["waits"] == "too_heavy"]:
+        yield ngettext(
+            "No furnace can fill the mould of line %(names)s.",
+            "No furnace can fill the moulds of lines %(names)s.",
+            len(keys),
+        ) % {"names": _few(keys)}
+
+
+SOURCES: list[Callable[[PlanView], Iterable[str]]] = [trial_capacities, idle_pins, too_heavy]
+
+
+def warnings_for(plan: PlanView) -> list[str]:
+    return [sentence for source in SOURCES for sentence in source(plan)]
+
+
+def _few(keys: list[str]) -> str:
+    return ", ".join(keys[:NAMES_SHOWN]) + (", …" if keys[NAMES_SHOWN:] else "")
