@@ -42,6 +42,7 @@ class Migration(migrations.Migration):
                 ('bound', models.FloatField(blank=True, null=True)),
                 ('trace', models.JSONField(default=list, help_text='[seconds, objective, bound] as the search went on.')),
                 ('reasons', models.JSONField(default=list, help_text='Why there is no plan, or the run failed: see `dss.sentences`.')),
+                ('findings', models.JSONField(default=dict, help_text='What it found beside a plan: see `dss.runs.findings`.')),
                 ('created_at', models.DateTimeField(default=django.utils.timezone.now)),
                 ('started_at', models.DateTimeField(blank=True, null=True)),
                 ('finished_at', models.DateTimeField(blank=True, null=True)),
@@ -215,6 +216,15 @@ class Migration(migrations.Migration):
             ],
         ),
         migrations.CreateModel(
+            name='Question',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('line', models.TextField(blank=True, help_text='The key of the order line, if the question is about one.')),
+                ('about', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='+', to='dss.run')),
+                ('run', models.OneToOneField(on_delete=django.db.models.deletion.CASCADE, related_name='question', to='dss.run')),
+            ],
+        ),
+        migrations.CreateModel(
             name='SavedReply',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -232,9 +242,15 @@ class Migration(migrations.Migration):
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
                 ('name', models.CharField(max_length=100, verbose_name='name')),
                 ('choices', models.JSONField(default=dict)),
+                ('cycle', models.IntegerField(default=0, help_text='The cycle that its pins, locks and capacities were made for.')),
+                ('undo', models.JSONField(default=list, help_text='Earlier states, each with its `choices` and `run`.')),
+                ('redo', models.JSONField(default=list)),
                 ('version', models.PositiveIntegerField(default=1)),
                 ('updated_at', models.DateTimeField(default=orders.clock.now)),
                 ('plant', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, to='orders.plant')),
+                ('previous', models.ForeignKey(blank=True, help_text='The plan before `run`.', null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='dss.run')),
+                ('run', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to='dss.run')),
+                ('updated_by', models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='+', to=settings.AUTH_USER_MODEL)),
             ],
             options={
                 'ordering': ['pk'],
@@ -243,7 +259,7 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='run',
             name='scenario',
-            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, to='dss.scenario'),
+            field=models.ForeignKey(blank=True, null=True, on_delete=django.db.models.deletion.SET_NULL, related_name='runs', to='dss.scenario'),
         ),
         migrations.CreateModel(
             name='Scrap',
