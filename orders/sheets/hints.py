@@ -7,9 +7,10 @@ from orders.sheets.cells import Cell, Row, as_text
 from orders.sheets.columns import NUMERIC, Kind
 from orders.sheets.layout import Layout
 from orders.sheets.matching import FileColumn
-from orders.sheets.words import folded
+from orders.sheets.words import words_of
 
 _HINT_ROWS = 1_000
+_ENGLISH = {"qty", "quantity", "code", "name"}
 _CURRENCY_MARKS = {"brl": numbers.COMMA, "usd": numbers.POINT, "gbp": numbers.POINT, "": numbers.POINT}
 
 
@@ -29,9 +30,9 @@ def decimal_hints(layout: Layout, columns: list[FileColumn], rows: list[Row]) ->
     cells = [row.at(index) for row in rows for index, column in read.items() if column.kind in NUMERIC]
     currencies = {numbers.parse(cell).currency for cell in cells}
     yield {mark for currency, mark in _CURRENCY_MARKS.items() if currency in currencies}
-    # Commas between the fields, none in the numbers, and the manual's own headers: a program wrote this.
-    is_plain = all(folded(column.header) == folded(column.meaning.target) for column in columns if column.meaning)
-    if layout.grid.separator == "," and is_plain and not any("," in as_text(cell) for cell in cells):
+    # Commas between the fields, none in the numbers, and headers in English.
+    is_english = any(_ENGLISH.intersection(words_of(column.header)) for column in columns if column.meaning)
+    if layout.grid.separator == "," and is_english and not any("," in as_text(cell) for cell in cells):
         yield {numbers.POINT}
 
 

@@ -11,7 +11,7 @@ from orders.sheets.faults import Fault
 from orders.sheets.headers import CHOSEN, LAST_RESORT, Meaning, Vocabulary
 from orders.sheets.layout import Layout
 from orders.sheets.units import UNITS
-from orders.sheets.words import folded
+from orders.sheets.words import folded, listed, words_of
 
 _SAMPLED_ROWS = 200
 
@@ -106,11 +106,10 @@ def _rivalry(first: FileColumn, second: FileColumn, meaning: Meaning, layout: La
 
 def _take_last_resort(wanted: Column, options: list[tuple[Meaning, FileColumn]]) -> bool:
     """ "Item" is the part when no other column is, unless it plainly counts the lines of each order."""
-    names = [folded(name) for name in wanted.last_resort.split(",")]
+    first_choice = folded(listed(wanted.last_resort)[0]) if wanted.last_resort else ""
     spare = [(meaning, column) for meaning, column in options if meaning.column is wanted]
-    for meaning, column in sorted(spare, key=lambda option: folded(option[1].header) != names[0]):
-        is_first_choice = folded(column.header) == names[0]
-        if (is_first_choice or column.meaning is None) and not _counts_lines(column.samples):
+    for meaning, column in sorted(spare, key=lambda option: first_choice not in words_of(option[1].header)):
+        if column.meaning is None or (first_choice in words_of(column.header) and not _counts_lines(column.samples)):
             column.meaning = meaning
             return True
     return False

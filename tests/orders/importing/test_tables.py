@@ -1,22 +1,39 @@
+import random
+from contextlib import suppress
 from dataclasses import astuple
 
 import pytest
 
 from orders.errors import InvalidDataError
-from orders.importing import order_lines
+from orders.importing import order_lines, uploads
 from orders.importing.targets import BOOK, export, find_target
-from orders.models import Alloy, CapacityOverride, Furnace, OrderLine, Part, Stage
+from orders.models import Alloy, CapacityOverride, Furnace, OrderLine, Part, Stage, Upload
+from orders.sheets.faults import SheetError
 from orders.sheets.reading import read_table
 from orders.sheets.writing import write_csv, write_xlsx
 from orders.tables import tables_of
 from orders.writing import changing
+from tests.orders.sheets.test_fuzz import ROUNDS, damaged
 from tests.support.plants import make_plant
 
 FORMS = [lambda sheet: write_xlsx([sheet]), write_csv, lambda sheet: write_csv(sheet, decimal_comma=True)]
 LINE = {
-    "order": "004100", "line": "01", "customer": "=SUM(A1)", "part": "-007", "description": "'a\nb", "alloy": "WCB",
-    "quantity": 9, "open_quantity": 7, "poured_kg": 1.234, "unit_price": 0.1 + 0.2, "due": "2027-03-04",
-    "partial": False, "status": "hold", "scrap_pct": 2.5, "minutes": {"grinding": 1 / 3}, "quote": "+1",
+    "order": "004100",
+    "line": "01",
+    "customer": "=SUM(A1)",
+    "part": "-007",
+    "description": "'a\nb",
+    "alloy": "WCB",
+    "quantity": 9,
+    "open_quantity": 7,
+    "poured_kg": 1.234,
+    "unit_price": 0.1 + 0.2,
+    "due": "2027-03-04",
+    "partial": False,
+    "status": "hold",
+    "scrap_pct": 2.5,
+    "minutes": {"grinding": 1 / 3},
+    "quote": "+1",
 }
 
 
@@ -111,6 +128,18 @@ def test_every_fault_is_raised_and_nothing_stored(plant):
     assert set(found) == {(3, "reactor"), (4, "capacity_kg"), (5, "reactor"), (6, "capacity_kg"), (7, None)}
     assert "did you mean “R1”" in found[3, "reactor"]
     assert Furnace.objects.count() == 1
+
+
+def test_a_damaged_export_of_any_table_is_previewed_or_refused(full_plant):
+    outcomes = set()
+    for slug in filled_tables(full_plant):
+        target = find_target(full_plant, slug)
+        content = write_csv(export(target))
+        for seed in range(ROUNDS // 10):
+            with suppress(SheetError):
+                upload = Upload(content=damaged(content, random.Random(seed)))
+                outcomes.add(uploads.review(target, upload).preview is None)
+    assert outcomes == {True, False}
 
 
 def test_the_models_constraints_hold(plant):

@@ -62,6 +62,7 @@ def test_item_is_the_part_only_when_no_other_column_is():
     assert targets("Pedido;Item;Qtd;Entrega")[1] == "part"
     assert targets("Pedido;Item;Peça;Qtd;Entrega")[1:3] == ["line", "part"]
     assert targets("Pedido;Item;Material;Qtd;Entrega")[1:3] == ["part", "alloy"]
+    assert targets("Order;Item No.;Qty;Due")[1] == "part"
     assert targets("Pedido;Linha;Item;Qtd;Entrega")[1:3] == ["line", "part"]
 
 

@@ -183,6 +183,11 @@ def test_an_open_decimal_mark_is_asked_and_the_answer_used(header, cell):
     assert prices == ([1234, 1.234] if "." in cell else [1.234, 1234])
 
 
+def test_commas_between_english_columns_mean_a_decimal_point():
+    assert column("net_kg", "Order,Part,Qty,Due,Net Weight\n1,P,2,2027-01-25,1.250") == [1.25]
+    assert read("Pedido,Peça,Qtde,Entrega,Peso Líquido\n1,P,2,2027-01-25,1.250").open_questions
+
+
 def test_a_quantity_with_three_decimals_is_not_a_thousand():
     assert column("quantity", f"{HEADER};price\n1;1;P;2,000;2027-01-25;10,50") == [2]
     assert not read(f"{HEADER}\n1;1;P;2,000;2027-01-25").is_sound

@@ -6,9 +6,10 @@ import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
-from orders.models import Furnace, OrderLine, Upload
+from orders.models import Alloy, Furnace, OrderLine, Upload
 from orders.sheets import limits
 from orders.tables import tables_of
+from tests.orders.sheets.books import SAMPLES
 from tests.support.plants import add_line, client_as
 
 BOOK = "/plants/tiny/book/import/"
@@ -21,7 +22,7 @@ class Visit:
 
     def __init__(self, content, role="planner", address=BOOK):
         self.client = client_as(role)
-        file = SimpleUploadedFile("book.csv", content.encode())
+        file = SimpleUploadedFile("book.csv", content.encode() if isinstance(content, str) else content)
         self._show(self.client.post(address, {"file": file}, follow=True))
 
     def press(self, action, **fields):
@@ -46,6 +47,13 @@ def test_the_preview_changes_nothing_and_the_import_stores_it(plant):
     assert "1 new, 0 changed" in visit.press("import")
     assert (OrderLine.objects.get().history.get().history_user.username, Upload.objects.count()) == ("erp", 0)
     assert "already stored" in Visit(f"{HEADER}\n{ROW}").text
+
+
+def test_the_samples_load(plant):
+    Alloy.objects.bulk_create(Alloy(plant=plant, code=code) for code in ("1045", "4140", "MN12", "CF8M"))
+    assert "300 new" in Visit((SAMPLES / "erp-brazil.csv").read_bytes()).press("import")
+    assert "Imported" in Visit((SAMPLES / "clean.csv").read_bytes()).press("import")
+    assert "0 new, 0 changed, 8 unchanged" in Visit((SAMPLES / "report.xlsx").read_bytes()).press("import")
 
 
 def test_bad_cells_and_unknown_alloys_are_shown_together_once_each(plant):
