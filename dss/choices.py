@@ -8,6 +8,7 @@ from orders.errors import Fault, InvalidDataError
 
 Weight = Annotated[float, Field(ge=0, le=100)]
 Heats = Annotated[int, Field(ge=0, le=1000)]
+Amount = Annotated[float, Field(ge=0, le=1e6)]
 Minutes = Annotated[float, Field(ge=0, le=1e9)]
 
 
@@ -37,6 +38,9 @@ class Capacities(Part):
     reactors: dict[str, Heats] = {}
     furnaces: dict[str, Heats] = {}
     operations: dict[str, Minutes] = {}
+    machines: dict[str, Amount] = {}
+    # What a plant has only one of, such as `day_hours`.
+    plant: dict[str, Amount] = {}
 
 
 class Choices(Part):

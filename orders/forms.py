@@ -15,7 +15,22 @@ from orders.models.plant import time_zones
 
 MINUTES = "min:"
 SETTINGS = ["name", "currency", "time_zone", "calendar_start", "period_days"]
-POLICIES = ["late_penalty_pct", "waiting_cost", "quote_margin_pct", "quote_risk_pct", "quote_valid_days"]
+POLICIES = [
+    "horizon_days",
+    "holding_pct",
+    "late_penalty_pct",
+    "waiting_cost",
+    "quote_margin_pct",
+    "quote_risk_pct",
+    "quote_valid_days",
+]
+# By kind of plant, the policies that mean nothing to it.
+UNUSED = {
+    "cycle": ["horizon_days", "holding_pct"],
+    "daily": ["quote_risk_pct"],
+    "shift": ["quote_risk_pct"],
+    "diecast": ["quote_risk_pct", "late_penalty_pct", "waiting_cost"],
+}
 
 
 def form_field(field: Any, **options: Any) -> Any:
@@ -42,6 +57,11 @@ class PlantForm(forms.ModelForm):
         model = Plant
         fields = [*SETTINGS, *POLICIES]
         formfield_callback = staticmethod(form_field)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        for name in UNUSED[self.instance.kind]:
+            self.fields.pop(name, None)
 
 
 class RecordForm(forms.ModelForm):

@@ -1,4 +1,5 @@
 from dss.models.heats import Heat, HeatLoad
+from dss.models.lots import Lot
 from dss.models.outlooks import Outlook, OutlookLine
 from dss.models.quotes import Quote, QuoteLine
 from dss.models.releases import Commitment, Release, ReleaseEvent, Scrap
@@ -10,6 +11,7 @@ __all__ = [
     "Commitment",
     "Heat",
     "HeatLoad",
+    "Lot",
     "Outlook",
     "OutlookLine",
     "Question",

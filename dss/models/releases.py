@@ -84,6 +84,7 @@ class Commitment(models.Model):
     in_progress = models.PositiveBigIntegerField(default=0, help_text="Its part of the line's `in_progress`.")
     delivered = models.PositiveBigIntegerField(default=0)
     stocked = models.PositiveBigIntegerField(default=0, help_text="Good castings that the order did not need.")
+    ships_on = models.DateField(null=True, blank=True, help_text="Its own day of delivery, if not its cycle's.")
     delivered_elsewhere = models.BigIntegerField(
         default=0, help_text="The line's deliveries that no closed cycle accounted for at release."
     )
@@ -101,6 +102,11 @@ class Commitment(models.Model):
 
     def __str__(self) -> str:
         return self.facts["key"]
+
+    @property
+    def beyond_order(self) -> int:
+        """Castings that the plan sells over the quantity, to a customer who will take more."""
+        return max(0, self.castings - self.facts["castings"])
 
     @property
     def good(self) -> int:

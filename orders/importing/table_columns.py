@@ -41,6 +41,10 @@ _ALSO_KNOWN_AS = {
     "cost_per_kg": "Cost/kg, Cost per kg, Custo/kg, Custo por kg",
     "yield_pct": "Yield, Rendimento",
     "stock": "Estoque",
+    "machine": "Máquina",
+    "shift": "Turno",
+    "hours": "Hours, Horas",
+    "day": "Date, Data, Dia",
 }
 _NAMED_AS_IN_THE_BOOK = {"part", "alloy", "customer"}
 

@@ -2,25 +2,42 @@ from orders.models.access import Access, Role
 from orders.models.alloys import Alloy, AlloyPair
 from orders.models.book import Customer, OrderLine, Part
 from orders.models.capacity import CapacityOverride, Operation, Stage
+from orders.models.diecasting import CastingMachine, MachineHours, Route, SetupCrew, ToolSet
 from orders.models.melting import Furnace, Reactor
+from orders.models.moulding import AlloySetup, MeltShop, MouldingMachine, MouldingRate
 from orders.models.plant import Plant, PlantRecord
+from orders.models.shifts import Shift, SpecialDay
+from orders.models.stock import OtherStock, PartCost
 from orders.models.uploads import ColumnMemory, Upload
 
 __all__ = [
     "Access",
     "Alloy",
     "AlloyPair",
+    "AlloySetup",
     "CapacityOverride",
+    "CastingMachine",
     "ColumnMemory",
     "Customer",
     "Furnace",
+    "MachineHours",
+    "MeltShop",
+    "MouldingMachine",
+    "MouldingRate",
     "Operation",
     "OrderLine",
+    "OtherStock",
     "Part",
+    "PartCost",
     "Plant",
     "PlantRecord",
     "Reactor",
     "Role",
+    "Route",
+    "SetupCrew",
+    "Shift",
+    "SpecialDay",
     "Stage",
+    "ToolSet",
     "Upload",
 ]

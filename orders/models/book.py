@@ -139,7 +139,7 @@ class OrderLine(PlantRecord, Casting):
             raise ValidationError({"poured_kg": _("Give the poured weight or the net weight.")})
 
     def lacks_weight(self, plant_kind: str) -> bool:
-        return plant_kind in ("cycle", "daily") and self.poured_kg is None and self.net_kg is None
+        return plant_kind != "diecast" and self.poured_kg is None and self.net_kg is None
 
     @property
     def erp_balance(self) -> int:

@@ -55,7 +55,19 @@ class Plant(models.Model):
     calendar_start = models.DateField(
         _("calendar start"), default=last_monday, validators=[validate_date], help_text=_("The first day of cycle 1.")
     )
-    period_days = count(_("period (days)"), least=1, most=92, default=7, help_text=_("How long each stage lasts."))
+    period_days = count(
+        _("period (days)"), least=1, most=92, default=7, help_text=_("The time from one cycle's start to the next's.")
+    )
+    horizon_days = count(
+        _("plan ahead (days)"),
+        least=1,
+        most=182,
+        null=True,
+        help_text=_("Only a plan's first cycle is released. Empty: 14 days, or 42 in die casting."),
+    )
+    holding_pct = amount(
+        _("stock cost (%)"), most=1000, default=1, help_text=_("What one cycle in stock costs, as a share of the cost.")
+    )
     late_penalty_pct = amount(
         _("lateness penalty (%)"),
         most=1000,
