@@ -150,6 +150,29 @@ class Migration(migrations.Migration):
             },
         ),
         migrations.CreateModel(
+            name='Lot',
+            fields=[
+                ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
+                ('day', models.DateField(help_text='The day by the end of which it is made.')),
+                ('shift', models.CharField(blank=True, max_length=40)),
+                ('place', models.CharField(help_text='The code of its furnace or machine.', max_length=40)),
+                ('turn', models.PositiveIntegerField(help_text="Its heat's place in the day, or its own on its machine, from 1.")),
+                ('melted', models.CharField(help_text='The code of the alloy that it is poured in.', max_length=40)),
+                ('setup', models.BooleanField(help_text='True if a tool must be mounted, or the alloy changed, before it.')),
+                ('moulds', models.PositiveBigIntegerField(help_text='In die casting, shots.')),
+                ('planned', models.PositiveBigIntegerField(help_text='Castings to pour, the scrap allowance included.')),
+                ('expected', models.PositiveBigIntegerField(help_text='The good castings that the plan counts on.')),
+                ('poured', models.PositiveBigIntegerField(blank=True, help_text='Null until it is recorded.', null=True)),
+                ('good', models.PositiveBigIntegerField(blank=True, help_text='Null until it is recorded.', null=True)),
+                ('alloy', models.ForeignKey(help_text='The alloy that was ordered.', on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='orders.alloy')),
+                ('part', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='orders.part')),
+                ('release', models.ForeignKey(on_delete=django.db.models.deletion.CASCADE, related_name='lots', to='dss.release')),
+            ],
+            options={
+                'ordering': ['pk'],
+            },
+        ),
+        migrations.CreateModel(
             name='Heat',
             fields=[
                 ('id', models.BigAutoField(auto_created=True, primary_key=True, serialize=False, verbose_name='ID')),
@@ -180,6 +203,7 @@ class Migration(migrations.Migration):
                 ('in_progress', models.PositiveBigIntegerField(default=0, help_text="Its part of the line's `in_progress`.")),
                 ('delivered', models.PositiveBigIntegerField(default=0)),
                 ('stocked', models.PositiveBigIntegerField(default=0, help_text='Good castings that the order did not need.')),
+                ('ships_on', models.DateField(blank=True, help_text="Its own day of delivery, if not its cycle's.", null=True)),
                 ('delivered_elsewhere', models.BigIntegerField(default=0, help_text="The line's deliveries that no closed cycle accounted for at release.")),
                 ('alloy', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='+', to='orders.alloy')),
                 ('line', models.ForeignKey(on_delete=django.db.models.deletion.RESTRICT, related_name='commitments', to='orders.orderline')),
@@ -347,6 +371,10 @@ class Migration(migrations.Migration):
         migrations.AddConstraint(
             model_name='quoteline',
             constraint=models.CheckConstraint(condition=models.Q(('unit_cost__range', (0, 1000000000)), ('unit_cost__isnull', True), _connector='OR'), name='dss_quoteline_unit_cost_range'),
+        ),
+        migrations.AddConstraint(
+            model_name='lot',
+            constraint=models.CheckConstraint(condition=models.Q(models.Q(('good', None), ('poured', None)), models.Q(('good__isnull', False), ('good__lte', models.F('poured')), ('poured__isnull', False)), _connector='OR'), name='lot_yields_what_was_poured'),
         ),
         migrations.AddConstraint(
             model_name='heat',
