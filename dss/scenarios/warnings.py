@@ -5,9 +5,14 @@ from collections.abc import Callable, Iterable, Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from dss.delivery.warnings import promise_warnings
 from dss.scenarios.viewing import PlanView
 
 NAMES_SHOWN = 5
+
+
+def promises(plan: PlanView) -> list[str]:
+    return promise_warnings(plan.run)
 
 
 def trial_capacities(plan: PlanView) -> Iterator[str]:
@@ -30,7 +35,7 @@ def too_heavy(plan: PlanView) -> Iterator[str]:
         ) % {"names": _few(keys)}
 
 
-SOURCES: list[Callable[[PlanView], Iterable[str]]] = [trial_capacities, idle_pins, too_heavy]
+SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities, idle_pins, too_heavy]
 
 
 def warnings_for(plan: PlanView) -> list[str]:
