@@ -5,7 +5,7 @@ from datetime import datetime
 from typing import Any
 
 from django.apps import apps
-from django.db.models import Count, QuerySet
+from django.db.models import Count, F, QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -22,6 +22,7 @@ SUBJECTS = {
     "planning": gettext_lazy("Planning"),
 }
 ROWS_DESCRIBED = 3
+GROUPED_BY = ("history_date", "history_type", "history_user__username")
 
 
 @dataclass
@@ -53,28 +54,29 @@ class History:
             self.events = self.events.filter(user__username=user)
             self.tables = {model: rows.filter(history_user__username=user) for model, rows in self.tables.items()}
         if order:
-            self.events = self.events.filter(
-                at__in=OrderLine.history.filter(plant=plant, order=order).values("history_date")
-            )
+            versions = OrderLine.history.filter(plant=plant, order=order)
+            self.events = self.events.filter(at__in=versions.values("history_date"))
             self.tables = {model: rows.filter(order=order) for model, rows in self.tables.items() if model is OrderLine}
-        stamps = [rows.order_by().values_list("history_date") for rows in self.tables.values()]
-        self.moments = self.events.order_by().values_list("at").union(*stamps).order_by("-at")
+        stamps = [_moments(rows, "history_date") for rows in self.tables.values()]
+        self.moments = _moments(self.events, "at").union(*stamps).order_by("-moment")
 
     def __len__(self) -> int:
         return self.moments.count()
 
     def __getitem__(self, page: slice) -> list[Entry]:
-        entries = {at: Entry(at) for (at,) in self.moments[page]}
+        entries = {row["moment"]: Entry(row["moment"]) for row in self.moments[page]}
         for event in self.events.filter(at__in=entries).select_related("release", "user"):
             _tell_event(entries[event.at], event)
         for model, rows in self.tables.items():
-            groups = rows.filter(history_date__in=entries).order_by("history_type")
-            for at, kind, user, count in groups.values_list(
-                "history_date", "history_type", "history_user__username"
-            ).annotate(Count("pk")):
+            groups = rows.filter(history_date__in=entries).values_list(*GROUPED_BY).annotate(Count("pk"))
+            for at, kind, user, count in groups.order_by("history_type"):
                 entries[at].user = user
                 _tell_rows(entries[at], model, rows.filter(history_date=at, history_type=kind), kind, count)
         return list(entries.values())
+
+
+def _moments(rows: QuerySet[Any], column: str) -> QuerySet[Any, Any]:
+    return rows.order_by().values(moment=F(column)).distinct()
 
 
 def _tables(plant: Plant) -> dict[Any, QuerySet[Any]]:

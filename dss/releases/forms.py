@@ -109,7 +109,7 @@ class CloseForm(LinesForm):
         super().add_fields()
         self.fields["day"] = forms.DateField(
             label=_("Delivered on"),
-            initial=self.release.plant.today(),
+            initial=min(self.release.plant.today(), self.release.delivery),
             widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
         )
         for each in self.commitments:

@@ -18,7 +18,8 @@ from orders.sheets.writing import Sheet
 
 @dataclass(frozen=True)
 class Column:
-    """`style` is "text", "code" (never wrapped), "number", "sum" (a number with a total) or "blank" (to write in)."""
+    """`style` is "text", "code" (never wrapped), "codes" (one under another), "number", "sum" (a number with a total)
+    or "blank" (to write in)."""
 
     label: str
     style: str = "text"
@@ -52,7 +53,7 @@ class Paper:
         return self._printed(self.totals)
 
     def _printed(self, row: Sequence[Any]) -> list[tuple[str, str]]:
-        return [(column.style, _text(value)) for column, value in zip(self.columns, row, strict=True)]
+        return [(column.style, _text(value, column.style)) for column, value in zip(self.columns, row, strict=True)]
 
 
 def papers_of(release: Release) -> list[Paper]:
@@ -74,7 +75,9 @@ def papers_workbook(release: Release) -> HttpResponse:
     return download(sheets, f"{release.plant.code}-{release.cycle}-papers")
 
 
-def _text(value: Any) -> str:
+def _text(value: Any, style: str) -> str:
+    if style == "codes" and value:
+        return value.replace(", ", "\n")
     if isinstance(value, date):
         return formats.short_day(value)
     return formats.number(value, 1) if isinstance(value, int | float) else value or ""

@@ -46,7 +46,7 @@ class Desk:
 
     def moulding_list(self, stage: StageFacts, *, alone: bool) -> Paper:
         title = _("Moulding list") if alone else _("%(stage)s list") % {"stage": stage["name"]}
-        columns = [Column(_("Alloy"), "code"), Column(_("Heats")), Column(_("Moulds"), "sum")]
+        columns = [Column(_("Alloy"), "code"), Column(_("Heats"), "codes"), Column(_("Moulds"), "sum")]
         columns += [Column(_("Per mould"), "number"), *self._minute_columns(stage), Column(_("Done"), "blank")]
         rows = [
             [
@@ -73,7 +73,7 @@ class Desk:
     def finishing_list(self, stage: StageFacts) -> Paper:
         """Most urgent first, and less whatever was not poured or has been scrapped."""
         title = _("%(stage)s list") % {"stage": stage["name"]}
-        columns = [Column(_("Alloy"), "code"), Column(_("Heats")), Column(_("Due"), "code")]
+        columns = [Column(_("Alloy"), "code"), Column(_("Heats"), "codes"), Column(_("Due"), "code")]
         columns += [Column(_("Castings"), "sum"), *self._minute_columns(stage), Column(_("Scrap"), "blank")]
         rows = [
             [

@@ -1,0 +1,57 @@
+"""A cycle's life in a browser, and its papers on A4."""
+
+import re
+
+from playwright.sync_api import expect
+
+from tests.support.browser import assert_accessible
+from tests.support.server import PATIENCE
+
+SMALL_PLANT = """
+from tests.support.cycles import run_of
+from tests.support.plants import add_line, make_plant
+plant = make_plant("life")
+valves, pumps = add_line(plant, "A", quantity=8), add_line(plant, "B", quantity=2, alloy="CF8")
+print(run_of(plant, ("WCB", {valves: 8}), ("CF8", {pumps: 2})).pk)
+"""
+A4_POINTS = [595, 842]
+
+
+def printed_pages(page):
+    """The size of each page of the printout."""
+    boxes = re.findall(rb"/MediaBox \[0 0 ([\d.]+) ([\d.]+)\]", page.pdf(prefer_css_page_size=True))
+    return [[round(float(side)) for side in box] for box in boxes]
+
+
+def test_a_planner_releases_prints_pours_and_closes(visit, demo_server):
+    page = visit(f"/plants/life/cycles/release/{demo_server.shell(SMALL_PLANT)}/")
+    page.get_by_role("button", name="Release to the shop").click()
+    page.get_by_role("link", name="Shop papers").click()
+    expect(page.get_by_role("heading", name="Finishing list")).to_be_visible()
+    assert printed_pages(page) == [A4_POINTS] * 4
+    page.get_by_role("link", name="Progress").click()
+
+    page.get_by_role("link", name="Record the pour").click()
+    page.wait_for_load_state()
+    page.get_by_label("Heat number of F1-1").fill("H1")
+    page.keyboard.press("Enter")
+    expect(page.get_by_label("Heat number of F1-2")).to_be_focused()
+    page.get_by_label("Moulds of A/1").fill("6")
+    assert_accessible(page)
+    with page.expect_request(lambda sent: sent.method == "POST") as sent:
+        page.get_by_role("button", name="Record the pour").click()
+    assert sorted(re.findall(r"(number|melted|filled)-", sent.value.post_data)) == ["filled", "number"]
+
+    page.get_by_role("link", name="Close the cycle").click()
+    page.get_by_label("Good castings of A/1").fill("5")
+    page.get_by_role("button", name="Close the cycle").click()
+    expect(page.get_by_text("was closed, delivering 7 castings")).to_be_visible()
+
+
+def test_the_demo_has_a_past_whose_report_fits_one_page(visit, demo_server):
+    page = visit("/plants/steel/reports/", "manager")
+    expect(page.get_by_text("The bottleneck is")).to_be_visible(timeout=PATIENCE * 2000)
+    expect(page.locator(".heading .badge")).to_have_text("Closed")
+    expect(page.locator(".chart[data-drawn]")).to_have_count(3)
+    assert printed_pages(page) == [A4_POINTS]
+    assert_accessible(page)
