@@ -34,10 +34,10 @@ def unnumbered(**values):
 
 def test_a_new_line_brings_its_part_and_customer_and_history(plant):
     user = user_with("erp")
-    apply(plant, [ROW | {"quote": "Q7", "alloy": "wcb"}], user)
+    apply(plant, [ROW | {"alloy": "wcb"}], user)
     apply(plant, [BARE | {"quantity": 12, "customer": "Usina"}], user)
     line = OrderLine.objects.get()
-    assert (line.part.poured_kg, line.alloy.code, line.quote, line.due) == (100, "WCB", "Q7", date(2027, 1, 25))
+    assert (line.part.poured_kg, line.alloy.code, line.due) == (100, "WCB", date(2027, 1, 25))
     assert (line.customer.name, line.updated_at) == ("Usina", plant.updated_at)
     history = [(entry.history_type, entry.quantity, entry.history_user) for entry in line.history.all()]
     assert history == [("~", 12, user), ("+", 10, user)]

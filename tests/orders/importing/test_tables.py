@@ -33,7 +33,6 @@ LINE = {
     "status": "hold",
     "scrap_pct": 2.5,
     "minutes": {"grinding": 1 / 3},
-    "quote": "+1",
 }
 
 
