@@ -22,6 +22,7 @@ $(BIN)/pip:
 
 $(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/pip
 	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements.txt -e .
+	$(BIN)/python -m compileall -q solvers orders dss
 	touch $@
 
 $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed

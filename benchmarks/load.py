@@ -141,9 +141,8 @@ def main() -> None:
         )
     Console(width=120).print(table)
     every = [taken for times in reads.seconds.values() for taken in times]
-    print(
-        f"{len(every)} reads; 95% within {1000 * statistics.quantiles(every, n=20)[-1]:.0f} ms; web process peak {memory}"
-    )
+    print(f"{len(every)} reads; 95% within {1000 * statistics.quantiles(every, n=20)[-1]:.0f} ms")
+    print("peak memory of the web process:", memory)
     print("errors:", alone.errors + reads.errors + writes.errors or "none")
 
 

@@ -1,0 +1,180 @@
+"""Every route, by every method, with every role and with none. A route that is not listed here fails the test."""
+
+import copy
+import re
+from importlib import import_module
+from typing import NamedTuple
+
+from django.contrib.auth.models import User
+from django.db import transaction
+from django.test import Client
+from django.urls import get_resolver
+from knox.models import AuthToken
+
+from dss import demo
+from dss.accounts import save_user
+from dss.models import Scenario
+from dss.releases.releasing import release_run
+from dss.releases.scrap import Scrapped, record_scrap
+from orders.editing import save_row
+from orders.models import Alloy, CapacityOverride, Reactor, Role, Upload
+from orders.tables import TABLES
+from orders.views.imports import BOOK
+from tests.support.plants import add_line, make_plant, planned, user_with
+from tests.support.quotes import quoted
+
+ADMIN = {"administrator"}
+PLANNERS = ADMIN | {"planner"}
+ORDER_TAKERS = PLANNERS | {"erp"}
+ALL = ORDER_TAKERS | {"manager"}
+PUBLIC = ALL | {None}
+NOBODY = set()
+
+
+class Rule(NamedTuple):
+    names: str
+    read: set
+    write: set
+    row: str = ""  # what the route's `pk` or `id` names
+
+
+RULES = [
+    Rule("login language setup", PUBLIC, PUBLIC),
+    Rule("healthz api:schema api:docs", PUBLIC, NOBODY),
+    Rule("home plants status", ALL, NOBODY),
+    Rule("logout password tokens token-revoke", ALL, ALL),
+    Rule("users user-new user-edit", ADMIN, ADMIN, "user"),
+    Rule("new-plant plant-settings table-new table-edit table-delete table-import", PLANNERS, PLANNERS, "alloy"),
+    Rule("table-import-preview", PLANNERS, PLANNERS, "table upload"),
+    Rule("plant-data pairs pair table table-export api:plants api:plant", ALL, PLANNERS),
+    Rule("line-new line-edit import-orders", ORDER_TAKERS, ORDER_TAKERS, "line"),
+    Rule("import-orders-preview", ORDER_TAKERS, ORDER_TAKERS, "book upload"),
+    Rule(
+        "export-orders api:order-lines api:order-lines-bulk api:order-line api:order-line-cancel",
+        ALL,
+        ORDER_TAKERS,
+        "line",
+    ),
+    Rule("plan api:runs api:run api:run-problem api:run-cancel api:run-promises api:run-release", ALL, PLANNERS, "run"),
+    Rule("release-run", PLANNERS, PLANNERS, "run"),
+    Rule("outlook outlook-progress api:outlook api:outlook-lines", ALL, ORDER_TAKERS),
+    Rule("quotes quote quote-accept quote-again quote-cancel", ALL, ORDER_TAKERS, "quote"),
+    Rule("api:quotes api:quote api:quote-accept api:quote-cancel", ALL, ORDER_TAKERS, "quote"),
+    Rule(
+        "cycles cycle cycle-papers cycle-papers-xlsx reports report report-appraised report-xlsx",
+        ALL,
+        NOBODY,
+        "release",
+    ),
+    Rule("cycle-withdraw cycle-pour cycle-scrap cycle-take-back cycle-close", PLANNERS, PLANNERS, "release"),
+    Rule("api:releases api:release api:deliveries api:heats history api:history", ALL, NOBODY, "release"),
+    Rule(
+        "api:release-papers api:release-papers-xlsx api:release-report api:release-report-xlsx", ALL, NOBODY, "release"
+    ),
+    Rule("api:release-withdraw api:release-pour api:release-scrap api:release-scrap-record", ALL, PLANNERS, "release"),
+    Rule("api:release-close", ALL, PLANNERS, "release"),
+    *(
+        Rule(
+            f"api:{table.slug} api:{table.slug}-row",
+            ALL,
+            ORDER_TAKERS if table.slug in ("customers", "parts") else PLANNERS,
+            table.slug,
+        )
+        for table in TABLES
+    ),
+]
+KNOWN = {name: rule for rule in RULES for name in rule.names.split()}
+
+
+def routes(patterns=None, start="/", namespace="", arguments=()):
+    for pattern in get_resolver().url_patterns if patterns is None else patterns:
+        path, names = start + str(pattern.pattern), (*arguments, *pattern.pattern.converters)
+        if hasattr(pattern, "url_patterns"):
+            yield from routes(
+                pattern.url_patterns, path, f"{pattern.namespace}:" if pattern.namespace else namespace, names
+            )
+        else:
+            yield f"{namespace}{pattern.name}", path, names
+
+
+class World:
+    """One of everything that an address can name."""
+
+    def __init__(self):
+        self.plant = plant = make_plant()
+        line = add_line(plant, "A", quantity=4, customer="Acme")
+        save_row(plant, None, CapacityOverride, None, {"cycle": 99, "reactor": Reactor.objects.get(), "max_heats": 1})
+        release = release_run(planned(plant), None)
+        (scrap,) = record_scrap(release, None, [Scrapped(line.pk, "moulding", 1)])
+        scenario = Scenario.objects.create(plant=plant, name="Trial")
+        run = planned(plant, scenario=scenario)
+        alloy = Alloy.objects.first()
+        self.rows = {"line": line, "release": release, "run": run, "quote": quoted(plant).quote, "alloy": alloy}
+        self.rows |= {"user": user_with("manager"), "scenario": scenario}
+        self.values = {"code": plant.code, "slug": "alloys", "before": alloy.pk, "after": alloy.pk, "scrap": scrap.pk}
+        self.values |= {"run": run.pk, "scenario": scenario.pk, "line": line.pk}
+        for code in demo.PLANTS[1:]:
+            import_module(f"dss.demo.{code}").create()
+        self.rows |= {
+            table.slug: table.model.objects.filter(plant__kind__in=table.kinds).earliest("pk") for table in TABLES
+        }
+
+    def address(self, name, path, user, **instead):
+        row = self.rows.get(KNOWN[name].row)
+        if KNOWN[name].row.endswith("upload") and user:
+            table = "alloys" if KNOWN[name].row == "table upload" else BOOK
+            row = Upload.objects.create(plant=self.plant, user=user, table=table, name="a.csv", content=b"code\nWCC\n")
+        values = self.values | {"pk": getattr(row, "pk", 1), "id": getattr(row, "pk", 1)}
+        values |= {"code": getattr(row, "plant", self.plant).code, "start": "none"} | instead
+        if "<slug:start>" in path and user:
+            values["start"] = AuthToken.objects.create(user)[0].token_key
+        return re.sub(r"<(?:\w+:)?(\w+)>", lambda found: str(values[found[1]]), path)
+
+
+class Caller:
+    def __init__(self, user):
+        self.user, self.client = user, Client()
+        self.headers = {"Authorization": f"Token {AuthToken.objects.create(user)[1]}"} if user else {}
+        if user:
+            self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
+        self.cookies = copy.deepcopy(self.client.cookies)
+
+    def outcome(self, method, address):
+        """How the request ends. Whatever it changed is taken back."""
+        self.client.cookies = copy.deepcopy(self.cookies)
+        with transaction.atomic():
+            answer = self.client.generic(method, address, headers=self.headers)
+            transaction.set_rollback(True)
+        if answer.status_code == 401 or answer.get("Location", "").startswith("/login/?next="):
+            return "log in"
+        return {403: "refused", 404: "not found", 405: "no such method"}.get(answer.status_code, "let in")
+
+
+def test_every_route_is_listed():
+    assert {name for name, _, _ in routes()} == KNOWN.keys()
+
+
+def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
+    world, faults = World(), []
+    callers = {role: Caller(role and user_with(role)) for role in [*Role.values, None]}
+    outsider = Caller(save_user(User(username="outsider"), "planner", [make_plant("own")]))
+    for name, path, arguments in routes():
+        for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
+            allowed = KNOWN[name].read if method == "GET" else KNOWN[name].write
+
+            def outcome(caller, route=(name, path), method=method, **instead):
+                return caller.outcome(method, world.address(*route, caller.user, **instead))
+
+            if outcome(callers["administrator"]) == "no such method":
+                continue
+            for role, caller in callers.items():
+                expected = "let in" if role in allowed else "refused" if role else "log in"
+                if (found := outcome(caller)) != expected:
+                    faults.append(f"{method} {path} as {role}: {found}, not {expected}")
+            if arguments and name not in ("user-edit", "token-revoke"):
+                # By the other plant's address, and by its rows' ids under the address of their own.
+                has_id = set(arguments) - {"code", "slug"}
+                for instead in [{}, {"code": "own"}] if has_id else [{}]:
+                    if (found := outcome(outsider, **instead)) != "not found":
+                        faults.append(f"{method} {path} {instead} as an outsider: {found}")
+    assert faults == []
