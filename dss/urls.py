@@ -11,6 +11,7 @@ PLANT_PAGES = [
     "dss.views.plan_panels",
     "dss.views.plan_heats",
     "dss.views.scenarios",
+    "dss.views.book",
     "dss.views.cycles",
     "dss.views.reports",
     "dss.views.history",

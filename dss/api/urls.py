@@ -7,6 +7,8 @@ MODULES = [
     "dss.api.order_lines",
     "dss.api.tables",
     "dss.api.runs",
+    "dss.api.scenarios",
+    "dss.api.explanations",
     "dss.api.outlook",
     "dss.api.quotes",
     "dss.api.releases",

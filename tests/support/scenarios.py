@@ -1,0 +1,27 @@
+"""Scenarios planned in this process."""
+
+from dss.models import Run, Scenario
+from dss.runs.solving import solve_here
+from dss.scenarios import editing
+from dss.scenarios.bench import Bench
+from dss.scenarios.shelf import main_scenario
+
+
+def work_off():
+    for run in Run.objects.filter(status="queued").order_by("pk"):
+        solve_here(run)
+
+
+def bench_of(scenario):
+    scenario = Scenario.objects.get(pk=scenario.pk)
+    return Bench(scenario.plant, scenario)
+
+
+def planned_scenario(plant):
+    scenario = editing.plan(main_scenario(plant), None, None)
+    work_off()
+    return scenario
+
+
+def heats_of(scenario):
+    return [(heat.alloy, heat.moulds, heat.locked) for heat in bench_of(scenario).plan.figures.heats]
