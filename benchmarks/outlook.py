@@ -15,7 +15,7 @@ from typing import Any
 from benchmarks.foundry import start_install, steel_foundry
 
 HEADER = """\
-| Lines | First quote (s) | Quote of 20 lines (s) | Accept (s) | Outlook (s) | Peak memory (MB) | Planned | Rough | No date |
+| Lines | First quote (s) | 20-line quote (s) | Accept (s) | Outlook (s) | Peak (MB) | Planned | Rough | No date |
 |---|---|---|---|---|---|---|---|---|"""
 
 
@@ -39,10 +39,9 @@ def measure(lines: int) -> str:
         fill_book(change, Random(1), lines)
     rows = [{"part": f"M-{1001 + number}", "quantity": 5} for number in range(20)]
     one, first_seconds = timed(lambda: give_quote(plant, None, rows[:1]))
-    many, many_seconds = timed(lambda: give_quote(plant, None, rows))
     accept_quote(one, None)
-    # The plant has changed since this quote, so its dates are worked out again.
-    many = give_quote(plant, None, rows)
+    many, many_seconds = timed(lambda: give_quote(plant, None, rows))
+    # A change to the plant makes accepting work the dates out again.
     with changing(plant, None):
         pass
     accept_seconds = timed(lambda: accept_quote(many, None))[1]

@@ -11,6 +11,7 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
 from dss.cycles import next_cycle
+from dss.delivery.warnings import promise_warnings
 from dss.history import event_sentence
 from dss.kinds import job
 from dss.models import Release, Run, Scrap
@@ -49,6 +50,7 @@ def release_plan(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     else:
         measures = measures_of(plant, planned_figures(run, run.plan or {}))
         context |= {"headlines": headlines(plant, measures), "late": measures["late"].planned, "facts": run.input.facts}
+        context["promise_warnings"] = promise_warnings(run)
     return render(request, "dss/releases/release.html", context, status=409 if request.method == "POST" else 200)
 
 
