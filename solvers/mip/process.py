@@ -78,6 +78,12 @@ def run(request: dict[str, Any], give_up: Callable[[], bool]) -> Generator[tuple
             child.kill()
 
 
+def stand_by(count: int) -> None:
+    """Start children ahead of need, so that a short solve does not wait for one to load its library."""
+    while len(_idle) < min(count, MOST_IDLE):
+        _idle.append(Child())
+
+
 def _idle_child() -> Child | None:
     with suppress(IndexError):  # `pop` is atomic, so no two threads get the same child.
         while (child := _idle.pop()).process.poll() is not None:

@@ -1,7 +1,5 @@
 """The default method for a cycle: annealing finds the plan, and relaxations prove how good it is."""
 
-from functools import cache
-
 from solvers.cycle.auto.obstacles import obstacles
 from solvers.cycle.auto.pins import describe, narrow, pinned_in
 from solvers.cycle.auto.rehearsal import rehearse
@@ -10,6 +8,7 @@ from solvers.cycle.auto.settle import settled
 from solvers.cycle.check import check
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.mip.process import stand_by
 from solvers.search import Search
 from solvers.stop import Stop
 
@@ -17,8 +16,8 @@ EXPLAINING_SECONDS = 1.5
 SETTLING_SECONDS = 0.1
 
 
-@cache
 def prepare() -> None:
+    stand_by(2)
     rehearse()
 
 

@@ -31,10 +31,10 @@ class Packed:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Heats that the relaxation likes, perhaps in a forbidden order, and any whole pieces that it gave them by item."""
+    """Heats that the relaxation likes, perhaps in a forbidden order, and the pieces that it gave them by item."""
 
     order: Order
-    pieces: dict[int, int] | None
+    pieces: dict[int, int]
 
 
 class Board:
@@ -44,7 +44,7 @@ class Board:
         self.problem, self.search, self.lines, self.stock, self.prices = problem, search, lines, stock, prices
         self.stop = stop  # also true once the search is proved, or a thread has failed
         self.best: Packed | None = None
-        self.suggestions: deque[Suggestion] = deque(maxlen=3)
+        self.suggestions: deque[Suggestion] = deque(maxlen=1)
         self._lock = threading.Lock()
 
     def post(self, packed: Packed) -> None:

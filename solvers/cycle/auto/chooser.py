@@ -6,13 +6,15 @@ from solvers.compiled import Dice
 from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.auto import heat_anneal
 from solvers.cycle.auto.appraise import NO_KEY, Memory, Menu
-from solvers.cycle.auto.clock import Clock
+from solvers.cycle.auto.clock import Clock, between
 from solvers.cycle.auto.heat_anneal import Cooling, Estimate
 from solvers.cycle.auto.heat_moves import MOST_EDITS, Sequences
 from solvers.cycle.auto.layout import MOST_HEATS_IN_FURNACE, Layout
 from solvers.cycle.auto.lines import Lines
 
 MOST_PRICE_SETS = 8
+# Temperatures, and the fines for a forbidden pair, are shares of a typical heat's worth.
+COLD, FIRST_FINE, LAST_FINE = 0.002, 0.2, 6.0
 WORTH_ENTRIES, LOSS_ENTRIES = 2**12, 2**16
 
 
@@ -67,15 +69,15 @@ class Chooser:
         return float(estimate.best[0])
 
     def anneal(
-        self, start: Layout, seconds: float, heat: float, caution: float, order_only: bool = False
+        self, start: Layout, seconds: float, warmth: float, caution: float, order_only: bool = False
     ) -> Layout | None:
-        """The best heats met that break no pair, if any. `heat` is the first temperature, in typical heats' worth."""
+        """The best heats met that break no pair, if any. `warmth` is the first temperature."""
         if not self.shop.melts.size:
             return start
         melts, estimate = self._begin(start)
         for begin, end, work in self.clock.batches(seconds):
-            hot, cold = (self.heat_worth * heat * (min(0.002, heat) / heat) ** share for share in (begin, end))
-            first_fine, last_fine = (self.heat_worth * 0.2 * 30**share**2 for share in (begin, end))
+            hot, cold = (self.heat_worth * between(warmth, min(COLD, warmth), share) for share in (begin, end))
+            first_fine, last_fine = (self.heat_worth * between(FIRST_FINE, LAST_FINE, at**2) for at in (begin, end))
             cooling = Cooling(hot, cold, first_fine, last_fine, caution, order_only, work)
             heat_anneal.anneal(self.shop, melts, self.menu, self.memory, estimate, cooling, self.dice)
         if estimate.best[0] == -np.inf:

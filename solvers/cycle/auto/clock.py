@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from solvers.stop import Stop
 
-WORK_PER_SECOND = 6e8  # roughly; it sizes batches, and nothing relies on its being right
+WORK_PER_SECOND = 2.5e8  # roughly; it sizes batches, and nothing relies on its being right
 ITERATION_SECONDS = 0.002
 LONGEST_BATCH_SECONDS = 0.01
 
@@ -43,3 +43,8 @@ class Clock:
             done = (
                 1.0 if done + share >= 1 - 1e-9 else min((self.now - started) / seconds, 1 - min(0.05, (1 - done) / 2))
             )
+
+
+def between(start: float, end: float, share: float) -> float:
+    """A point on a geometric schedule."""
+    return float(start * (end / start) ** share)

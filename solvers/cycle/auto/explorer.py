@@ -9,7 +9,7 @@ from solvers.compiled import new_dice
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.auto.board import Board, Packed
 from solvers.cycle.auto.chooser import Chooser
-from solvers.cycle.auto.clock import Clock
+from solvers.cycle.auto.clock import Clock, between
 from solvers.cycle.auto.layout import Layout, locked_order
 from solvers.cycle.auto.pack_moves import OUT
 from solvers.cycle.auto.packer import Packer
@@ -17,11 +17,16 @@ from solvers.cycle.auto.relaxation import pooled
 from solvers.cycle.auto.warm import WarmStart, slots_of
 
 MOST_CANDIDATES = 24
+FIRST_STAGE_SECONDS, STAGE_GROWTH, LONGEST_STAGE_SECONDS = 0.4, 3, 20.0
+CHOOSING_SHARE = 0.4  # of a stage; the race has the rest
+CAUTIONS = (0.0, 0.2, 0.4, 0.7)  # each round trusts a greedy packing's loss to one of these degrees
+COOLEST_START, HOTTEST_START = 0.01, 0.15
+MEASURING_SECONDS_PER_LOT = 2e-5
 SHORTEST_STAGE_SECONDS = 0.01
 PRICING_SECONDS = 0.004  # what a clock that counts work is charged for a linear program
 
 
-@dataclass
+@dataclass(eq=False)
 class Candidate:
     layout: Layout
     estimate: float
@@ -61,7 +66,7 @@ class Explorer:
             if layout is not None:
                 candidate = self._enter(layout)
                 start = warm.slots(self.board.stock, candidate.layout)
-                if self._pack(candidate, self._prices(candidate), start, seconds, heat=0.3).is_complete:
+                if self._pack(candidate, self._prices(candidate), start, seconds, warmth=0.3).is_complete:
                     return
                 layout = self.chooser.anneal(layout, seconds / 4, 0.005, 1.0)
 
@@ -72,13 +77,13 @@ class Explorer:
 
     def run_until(self, end: float) -> None:
         """Stages of growing length, each a whole search that starts from what the last one learnt."""
-        seconds = 0.4
+        seconds = FIRST_STAGE_SECONDS
         while self.clock.before(end):
             left = end - self.clock.now
             if left < SHORTEST_STAGE_SECONDS and self.board.best is not None:
                 return
             self._stage(left if left < 2.5 * seconds else seconds)
-            seconds = min(seconds * 3, 20.0)
+            seconds = min(seconds * STAGE_GROWTH, LONGEST_STAGE_SECONDS)
 
     def _stage(self, seconds: float) -> None:
         end = self.clock.now + seconds
@@ -87,15 +92,15 @@ class Explorer:
         if best := self.board.best:
             self.chooser.rebase(self._prices(self._enter(best.layout)))
             self.alloy_packings.clear()
-        effort = seconds**0.5
-        choosing_ends = self.clock.now + seconds * 0.4
-        self._take_suggestions(effort)
+        effort = seconds**0.5  # a longer stage takes both more steps and more care over each
+        choosing_ends = self.clock.now + seconds * CHOOSING_SHARE
+        self._take_suggestion(effort)
         for candidate in self._leaders(4):
             self._measure(candidate.layout, effort)
         self._reestimate()
         while True:
             self._round(effort)
-            self._take_suggestions(effort)
+            self._take_suggestion(effort)
             if not self.clock.before(choosing_ends):
                 break
         self._race(end, 2 ** int(np.clip(np.log2(5 * effort), 1, 4)))
@@ -103,32 +108,33 @@ class Explorer:
     def _round(self, effort: float) -> None:
         leaders = self._leaders(4)
         start = leaders[self.random.integers(len(leaders))].layout if leaders else self.bare
-        heat = float(np.exp(self.random.uniform(np.log(0.01), np.log(0.15))))
-        caution = float(self.random.choice([0.0, 0.2, 0.4, 0.7]))
+        warmth = between(COOLEST_START, HOTTEST_START, self.random.random())
+        caution = float(self.random.choice(CAUTIONS))
         seconds = 0.008 * effort * max(0.25, len(start.alloy) / 16) ** 0.5
-        if layout := self.chooser.anneal(start, seconds, heat, caution):
+        if layout := self.chooser.anneal(start, seconds, warmth, caution):
             self._consider(layout, effort)
 
-    def _take_suggestions(self, effort: float) -> None:
-        while not self.clock.is_over and (suggestion := self.board.take_suggestion()):
-            if layout := self._in_order(Layout(self.lines, suggestion.order), 0.004 * effort):
-                self._consider(layout, effort)
-                if suggestion.pieces is not None:
-                    pours = ((item, pieces, 0) for item, pieces in suggestion.pieces.items())
-                    candidate, start = self._enter(layout), slots_of(self.lines, self.board.stock, pours)
-                    self._pack(candidate, self._prices(candidate), start, 0.005 * effort, heat=0.3)
+    def _take_suggestion(self, effort: float) -> None:
+        """These are packed at once, since they may allow for all-or-none lines where the estimate does not."""
+        if not self.clock.is_over and (suggestion := self.board.take_suggestion()):
+            layout = self._in_order(Layout(self.lines, suggestion.order), 0.004 * effort)
+            if layout is not None:
+                self._measure(layout, effort)
+                pours = ((item, pieces, 0) for item, pieces in suggestion.pieces.items())
+                candidate, start = self._enter(layout), slots_of(self.lines, self.board.stock, pours)
+                self._pack(candidate, self._prices(candidate), start, 0.02 * effort, warmth=0.7)
 
     def _consider(self, layout: Layout, effort: float) -> None:
         self._measure(layout, effort)
         candidate = self._enter(layout)
-        if candidate.prices is None and any(candidate is leader for leader in self._leaders(2)):
+        if candidate.prices is None and candidate in self._leaders(2):
             self._prices(candidate)
 
     def _measure(self, layout: Layout, effort: float) -> None:
         """Pack the alloys whose heats are new, to learn what whole pieces lose in them."""
         alloys, prices = self.chooser.unmeasured(layout), self.chooser.base_prices
         if alloys.any():
-            slot = self.packer.pack_at_prices(layout, prices, alloys, 3e-5 * effort)
+            slot = self.packer.pack_at_prices(layout, prices, alloys, MEASURING_SECONDS_PER_LOT * effort)
             stock, lot_alloy = self.board.stock, self.packer.lot_alloy
             net_value = self.lines.net_value(prices)[stock.line] * stock.pieces * (slot != OUT)
             self.chooser.record_packed(layout, alloys, np.bincount(lot_alloy, net_value, len(alloys)))
@@ -171,7 +177,7 @@ class Explorer:
     def _race(self, end: float, entrants: int) -> None:
         """Pack each of the best choices briefly, and give the better half twice as long, until one is left."""
         field = self._leaders(entrants)
-        rounds_left = int(np.log2(max(len(field), 1))) + 1 + 1
+        rounds_left = int(np.log2(max(len(field), 1))) + 2
         while field and self.clock.before(end):
             round_ends = self.clock.now + (end - self.clock.now) / rounds_left
             for place, candidate in enumerate(field):
@@ -179,14 +185,22 @@ class Explorer:
                     return
                 prices = self._prices(candidate)
                 start = self._assembled(candidate.layout) if candidate.packed is None else candidate.packed.slot
-                heat = 1.0 if candidate.packed is None else 1.0
-                self._pack(candidate, prices, start, (round_ends - self.clock.now) / (len(field) - place), heat)
-            field.sort(
-                key=lambda candidate: candidate.packed.rank if candidate.packed else (False, -np.inf), reverse=True
-            )
-            field, rounds_left = field[: (len(field) + 1) // 2], rounds_left - 1
+                warmth = 1.0 if rounds_left > 1 else 0.7
+                self._pack(candidate, prices, start, (round_ends - self.clock.now) / (len(field) - place), warmth)
+            # The estimate can flatter a whole field, so the best plan so far joins after the first round.
+            kept = (len(field) + 1) // 2
+            if (best := self.board.best) and (holder := self._holder(best)) not in field:
+                field.append(holder)
+            field.sort(key=lambda each: each.packed.rank if each.packed else (False, -np.inf), reverse=True)
+            field, rounds_left = field[:kept], rounds_left - 1
             if rounds_left == 0:
                 return
+
+    def _holder(self, best: Packed) -> Candidate:
+        """The candidate with the heats of the best plan, which may be another thread's."""
+        candidate = self._enter(best.layout)
+        candidate.packed = best
+        return candidate
 
     def _assembled(self, layout: Layout) -> Ints:
         slot = self.packer.empty.copy()
@@ -195,8 +209,8 @@ class Explorer:
                 slot[self.packer.lot_alloy == alloy] = self.alloy_packings[key]
         return slot
 
-    def _pack(self, candidate: Candidate, prices: Floats, start: Ints, seconds: float, heat: float = 1.0) -> Packed:
-        slot = self.packer.pack(candidate.layout, prices, start, seconds, heat)
+    def _pack(self, candidate: Candidate, prices: Floats, start: Ints, seconds: float, warmth: float = 1.0) -> Packed:
+        slot = self.packer.pack(candidate.layout, prices, start, seconds, warmth)
         value = self.packer.value(slot) - candidate.layout.cost
         packed = Packed(candidate.layout, slot, self.packer.is_complete(slot), value)
         if candidate.packed is None or packed.rank >= candidate.packed.rank:

@@ -1,12 +1,12 @@
 """Compiled annealing of the heats, on the estimate of what they can pour."""
 
-from math import log
 from typing import NamedTuple
 
-from solvers.compiled import Dice, kernel, step, uniform
+from solvers.compiled import Dice, kernel, step
 from solvers.cycle.arrays import Floats, Ints, Shop
 from solvers.cycle.auto.appraise import Memory, Menu, liquid_value, worth_entry
 from solvers.cycle.auto.heat_moves import ALLOY, BREACHES, COST, FURNACE, Sequences, try_change, undo
+from solvers.cycle.auto.metropolis import accepts
 
 MOVES_PER_STAGE = 32
 MOVE_WORK = 100
@@ -85,7 +85,7 @@ def anneal(
             if keep:
                 _refresh_edited(melts, menu, memory, estimate, cooling.caution)
                 gain = _value(melts, estimate) - value - fine * (melts.totals[BREACHES] - breaches)
-                keep = gain >= 0 or (gain > -12 * temperature and gain > temperature * log(uniform(dice)))
+                keep = accepts(gain, temperature, dice)
             if keep:
                 value, breaches = _value(melts, estimate), melts.totals[BREACHES]
                 _record(melts, estimate, value)

@@ -105,7 +105,7 @@ def lines_of(shop: Shop, book: Book, quantity: Ints) -> Lines:
         weight_kg=book.weight_kg[kept],
         value=np.where(required, 0.0, book.value[kept]),
         quantity=quantity[kept],
-        all_or_none=book.all_or_none[kept] & ~required,
+        all_or_none=book.all_or_none[kept] & ~required & (quantity[kept] > 1),
         required=required,
         minutes=np.where(required[:, None], 0.0, book.minutes[kept]),
         limit_min=_optional_minutes(book),
@@ -148,14 +148,17 @@ def most_melted_kg(shop: Shop) -> float:
     return float(total_kg)
 
 
-def liquid_fill(line_value: Floats, line_kg: Floats, capacity_kg: float) -> float:
-    """The most value that fits a capacity when lines may be cut anywhere."""
-    heavy = line_kg > 0
-    weightless_value, line_value, line_kg = line_value[~heavy].sum(), line_value[heavy], line_kg[heavy]
-    order = np.argsort(-line_value / line_kg)
+def liquid_shares(line_value: Floats, line_kg: Floats, capacity_kg: float) -> Floats:
+    """The share of each line in the most valuable filling of a capacity, when lines may be cut anywhere."""
+    share, heavy = np.ones(len(line_kg)), np.flatnonzero(line_kg > 0)
+    order = heavy[np.argsort(-line_value[heavy] / line_kg[heavy])]
     ahead_kg = np.append(0.0, np.cumsum(line_kg[order]))[:-1]
-    share = np.clip((capacity_kg - ahead_kg) / line_kg[order], 0, 1)
-    return float(weightless_value + (share * line_value[order]).sum())
+    share[order] = np.clip((capacity_kg - ahead_kg) / line_kg[order], 0, 1)
+    return share
+
+
+def liquid_fill(line_value: Floats, line_kg: Floats, capacity_kg: float) -> float:
+    return float((liquid_shares(line_value, line_kg, capacity_kg) * line_value).sum())
 
 
 def kg_ahead(alloy: Ints, line_kg: Floats) -> Floats:

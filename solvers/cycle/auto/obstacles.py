@@ -70,7 +70,7 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
         culprits, excess = _fewest_over(book.minutes[:, limit] * pieces, book.limit_min[limit])
         if len(culprits):
             reason = Message(
-                "The items that must be poured need {excess} min more than {name} has. Among them: {items}.",
+                "The items that must be poured need {excess} min more than {name} has. These alone are too many: {items}.",
                 excess=excess,
                 name=name,
                 items=listed([problem.items[index].id for index in culprits]),
@@ -79,7 +79,7 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
     culprits, excess = _fewest_over(book.weight_kg * pieces, most_melted_kg(shop))
     if len(culprits) and not len(homeless):
         reason = Message(
-            "The items that must be poured weigh {excess} kg more than all the heats can melt. Among them: {items}.",
+            "The items that must be poured weigh {excess} kg more than all the heats can melt. These alone are too many: {items}.",
             excess=excess,
             items=listed([problem.items[index].id for index in culprits]),
         )
@@ -113,8 +113,7 @@ def _fewest_over(amounts: Floats, limit: float) -> tuple[Ints, float]:
 
 def _as_typed(amount: float, limit: float) -> float:
     """Round away the tolerance that a limit of this size carries."""
-    digits = 4 - len(str(int(abs(limit))))
-    return round(amount, max(0, digits + 1)) or round(amount, 6)
+    return round(amount, max(0, 5 - len(str(int(abs(limit)))))) or round(amount, 6)
 
 
 def _pins(problem: Problem, indices: Ints) -> list[str]:

@@ -4,14 +4,16 @@ Furnace capacity always holds. Minutes may run over, at a price that follows the
 the best packing seen within every limit is recorded.
 """
 
-from math import log
 from typing import NamedTuple
 
-from solvers.compiled import Dice, kernel, step, uniform
+from solvers.compiled import Dice, kernel, step
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.auto.pack_moves import OUT, Lots, Packing, close_move, shift, tightest_heat, try_move
+from solvers.cycle.auto.metropolis import accepts
+from solvers.cycle.auto.pack_moves import OUT, Lots, Packing, close_move, shift, take_out, tightest_heat, try_move
 
 MOVES_PER_REPRICING = 64
+MOST_REPAIRS = 100
+SEARCH_PER_REPAIR = 10  # the ratio of their work
 CURRENT, BEST = 0, 1
 
 
@@ -26,6 +28,15 @@ class Ledger(NamedTuple):
     stiffness: Floats  # the rise in price for each minute over
     value: Floats  # CURRENT and BEST
     best_heat: Ints  # by lot
+
+
+class Cooling(NamedTuple):
+    hot: float
+    cold: float
+    pace: float  # how fast prices follow the load
+    margin: float  # how far below its limit the load is steered, in spreads
+    firmest: float
+    work: int
 
 
 @step
@@ -78,39 +89,99 @@ def _record(packing: Packing, ledger: Ledger, change: float) -> None:
 
 
 @step
-def _reprice(ledger: Ledger, temperature: float, pace: float) -> None:
+def _cheapest_relief(lots: Lots, packing: Packing, ledger: Ledger) -> int:
+    """The lot that gives up the least value for the excess minutes that it frees."""
+    best, best_rate = OUT, 0.0
+    for lot in range(len(packing.heat)):
+        if packing.heat[lot] != OUT and lots.first[lot] == lot:
+            relief = 0.0
+            for limit in range(len(ledger.price)):
+                freed_min = min(lots.minutes[lot, limit] * lots.tied_scale[lot], max(ledger.trial_min[limit], 0.0))
+                relief += freed_min * ledger.stiffness[limit] * ledger.spread_min[limit]
+            rate = relief / (lots.value[lot] * lots.tied_scale[lot])
+            if rate > best_rate:
+                best, best_rate = lot, rate
+    return best
+
+
+@step
+def _best_addition(lots: Lots, packing: Packing, ledger: Ledger) -> int:
+    """The most valuable single lot for which there are minutes and metal."""
+    best, best_value = OUT, 0.0
+    for lot in range(len(packing.heat)):
+        if packing.heat[lot] == OUT and lots.value[lot] > best_value and lots.end[lot] - lots.first[lot] == 1:
+            worst = 0.0
+            for limit in range(len(ledger.price)):
+                worst = max(worst, ledger.trial_min[limit] + lots.minutes[lot, limit])
+            if worst <= 0 and tightest_heat(lots, packing, lot) != OUT:
+                best, best_value = lot, lots.value[lot]
+    return best
+
+
+@step
+def _record_repaired(lots: Lots, packing: Packing, ledger: Ledger) -> None:
+    """Trim a copy of the packing to the limits and top it up. With many tight limits, few packings keep all at once."""
+    is_trimming = True
+    for _ in range(MOST_REPAIRS):
+        change = _value_change(lots, packing, ledger)
+        if _holds(ledger.trial_min):
+            is_trimming = False
+            if ledger.value[CURRENT] + change > ledger.value[BEST]:
+                _record(packing, ledger, change)
+        lot = _cheapest_relief(lots, packing, ledger) if is_trimming else _best_addition(lots, packing, ledger)
+        packing.work[0] += len(packing.heat)
+        if lot == OUT:
+            break
+        if is_trimming:
+            take_out(lots, packing, lot)
+        else:
+            shift(lots, packing, lot, tightest_heat(lots, packing, lot))
+    close_move(lots, packing, False)
+
+
+@step
+def _reprice(ledger: Ledger, temperature: float, cooling: Cooling) -> None:
+    """Firmness stays out of the price's step: a price wound up by it would take the rest of the run to come down."""
     for limit in range(len(ledger.price)):
-        excess = ledger.excess_min[limit]
-        ledger.firmness[limit] = min(max(ledger.firmness[limit] * (1.02 if excess > 0 else 0.96), 1.0), 1e6)
-        ledger.stiffness[limit] = ledger.firmness[limit] * temperature / ledger.spread_min[limit] ** 2
-        ledger.price[limit] = max(0.0, ledger.price[limit] + pace * ledger.stiffness[limit] * excess)
+        excess, spread = ledger.excess_min[limit], ledger.spread_min[limit]
+        firmness = ledger.firmness[limit] * (1.02 if excess > 0 else 0.96)
+        ledger.firmness[limit] = min(max(firmness, 1.0), cooling.firmest)
+        ledger.stiffness[limit] = ledger.firmness[limit] * temperature / spread**2
+        rise = cooling.pace * temperature / spread * (excess / spread + cooling.margin)
+        ledger.price[limit] = max(0.0, ledger.price[limit] + rise)
+
+
+@step
+def _wander(lots: Lots, packing: Packing, ledger: Ledger, temperature: float, most_work: int, dice: Dice) -> None:
+    charge = _charge(ledger, ledger.excess_min)
+    for _ in range(MOVES_PER_REPRICING):
+        keep = try_move(lots, packing, len(ledger.price) > 0, dice)
+        if keep:
+            change = _value_change(lots, packing, ledger)
+            if ledger.value[CURRENT] + change > ledger.value[BEST] and _holds(ledger.trial_min):
+                _record(packing, ledger, change)
+            new_charge = _charge(ledger, ledger.trial_min)
+            keep = accepts(change + charge - new_charge, temperature, dice)
+            if keep:
+                charge = new_charge
+                _book(ledger, change)
+        close_move(lots, packing, keep)
+        if packing.work[0] >= most_work:
+            return
 
 
 @kernel
-def anneal(
-    lots: Lots, packing: Packing, ledger: Ledger, hot: float, cold: float, pace: float, work: int, dice: Dice
-) -> None:
-    """Cool from `hot` to `cold` over this much work. `pace` is how fast prices follow the load."""
+def anneal(lots: Lots, packing: Packing, ledger: Ledger, cooling: Cooling, dice: Dice) -> None:
     packing.work[0] = 0
-    while packing.work[0] < work:
-        temperature = hot * (cold / hot) ** (packing.work[0] / work)
-        _reprice(ledger, temperature, pace)
-        charge = _charge(ledger, ledger.excess_min)
-        for _ in range(MOVES_PER_REPRICING):
-            keep = try_move(lots, packing, len(ledger.price) > 0, dice)
-            if keep:
-                change = _value_change(lots, packing, ledger)
-                if ledger.value[CURRENT] + change > ledger.value[BEST] and _holds(ledger.trial_min):
-                    _record(packing, ledger, change)
-                new_charge = _charge(ledger, ledger.trial_min)
-                gain = change + charge - new_charge
-                keep = gain >= 0 or (gain > -12 * temperature and gain > temperature * log(uniform(dice)))
-                if keep:
-                    charge = new_charge
-                    _book(ledger, change)
-            close_move(lots, packing, keep)
-            if packing.work[0] >= work:
-                break
+    next_repair = min(cooling.work, 4 * SEARCH_PER_REPAIR * len(packing.heat))
+    while packing.work[0] < cooling.work:
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** (packing.work[0] / cooling.work)
+        _reprice(ledger, temperature, cooling)
+        _wander(lots, packing, ledger, temperature, cooling.work, dice)
+        if packing.work[0] >= next_repair and len(ledger.price):
+            started = packing.work[0]
+            _record_repaired(lots, packing, ledger)
+            next_repair = packing.work[0] + SEARCH_PER_REPAIR * (packing.work[0] - started)
 
 
 @kernel

@@ -18,6 +18,7 @@ class Lots(NamedTuple):
     minutes: Floats  # [lot, limit]
     first: Ints  # lots `first` to `end` are in or out together
     end: Ints
+    tied_scale: Floats  # how many times larger than this lot those are together
     worthwhile: Flags  # pays for its minutes
     by_weight: Ints  # the lots by alloy, then weight
     weight_rank: Ints  # each lot's place in `by_weight`
@@ -184,11 +185,14 @@ def try_move(lots: Lots, packing: Packing, has_limits: bool, dice: Dice) -> bool
         take_out(lots, packing, lot)
     elif not _bring_in(lots, packing, lot, dice):
         return False
-    if is_new and has_limits and packing.moved_count[0] == 1 and below(dice, 4):
+    is_unopposed = is_new and packing.moved_count[0] == lots.end[lot] - lots.first[lot]
+    if is_unopposed and has_limits and below(dice, 4):
         # It took nobody's metal, so it is short of minutes, which a lot of any alloy can give up.
-        other = lots.draws[below(dice, len(lots.draws))]
-        if packing.heat[other] != OUT:
-            take_out(lots, packing, other)
+        for _ in range(3):
+            other = lots.draws[below(dice, len(lots.draws))]
+            if packing.kept_heat[other] != OUT:
+                take_out(lots, packing, other)
+                break
     elif below(dice, 4) == 0 or packing.moved_count[0] > 3:
         _top_up(lots, packing, alloy, dice)
     return True

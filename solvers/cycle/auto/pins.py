@@ -52,16 +52,15 @@ def describe(problem: Problem, pins: list[str]) -> Message:
     heats = sum(reactor.max_heats for reactor in problem.reactors)
     if not pins:
         return Message(
-            "The {locks} locked heats of {furnaces} cannot be kept within {heats} heats: they need wash heats between "
+            "The locked heats of {furnaces} cannot be kept within {heats} heats: they need wash heats between "
             "forbidden alloys, or heats for the rest of their all-or-none items.",
-            locks=len(problem.locked),
             furnaces=listed(list(dict.fromkeys(lock.furnace for lock in problem.locked))),
             heats=heats,
         )
     items = [item for item in problem.items if item.id in pins]
     return Message(
         "These pinned items cannot all be poured: {items}. Their {weight} kg of {alloys}, with any wash heats, do not "
-        "fit the furnaces in {heats} heats, of which {locks} are locked.",
+        "fit the furnaces in {heats} heats ({locks} locked).",
         items=listed(pins),
         weight=float(sum(item.weight_kg * item.quantity for item in items)),
         alloys=listed(list(dict.fromkeys(item.alloy for item in items))),

@@ -7,7 +7,7 @@ import numpy as np
 from solvers import mip
 from solvers.cycle.arrays import Floats
 from solvers.cycle.auto.board import Board, Suggestion
-from solvers.cycle.auto.layout import locked_order
+from solvers.cycle.auto.layout import MOST_HEATS_IN_FURNACE, locked_order
 from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.auto.obstacles import pins_only
 from solvers.cycle.auto.relaxation import Relaxation
@@ -20,7 +20,7 @@ from solvers.stop import Stop
 
 # Sizes of the exact model, in lines times heats: CP-SAT settles the first at once, and may settle the second.
 TINY, SMALL = 120, 2500
-MOST_SUGGESTED_HEATS = 5000
+LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is too coarse to treat as liquid
 # The search finds plans far better than HiGHS does, so HiGHS spends its time on the bound.
 BOUND_FIRST: dict[str, str | float | bool] = {
     "mip_heuristic_effort": 0.0,
@@ -58,6 +58,8 @@ class Prover:
             # Branching is not repeatable in a given time, so only the linear model is solved.
             mip.solve(relaxation.model, stop.without_iterations(), relax=True, on_bound=self.search.prove_bound)
             return
+        is_large = self.loose.weight_kg * self.loose.quantity > LARGE_LINE * self.loose.sizes_kg.max(initial=0)
+        relaxation.model.integer[relaxation.take] = self.loose.all_or_none & is_large
         if self._branch(relaxation, stop):
             relaxation.model.integer[relaxation.take] = True
             if self._branch(relaxation, stop.share(0.5) if self.size <= SMALL else stop) and self.size <= SMALL:
@@ -69,7 +71,7 @@ class Prover:
             stop,
             options=BOUND_FIRST,
             on_bound=self.search.prove_bound,
-            on_solution=lambda values: self._suggest(relaxation, values),
+            on_solution=lambda values: self._suggest(relaxation, values, self._whole_pieces(relaxation, values)),
         )
         self._note(solution.status)
         return solution.status == "optimal" or self.size <= SMALL
@@ -85,7 +87,7 @@ class Prover:
         solution = mip.solve(relaxation.model, stop.share(0.5))
         self._note(solution.status)
         if solution.values is not None:
-            self._suggest(relaxation, solution.values)
+            self._suggest(relaxation, solution.values, {})
         answer: Search[Plan] = Search(question, check, stop)
         if not stop():
             self._note(solve_exactly(question, answer, stop, threads=1, enough=lambda: answer.best is not None))
@@ -96,22 +98,13 @@ class Prover:
         if status == "infeasible" and self.search.best is None:
             self.search.prove_infeasible()
 
-    def _suggest(self, relaxation: Relaxation, values: Floats) -> None:
-        counts = values[relaxation.heats].astype(np.int64)
-        if counts.sum() > MOST_SUGGESTED_HEATS:
-            return
-        alloys = np.arange(self.loose.alloy_count)
-        order = [
-            locks + np.repeat(alloys, count).tolist()
-            for locks, count in zip(locked_order(self.loose.shop), counts, strict=True)
-        ]
-        pieces = None
-        if len(relaxation.take) and relaxation.model.integer[relaxation.take].all():
-            pieces = dict(
-                zip(
-                    self.loose.item.tolist(),
-                    (values[relaxation.take] * relaxation.unit).astype(int).tolist(),
-                    strict=True,
-                )
-            )
-        self.board.suggestions.append(Suggestion(order, pieces))
+    def _suggest(self, relaxation: Relaxation, values: Floats, pieces: dict[int, int]) -> None:
+        counts, alloys = values[relaxation.heats].astype(np.int64), np.arange(self.loose.alloy_count)
+        if counts.sum() <= MOST_HEATS_IN_FURNACE:
+            rows = zip(locked_order(self.loose.shop), counts, strict=True)
+            order = [locks + np.repeat(alloys, count).tolist() for locks, count in rows]
+            self.board.suggestions.append(Suggestion(order, pieces))
+
+    def _whole_pieces(self, relaxation: Relaxation, values: Floats) -> dict[int, int]:
+        pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)
+        return dict(zip(self.loose.item.tolist(), pieces.tolist(), strict=True))

@@ -1,6 +1,7 @@
 """The smallest search that calls every kernel, to have them compiled or loaded before a clock starts."""
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -15,6 +16,7 @@ from solvers.search import Search
 from solvers.stop import Stop
 
 
+@cache
 def rehearse() -> None:
     problem = Problem(
         kind="cycle",

@@ -3,13 +3,16 @@
 Heats are counted per furnace and alloy, and an alloy's heats pool their metal.
 """
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
 
 from solvers import mip
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.auto.lines import Lines, kg_ahead, open_heats
+from solvers.cycle.auto.lines import Lines, kg_ahead, liquid_shares, open_heats
+
+ROUGH_STEPS = 20
 
 
 @dataclass
@@ -29,12 +32,34 @@ class Relaxation:
         return None if solution.duals is None else np.maximum(solution.duals[self.minute_rows], 0.0)
 
 
-def plain_bound(lines: Lines) -> float:
+def rough_prices(lines: Lines) -> Floats:
+    """Prices of minutes by a few subgradient steps, with all the heats as one. They take no solver, and little time."""
+    best = prices = np.zeros(len(lines.limit_min))
+    limit_min, line_minutes = np.maximum(lines.limit_min, 1e-9), lines.minutes * lines.quantity[:, None]
+    lowest = math.inf
+    for step in range(ROUGH_STEPS):
+        value, share = _priced_fill(lines, prices)
+        if value < lowest:
+            lowest, best = value, prices
+        overload = np.clip(np.einsum("i,il->l", share, line_minutes) / limit_min - 1, -1, 1)
+        prices = np.maximum(prices + 0.8**step * overload * lowest / limit_min / len(prices), 0.0)
+    return best
+
+
+def _priced_fill(lines: Lines, prices: Floats) -> tuple[float, Floats]:
+    """A limit on the value of the optional pieces, whatever the prices, and the share of each line that attains it."""
+    line_value = np.where(lines.required, 0.0, np.maximum(lines.net_value(prices), 0.0)) * lines.quantity
+    line_kg = lines.weight_kg * lines.quantity
+    share = liquid_shares(line_value, line_kg, lines.most_kg - line_kg[lines.required].sum()) * (line_value > 0)
+    return float((share * line_value).sum() + (prices * lines.limit_min).sum()), share
+
+
+def plain_bound(lines: Lines, prices: Floats) -> float:
     """A bound that takes no solver: the best pieces per kg, in heats that cost nothing unless they pay."""
     shop = lines.shop
     heat_gain = shop.economy * shop.economic.any() - shop.heat_cost
     paying = (np.maximum(heat_gain, 0) * np.maximum(open_heats(shop)[0], 0)).sum()
-    return float(lines.fixed_value + lines.most_value() + paying + heat_gain[shop.lock_furnace].sum())
+    return float(lines.fixed_value + _priced_fill(lines, prices)[0] + paying + heat_gain[shop.lock_furnace].sum())
 
 
 def pooled(lines: Lines) -> Relaxation:

@@ -12,7 +12,7 @@ from solvers.cycle.auto.board import Board
 from solvers.cycle.auto.explorer import Explorer
 from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.auto.prover import SMALL, TINY, Prover
-from solvers.cycle.auto.relaxation import plain_bound, pooled
+from solvers.cycle.auto.relaxation import plain_bound, pooled, rough_prices
 from solvers.cycle.auto.stock import cut_lots
 from solvers.cycle.auto.warm import WarmStart
 from solvers.cycle.plan import Plan
@@ -21,6 +21,7 @@ from solvers.search import Search
 from solvers.stop import Stop
 
 SHORTEST_PROOF_SECONDS = 0.2
+LINEAR_SECONDS_PER_LINE = 1e-4  # with less time than this, the linear model would take too much of it
 
 
 def run(problem: Problem, search: Search[Plan]) -> None:
@@ -28,7 +29,6 @@ def run(problem: Problem, search: Search[Plan]) -> None:
     failed = threading.Event()
     stop = replace(search.stop, cancelled=lambda: search.stop.cancelled() or search.proved or failed.is_set())
     lines, loose = plan_and_bound_lines(problem)
-    search.prove_bound(plain_bound(loose))
     prices = _first_prices(loose, search, stop)
     if search.proved:
         return
@@ -72,11 +72,14 @@ def _assist(board: Board, number: int, prover: Prover) -> None:
 
 
 def _first_prices(loose: Lines, search: Search[Plan], stop: Stop) -> Floats:
-    relaxation = pooled(loose)
-    solution = mip.solve(
-        relaxation.model, stop.without_iterations().share(0.4), relax=True, on_bound=search.prove_bound
-    )
+    """Prices and a first bound: rough ones at once, and then those of the linear model if there is time for it."""
+    rough = rough_prices(loose)
+    search.prove_bound(plain_bound(loose, rough))
+    if stop.remaining < len(loose.item) * LINEAR_SECONDS_PER_LINE:
+        return rough
+    relaxation, phase = pooled(loose), stop.without_iterations().share(0.3)
+    solution = mip.solve(relaxation.model, phase, relax=True, on_bound=search.prove_bound)
     if solution.status == "infeasible" and search.best is None:
         search.prove_infeasible()
     prices = relaxation.prices(solution)
-    return np.zeros(len(loose.limit_min)) if prices is None else prices
+    return rough if prices is None else prices
