@@ -70,7 +70,8 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
         culprits, excess = _fewest_over(book.minutes[:, limit] * pieces, book.limit_min[limit])
         if len(culprits):
             reason = Message(
-                "The items that must be poured need {excess} min more than {name} has. These alone are too many: {items}.",
+                "The items that must be poured need {excess} min more than {name} has. "
+                "These alone are too many: {items}.",
                 excess=excess,
                 name=name,
                 items=listed([problem.items[index].id for index in culprits]),
@@ -79,7 +80,8 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
     culprits, excess = _fewest_over(book.weight_kg * pieces, most_melted_kg(shop))
     if len(culprits) and not len(homeless):
         reason = Message(
-            "The items that must be poured weigh {excess} kg more than all the heats can melt. These alone are too many: {items}.",
+            "The items that must be poured weigh {excess} kg more than all the heats can melt. "
+            "These alone are too many: {items}.",
             excess=excess,
             items=listed([problem.items[index].id for index in culprits]),
         )

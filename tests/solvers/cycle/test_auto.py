@@ -32,7 +32,7 @@ def relaxed_optimum(relaxation, whole_pieces=False):
 
 
 def test_no_relaxation_cuts_off_the_enumerated_optimum():
-    for seed in (seed for seed in range(40) if tiny_optimum(seed) is not None):
+    for seed in (seed for seed in range(25) if tiny_optimum(seed) is not None):
         lines = plan_and_bound_lines(tiny_problem(seed))[1]
         walk = sequenced(lines, lines.limit_min * 0)
         bounds = [

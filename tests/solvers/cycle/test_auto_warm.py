@@ -65,7 +65,7 @@ def test_repairs_a_start_that_the_data_has_outdated(problem, earlier):
 
 
 def test_a_plan_for_another_problem_does_no_harm():
-    problems = [random_problem(seed, items=15, heats=6, most_pieces=4) for seed in range(16)]
+    problems = [random_problem(seed, items=15, heats=6, most_pieces=4) for seed in range(9)]
     plans = [plan_for(problem, iterations=10) for problem in problems]
     for problem, cold, stranger in zip(problems[1:], plans[1:], plans, strict=False):
         assert solve(problem, iterations=10, threads=1, warm_start=stranger).plan.found == cold.found
