@@ -10,13 +10,14 @@ from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.auto.board import Board, Packed
 from solvers.cycle.auto.chooser import Chooser
 from solvers.cycle.auto.clock import Clock, between
-from solvers.cycle.auto.layout import Layout, locked_order
+from solvers.cycle.auto.layout import Layout, locked_order, order_of_counts
 from solvers.cycle.auto.pack_moves import OUT
 from solvers.cycle.auto.packer import Packer
 from solvers.cycle.auto.relaxation import pooled
 from solvers.cycle.auto.warm import WarmStart, slots_of
 
 MOST_CANDIDATES = 24
+MANY_HEATS = 200
 FIRST_STAGE_SECONDS, STAGE_GROWTH, LONGEST_STAGE_SECONDS = 0.4, 3, 20.0
 CHOOSING_SHARE = 0.4  # of a stage; the race has the rest
 CAUTIONS = (0.0, 0.2, 0.4, 0.7)  # each round trusts a greedy packing's loss to one of these degrees
@@ -48,8 +49,11 @@ class Explorer:
         self.pricing = pooled(board.lines)
         self.last_pricing: mip.Solution | None = None
 
-    def open(self, warm: WarmStart | None) -> None:
-        """Make a first plan quickly."""
+    def open(self, warm: WarmStart | None, heat_counts: Ints) -> None:
+        """Make a first plan quickly. Annealing is slow to add hundreds of heats, so it then starts from those given."""
+        many = Layout(self.lines, order_of_counts(self.lines.shop, heat_counts))
+        if len(many.alloy) > MANY_HEATS and not many.breaches:
+            self.bare = many
         seconds = min(0.002 + len(self.lines.item) * 2e-5, 0.1)
         if warm is not None:
             self._adopt(warm, max(seconds, min((self.clock.end - self.clock.now) * 0.1, 0.1)))

@@ -51,6 +51,15 @@ def locked_order(shop: Shop) -> list[list[int]]:
     return [tokens[shop.lock_furnace == furnace].tolist() for furnace in range(len(shop.reactor))]
 
 
+def order_of_counts(shop: Shop, counts: Ints) -> list[list[int]]:
+    """The locked heats, then so many of each alloy in each furnace, with no thought for forbidden pairs."""
+    alloys = np.arange(len(shop.forbidden))
+    return [
+        locks + np.repeat(alloys, np.minimum(count, MOST_HEATS_IN_FURNACE))[:MOST_HEATS_IN_FURNACE].tolist()
+        for locks, count in zip(locked_order(shop), counts, strict=True)
+    ]
+
+
 def to_plan(problem: Problem, lines: Lines, stock: Stock, layout: Layout, slot: Ints) -> Plan:
     contents: dict[tuple[int, int], dict[str, int]] = {}
     placed = np.flatnonzero(slot >= 0)

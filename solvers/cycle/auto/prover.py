@@ -7,7 +7,7 @@ import numpy as np
 from solvers import mip
 from solvers.cycle.arrays import Floats
 from solvers.cycle.auto.board import Board, Suggestion
-from solvers.cycle.auto.layout import MOST_HEATS_IN_FURNACE, locked_order
+from solvers.cycle.auto.layout import order_of_counts
 from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.auto.obstacles import pins_only
 from solvers.cycle.auto.relaxation import Relaxation
@@ -99,11 +99,8 @@ class Prover:
             self.search.prove_infeasible()
 
     def _suggest(self, relaxation: Relaxation, values: Floats, pieces: dict[int, int]) -> None:
-        counts, alloys = values[relaxation.heats].astype(np.int64), np.arange(self.loose.alloy_count)
-        if counts.sum() <= MOST_HEATS_IN_FURNACE:
-            rows = zip(locked_order(self.loose.shop), counts, strict=True)
-            order = [locks + np.repeat(alloys, count).tolist() for locks, count in rows]
-            self.board.suggestions.append(Suggestion(order, pieces))
+        order = order_of_counts(self.loose.shop, values[relaxation.heats].astype(np.int64))
+        self.board.suggestions.append(Suggestion(order, pieces))
 
     def _whole_pieces(self, relaxation: Relaxation, values: Floats) -> dict[int, int]:
         pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)

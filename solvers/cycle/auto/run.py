@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from solvers import mip
-from solvers.cycle.arrays import Floats
+from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.auto.board import Board
 from solvers.cycle.auto.explorer import Explorer
 from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
@@ -29,14 +29,14 @@ def run(problem: Problem, search: Search[Plan]) -> None:
     failed = threading.Event()
     stop = replace(search.stop, cancelled=lambda: search.stop.cancelled() or search.proved or failed.is_set())
     lines, loose = plan_and_bound_lines(problem)
-    prices = _first_prices(loose, search, stop)
+    prices, heats = _first_estimate(loose, search, stop)
     if search.proved:
         return
     warm = None if search.warm_start is None else WarmStart(problem, lines, search.warm_start)
     stock = cut_lots(lines, prices, np.zeros(0, dtype=np.int64) if warm is None else warm.planned_lines())
     board = Board(problem, search, stop, lines, stock, prices)
     explorer, prover = Explorer(board, 0), Prover(board, loose)
-    explorer.open(warm)
+    explorer.open(warm, heats)
     if search.threads == 1:
         _take_turns(explorer, prover)
         return
@@ -71,15 +71,17 @@ def _assist(board: Board, number: int, prover: Prover) -> None:
         explorer.run_until(explorer.clock.end)
 
 
-def _first_prices(loose: Lines, search: Search[Plan], stop: Stop) -> Floats:
-    """Prices and a first bound: rough ones at once, and then those of the linear model if there is time for it."""
-    rough = rough_prices(loose)
+def _first_estimate(loose: Lines, search: Search[Plan], stop: Stop) -> tuple[Floats, Ints]:
+    """Prices, heat counts and a bound: rough ones at once, then those of the linear model if there is time."""
+    rough, no_heats = rough_prices(loose), np.zeros(loose.shop.melts.shape, dtype=np.int64)
     search.prove_bound(plain_bound(loose, rough))
     if stop.remaining < len(loose.item) * LINEAR_SECONDS_PER_LINE:
-        return rough
+        return rough, no_heats
     relaxation, phase = pooled(loose), stop.without_iterations().share(0.3)
     solution = mip.solve(relaxation.model, phase, relax=True, on_bound=search.prove_bound)
     if solution.status == "infeasible" and search.best is None:
         search.prove_infeasible()
     prices = relaxation.prices(solution)
-    return rough if prices is None else prices
+    if prices is None or solution.values is None:
+        return rough, no_heats
+    return prices, np.floor(solution.values[relaxation.heats].clip(0, None) + 1e-6).astype(np.int64)

@@ -28,6 +28,8 @@ def cut_lots(lines: Lines, prices: Floats, favoured: Ints) -> Stock:
     counts = np.where(wanted, lines.quantity, 0)
     smallest_kg = lines.sizes_kg[np.minimum(lines.least_size, len(lines.sizes_kg) - 1)]
     largest_lot = np.clip(smallest_kg / LOTS_IN_SMALLEST_HEAT / np.maximum(lines.weight_kg, 1e-300), 1, 1e9)
+    divisible = ~(lines.all_or_none | lines.required)
+    counts[divisible] = np.minimum(counts, largest_lot.astype(np.int64) * MOST_LOTS_IN_LINE)[divisible]
     cuts = {
         line: _cut(int(counts[line]), int(largest_lot[line])) for line in np.flatnonzero(counts > LOTS_OF_EACH_SIZE)
     }

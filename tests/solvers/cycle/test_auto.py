@@ -127,3 +127,13 @@ def test_a_failure_in_one_thread_ends_the_solve():
 
     with pytest.raises(OSError, match="has gone"):
         plan_for(benchmark("lines-120"), time_limit=10**5, threads=2, cancelled=cancelled)
+
+
+def test_a_thousand_heats_of_pinned_pieces_are_found():
+    problem = problem_of([{"weight_kg": 25, "quantity": 4000, "pin": "in"}], [{"heat_cost": 1}], heats=10**9)
+    assert len(plan_for(problem, iterations=50).heats) == 1000
+
+
+def test_an_endless_line_is_poured_as_far_as_the_search_goes():
+    plan = plan_for(problem_of([{"weight_kg": 30, "quantity": 10**9}], [{"heat_cost": 1}], 10**9), iterations=10)
+    assert 40_000 < plan.objective < plan.bound
