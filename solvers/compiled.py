@@ -23,29 +23,31 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 Dice = NDArray[np.uint64]
 
 # Without the runtime (`_nrt`) a kernel cannot allocate, and no longer counts references to every array that it passes.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "_nrt": False, "no_cfunc_wrapper": True}
+# Numba's type stubs leave out its settings.
+_config: Any = numba.config
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls. It releases the interpreter lock, and works in the arrays it is given."""
     compiled = numba.njit(**_OPTIONS)(function)
-    if not numba.config.DISABLE_JIT and (folder := _cache_folder(Path(inspect.getfile(function)).parent)):
-        usual, numba.config.CACHE_DIR = numba.config.CACHE_DIR, str(folder)
+    if not _config.DISABLE_JIT and (folder := _cache_folder(Path(inspect.getfile(function)).parent)):
+        usual, _config.CACHE_DIR = _config.CACHE_DIR, str(folder)
         try:
             compiled.enable_caching()
         finally:
-            numba.config.CACHE_DIR = usual
+            _config.CACHE_DIR = usual
     return cast(Function, compiled)
 
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    return cast(Function, numba.njit(forceinline=True, no_cpython_wrapper=True, **_OPTIONS)(function))
+    return cast(Function, numba.njit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})(function))
 
 
 def new_dice(*seeds: int) -> Dice:
     """The state of one random stream. Kernels share no state, so a search repeats on whichever thread runs it."""
-    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64)
+    return np.random.SeedSequence([seed % 2**64 for seed in seeds]).generate_state(1, np.uint64).astype(np.uint64)
 
 
 @step
@@ -81,7 +83,7 @@ def _cache_folder(package: Path) -> Path | None:
 
 
 def _fingerprint(package: Path) -> str:
-    """A hash of this file, the package's and the shared files that compile anything, and the array layouts that they may use."""
+    """A hash of this file, the package's and the shared files that compile anything, and their array layouts."""
     digest = hashlib.sha256(f"{sys.version} {numba.__version__} {np.__version__}".encode())
     digest.update(Path(__file__).read_bytes())
     shared = Path(__file__).parent.glob("*.py")

@@ -97,7 +97,7 @@ class Chooser:
             reactor_room=shop.reactor_heats
             - np.bincount(shop.reactor, length, len(shop.reactor_heats)).astype(np.int64),
             size=self.lines.furnace_size,
-            count=layout.count.copy(),
+            open_heats=layout.count.copy(),
             code=self.code,
             key=self.keys(layout),
             totals=np.array([layout.cost, layout.breaches], dtype=float),

@@ -36,7 +36,7 @@ def _refresh(melts: Sequences, menu: Menu, memory: Memory, estimate: Estimate, a
     if estimate.key[alloy] == melts.key[alloy]:
         return
     estimate.key[alloy] = melts.key[alloy]
-    entry = worth_entry(menu, memory, alloy, melts.count[alloy], melts.key[alloy], caution)
+    entry = worth_entry(menu, memory, alloy, melts.open_heats[alloy], melts.key[alloy], caution)
     for prices in range(len(estimate.total)):
         estimate.total[prices] += memory.worth[entry, prices] - estimate.worth[alloy, prices]
         estimate.worth[alloy, prices] = memory.worth[entry, prices]
@@ -93,6 +93,8 @@ def anneal(
                 undo(shop, melts)
                 _refresh_edited(melts, menu, memory, estimate, cooling.caution)
             memory.work[0] += MOVE_WORK + 4 * melts.length[melts.edits[0, FURNACE]]
+            if memory.work[0] >= cooling.work:
+                break
 
 
 @kernel

@@ -18,7 +18,7 @@ class Sequences(NamedTuple):
     length: Ints  # by furnace
     reactor_room: Ints  # heats that each reactor has left
     size: Ints  # by furnace: its place among the distinct capacities
-    count: Ints  # [alloy, size]: heats that are not locked
+    open_heats: Ints  # [alloy, size]: heats that are not locked
     code: Ints  # [alloy, size]: random; an alloy's key is the sum of its heats' codes
     key: Ints  # by alloy
     totals: Floats  # COST net of economy, and BREACHES of forbidden pairs
@@ -69,7 +69,7 @@ def apply_edit(shop: Shop, melts: Sequences, furnace: int, place: int, alloy: in
     melts.totals[COST] += sign * (shop.heat_cost[furnace] - economies * shop.economy[furnace])
     melts.totals[BREACHES] += sign * breaches
     melts.reactor_room[shop.reactor[furnace]] -= sign
-    melts.count[alloy, melts.size[furnace]] += sign
+    melts.open_heats[alloy, melts.size[furnace]] += sign
     melts.key[alloy] += sign * melts.code[alloy, melts.size[furnace]]
 
 

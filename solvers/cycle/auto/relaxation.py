@@ -48,7 +48,7 @@ def rough_prices(lines: Lines) -> Floats:
 
 def _priced_fill(lines: Lines, prices: Floats) -> tuple[float, Floats]:
     """A limit on the value of the optional pieces, whatever the prices, and the share of each line that attains it."""
-    line_value = np.where(lines.required, 0.0, np.maximum(lines.net_value(prices), 0.0)) * lines.quantity
+    line_value: Floats = np.where(lines.required, 0.0, np.maximum(lines.net_value(prices), 0.0)) * lines.quantity
     line_kg = lines.weight_kg * lines.quantity
     share = liquid_shares(line_value, line_kg, lines.most_kg - line_kg[lines.required].sum()) * (line_value > 0)
     return float((share * line_value).sum() + (prices * lines.limit_min).sum()), share

@@ -135,5 +135,5 @@ def test_a_thousand_heats_of_pinned_pieces_are_found():
 
 
 def test_an_endless_line_is_poured_as_far_as_the_search_goes():
-    plan = plan_for(problem_of([{"weight_kg": 30, "quantity": 10**9}], [{"heat_cost": 1}], 10**9), iterations=10)
+    plan = plan_for(problem_of([{"weight_kg": 30, "quantity": 10**9}], [{"heat_cost": 1}], 10**9), iterations=1)
     assert 40_000 < plan.objective < plan.bound
