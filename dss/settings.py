@@ -6,6 +6,7 @@ from pathlib import Path
 import environ
 
 from dss.home import data_folder, secret_key
+from dss.translations.compiling import compiled_folder
 
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
@@ -137,7 +138,7 @@ AUTH_PASSWORD_VALIDATORS = [
 
 LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("pt-br", "Português")]
-LOCALE_PATHS = [PACKAGE / "locale"]
+LOCALE_PATHS = [compiled_folder(FORNADA_HOME)]
 TIME_ZONE = "UTC"
 USE_TZ = True
 
