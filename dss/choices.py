@@ -2,9 +2,9 @@
 
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field, ValidationError
+from pydantic import BaseModel, ConfigDict, Field
 
-from orders.errors import Fault, InvalidDataError
+from dss.validation import validated
 
 Weight = Annotated[float, Field(ge=0, le=100)]
 Heats = Annotated[int, Field(ge=0, le=1000)]
@@ -54,11 +54,7 @@ class Choices(Part):
 
     @classmethod
     def read(cls, data: Any) -> "Choices":
-        try:
-            return cls.model_validate(data)
-        except ValidationError as error:
-            faults = (Fault(fault["msg"], ".".join(map(str, fault["loc"]))) for fault in error.errors())
-            raise InvalidDataError(*faults) from None
+        return validated(cls, data)
 
     def stored(self) -> dict[str, Any]:
         return self.model_dump(exclude_defaults=True)

@@ -7,6 +7,7 @@ from django.conf import settings
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
+from django.utils.translation import pgettext_lazy
 
 from orders.models import Alloy, OrderLine, Part, Plant
 from orders.models.book import Casting
@@ -21,7 +22,7 @@ class Quote(models.Model):
         "accepted": _("Accepted"),
         "ordered": _("Ordered"),
         "expired": _("Expired"),
-        "cancelled": _("Cancelled"),
+        "cancelled": pgettext_lazy("quote", "Cancelled"),
     }
 
     plant = models.ForeignKey(Plant, models.CASCADE)

@@ -16,10 +16,9 @@ from dss.choices import Choices
 from dss.cycles import next_cycle
 from dss.kinds import Snapshot, job
 from dss.models import Run, RunInput, Scenario, Worker
+from dss.validation import validated
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
-from solvers import BadInputError
-from solvers.reading import build
 from solvers.registry import METHODS
 
 logger = logging.getLogger(__name__)
@@ -111,9 +110,9 @@ def _faults(plant: Plant, method: str, time_limit: float, options: dict[str, Any
         faults.append(Fault(_("Choose one of: %(names)s.") % {"names": ", ".join(methods)}, "method"))
     else:
         try:
-            build(methods[method].options, options)
-        except BadInputError as error:
-            faults += [Fault(fault, "options") for fault in error.faults]
+            validated(methods[method].options, options, "options")
+        except InvalidDataError as error:
+            faults += error.faults
     if not SHORTEST_SECONDS <= time_limit <= LONGEST_SECONDS:
         faults.append(Fault(_("Give a time between 0.1 and 3600 seconds."), "time_limit"))
     for term in choices.weights.keys() - terms.keys():
