@@ -19,7 +19,6 @@ SUBJECTS = {
     "cycles": gettext_lazy("Cycles"),
     "orders": gettext_lazy("Order book"),
     "plant": gettext_lazy("Plant data"),
-    "planning": gettext_lazy("Planning"),
 }
 ROWS_DESCRIBED = 3
 GROUPED_BY = ("history_date", "history_type", "history_user__username")
@@ -87,9 +86,7 @@ def _tables(plant: Plant) -> dict[Any, QuerySet[Any]]:
 
 
 def _subject_of(model: Any) -> str:
-    if model in (OrderLine, Part, Customer):
-        return "orders"
-    return "plant" if model._meta.app_label == "orders" else "planning"
+    return "orders" if model in (OrderLine, Part, Customer) else "plant"
 
 
 def _tell_event(entry: Entry, event: ReleaseEvent) -> None:

@@ -26,6 +26,7 @@ from solvers.cycle.problem import Problem
 
 OPEN_LINES = 500
 PAST_CYCLES = 8
+CHOICES = Choices(weights={"due_date": 4})
 SHORT_POURED = 0.03
 DEFECTS = {
     "cleaning": ["Misrun", "Sand inclusion", "Cold shut"],
@@ -64,13 +65,14 @@ class Past:
             fill_book(change, self.random, OPEN_LINES - open_lines, new=open_lines > 0)
 
     def plan(self, cycle: int) -> Run:
-        snapshot = build(self.plant, cycle, Choices())
+        snapshot = build(self.plant, cycle, CHOICES)
         problem = solvers.read_problem(snapshot.problem)
         assert isinstance(problem, Problem)
         plan = plan_cycle(problem)
         run = Run.objects.create(
             plant=self.plant,
             cycle=cycle,
+            choices=CHOICES.model_dump(exclude_defaults=True),
             revision=self.plant.revision,
             method="demo",
             time_limit=1,

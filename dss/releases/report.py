@@ -130,19 +130,20 @@ class Report:
     @cached_property
     def loads(self) -> list[dict[str, Any]]:
         """`worth` is that of one more of its unit, or None until it is known."""
-        worths = {
-            (each["name"], each["unit"]): each["worth"] for each in (self.release.appraisal or {}).get("worths") or []
+        found = (self.release.appraisal or {}).get("worths") or []
+        worths = {(each["name"], each["unit"]): each["worth"] for each in found}
+        return [self._load(load, worths.get((load["name"], load["unit"]))) for load in self.release.figures["loads"]]
+
+    def _load(self, load: dict[str, Any], worth: float | None) -> dict[str, Any]:
+        label, unit_label, one_more = map(str, self.kind.UNITS[load["unit"]])
+        share = load["used"] / load["capacity"] if load["capacity"] else float(load["used"] > 0)
+        return load | {
+            "label": label % load,
+            "unit_label": unit_label,
+            "one_more": one_more,
+            "share": share,
+            "worth": worth,
         }
-        return [
-            load
-            | {
-                "share": load["used"] / load["capacity"] if load["capacity"] else float(load["used"] > 0),
-                "worth": worths.get((load["name"], load["unit"])),
-                "unit_label": str(self.kind.UNITS[load["unit"]][0]),
-                "one_more": str(self.kind.UNITS[load["unit"]][1]),
-            }
-            for load in self.release.figures["loads"]
-        ]
 
     @property
     def bottleneck(self) -> dict[str, Any] | None:

@@ -60,7 +60,7 @@ def _sheets(report: Report) -> list[Sheet]:
 def _load_rows(report: Report) -> Iterator[list[Any]]:
     for load in report.loads:
         figures = [load["used"], load["capacity"], round(100 * load["share"], 1), load["worth"]]
-        yield [load["name"], load["unit_label"], *figures, _("Yes") if load is report.bottleneck else None]
+        yield [load["label"], load["unit_label"], *figures, _("Yes") if load is report.bottleneck else None]
 
 
 def _value_rows(report: Report) -> Iterator[list[Any]]:

@@ -23,7 +23,10 @@ MEASURES = {
 HEADLINES = ("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time")
 COMPARED = ("net_margin", "tonnes", "late")
 TRENDED = ("net_margin", "tonnes", "on_time")
-UNITS = {"heats": (_("heats"), _("one more heat")), "hours": (_("h"), _("one more hour"))}
+UNITS = {
+    "heats": (_("Reactor %(name)s"), _("heats"), _("one more heat")),
+    "hours": ("%(name)s", _("h"), _("one more hour")),
+}
 
 
 def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:

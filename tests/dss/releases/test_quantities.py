@@ -19,6 +19,7 @@ from orders.models import Operation, OrderLine
 from tests.support.cycles import edit, released
 
 STEPS = 70
+KINDS_OF_STEP = 8
 
 
 @dataclass(eq=False)
@@ -185,14 +186,26 @@ class Foundry:
             assert (line.surplus, line.part.stock) == (surplus, order.stock)
 
 
-@pytest.mark.parametrize("seed", range(4))
-def test_every_casting_is_accounted_for(plant, seed):
+def live(plant, seed):
+    """Random steps, until there have been enough and every kind of step has been among them."""
     edit(Operation.objects.get(), minutes_per_mould=0)
     foundry, done = Foundry(plant, Random(seed)), Counter()
-    while done.total() < STEPS or len(done.keys() - {None}) < 8:
+    while done.total() < STEPS or len(done.keys() - {None}) < KINDS_OF_STEP:
         done[foundry.step()] += 1
         foundry.audit()
     while foundry.cycles:
         foundry.close(foundry.cycles[0])
         foundry.audit()
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_every_casting_is_accounted_for(plant, seed):
+    live(plant, seed)
     assert not OrderLine.objects.filter(in_progress__gt=0).exists()
+
+
+@pytest.mark.parametrize("left_out", ["dss.releases.scrap.settle", "dss.releases.closing._stock"])
+def test_the_ledger_notices_a_service_that_forgets_a_step(plant, monkeypatch, left_out):
+    monkeypatch.setattr(left_out, lambda *_: None)
+    with pytest.raises(AssertionError):
+        live(plant, 0)
