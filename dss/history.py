@@ -90,7 +90,8 @@ def _subject_of(model: Any) -> str:
 
 
 def _tell_event(entry: Entry, event: ReleaseEvent) -> None:
-    entry.user, entry.subject, entry.release = event.user and event.user.username, "cycles", event.release
+    entry.user = event.user.username if event.user else None
+    entry.subject, entry.release = "cycles", event.release
     entry.summary = event_sentence(event)
     entry.details = [event.note] if event.note else []
 

@@ -84,7 +84,7 @@ class Report:
         self.release, self.plant = release, release.plant
         self.kind = job(self.plant, "report")
         self.appraised = release.appraisal is not None
-        self.baseline = (release.appraisal or {}).get("baseline")
+        self.baseline: Any = (release.appraisal or {}).get("baseline")
         self.objective, self.gap = release.run.objective, release.run.gap
 
     @cached_property

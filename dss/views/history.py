@@ -1,5 +1,7 @@
 """The history page."""
 
+from typing import Any
+
 from django import forms
 from django.core.paginator import Paginator
 from django.http import HttpRequest, HttpResponse
@@ -23,8 +25,8 @@ class Filters(forms.Form):
 @page(get=Ability.READ)
 def history(request: HttpRequest, plant: Plant) -> HttpResponse:
     form = Filters(request.GET)
-    entries = History(plant, **form.cleaned_data) if form.is_valid() else []
-    shown = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))  # type: ignore[arg-type]
+    entries: Any = History(plant, **form.cleaned_data) if form.is_valid() else []
+    shown = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
     return render(request, "dss/history.html", {"form": form, "page": shown})
 
 

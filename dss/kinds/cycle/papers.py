@@ -53,9 +53,9 @@ class Desk:
                 *_casting(commitment),
                 commitment.facts["alloy"],
                 ", ".join(f"{load.heat} ({load.moulds})" if loads[1:] else str(load.heat) for load in loads),
-                moulds := sum(load.moulds for load in loads),
+                _moulds(loads),
                 commitment.facts["pieces_per_mould"],
-                *self._minutes(stage, commitment, moulds),
+                *self._minutes(stage, commitment, _moulds(loads)),
                 None,
             ]
             for commitment, loads in self.loads.items()
@@ -125,6 +125,10 @@ def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts) -> Pape
         rows,
         _("This heat was not melted.") if heat.melted is False else note,
     )
+
+
+def _moulds(loads: list[HeatLoad]) -> int:
+    return sum(load.moulds for load in loads)
 
 
 def _casting_columns() -> list[Column]:
