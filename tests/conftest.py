@@ -1,6 +1,6 @@
 import pytest
 
-pytest_plugins = ["tests.support.plants", "tests.support.browser"]
+pytest_plugins = ["tests.support.plants", "tests.support.browser", "tests.support.languages"]
 
 
 def pytest_addoption(parser):
