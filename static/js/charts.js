@@ -28,7 +28,8 @@ function plotFor(chart) {
 
 export async function drawCharts() {
   for (const chart of document.querySelectorAll(".chart[data-figure]")) {
-    if (!chart.offsetWidth) continue;
+    // Another call may have taken this chart while this one waited for Plotly.
+    if (!chart.offsetWidth || !chart.dataset.figure) continue;
     const { data, layout } = JSON.parse(chart.dataset.figure);
     delete chart.dataset.figure;
     if (!plots.has(chart.id)) await loadPlotly(chart.dataset.plotly);
