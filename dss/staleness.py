@@ -19,7 +19,7 @@ from orders.models import Plant
 NAMES_SHOWN = 3
 # A plan made before one of these changed is still the plan that the planner would get.
 COSMETIC_LINE_FACTS = ("description",)
-COSMETIC_FACTS = ("colours", "operations", "stages")
+COSMETIC_FACTS = ("colours", "operations", "stages", "fallback")
 
 
 def changes_under(run: Run) -> list[str]:

@@ -2,9 +2,11 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
+from django.core.cache import cache
+from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
 
+from dss.cycles import next_cycle
 from dss.delivery.warnings import promise_warnings
 from dss.scenarios.viewing import PlanView
 
@@ -39,7 +41,11 @@ SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities
 
 
 def warnings_for(plan: PlanView) -> list[str]:
-    return [sentence for source in SOURCES for sentence in source(plan)]
+    """Kept for as long as the plan and the plant stay the same, since the page asks after every edit."""
+    run = plan.run
+    moments = (run.created_at.timestamp(), run.plant.updated_at.timestamp())
+    key = "/".join(map(str, ("warnings", run.pk, run.objective, *moments, next_cycle(run.plant), get_language())))
+    return cache.get_or_set(key, lambda: [sentence for source in SOURCES for sentence in source(plan)]) or []
 
 
 def _few(keys: list[str]) -> str:

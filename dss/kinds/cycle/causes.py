@@ -34,6 +34,9 @@ class Causes:
         item = self.items[line["key"]]
         if item["pin"] == "out":
             return Cause("pinned_out", _("Pinned out"), _("It is pinned out."))
+        if self.figures.moulds.get(line["key"], 0) >= item["quantity"]:
+            sentence = _("This cycle takes the moulds that its promised date needs. The rest is booked in later ones.")
+            return Cause("booked_later", _("Rest booked later"), sentence)
         if item["value"] <= 0:
             return Cause("no_value", _("No value"), _("With these weights, pouring it is worth nothing or less."))
         moulds = left if item["all_or_none"] else 1

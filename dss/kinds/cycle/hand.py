@@ -11,9 +11,11 @@ from django.utils.translation import gettext as _
 import solvers
 from dss.choices import Choices
 from dss.kinds.cycle.figures import figures
+from dss.kinds.cycle.problem import build
 from dss.models import Run, RunInput, Scenario
 from dss.scenarios.editing import show, step
 from dss.sentences import say
+from dss.staleness import changes_under
 from orders.errors import ConflictError, Fault, InvalidDataError
 
 BY_HAND = "hand"
@@ -100,30 +102,30 @@ def by_hand(scenario: Scenario, user: User | None, version: int | None, change: 
         base = row.run
         if base is None or not (base.finished and base.has_plan and base.cycle == row.cycle):
             raise ConflictError(_("Heats can be changed by hand once the scenario has a finished plan for this cycle."))
+        if changes_under(base):
+            raise ConflictError(_("This plan is out of date. Re-plan, and then change it by hand."))
         draft = Draft(base)
         change(draft)
-        locked = [slot.as_json() for slot in draft.slots if slot.locked]
-        row.choices = Choices.read(row.choices).but(locked=locked).stored()
-        show(row, _store(row, user, base, locked, [slot.as_json() for slot in draft.slots]))
+        choices = Choices.read(row.choices).but(locked=[slot.as_json() for slot in draft.slots if slot.locked])
+        row.choices = choices.stored()
+        show(row, _store(row, user, base, choices, [slot.as_json() for slot in draft.slots]))
     return row
 
 
-def _store(row: Scenario, user: User | None, base: Run, locked: list[Any], heats: list[Any]) -> Run:
-    given, problem = base.input, base.input.problem | {"locked": locked}
+def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats: list[Any]) -> Run:
+    frozen = build(row.plant, row.cycle, choices)
     plan = solvers.read_plan({"kind": "cycle", "heats": heats, "method": BY_HAND})
-    verdict = solvers.check(solvers.read_problem(problem), plan)
+    verdict = solvers.check(solvers.read_problem(frozen.problem), plan)
     if verdict.broken:
         raise ConflictError(" ".join([_("That move breaks a rule."), *map(say, verdict.broken[:RULES_SHOWN])]))
-    # More locks only take plans away, so the old bound stands as long as the old locks do, in their order.
-    remaining = iter(locked)
-    bound = base.bound if all(lock in remaining for lock in given.problem["locked"]) else None
+    bound = base.bound if _only_adds_locks(base.input.problem, frozen.problem) else None
     header = {"objective": verdict.objective, "bound": bound}
     run = Run.objects.create(
         plant=row.plant,
         scenario=row,
-        cycle=base.cycle,
+        cycle=row.cycle,
         choices=row.choices,
-        revision=base.revision,
+        revision=row.plant.revision,
         method=BY_HAND,
         time_limit=base.time_limit,
         lane=Run.Lane.QUICK,
@@ -133,5 +135,11 @@ def _store(row: Scenario, user: User | None, base: Run, locked: list[Any], heats
         finished_at=timezone.now(),
         **header,
     )
-    RunInput.objects.create(run=run, problem=problem, lines=given.lines, facts=given.facts)
+    RunInput.objects.create(run=run, problem=frozen.problem, lines=frozen.lines, facts=frozen.facts)
     return run
+
+
+def _only_adds_locks(before: dict[str, Any], after: dict[str, Any]) -> bool:
+    """More locks only take plans away, so a bound stands as long as the old locks do, in their order."""
+    remaining = iter(after["locked"])
+    return before | {"locked": []} == after | {"locked": []} and all(lock in remaining for lock in before["locked"])
