@@ -58,6 +58,7 @@ def heats_gantt(
             "tickfont": {"color": INK},
             "showgrid": False,
         },
+        hoverlabel={"showarrow": False, "font": {"size": 12}},
         shapes=_reactor_bands(furnaces),
     )
 

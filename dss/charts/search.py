@@ -30,5 +30,17 @@ def search_chart(run: Run) -> Figure:
         showlegend=True,
         margin={"t": 24},
         xaxis={"range": [0, run.time_limit * 1.02], "ticksuffix": " s"},
-        yaxis={"tickformat": ",.0f", "nticks": 5, "title": {"text": text(run.plant.currency), "font": {"size": 11}}},
+        yaxis={
+            "tickformat": ",.0f",
+            "nticks": 5,
+            "range": _close_range(run),
+            "title": {"text": text(run.plant.currency), "font": {"size": 11}},
+        },
     )
+
+
+def _close_range(run: Run) -> list[float] | None:
+    """Around the plans and the last bound. The first bounds are so loose that they would flatten the rest."""
+    values = [value for value in (run.bound, *(point[1] for point in run.trace)) if value is not None]
+    room = 0.25 * (max(values) - min(values))
+    return [min(values) - room, max(values) + room] if room else None

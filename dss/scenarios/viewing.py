@@ -92,6 +92,9 @@ class PlanView(ABC):
     def cause(self, line: LineFacts) -> Cause | None:
         """Why all or part of the line is left out."""
 
+    def loads_note(self) -> str:
+        return ""
+
     def calendar(self) -> Figure | None:
         return None
 

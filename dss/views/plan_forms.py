@@ -22,8 +22,8 @@ ABOUT_METHODS = {
     "cpsat": _("exact model"),
     "cpsat-relaxed": _("pooled heats, then filled"),
     "cpsat-alloys": _("heats by alloy value, then filled"),
-    "beam": _("beam search"),
-    "genetic": _("genetic algorithm"),
+    "beam": _("grows the best few plans, heat by heat"),
+    "genetic": _("breeds plans from plans"),
     "mip": _("exact model"),
 }
 TARGETS = {"customer": _("Customer"), "alloy": _("Alloy"), "line": _("Order line")}

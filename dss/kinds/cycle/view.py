@@ -59,7 +59,9 @@ class Plan(PlanView):
                 heats % {"count": len(found.heats), "fill": percent(found.fill)},
             ),
             KeyFigure(_("Lines in"), number(len(self.shares)), of_all),
-            KeyFigure(_("Late lines"), number(len(self.late)), _("%(count)s left out") % {"count": number(left_out)}),
+            KeyFigure(
+                _("Late lines"), number(len(self.late)), _("%(count)s of them left out") % {"count": number(left_out)}
+            ),
         ]
 
     def loads(self) -> list[LoadBar]:
@@ -78,6 +80,10 @@ class Plan(PlanView):
             for loads, name, words, scale in sections
             for load in loads
         ]
+
+    def loads_note(self) -> str:
+        borrowing = any(load.share > 1.0001 for load in self.figures.operations)
+        return _("Extra hours are borrowed within the stage.") if borrowing else ""
 
     def gantt(self) -> Figure:
         return heats_gantt(self.run.input.problem, self.figures.heats, self.lines, self.colours)

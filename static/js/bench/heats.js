@@ -23,8 +23,18 @@ function layControls() {
 function hover({ target, type }) {
   if (!plot?.isConnected || !target.matches?.("#heats .heat")) return;
   const arriving = type === "pointerover" || (type === "focusin" && target.matches(":focus-visible"));
-  if (arriving) Plotly.Fx.hover(plot, [{ curveNumber: 0, pointNumber: controls().indexOf(target) }]);
-  else Plotly.Fx.unhover(plot);
+  Plotly.Fx.unhover(plot);
+  if (arriving) showLabel(target);
+}
+
+// Plotly would put the label over the bars of the same row, which the planner may be about to drag along.
+function showLabel(heat) {
+  const layer = plot.querySelector(".hoverlayer");
+  layer.style.translate = "";
+  Plotly.Fx.hover(plot, [{ curveNumber: 0, pointNumber: controls().indexOf(heat) }]);
+  const [label, bar, chart] = [layer, heat, plot].map((element) => element.getBoundingClientRect());
+  const left = Math.max(chart.left, Math.min(bar.left, chart.right - label.width));
+  layer.style.translate = `${left - label.left}px ${bar.bottom + 4 - label.top}px`;
 }
 
 async function reorder(heat, place) {

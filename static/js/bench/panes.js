@@ -1,7 +1,7 @@
 // The table under the plan, and the sheet of details that slides over it. Both are read again when the plan changes.
 
 import { drawCharts } from "../charts.js";
-import { ask, keepingFocus, parse } from "./server.js";
+import { ask, keepingFocus, parse, state } from "./server.js";
 
 const WAIT_MS = 300;
 const TYPING_MS = 200;
@@ -42,9 +42,10 @@ const panel = new Pane("panel");
 const sheet = new Pane("sheet-content");
 const frame = document.getElementById("sheet");
 let opener;
+let chosenChart = {};
 let typingTimer;
 
-export async function openSheet(address, from) {
+async function openSheet(address, from) {
   sheet.html = null;
   if (!(await sheet.load(address))) return;
   if (!frame.contains(from) && from.isConnected) opener = from;
@@ -73,8 +74,9 @@ function press(button) {
     other.setAttribute("aria-pressed", other === button);
     if (other.dataset.pane) document.getElementById(other.dataset.pane).hidden = other !== button;
   }
-  if (button.dataset.panel) panel.load(button.dataset.panel);
-  else drawCharts();
+  if (button.dataset.panel) return panel.load(button.dataset.panel);
+  chosenChart = { id: button.id, run: state().run };
+  return drawCharts();
 }
 
 function filter(form) {
@@ -104,6 +106,10 @@ panel.element.addEventListener("input", ({ target }) => {
 panel.element.addEventListener("submit", (event) => event.target.matches("[data-filter]") && event.preventDefault());
 frame.addEventListener("change", suggestNames);
 document.addEventListener("keydown", (event) => event.key === "Escape" && closeSheet());
+document.addEventListener("bench:shown", () => {
+  const button = chosenChart.run === state().run && document.getElementById(chosenChart.id);
+  if (button) press(button);
+});
 document.addEventListener("bench:changed", () => {
   panel.load();
   if (!frame.hidden && frame.querySelector("[data-live]")) sheet.load();

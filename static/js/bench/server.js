@@ -12,7 +12,7 @@ let timer;
 let unreachable = false;
 
 export const state = () => document.getElementById("state").dataset;
-export const announce = (name) => document.dispatchEvent(new CustomEvent(name));
+const announce = (name) => document.dispatchEvent(new CustomEvent(name));
 
 // Resolves to the answer, or to null once the planner has been told why there is none.
 export async function ask(address, body) {
