@@ -9,7 +9,7 @@ from dss.choices import Choices
 from dss.cycles import next_cycle
 from dss.kinds import job
 from orders.errors import Fault, InvalidDataError
-from orders.models import Alloy, Customer, OrderLine, Plant
+from orders.models import Alloy, Customer, Furnace, OrderLine, Plant, PlantRecord
 from orders.models.book import line_key
 
 
@@ -54,6 +54,10 @@ def replace(plant: Plant, choices: Choices, parts: Mapping[str, Any]) -> Choices
     for target in ("line", "customer", "alloy"):
         keys = [new.key for new in wanted.adjustments if new.target == target and new not in choices.adjustments]
         _require_known(plant, target, keys, "adjustments")
+    locked = [heat for heat in wanted.locked if heat not in choices.locked]
+    _require_known(plant, "furnace", [heat.furnace for heat in locked], "locked")
+    _require_known(plant, "alloy", [heat.alloy for heat in locked], "locked")
+    _require_known(plant, "line", [key for heat in locked for key in heat.items], "locked")
     if "capacities" in parts:
         wanted = set_capacities(plant, wanted, wanted.capacities.model_dump())
     return wanted
@@ -62,9 +66,8 @@ def replace(plant: Plant, choices: Choices, parts: Mapping[str, Any]) -> Choices
 def names_of(plant: Plant, target: str) -> Iterable[str]:
     if target == "line":
         return (line_key(*row) for row in OrderLine.objects.filter(plant=plant).values_list("order", "line"))
-    if target == "customer":
-        return Customer.objects.filter(plant=plant).values_list("name", flat=True)
-    return Alloy.objects.filter(plant=plant).values_list("code", flat=True)
+    models: dict[str, type[PlantRecord]] = {"customer": Customer, "alloy": Alloy, "furnace": Furnace}
+    return models[target].objects.filter(plant=plant).values_list(models[target].NAMED_BY, flat=True)
 
 
 def _require_known(plant: Plant, target: str, keys: Collection[str], field: str) -> None:

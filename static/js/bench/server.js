@@ -18,7 +18,8 @@ const announce = (name) => document.dispatchEvent(new CustomEvent(name));
 export async function ask(address, body) {
   const headers = { "HX-Request": "true", "X-CSRFToken": editForm.elements.csrfmiddlewaretoken.value };
   const response = await fetch(address, { method: body ? "POST" : "GET", body, headers }).catch(() => null);
-  if (response?.redirected || response?.headers.has("HX-Redirect")) location.reload(); // The login has expired.
+  // The login has expired, or the scenario is gone. The page itself says which.
+  if (response?.redirected || response?.headers.has("HX-Redirect") || response?.status === 404) location.reload();
   else if (!response?.ok) {
     unreachable = true;
     showNotice(document.body.dataset.unreachable);
@@ -39,10 +40,12 @@ export function parse(html) {
   return Object.assign(document.createElement("template"), { innerHTML: html }).content;
 }
 
+// The focus goes to the control's replacement or, if it has none, stays in the same part of the page.
 export function keepingFocus(change) {
   const focused = document.activeElement;
+  const around = focused.closest('[tabindex="-1"]');
   change();
-  if (focused.id && document.activeElement !== focused) document.getElementById(focused.id)?.focus({ preventScroll: true });
+  if (document.activeElement !== focused) (document.getElementById(focused.id) ?? around)?.focus({ preventScroll: true });
 }
 
 function show(html) {

@@ -33,6 +33,7 @@ def test_a_scenario_is_made_changed_planned_and_deleted(api):
         ({"weights": {"luck": 2}}, "weights.luck"),
         ({"weights": {"margin": -1}}, "weights.margin"),
         ({"pins": {"Z/1": "in"}}, "pins"),
+        ({"locked": [{"furnace": "F9", "alloy": "WCB"}]}, "locked"),
         ({"capacities": {"reactors": {"R9": 1}}}, "capacities.reactors"),
         ({"adjustments": [{"target": "alloy", "key": "gold", "percent": 5}]}, "adjustments"),
     ],
