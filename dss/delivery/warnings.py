@@ -6,8 +6,9 @@ from django.utils.translation import ngettext
 from dss.cycles import next_cycle
 from dss.delivery.answers import Missed
 from dss.kinds import job
-from dss.models import Run
+from dss.models import QuoteLine, Run
 from orders import formats
+from orders.models import OrderLine
 
 NAMES_SHOWN = 3
 
@@ -15,6 +16,9 @@ NAMES_SHOWN = 3
 def missed_by(run: Run) -> list[Missed]:
     """Only a plan that could still be released is judged; for the others, the outlook tells."""
     if not (run.purpose == "plan" and run.has_plan and run.cycle == next_cycle(run.plant)):
+        return []
+    promised = OrderLine.objects.filter(plant=run.plant, promised__isnull=False).to_plan()
+    if not (promised.exists() or QuoteLine.objects.holding(run.plant).exists()):
         return []
     return job(run.plant, "dates").promises_missed(run)
 
@@ -30,7 +34,10 @@ def promise_warnings(run: Run) -> list[str]:
         )
         sentences.append(sentence % {"count": more})
     if held := run.input.facts.get("held_for"):
-        sentence = _("This plan leaves room for accepted quotes whose orders have not come: %(names)s.")
+        sentence = _(
+            "This plan leaves room for accepted quotes that have no order yet: %(names)s. Their dates are lost if it "
+            "is released first. Enter the orders, or cancel the quotes, and plan again."
+        )
         sentences.append(sentence % {"names": ", ".join(dict.fromkeys(key.partition(".")[0] for key in held))})
     return sentences
 

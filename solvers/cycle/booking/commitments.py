@@ -43,11 +43,11 @@ def book_in_turn(diary: Diary, jobs: Sequence[Job]) -> dict[Job, Limit]:
 
 
 def postpone(diary: Diary, jobs: Iterable[Job], margin: float) -> None:
-    """No job ends up after its due cycle, or, if it was late already, any later than it was."""
-    last = {job: max(job.due, diary.finish(job)) for job in jobs if diary.booked[job]}
-    diary.expect(last)
-    for job in sorted(last, key=lambda job: (-last[job], -job.item.weight_kg)):
-        diary.postpone(job, last[job], margin)
+    """No piece is moved beyond its job's due cycle, so one that is late already stays where it is."""
+    early = [job for job in jobs if min(diary.booked[job], default=job.due) < job.due]
+    diary.expect(early)
+    for job in sorted(early, key=lambda job: (-job.due, -job.item.weight_kg)):
+        diary.postpone(job, job.due, margin)
     diary.close_up()
 
 

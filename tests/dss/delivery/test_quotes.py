@@ -91,8 +91,8 @@ def test_a_quote_goes_ahead_of_orders_with_time_to_spare_but_makes_none_late(pla
 
 
 def test_a_quote_makes_no_late_order_later(plant):
-    add_line(plant, "A", quantity=40, due=plant.today())
-    assert quoted(plant).delivery == delivery(plant, 2)
+    add_line(plant, "A", quantity=25, due=plant.today())
+    assert [quoted(plant, count).delivery for count in (1, 16)] == [delivery(plant, 1), delivery(plant, 2)]
 
 
 def test_only_a_line_likely_to_come_up_short_gets_time_for_a_remake(plant):
