@@ -49,6 +49,10 @@ def short_day(value: date | str | None) -> str:
     return _day(value, "d MMM", "dd/MM")
 
 
+def weekday(value: date | str | None) -> str:
+    return _day(value, "EEE d MMM", "EEE dd/MM")
+
+
 def moment(value: datetime | None) -> str:
     """In the plant's time zone, on a plant's pages."""
     if not value:

@@ -1,6 +1,6 @@
 import pytest
 
-pytest_plugins = ["tests.support.plants", "tests.support.browser", "tests.support.languages"]
+pytest_plugins = ["tests.support.plants", "tests.support.rolling", "tests.support.browser", "tests.support.languages"]
 
 
 def pytest_addoption(parser):

@@ -49,7 +49,7 @@ class DeliverySerializer(InRelease, ReleasedLineSerializer):
         fields = ["id", "release", "cycle", "state", "delivery", *ReleasedLineSerializer.Meta.fields, "updated_at"]
 
     def get_delivery(self, commitment: Commitment) -> date:
-        return commitment.release.closed_on or commitment.release.delivery
+        return commitment.delivery
 
 
 class ScrapSerializer(serializers.ModelSerializer):

@@ -45,7 +45,8 @@ class ChoicesSerializer(KnownFieldsOnly, serializers.Serializer):
     capacities = serializers.DictField(
         child=serializers.DictField(child=serializers.FloatField()),
         required=False,
-        help_text="By group and code: heats of `reactors` and `furnaces`, and minutes of `operations`.",
+        help_text="By group and code: heats of `reactors` and `furnaces`, minutes of `operations`, hours of "
+        "`machines`, and under `plant` its `day_hours`, `shift_hours`, `melt_tonnes` (an hour) or `crew_hours`.",
     )
 
 

@@ -13,6 +13,7 @@ MODULES = [
     "dss.api.quotes",
     "dss.api.releases",
     "dss.api.heats",
+    "dss.api.lots",
     "dss.api.reports",
     "dss.api.history",
 ]

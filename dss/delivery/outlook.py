@@ -5,6 +5,7 @@ from collections.abc import Callable, Iterator
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Count, F, Max, Q
+from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from dss.cycles import next_cycle
@@ -19,7 +20,14 @@ from solvers.stop import Stop
 
 PURPOSE = "outlook"
 SECONDS = 18.0
-UNITS = {"heats": _("Heats"), "kg": _("Metal (kg)"), "min": _("Minutes")}
+UNITS = {
+    "heats": _("Heats"),
+    "kg": _("Metal (kg)"),
+    "min": _("Minutes"),
+    "day_hours": _("Melting (h)"),
+    "melt_tonnes": _("Furnace (t)"),
+    "crew_hours": _("Setup crew (h)"),
+}
 STANDINGS = {
     "on_time": Q(days_late=0),
     "late": Q(days_late__gt=0),
@@ -97,7 +105,7 @@ def _state_of(plant: Plant) -> tuple[int, int, int]:
 def _open_lines(plant: Plant) -> Iterator[OutlookLine]:
     """Every line with castings to deliver, dated so far by what has been released of it."""
     in_shop = Commitment.objects.filter(release__plant=plant, in_progress__gt=0).values_list("line").order_by()
-    last = in_shop.annotate(Max("release__cycle"), Max("release__delivery"))
+    last = in_shop.annotate(Max("release__cycle"), day=Max(Coalesce("ships_on", "release__delivery")))
     today = plant.today()
     released = {line: {"cycle": cycle, "delivery": max(day, today), "basis": "released"} for line, cycle, day in last}
     lines = OrderLine.objects.filter(plant=plant, quantity__gt=F("delivered")).exclude(status="cancelled")

@@ -8,7 +8,7 @@ from django.db import transaction
 
 from orders.models import Access, Plant, Role
 
-PLANTS = ["steel"]
+PLANTS = ["steel", "small", "auto", "diecast"]
 USERS = {"admin": Role.ADMINISTRATOR, "planner": Role.PLANNER, "manager": Role.MANAGER, "erp": Role.ERP}
 
 

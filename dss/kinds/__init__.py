@@ -1,10 +1,12 @@
 """What a kind of plant adds to the shared product: one package each, with one module for each job.
 
-Shared code asks for a job's module with `job(plant, name)`, and so never branches on the kind.
+Shared code asks for a job's module with `job(plant, name)`, and so never branches on the kind. The kinds that plan
+lots over a rolling horizon share most of their jobs: see `dss.kinds.rolling`.
 
 `problem`: `TERMS`, the labels of what can be weighted, and `build(plant, cycle, choices) -> Snapshot`.
 `view`: `Plan(run)`, a `dss.scenarios.viewing.PlanView`; `capacities(plant, cycle)`, the `Capacity` rows that a scenario
-may change; `values(plant, cycle, choices, ids)`, the weighted terms by line id; `pinned_in(problem, key)`.
+may change; `values(plant, cycle, choices, ids)`, the weighted terms by line id, and `LINE_TERMS`, their labels;
+and, if its plans have `prices_lines`, `pinned_in(problem, key)`.
 `findings`, run by workers: `conflicts(problem)`, the keys of pins that cannot hold together, and
 `worth(problem, plan)`, what one more unit of each capacity would earn, by group and code.
 
@@ -12,16 +14,18 @@ may change; `values(plant, cycle, choices, ids)`, the weighted terms by line id;
 castings that its plan commits and the castings that it makes; `freeze(change, release, commitments)` and
 `thaw(change, release)`, which store and undo the kind's own part; `scrap_stages(release)`, names by code;
 `precedes_making(release, stage)`, true where scrap is a casting never made; and `conflicts(release)`, sentences on
-equipment that no longer suits the plan. A snapshot's `facts` need `delivery`, and may have `stages`.
+equipment that no longer suits the plan. `put_away(change, release, commitments)` books the stock at the close. A
+snapshot's `facts` need `delivery`, and may have `stages`.
 
 `pour_form`: `PourForm`, a `dss.releases.forms.ReleaseForm` whose `save` sets each commitment's `made`.
 
 `papers`: `papers(release)`, a list of `dss.releases.papers.Paper`.
 
 `report`: `MEASURES`, labels and units by key, and the keys that are `HEADLINES`, `COMPARED` and `TRENDED`; `UNITS`, the
-words for each unit of load; `BASELINE`, the method that stands for shop practice; `planned(run, plan)`, with its
-`measures`, `loads`, `late` keys and each line's `shares`; `actual(release, earnings)`, the same measures once poured,
-given revenue and margin once closed; and `worths(run, problem, plan)`, of one more unit of each load.
+label, the unit and the words for one more of each sort of load; `BASELINE`, the method that stands for shop practice;
+`planned(run, plan)`, with its `measures`, `loads`, `late` keys, each line's `shares` and, unless they are the lines'
+own, the `terms`; `actual(release, earnings)`, the same measures once poured, given revenue and margin once closed; and
+`worths(run, problem, plan)`, of one more unit of each load.
 
 `dates`, whose results are the types of `dss.delivery.answers`: `quote(plant, cycle, lines) -> list[Answer]`, for
 unsaved order lines; `forecaster(plant, cycle)`, which reads the database and returns a function `(stop) -> Forecast`
@@ -29,7 +33,9 @@ that does not; and `promises_missed(run) -> list[Missed]`. Each leaves room for 
 """
 
 from dataclasses import dataclass
+from functools import cache
 from importlib import import_module
+from importlib.util import find_spec
 from typing import Any, NotRequired, TypedDict
 
 from orders.models import Plant
@@ -72,4 +78,13 @@ class Snapshot:
 
 
 def job(plant: Plant, name: str) -> Any:
-    return import_module(f"dss.kinds.{plant.kind}.{name}")
+    return job_of(plant.kind, name)
+
+
+@cache
+def job_of(kind: str, name: str) -> Any:
+    """A kind that has no module for a job leaves it to the package that it names as its `FAMILY`."""
+    own = f"dss.kinds.{kind}"
+    return import_module(
+        f"{own}.{name}" if find_spec(f"{own}.{name}") else f"dss.kinds.{import_module(own).FAMILY}.{name}"
+    )

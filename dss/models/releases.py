@@ -1,5 +1,7 @@
 """A released plan and what became of it. `dss.releases` owns every change to these rows."""
 
+from datetime import date
+
 from django.conf import settings
 from django.db import models
 from django.db.models import F, Q
@@ -102,6 +104,12 @@ class Commitment(models.Model):
 
     def __str__(self) -> str:
         return self.facts["key"]
+
+    @property
+    def delivery(self) -> date:
+        """The planned day or, once its cycle is closed, the actual one."""
+        closed_on = self.release.closed_on
+        return min(self.ships_on or closed_on, closed_on) if closed_on else self.ships_on or self.release.delivery
 
     @property
     def beyond_order(self) -> int:

@@ -7,14 +7,14 @@ from zoneinfo import ZoneInfo
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
+from dss.kinds import job
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
 from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
 from dss.releases.measuring import actual_measures
 from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
-from orders.models import OrderLine, Part
-from orders.models.fields import LARGEST
+from orders.models import OrderLine
 from orders.writing import Change, changing
 
 
@@ -39,7 +39,7 @@ def close_cycle(
         _deliver(release, commitments)
         release.state, release.closed_on = Release.State.CLOSED, day
         settle(change, release, commitments)
-        _stock(change, commitments)
+        job(change.plant, "release").put_away(change, release, commitments)
         release.figures["actual"] = actual_measures(release, commitments)
         note_event(change, release, ReleaseEvent.Action.CLOSED, sum(each.delivered for each in commitments))
     return release
@@ -99,7 +99,7 @@ def _deliver(release: Release, commitments: list[Commitment]) -> None:
         line = commitment.line
         if serves_order(commitment):
             reported = min(commitment.good, max(0, elsewhere[line.pk] - commitment.delivered_elsewhere))
-            fresh = min(commitment.good - reported, line.open_quantity)
+            fresh = min(commitment.good - reported, max(0, _most_taken(commitment) - line.delivered))
             commitment.delivered = reported + fresh
             line.delivered += fresh
             if reported:
@@ -107,16 +107,12 @@ def _deliver(release: Release, commitments: list[Commitment]) -> None:
         commitment.stocked = commitment.good - commitment.delivered
 
 
+def _most_taken(commitment: Commitment) -> int:
+    line = commitment.line
+    return min(line.max_quantity or line.quantity, line.quantity + commitment.beyond_order)
+
+
 def _forget_reported(release: Release, commitment: Commitment, still_elsewhere: int) -> None:
     """A cycle released after the ERP's report took those castings as delivered from elsewhere. They were not."""
     others = Commitment.objects.filter(line=commitment.line, release__cycle__gt=release.cycle)
     others.filter(delivered_elsewhere__gt=still_elsewhere).update(delivered_elsewhere=still_elsewhere)
-
-
-def _stock(change: Change, commitments: list[Commitment]) -> None:
-    spare = [commitment for commitment in commitments if commitment.stocked]
-    parts = Part.objects.in_bulk({commitment.part_id for commitment in spare})
-    for commitment in spare:
-        part = parts[commitment.part_id]
-        part.stock = min(LARGEST, part.stock + commitment.stocked)
-    change.update_all(list(parts.values()), ["stock"])

@@ -51,10 +51,10 @@ def _changes(release: Release, commitment: Commitment) -> Iterator[str]:
         }
     if now["quantity"] != then["quantity"]:
         yield _("The quantity changed from %(then)d to %(now)d.") % {"then": then["quantity"], "now": now["quantity"]}
-    if line.surplus:
-        yield _("The order no longer needs %(surplus)d of the castings in progress.") % {"surplus": line.surplus}
+    if (surplus := line.surplus - commitment.beyond_order) > 0:
+        yield _("The order no longer needs %(surplus)d of the castings in progress.") % {"surplus": surplus}
     if now["due"] != then["due"]:
-        late = line.due < release.delivery
+        late = line.due < (commitment.ships_on or release.delivery)
         yield (
             _("The due date moved from %(then)s to %(now)s, which is before this cycle delivers.")
             if late

@@ -24,9 +24,10 @@ def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     served = [line for line in run.input.lines if shares[line["key"]]]
     on_time = _share(sum(line["slack"] >= 0 for line in served), len(served))
     return {
-        "planned": _rounded(own["measures"] | {"on_time": on_time, "late": len(late)}),
+        "planned": _rounded({"on_time": on_time, "late": len(late)} | own["measures"]),
         "loads": own["loads"],
-        "terms": {
+        "terms": own.get("terms")
+        or {
             term: round(sum(line["terms"][term] * shares[line["key"]] for line in served), 2)
             for term in job(run.plant, "problem").TERMS
         },
@@ -43,7 +44,8 @@ def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> dict[str,
     figures = planned_figures(run, run.plan or {})
     allowed = sum(each.planned * (1 - 100 / (100 + each.facts.get("scrap_pct", 0))) for each in commitments)
     scrap = _share(allowed, sum(each.planned for each in commitments))
-    figures["planned"] |= _rounded({"castings": sum(each.castings for each in commitments), "scrap": scrap})
+    shared = _rounded({"castings": sum(each.castings for each in commitments), "scrap": scrap})
+    figures["planned"] = shared | figures["planned"]
     return figures
 
 
@@ -54,15 +56,15 @@ def actual_measures(release: Release, commitments: Sequence[Commitment]) -> dict
     kind = job(release.plant, "report")
     scrap = _share(sum(each.scrapped for each in commitments), sum(each.made or 0 for each in commitments))
     if release.closed_on is None:
-        return _rounded(kind.actual(release, None) | {"scrap": scrap})
+        return _rounded({"scrap": scrap} | kind.actual(release, None))
     revenue, margin = (
         sum(each.facts[name] * each.delivered / each.facts["castings"] for each in commitments)
         for name in ("revenue", "margin")
     )
     wanted = [each for each in commitments if each.line.status != "cancelled"]
-    kept = sum(_is_in_full(each) and release.closed_on.isoformat() <= each.facts["due"] for each in wanted)
+    kept = sum(_is_in_full(each) and each.delivery.isoformat() <= each.facts["due"] for each in wanted)
     delivered = {"castings": sum(each.delivered for each in commitments), "on_time": _share(kept, len(wanted))}
-    return _rounded(kind.actual(release, (revenue, margin)) | delivered | {"scrap": scrap})
+    return _rounded(delivered | {"scrap": scrap} | kind.actual(release, (revenue, margin)))
 
 
 def _is_in_full(commitment: Commitment) -> bool:

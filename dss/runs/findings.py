@@ -1,8 +1,8 @@
 """What a worker finds beside a plan: which pins conflict, and what more capacity is worth."""
 
-from importlib import import_module
 from typing import Any
 
+from dss.kinds import job_of
 from solvers.base import Plan, Problem
 
 WHY, WORTH = "why", "worth"
@@ -17,4 +17,4 @@ def conflicts(problem: Problem, plan: Plan) -> dict[str, Any]:
 
 
 def _of_kind(problem: Problem) -> Any:
-    return import_module(f"dss.kinds.{problem.kind}.findings")
+    return job_of(problem.kind, "findings")

@@ -96,6 +96,10 @@ class Bench:
         return [say(reason) for reason in run.reasons]
 
     @property
+    def advice(self) -> str:
+        return str(job(self.plant, "view").Plan.advice)
+
+    @property
     def infeasible(self) -> bool:
         return self.request is not None and (self.request.plan or {}).get("status") == "infeasible"
 

@@ -49,7 +49,7 @@ def ask_why(plan: PlanView, user: User | None, key: str) -> Run:
     cause = plan.cause(plan.lines[key])
     if cause is None:
         raise ConflictError(_("This line is already in the plan."))
-    if plan.lines[key]["waits"]:
+    if plan.lines[key]["waits"] or not plan.prices_lines:
         raise ConflictError(cause.sentence)
     return _ask(plan.run, user, WHY, job(plan.run.plant, "view").pinned_in(plan.run.input.problem, key), key)
 

@@ -3,10 +3,10 @@
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
 from functools import cached_property
-from typing import ClassVar
+from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
-from django.utils.translation import ngettext
+from django.utils.translation import gettext_lazy, ngettext
 
 from dss.charts.base import Figure
 from dss.kinds import LineFacts, job
@@ -43,6 +43,7 @@ class Capacity:
     own: float | None
     scale: float = 1
     one_more: str = ""
+    fractional: bool = False
 
 
 @dataclass(frozen=True)
@@ -61,6 +62,12 @@ class PlanView(ABC):
     board_template: ClassVar[str]
     line_template: ClassVar[str | None] = None
     maximises: ClassVar[bool] = True
+    # Whether a planner can ask what a line would cost if it were pinned in.
+    prices_lines: ClassVar[bool] = True
+    # What to do when it is proved that there is no plan.
+    advice: ClassVar[Any] = gettext_lazy(
+        "No plan can meet all of these choices. Undo the last one, free a pin or a lock, or add capacity."
+    )
 
     shares: dict[str, float]
     late: set[str]

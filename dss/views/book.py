@@ -43,7 +43,7 @@ def order_book(request: HttpRequest, plant: Plant) -> HttpResponse:
     choices, sort = editing.main_choices(plant), request.GET.get("sort") or "due"
     shown = Paginator(book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
     stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(list(shown))
-    terms, values = job(plant, "problem").TERMS, book.terms_of(plant, choices, stored.keys())
+    terms, values = job(plant, "view").LINE_TERMS, book.terms_of(plant, choices, stored.keys())
     context = {
         "page": shown,
         "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in shown if pk in stored],

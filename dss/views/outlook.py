@@ -55,7 +55,12 @@ def _load_context(outlook: Outlook) -> dict[str, Any]:
         cycle | {"loads": [load | {"share": load["used"] / (load["capacity"] or 1)} for load in cycle["loads"]]}
         for cycle in outlook.cycles
     ]
-    return {"cycles": cycles, "load_names": [outlooks.load_name(load) for load in cycles[0]["loads"]] if cycles else []}
+    loads = cycles[0]["loads"] if cycles else []
+    return {
+        "cycles": cycles,
+        "load_names": [outlooks.load_name(load) for load in loads],
+        "shows_metal": any(load["unit"] == "kg" for load in loads),
+    }
 
 
 def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, Any]:

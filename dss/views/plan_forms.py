@@ -25,6 +25,10 @@ ABOUT_METHODS = {
     "beam": _("grows the best few plans, heat by heat"),
     "genetic": _("breeds plans from plans"),
     "mip": _("exact model"),
+    "transport": _("alloy sequence, then a transport model"),
+    "priority": _("priority rule"),
+    "priority-backlog": _("priority rule that allows backlog"),
+    "constructive": _("minimum demand first, then extra sales"),
 }
 TARGETS = {"customer": _("Customer"), "alloy": _("Alloy"), "line": _("Order line")}
 
@@ -107,7 +111,7 @@ class CapacitiesForm(forms.Form):
         for name, row in self.rows.items():
             amount = tried[row.group].get(row.code)
             own = gettext("no limit") if row.own is None else number(row.own / row.scale, 2)
-            self.fields[name] = (forms.IntegerField if row.scale == 1 else forms.FloatField)(
+            self.fields[name] = (forms.FloatField if row.fractional or row.scale != 1 else forms.IntegerField)(
                 label=f"{row.label} ({row.unit})",
                 min_value=0,
                 required=False,

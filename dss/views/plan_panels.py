@@ -44,7 +44,7 @@ def one_line(request: HttpRequest, bench: Bench) -> HttpResponse:
     line, answer = plan.lines[key], questions.answering(plan.run, key)
     price = questions.price_of(plan, answer) if answer and answer.finished else None
     leaving = [plan.lines[other] for other in price.difference.leaving] if price and price.difference else []
-    terms = job(bench.plant, "problem").TERMS
+    terms = job(bench.plant, "view").LINE_TERMS
     context = {
         "line": lines.describe(plan, bench.choices, line),
         "terms": [(label, line["terms"].get(term)) for term, label in terms.items()],

@@ -1,7 +1,5 @@
 """Working time, for the plants that are planned by day or by shift."""
 
-from datetime import date
-
 from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
@@ -33,9 +31,10 @@ class Shift(PlantRecord):
         verbose_name_plural = _("shifts")
         constraints = [unique_in_plant("code")]
 
-    def works_on(self, day: date) -> bool:
+    def works_on(self, weekday: int) -> bool:
+        """Monday is 0. A shift's days may run through the weekend, as from Sunday through Thursday."""
         first, last = Weekday.values.index(self.first_weekday), Weekday.values.index(self.last_weekday)
-        return (day.weekday() - first) % 7 <= (last - first) % 7
+        return (weekday - first) % 7 <= (last - first) % 7
 
 
 class SpecialDay(PlantRecord):

@@ -40,6 +40,8 @@ class Demand:
     on_hold: bool
     # The delivery of the cycle that its quote booked. The promise is later where it leaves time for a remake.
     booked: date | None = None
+    # What the customer would take on top of the quantity.
+    extra: int = 0
 
     @property
     def moulds(self) -> int:
@@ -70,7 +72,7 @@ COLUMNS = (
     *("id", "order", "line", "description", "quantity", "delivered", "in_progress", "status", "due", "promised"),
     *("ready", "entered", "priority", "partial", "poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "minutes"),
     *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority", "quote_line__earliest"),
-    *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg"),
+    *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg", "max_quantity"),
 )
 
 
@@ -141,4 +143,5 @@ def _demand(row: Any, operations: list[Operation]) -> Demand:
         partial=row["partial"],
         on_hold=row["status"] == OrderLine.Status.HOLD,
         booked=row["quote_line__earliest"],
+        extra=(row["max_quantity"] or row["quantity"]) - row["quantity"],
     )

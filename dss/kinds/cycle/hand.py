@@ -17,6 +17,7 @@ from dss.scenarios.editing import show, step
 from dss.sentences import say
 from dss.staleness import changes_under
 from orders.errors import ConflictError, Fault, InvalidDataError
+from orders.models import Plant
 
 BY_HAND = "hand"
 RULES_SHOWN = 3
@@ -100,6 +101,8 @@ def by_hand(scenario: Scenario, user: User | None, version: int | None, change: 
     """Nothing is solved, so the planner gets the very plan that they made."""
     with step(scenario, user, version) as row:
         base = row.run
+        if row.plant.kind != Plant.Kind.CYCLE:
+            raise ConflictError(_("In this kind of plant, a plan cannot be changed by hand."))
         if base is None or not (base.finished and base.has_plan and base.cycle == row.cycle):
             raise ConflictError(_("Heats can be changed by hand once the scenario has a finished plan for this cycle."))
         if changes_under(base):

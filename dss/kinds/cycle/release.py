@@ -13,7 +13,8 @@ from dss.kinds.cycle.demand import castings_covered
 from dss.kinds.cycle.shop import Shop
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
 from orders import bulk
-from orders.models import Alloy, AlloyPair, Furnace, Stage
+from orders.models import Alloy, AlloyPair, Furnace, Part, Stage
+from orders.models.fields import LARGEST
 from orders.writing import Change
 
 
@@ -88,6 +89,15 @@ def scrap_stages(release: Release) -> dict[str, str]:
 
 def precedes_making(release: Release, stage: str) -> bool:
     return any(each["code"] == stage and each["work"] == Stage.Work.MOULDING for each in release.facts["stages"])
+
+
+def put_away(change: Change, release: Release, commitments: list[Commitment]) -> None:
+    spare = [commitment for commitment in commitments if commitment.stocked]
+    parts = Part.objects.in_bulk({commitment.part_id for commitment in spare})
+    for commitment in spare:
+        part = parts[commitment.part_id]
+        part.stock = min(LARGEST, part.stock + commitment.stocked)
+    change.update_all(list(parts.values()), ["stock"])
 
 
 def _planned_heats(run: Run) -> list[dict[str, Any]]:

@@ -17,12 +17,14 @@ from dss.kinds.cycle.causes import Causes
 from dss.kinds.cycle.demand import open_demand
 from dss.kinds.cycle.figures import Heat, figures
 from dss.kinds.cycle.shop import Shop
-from dss.kinds.cycle.values import Valuer
+from dss.kinds.cycle.values import TERMS, Valuer
 from dss.models import Run
 from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
 from orders.calendar import Calendar
 from orders.formats import number, percent
 from orders.models import Operation, Plant
+
+LINE_TERMS = TERMS
 
 
 class Plan(PlanView):

@@ -1,0 +1,43 @@
+"""Castings at the end of each period: in stock, by alloy, above the line, and owed below it."""
+
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.charts.base import BAD, GREY, Figure, figure, hover, text
+from dss.charts.blocks import released_band
+from dss.kinds.rolling.schedule import Schedule
+from orders.formats import number, short_day
+
+HEIGHT_PX = 190
+ITEMS_ON_HOVER = 6
+MOST_TICKS = 12
+
+
+def stock_chart(schedule: Schedule, colours: dict[str, str]) -> Figure:
+    allotments, traces = schedule.allotments, []
+    for alloy in sorted({item.alloy for item in schedule.items.values()}):
+        levels = {name: allotments[name].stock for name, item in schedule.items.items() if item.alloy == alloy}
+        traces.append(_bars(schedule, levels, _("In stock, %(alloy)s") % {"alloy": alloy}, colours[alloy]))
+    owed = _bars(schedule, {name: each.owed for name, each in allotments.items()}, _("Owed"), BAD)
+    traces.append(owed | {"y": [-castings for castings in owed["y"]]})
+    last_of_day = list({period.day: index for index, period in enumerate(schedule.periods)}.values())
+    ticks = last_of_day[:: -(-len(last_of_day) // MOST_TICKS)]
+    return figure(
+        traces,
+        HEIGHT_PX,
+        barmode="relative",
+        xaxis={"tickvals": ticks, "ticktext": [text(short_day(schedule.periods[index].day)) for index in ticks]},
+        yaxis={"zeroline": True, "zerolinecolor": GREY, "tickformat": ",d", "title": {"text": text(_("Castings"))}},
+        shapes=[released_band("x", -0.5, schedule.released - 0.5)],
+    )
+
+
+def _bars(schedule: Schedule, levels: dict[str, list[int]], name: str, colour: str) -> dict[str, Any]:
+    totals, hovers = [], []
+    for index, period in enumerate(schedule.periods):
+        largest = sorted(((own[index], item) for item, own in levels.items() if own[index]), reverse=True)
+        totals.append(sum(castings for castings, _item in largest))
+        parts = (f"{number(castings)} × {item}" for castings, item in largest[:ITEMS_ON_HOVER])
+        hovers.append(hover(period.label, f"{name}: {number(totals[-1])}", *parts))
+    return {"type": "bar", "y": totals, "marker": {"color": colour}, "hovertext": hovers, "hoverinfo": "text"}

@@ -1,0 +1,62 @@
+"""The demo's automated foundry: vehicle castings on three moulding machines, in two shifts."""
+
+from dss.demo.repeat_book import Book, add_alloys, new_plant
+from orders.models import AlloySetup, MeltShop, MouldingMachine, MouldingRate, PartCost, Plant, Shift
+from orders.writing import changing
+
+GRADES = [
+    ("GJL200", "Grey iron for drums and housings", 6.2, 4.3),
+    ("GJL250", "Grey iron for discs", 6.6, 4.5),
+    ("GJS400", "Ductile iron, ferritic", 7.9, 5.4),
+    ("GJS600", "Ductile iron, pearlitic", 8.4, 5.7),
+]
+SETUP_COSTS = [1800, 1800, 3200, 3600]
+# code, name, moulds per hour
+MACHINES = [("M1", "Vertical flaskless line", 40), ("M2", "Horizontal flask line", 28), ("M3", "Jolt-squeeze pair", 16)]
+NAMES = ["Brake drum", "Brake disc", "Steering knuckle", "Crankshaft", "Clutch housing", "Flywheel", "Hub", "Bracket"]
+CUSTOMERS = ["Atlas Axles", "Norte Brakes", "Pampa Tractors", "Vale Trucks"]
+PARTS = 20
+MELT_KG_PER_HOUR = 3000
+WORKING_DAYS = [day for day in range(28) if day % 7 < 5]
+KG_PER_CALL_OFF = 8200
+
+
+def create() -> Plant:
+    plant = new_plant("auto", "Automated foundry (demo)", kind=Plant.Kind.SHIFT, holding_pct=2)
+    with changing(plant, None) as change:
+        alloys = add_alloys(change, GRADES)
+        change.save(MeltShop(plant=plant, code="F1", melt_kg_per_hour=MELT_KG_PER_HOUR, last_alloy=alloys[1]))
+        change.create_all([Shift(plant=plant, code=code, position=at) for at, code in enumerate("AB", start=1)])
+        change.create_all(
+            [
+                AlloySetup(plant=plant, alloy=alloy, setup_cost=cost)
+                for alloy, cost in zip(alloys, SETUP_COSTS, strict=True)
+            ]
+        )
+        machines = change.create_all(
+            [MouldingMachine(plant=plant, code=code, name=name, moulds_per_hour=rate) for code, name, rate in MACHINES]
+        )
+        book = Book(change, 5, CUSTOMERS, "AU")
+        draw, parts = book.random, []
+        for number in range(PARTS):
+            cavities = draw.choice([2, 2, 4, 6])
+            kg = round(draw.uniform(32, 56) / cavities, 1)
+            stock = int(draw.choice([0, 0.5, 1.1]) * KG_PER_CALL_OFF / kg / 10) * 10
+            figures = {"pieces_per_mould": cavities, "scrap_pct": draw.choice([2, 3, 4]), "stock": stock}
+            parts.append(book.part(f"V{301 + number}", NAMES[number % len(NAMES)], alloys[number % 4], kg, **figures))
+        change.create_all(parts)
+        change.create_all(
+            [
+                MouldingRate(
+                    plant=plant, part=part, machine=machine, moulds_per_hour=round(machine.moulds_per_hour * pace)
+                )
+                for part in parts[::3]
+                for machine, pace in zip(draw.sample(machines, 2), (1.1, 0.9), strict=True)
+            ]
+        )
+        change.save(PartCost(plant=plant, part=parts[1], late_cost=25))
+        for day in WORKING_DAYS:
+            for part in draw.sample(parts, 3 if day == 0 else 5):
+                book.call_off(part, round(KG_PER_CALL_OFF * draw.uniform(0.6, 1.4) / part.poured_kg / 20) * 20, day)
+        book.store()
+    return plant

@@ -1,0 +1,52 @@
+"""The demo's small iron foundry: two furnaces that take turns, and four weeks of orders."""
+
+from dss.demo.repeat_book import Book, add_alloys, new_plant
+from orders.models import Furnace, PartCost, Plant, Shift
+from orders.writing import changing
+
+GRADES = [
+    ("GG20", "Grey iron", 8.5, 5.0),
+    ("GG25", "Grey iron, higher strength", 9.0, 5.3),
+    ("GGG40", "Ductile iron, ferritic", 11.0, 6.4),
+    ("GGG50", "Ductile iron", 11.5, 6.7),
+    ("NIHARD", "Nickel-chromium white iron", 19.0, 12.0),
+]
+# code, name, kg, minutes, cost
+FURNACES = [("F1", "Large furnace", 600, 120, 420), ("F2", "Small furnace", 240, 60, 230)]
+NAMES = ["Pulley", "Bearing housing", "Pump volute", "Flywheel", "Gearbox cover", "Drain grate", "Wear plate", "Hub"]
+CUSTOMERS = ["Aurora Pumps", "Campo Farm Machinery", "Delta Conveyors", "Litoral Waterworks", "Serra Crushers"]
+PARTS = 30
+WORKING_DAYS = [day for day in range(28) if day % 7 < 5]
+KG_DUE_IN_A_DAY = 2000
+
+
+def create() -> Plant:
+    plant = new_plant("small", "Small iron foundry (demo)", kind=Plant.Kind.DAILY, holding_pct=2)
+    with changing(plant, None) as change:
+        alloys = add_alloys(change, GRADES)
+        change.save(Shift(plant=plant, code="Day", hours=8))
+        for code, name, kg, minutes, cost in FURNACES:
+            change.save(
+                Furnace(plant=plant, code=code, name=name, capacity_kg=kg, heat_minutes=minutes, heat_cost=cost)
+            )
+        book = Book(change, 11, CUSTOMERS, "IR")
+        draw = book.random
+        parts = change.create_all(
+            [
+                book.part(
+                    f"C{101 + number}",
+                    NAMES[number % len(NAMES)],
+                    alloys[(0, 1, 2, 0, 3, 1, 4)[number % 7]],
+                    round(draw.lognormvariate(2.7, 0.6), 1),
+                    scrap_pct=draw.choice([2, 3, 5]),
+                    stock=draw.choice([0, 0, 0, 6, 12]),
+                )
+                for number in range(PARTS)
+            ]
+        )
+        change.save(PartCost(plant=plant, part=parts[2], late_cost=60))
+        for day in [-3, *WORKING_DAYS]:
+            for part in draw.sample(parts, 2 if day < 0 else 6):
+                book.call_off(part, max(1, round(KG_DUE_IN_A_DAY / 6 * draw.uniform(0.4, 1.5) / part.poured_kg)), day)
+        book.store()
+    return plant

@@ -1,0 +1,3 @@
+"""A small foundry whose furnaces take turns, planned by day."""
+
+FAMILY = "rolling"

@@ -1,0 +1,9 @@
+"""Nothing may be late in die casting. What is weighed against stock and setups is the margin on extra sales."""
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.kinds.rolling.problem import build
+
+__all__ = ["TERMS", "build"]
+
+TERMS = {"margin": _("Margin"), "stock": _("Stock"), "setups": _("Setups")}

@@ -1,0 +1,9 @@
+"""The shared report of a horizon, in this kind's words."""
+
+from dss.kinds.diecast.schedule import Schedule
+from dss.kinds.rolling.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
+
+__all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]
+
+BASELINE = "constructive"
+MEASURES = measures_for(Schedule)

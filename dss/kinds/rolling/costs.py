@@ -1,0 +1,69 @@
+"""What holding, owing and selling a casting of an item is worth, in money."""
+
+from collections import defaultdict
+from statistics import fmean
+
+from dss.choices import Choices
+from dss.kinds.cycle.demand import Demand
+from dss.kinds.rolling.items import Item, due_day
+from dss.kinds.rolling.shop import Shop
+
+GROWTH_PER_LATE_CYCLE = 0.25
+GROWTH_PER_PRIORITY = 0.4
+PROMISE_FACTOR = 10
+PIN_FACTOR = 1000
+
+
+class Costs:
+    """All are for one casting and, where time matters, for one cycle."""
+
+    def __init__(self, shop: Shop, cycle: int, choices: Choices) -> None:
+        self.shop, self.plant, self.choices = shop, shop.plant, choices
+        self.first_day = shop.calendar.first_day(cycle)
+        self.adjustments = defaultdict(list)
+        for adjustment in choices.adjustments:
+            self.adjustments[adjustment.target, adjustment.key].append(adjustment)
+
+    def terms(self, line: Demand) -> dict[str, float]:
+        """What is at stake on a line, for all of its castings."""
+        if not self.shop.MAY_BE_LATE:
+            return {"margin": round(self.margin(line) * line.castings, 2)}
+        return {"margin": round(line.margin, 2), "lateness": round(self.lateness(line) * line.castings, 2)}
+
+    def is_firm(self, item: Item) -> bool:
+        own = self.shop.costs.get(item.part)
+        return not self.shop.MAY_BE_LATE or bool(own and own.firm)
+
+    def holding(self, item: Item, lines: list[Demand]) -> float:
+        """Real money, not weighted."""
+        own = self.shop.costs.get(item.part)
+        if own and own.holding_cost is not None:
+            return own.holding_cost
+        return fmean(line.unit_cost for line in lines) * self.plant.holding_pct / 100
+
+    def lateness(self, line: Demand) -> float:
+        own = self.shop.costs.get(line.part)
+        cost = line.unit_price * self.plant.late_penalty_pct / 100 + self.plant.waiting_cost / line.castings
+        if own and own.late_cost is not None:
+            cost = own.late_cost
+        cycles_late = max(0, (self.first_day - due_day(line)).days / self.plant.period_days)
+        cost *= (1 + GROWTH_PER_LATE_CYCLE * cycles_late) * (1 + GROWTH_PER_PRIORITY * line.priority)
+        weight = self.choices.weight("lateness")
+        # No slider makes a promise cheap to break.
+        return max(0.0, cost * (PROMISE_FACTOR * max(1.0, weight) if line.promised else weight) + self.premium(line))
+
+    def left_undone(self, item: Item, lines: list[Demand]) -> float:
+        """For what is still owed when the horizon ends: the sale, and enough that a setup for it always pays."""
+        setup = 2 * self.shop.dearest_setup(item) * self.choices.weight("setups") + 1
+        return max(line.unit_price for line in lines) + setup / sum(line.castings for line in lines)
+
+    def margin(self, line: Demand) -> float:
+        return (line.unit_price - line.unit_cost) * self.choices.weight("margin") + self.premium(line)
+
+    def premium(self, line: Demand) -> float:
+        names = (("line", line.key), ("customer", line.customer), ("alloy", line.alloy))
+        return sum(
+            adjustment.amount / line.castings + line.unit_price * adjustment.percent / 100
+            for name in names
+            for adjustment in self.adjustments.get(name, ())
+        )

@@ -1,0 +1,75 @@
+"""Order lines gathered into items: what the shop makes in lots, and keeps in stock."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass
+from datetime import date
+from functools import cached_property
+
+from dss.kinds.cycle.demand import Demand, castings_covered, moulds_for
+
+# The codes of a part and of an alloy. Stock is counted for each such pair.
+StockKey = tuple[str, str]
+
+
+@dataclass(frozen=True)
+class Item:
+    """Where its lines differ, it has the mould of the heaviest casting and the highest scrap."""
+
+    id: str
+    part: str
+    alloy: str
+    description: str
+    mould_kg: float
+    pieces_per_mould: int
+    scrap_pct: float
+    stock: int
+
+    @property
+    def key(self) -> StockKey:
+        return self.part, self.alloy
+
+    @cached_property
+    def good_per_mould(self) -> float:
+        return self.pieces_per_mould / (1 + self.scrap_pct / 100)
+
+    def moulds_for(self, castings: int) -> int:
+        return moulds_for(castings, self.scrap_pct, self.pieces_per_mould)
+
+    def good_from(self, moulds: int) -> int:
+        """The inverse of `moulds_for`."""
+        if moulds < self.moulds_for(1):
+            return 0
+        return castings_covered(moulds, moulds * self.pieces_per_mould, self.scrap_pct, self.pieces_per_mould)
+
+    def moulds_taken(self, castings: int) -> int:
+        """From stock first, which counts as the moulds that it stands for."""
+        return self.moulds_for(min(castings, self.stock)) + self.moulds_for(max(0, castings - self.stock))
+
+
+def due_day(line: Demand) -> date:
+    return line.promised or line.due
+
+
+def gather(
+    lines: Iterable[Demand], own_alloys: Mapping[str, str], stock: Mapping[StockKey, int]
+) -> dict[Item, list[Demand]]:
+    """Each item's lines in the order in which they are served: by date, and promises first."""
+    groups = defaultdict(list)
+    for line in sorted(lines, key=lambda line: (due_day(line), not line.promised, -line.priority, line.key)):
+        groups[line.part, line.alloy].append(line)
+    items = {}
+    for (part, alloy), group in sorted(groups.items()):
+        heaviest = max(group, key=lambda line: line.mould_kg / line.pieces_per_mould)
+        item = Item(
+            id=part if own_alloys.get(part, alloy) == alloy else f"{part} ({alloy})",
+            part=part,
+            alloy=alloy,
+            description=heaviest.description,
+            mould_kg=heaviest.mould_kg,
+            pieces_per_mould=heaviest.pieces_per_mould,
+            scrap_pct=max(line.scrap_pct for line in group),
+            stock=stock.get((part, alloy), 0),
+        )
+        items[item] = group
+    return items

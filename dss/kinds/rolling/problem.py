@@ -1,0 +1,157 @@
+"""From a plant, its order book, its stock and a planner's choices to a problem file."""
+
+from collections.abc import Mapping
+from dataclasses import asdict
+from itertools import accumulate, pairwise
+from statistics import fmean
+from typing import Any
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
+
+from dss.choices import Choices
+from dss.kinds import LineFacts, Snapshot
+from dss.kinds.cycle.demand import Demand, held_demand, open_demand
+from dss.kinds.rolling.costs import PIN_FACTOR, Costs
+from dss.kinds.rolling.items import Item, StockKey, due_day, gather
+from dss.kinds.rolling.periods import due_period
+from dss.kinds.rolling.shop import Shop, Wanted, shop_of
+from dss.kinds.rolling.stock import projected_stock
+from orders.errors import ConflictError
+from orders.models import Plant
+
+TERMS = {"lateness": gettext_lazy("Lateness"), "stock": gettext_lazy("Stock"), "setups": gettext_lazy("Setups")}
+
+
+def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
+    shop = shop_of(plant)
+    shop.require_equipment()
+    if not (demand := open_demand(plant, [])):
+        raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
+    horizon = Horizon(shop, cycle, choices)
+    if not horizon.periods:
+        raise ConflictError(_("The plant does not work on any day that it plans ahead. Plan further ahead."))
+    return horizon.assemble([*demand, *held_demand(plant, [])], projected_stock(plant))
+
+
+class Horizon:
+    """Reads no database, so that later cycles can be tried on what earlier ones would leave."""
+
+    def __init__(self, shop: Shop, cycle: int, choices: Choices) -> None:
+        self.shop, self.cycle, self.choices = shop, cycle, choices
+        self.costs = Costs(shop, cycle, choices)
+        self.periods = shop.periods(range(cycle, cycle + shop.cycles_ahead))
+        self.released = sum(period.cycle == cycle for period in self.periods)
+        self.last_day = shop.calendar.delivery(cycle + shop.cycles_ahead - 1)
+        self.periods_per_cycle = len(self.periods) / shop.cycles_ahead
+
+    def assemble(self, demand: list[Demand], stock: Mapping[StockKey, int]) -> Snapshot:
+        """An accepted quote's line has no id. It is made like any other, but its castings wait in stock."""
+        waits = {line.key: self._why_waiting(line) for line in demand}
+        wanted, items = [], []
+        for item, lines in gather(
+            (line for line in demand if not waits[line.key]), self.shop.own_alloys, stock
+        ).items():
+            waits |= self._unmakeable(item, lines)
+            if ready := [line for line in lines if not waits[line.key]]:
+                due = self._due(ready)
+                wanted.append(self._wanted(item, ready, due))
+                items.append(self._item_facts(item, ready, due))
+        promised = [line for line in demand if line.promised and line.promised <= self.last_day]
+        facts = {
+            "delivery": self.shop.calendar.delivery(self.cycle).isoformat(),
+            "last_day": self.last_day.isoformat(),
+            "periods": [[period.cycle, period.day.isoformat(), period.shift] for period in self.periods],
+            "periods_per_cycle": self.periods_per_cycle,
+            "released": self.released,
+            "items": items,
+            "setup_costs": self.shop.setup_costs(),
+            "promised": {line.key: due_day(line).isoformat() for line in promised},
+            "held_for": [line.key for line in promised if not line.id],
+            "colours": self.shop.colours,
+        }
+        lines_seen = [self._line_facts(line, waits[line.key]) for line in demand if line.id]
+        return Snapshot(self.shop.problem(self.periods, wanted, self.choices), lines_seen, facts)
+
+    def _why_waiting(self, line: Demand) -> str | None:
+        if line.on_hold:
+            return "hold"
+        if line.ready is not None and line.ready > self.shop.calendar.work_starts(self.cycle):
+            return "pattern"
+        return "pinned_out" if self.choices.pins.get(line.key) == "out" else None
+
+    def _unmakeable(self, item: Item, lines: list[Demand]) -> dict[str, str]:
+        """What the plant cannot make it can still deliver from stock."""
+        obstacle, totals = self.shop.obstacle(item), accumulate(line.castings for line in lines)
+        return {
+            line.key: obstacle for line, total in zip(lines, totals, strict=True) if obstacle and total > item.stock
+        }
+
+    def _is_pinned_in(self, line: Demand) -> bool:
+        return self.choices.pins.get(line.key) == "in"
+
+    def _due(self, lines: list[Demand]) -> list[tuple[Demand, int]]:
+        """The lines that fall due in the horizon, each with its period. One pinned in is due in the first cycle."""
+        due = []
+        for line in lines:
+            period = due_period(self.periods, due_day(line))
+            if self._is_pinned_in(line):
+                due.append((line, min(period, max(0, self.released - 1))))
+            elif due_day(line) <= self.last_day:
+                due.append((line, period))
+        return sorted(due, key=lambda pair: pair[1])
+
+    def _wanted(self, item: Item, lines: list[Demand], due: list[tuple[Demand, int]]) -> Wanted:
+        by_period: list[list[Demand]] = [[] for _period in self.periods]
+        for line, period in due:
+            by_period[period].append(line)
+        totals = accumulate((sum(line.castings for line in each) for each in by_period), initial=0)
+        holding = self.costs.holding(item, lines) * self.choices.weight("stock") / self.periods_per_cycle
+        margins = (self._margin(each or lines) for each in by_period)
+        return Wanted(
+            item=item,
+            demand=[after - before for before, after in pairwise(map(item.moulds_taken, totals))],
+            extra=[int(sum(line.extra for line in each) / item.good_per_mould) for each in by_period],
+            holding_cost=round(holding * item.good_per_mould, 6),
+            backlog_cost=None if self.costs.is_firm(item) else self._backlog_costs(item, by_period),
+            margin=[round(margin * item.good_per_mould, 6) for margin in margins],
+        )
+
+    def _margin(self, lines: list[Demand]) -> float:
+        return fmean([self.costs.margin(line) for line in lines], [line.castings + line.extra for line in lines])
+
+    def _backlog_costs(self, item: Item, by_period: list[list[Demand]]) -> list[float]:
+        """Owing costs what it does to the most pressing line that has fallen due."""
+        dearest = (max(map(self.costs.lateness, lines), default=0.0) for lines in by_period)
+        costs = [cost / self.periods_per_cycle for cost in accumulate(dearest, max)]
+        if due := [line for lines in by_period for line in lines]:
+            undone = self.costs.left_undone(item, due)
+            costs[-1] += undone
+            if any(map(self._is_pinned_in, due)):
+                costs[max(0, self.released - 1)] += PIN_FACTOR * undone
+        return [round(cost * item.good_per_mould, 6) for cost in costs]
+
+    def _item_facts(self, item: Item, lines: list[Demand], due: list[tuple[Demand, int]]) -> dict[str, Any]:
+        """Read back by `Schedule`. Each need holds the fields of a `Need`."""
+        return asdict(item) | {
+            "holding_cost": round(self.costs.holding(item, lines), 6),
+            "needs": [[line.key, period, line.castings, line.extra, line.partial] for line, period in due],
+        }
+
+    def _line_facts(self, line: Demand, waits: str | None) -> LineFacts:
+        return {
+            "id": line.id,
+            "key": line.key,
+            "customer": line.customer,
+            "part": line.part,
+            "description": line.description,
+            "alloy": line.alloy,
+            "due": due_day(line).isoformat(),
+            "castings": line.castings,
+            "revenue": round(line.revenue, 2),
+            "margin": round(line.margin, 2),
+            "estimated": line.estimated,
+            "waits": waits,
+            "slack": (due_day(line) - self.shop.calendar.first_day(self.cycle)).days // self.shop.plant.period_days,
+            "terms": self.costs.terms(line),
+        }

@@ -1,0 +1,122 @@
+"""A horizon's plan on the shared workbench."""
+
+from collections.abc import Iterable
+from datetime import date
+from functools import cached_property
+from typing import Any, ClassVar
+
+from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy, ngettext
+
+from dss.charts.base import Figure
+from dss.charts.stock import stock_chart
+from dss.choices import Choices
+from dss.kinds import LineFacts
+from dss.kinds.cycle.demand import open_demand
+from dss.kinds.rolling.causes import WAITS
+from dss.kinds.rolling.costs import Costs
+from dss.kinds.rolling.report import UNITS
+from dss.kinds.rolling.schedule import schedule_of
+from dss.kinds.rolling.shop import shop_of
+from dss.models import Run
+from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
+from dss.sentences import say
+from orders.formats import day, number, short_day
+from orders.models import Plant
+
+LINE_TERMS = {"margin": gettext_lazy("Margin"), "lateness": gettext_lazy("One cycle late")}
+
+
+class HorizonPlan(PlanView):
+    """Its figures and shares are those of the whole horizon."""
+
+    board_template = "dss/rolling/board.html"
+    maximises = False
+    prices_lines = False
+    title: ClassVar[Any]
+    key: ClassVar[Any] = ""
+
+    def __init__(self, run: Run) -> None:
+        super().__init__(run)
+        self.schedule = schedule_of(run)
+        self.totals = self.schedule.totals(len(self.schedule.periods))
+        self.shares = {key: min(1.0, count / self.lines[key]["castings"]) for key, count in self.totals.shipped.items()}
+        self.late = set(self.schedule.late)
+        self.margin = self.totals.net_margin
+        self.last_day = date.fromisoformat(run.input.facts["last_day"])
+
+    def key_figures(self) -> list[KeyFigure]:
+        totals, words = self.totals, self.schedule
+        sales = {"revenue": self.money(round(totals.revenue))}
+        setups = {"label": words.SETUPS, "count": number(totals.setups)}
+        left = self.schedule.totals(self.schedule.released).stock
+        due = sum(line["due"] <= self.last_day.isoformat() for line in self.lines.values())
+        return [
+            KeyFigure(_("Margin after costs"), self.money(round(self.margin)), _("on sales of %(revenue)s") % sales),
+            KeyFigure(str(words.SETUP_COST), self.money(round(totals.setup_cost)), _("%(label)s: %(count)s") % setups),
+            KeyFigure(
+                _("Stock cost"),
+                self.money(round(totals.holding_cost)),
+                ngettext("%(count)s casting carried on", "%(count)s castings carried on", left)
+                % {"count": number(left)},
+            ),
+            KeyFigure(
+                _("Poured"), f"{number(totals.tonnes, 1)} t", _("by %(day)s") % {"day": short_day(self.last_day)}
+            ),
+            KeyFigure(_("Late lines"), number(len(self.late)), _("of %(count)s due by then") % {"count": number(due)}),
+        ]
+
+    def loads(self) -> list[LoadBar]:
+        words = _("%(used)s of %(capacity)s %(unit)s")
+        return [
+            LoadBar(
+                UNITS[load.unit][0] % {"name": load.name},
+                load.share,
+                words
+                % {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": UNITS[load.unit][1]},
+                load.full,
+            )
+            for load in self.schedule.loads(len(self.schedule.periods))
+        ]
+
+    def stock(self) -> Figure:
+        return stock_chart(self.schedule, self.colours)
+
+    def amount(self, line: LineFacts) -> str:
+        words = ngettext(
+            "%(planned)s of %(castings)s casting", "%(planned)s of %(castings)s castings", line["castings"]
+        )
+        return words % {"planned": number(self.totals.shipped[line["key"]]), "castings": number(line["castings"])}
+
+    def places(self, line: LineFacts) -> str:
+        period = self.schedule.finished.get(line["key"])
+        return _("Ships on %(day)s") % {"day": short_day(period.day)} if period else ""
+
+    def cause(self, line: LineFacts) -> Cause | None:
+        if waits := line["waits"]:
+            return Cause(waits, str(WAITS[waits][0]), say(WAITS[waits][1]))
+        if line["key"] in self.schedule.finished:
+            return None
+        names = {"day": day(self.last_day)}
+        if line["due"] > self.last_day.isoformat():
+            return Cause("later", _("Due later"), _("It falls due after %(day)s, where this plan ends.") % names)
+        return Cause("capacity", _("No room"), _("Lines that cost more when late take the room up to %(day)s.") % names)
+
+    @cached_property
+    def alloys_melted(self) -> list[tuple[str, str]]:
+        used = {lot.melted for lot in self.schedule.lots} | {item.alloy for item in self.schedule.items.values()}
+        return [(alloy, self.colours[alloy]) for alloy in sorted(used)]
+
+    @property
+    def lot_rows(self) -> list[tuple[Any, ...]]:
+        periods = self.schedule.periods
+        return [(periods[lot.period], lot, self.colours[lot.melted]) for lot in self.schedule.lots if lot.moulds]
+
+
+def capacities(plant: Plant, cycle: int) -> list[Capacity]:
+    return shop_of(plant).capacities()
+
+
+def values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None) -> dict[int, dict[str, float]]:
+    costs = Costs(shop_of(plant), cycle, choices)
+    return {line.id: costs.terms(line) for line in open_demand(plant, [], ids)}

@@ -1,0 +1,3 @@
+"""An automated foundry that melts one alloy in each shift."""
+
+FAMILY = "rolling"
