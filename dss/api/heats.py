@@ -2,21 +2,15 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
 from django.urls import path
-from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
-from rest_framework.request import Request
-from rest_framework.response import Response
 
 from dss.api.base import KnownFieldsOnly
-from dss.api.release_shapes import InRelease, ReleaseSerializer, each_line_once
-from dss.api.releases import OneRelease, ReleasedList, with_release
-from dss.kinds.cycle.pour import Poured, record_pour, with_loads
-from dss.models import Heat, HeatLoad, Release
+from dss.api.release_shapes import InRelease, each_line_once
+from dss.api.releases import ReleasedList, with_release
+from dss.kinds.cycle.pour import with_loads
+from dss.models import Heat, HeatLoad
 from dss.models.heats import NUMBER_LENGTH
-from orders.access import user_of
-from orders.models import Plant
 from orders.models.fields import LARGEST
 
 
@@ -63,10 +57,6 @@ class PouredSerializer(KnownFieldsOnly, serializers.Serializer):
         return each_line_once(rows)
 
 
-class PourSerializer(KnownFieldsOnly, serializers.Serializer):
-    heats = PouredSerializer(many=True, default=list, help_text="Only heat numbers, and what did not go as planned.")
-
-
 class Heats(ReleasedList):
     """Released heats, in melting order. Withdrawn ones are listed only for `changed_since` or a `state`."""
 
@@ -74,24 +64,4 @@ class Heats(ReleasedList):
     serializer_class = ReleasedHeatSerializer
 
 
-class Pour(OneRelease):
-    def get_queryset(self) -> QuerySet[Release]:
-        return super().get_queryset().filter(plant__kind=Plant.Kind.CYCLE)
-
-    @extend_schema(request=PourSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
-        """Records the pour. With an empty body, all went as planned. Sent again, it corrects the record."""
-        release = self.get_object()
-        differences = [_poured(heat) for heat in self.body(PourSerializer)["heats"]]
-        return Response(ReleaseSerializer(record_pour(release, user_of(request), differences)).data)
-
-
-def _poured(heat: dict[str, Any]) -> Poured:
-    filled = {row["order_line"]: row["filled"] for row in heat["lines"]}
-    return Poured(heat["id"], heat.get("number"), heat.get("melted"), filled)
-
-
-urlpatterns = [
-    path("plants/<slug:code>/heats/", Heats.as_view(), name="heats"),
-    path("releases/<int:id>/pour/", Pour.as_view(), name="release-pour"),
-]
+urlpatterns = [path("plants/<slug:code>/heats/", Heats.as_view(), name="heats")]

@@ -14,6 +14,7 @@ MODULES = [
     "dss.api.releases",
     "dss.api.heats",
     "dss.api.lots",
+    "dss.api.pour",
     "dss.api.reports",
     "dss.api.history",
 ]

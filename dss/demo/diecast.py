@@ -2,7 +2,7 @@
 
 from dss.cycles import next_cycle
 from dss.demo.repeat_book import Book, add_alloys, new_plant
-from orders.models import CastingMachine, MachineHours, Part, Plant, Route, SetupCrew, ToolSet
+from orders.models import CastingMachine, MachineHours, Part, PartCost, Plant, Route, SetupCrew, ToolSet
 from orders.writing import changing
 
 GRADES = [
@@ -45,6 +45,7 @@ def create() -> Plant:
         )
         change.create_all([route for number, part in enumerate(parts) for route in _routes(part, number % 4, machines)])
         change.save(SetupCrew(plant=plant, code="Toolroom", hours=40))
+        change.save(PartCost(plant=plant, part=parts[3], holding_cost=2))
         change.save(ToolSet(plant=plant, part=parts[0], tools=2))
         change.save(
             MachineHours(plant=plant, cycle=next_cycle(plant) + 2, machine=machines[2], hours=60, note="Service")

@@ -1,7 +1,9 @@
 """The demo's small iron foundry: two furnaces that take turns, and four weeks of orders."""
 
+from datetime import timedelta
+
 from dss.demo.repeat_book import Book, add_alloys, new_plant
-from orders.models import Furnace, PartCost, Plant, Shift
+from orders.models import Furnace, OtherStock, PartCost, Plant, Shift, SpecialDay
 from orders.writing import changing
 
 GRADES = [
@@ -45,6 +47,8 @@ def create() -> Plant:
             ]
         )
         change.save(PartCost(plant=plant, part=parts[2], late_cost=60))
+        change.save(OtherStock(plant=plant, part=parts[0], alloy=alloys[1], stock=8))
+        change.save(SpecialDay(plant=plant, day=book.first_day + timedelta(days=9), hours=4, note="Relining"))
         for day in [-3, *WORKING_DAYS]:
             for part in draw.sample(parts, 2 if day < 0 else 6):
                 book.call_off(part, max(1, round(KG_DUE_IN_A_DAY / 6 * draw.uniform(0.4, 1.5) / part.poured_kg)), day)

@@ -18,6 +18,7 @@ equipment that no longer suits the plan. `put_away(change, release, commitments)
 snapshot's `facts` need `delivery`, and may have `stages`.
 
 `pour_form`: `PourForm`, a `dss.releases.forms.ReleaseForm` whose `save` sets each commitment's `made`.
+`pour`: `record_rows(release, user, rows)`, the same for the API, whose body has the rows under the name `ROWS`.
 
 `papers`: `papers(release)`, a list of `dss.releases.papers.Paper`.
 

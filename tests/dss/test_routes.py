@@ -76,7 +76,7 @@ RULES = [
         "release",
     ),
     Rule("cycle-withdraw cycle-pour cycle-scrap cycle-take-back cycle-close", PLANNERS, PLANNERS, "release"),
-    Rule("api:releases api:release api:deliveries api:heats history api:history", ALL, NOBODY, "release"),
+    Rule("api:releases api:release api:deliveries api:heats api:lots history api:history", ALL, NOBODY, "release"),
     Rule(
         "api:release-papers api:release-papers-xlsx api:release-report api:release-report-xlsx", ALL, NOBODY, "release"
     ),
@@ -86,7 +86,7 @@ RULES = [
         Rule(
             f"api:{table.slug} api:{table.slug}-row",
             ALL,
-            ORDER_TAKERS if table.slug in ("customers", "parts") else PLANNERS,
+            ORDER_TAKERS if table.slug in ("customers", "parts", "other-stock") else PLANNERS,
             table.slug,
         )
         for table in TABLES

@@ -3,6 +3,7 @@
 from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db.models import Prefetch, QuerySet
@@ -15,6 +16,8 @@ from orders import formats
 from orders.errors import Fault, InvalidDataError
 from orders.writing import changing
 from solvers.base import within
+
+ROWS = "heats"
 
 
 @dataclass(frozen=True)
@@ -62,6 +65,15 @@ def record_pour(release: Release, user: User | None, differences: Sequence[Poure
         settle(change, release, commitments)
         note_event(change, release, ReleaseEvent.Action.POURED, sum(each.made or 0 for each in commitments))
     return release
+
+
+def record_rows(release: Release, user: User | None, rows: Sequence[dict[str, Any]]) -> Release:
+    return record_pour(release, user, [_poured(row) for row in rows])
+
+
+def _poured(heat: dict[str, Any]) -> Poured:
+    filled = {row["order_line"]: row["filled"] for row in heat["lines"]}
+    return Poured(heat["id"], heat.get("number"), heat.get("melted"), filled)
 
 
 def _apply(release: Release, heats: list[Heat], differences: Sequence[Poured]) -> Iterator[Fault]:

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
@@ -11,6 +12,8 @@ from dss.models import Lot, Release, ReleaseEvent
 from dss.releases.ledger import note_event, open_commitments, store
 from orders.errors import Fault, InvalidDataError
 from orders.writing import changing
+
+ROWS = "lots"
 
 
 @dataclass(frozen=True)
@@ -43,6 +46,10 @@ def record_lots(release: Release, user: User | None, differences: Sequence[Made]
         note_event(change, release, ReleaseEvent.Action.POURED, sum(lot.poured or 0 for lot in lots))
         allot_anew(change)
     return release
+
+
+def record_rows(release: Release, user: User | None, rows: Sequence[dict[str, Any]]) -> Release:
+    return record_lots(release, user, [Made(row["id"], row.get("poured"), row.get("good")) for row in rows])
 
 
 def _apply(release: Release, lots: dict[int, Lot], differences: Sequence[Made]) -> Iterator[Fault]:

@@ -83,6 +83,6 @@ def test_a_cycle_by_rest(shop):
     lots = api.get(home + "lots/").json()["results"]
     assert sum(lot["expected"] for lot in lots) == 30
     record = {"lots": [{"id": lots[0]["id"], "good": lots[0]["planned"] - 2}]}
-    assert api.post(f"/api/v1/releases/{release}/lots/", record, format="json").json()["lines"][0]["returned"] == 2
+    assert api.post(f"/api/v1/releases/{release}/pour/", record, format="json").json()["lines"][0]["returned"] == 2
     assert api.post(f"/api/v1/releases/{release}/close/", {}, format="json").json()["lines"][0]["delivered"] == 28
     assert api.get(home + "order-lines/").json()["results"][0]["open_quantity"] == 2
