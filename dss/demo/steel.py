@@ -25,6 +25,9 @@ FURNACES = [
     ("F4", "R2", 500, 80, 680, 120, "CF8"),
 ]
 
+# The large furnaces' linings are patched after so many heats.
+MOST_HEATS = {"F1": 8, "F3": 8}
+
 # code, name, stage, capacity, exchangeable, minutes per mould, minutes per kg
 OPERATIONS = [
     ("moulding", "Moulding", "moulding", 18000, 1200, 22, 0.30),
@@ -50,11 +53,12 @@ def create() -> Plant:
 def equip(change: Change) -> None:
     plant = change.plant
     alloys = _alloys(change)
-    reactors = {code: Reactor(plant=plant, code=code, max_heats=heats) for code, heats in (("R1", 10), ("R2", 10))}
+    reactors = {code: Reactor(plant=plant, code=code, max_heats=heats) for code, heats in (("R1", 11), ("R2", 11))}
     for reactor in reactors.values():
         change.save(reactor)
     for code, reactor_code, capacity_kg, minutes, cost, economy, last in FURNACES:
         figures = {"capacity_kg": capacity_kg, "heat_minutes": minutes, "heat_cost": cost, "economy": economy}
+        figures |= {"max_heats": MOST_HEATS[code]} if code in MOST_HEATS else {}
         change.save(Furnace(plant=plant, code=code, reactor=reactors[reactor_code], last_alloy=alloys[last], **figures))
     finishing = Stage.objects.get(plant=plant, code="finishing")
     finishing.position += 1

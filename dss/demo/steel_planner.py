@@ -42,11 +42,12 @@ class Draft:
             self.queues[item.alloy].append(item)
 
     def heats(self) -> list[Heat]:
-        heats = []
+        heats: list[Heat] = []
         turns = {reactor.id: reactor.max_heats for reactor in self.problem.reactors}
         while charges := [
             (self._charge(furnace, alloy), furnace)
             for furnace in self.problem.furnaces
+            if furnace.max_heats != sum(heat.furnace == furnace.id for heat in heats)
             for alloy in self.queues
             if turns[furnace.reactor] and [self.last[furnace.id], alloy] not in self.problem.forbidden
         ]:

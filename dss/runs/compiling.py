@@ -11,13 +11,15 @@ from solvers.solving import prepare
 
 
 def prepare_worker(kinds: list[str], on_ready: Callable[[], None]) -> None:
-    """The first kind's `auto` comes first. The rest compile in a process of their own, since compiling holds the
-    interpreter lock that this one's runs need; then they only have to be loaded."""
+    """`kinds` are those in use, and the first one's `auto` comes first. All else compiles in a process of its own,
+    since compiling holds the interpreter lock that this one's runs need; then it only has to be loaded."""
     try:
         prepare(kinds[0], "auto")
     finally:
         on_ready()
-    subprocess.run([sys.executable, "-m", __name__, *kinds], stdin=subprocess.DEVNULL, check=False)
+    subprocess.run(
+        [sys.executable, "-m", __name__, *dict.fromkeys([*kinds, *METHODS])], stdin=subprocess.DEVNULL, check=False
+    )
     _prepare_all(kinds)
 
 
@@ -31,4 +33,4 @@ if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
     if hasattr(os, "nice"):
         os.nice(10)
-    _prepare_all(sys.argv[1:], os.getppid())
+    _prepare_all(sys.argv[1:] or list(METHODS), os.getppid())
