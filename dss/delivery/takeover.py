@@ -33,7 +33,7 @@ def take_over(
     if change is not None:
         QuoteLine.objects.filter(order_line__in=given_up).update(order_line=None)
         for line, quoted in matches:
-            line.promised = quoted and quoted.delivery
+            line.promised = quoted.delivery if quoted else None
             if quoted:
                 quoted.order_line = line
         if claimed := [quoted for _line, quoted in matches if quoted]:

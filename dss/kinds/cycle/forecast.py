@@ -1,6 +1,6 @@
 """Plans the coming cycles one after another, each as the planner would get it by default."""
 
-from collections import Counter
+from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -96,7 +96,7 @@ def _not_worth_pouring(horizon: Horizon, left: list[Demand]) -> dict[int, Expect
     shop = horizon.shop
     valuer = Valuer(shop.plant, shop.calendar, horizon.first, Choices())
     values = {line.key: sum(valuer.terms(line).values()) for line in left}
-    by_alloy: dict[str, float] = Counter()
+    by_alloy: dict[str, float] = defaultdict(float)
     for line in left:
         by_alloy[line.alloy] += max(0.0, values[line.key])
     cheapest_heat = min(furnace.heat_cost for furnace in shop.furnaces)

@@ -1,6 +1,6 @@
 """Makes a cycle's plan keep the dates that were promised, and finds those that it cannot."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
@@ -104,7 +104,7 @@ def _pinned(problem: dict[str, Any], pieces: dict[str, int]) -> dict[str, Any]:
 
 
 def _capacity_left(problem: dict[str, Any], found: Reserve, held: Sequence[Demand]) -> dict[str, Any]:
-    minutes: dict[str, float] = Counter()
+    minutes: dict[str, float] = defaultdict(float)
     for line in held:
         for code, each in line.minutes.items():
             minutes[code] += each * found.held_pieces.get(line.key, 0)
