@@ -12,6 +12,7 @@ x-fornada: &fornada
     REDIS_URL: redis://redis:6379/0
     FORNADA_SECRET_KEY: ${FORNADA_SECRET_KEY:?set FORNADA_SECRET_KEY to 50 or more random characters}
     FORNADA_HOSTS: ${FORNADA_HOSTS:-}
+    FORNADA_LANGUAGE: ${FORNADA_LANGUAGE:-en}
     FORNADA_HTTPS: ${FORNADA_HTTPS:-false}
     BIND: 0.0.0.0:8000
   depends_on:

@@ -4,6 +4,7 @@ from importlib.util import find_spec
 from pathlib import Path
 
 import environ
+from django.core.exceptions import ImproperlyConfigured
 
 from dss.home import data_folder, secret_key
 from dss.translations.compiling import compiled_folder
@@ -136,8 +137,10 @@ AUTH_PASSWORD_VALIDATORS = [
     for name in ("UserAttributeSimilarity", "MinimumLength", "CommonPassword", "NumericPassword")
 ]
 
-LANGUAGE_CODE = "en"
 LANGUAGES = [("en", "English"), ("pt-br", "Português")]
+LANGUAGE_CODE = env.str("FORNADA_LANGUAGE", "").lower().replace("_", "-") or "en"
+if LANGUAGE_CODE not in dict(LANGUAGES):
+    raise ImproperlyConfigured("FORNADA_LANGUAGE must be en or pt-BR")
 LOCALE_PATHS = [compiled_folder(FORNADA_HOME)]
 TIME_ZONE = "UTC"
 USE_TZ = True

@@ -3,6 +3,8 @@
 from datetime import timedelta
 from itertools import product
 
+from django.utils.translation import gettext_lazy as _
+
 from dss.cycles import next_cycle
 from dss.demo.steel_book import ALLOYS
 from dss.demo.steel_past import Past
@@ -30,19 +32,20 @@ MOST_HEATS = {"F1": 8, "F3": 8}
 
 # code, name, stage, capacity, exchangeable, minutes per mould, minutes per kg
 OPERATIONS = [
-    ("moulding", "Moulding", "moulding", 18000, 1200, 22, 0.30),
-    ("cores", "Core making", "moulding", 7200, 600, 9, 0.11),
-    ("cutting", "Cutting", "cleaning", 6000, 400, 6, 0.12),
-    ("blasting", "Shot blasting", "cleaning", 3000, 400, 3, 0.07),
-    ("grinding", "Grinding", "finishing", 13200, 0, 18, 0.26),
-    ("heat-treatment", "Heat treatment", "finishing", 6600, 0, 2, 0.21),
+    ("moulding", _("Moulding"), "moulding", 18000, 1200, 22, 0.30),
+    ("cores", _("Core making"), "moulding", 7200, 600, 9, 0.11),
+    ("cutting", _("Cutting"), "cleaning", 6000, 400, 6, 0.12),
+    ("blasting", _("Shot blasting"), "cleaning", 3000, 400, 3, 0.07),
+    ("grinding", _("Grinding"), "finishing", 13200, 0, 18, 0.26),
+    ("heat-treatment", _("Heat treatment"), "finishing", 6600, 0, 2, 0.21),
 ]
 
 
 def create() -> Plant:
     start = last_monday() - timedelta(weeks=WEEKS_OF_PAST)
     with clock.set_to(clock.now() - timedelta(weeks=WEEKS_OF_PAST)):
-        plant = Plant(code="steel", name="Steel foundry (demo)", time_zone="America/Sao_Paulo", calendar_start=start)
+        name = str(_("Steel foundry (demo)"))
+        plant = Plant(code="steel", name=name, time_zone="America/Sao_Paulo", calendar_start=start)
         create_plant(plant, None)
         with changing(plant, None) as change:
             equip(change)
@@ -63,7 +66,7 @@ def equip(change: Change) -> None:
     finishing = Stage.objects.get(plant=plant, code="finishing")
     finishing.position += 1
     change.save(finishing)
-    change.save(Stage(plant=plant, code="cleaning", name="Cleaning", position=finishing.position - 1))
+    change.save(Stage(plant=plant, code="cleaning", name=_("Cleaning"), position=finishing.position - 1))
     stages = {stage.code: stage for stage in Stage.objects.filter(plant=plant)}
     for code, name, stage, capacity, exchange, per_mould, per_kg in OPERATIONS:
         figures = {"capacity_min": capacity, "exchange_min": exchange, "minutes_per_mould": per_mould}

@@ -2,7 +2,9 @@
 
 from datetime import timedelta
 from random import Random
-from typing import NamedTuple
+from typing import Any, NamedTuple
+
+from django.utils.translation import gettext_lazy as _
 
 from orders.calendar import Calendar
 from orders.models import Alloy, Customer, Operation, OrderLine, Part
@@ -10,7 +12,7 @@ from orders.writing import Change
 
 
 class Grade(NamedTuple):
-    name: str
+    name: Any
     family: str
     price: float
     cost: float
@@ -18,13 +20,13 @@ class Grade(NamedTuple):
 
 
 ALLOYS = {
-    "WCB": Grade("Carbon steel for valves", "carbon", 14.0, 9.0, 26),
-    "1045": Grade("Medium carbon steel", "carbon", 14.5, 9.3, 16),
-    "4140": Grade("Chromium-molybdenum steel", "low alloy", 17.5, 11.4, 16),
-    "8630": Grade("Nickel-chromium-molybdenum steel", "low alloy", 18.5, 12.4, 7),
-    "MN12": Grade("Manganese steel", "manganese", 16.5, 10.6, 15),
-    "CF8": Grade("Stainless 304", "stainless", 22.0, 15.0, 9),
-    "CF8M": Grade("Stainless 316", "stainless", 24.0, 16.5, 11),
+    "WCB": Grade(_("Carbon steel for valves"), "carbon", 14.0, 9.0, 26),
+    "1045": Grade(_("Medium carbon steel"), "carbon", 14.5, 9.3, 16),
+    "4140": Grade(_("Chromium-molybdenum steel"), "low alloy", 17.5, 11.4, 16),
+    "8630": Grade(_("Nickel-chromium-molybdenum steel"), "low alloy", 18.5, 12.4, 7),
+    "MN12": Grade(_("Manganese steel"), "manganese", 16.5, 10.6, 15),
+    "CF8": Grade(_("Stainless 304"), "stainless", 22.0, 15.0, 9),
+    "CF8M": Grade(_("Stainless 316"), "stainless", 24.0, 16.5, 11),
 }
 
 CUSTOMERS = {
@@ -43,10 +45,10 @@ CUSTOMERS = {
 }
 
 SHAPES = {
-    "carbon": ["Valve body", "Bearing housing", "Bonnet", "Flywheel", "Coupling hub", "Bracket"],
-    "low alloy": ["Gear blank", "Sprocket", "Crane wheel", "Track link", "Lever arm"],
-    "manganese": ["Crusher jaw", "Mill liner", "Hammer", "Bucket tooth", "Cone mantle"],
-    "stainless": ["Pump casing", "Impeller", "Diffuser", "Valve disc", "Wear ring"],
+    "carbon": [_("Valve body"), _("Bearing housing"), _("Bonnet"), _("Flywheel"), _("Coupling hub"), _("Bracket")],
+    "low alloy": [_("Gear blank"), _("Sprocket"), _("Crane wheel"), _("Track link"), _("Lever arm")],
+    "manganese": [_("Crusher jaw"), _("Mill liner"), _("Hammer"), _("Bucket tooth"), _("Cone mantle")],
+    "stainless": [_("Pump casing"), _("Impeller"), _("Diffuser"), _("Valve disc"), _("Wear ring")],
 }
 
 
@@ -82,7 +84,7 @@ def _part(random: Random, number: int, alloys: dict[str, Alloy], operations: lis
     part = Part(
         plant=alloys[code].plant,
         code=f"M-{number}",
-        description=random.choice(SHAPES[grade.family]),
+        description=str(random.choice(SHAPES[grade.family])),
         alloy=alloys[code],
         poured_kg=poured_kg,
         net_kg=round(poured_kg * random.uniform(0.48, 0.62), 1),

@@ -7,6 +7,7 @@ from random import Random
 from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
+from django.utils.translation import gettext_lazy as _
 
 import solvers
 from dss.choices import Choices
@@ -29,8 +30,8 @@ PAST_CYCLES = 8
 CHOICES = Choices(weights={"due_date": 4})
 SHORT_POURED = 0.03
 DEFECTS = {
-    "cleaning": ["Misrun", "Sand inclusion", "Cold shut"],
-    "finishing": ["Shrinkage porosity", "Hot tear", "Out of tolerance"],
+    "cleaning": [_("Misrun"), _("Sand inclusion"), _("Cold shut")],
+    "finishing": [_("Shrinkage porosity"), _("Hot tear"), _("Out of tolerance")],
 }
 
 
@@ -97,7 +98,7 @@ class Past:
     def inspect(self, release: Release, stage: str) -> None:
         """Each of the two inspections finds about half of what a part's scrap rate foretells."""
         entries = [
-            Scrapped(commitment.line_id, stage, bad, self.random.choice(DEFECTS[stage]))
+            Scrapped(commitment.line_id, stage, bad, str(self.random.choice(DEFECTS[stage])))
             for commitment in release.commitments.all()
             if (bad := sum(self.random.random() < commitment.facts["scrap_pct"] / 200 for _ in range(commitment.good)))
         ]
