@@ -6,6 +6,7 @@ const CONFIG = { displayModeBar: false, showSendToCloud: false, showTips: false 
 const STYLE_IDS = ["plotly.js-style-global", "9f215cf04c5486422605d13261cb87401f4e7763b6296af81e98efbc0130da53"];
 
 const plots = new Map();
+const figures = new WeakMap();
 let loading;
 
 function loadPlotly(address) {
@@ -26,15 +27,22 @@ function plotFor(chart) {
   return plot;
 }
 
+async function draw(plot, figure, width) {
+  if (figures.get(plot) === figure && plot.layout.width === width) return plot;
+  figures.set(plot, figure);
+  const { data, layout } = JSON.parse(figure);
+  return Plotly.react(plot, data, { ...layout, width }, CONFIG);
+}
+
 export async function drawCharts() {
   for (const chart of document.querySelectorAll(".chart[data-figure]")) {
     // Another call may have taken this chart while this one waited for Plotly.
     if (!chart.offsetWidth || !chart.dataset.figure) continue;
-    const { data, layout } = JSON.parse(chart.dataset.figure);
+    const { figure } = chart.dataset;
     delete chart.dataset.figure;
     if (!plots.has(chart.id)) await loadPlotly(chart.dataset.plotly);
     if (!chart.isConnected) continue;
-    Plotly.react(plotFor(chart), data, { ...layout, width: chart.clientWidth }, CONFIG).then((plot) => {
+    draw(plotFor(chart), figure, chart.clientWidth).then((plot) => {
       chart.dataset.drawn = "";
       chart.dispatchEvent(new CustomEvent("chart:drawn", { bubbles: true, detail: plot }));
     });

@@ -12,6 +12,7 @@ let timer;
 let unreachable = false;
 
 export const state = () => document.getElementById("state").dataset;
+let { subject } = state();
 const announce = (name) => document.dispatchEvent(new CustomEvent(name));
 
 // Resolves to the answer, or to null once the planner has been told why there is none.
@@ -49,7 +50,6 @@ export function keepingFocus(change) {
 }
 
 function show(html) {
-  const { subject } = state();
   keepingFocus(() => {
     for (const region of [...parse(html).children]) {
       if (markup.get(region.id) === region.outerHTML) continue;
@@ -59,7 +59,10 @@ function show(html) {
   });
   announce("bench:shown");
   drawCharts();
-  if (state().subject !== subject) announce("bench:changed");
+  // During a quick re-plan the tables wait, so as not to take time from it.
+  if (state().subject === subject || state().pace === "quick") return;
+  subject = state().subject;
+  announce("bench:changed");
 }
 
 function inTurn(task) {
