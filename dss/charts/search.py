@@ -29,7 +29,7 @@ def search_chart(run: Run) -> Figure:
         170,
         showlegend=True,
         margin={"t": 24},
-        xaxis={"range": [0, run.time_limit * 1.02], "ticksuffix": " s"},
+        xaxis={"range": [0, max([run.time_limit, *(point[0] for point in trace)]) * 1.02], "ticksuffix": " s"},
         yaxis={
             "tickformat": ",.0f",
             "nticks": 5,

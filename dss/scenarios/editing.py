@@ -106,7 +106,7 @@ def last_edit(scenario: Scenario) -> str:
 
 def request_plan(row: Scenario, user: User | None, start: dict[str, Any] | None = None, **settings: Any) -> None:
     """Only `auto` starts from the plan in hand: another method is chosen to see what it does by itself."""
-    settings = {"method": "auto", "time_limit": QUICK_SECONDS} | settings
+    settings = {"method": "auto", "time_limit": QUICK_SECONDS, **settings}
     in_hand = latest_plan(row)
     if start is None and in_hand and in_hand.cycle == row.cycle and settings["method"] == "auto":
         start = in_hand.plan

@@ -41,12 +41,12 @@ def cancel(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
 
 @bench_page(get=Ability.READ)
 def problem_file(request: HttpRequest, bench: Bench) -> HttpResponse:
-    return _download(bench, "problem", bench.request and bench.request.input.problem)
+    return _download(bench, "problem", bench.request.input.problem if bench.request else None)
 
 
 @bench_page(get=Ability.READ)
 def plan_file(request: HttpRequest, bench: Bench) -> HttpResponse:
-    return _download(bench, "plan", bench.request and bench.request.plan)
+    return _download(bench, "plan", bench.request.plan if bench.request else None)
 
 
 def _whole_page(request: HttpRequest, bench: Bench) -> HttpResponse:
