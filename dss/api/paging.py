@@ -25,6 +25,7 @@ class Paging(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+    order: tuple[Any, ...] = ()
     links: dict[str, str | None] | None = None
 
     def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any] | None:
@@ -55,7 +56,8 @@ class Paging(PageNumberPagination):
         return Response({"count": self.count, **self.links, "results": data})
 
     def _beyond(self, queryset: QuerySet[Any], side: str, mark: str) -> QuerySet[Any]:
-        condition, ties = Q(), {}
+        condition = Q()
+        ties: dict[str, str] = {}
         try:
             for column, value in zip(self.order, mark.split("_"), strict=True):
                 name = column.lstrip("-")

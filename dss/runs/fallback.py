@@ -14,5 +14,6 @@ def solve_or_fall_back(problem: Problem, fallback: dict[str, Any] | None, **sett
     result = solvers.solve(problem, **settings)
     if result.plan.status != "unknown" or fallback is None:
         return result
-    seconds = min(settings["time_limit"], LONGEST_SECOND_TRY)
-    return solvers.solve(problem, **settings | {"time_limit": seconds, "warm_start": solvers.read_plan(fallback)})
+    settings["time_limit"] = min(settings["time_limit"], LONGEST_SECOND_TRY)
+    settings["warm_start"] = solvers.read_plan(fallback)
+    return solvers.solve(problem, **settings)

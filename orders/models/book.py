@@ -111,7 +111,7 @@ class OrderLine(PlantRecord, Casting):
     in_progress = count(_("in progress"), default=0, editable=False)
     erp_delivered = count(_("delivered by the ERP's count"), default=0, editable=False)
 
-    objects = OrderLineQuerySet.as_manager()  # type: ignore[assignment]
+    objects = OrderLineQuerySet.as_manager()  # type: ignore[misc]
 
     class Meta:
         ordering = ["pk"]
