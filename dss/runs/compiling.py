@@ -5,6 +5,8 @@ import signal
 import subprocess
 import sys
 from collections.abc import Callable
+from contextlib import suppress
+from pathlib import Path
 
 from solvers.registry import METHODS
 from solvers.solving import prepare
@@ -29,8 +31,19 @@ def _prepare_all(kinds: list[str], parent: int | None = None) -> None:
             prepare(kind, method)
 
 
+def _compile_in_turn(kinds: list[str]) -> None:
+    """At low priority, and after any other worker of this install, whose results it then only has to load."""
+    parent = os.getppid()
+    with Path(__file__).open() as turn:
+        if sys.platform != "win32":
+            import fcntl
+
+            os.nice(10)
+            with suppress(OSError):  # Some network file systems have no locks.
+                fcntl.flock(turn, fcntl.LOCK_EX)
+        _prepare_all(kinds, parent)
+
+
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    if hasattr(os, "nice"):
-        os.nice(10)
-    _prepare_all(sys.argv[1:] or list(METHODS), os.getppid())
+    _compile_in_turn(sys.argv[1:] or list(METHODS))
