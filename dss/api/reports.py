@@ -47,7 +47,7 @@ class MeasureSerializer(serializers.Serializer):
 
 
 class ReportLoadSerializer(serializers.Serializer):
-    name = serializers.CharField()
+    name = serializers.CharField(allow_blank=True, help_text="Empty where the plant has only one of its `unit`.")
     unit = serializers.CharField()
     used = serializers.FloatField()
     capacity = serializers.FloatField()

@@ -59,7 +59,7 @@ def released_band(axis: str, start: float, end: float) -> dict[str, Any]:
 
 
 def rules(places: Iterable[float]) -> list[dict[str, Any]]:
-    line = {"type": "line", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": GREY, "width": 1}}
+    line = {"type": "line", "layer": "below", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": GREY, "width": 1}}
     return [line | {"x0": place, "x1": place} for place in places]
 
 

@@ -56,7 +56,7 @@ class LineFacts(TypedDict):
     revenue: float
     margin: float
     estimated: list[str]
-    # Why the line is not in the problem at all: "hold", "pattern" or "too_heavy".
+    # Why the line is not in the problem at all: "hold", "pattern", "too_heavy", or a word of the kind's own.
     waits: str | None
     # Cycles to spare before it is late; below 0, even this cycle delivers it late.
     slack: int

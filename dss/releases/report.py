@@ -83,6 +83,7 @@ class Report:
         require_standing(release)
         self.release, self.plant = release, release.plant
         self.kind = job(self.plant, "report")
+        self.maximises = job(self.plant, "view").Plan.maximises
         self.appraised = release.appraisal is not None
         self.baseline: Any = (release.appraisal or {}).get("baseline")
         self.objective, self.gap = release.run.objective, release.run.gap

@@ -11,6 +11,7 @@ from dss.delivery.warnings import promise_warnings
 from dss.scenarios.viewing import PlanView
 
 NAMES_SHOWN = 5
+NO_EQUIPMENT = ("no_rate", "no_route", "no_tool", "other_alloy")
 
 
 def promises(plan: PlanView) -> list[str]:
@@ -37,7 +38,12 @@ def too_heavy(plan: PlanView) -> Iterator[str]:
         ) % {"names": _few(keys)}
 
 
-SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities, idle_pins, too_heavy]
+def unmakeable(plan: PlanView) -> Iterator[str]:
+    if keys := [key for key, line in plan.lines.items() if line["waits"] in NO_EQUIPMENT]:
+        yield _("Left out, because no machine can make them: %(names)s.") % {"names": _few(keys)}
+
+
+SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities, idle_pins, too_heavy, unmakeable]
 
 
 def warnings_for(plan: PlanView) -> list[str]:

@@ -9,12 +9,12 @@ import solvers
 from dss.choices import Choices
 from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
 from dss.kinds import Snapshot
-from dss.kinds.cycle.demand import Demand, held_demand, open_demand
 from dss.kinds.cycle.horizon import Horizon
 from dss.kinds.cycle.problem import assemble
 from dss.kinds.cycle.promises import left_after
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.values import Valuer
+from dss.kinds.demand import Demand, held_demand, open_demand
 from dss.runs.fallback import solve_or_fall_back
 from orders.models import Plant
 from solvers.cycle.booking.commitments import book_in_turn, book_promises

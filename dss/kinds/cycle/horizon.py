@@ -4,8 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 
 from dss.choices import Capacities
-from dss.kinds.cycle.demand import Demand, why_waiting
 from dss.kinds.cycle.shop import Shop
+from dss.kinds.demand import Demand, why_waiting
 from solvers.cycle.booking.jobs import Job, Limit
 from solvers.cycle.problem import Item, Problem
 from solvers.errors import Message

@@ -7,10 +7,10 @@ from django.utils.translation import gettext as _
 
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
-from dss.kinds.cycle.demand import Demand, held_demand, open_demand, why_waiting
 from dss.kinds.cycle.promises import keep_promises
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.values import TERMS, Valuer
+from dss.kinds.demand import Demand, held_demand, open_demand, why_waiting
 from orders.errors import ConflictError
 from orders.models import Plant
 

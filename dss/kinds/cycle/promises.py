@@ -7,9 +7,9 @@ from typing import Any
 
 from dss.delivery.answers import Missed
 from dss.kinds import Snapshot
-from dss.kinds.cycle.demand import Demand, castings_covered, held_demand, open_demand
 from dss.kinds.cycle.horizon import Horizon
 from dss.kinds.cycle.shop import Shop
+from dss.kinds.demand import Demand, castings_covered, held_demand, open_demand
 from dss.models import Run
 from orders.models import OrderLine
 from solvers.cycle.booking.commitments import book_in_turn, book_promises

@@ -6,9 +6,9 @@ from math import comb, sqrt
 from statistics import NormalDist
 
 from dss.delivery.answers import Answer
-from dss.kinds.cycle.demand import Demand, demand_of, held_demand, open_demand
 from dss.kinds.cycle.horizon import Horizon
 from dss.kinds.cycle.shop import Shop
+from dss.kinds.demand import Demand, demand_of, held_demand, open_demand
 from orders.models import OrderLine, Plant, Stage
 from solvers.cycle.booking.diary import HORIZON
 from solvers.cycle.booking.jobs import HEATS

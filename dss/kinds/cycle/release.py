@@ -9,8 +9,8 @@ from django.utils.translation import gettext as _
 from dss.choices import Capacities
 from dss.kinds import LineFacts
 from dss.kinds.cycle import last_alloys
-from dss.kinds.cycle.demand import castings_covered
 from dss.kinds.cycle.shop import Shop
+from dss.kinds.demand import castings_covered
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
 from orders import bulk
 from orders.models import Alloy, AlloyPair, Furnace, Part, Stage

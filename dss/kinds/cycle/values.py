@@ -5,7 +5,7 @@ from collections import defaultdict
 from django.utils.translation import gettext_lazy as _
 
 from dss.choices import Adjustment, Choices
-from dss.kinds.cycle.demand import Demand
+from dss.kinds.demand import Demand
 from orders.calendar import Calendar
 from orders.models import Plant
 

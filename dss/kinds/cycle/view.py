@@ -14,10 +14,10 @@ from dss.charts.overlap import overlap_gantt
 from dss.choices import Capacities, Choices
 from dss.kinds import LineFacts
 from dss.kinds.cycle.causes import Causes
-from dss.kinds.cycle.demand import open_demand
 from dss.kinds.cycle.figures import Heat, figures
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.values import TERMS, Valuer
+from dss.kinds.demand import open_demand
 from dss.models import Run
 from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
 from orders.calendar import Calendar

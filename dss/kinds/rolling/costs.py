@@ -4,7 +4,7 @@ from collections import defaultdict
 from statistics import fmean
 
 from dss.choices import Choices
-from dss.kinds.cycle.demand import Demand
+from dss.kinds.demand import Demand
 from dss.kinds.rolling.items import Item, due_day
 from dss.kinds.rolling.shop import Shop
 

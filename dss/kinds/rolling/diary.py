@@ -8,7 +8,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from dss.kinds import job
-from dss.kinds.cycle.demand import Demand
+from dss.kinds.demand import Demand
 from dss.kinds.rolling.items import Item, StockKey, due_day, gather
 from dss.kinds.rolling.periods import Period, due_period
 from dss.kinds.rolling.shop import Shop

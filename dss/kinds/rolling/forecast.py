@@ -7,7 +7,7 @@ from dataclasses import replace
 import solvers
 from dss.choices import Choices
 from dss.delivery.answers import CycleLoad, Expectation, Forecast
-from dss.kinds.cycle.demand import held_demand, open_demand
+from dss.kinds.demand import held_demand, open_demand
 from dss.kinds.rolling.causes import NO_ROOM, WAITS
 from dss.kinds.rolling.diary import Booker
 from dss.kinds.rolling.problem import Horizon

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from dss.kinds.cycle.demand import Demand, castings_covered, moulds_for
+from dss.kinds.demand import Demand, castings_covered, moulds_for
 
 # The codes of a part and of an alloy. Stock is counted for each such pair.
 StockKey = tuple[str, str]

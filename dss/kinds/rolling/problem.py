@@ -11,7 +11,7 @@ from django.utils.translation import gettext_lazy
 
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
-from dss.kinds.cycle.demand import Demand, held_demand, open_demand
+from dss.kinds.demand import Demand, held_demand, open_demand
 from dss.kinds.rolling.costs import PIN_FACTOR, Costs
 from dss.kinds.rolling.items import Item, StockKey, due_day, gather
 from dss.kinds.rolling.periods import due_period

@@ -6,7 +6,7 @@ from dataclasses import replace
 from datetime import date
 
 from dss.delivery.answers import Answer
-from dss.kinds.cycle.demand import Demand, demand_of, held_demand, open_demand
+from dss.kinds.demand import Demand, demand_of, held_demand, open_demand
 from dss.kinds.rolling.causes import WAITS
 from dss.kinds.rolling.diary import Booker, Job, Slot
 from dss.kinds.rolling.items import Item, due_day, gather

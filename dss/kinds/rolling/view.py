@@ -12,7 +12,7 @@ from dss.charts.base import Figure
 from dss.charts.stock import stock_chart
 from dss.choices import Choices
 from dss.kinds import LineFacts
-from dss.kinds.cycle.demand import open_demand
+from dss.kinds.demand import open_demand
 from dss.kinds.rolling.causes import WAITS
 from dss.kinds.rolling.costs import Costs
 from dss.kinds.rolling.report import UNITS

@@ -4,8 +4,8 @@ import pytest
 
 import solvers
 from dss.choices import Choices
-from dss.kinds.cycle.demand import moulds_for
 from dss.kinds.cycle.problem import build
+from dss.kinds.demand import moulds_for
 from orders.calendar import Calendar
 from orders.editing import save_row
 from orders.errors import ConflictError

@@ -8,10 +8,11 @@ from dss.choices import Choices
 from dss.kinds import job
 from dss.releases.releasing import release_run
 from dss.scenarios.viewing import view_of
+from dss.scenarios.warnings import warnings_for
 from dss.sentences import say
 from dss.staleness import changes_under
 from orders.errors import ConflictError
-from orders.models import CastingMachine, MachineHours, PartCost, SpecialDay
+from orders.models import CastingMachine, MachineHours, MouldingMachine, MouldingRate, PartCost, SpecialDay, ToolSet
 from tests.support.cycles import edit
 from tests.support.rolling import MONDAY, add, order, part, planned
 
@@ -94,3 +95,16 @@ def test_an_overloaded_plant_lets_the_cheaper_part_be_late(shop):
     plan = view_of(planned(shop))
     assert (plan.late, plan.shares["CHEAP/1"]) == ({"CHEAP/1"}, 1)
     assert min(plan.stock()["data"][-1]["y"]) == -60
+
+
+def test_a_part_that_cannot_be_made_is_served_from_stock_and_then_named(shop):
+    if shop.kind == "shift":
+        add(shop, MouldingRate(part=part(shop), machine=MouldingMachine.objects.get(), moulds_per_hour=0))
+    elif shop.kind == "diecast":
+        add(shop, ToolSet(part=part(shop), tools=0))
+    edit(part(shop), stock=10)
+    order(shop, "A", 10, week=1, poured_kg=500)
+    order(shop, "B", 10, week=2, poured_kg=500)
+    plan = view_of(planned(shop))
+    assert (plan.shares, plan.late) == ({"A/1": 1}, {"B/1"})
+    assert "B/1" in warnings_for(plan)[0]

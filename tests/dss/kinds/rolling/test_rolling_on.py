@@ -106,7 +106,7 @@ def test_the_report_has_real_money_and_finds_the_bottleneck(shop, lines):
     report = Report(release)
     actual = {key: report.by_key[key].actual for key in ("revenue", "margin", "tonnes", "stock", "on_time")}
     assert actual == {"revenue": 4000, "margin": 1600, "tonnes": 0.7, "stock": 30, "on_time": 1}
-    assert report.bottleneck["name"] == {"daily": "Melting", "shift": "Furnace", "diecast": "M1"}[shop.kind]
+    assert report.bottleneck["label"] == {"daily": "Melting", "shift": "Furnace", "diecast": "M1"}[shop.kind]
 
 
 @pytest.mark.parametrize("shop", ["diecast"], indirect=True)
