@@ -1,19 +1,34 @@
 """The demo's automated foundry: vehicle castings on three moulding machines, in two shifts."""
 
+from django.utils.translation import gettext_lazy as _
+
 from dss.demo.repeat_book import Book, add_alloys, new_plant
 from orders.models import AlloySetup, MeltShop, MouldingMachine, MouldingRate, PartCost, Plant, Shift
 from orders.writing import changing
 
 GRADES = [
-    ("GJL200", "Grey iron for drums and housings", 6.2, 4.3),
-    ("GJL250", "Grey iron for discs", 6.6, 4.5),
-    ("GJS400", "Ductile iron, ferritic", 7.9, 5.4),
-    ("GJS600", "Ductile iron, pearlitic", 8.4, 5.7),
+    ("GJL200", _("Grey iron for drums and housings"), 6.2, 4.3),
+    ("GJL250", _("Grey iron for discs"), 6.6, 4.5),
+    ("GJS400", _("Ductile iron, ferritic"), 7.9, 5.4),
+    ("GJS600", _("Ductile iron, pearlitic"), 8.4, 5.7),
 ]
 SETUP_COSTS = [1800, 1800, 3200, 3600]
 # code, name, moulds per hour
-MACHINES = [("M1", "Vertical flaskless line", 40), ("M2", "Horizontal flask line", 28), ("M3", "Jolt-squeeze pair", 16)]
-NAMES = ["Brake drum", "Brake disc", "Steering knuckle", "Crankshaft", "Clutch housing", "Flywheel", "Hub", "Bracket"]
+MACHINES = [
+    ("M1", _("Vertical flaskless line"), 40),
+    ("M2", _("Horizontal flask line"), 28),
+    ("M3", _("Jolt-squeeze pair"), 16),
+]
+NAMES = [
+    _("Brake drum"),
+    _("Brake disc"),
+    _("Steering knuckle"),
+    _("Crankshaft"),
+    _("Clutch housing"),
+    _("Flywheel"),
+    _("Hub"),
+    _("Bracket"),
+]
 CUSTOMERS = ["Atlas Axles", "Norte Brakes", "Pampa Tractors", "Vale Trucks"]
 PARTS = 20
 MELT_KG_PER_HOUR = 3000
@@ -22,7 +37,7 @@ KG_PER_CALL_OFF = 8200
 
 
 def create() -> Plant:
-    plant = new_plant("auto", "Automated foundry (demo)", kind=Plant.Kind.SHIFT, holding_pct=2)
+    plant = new_plant("auto", _("Automated foundry (demo)"), kind=Plant.Kind.SHIFT, holding_pct=2)
     with changing(plant, None) as change:
         alloys = add_alloys(change, GRADES)
         change.save(MeltShop(plant=plant, code="F1", melt_kg_per_hour=MELT_KG_PER_HOUR, last_alloy=alloys[1]))
@@ -34,7 +49,10 @@ def create() -> Plant:
             ]
         )
         machines = change.create_all(
-            [MouldingMachine(plant=plant, code=code, name=name, moulds_per_hour=rate) for code, name, rate in MACHINES]
+            [
+                MouldingMachine(plant=plant, code=code, name=str(name), moulds_per_hour=rate)
+                for code, name, rate in MACHINES
+            ]
         )
         book = Book(change, 5, CUSTOMERS, "AU")
         draw, parts = book.random, []

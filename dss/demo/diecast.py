@@ -1,18 +1,28 @@
 """The demo's die-casting plant: four machines, and ten weeks of call-offs, some with room to sell more."""
 
+from django.utils.translation import gettext_lazy as _
+
 from dss.cycles import next_cycle
 from dss.demo.repeat_book import Book, add_alloys, new_plant
 from orders.models import CastingMachine, MachineHours, Part, PartCost, Plant, Route, SetupCrew, ToolSet
 from orders.writing import changing
 
 GRADES = [
-    ("A380", "Aluminium-silicon-copper", 31.0, 22.0),
-    ("A413", "Aluminium-silicon, pressure tight", 34.0, 24.0),
-    ("A360", "Aluminium-silicon-magnesium", 37.0, 26.0),
+    ("A380", _("Aluminium-silicon-copper"), 31.0, 22.0),
+    ("A413", _("Aluminium-silicon, pressure tight"), 34.0, 24.0),
+    ("A360", _("Aluminium-silicon-magnesium"), 37.0, 26.0),
 ]
 # code, locking force in tonnes, kg in a shot, shots per hour
 MACHINES = [("DC1", 280, 1.0, 90), ("DC2", 400, 1.8, 70), ("DC3", 560, 2.8, 55), ("DC4", 800, 4.2, 42)]
-NAMES = ["Motor end shield", "Lamp housing", "Oil pan", "Valve body", "Heat sink", "Gear cover", "Pump bracket"]
+NAMES = [
+    _("Motor end shield"),
+    _("Lamp housing"),
+    _("Oil pan"),
+    _("Valve body"),
+    _("Heat sink"),
+    _("Gear cover"),
+    _("Pump bracket"),
+]
 CUSTOMERS = ["Brisa Appliances", "Farol Lighting", "Prado Motors", "Rota Motorcycles"]
 PARTS, WEEKS, HOURS = 12, 10, 110
 # Of one machine, in a week.
@@ -21,7 +31,7 @@ HOURS_PER_PART = 24
 
 def create() -> Plant:
     # Its weeks run from Saturday, so that each delivers on a Friday.
-    plant = new_plant("diecast", "Die casting (demo)", starts_days_early=2, kind=Plant.Kind.DIECAST, holding_pct=1.5)
+    plant = new_plant("diecast", _("Die casting (demo)"), starts_days_early=2, kind=Plant.Kind.DIECAST, holding_pct=1.5)
     with changing(plant, None) as change:
         alloys, book = add_alloys(change, GRADES), Book(change, 3, CUSTOMERS, "DC")
         draw, parts, weekly = book.random, [], []
@@ -39,16 +49,28 @@ def create() -> Plant:
         change.create_all(parts)
         machines = change.create_all(
             [
-                CastingMachine(plant=plant, code=code, name=f"{tonnes} t cold chamber", hours=HOURS, mounted=part)
+                CastingMachine(
+                    plant=plant,
+                    code=code,
+                    name=_("%(tonnes)d t cold chamber") % {"tonnes": tonnes},
+                    hours=HOURS,
+                    mounted=part,
+                )
                 for (code, tonnes, _kg, _pace), part in zip(MACHINES, parts, strict=False)
             ]
         )
         change.create_all([route for number, part in enumerate(parts) for route in _routes(part, number % 4, machines)])
-        change.save(SetupCrew(plant=plant, code="Toolroom", hours=40))
+        change.save(SetupCrew(plant=plant, code=str(_("Toolroom")), hours=40))
         change.save(PartCost(plant=plant, part=parts[3], holding_cost=2))
         change.save(ToolSet(plant=plant, part=parts[0], tools=2))
         change.save(
-            MachineHours(plant=plant, cycle=next_cycle(plant) + 2, machine=machines[2], hours=60, note="Service")
+            MachineHours(
+                plant=plant,
+                cycle=next_cycle(plant) + 2,
+                machine=machines[2],
+                hours=60,
+                note=str(_("Planned maintenance")),
+            )
         )
         for week in range(WEEKS):
             for number, part in enumerate(parts):

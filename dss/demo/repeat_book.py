@@ -16,16 +16,16 @@ from orders.writing import Change
 WEEKS_OF_PAST = 12
 
 
-def new_plant(code: str, name: str, *, starts_days_early: int = 0, **settings: Any) -> Plant:
+def new_plant(code: str, name: Any, *, starts_days_early: int = 0, **settings: Any) -> Plant:
     start = last_monday() - timedelta(weeks=WEEKS_OF_PAST, days=starts_days_early)
-    plant = Plant(code=code, name=name, time_zone="America/Sao_Paulo", calendar_start=start, **settings)
+    plant = Plant(code=code, name=str(name), time_zone="America/Sao_Paulo", calendar_start=start, **settings)
     return create_plant(plant, None)
 
 
-def add_alloys(change: Change, grades: Sequence[tuple[str, str, float, float]]) -> list[Alloy]:
+def add_alloys(change: Change, grades: Sequence[tuple[str, Any, float, float]]) -> list[Alloy]:
     """Each grade is a code, a name, and a price and a cost per kg poured."""
     alloys = [
-        Alloy(plant=change.plant, code=code, name=name, price_per_kg=price, cost_per_kg=cost)
+        Alloy(plant=change.plant, code=code, name=str(name), price_per_kg=price, cost_per_kg=cost)
         for code, name, price, cost in grades
     ]
     for alloy in alloys:
@@ -43,10 +43,10 @@ class Book:
         self.prefix = order_prefix
         self.orders: dict[tuple[int, date], list[OrderLine]] = {}
 
-    def part(self, code: str, description: str, alloy: Alloy, poured_kg: float, **figures: Any) -> Part:
+    def part(self, code: str, description: Any, alloy: Alloy, poured_kg: float, **figures: Any) -> Part:
         price = round(poured_kg * alloy.price_per_kg * self.random.uniform(0.92, 1.2), 2)
         figures |= {"poured_kg": poured_kg, "unit_price": price, "unit_cost": round(poured_kg * alloy.cost_per_kg, 2)}
-        return Part(plant=self.plant, code=code, description=description, alloy=alloy, **figures)
+        return Part(plant=self.plant, code=code, description=str(description), alloy=alloy, **figures)
 
     def call_off(self, part: Part, quantity: int, days: int, **terms: Any) -> None:
         """Due this many days after the next cycle starts."""

@@ -66,11 +66,13 @@ def equip(change: Change) -> None:
     finishing = Stage.objects.get(plant=plant, code="finishing")
     finishing.position += 1
     change.save(finishing)
-    change.save(Stage(plant=plant, code="cleaning", name=_("Cleaning"), position=finishing.position - 1))
+    change.save(Stage(plant=plant, code="cleaning", name=str(_("Cleaning")), position=finishing.position - 1))
     stages = {stage.code: stage for stage in Stage.objects.filter(plant=plant)}
     for code, name, stage, capacity, exchange, per_mould, per_kg in OPERATIONS:
         figures = {"capacity_min": capacity, "exchange_min": exchange, "minutes_per_mould": per_mould}
-        change.save(Operation(plant=plant, code=code, name=name, stage=stages[stage], minutes_per_kg=per_kg, **figures))
+        change.save(
+            Operation(plant=plant, code=code, name=str(name), stage=stages[stage], minutes_per_kg=per_kg, **figures)
+        )
 
 
 def _alloys(change: Change) -> dict[str, Alloy]:
