@@ -45,6 +45,10 @@ def day(value: date | str | None) -> str:
     return _day(value, "d MMM y", "dd/MM/y")
 
 
+def long_day(value: date | str | None) -> str:
+    return _day(value, "d MMMM y", "d 'de' MMMM 'de' y")
+
+
 def short_day(value: date | str | None) -> str:
     return _day(value, "d MMM", "dd/MM")
 

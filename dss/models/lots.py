@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import F, Q
 
 from dss.models.releases import Release
+from orders import formats
 from orders.models import Alloy, Part
 
 
@@ -36,7 +37,7 @@ class Lot(models.Model):
         ]
 
     def __str__(self) -> str:
-        return " ".join(filter(None, (self.day.isoformat(), self.shift, f"{self.place}-{self.turn}", self.part.code)))
+        return " ".join(filter(None, (formats.day(self.day), self.shift, f"{self.place}-{self.turn}", self.part.code)))
 
     @property
     def yields(self) -> int:

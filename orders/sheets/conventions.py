@@ -9,9 +9,9 @@ from collections.abc import Callable, Collection, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
-from django.utils.formats import date_format
 from django.utils.translation import gettext as _
 
+from orders.formats import long_day
 from orders.sheets import dates, hints, numbers
 from orders.sheets.cells import Cell, Row, as_text, excerpt
 from orders.sheets.columns import NUMERIC, Kind
@@ -131,5 +131,5 @@ def _date_question(doubt: Example) -> Question:
         DATES,
         _("The date “%(text)s” (row %(row)d) is ambiguous: nothing in the file shows whether day or month comes first.")
         % {"text": excerpt(doubt.text), "row": doubt.row},
-        {order: label % {"date": date_format(found[order], "j F Y")} for order, label in labels.items()},
+        {order: label % {"date": long_day(found[order])} for order, label in labels.items()},
     )

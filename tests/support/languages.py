@@ -19,6 +19,7 @@ SPOKEN_IN_CHARTS = {"hovertext", "name", "text", "ticktext"}
 LINKS = {"href", "hx-get", "data-sheet"}
 # The same in both languages.
 NEUTRAL = {"fornada", "kg", "min", "br", "csv", "xlsx", "english", "sqlite", "postgresql", "redis", "gb", "ctrl"}
+WEEKDAYS = {"dom", "seg", "ter", "qua", "qui", "sex"}
 WORD = re.compile(r"[A-Za-z]{2,}")
 # A decimal point, or a date with its year first.
 ENGLISH_FIGURE = re.compile(r"(?<![\w.])\d+\.\d{1,2}(?![\w.])|\b\d{4}-\d\d-\d\d\b")
@@ -118,4 +119,4 @@ def english_in(pages, also=()):
 
 
 def is_english(text):
-    return bool({word.lower() for word in WORD.findall(text)} - NEUTRAL or ENGLISH_FIGURE.search(text))
+    return bool({word.lower() for word in WORD.findall(text)} - NEUTRAL - WEEKDAYS or ENGLISH_FIGURE.search(text))

@@ -7,15 +7,16 @@ from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
 from dss.delivery.quotes import give_quote
-from dss.models import Release, Run
+from dss.models import Release
 from dss.releases.releasing import release_run
-from dss.runs.solving import solve_here
 from dss.scenarios.shelf import main_scenario
 from orders.models.plant import time_zones
 from orders.sheets.order_book import ORDER_BOOK
 from solvers.registry import METHODS
 from tests.support.languages import Page, crawl, english_in
 from tests.support.plants import add_line, client_as
+from tests.support.rolling import order
+from tests.support.scenarios import work_off
 
 pytestmark = pytest.mark.usefixtures("blotted")
 
@@ -25,14 +26,9 @@ FAULTY_BOOK = BOOK + "N2;1;P9;WBC;x;-1;03/04\n"
 FROM_THE_FILES = [*re.findall(r"[^;\n]{2,}", FAULTY_BOOK), *(f"({column.key})" for column in ORDER_BOOK.columns)]
 
 
-def work_off():
-    for run in Run.objects.filter(status="queued").order_by("pk"):
-        solve_here(run)
-
-
 def plan(client, plant, method):
     address = reverse("bench-plan", args=[plant.code, main_scenario(plant).pk])
-    client.post(address, {"method": method, "time_limit": 0.1})
+    client.post(address, {"method": method, "time_limit": 60})
     work_off()
     return main_scenario(plant).run
 
@@ -53,14 +49,18 @@ def pages_of(plant, method):
     add_line(plant, "7", part="P", quantity=3, poured_kg=10, due=plant.today())
     give_quote(plant, None, [{"part": "P", "quantity": 2, "poured_kg": 10}])
     plan(client, plant, method)
+    client.post(f"{home}outlook/")
     bench = f"{home}plan/scenarios/{main_scenario(plant).pk}/"
+    client.post(f"{bench}bottlenecks/")
+    work_off()
     previews = [upload(client, plant, book) for book in (BOOK, FAULTY_BOOK)]
     later = crawl(client, home, f"{home}plan/", f"{bench}lines/?show=all", *previews)
     return {f"{address} (poured)": page for address, page in pages.items()} | later
 
 
-def assert_portuguese(pages, *also):
-    english = english_in(pages, [*time_zones(), *also])
+def assert_portuguese(pages):
+    methods = [name for names in METHODS.values() for name in names]
+    english = english_in(pages, [*time_zones(), *methods, *FROM_THE_FILES])
     assert not english, "\n".join(f"{address}: {text}" for text, address in english.items())
     assert [
         number for page in pages.values() for number in page.numbers if not re.fullmatch(r"[-+\d.e]+", number)
@@ -85,4 +85,14 @@ def test_the_pages_of_a_jobbing_foundry(plant):
     add_line(plant, "4", status="hold")
     pages = pages_of(plant, "greedy")
     assert {"papers", "heat", "quotes", "history", "furnaces"} <= {part for path in pages for part in path.split("/")}
-    assert_portuguese(pages, *METHODS["cycle"], *FROM_THE_FILES)
+    assert_portuguese(pages)
+
+
+def test_the_pages_of_the_other_kinds(shop):
+    order(shop, "1", 40, week=1)
+    order(shop, "2", 130, week=2)
+    order(shop, "3", 5, week=2, part="Q")
+    order(shop, "4", 5, week=9, part="Q")
+    pages = pages_of(shop, "auto")
+    assert {"papers", "lines", "quotes", "history"} <= {part for path in pages for part in path.split("/")}
+    assert_portuguese(pages)

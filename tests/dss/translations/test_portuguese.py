@@ -61,7 +61,7 @@ def test_zero_is_plural(portuguese):
 def test_figures_and_dates(portuguese):
     assert (formats.number(1234.5, 1), formats.percent(0.006, 1)) == ("1.234,5", "0,6%")
     assert (formats.money(1234, "BRL"), formats.money(2.5, "USD")) == ("R$\u00a01.234", "US$\u00a02,50")
-    assert formats.day(date(2027, 3, 4)) == "04/03/2027"
+    assert (formats.day(date(2027, 3, 4)), formats.long_day("2027-03-04")) == ("04/03/2027", "4 de março de 2027")
     with timezone.override("America/Sao_Paulo"):
         assert formats.moment(datetime(2027, 3, 4, 1, 30, tzinfo=UTC)) == "03/03/2027 22:30"
     assert figure([])["layout"]["separators"] == ",."
