@@ -1,5 +1,7 @@
 """The demo's automated foundry: vehicle castings on three moulding machines, in two shifts."""
 
+from typing import Any
+
 from django.utils.translation import gettext_lazy as _
 
 from dss.demo.repeat_book import Book, add_alloys, new_plant
@@ -32,12 +34,14 @@ NAMES = [
 CUSTOMERS = ["Atlas Axles", "Norte Brakes", "Pampa Tractors", "Vale Trucks"]
 PARTS = 20
 MELT_KG_PER_HOUR = 3000
-WORKING_DAYS = [day for day in range(28) if day % 7 < 5]
+# It releases three days at a time, and plans three more.
+SETTINGS: dict[str, Any] = {"period_days": 3, "horizon_days": 6, "holding_pct": 1, "late_penalty_pct": 5}
+DAYS_OF_ORDERS = 28
 KG_PER_CALL_OFF = 8200
 
 
 def create() -> Plant:
-    plant = new_plant("auto", _("Automated foundry (demo)"), kind=Plant.Kind.SHIFT, holding_pct=2)
+    plant = new_plant("auto", _("Automated foundry (demo)"), kind=Plant.Kind.SHIFT, **SETTINGS)
     with changing(plant, None) as change:
         alloys = add_alloys(change, GRADES)
         change.save(MeltShop(plant=plant, code="F1", melt_kg_per_hour=MELT_KG_PER_HOUR, last_alloy=alloys[1]))
@@ -59,7 +63,7 @@ def create() -> Plant:
         for number in range(PARTS):
             cavities = draw.choice([2, 2, 4, 6])
             kg = round(draw.uniform(32, 56) / cavities, 1)
-            stock = int(draw.choice([0, 0.5, 1.1]) * KG_PER_CALL_OFF / kg / 10) * 10
+            stock = int(draw.choice([0, 0.4, 0.8]) * KG_PER_CALL_OFF / kg / 10) * 10
             figures = {"pieces_per_mould": cavities, "scrap_pct": draw.choice([2, 3, 4]), "stock": stock}
             parts.append(book.part(f"V{301 + number}", NAMES[number % len(NAMES)], alloys[number % 4], kg, **figures))
         change.create_all(parts)
@@ -73,8 +77,8 @@ def create() -> Plant:
             ]
         )
         change.save(PartCost(plant=plant, part=parts[1], late_cost=25))
-        for day in WORKING_DAYS:
-            for part in draw.sample(parts, 3 if day == 0 else 5):
+        for index, day in enumerate(book.working_days(DAYS_OF_ORDERS)):
+            for part in draw.sample(parts, 5 if index else 3):
                 book.call_off(part, round(KG_PER_CALL_OFF * draw.uniform(0.6, 1.4) / part.poured_kg / 20) * 20, day)
         book.store()
     return plant

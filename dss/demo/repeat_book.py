@@ -48,6 +48,10 @@ class Book:
         figures |= {"poured_kg": poured_kg, "unit_price": price, "unit_cost": round(poured_kg * alloy.cost_per_kg, 2)}
         return Part(plant=self.plant, code=code, description=str(description), alloy=alloy, **figures)
 
+    def working_days(self, days: int) -> list[int]:
+        """Counted from the start of the next cycle."""
+        return [day for day in range(days) if (self.first_day.weekday() + day) % 7 < 5]
+
     def call_off(self, part: Part, quantity: int, days: int, **terms: Any) -> None:
         """Due this many days after the next cycle starts."""
         customer, due = self.customers[sum(part.code.encode()) % len(self.customers)], self.first_day + timedelta(days)

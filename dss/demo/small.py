@@ -29,7 +29,7 @@ NAMES = [
 ]
 CUSTOMERS = ["Aurora Pumps", "Campo Farm Machinery", "Delta Conveyors", "Litoral Waterworks", "Serra Crushers"]
 PARTS = 30
-WORKING_DAYS = [day for day in range(28) if day % 7 < 5]
+DAYS_OF_ORDERS = 28
 KG_DUE_IN_A_DAY = 2000
 
 
@@ -60,7 +60,7 @@ def create() -> Plant:
         change.save(PartCost(plant=plant, part=parts[2], late_cost=60))
         change.save(OtherStock(plant=plant, part=parts[0], alloy=alloys[1], stock=8))
         change.save(SpecialDay(plant=plant, day=book.first_day + timedelta(days=9), hours=4, note=str(_("Relining"))))
-        for day in [-3, *WORKING_DAYS]:
+        for day in [-3, *book.working_days(DAYS_OF_ORDERS)]:
             for part in draw.sample(parts, 2 if day < 0 else 6):
                 book.call_off(part, max(1, round(KG_DUE_IN_A_DAY / 6 * draw.uniform(0.4, 1.5) / part.poured_kg)), day)
         book.store()

@@ -7,6 +7,7 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from dss.kinds import LineFacts
 from dss.models import QuoteLine
 from orders.models import Operation, OrderLine, Plant
 from orders.models.book import line_key, metal_kg
@@ -54,6 +55,24 @@ class Demand:
     @property
     def margin(self) -> float:
         return self.castings * (self.unit_price - self.unit_cost)
+
+    def facts(self, waits: str | None, slack: int, terms: dict[str, float]) -> LineFacts:
+        return {
+            "id": self.id,
+            "key": self.key,
+            "customer": self.customer,
+            "part": self.part,
+            "description": self.description,
+            "alloy": self.alloy,
+            "due": (self.promised or self.due).isoformat(),
+            "castings": self.castings,
+            "revenue": round(self.revenue, 2),
+            "margin": round(self.margin, 2),
+            "estimated": self.estimated,
+            "waits": waits,
+            "slack": slack,
+            "terms": terms,
+        }
 
 
 def moulds_for(castings: int, scrap_pct: float, pieces_per_mould: int) -> int:

@@ -16,7 +16,8 @@ def test_a_demo_plant_is_planned_and_released(visit, code):
     expect(page.locator("#status")).to_contain_text("Planned on", timeout=PATIENCE * 1000)
     expect(page.get_by_role("heading", name=BOARDS[code])).to_be_visible()
     expect(page.locator("#schedule[data-drawn], #stock[data-drawn]")).to_have_count(2)
-    assert_accessible(page)
+    if code == "auto":  # The three share one template.
+        assert_accessible(page)
     page.get_by_role("link", name="Release").click()
     page.get_by_role("button", name="Release to the shop").click()
     page.get_by_role("link", name="Shop papers").click()

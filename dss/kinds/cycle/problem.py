@@ -43,20 +43,7 @@ def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, hel
 
 def _line_facts(line: Demand, valuer: Valuer, waits: str | None) -> LineFacts:
     return {
-        "id": line.id,
-        "key": line.key,
-        "customer": line.customer,
-        "part": line.part,
-        "description": line.description,
-        "alloy": line.alloy,
-        "due": (line.promised or line.due).isoformat(),
-        "castings": line.castings,
-        "revenue": round(line.revenue, 2),
-        "margin": round(line.margin, 2),
-        "estimated": line.estimated,
-        "waits": waits,
-        "slack": valuer.slack(line),
-        "terms": valuer.terms(line),
+        **line.facts(waits, valuer.slack(line), valuer.terms(line)),
         "moulds": line.moulds,
         "mould_kg": line.mould_kg,
         "pieces_per_mould": line.pieces_per_mould,

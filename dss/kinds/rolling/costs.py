@@ -3,7 +3,7 @@
 from collections import defaultdict
 from statistics import fmean
 
-from dss.choices import Choices
+from dss.choices import Adjustment, Choices
 from dss.kinds.demand import Demand
 from dss.kinds.rolling.items import Item, due_day
 from dss.kinds.rolling.shop import Shop
@@ -20,7 +20,7 @@ class Costs:
     def __init__(self, shop: Shop, cycle: int, choices: Choices) -> None:
         self.shop, self.plant, self.choices = shop, shop.plant, choices
         self.first_day = shop.calendar.first_day(cycle)
-        self.adjustments = defaultdict(list)
+        self.adjustments: dict[tuple[str, str], list[Adjustment]] = defaultdict(list)
         for adjustment in choices.adjustments:
             self.adjustments[adjustment.target, adjustment.key].append(adjustment)
 

@@ -139,19 +139,5 @@ class Horizon:
         }
 
     def _line_facts(self, line: Demand, waits: str | None) -> LineFacts:
-        return {
-            "id": line.id,
-            "key": line.key,
-            "customer": line.customer,
-            "part": line.part,
-            "description": line.description,
-            "alloy": line.alloy,
-            "due": due_day(line).isoformat(),
-            "castings": line.castings,
-            "revenue": round(line.revenue, 2),
-            "margin": round(line.margin, 2),
-            "estimated": line.estimated,
-            "waits": waits,
-            "slack": (due_day(line) - self.shop.calendar.first_day(self.cycle)).days // self.shop.plant.period_days,
-            "terms": self.costs.terms(line),
-        }
+        slack = (due_day(line) - self.shop.calendar.first_day(self.cycle)).days // self.shop.plant.period_days
+        return line.facts(waits, slack, self.costs.terms(line))

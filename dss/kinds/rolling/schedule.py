@@ -117,7 +117,8 @@ class Schedule(ABC):
     @cached_property
     def lots(self) -> list[PlannedLot]:
         """Moulds and scrap are rounded on each item's running total, so that the rounding never adds up."""
-        lots, so_far = [], defaultdict(float)
+        lots = []
+        so_far: dict[str, float] = defaultdict(float)
         for lot in self.read_lots():
             before = round(so_far[lot.item.id])
             so_far[lot.item.id] += lot.moulds
@@ -146,7 +147,7 @@ class Schedule(ABC):
     def finished(self) -> dict[str, Period]:
         """By key, the period that ships the last casting of each need that is met."""
         left = Counter({need.key: need.castings for needs in self.needs.values() for need in needs})
-        finished = {}
+        finished: dict[str, Period] = {}
         for each in self.shipments():
             left[each.key] -= each.castings
             if left[each.key] <= 0:

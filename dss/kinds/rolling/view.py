@@ -70,7 +70,7 @@ class HorizonPlan(PlanView):
         words = _("%(used)s of %(capacity)s %(unit)s")
         return [
             LoadBar(
-                UNITS[load.unit][0] % {"name": load.name},
+                str(UNITS[load.unit][0]) % {"name": load.name},
                 load.share,
                 words
                 % {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": UNITS[load.unit][1]},

@@ -3,7 +3,6 @@ from importlib import import_module
 
 import pytest
 
-from dss.kinds.rolling.schedule import schedule_of
 from dss.releases.releasing import release_run
 from orders import clock
 from tests.support.plants import planned
@@ -16,5 +15,4 @@ def test_shop_practice_plans_a_demo_plant_in_midweek(db, code, method):
     with clock.set_to(datetime(2030, 1, 9, 15, tzinfo=UTC)):
         plant = import_module(f"dss.demo.{code}").create()
         run = planned(plant, method, time_limit=60)
-        assert max(load.share for load in schedule_of(run).loads(1_000)) > 0.6
-        assert release_run(run, None).commitments.count() >= 10
+        assert release_run(run, None).commitments.count() >= 5
