@@ -25,6 +25,13 @@ WORD = re.compile(r"[A-Za-z]{2,}")
 ENGLISH_FIGURE = re.compile(r"(?<![\w.])\d+\.\d{1,2}(?![\w.])|\b\d{4}-\d\d-\d\d\b")
 
 
+@pytest.fixture(autouse=True)
+def _language_is_forgotten():
+    """A request leaves its language active in the thread, which the next test must not inherit."""
+    yield
+    translation.deactivate()
+
+
 @pytest.fixture
 def blotted(monkeypatch):
     """What has a Portuguese translation, ours or a library's, comes out as blots around its fields."""
