@@ -25,7 +25,7 @@ def _owners(request: HttpRequest) -> QuerySet[User]:
 def tokens(request: HttpRequest) -> HttpResponse:
     context: dict[str, Any] = {"owners": _owners(request).filter(is_active=True)}
     if request.method == "POST":
-        owner = get_object_or_404(context["owners"], username=request.POST.get("owner", ""))
+        owner = get_object_or_404(context["owners"], username=request.POST.get("owner", user_of(request).username))
         context["new_token"] = AuthToken.objects.create(owner)[1]
     context["tokens"] = AuthToken.objects.filter(user__in=_owners(request)).select_related("user").order_by("-created")
     return render(request, "accounts/tokens.html", context)

@@ -59,10 +59,11 @@ RULES = [
     Rule("api:run-lines api:run-why api:run-bottlenecks api:run-changes", ALL, PLANNERS, "run"),
     Rule("api:scenarios api:scenario api:scenario-runs", ALL, PLANNERS, "scenario"),
     Rule("bench bench-state bench-problem bench-file bench-lines bench-line bench-heat bench-recent", ALL, PLANNERS),
-    Rule("bench-bottlenecks bench-adjustment bench-capacities bench-name compare", ALL, PLANNERS),
+    Rule("bench-bottlenecks compare", ALL, PLANNERS),
+    Rule("bench-adjustment bench-capacities bench-name bench-copy", PLANNERS, PLANNERS),
     Rule("bench-plan bench-replan bench-improve bench-cancel bench-weigh bench-adjust bench-undo", NOBODY, PLANNERS),
     Rule("bench-redo bench-pin bench-unpin-all bench-lock bench-unlock-all bench-reorder", NOBODY, PLANNERS),
-    Rule("bench-pour bench-take-out bench-set-capacities bench-copy bench-try bench-rename", NOBODY, PLANNERS),
+    Rule("bench-pour bench-take-out bench-set-capacities bench-try bench-rename", NOBODY, PLANNERS),
     Rule("bench-delete", NOBODY, PLANNERS),
     Rule("order-book", ALL, ORDER_TAKERS),
     Rule("release-run", PLANNERS, PLANNERS, "run"),
@@ -116,7 +117,8 @@ class World:
         release = release_run(planned(plant), None)
         (scrap,) = record_scrap(release, None, [Scrapped(line.pk, "moulding", 1)])
         scenario = Scenario.objects.create(plant=plant, name="Trial")
-        run = planned(plant, scenario=scenario)
+        run = scenario.run = planned(plant, scenario=scenario)
+        scenario.save()
         alloy = Alloy.objects.first()
         self.rows = {"line": line, "release": release, "run": run, "quote": quoted(plant).quote, "alloy": alloy}
         self.rows |= {"user": user_with("manager"), "scenario": scenario}
@@ -156,6 +158,8 @@ class Caller:
             transaction.set_rollback(True)
         if answer.status_code == 401 or answer.get("Location", "").startswith("/login/?next="):
             return "log in"
+        if answer.get("Location", "").endswith("/import/"):  # a preview that is not there leads back to the upload
+            return "not found"
         return {403: "refused", 404: "not found", 405: "no such method"}.get(answer.status_code, "let in")
 
 
@@ -186,4 +190,4 @@ def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
                 for instead in [{}, {"code": "own"}] if has_id else [{}]:
                     if (found := outcome(outsider, **instead)) != "not found":
                         faults.append(f"{method} {path} {instead} as an outsider: {found}")
-    assert faults == []
+    assert not faults, "\n".join(faults)
