@@ -4,6 +4,7 @@ from django.db import models
 from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 
+from orders import formats
 from orders.models.fields import amount, count
 from orders.models.plant import PlantRecord, unique_in_plant, validate_date
 
@@ -60,4 +61,4 @@ class SpecialDay(PlantRecord):
         ]
 
     def __str__(self) -> str:
-        return f"{self.day} {self.shift or ''}".strip()
+        return f"{formats.day(self.day)} {self.shift or ''}".strip()
