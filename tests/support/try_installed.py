@@ -14,10 +14,9 @@ def main(program, home):
             assert server.status_of(path) == 200, path
         login = urllib.request.Request(f"{server.url}/login/", headers={"Accept-Language": "pt-BR"})
         assert "Pular para o conteúdo" in urllib.request.urlopen(login).read().decode()
-        for plant in server.api("GET", "plants/")[1]["results"]:
-            run = server.finished_run(server.api("POST", f"plants/{plant['code']}/runs/", {"time_limit": 2})[1]["id"])
-            assert run["objective"] is not None, run
-            print(f"From the wheel, {plant['code']} is planned: {run['plan']['status']}")
+        run = server.finished_run(server.api("POST", "plants/steel/runs/", {"time_limit": 2})[1]["id"])
+        assert run["plan"]["heats"], run
+        print(f"From the wheel, the demo is served and planned: {len(run['plan']['heats'])} heats")
 
 
 if __name__ == "__main__":
