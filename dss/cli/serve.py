@@ -39,7 +39,8 @@ def run(args: argparse.Namespace) -> int:
         ident="Fornada",
         clear_untrusted_proxy_headers=not settings.FORNADA_HTTPS,
     )
-    signal.signal(signal.SIGTERM, signal.default_int_handler)
+    for stop in (signal.SIGINT, signal.SIGTERM):
+        signal.signal(stop, signal.default_int_handler)
     with WatchedWorker():
         _greet(listener, args.demo)
         server.run()
