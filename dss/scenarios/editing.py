@@ -16,7 +16,7 @@ from orders import clock, formats
 from orders.errors import ConflictError
 from orders.models import Plant
 
-QUICK_SECONDS = 0.7
+QUICK_SECONDS = 0.6
 PLAN_SECONDS = 5.0
 IMPROVE_SECONDS = 30.0
 UNDO_STEPS = 30
