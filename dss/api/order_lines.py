@@ -44,7 +44,7 @@ class OrderRowSerializer(serializers.ModelSerializer):
 
 
 class OrderLineSerializer(OrderRowSerializer):
-    status = serializers.ChoiceField(list(OrderLine.STATES), source="state")  # type: ignore[assignment]
+    status = serializers.ChoiceField(list(OrderLine.STATES), source="state")
     to_plan = serializers.IntegerField()
     cancelled = serializers.IntegerField()
     surplus = serializers.IntegerField()

@@ -20,7 +20,8 @@ class NameField(serializers.SlugRelatedField):
     """Another row of the same plant, by its code."""
 
     def get_queryset(self) -> QuerySet[Any]:
-        return super().get_queryset().filter(plant=self.context["view"].plant)
+        rows: Any = super().get_queryset()
+        return rows.filter(plant=self.context["view"].plant)
 
 
 class RowSerializer(KnownFieldsOnly, serializers.ModelSerializer):

@@ -39,7 +39,7 @@ class UserForm(forms.ModelForm):
             self.fields["new_password"].help_text = _("Leave it empty to keep the present one.")
             self.initial["role"] = role_of(self.instance)
         if access := getattr(self.instance, "access", None):
-            self.initial |= {"role": self.initial["role"] or access.role, "all_plants": access.all_plants}
+            self.initial.update({"role": self.initial["role"] or access.role, "all_plants": access.all_plants})
             self.initial["plants"] = list(access.plants.all())
 
     def clean_new_password(self) -> str:

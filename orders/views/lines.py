@@ -40,9 +40,9 @@ class LineForm(RecordForm):
             field.required = name in NEEDED
             field.disabled = line.pk is not None and name in ("order", "line")
         if line.pk:
-            self.initial |= {"part": line.part.code, "customer": str(line.customer or "")}
+            self.initial.update({"part": line.part.code, "customer": str(line.customer or "")})
         else:
-            self.initial |= {"pieces_per_mould": None, "scrap_pct": None}
+            self.initial.update({"pieces_per_mould": None, "scrap_pct": None})
 
     def _post_clean(self) -> None:
         """The order book's service checks the line as a whole, once its part has filled the gaps."""
