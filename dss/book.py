@@ -1,6 +1,6 @@
 """The order book as a planner browses it, and what can be done to many lines at once."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Mapping
 from datetime import date
 from typing import Any
 
@@ -11,11 +11,11 @@ from django.utils.translation import gettext_lazy as _
 from dss.choices import Choices
 from dss.cycles import next_cycle
 from dss.kinds import job
-from orders.models import OrderLine, Plant
+from dss.memo import Memo, state_of
+from orders.models import Alloy, Customer, OrderLine, Part, Plant
 from orders.writing import changing
 
 SHOWS = {"to_plan": _("Still to plan"), "overdue": _("Overdue"), **OrderLine.STATES, "all": _("All")}
-SEARCHED = ("order", "customer__name", "part__code", "description", "alloy__code")
 MOST_WORDS = 10
 SORTS = {
     "key": ("order", "line"),
@@ -28,6 +28,8 @@ SORTS = {
 
 Terms = dict[int, dict[str, float]]
 
+_values: Memo[dict[int, float]] = Memo(8)
+
 
 def find_lines(plant: Plant, query: Mapping[str, Any]) -> QuerySet[OrderLine]:
     """`show` is one of `SHOWS`, `alloy` a code, and `q` words that must all appear."""
@@ -35,21 +37,22 @@ def find_lines(plant: Plant, query: Mapping[str, Any]) -> QuerySet[OrderLine]:
     if alloy := query.get("alloy", "").replace("\0", ""):
         lines = lines.filter(alloy__code=alloy)
     for word in query.get("q", "").replace("\0", "").split()[:MOST_WORDS]:
-        order, _slash, line = word.rpartition("/")
-        anywhere = [(f"{column}__icontains", word) for column in SEARCHED]
-        lines = lines.filter(Q(*anywhere, _connector=Q.OR) | Q(order__iexact=order, line__istartswith=line))
+        lines = lines.filter(_mentions(plant, word))
     return lines
 
 
-def sorted_ids(plant: Plant, lines: QuerySet[OrderLine], sort: str, choices: Choices) -> Sequence[int]:
-    """`sort` is a column, with `-` for descending. Values are not stored, so that order is worked out here."""
+def sorted_ids(plant: Plant, lines: QuerySet[OrderLine], sort: str, choices: Choices) -> Any:
+    """For a paginator. `sort` is a column, with `-` for descending. Values are not stored, so are sorted here."""
     column, descending = sort.removeprefix("-"), sort.startswith("-")
     if column == "value":
-        terms = terms_of(plant, choices, None)
-        ids = lines.values_list("pk", flat=True)
-        return sorted(ids, key=lambda pk: sum(terms.get(pk, {}).values()), reverse=descending)
+        values = _values.get((state_of(plant), choices.model_dump_json()), lambda: _every_value(plant, choices))
+        return sorted(lines.values_list("pk", flat=True), key=lambda pk: values.get(pk, 0), reverse=descending)
     fields = [F(name).desc() if descending else F(name).asc() for name in SORTS.get(column, SORTS["due"])]
-    return list(lines.order_by(*fields, "pk").values_list("pk", flat=True))
+    return lines.order_by(*fields, "pk").values_list("pk", flat=True)
+
+
+def _every_value(plant: Plant, choices: Choices) -> dict[int, float]:
+    return {pk: sum(terms.values()) for pk, terms in terms_of(plant, choices, None).items()}
 
 
 def terms_of(plant: Plant, choices: Choices, ids: Collection[int] | None) -> Terms:
@@ -74,3 +77,16 @@ def _shown(show: str | None, today: date) -> Q:
     if show == "overdue":
         return Q(due__lt=today, state_now__in=["open", "hold", "in_progress"])
     return Q(state_now=show) if show in OrderLine.STATES else Q(to_plan_now__gt=0)
+
+
+def _mentions(plant: Plant, word: str) -> Q:
+    """Each related table is searched once. A join would look it up again for every line."""
+    order, slash, line = word.rpartition("/")
+    return (
+        Q(order__icontains=word)
+        | Q(description__icontains=word)
+        | Q(customer__in=Customer.objects.filter(plant=plant, name__icontains=word))
+        | Q(part__in=Part.objects.filter(plant=plant, code__icontains=word))
+        | Q(alloy__in=Alloy.objects.filter(plant=plant, code__icontains=word))
+        | (Q(order__iexact=order, line__istartswith=line) if slash else Q())
+    )

@@ -2,13 +2,15 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from hashlib import sha256
 from typing import Any
 
 from django.apps import apps
+from django.core.cache import cache
 from django.db.models import Count, F, QuerySet
 from django.utils.text import capfirst
+from django.utils.translation import get_language, gettext_lazy, ngettext
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy, ngettext
 
 from dss.history_rows import describe_row
 from dss.models import Release, ReleaseEvent
@@ -41,6 +43,7 @@ class History:
     """A plant's entries, newest first, read a slice at a time as a paginator asks for them."""
 
     def __init__(self, plant: Plant, subject: str = "", user: str = "", order: str = "") -> None:
+        self.key = "history/" + sha256(repr((plant.pk, subject, user, order, get_language())).encode()).hexdigest()
         all_events = ReleaseEvent.objects.filter(release__plant=plant)
         self.events = all_events if subject in ("", "cycles") else all_events.none()
         # What a release does to lines, furnaces and stock is part of its own entry.
@@ -63,8 +66,18 @@ class History:
         return self.moments.count()
 
     def __getitem__(self, page: slice) -> list[Entry]:
-        entries = {row["moment"]: Entry(row["moment"]) for row in self.moments[page]}
-        for event in self.events.filter(at__in=entries).select_related("release", "user"):
+        """An entry never changes and takes several queries to tell, so only the new ones are told."""
+        keys = {row["moment"]: f"{self.key}/{row['moment'].isoformat()}" for row in self.moments[page]}
+        entries = cache.get_many(keys.values())
+        if untold := [at for at, key in keys.items() if key not in entries]:
+            cache.set_many(told := {keys[entry.at]: entry for entry in self._tell(untold)})
+            entries |= told
+        return [entries[key] for key in keys.values()]
+
+    def _tell(self, moments: list[datetime]) -> list[Entry]:
+        entries = {at: Entry(at) for at in moments}
+        events = self.events.filter(at__in=entries).select_related("release", "user")
+        for event in events.defer("release__facts", "release__figures", "release__appraisal"):
             _tell_event(entries[event.at], event)
         for model, rows in self.tables.items():
             groups = rows.filter(history_date__in=entries).values_list(*GROUPED_BY).annotate(Count("pk"))

@@ -106,7 +106,10 @@ _in_redis = {
     "LOCATION": REDIS_URL,
     "OPTIONS": {"socket_timeout": 1, "socket_connect_timeout": 1},
 }
-CACHES = {"default": _in_process, "shared": _in_redis if REDIS_URL else _in_process}
+CACHES = {
+    "default": _in_process | {"OPTIONS": {"MAX_ENTRIES": 5000}},
+    "shared": _in_redis if REDIS_URL else _in_process | {"LOCATION": "shared"},
+}
 BROKER_FILE = FORNADA_HOME / "broker.sqlite3"
 CELERY_BROKER_URL = REDIS_URL or f"sqla+sqlite:///{BROKER_FILE}"
 # A page must not wait for a broker that is down: workers find their runs without it.

@@ -1,10 +1,9 @@
 """What has changed under a plan since its run froze the plant and the order book."""
 
 import json
-from collections.abc import Iterator
+from collections.abc import Collection, Iterator
 from typing import Any
 
-from django.core.cache import cache
 from django.db import connection
 from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
@@ -12,14 +11,21 @@ from django.utils.translation import gettext as _
 from dss.choices import Choices
 from dss.cycles import next_cycle
 from dss.kinds import Snapshot, job
+from dss.memo import Memo, state_of
 from dss.models import Run, RunInput
+from dss.runs.inputs import with_shared_input
 from orders.errors import ConflictError
-from orders.models import Plant
+from orders.models import OrderLine, Plant
+from orders.models.book import line_key
 
 NAMES_SHOWN = 3
 # A plan made before one of these changed is still the plan that the planner would get.
 COSMETIC_LINE_FACTS = ("description",)
 COSMETIC_FACTS = ("colours", "operations", "stages", "fallback")
+# From this many lines on, building the problem anew takes longer than a page should.
+LARGE_BOOK = 1000
+
+_known: Memo[list[str]] = Memo(200)
 
 
 def changes_under(run: Run) -> list[str]:
@@ -34,16 +40,17 @@ def changes_under(run: Run) -> list[str]:
         return []
     if connection.in_atomic_block:  # The plant may yet change within this revision.
         return _compare(run, plant)
-    key = f"changes/{run.pk}/{plant.revision}/{plant.updated_at.timestamp()}/{get_language()}"
-    return cache.get_or_set(key, lambda: _compare(run, plant)) or []
+    return _known.get((run.pk, run.created_at, state_of(plant), get_language()), lambda: _compare(run, plant))
 
 
 def _compare(run: Run, plant: Plant) -> list[str]:
+    then = with_shared_input(run).input
+    if len(then.lines) >= LARGE_BOOK and (sentences := _plain_edits(run)):
+        return sentences
     try:
         now = job(plant, "problem").build(plant, run.cycle, Choices.read(run.choices))
     except ConflictError as error:
         return [str(error)]
-    then = run.input
     sentences = [*_line_changes(then, now), *_plant_changes(then, now)]
     if not sentences and (then.problem != now.problem or _plain(then.facts) != _plain(now.facts)):
         sentences.append(_("The plant's data has changed."))
@@ -54,20 +61,35 @@ def _plain(facts: dict[str, Any]) -> Any:
     return json.loads(json.dumps({name: value for name, value in facts.items() if name not in COSMETIC_FACTS}))
 
 
+def _plain_edits(run: Run) -> list[str]:
+    """The lines edited since the run, if one of them alone proves the plan stale. Else none, which proves nothing."""
+    edited = OrderLine.objects.filter(plant=run.plant_id, updated_at__gt=run.created_at).with_state()
+    rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due")
+    after, ids = {}, set()
+    for pk, order, line, castings, promised, due in rows:
+        ids.add(pk)
+        if castings:
+            after[line_key(order, line)] = (castings, (promised or due).isoformat())
+    before = {line["key"]: (line["castings"], line["due"]) for line in run.input.lines if line["id"] in ids}
+    return [] if before == after else list(_line_sentences(before, after, [key for key in after if key in before]))
+
+
 def _line_changes(then: RunInput, now: Snapshot) -> Iterator[str]:
     before, after = _lines(then), _lines(now)
-    if keys := [key for key in after if key not in before]:
-        yield ngettext("%(count)d line is new: %(names)s.", "%(count)d lines are new: %(names)s.", len(keys)) % _few(
-            keys
-        )
-    if keys := [key for key in before if key not in after]:
+    return _line_sentences(before, after, [key for key in after if key in before and before[key] != after[key]])
+
+
+def _line_sentences(before: Collection[str], after: Collection[str], changed: list[str]) -> Iterator[str]:
+    if new := [key for key in after if key not in before]:
+        yield ngettext("%(count)d line is new: %(names)s.", "%(count)d lines are new: %(names)s.", len(new)) % _few(new)
+    if gone := [key for key in before if key not in after]:
         yield ngettext(
-            "%(count)d line is no longer open: %(names)s.", "%(count)d lines are no longer open: %(names)s.", len(keys)
-        ) % _few(keys)
-    if keys := [key for key in after if key in before and before[key] != after[key]]:
+            "%(count)d line is no longer open: %(names)s.", "%(count)d lines are no longer open: %(names)s.", len(gone)
+        ) % _few(gone)
+    if changed:
         yield ngettext(
-            "%(count)d line has changed: %(names)s.", "%(count)d lines have changed: %(names)s.", len(keys)
-        ) % _few(keys)
+            "%(count)d line has changed: %(names)s.", "%(count)d lines have changed: %(names)s.", len(changed)
+        ) % _few(changed)
 
 
 def _lines(frozen: RunInput | Snapshot) -> dict[str, Any]:

@@ -8,6 +8,8 @@ import threading
 from dss.cli.project import require_database
 
 HELP = "run one more worker"
+# A search takes every core that it can get, so pages on the same machine go first.
+NICENESS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -23,6 +25,8 @@ def run(args: argparse.Namespace) -> int:
         return int(not queue.live_workers().filter(name__startswith=f"{socket.gethostname()}-").exists())
     if args.with_parent:
         threading.Thread(target=_stop_with_parent, daemon=True).start()
+    if sys.platform != "win32":
+        os.nice(NICENESS)
     worker.serve()
     return 0
 

@@ -1,6 +1,7 @@
 """A plan's order lines, in and out: searched, filtered and sorted."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Iterable, Mapping
+from operator import itemgetter
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
@@ -19,33 +20,36 @@ SHOWS = {
     "all": _("All"),
 }
 SEARCHED = ("key", "customer", "part", "description", "alloy")
+_searched = itemgetter(*SEARCHED)
 
 
 def value_of(line: LineFacts) -> float:
     return sum(line["terms"].values())
 
 
-def groups(bench: Bench, plan: PlanView) -> dict[str, Callable[[str], bool]]:
-    """A line poured in part is both in the plan and left out."""
-    changed = {*bench.difference.entering, *bench.difference.leaving} if bench.difference else set()
-    return {
-        "in": plan.shares.__contains__,
-        "out": lambda key: plan.shares.get(key, 0) < 1,
-        "late": plan.late.__contains__,
-        "changed": changed.__contains__,
-        "pinned": bench.choices.pins.__contains__,
-        "all": lambda key: True,
-    }
-
-
-def search(plan: PlanView, query: Mapping[str, Any]) -> list[LineFacts]:
-    """`q` is words that must all appear, `alloy` a code, and `sort` a column, with `-` for descending."""
-    lines: list[Any] = list(plan.lines.values())
+def search(bench: Bench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, set[str]]:
+    """The keys found, for each of `SHOWS`. `q` is words that must all appear, and `alloy` a code."""
+    lines: Iterable[Any] = plan.lines.values()
     if alloy := query.get("alloy"):
         lines = [line for line in lines if line["alloy"] == alloy]
     for word in query.get("q", "").casefold().split():
-        lines = [line for line in lines if any(word in line[column].casefold() for column in SEARCHED)]
-    sort = query.get("sort") or "-value"
+        lines = [line for line in lines if word in " ".join(_searched(line)).casefold()]
+    found = {line["key"] for line in lines}
+    changed = [*bench.difference.entering, *bench.difference.leaving] if bench.difference else []
+    return {
+        "in": found.intersection(plan.shares),
+        # A line poured in part is both in the plan and left out.
+        "out": found.difference(key for key, share in plan.shares.items() if share >= 1),
+        "late": found & plan.late,
+        "changed": found.intersection(changed),
+        "pinned": found.intersection(bench.choices.pins),
+        "all": found,
+    }
+
+
+def in_order(plan: PlanView, keys: set[str], sort: str) -> list[LineFacts]:
+    """`sort` is a column, with `-` for descending."""
+    lines: list[Any] = [line for key, line in plan.lines.items() if key in keys]
     column = sort.removeprefix("-")
     key = (lambda line: line[column].casefold()) if column in (*SEARCHED, "due") else value_of
     return sorted(lines, key=key, reverse=sort.startswith("-"))

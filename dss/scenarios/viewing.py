@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy, ngettext
 from dss.charts.base import Figure
 from dss.kinds import LineFacts, job
 from dss.models import Run
+from dss.runs.inputs import with_shared_input
 from orders import formats
 
 
@@ -120,7 +121,7 @@ class PlanView(ABC):
 
 
 def view_of(run: Run) -> PlanView:
-    return job(run.plant, "view").Plan(run)
+    return job(run.plant, "view").Plan(with_shared_input(run))
 
 
 @dataclass(frozen=True)

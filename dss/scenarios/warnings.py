@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Iterable, Iterator
 
-from django.core.cache import cache
 from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
-from dss.cycles import next_cycle
 from dss.delivery.warnings import promise_warnings
+from dss.memo import Memo, state_of
 from dss.scenarios.viewing import PlanView
 
 NAMES_SHOWN = 5
 NO_EQUIPMENT = ("no_rate", "no_route", "no_tool", "other_alloy")
+
+_known: Memo[list[str]] = Memo(200)
 
 
 def promises(plan: PlanView) -> list[str]:
@@ -49,9 +50,8 @@ SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities
 def warnings_for(plan: PlanView) -> list[str]:
     """Kept for as long as the plan and the plant stay the same, since the page asks after every edit."""
     run = plan.run
-    moments = (run.created_at.timestamp(), run.plant.updated_at.timestamp())
-    key = "/".join(map(str, ("warnings", run.pk, run.objective, *moments, next_cycle(run.plant), get_language())))
-    return cache.get_or_set(key, lambda: [sentence for source in SOURCES for sentence in source(plan)]) or []
+    key = (run.pk, run.created_at, run.objective, state_of(run.plant), get_language())
+    return _known.get(key, lambda: [sentence for source in SOURCES for sentence in source(plan)])
 
 
 def _few(keys: list[str]) -> str:

@@ -42,11 +42,11 @@ def order_book(request: HttpRequest, plant: Plant) -> HttpResponse:
         return redirect(request.get_full_path())
     choices, sort = editing.main_choices(plant), request.GET.get("sort") or "due"
     shown = Paginator(book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
-    stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(list(shown))
+    stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(ids := list(shown))
     terms, values = job(plant, "view").LINE_TERMS, book.terms_of(plant, choices, stored.keys())
     context = {
         "page": shown,
-        "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in shown if pk in stored],
+        "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in ids if pk in stored],
         "terms": terms.values(),
         "sort": sort,
         "shows": book.SHOWS,

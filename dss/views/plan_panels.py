@@ -19,16 +19,15 @@ PAGE_SIZE = 50
 def order_lines(request: HttpRequest, bench: Bench) -> HttpResponse:
     context = context_of(request, bench)
     if plan := bench.plan:
-        found, groups = lines.search(plan, request.GET), lines.groups(bench, plan)
-        shown = {name: [line for line in found if belongs(line["key"])] for name, belongs in groups.items()}
-        show = request.GET["show"] if request.GET.get("show") in shown else "in"
-        page = Paginator(shown[show], PAGE_SIZE).get_page(request.GET.get("page"))
+        found, sort = lines.search(bench, plan, request.GET), request.GET.get("sort") or "-value"
+        show = request.GET["show"] if request.GET.get("show") in found else "in"
+        page = Paginator(lines.in_order(plan, found[show], sort), PAGE_SIZE).get_page(request.GET.get("page"))
         context |= {
             "page": page,
             "rows": [lines.describe(plan, bench.choices, line) for line in page],
             "show": show,
-            "shows": [(name, label, len(shown[name])) for name, label in lines.SHOWS.items()],
-            "sort": request.GET.get("sort") or "-value",
+            "shows": [(name, label, len(found[name])) for name, label in lines.SHOWS.items()],
+            "sort": sort,
         }
     return render(request, "dss/bench/lines.html", context)
 

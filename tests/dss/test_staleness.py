@@ -41,3 +41,25 @@ def test_a_plan_goes_stale_when_its_cycle_has_started(plant):
     run = planned(plant)
     with clock.set_to(clock.now() + timedelta(days=30)):
         assert f"This plan is for cycle {run.cycle}" in changes_under(run)[0]
+
+
+def test_on_a_large_book_plain_edits_are_named_without_building_the_problem(plant, monkeypatch):
+    first, second, _untouched = (add_line(plant, order) for order in "ABC")
+    run = planned(plant)
+    add_line(plant, "D")
+    save(plant, first, status="cancelled")
+    save(plant, second, quantity=3)
+    monkeypatch.setattr("dss.staleness.LARGE_BOOK", 3)
+    monkeypatch.delattr("dss.kinds.cycle.problem.build")
+    assert changes_under(run) == ["1 line is new: D/1.", "1 line is no longer open: A/1.", "1 line has changed: B/1."]
+
+
+def test_on_a_large_book_every_other_change_is_still_found(plant, monkeypatch):
+    monkeypatch.setattr("dss.staleness.LARGE_BOOK", 1)
+    line = add_line(plant, "A")
+    run = planned(plant)
+    save(plant, line, description="Valve body")
+    assert changes_under(run) == []
+    save(plant, line, minutes={"grinding": 99})
+    save(plant, Furnace.objects.get(), capacity_kg=900)
+    assert changes_under(run) == ["1 line has changed: A/1.", "Furnaces have changed: F1."]

@@ -93,14 +93,18 @@ def figures_of(problem: dict[str, Any], lines: list[Any], facts: dict[str, Any],
     moulds: Counter[str] = Counter()
     for heat in heats:
         moulds.update(heat.moulds)
-    shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines]
+    shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if line["key"] in moulds]
     return Figures(
         moulds=dict(moulds),
         heats=heats,
         revenue=sum(line["revenue"] * share for line, share in shares),
         margin=sum(line["margin"] * share for line, share in shares),
         melt_cost=_melt_cost(problem, heats),
-        late=[line["key"] for line, share in shares if line["slack"] < 0 or (line["slack"] == 0 and share < 1)],
+        late=[
+            line["key"]
+            for line in lines
+            if line["slack"] < 0 or (line["slack"] == 0 and moulds[line["key"]] < line["moulds"])
+        ],
         operations=_operations(problem, facts["operations"], minutes_used(items, moulds)),
         reactors=[_reactor(reactor, heats) for reactor in problem["reactors"]],
     )

@@ -12,18 +12,21 @@ from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.values import TERMS, Valuer
 from dss.kinds.demand import Demand, held_demand, open_demand, why_waiting
 from orders.errors import ConflictError
-from orders.models import Plant
+from orders.models import OrderLine, Plant
 
-__all__ = ["TERMS", "assemble", "build"]
+__all__ = ["TERMS", "assemble", "build", "require_plannable"]
 
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
+    require_plannable(plant, cycle)
     shop = Shop.of(plant)
-    shop.require_furnace()
-    demand = open_demand(plant, shop.operations)
-    if not demand:
+    return assemble(shop, open_demand(plant, shop.operations), cycle, choices, held_demand(plant, shop.operations))
+
+
+def require_plannable(plant: Plant, cycle: int) -> None:
+    Shop.of(plant).require_furnace()
+    if not OrderLine.objects.filter(plant=plant).to_plan().exists():
         raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
-    return assemble(shop, demand, cycle, choices, held_demand(plant, shop.operations))
 
 
 def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:

@@ -1,0 +1,16 @@
+"""Reading what a run froze. On a large book that is megabytes of JSON, and every page about the plan needs it."""
+
+from dss.memo import Memo
+from dss.models import Run, RunInput
+
+# Some 25 MB each at 10,000 lines. A workbench reads two: its plan, and the one before.
+_inputs: Memo[RunInput] = Memo(8)
+
+
+def with_shared_input(run: Run) -> Run:
+    """The same run, whose `input` is now parsed once for all its readers. None of them may change it."""
+    link = Run._meta.get_field("input")
+    if not link.is_cached(run):
+        frozen = _inputs.get((run.pk, run.created_at), lambda: RunInput.objects.defer("warm_start").get(run=run))
+        link.set_cached_value(run, frozen)
+    return run
