@@ -37,7 +37,3 @@ class Calendar:
     def first_cycle_from(self, day: date) -> int:
         """The first cycle whose work starts on or after this day."""
         return max(1, 1 - (self.work_starts(1) - day).days // self.period_days)
-
-    def last_cycle_by(self, day: date) -> int:
-        """The last cycle that delivers on or before this day. It is below 1 if even the first is too late."""
-        return 1 + (day - self.delivery(1)).days // self.period_days

@@ -33,9 +33,14 @@ UNUSED = {
 }
 
 
+def date_box() -> forms.DateInput:
+    """The browser's own date picker, which takes ISO dates whatever the language."""
+    return forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+
+
 def form_field(field: Any, **options: Any) -> Any:
     if isinstance(field, models.DateField):
-        options["widget"] = forms.DateInput({"type": "date"}, format="%Y-%m-%d")
+        options["widget"] = date_box()
     elif field.many_to_many:
         options["widget"] = forms.CheckboxSelectMultiple
     elif field.name == "colour":

@@ -86,3 +86,15 @@ def changing(plant: Plant, user: User | None) -> Iterator[Change]:
         plant.updated_at = max(clock.now(), plant.updated_at + timedelta(microseconds=1))
         row.update(updated_at=plant.updated_at)
         yield Change(plant, user, plant.updated_at)
+
+
+@contextmanager
+def changing_if_needed(plant: Plant, user: User | None) -> Iterator[tuple[Change, list[Any]]]:
+    """`changing`, and a list for what gets written. If that stays empty, even the plant's revision stays as it was."""
+    written: list[Any] = []
+    with changing(plant, user) as change:
+        yield change, written
+        if not written:
+            transaction.set_rollback(True)
+    if not written:
+        plant.refresh_from_db()

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
+from rest_framework.serializers import Serializer
 
 from orders.access import READING_METHODS, Ability, plants_of, require
 from orders.models import Plant
@@ -34,6 +35,13 @@ class KnownFieldsOnly:
             message = _("There is no such field. Choose from: %(names)s.") % {"names": ", ".join(self.fields)}
             raise ValidationError({name[:100]: [message] for name in unknown[:20]})
         return super().to_internal_value(data)  # type: ignore[misc]
+
+
+def checked(shape: type[Serializer], data: Any) -> dict[str, Any]:
+    """A request's body or query, as `shape` reads it."""
+    given = shape(data=data)
+    given.is_valid(raise_exception=True)
+    return dict(given.validated_data)
 
 
 class InPlant:

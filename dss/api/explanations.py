@@ -9,7 +9,7 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import KnownFieldsOnly
+from dss.api.base import KnownFieldsOnly, checked
 from dss.api.runs import OneRun
 from dss.models import Run
 from dss.scenarios import questions
@@ -105,11 +105,10 @@ class RunWhy(OnePlan):
         return Response(self._answer(plan, key))
 
     def _asked(self, data: Any) -> tuple[PlanView, str]:
-        plan, asked = view_of(self.planned_run()), WhyRequestSerializer(data=data)
-        asked.is_valid(raise_exception=True)
-        if asked.validated_data["line"] not in plan.lines:
+        plan, key = view_of(self.planned_run()), checked(WhyRequestSerializer, data)["line"]
+        if key not in plan.lines:
             raise InvalidDataError(Fault(_("This line was not open when the plan was made."), "line"))
-        return plan, asked.validated_data["line"]
+        return plan, key
 
     def _answer(self, plan: PlanView, key: str) -> dict[str, Any]:
         answer = questions.answering(plan.run, key)

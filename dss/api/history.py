@@ -8,7 +8,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import InPlant
+from dss.api.base import InPlant, checked
 from dss.history import SUBJECTS, History
 
 
@@ -34,9 +34,8 @@ class PlantHistory(InPlant, generics.GenericAPIView):
     @extend_schema(parameters=[HistoryFilterSerializer], responses=HistoryEntrySerializer(many=True))
     def get(self, request: Request, **_route: Any) -> Response:
         """Who changed, released or closed what, newest first. An import is one entry."""
-        plant, asked = self.plant, HistoryFilterSerializer(data=request.query_params)
-        asked.is_valid(raise_exception=True)
-        entries = self.paginate_queryset(History(plant, **asked.validated_data))  # type: ignore[arg-type]
+        history = History(self.plant, **checked(HistoryFilterSerializer, request.query_params))
+        entries = self.paginate_queryset(history)  # type: ignore[arg-type]
         return self.get_paginated_response(HistoryEntrySerializer(entries, many=True).data)
 
 

@@ -12,7 +12,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api import changes
-from dss.api.base import InPlant
+from dss.api.base import InPlant, checked
 from dss.api.release_shapes import (
     CloseSerializer,
     DeliverySerializer,
@@ -100,9 +100,7 @@ class OneRelease(generics.GenericAPIView):
         return Release.objects.filter(plant__in=plants_of(self.request.user)).select_related("plant")
 
     def body(self, shape: type[serializers.Serializer]) -> dict[str, Any]:
-        given = shape(data=self.request.data)
-        given.is_valid(raise_exception=True)
-        return given.validated_data
+        return checked(shape, self.request.data)
 
 
 class ReleaseDetail(OneRelease):

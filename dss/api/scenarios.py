@@ -11,7 +11,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import InPlant, KnownFieldsOnly
+from dss.api.base import InPlant, KnownFieldsOnly, checked
 from dss.api.runs import RunRequestSerializer, RunSerializer
 from dss.choices import Choices
 from dss.cycles import next_cycle
@@ -80,12 +80,6 @@ class ScenarioRunSerializer(RunRequestSerializer):
     weights = None  # type: ignore[assignment]
 
 
-def _given(serializer: type[serializers.Serializer], request: Request) -> dict[str, Any]:
-    asked = serializer(data=request.data)
-    asked.is_valid(raise_exception=True)
-    return dict(asked.validated_data)
-
-
 class PlantScenarios(InPlant, generics.ListAPIView):
     ability = Ability.PLAN
     queryset = Scenario.objects.none()
@@ -97,7 +91,7 @@ class PlantScenarios(InPlant, generics.ListAPIView):
 
     @extend_schema(request=NewScenarioSerializer, responses={201: ScenarioSerializer})
     def post(self, request: Request, **_route: Any) -> Response:
-        plant, given = self.plant, _given(NewScenarioSerializer, request)
+        plant, given = self.plant, checked(NewScenarioSerializer, request.data)
         choices, start = Choices(), None
         if "copy_of" in given:
             source = self.get_queryset().filter(pk=given["copy_of"]).first()
@@ -128,7 +122,7 @@ class ScenarioDetail(OneScenario):
     @transaction.atomic
     def patch(self, request: Request, **_route: Any) -> Response:
         """New choices start a quick re-plan from the scenario's plan, and stop the run that it overtakes."""
-        scenario, user, given = self.get_object(), user_of(request), _given(ScenarioEditSerializer, request)
+        scenario, user, given = self.get_object(), user_of(request), checked(ScenarioEditSerializer, request.data)
         plant, version = scenario.plant, given["version"]
         if "name" in given:
             scenario = shelf.rename(scenario, user, version, given["name"])
@@ -146,7 +140,9 @@ class ScenarioRuns(OneScenario):
     @extend_schema(request=ScenarioRunSerializer, responses={202: RunSerializer})
     def post(self, request: Request, **_route: Any) -> Response:
         """Plans with the scenario's choices. Within a scenario, the newest request wins."""
-        scenario = editing.plan(self.get_object(), user_of(request), None, **_given(ScenarioRunSerializer, request))
+        scenario = editing.plan(
+            self.get_object(), user_of(request), None, **checked(ScenarioRunSerializer, request.data)
+        )
         return Response(RunSerializer(scenario.run).data, 202)
 
 

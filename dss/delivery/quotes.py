@@ -18,8 +18,8 @@ from dss.sentences import say
 from orders import clock, formats
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.importing.order_lines import draft_lines
-from orders.importing.outcome import changing_if_needed
 from orders.models import OrderLine, Plant
+from orders.writing import changing_if_needed
 
 MOST_LINES = 200
 OFFERS_KEPT = timedelta(days=180)

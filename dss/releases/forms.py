@@ -14,6 +14,7 @@ from dss.releases.closing import close_cycle
 from dss.releases.releasing import withdraw
 from dss.releases.scrap import Scrapped, record_scrap, stages_of
 from orders.calendar import Calendar
+from orders.forms import date_box
 from orders.models.fields import LARGEST
 
 
@@ -110,7 +111,7 @@ class CloseForm(LinesForm):
         self.fields["day"] = forms.DateField(
             label=_("Delivered on"),
             initial=min(self.release.plant.today(), self.release.delivery),
-            widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"),
+            widget=date_box(),
         )
         for each in self.commitments:
             label = _("Good castings of %(line)s") % {"line": each}

@@ -64,7 +64,7 @@ def _load_context(outlook: Outlook) -> dict[str, Any]:
 
 
 def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, Any]:
-    counts, search = outlooks.counts(outlook), request.GET.get("q", "").replace("\x00", "").strip()
+    counts, search = outlooks.counts(outlook), request.GET.get("q", "").strip()
     tab = request.GET.get("show", "")
     if tab not in TABS:
         tab = "late" if counts["late"] and not search else "all"

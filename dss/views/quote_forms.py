@@ -7,13 +7,10 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.delivery.quotes import MOST_LINES
 from orders.errors import InvalidDataError
+from orders.forms import date_box
 from orders.models import Alloy, Plant
 
 BLANK_LINES = 3
-
-
-def _date_field(label: Any) -> forms.DateField:
-    return forms.DateField(label=label, required=False, widget=forms.DateInput({"type": "date"}, format="%Y-%m-%d"))
 
 
 class QuoteLineForm(forms.Form):
@@ -23,8 +20,8 @@ class QuoteLineForm(forms.Form):
     poured_kg = forms.FloatField(label=_("Poured weight (kg)"), required=False, min_value=0)
     pieces_per_mould = forms.IntegerField(label=_("Pieces per mould"), required=False, min_value=1)
     scrap_pct = forms.FloatField(label=_("Scrap (%)"), required=False, min_value=0)
-    ready = _date_field(_("Pattern ready"))
-    due = _date_field(_("Wanted by"))
+    ready = forms.DateField(label=_("Pattern ready"), required=False, widget=date_box())
+    due = forms.DateField(label=_("Wanted by"), required=False, widget=date_box())
     whole = forms.BooleanField(label=_("In one cycle"), required=False)
 
     def __init__(self, *args: Any, alloys: list[str], **kwargs: Any) -> None:

@@ -1,1 +1,1 @@
-"""Takes rows into a plant's data, all or none: `order_lines` for the order book, `tables` for every other table."""
+"""Takes rows into a plant's data, all or none: `order_lines` for the order book, `table_rows` for any other table."""

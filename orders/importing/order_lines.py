@@ -16,11 +16,12 @@ from orders.errors import Fault, InvalidDataError
 from orders.importing import cautions
 from orders.importing.book_rows import BookRow, check_rows
 from orders.importing.drafting import Drafter
-from orders.importing.outcome import Preview, Result, RowChange, changing_if_needed
+from orders.importing.outcome import Preview, Result, RowChange
 from orders.importing.pairing import pair_rows
 from orders.models import OrderLine, Plant
 from orders.sheets.limits import MAX_ROWS
 from orders.sheets.order_book import ORDER_BOOK, LineNumbers
+from orders.writing import changing_if_needed
 
 
 def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:

@@ -2,19 +2,14 @@
 
 import hashlib
 import math
-from collections.abc import Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from typing import Any, NamedTuple
 
-from django.contrib.auth.models import User
-from django.db import transaction
 from django.utils.translation import gettext as _
 
 from orders.errors import ConflictError, Fault
-from orders.models import Plant
 from orders.sheets.cells import tidy
-from orders.writing import Change, changing
 
 
 class Difference(NamedTuple):
@@ -91,15 +86,3 @@ def _is_same(stored: Any, given: Any) -> bool:
     if isinstance(stored, dict) and isinstance(given, dict):
         return stored.keys() == given.keys() and all(_is_same(stored[key], given[key]) for key in stored)
     return isinstance(stored, str) and tidy(stored) == given
-
-
-@contextmanager
-def changing_if_needed(plant: Plant, user: User | None) -> Iterator[tuple[Change, list[Any]]]:
-    """`changing`, and a list for what gets written. If that stays empty, even the plant's revision stays as it was."""
-    written: list[Any] = []
-    with changing(plant, user) as change:
-        yield change, written
-        if not written:
-            transaction.set_rollback(True)
-    if not written:
-        plant.refresh_from_db()

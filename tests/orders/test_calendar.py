@@ -18,9 +18,8 @@ def test_cycles_overlap_by_one_period():
 
 @settings(derandomize=True, deadline=None)
 @given(st.integers(1, 30), st.integers(-100, 400))
-def test_days_map_to_the_nearest_cycle_on_the_right_side(period, offset):
+def test_a_day_maps_to_the_first_cycle_that_has_not_begun_before_it(period, offset):
     calendar, day = Calendar(START, period, STAGES), START + timedelta(offset)
-    first, last = calendar.first_cycle_from(day), calendar.last_cycle_by(day)
+    first = calendar.first_cycle_from(day)
     assert calendar.work_starts(first) >= day
     assert first == 1 or calendar.work_starts(first - 1) < day
-    assert calendar.delivery(last) <= day < calendar.delivery(last + 1)
