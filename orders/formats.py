@@ -1,7 +1,7 @@
 """Numbers, money and dates as the reader's language writes them."""
 
 from datetime import date, datetime
-from functools import cache
+from functools import cache, lru_cache
 from typing import Any
 
 from babel import Locale, dates, numbers
@@ -24,7 +24,7 @@ def number(value: Any, decimals: int = 0) -> str:
     """With at most this many decimals."""
     if value is None or value == "":
         return MISSING
-    return numbers.format_decimal(round(value, decimals) + 0, "#,##0.######", locale=locale())
+    return _figure(round(value, decimals) + 0, "#,##0.######", None, locale())
 
 
 def money(value: Any, currency: str) -> str:
@@ -33,7 +33,7 @@ def money(value: Any, currency: str) -> str:
         return MISSING
     decimals = 2 if 0 < abs(value) < 100 and value != round(value) else 0
     pattern = ("¤\u00a0" if locale().language == "pt" else "¤") + ("#,##0.00" if decimals else "#,##0")
-    return numbers.format_currency(round(value, decimals) + 0, currency, pattern, locale(), currency_digits=False)
+    return _figure(round(value, decimals) + 0, pattern, currency, locale())
 
 
 def percent(share: Any, decimals: int = 0) -> str:
@@ -69,4 +69,14 @@ def _day(value: date | str | None, english: str, portuguese: str) -> str:
     if not value:
         return MISSING
     parsed = date.fromisoformat(value) if isinstance(value, str) else value
-    return dates.format_date(parsed, portuguese if locale().language == "pt" else english, locale())
+    return _date(parsed, portuguese if locale().language == "pt" else english, locale())
+
+
+# Babel is slow beside the rest of a table's cell, and a table repeats its figures and dates.
+_pattern = cache(numbers.parse_pattern)
+_date = lru_cache(maxsize=4096)(dates.format_date)
+
+
+@lru_cache(maxsize=16_384, typed=True)
+def _figure(value: Any, pattern: str, currency: str | None, language: Locale) -> str:
+    return _pattern(pattern).apply(value, language, currency, currency_digits=False)

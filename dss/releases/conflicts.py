@@ -25,7 +25,8 @@ class Conflict:
 def conflicts_of(release: Release) -> list[Conflict]:
     if not release.in_shop:
         return []
-    commitments = release.commitments.select_related("line__part", "line__alloy")
+    changed_since = release.commitments.filter(line__updated_at__gt=release.released_at)
+    commitments = changed_since.select_related("line__part", "line__alloy")
     return [
         *(Conflict(None, message) for message in job(release.plant, "release").conflicts(release)),
         *(Conflict(each.line, message) for each in commitments if each.good for message in _changes(release, each)),
