@@ -1,7 +1,9 @@
 """An XLSX workbook to cells.
 
-openpyxl's streaming mode gives a formula or its saved value but never both, gives no merged ranges, and holds a whole
-row in memory however long it is. One pass over the XML here gives all three, in a fraction of the time.
+This reads the XML itself because no library gives what the import needs in bounded memory. openpyxl's streaming mode
+gives a formula or its saved value but never both, so one never calculated looks like an empty cell; it has no merged
+ranges or hidden rows; and it holds a whole row however long. Its full mode has the ranges and rows, but loads every
+cell before a limit can be checked. python-calamine allocates the whole rectangle between two far-apart cells.
 """
 
 import zipfile
