@@ -11,18 +11,18 @@ from orders.importing import order_lines
 from orders.models import OrderLine, Plant
 from orders.writing import changing
 
-CAN_BE_EMPTIED = ("customer", "description", "max_quantity", "poured_kg", "net_kg", "unit_price", "unit_cost", "ready")
+# What each column that can be emptied then holds.
+EMPTY = {"description": "", "quote": ""} | dict.fromkeys(
+    ("customer", "max_quantity", "poured_kg", "net_kg", "unit_price", "unit_cost", "ready")
+)
 
 
 def add_line(plant: Plant, user: User | None, row: Mapping[str, Any]) -> OrderLine:
     with changing(plant, user):
-        planned = order_lines.preview(plant, [row])
-        if not planned.created:
-            stored = (planned.updated + planned.unchanged)[0].record
-            raise ConflictError(_("Line %(line)s exists already. Change it instead.") % {"line": stored})
-        order_lines.apply(plant, [row], user)
-        new = planned.created[0].record
-        return OrderLine.objects.get(plant=plant, order=new.order, line=new.line)
+        line, is_new = order_lines.apply_one(plant, row, user)
+        if not is_new:  # which also takes back what the row changed
+            raise ConflictError(_("Line %(line)s exists already. Change it instead.") % {"line": line})
+        return line
 
 
 def change_line(line: OrderLine, user: User | None, values: Mapping[str, Any]) -> OrderLine:
@@ -43,17 +43,15 @@ def change_line(line: OrderLine, user: User | None, values: Mapping[str, Any]) -
         row = known | dict(values)
         if row.get("status") in ("in_progress", "delivered"):
             del row["status"]
-        order_lines.apply(line.plant, [row], user)
+        order_lines.apply_one(line.plant, row, user)
         line.refresh_from_db()
         emptied = [
-            name
-            for name in CAN_BE_EMPTIED
-            if values.get(name, 0) in (None, "") and getattr(line, name) not in (None, "")
+            name for name, empty in EMPTY.items() if values.get(name, 0) in (None, "") and getattr(line, name) != empty
         ]
         dropped = line.minutes.keys() - (values["minutes"] or {}).keys() if "minutes" in values else set()
         if emptied or dropped:
             for name in emptied:
-                setattr(line, name, "" if name == "description" else None)
+                setattr(line, name, EMPTY[name])
             line.minutes = {code: minutes for code, minutes in line.minutes.items() if code not in dropped}
             change.save(line)
         return line

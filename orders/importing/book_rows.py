@@ -11,12 +11,14 @@ from orders.errors import Fault
 from orders.importing.fields import Directory, checked, checked_minutes
 from orders.models import Alloy, Customer, Operation, OrderLine, Part, Plant
 from orders.sheets.cells import excerpt, tidy
-from orders.sheets.order_book import ORDER_BOOK
-from orders.sheets.words import closest
+from orders.sheets.order_book import ORDER_BOOK, STATUSES
+from orders.sheets.values import BOOLEANS
+from orders.sheets.words import closest, folded, listed
 
 # An ERP writes 0 where it has no figure.
 _UNKNOWN_WHEN_ZERO = ("poured_kg", "net_kg", "max_quantity")
 _MAX_NAMED_FIELDS = 30
+_STATUSES = {folded(word): status for status, (_label, words) in STATUSES.items() for word in (status, *listed(words))}
 
 Check = Callable[[Any], Any]
 
@@ -55,10 +57,22 @@ def _checks(plant: Plant) -> dict[str, Check]:
         "part": partial(checked, Part._meta.get_field("code")),
         "alloy": Directory(Alloy, plant).find,
         "open_quantity": partial(checked, Part._meta.get_field("stock")),  # any count from 0 up
+        "status": lambda value: checked(line_field("status"), _plainly(value, _STATUSES)),
+        "partial": lambda value: checked(line_field("partial"), _plainly(value, BOOLEANS)),
+        "scrap_pct": lambda value: checked(line_field("scrap_pct"), _without_percent(value)),
         "minutes": partial(checked_minutes, operations=Directory(Operation, plant)),
     }
     keys = (column.key for column in ORDER_BOOK.columns)
     return {key: special.get(key) or partial(checked, line_field(key)) for key in keys}
+
+
+def _plainly(value: Any, meanings: Mapping[str, Any]) -> Any:
+    """An ERP sends by REST the words that it would put in a spreadsheet, such as "Aberto" and "sim"."""
+    return meanings.get(folded(value), value) if isinstance(value, str) else value
+
+
+def _without_percent(value: Any) -> Any:
+    return value.strip().removesuffix("%") if isinstance(value, str) else value
 
 
 def _check_row(

@@ -6,9 +6,24 @@ from django.utils.translation import gettext as _
 
 from orders import formats
 from orders.errors import Fault
-from orders.importing.outcome import Preview, RowChange
+from orders.importing.outcome import Difference, Preview, RowChange
 from orders.models import Furnace, OrderLine, Plant
 from orders.models.book import metal_kg
+
+_QUOTES_NAMED = 20
+
+
+def passed_over(refused_quotes: Sequence[Fault]) -> Iterator[Fault]:
+    """The first few in full. A column of the ERP's own numbers would otherwise bury every other warning."""
+    for fault in refused_quotes[:_QUOTES_NAMED]:
+        message = _("%(reason)s The line is imported without this quote's promise.") % {"reason": fault.message}
+        yield Fault(message, fault.field, fault.row)
+    if rest := refused_quotes[_QUOTES_NAMED:]:
+        message = _(
+            "Rows from here on whose quote cannot be taken over either: %(count)d. "
+            "If the column holds the ERP's own quote numbers, leave it out."
+        )
+        yield Fault(message % {"count": len(rest)}, rest[0].field, rest[0].row)
 
 
 def unpourable(plant: Plant, rows: Sequence[RowChange]) -> Iterator[Fault]:
@@ -41,6 +56,21 @@ def surprises(preview: Preview, stored: Sequence[OrderLine], rows_with_status: s
         if line.status == OrderLine.Status.CANCELLED and row not in rows_with_status:
             yield Fault(_("This line was cancelled here, and stays so. A status of open reopens it."), "status", row)
         changed = {difference.field for difference in differences}
+        if _is_raised_alone(differences):
+            message = _(
+                "The quantity rises but the open quantity does not, so the extra castings count as delivered. "
+                "If they are still to be made, raise the open quantity too."
+            )
+            yield Fault(message, "open_quantity", row)
         if line.in_progress and (changed & {"part", "alloy"} or (changed & {"quantity"} and line.surplus)):
             message = _("This line changes while castings of it are in progress (%(count)d).")
             yield Fault(message % {"count": line.in_progress}, None, row)
+
+
+def _is_raised_alone(differences: Sequence[Difference]) -> bool:
+    """As when someone edits the quantity in an export, and overlooks the balance beside it."""
+    by_field = {name: (before, after) for name, before, after in differences}
+    if not {"quantity", "open_quantity"} <= by_field.keys():
+        return False
+    (ordered_before, ordered), (open_before, still_open) = by_field["quantity"], by_field["open_quantity"]
+    return bool(ordered > ordered_before and still_open == open_before)

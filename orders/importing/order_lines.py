@@ -5,7 +5,7 @@ line comes from its part. Faults are raised all at once as InvalidDataError; row
 gives their places in a file.
 """
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -21,14 +21,12 @@ from orders.importing.pairing import pair_rows
 from orders.models import OrderLine, Plant
 from orders.sheets.limits import MAX_ROWS
 from orders.sheets.order_book import ORDER_BOOK, LineNumbers
-from orders.writing import changing_if_needed
+from orders.writing import Change, changing_if_needed
 
 
 def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:
     """What `apply` would do. Writes nothing."""
-    planned = _compare(plant, rows, row_numbers, whole=True)[0]
-    promises.follow_quotes(plant, _lines_by_row(planned), None)
-    return planned
+    return _compare(plant, rows, row_numbers, whole=True)[0]
 
 
 def apply(
@@ -47,16 +45,18 @@ def apply(
         cancelled = planned.missing if cancel_missing else []
         for line in cancelled:
             line.status = OrderLine.Status.CANCELLED
-        created = [row.record for row in planned.created]
-        changed = [row.record for row in planned.updated] + caught_up + cancelled
-        fields = {difference.field for row in planned.updated for difference in row.differences} - {"open_quantity"}
-        change.create_all(planned.new_customers)
-        change.create_all(planned.new_parts)
-        change.create_all(created)
-        change.update_all(changed, sorted(fields | {"delivered", "erp_delivered", "status"}))
-        promises.follow_quotes(plant, _lines_by_row(planned), change)
-        written += created + changed
+        written += _store(change, planned, caught_up + cancelled)
     return planned.result(len(cancelled))
+
+
+def apply_one(plant: Plant, row: Mapping[str, Any], user: User | None) -> tuple[OrderLine, bool]:
+    """Store one row, and return its line and whether that is new. Here a refused quote is a fault, since whoever sends
+    one line has meant that quote, and is there to put it right."""
+    with changing_if_needed(plant, user) as (change, written):
+        planned, caught_up = _compare(plant, [row], None, whole=False)
+        _raise_any(planned.refused_quotes)
+        written += _store(change, planned, caught_up)
+    return (planned.created + planned.updated + planned.unchanged)[0].record, bool(planned.created)
 
 
 def draft_lines(plant: Plant, rows: Sequence[Any]) -> list[OrderLine]:
@@ -82,8 +82,21 @@ def _check(
     return check_rows(plant, rows, numbers or range(1, len(rows) + 1), required, faults)
 
 
-def _lines_by_row(planned: Preview) -> list[tuple[int | None, OrderLine]]:
-    return [(row.row, row.record) for row in planned.created + planned.updated]
+def _store(change: Change, planned: Preview, others: list[OrderLine]) -> list[OrderLine]:
+    """Returns the lines written. Of `others`, only the counts and the status have changed."""
+    created = [row.record for row in planned.created]
+    changed = [row.record for row in planned.updated] + others
+    fields = {difference.field for row in planned.updated for difference in row.differences} - {"open_quantity"}
+    change.create_all(planned.new_customers)
+    change.create_all(planned.new_parts)
+    change.create_all(created)
+    change.update_all(changed, sorted(fields | {"delivered", "erp_delivered", "status"}))
+    promises.follow_quotes(change.plant, _lines_by_row(planned.created + planned.updated), change)
+    return created + changed
+
+
+def _lines_by_row(changes: Sequence[RowChange]) -> promises.Rows:
+    return [(row.row, row.record) for row in changes]
 
 
 def _raise_any(faults: list[Fault]) -> None:
@@ -102,25 +115,47 @@ def _compare(
     book = [row for row in book if row.is_sound]
     pairs = pair_rows(book, stored)
     planned = Preview(new_parts=drafter.new_parts, new_customers=drafter.new_customers)
-    caught_up = []
+    recounted = set()
     for row in book:
         if line := pairs.get(row.number):
             counted = line.erp_delivered
             differences = tuple(drafter.update(line, row))
             (planned.updated if differences else planned.unchanged).append(RowChange(row.number, line, differences))
-            caught_up += [line] if not differences and line.erp_delivered != counted else []
+            if line.erp_delivered != counted:
+                recounted.add(row.number)
         elif line := drafter.new_line(row):
             planned.created.append(RowChange(row.number, line))
     _raise_any(faults)
     _number_new_lines([row.record for row in planned.created], stored)
+    _pass_over_refused_quotes(plant, planned)
     present = {line.pk for line in pairs.values()}
     planned.missing = [
         line for line in stored if line.pk not in present and line.state not in ("cancelled", "delivered")
     ]
+    planned.warnings += cautions.passed_over(planned.refused_quotes)
     planned.warnings += cautions.unpourable(plant, planned.created + planned.updated + planned.unchanged)
     planned.warnings += cautions.surprises(planned, stored, {row.number for row in book if "status" in row.values})
     planned.warnings.sort(key=lambda warning: warning.row or 0)
-    return planned, caught_up
+    return planned, [row.record for row in planned.unchanged if row.row in recounted]
+
+
+def _pass_over_refused_quotes(plant: Plant, planned: Preview) -> None:
+    """Read a quote that cannot be taken over as an empty cell. The order is real all the same, and many an export has
+    the ERP's own quote numbers in that column."""
+    # A line that keeps its earlier quote may thereby shut out another row, so this is repeated until none is refused.
+    while faults := promises.refusals(plant, _lines_by_row(planned.created + planned.updated)):
+        planned.refused_quotes += faults
+        refused = {fault.row for fault in faults}
+        for row in planned.created:
+            row.record.quote = "" if row.row in refused else row.record.quote
+        updated = [_with_stored_quote(row) if row.row in refused else row for row in planned.updated]
+        planned.updated = [row for row in updated if row.differences]
+        planned.unchanged += [row for row in updated if not row.differences]
+
+
+def _with_stored_quote(row: RowChange) -> RowChange:
+    row.record.quote = next((before for name, before, _after in row.differences if name == "quote"), "")
+    return row._replace(differences=tuple(each for each in row.differences if each.field != "quote"))
 
 
 def _number_new_lines(new: list[OrderLine], stored: list[OrderLine]) -> None:

@@ -43,6 +43,7 @@ class Preview:
     missing: list[Any] = field(default_factory=list)
     new_parts: list[Any] = field(default_factory=list)
     new_customers: list[Any] = field(default_factory=list)
+    refused_quotes: list[Fault] = field(default_factory=list)
 
     @property
     def fingerprint(self) -> str:

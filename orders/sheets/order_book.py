@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 
 from orders.sheets.columns import Column, Kind, Specification
 
-_STATUSES = {
+STATUSES = {
     "open": (_("Open"), "opened, active, aberto, aberta, em aberto, ativo, ativa"),
     "hold": (
         _("On hold"),
@@ -73,7 +73,7 @@ ORDER_BOOK = Specification(
             "Qtd Pendente, Saldo a Entregar, Qtd a Entregar",
             "Balance, Saldo, Saldo em Aberto, Open Balance, Saldo a Faturar, Saldo do Pedido, Outstanding, Remaining",
         )),
-        Column("status", _("Status"), Kind.CHOICE, choices=_STATUSES, names=(
+        Column("status", _("Status"), Kind.CHOICE, choices=STATUSES, names=(
             "Line Status, Situação do Item, Status do Item",
             "status, Situação, Sit",
             "Order Status, Situação do Pedido, Status do Pedido",

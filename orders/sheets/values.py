@@ -22,8 +22,8 @@ from orders.sheets.words import folded, listed
 WORD = "word:"
 LEAVE_OUT = "-"  # the answer that drops the rows with a word
 
-_BOOLEANS = dict.fromkeys(["yes", "y", "true", "t", "1", "sim", "s", "verdadeiro", "v", "x"], True)
-_BOOLEANS |= dict.fromkeys(["no", "n", "false", "f", "0", "nao", "falso"], False)
+BOOLEANS = dict.fromkeys(["yes", "y", "true", "t", "1", "sim", "s", "verdadeiro", "v", "x"], True)
+BOOLEANS |= dict.fromkeys(["no", "n", "false", "f", "0", "nao", "falso"], False)
 _DASH = re.compile(r"(?:R?\$|€|£)?\s*[-–—]+")
 _NO_DATE = re.compile(r"[0\s/.:-]+|0?1/0?1/(?:1900|0001)|1900-01-0[01]|0001-01-01|1899-12-3[01]|30/12/1899")
 _LARGEST = 10**12
@@ -94,9 +94,9 @@ class ColumnReader:
         if _is_placeholder(cell):
             return None
         word = folded(re.sub(r"[.,]0+$", "", as_text(cell)))
-        if word not in _BOOLEANS:
+        if word not in BOOLEANS:
             raise _bad(_("“%(text)s” is neither yes nor no."), cell)
-        return _BOOLEANS[word]
+        return BOOLEANS[word]
 
     def _choice(self, cell: Cell) -> str | None:
         if _is_placeholder(cell):

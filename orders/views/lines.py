@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from orders.access import Ability, page, user_of
-from orders.errors import InvalidDataError
+from orders.errors import ConflictError, InvalidDataError
 from orders.forms import RecordForm, form_field, show_faults
 from orders.lines import add_line, change_line
 from orders.models import Alloy, OrderLine, Plant
@@ -30,7 +30,7 @@ class LineForm(RecordForm):
     class Meta:
         model = OrderLine
         fields = ["order", "line", "description", "alloy", "quantity", "due", "status", "ready", "priority"]
-        fields += ["max_quantity", "partial", *CASTING]
+        fields += ["quote", "max_quantity", "partial", *CASTING]
         formfield_callback = staticmethod(form_field)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
@@ -62,6 +62,8 @@ def edit(request: HttpRequest, plant: Plant, pk: int | None = None) -> HttpRespo
             saved = add_line(plant, user, form.row()) if pk is None else change_line(line, user, form.row())
         except InvalidDataError as error:
             show_faults(form, error)
+        except ConflictError as error:
+            form.add_error(None, str(error))
         else:
             messages.success(request, _("%(row)s is saved.") % {"row": saved})
             return redirect(back)

@@ -101,3 +101,11 @@ def test_the_form_adds_a_line_from_its_parts_figures_and_changes_it(erp):
     planner.post(f"/plants/tiny/book/{line.pk}/edit/", form)
     line.refresh_from_db()
     assert (line.quantity, line.poured_kg) == (9, 10)
+
+
+def test_adding_a_line_that_exists_changes_nothing_and_the_form_keeps_what_was_typed(erp):
+    erp.post(LINES, row("001"))
+    assert erp.post(LINES, row("001", quantity=9)).status_code == 409
+    form = {"order": "001", "line": "1", "part": "P", "quantity": 77, "due": "2027-04-01"}
+    page = client_as("planner").post("/plants/tiny/book/new/", form).text
+    assert ("exists already" in page, 'value="77"' in page, OrderLine.objects.get().quantity) == (True, True, 4)

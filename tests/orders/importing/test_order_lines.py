@@ -193,3 +193,15 @@ def test_two_clients_at_once_create_each_line_once(transactional_db):
 
     with ThreadPoolExecutor(2) as pool:
         assert sorted(pool.map(push, range(2))) == [(0, 0, 50), (50, 0, 0)]
+
+
+def test_rows_may_use_a_spreadsheets_words(plant):
+    apply(plant, [ROW | {"status": "Em espera", "partial": "NÃO", "scrap_pct": "5 %"}], None)
+    assert OrderLine.objects.values_list("status", "partial", "scrap_pct").get() == ("hold", False, 5)
+
+
+@pytest.mark.parametrize(("open_quantity", "fields"), [(10, ["open_quantity"]), (12, []), (7, [])])
+def test_a_quantity_raised_without_its_balance_is_flagged(plant, open_quantity, fields):
+    apply(plant, [ROW], None)
+    raised = preview(plant, [ROW | {"quantity": 12, "open_quantity": open_quantity}])
+    assert [warning.field for warning in raised.warnings] == fields
