@@ -14,6 +14,9 @@ x-fornada: &fornada
     FORNADA_HOSTS: ${FORNADA_HOSTS:-}
     FORNADA_LANGUAGE: ${FORNADA_LANGUAGE:-en}
     FORNADA_HTTPS: ${FORNADA_HTTPS:-false}
+    FORNADA_KEEP_DAYS: ${FORNADA_KEEP_DAYS:-30}
+    FORNADA_RATE_LIMIT: ${FORNADA_RATE_LIMIT:-1200}
+    FORNADA_LOG_LEVEL: ${FORNADA_LOG_LEVEL:-INFO}
     BIND: 0.0.0.0:8000
   depends_on:
     migrate: {condition: service_completed_successfully}

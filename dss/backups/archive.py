@@ -6,6 +6,7 @@ import os
 import shutil
 import zipfile
 import zlib
+from contextlib import suppress
 from pathlib import Path
 
 from django.utils import timezone
@@ -31,6 +32,13 @@ def pack(database: Path, target: Path) -> None:
         file.flush()
         os.fsync(file.fileno())
     draft.replace(target)
+    if os.name == "posix":  # or a power cut could undo the move
+        folder = os.open(target.parent, os.O_RDONLY)
+        try:
+            with suppress(OSError):  # some network file systems cannot
+                os.fsync(folder)
+        finally:
+            os.close(folder)
 
 
 def unpack(source: Path, database: Path) -> None:

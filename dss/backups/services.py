@@ -1,5 +1,6 @@
 """Taking and restoring backups, while the server runs."""
 
+import re
 import sqlite3
 from collections.abc import Iterator
 from contextlib import closing, contextmanager
@@ -9,7 +10,7 @@ from tempfile import TemporaryDirectory
 from django.conf import settings
 from django.contrib.auth.models import User
 from django.core.management import call_command
-from django.db import DEFAULT_DB_ALIAS, DatabaseError, connection, connections, transaction
+from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
@@ -23,7 +24,10 @@ def back_up(target: Path) -> None:
     with _failures_explained(f"cannot back up to {target}"):
         if not _is_set_up():
             raise BackupError("there is no data here to back up; check FORNADA_HOME and DATABASE_URL")
-        if str(target.resolve()).removesuffix("-wal") == connection.settings_dict["NAME"]:
+        if target.exists() and not target.is_file():
+            raise BackupError(f"{target} is a folder, a device or a pipe; give a file name")
+        target = target.resolve()
+        if re.sub("-(wal|shm)$", "", str(target)) == connection.settings_dict["NAME"]:
             raise BackupError(f"{target} is the database itself; choose another file")
         with TemporaryDirectory(dir=target.parent, prefix=".fornada-") as folder:
             copy = Path(folder) / DATABASE
@@ -40,10 +44,10 @@ def restore(source: Path, *, overwrite: bool = False) -> Path | None:
             # An older backup comes up to date by the same migrations as an older database.
             _refuse_later_version(alias, str(source))
             call_command("migrate", database=alias, verbosity=0)
-            migrate()
-            has_data = User.objects.exists() or Plant.objects.exists()
+            has_data = _has_data()
             if has_data and not overwrite:
                 raise BackupError("this install already holds data; add --overwrite to replace all of it")
+            migrate()
             saved = _keep_copy("before-restore") if has_data else None
             with transaction.atomic():
                 replace_rows(alias, DEFAULT_DB_ALIAS)
@@ -68,6 +72,18 @@ def is_up_to_date() -> bool:
 
 def _is_set_up() -> bool:
     return Plant._meta.db_table in connection.introspection.table_names()
+
+
+def _has_data() -> bool:
+    try:
+        return _is_set_up() and (User.objects.exists() or Plant.objects.exists())
+    except DatabaseError as error:
+        if connection.vendor != "sqlite" or isinstance(error, OperationalError):
+            raise
+        raise BackupError(
+            f"the database here is damaged ({error}). Stop the server, move {connection.settings_dict['NAME']} "
+            "and any -wal and -shm file beside it elsewhere, and restore again"
+        ) from None
 
 
 def _refuse_later_version(alias: str, name: str) -> None:

@@ -24,7 +24,7 @@ def start_django() -> None:
 def database() -> Iterator[None]:
     """Start Django. What goes wrong with the database or a backup inside the block ends as a message."""
     start_django()
-    from django.db import OperationalError
+    from django.db import DatabaseError
 
     from dss.backups.archive import BackupError
 
@@ -32,8 +32,8 @@ def database() -> Iterator[None]:
         yield
     except BackupError as error:
         raise BadInputError(str(error)) from None
-    except OperationalError as error:
-        raise BadInputError(f"the database is out of reach: {error}") from None
+    except DatabaseError as error:
+        raise BadInputError(f"the database is out of reach or damaged: {error}") from None
 
 
 def require_database() -> None:

@@ -7,7 +7,7 @@ from pathlib import Path
 
 from django.conf import settings
 
-from orders.sheets import limits
+from dss.cli.files import read_file
 from orders.sheets.conventions import LOCALES
 from orders.sheets.faults import Question, SheetError
 from orders.sheets.order_book import ORDER_BOOK, with_line_numbers
@@ -16,11 +16,11 @@ from orders.sheets.values import LEAVE_OUT, word_key
 from orders.sheets.words import folded
 from solvers.errors import BadInputError
 
-HELP = "Print an order book (XLSX or delimited text) as the importer reads it, a JSON list of rows."
+HELP = "print an order book (XLSX or delimited text) as the importer reads it, a JSON list of rows"
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
-    parser.add_argument("file", metavar="FILE", type=Path)
+    parser.add_argument("file", metavar="FILE", type=Path, help="- reads standard input")
     parser.add_argument(
         "--locale", choices=LOCALES, help="settles the dates and numbers that the file leaves ambiguous"
     )
@@ -46,8 +46,9 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     if not settings.configured:
         settings.configure(USE_I18N=False)
+    content = read_file(args.file, bytes)
     try:
-        reading = read_table(_content(args.file), ORDER_BOOK, answers=_answers(args), chosen=_chosen(args))
+        reading = read_table(content, ORDER_BOOK, answers=_answers(args), chosen=_chosen(args))
     except SheetError as error:
         raise BadInputError(str(error)) from None
     if args.sheet is not None and args.sheet != reading.sheet:
@@ -68,14 +69,6 @@ def _pair(text: str) -> tuple[str, str]:
     if not equals:
         raise argparse.ArgumentTypeError(f"“{text}” has no =")
     return name, meaning.strip()
-
-
-def _content(path: Path) -> bytes:
-    try:
-        with path.open("rb") as stream:
-            return stream.read(limits.MAX_FILE_BYTES + 1)
-    except OSError as error:
-        raise BadInputError(f"{path}: {error.strerror}") from None
 
 
 def _answers(args: argparse.Namespace) -> dict[str, str]:
