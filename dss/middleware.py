@@ -1,22 +1,16 @@
 """What every page gets: a content security policy, and a plain message when a service refuses."""
 
-import errno
-import sys
-
 from django.conf import settings
-from django.db import InterfaceError, OperationalError
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import render
-from django.template.loader import render_to_string
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
-from django.views import defaults
 
-from dss.api.errors import PREFIX, failure
+from dss.api.errors import PREFIX
+from dss.api.requests import refuse_missing_slash, take_chunked_body
+from dss.failures import refusal
 from orders.errors import ConflictError, InvalidDataError
 
-DISK_FULL = (errno.ENOSPC, errno.EFBIG)
 POLICY = "; ".join(
     [
         "default-src 'self'",
@@ -39,9 +33,13 @@ class PlainFailures(MiddlewareMixin):
     def process_request(self, request: HttpRequest) -> HttpResponse | None:
         # A plant's page sets its time zone for the thread, which the next request must not inherit.
         timezone.deactivate()
-        is_form = request.content_type == "application/x-www-form-urlencoded"
+        is_api = request.path.startswith(PREFIX)
+        is_form = not is_api and request.content_type == "application/x-www-form-urlencoded"
         if "%00" in request.META.get("QUERY_STRING", "") or (is_form and b"%00" in request.body):
             return refusal(request, [_("Text may not hold a null character.")], 400)
+        if is_api:
+            take_chunked_body(request)
+            return refuse_missing_slash(request)
         return None
 
     def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
@@ -50,40 +48,6 @@ class PlainFailures(MiddlewareMixin):
         if isinstance(error, ConflictError):
             return refusal(request, [str(error)], 409)
         return None
-
-
-def refusal(request: HttpRequest, sentences: list[str], status: int) -> HttpResponse:
-    """A page of its own, or for htmx a notice above the page that the user is on."""
-    if request.path.startswith(PREFIX):
-        return failure(" ".join(sentences), status)
-    if "HX-Request" not in request.headers:
-        return render(request, "refusal.html", {"sentences": sentences}, status=status)
-    # Answered as 200, because browsers log every 4xx as an error, and a refusal is an ordinary answer here.
-    response = render(request, "notice.html", {"sentences": sentences})
-    response.headers["HX-Retarget"] = "#notices"
-    response.headers["HX-Reswap"] = "innerHTML"
-    return response
-
-
-def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:
-    if request.path.startswith(PREFIX):
-        return failure(_("There is no such route. They are listed at /api/v1/docs/, and each ends in a slash."), 404)
-    return defaults.page_not_found(request, exception)
-
-
-def server_error(request: HttpRequest) -> HttpResponse:
-    error = sys.exception()
-    if isinstance(error, OperationalError | InterfaceError) or getattr(error, "errno", None) in DISK_FULL:
-        sentence = _(
-            "The database is out of reach, or the disk is full. What was saved before is safe; try again soon."
-        )
-        if request.path.startswith(PREFIX):
-            return failure(sentence, 503)
-        # Rendered without the request, whose user would be looked up in the database.
-        return HttpResponse(render_to_string("refusal.html", {"sentences": [sentence]}), status=503)
-    if request.path.startswith(PREFIX):
-        return failure(_("The request failed, and the server's log has the cause. Your saved data is as it was."), 500)
-    return defaults.server_error(request)
 
 
 def client_address(request: HttpRequest) -> str | None:

@@ -34,5 +34,6 @@ urlpatterns = [
     *(path("plants/<slug:code>/", include(module)) for module in PLANT_PAGES),
 ]
 
-handler404 = "dss.middleware.not_found"
-handler500 = "dss.middleware.server_error"
+handler400 = "dss.failures.bad_request"
+handler404 = "dss.failures.not_found"
+handler500 = "dss.failures.server_error"

@@ -48,14 +48,15 @@ def body(faults: list[Fault]) -> dict[str, Any]:
     return {"detail": str(faults[0]), "errors": [asdict(fault) for fault in faults[:MOST_FAULTS]]}
 
 
-def _faults(detail: Any, field: str | None = None) -> Iterator[Fault]:
+def _faults(detail: Any, place: tuple[str | int, ...] = ()) -> Iterator[Fault]:
     if isinstance(detail, dict):
         for name, inner in detail.items():
-            yield from _faults(
-                inner, field if name == "non_field_errors" else f"{field}.{name}" if field else str(name)
-            )
+            yield from _faults(inner, place if name == "non_field_errors" else (*place, name))
     elif isinstance(detail, list):
         for index, inner in enumerate(detail):
-            yield from _faults(inner if isinstance(inner, str) else {index: inner}, field)
+            yield from _faults(inner, place if isinstance(inner, str) else (*place, index))
+    elif len(place) > 2 and isinstance(place[1], int):
+        # One of the body's rows, named as the services name it.
+        yield Fault(str(detail), ".".join(map(str, place[2:])), place[1] + 1)
     else:
-        yield Fault(str(detail), field)
+        yield Fault(str(detail), ".".join(map(str, place)) or None)

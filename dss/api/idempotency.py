@@ -1,7 +1,6 @@
 """`Idempotency-Key`: a POST that is repeated with the same key is carried out once, and answered the same."""
 
 import hashlib
-import io
 from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
@@ -16,6 +15,7 @@ from rest_framework.exceptions import AuthenticationFailed
 
 from dss.api.errors import failure
 from dss.api.parsing import TooLargeError, read_body
+from dss.api.requests import set_body
 from dss.models import SavedReply
 
 HEADER = "Idempotency-Key"
@@ -45,8 +45,7 @@ class Idempotency(MiddlewareMixin):
             return None
         if len(key) > LONGEST_KEY or not key.isprintable():
             return failure(_("An Idempotency-Key is at most 255 printable characters."), 400)
-        # Hand the body, which can be read only once, on to the view.
-        request._stream, request._read_started = io.BytesIO(content), False  # type: ignore[attr-defined]
+        set_body(request, content)
         digest = hashlib.sha256(request.get_full_path().encode() + b"\n" + content).hexdigest()
 
         def answer() -> HttpResponse:

@@ -74,7 +74,7 @@ def _count_faults(release: Release, commitments: list[Commitment], good: Mapping
     by_line = {commitment.line_id: commitment for commitment in commitments}
     for row, (line, count) in enumerate(good.items(), start=1):
         if line not in by_line:
-            yield Fault(_("This line is not in cycle %(cycle)d.") % {"cycle": release.cycle}, "line", row)
+            yield Fault(_("This line is not in cycle %(cycle)d.") % {"cycle": release.cycle}, "order_line", row)
         elif not 0 <= count <= by_line[line].good:
             sentence = _("%(line)s can have from 0 to %(good)d good castings. For more, correct the pour or the scrap.")
             yield Fault(sentence % {"line": by_line[line], "good": by_line[line].good}, "good", row)

@@ -96,7 +96,7 @@ def _faults(release: Release, commitment: Commitment | None, entry: Scrapped) ->
     if entry.stage not in (stages := stages_of(release)):
         yield "stage", _("Choose one of: %(names)s.") % {"names": ", ".join(stages)}
     if commitment is None:
-        yield "line", _("This line is not in cycle %(cycle)d.") % {"cycle": release.cycle}
+        yield "order_line", _("This line is not in cycle %(cycle)d.") % {"cycle": release.cycle}
         return
     figures = {"line": commitment, "good": commitment.good, "pieces": commitment.facts.get("pieces_per_mould", 1)}
     if entry.castings < 1:

@@ -88,3 +88,8 @@ def test_a_form_without_its_csrf_token_changes_nothing(plant):
     answer = client.post("/tokens/", {"owner": "erp"})
     assert (answer.status_code, AuthToken.objects.count()) == (403, 0)
     assert "unsafe" not in answer["Content-Security-Policy"]
+
+
+def test_a_page_asked_for_by_another_name_says_which_setting_allows_it(db):
+    answer = Client().get("/login/", HTTP_HOST="planning.example")
+    assert (answer.status_code, "FORNADA_HOSTS" in answer.text) == (400, True)

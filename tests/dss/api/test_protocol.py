@@ -52,6 +52,21 @@ def test_a_body_past_the_limit_is_refused(plant, monkeypatch, headers):
     assert api_as("planner").post(RUNS, {"method": "x" * 60}, headers=headers).status_code == 413
 
 
+def test_a_post_without_the_last_slash_is_not_turned_into_a_get(plant):
+    planner = api_as("planner")
+    answer = planner.post(RUNS.rstrip("/"), {})
+    assert (answer.status_code, RUNS in answer.json()["detail"]) == (400, True)
+    assert planner.get(RUNS.rstrip("/"), follow=True).json()["count"] == 0
+
+
+def test_what_django_itself_refuses_has_that_shape_too(plant):
+    planner = api_as("planner")
+    assert "FORNADA_HOSTS" in planner.get(RUNS, HTTP_HOST="erp-link.example").json()["detail"]
+    # As curl sends JSON that is given no content type.
+    as_form = planner.post(RUNS, b"[" + b"1," * 2_000_000 + b"1]", content_type="application/x-www-form-urlencoded")
+    assert (as_form.status_code, "media type" in as_form.json()["detail"]) == (415, True)
+
+
 def test_a_post_repeated_with_its_key_is_carried_out_once(plant):
     planner, key = api_as("planner"), {"Idempotency-Key": "first"}
     assert planner.post(RUNS, {}, headers=key).status_code == 409, "a refusal does not use the key up"

@@ -52,20 +52,21 @@ def test_a_cycle_lives_its_life_by_rest(plant, cycle, book, planner):
 
 
 @pytest.mark.parametrize(
-    ("action", "body", "field"),
+    ("action", "body", "row", "field"),
     [
-        ("withdraw", {}, "note"),
-        ("pour", {"heat": []}, "heat"),
-        ("pour", {"heats": [{"id": 10**30}]}, "heat"),
-        ("scrap", {"lines": [{"order_line": 10**30, "stage": "pouring", "castings": 1}]}, "line"),
-        ("scrap", {"lines": [{"order_line": 1, "stage": "pouring", "castings": -1}]}, "lines.0.castings"),
-        ("close", {"lines": [{"order_line": 1, "good": 1}] * 2}, "lines"),
-        ("close", [], None),
+        ("withdraw", {}, None, "note"),
+        ("pour", {"heat": []}, None, "heat"),
+        ("pour", {"heats": [{"id": 10**30}]}, 1, "heat"),
+        ("scrap", {"lines": [{"order_line": 10**30, "stage": "pouring", "castings": 1}]}, 1, "order_line"),
+        ("scrap", {"lines": [{"order_line": 1, "stage": "pouring", "castings": n} for n in (1, -1)]}, 2, "castings"),
+        ("close", {"lines": [{"order_line": 1, "good": 1}] * 2}, None, "lines"),
+        ("close", [], None, None),
     ],
 )
-def test_a_bad_body_answers_400_and_names_the_field(cycle, planner, action, body, field):
+def test_a_bad_body_answers_400_and_names_the_row_and_field(cycle, planner, action, body, row, field):
     answer = planner.post(f"{API}/releases/{cycle.pk}/{action}/", body)
-    assert (answer.status_code, answer.json()["errors"][0]["field"]) == (400, field)
+    (fault,) = answer.json()["errors"]
+    assert (answer.status_code, fault["row"], fault["field"]) == (400, row, field)
 
 
 def test_an_erp_pulls_heats_and_dates_and_sees_a_withdrawal(cycle, book):
