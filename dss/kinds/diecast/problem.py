@@ -2,8 +2,8 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling.problem import build
+from dss.kinds.rolling.problem import build, require_plannable
 
-__all__ = ["TERMS", "build"]
+__all__ = ["TERMS", "build", "require_plannable"]
 
 TERMS = {"margin": _("Margin"), "stock": _("Stock"), "setups": _("Setups")}

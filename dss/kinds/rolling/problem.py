@@ -18,20 +18,29 @@ from dss.kinds.rolling.periods import due_period
 from dss.kinds.rolling.shop import Shop, Wanted, shop_of
 from dss.kinds.rolling.stock import projected_stock
 from orders.errors import ConflictError
-from orders.models import Plant
+from orders.models import OrderLine, Plant
 
 TERMS = {"lateness": gettext_lazy("Lateness"), "stock": gettext_lazy("Stock"), "setups": gettext_lazy("Setups")}
 
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
+    demand = [*open_demand(plant, []), *held_demand(plant, [])]
+    return Horizon(_plannable_shop(plant, cycle), cycle, choices).assemble(demand, projected_stock(plant))
+
+
+def require_plannable(plant: Plant, cycle: int) -> None:
+    """Raises `ConflictError`, saying what the plant still lacks."""
+    _plannable_shop(plant, cycle)
+
+
+def _plannable_shop(plant: Plant, cycle: int) -> Shop:
     shop = shop_of(plant)
     shop.require_equipment()
-    if not (demand := open_demand(plant, [])):
+    if not OrderLine.objects.filter(plant=plant).to_plan().exists():
         raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
-    horizon = Horizon(shop, cycle, choices)
-    if not horizon.periods:
+    if not shop.periods(range(cycle, cycle + shop.cycles_ahead)):
         raise ConflictError(_("The plant does not work on any day that it plans ahead. Plan further ahead."))
-    return horizon.assemble([*demand, *held_demand(plant, [])], projected_stock(plant))
+    return shop
 
 
 class Horizon:
