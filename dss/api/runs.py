@@ -5,16 +5,16 @@ from typing import Any
 from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.base import InPlant, KnownFieldsOnly
 from dss.choices import Choices
+from dss.kinds.rolling.shortfalls import shortfalls_of, why_no_plan
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
-from dss.sentences import say
 from orders.access import Ability, plants_of, user_of
 
 
@@ -34,12 +34,29 @@ class RunSummarySerializer(serializers.ModelSerializer):
         ]
 
     def get_reason(self, run: Run) -> str | None:
-        return " ".join(map(say, run.reasons)) or None
+        return " ".join(why_no_plan(run)) or None
+
+
+class ShortfallSerializer(serializers.Serializer):
+    part = serializers.CharField()
+    alloy = serializers.CharField()
+    day = serializers.DateField(help_text="Of the period at whose end it is short.")
+    shift = serializers.CharField(help_text="Empty unless the plant is planned by shift.")
+    amount = serializers.FloatField()
+    unit = serializers.CharField(help_text="Of `amount`, as in the problem file: `moulds`, `kg` or `shots`.")
+    castings = serializers.IntegerField(help_text="The good castings that the amount would give.")
+    lines = serializers.ListField(child=serializers.CharField(), help_text="The last to fall due by then.")
 
 
 class RunSerializer(RunSummarySerializer):
+    shortfalls = serializers.SerializerMethodField(help_text="Without a plan, the hard demand that falls short.")
+
     class Meta(RunSummarySerializer.Meta):
-        fields = [*RunSummarySerializer.Meta.fields, "choices", "plan"]
+        fields = [*RunSummarySerializer.Meta.fields, "shortfalls", "choices", "plan"]
+
+    @extend_schema_field(ShortfallSerializer(many=True))
+    def get_shortfalls(self, run: Run) -> Any:
+        return ShortfallSerializer(shortfalls_of(run), many=True).data
 
 
 class RunRequestSerializer(KnownFieldsOnly, serializers.Serializer):

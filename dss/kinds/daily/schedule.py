@@ -27,6 +27,7 @@ class Heat:
 
 class Schedule(schedule.Schedule):
     SETUPS, SETUP_COST, MOULDS, PLACE = _("Heats"), _("Melt cost"), _("Moulds"), _("Furnace")
+    UNIT = "moulds"
 
     @cached_property
     def heats(self) -> list[Heat]:
@@ -66,3 +67,10 @@ class Schedule(schedule.Schedule):
         used = {heat.period: heat.start_hours + heat.hours for heat in self.heats}
         for index, period in enumerate(self.problem["periods"]):
             yield index, Load("", "day_hours", used.get(index, 0.0), period["hours"])
+
+    def fills(self) -> list[Load]:
+        return [
+            Load(name, "fill", sum(heat.poured_kg for heat in own) / 1000, len(own) * own[0].capacity_kg / 1000)
+            for name in sorted({heat.furnace for heat in self.heats})
+            if (own := [heat for heat in self.heats if heat.furnace == name])
+        ]

@@ -16,6 +16,7 @@ from solvers.diecast.problem import Problem
 
 class Schedule(schedule.Schedule):
     SETUPS, SETUP_COST, MOULDS, PLACE = _("Setups"), _("Setup cost"), _("Shots"), _("Machine")
+    UNIT = "shots"
 
     @cached_property
     def runs(self) -> dict[tuple[int, str], list[TimedRun]]:

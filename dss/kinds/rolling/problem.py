@@ -2,6 +2,7 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
+from datetime import date
 from itertools import accumulate, pairwise
 from statistics import fmean
 from typing import Any
@@ -66,7 +67,8 @@ class Horizon:
                 due = self._due(ready)
                 wanted.append(self._wanted(item, ready, due))
                 items.append(self._item_facts(item, ready, due))
-        promised = [line for line in demand if line.promised and line.promised <= self.last_day]
+        later = {line.key for line in demand if waits[line.key] == "pattern" and self._is_ready_in_time(line)}
+        promised = [line for line in demand if (line.promised or date.max) <= self.last_day and line.key not in later]
         facts = {
             "delivery": self.shop.calendar.delivery(self.cycle).isoformat(),
             "last_day": self.last_day.isoformat(),
@@ -76,6 +78,7 @@ class Horizon:
             "items": items,
             "setup_costs": self.shop.setup_costs(),
             "promised": {line.key: due_day(line).isoformat() for line in promised},
+            "in_time_later": sorted(later),
             "held_for": [line.key for line in promised if not line.id],
             "colours": self.shop.colours,
         }
@@ -88,6 +91,11 @@ class Horizon:
         if line.ready is not None and line.ready > self.shop.calendar.work_starts(self.cycle):
             return "pattern"
         return "pinned_out" if self.choices.pins.get(line.key) == "out" else None
+
+    def _is_ready_in_time(self, line: Demand) -> bool:
+        """Whether a later cycle can start with its pattern, and still deliver by its date."""
+        cycle = self.shop.calendar.first_cycle_from(line.ready or date.min)
+        return any(period.cycle >= cycle and period.day <= due_day(line) for period in self.periods)
 
     def _unmakeable(self, item: Item, lines: list[Demand]) -> dict[str, str]:
         """What the plant cannot make it can still deliver from stock."""

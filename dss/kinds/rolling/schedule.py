@@ -6,6 +6,7 @@ from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property
+from itertools import groupby
 from typing import Any, ClassVar
 
 from dss.kinds import LineFacts, Snapshot, job_of
@@ -69,7 +70,6 @@ class Totals:
     holding_cost: float
     tonnes: float
     stock: int
-    owed: int
 
     @property
     def net_margin(self) -> float:
@@ -82,6 +82,8 @@ class Schedule(ABC):
     SETUP_COST: ClassVar[Any]
     MOULDS: ClassVar[Any]
     PLACE: ClassVar[Any]
+    # What the problem file counts: "moulds", "kg" or "shots".
+    UNIT: ClassVar[str]
 
     def __init__(self, frozen: RunInput | Snapshot, plan: dict[str, Any]) -> None:
         self.problem, self.facts, self.plan = frozen.problem, frozen.facts, plan
@@ -110,9 +112,21 @@ class Schedule(ABC):
         """What the released periods leave in the equipment: see `Shop.carried`."""
         return {}
 
+    def units_per_mould(self, item: Item) -> float:
+        return 1.0
+
+    def fills(self) -> list[Load]:
+        """Over the horizon, how well equipment is used while it works. These limit nothing."""
+        return []
+
     def moulds_beyond(self, item: Item) -> list[int]:
         """By period, what the plan sells on top of the demand."""
         return [0] * len(self.periods)
+
+    @cached_property
+    def days(self) -> list[list[int]]:
+        """The periods of each day."""
+        return [list(own) for _day, own in groupby(range(len(self.periods)), lambda index: self.periods[index].day)]
 
     @cached_property
     def lots(self) -> list[PlannedLot]:
@@ -157,12 +171,18 @@ class Schedule(ABC):
     @cached_property
     def late(self) -> list[str]:
         """The lines due within the horizon that the plan finishes after their date, or not at all."""
+        in_time_later = set(self.facts.get("in_time_later", ()))
         return [
             key
             for key, line in self.lines.items()
             if line["due"] <= self.facts["last_day"]
+            and key not in in_time_later
             and (key not in self.finished or self.finished[key].day.isoformat() > line["due"])
         ]
+
+    @cached_property
+    def whole(self) -> Totals:
+        return self.totals(len(self.periods))
 
     def totals(self, periods: int) -> Totals:
         shipped: Counter[str] = Counter()
@@ -181,7 +201,6 @@ class Schedule(ABC):
             holding_cost=held / self.facts["periods_per_cycle"],
             tonnes=sum(lot.kg for lot in self.lots if lot.period < periods) / 1000,
             stock=sum([item.stock, *self.allotments[name].stock][periods] for name, item in self.items.items()),
-            owed=sum([0, *each.owed][periods] for each in self.allotments.values()),
         )
 
     def loads(self, periods: int) -> list[Load]:

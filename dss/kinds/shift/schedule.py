@@ -9,12 +9,14 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from dss.kinds.rolling import schedule
+from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.schedule import Load, PlannedLot
 from dss.kinds.shift.shop import FURNACE
 
 
 class Schedule(schedule.Schedule):
     SETUPS, SETUP_COST, MOULDS, PLACE = _("Alloy changes"), _("Setup cost"), _("Moulds"), _("Machine")
+    UNIT = "kg"
 
     @cached_property
     def shifts(self) -> list[dict[str, Any]]:
@@ -29,6 +31,9 @@ class Schedule(schedule.Schedule):
     @cached_property
     def kg_per_hour(self) -> dict[str, dict[str, float]]:
         return {item["id"]: item["rates"] for item in self.problem["items"]}
+
+    def units_per_mould(self, item: Item) -> float:
+        return item.mould_kg
 
     def hours_of(self, lot: PlannedLot) -> float:
         return lot.kg / self.kg_per_hour[lot.item.id][lot.place]

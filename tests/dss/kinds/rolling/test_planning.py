@@ -1,19 +1,31 @@
 """From the order book to a plan, in each kind with a rolling horizon."""
 
+import re
 from datetime import timedelta
 
 import pytest
+from django.db.models import F
 
 from dss.choices import Choices
+from dss.delivery.warnings import missed_by
 from dss.kinds import job
 from dss.releases.releasing import release_run
 from dss.scenarios.viewing import view_of
 from dss.scenarios.warnings import warnings_for
-from dss.sentences import say
 from dss.staleness import changes_under
 from orders.errors import ConflictError
-from orders.models import CastingMachine, MachineHours, MouldingMachine, MouldingRate, PartCost, SpecialDay, ToolSet
+from orders.models import (
+    CastingMachine,
+    MachineHours,
+    MouldingMachine,
+    MouldingRate,
+    OrderLine,
+    PartCost,
+    SpecialDay,
+    ToolSet,
+)
 from tests.support.cycles import edit
+from tests.support.plants import api_as
 from tests.support.rolling import MONDAY, add, order, part, planned
 
 
@@ -46,12 +58,26 @@ def test_stock_is_used_first_and_the_rest_is_made_in_whole_moulds_with_its_scrap
 def test_firm_demand_that_cannot_be_met_is_named_with_its_period_and_amount(shop):
     add(shop, PartCost(part=part(shop), firm=True))
     order(shop, "A", 107, week=1)
+    run = api_as("planner").get(f"/api/v1/runs/{planned(shop).pk}/").json()
+    day, shift, amount, unit = {
+        "daily": (11, "", 7, "moulds"),
+        "shift": (11, "A", 70, "kg"),
+        "diecast": (13, "", 7, "shots"),
+    }[shop.kind]
+    short = {"part": "P", "alloy": "WCB", "day": f"2030-01-{day}", "shift": shift, "castings": 7, "lines": ["A/1"]}
+    assert run["plan"]["status"] == "infeasible"
+    assert run["shortfalls"][0] == short | {"amount": pytest.approx(amount), "unit": unit}
+    assert re.search(
+        rf"P is short by .*7 castings \({amount} {unit}\) .* {day} Jan 2030.* Due then: A/1", run["reason"]
+    )
+
+
+def test_a_line_is_not_late_while_its_pattern_can_still_come_in_time(shop):
+    order(shop, "IN-TIME", 10, week=2, ready=MONDAY + timedelta(days=3))
+    order(shop, "TOO-LATE", 10, week=2, ready=MONDAY + timedelta(days=8))
+    OrderLine.objects.update(promised=F("due"))
     run = planned(shop)
-    shortage = next(reason for reason in run.reasons if "amount" in reason["fields"])
-    assert run.plan["status"] == "infeasible"
-    assert shortage["fields"]["amount"] == pytest.approx({"shift": 70}.get(shop.kind, 7))
-    assert say(shortage).startswith("P is short by")
-    assert shortage["fields"]["period"].startswith({"diecast": "2030-01-13"}.get(shop.kind, "2030-01-11"))
+    assert (view_of(run).late, [each.key for each in missed_by(run)]) == ({"TOO-LATE/1"}, ["TOO-LATE/1"])
 
 
 def test_a_week_without_hours_moves_its_work_forward(shop):
