@@ -12,9 +12,13 @@ from dss.releases.papers import Column, Paper
 
 
 def sheets(schedule: Schedule, lots: list[PlannedLot]) -> Iterator[Paper]:
-    columns = [Column(_("Turn"), "code"), Column(_("Tool")), Column(_("Time (h)"), "sum"), *lot_columns(schedule)]
+    columns = [Column(_("Turn"), "code"), Column(_("Tool")), Column(_("Time (h)"), "sum"), Column(_("Alloy"), "code")]
+    columns += lot_columns(schedule)
     for machine, own in groupby(lots, lambda lot: lot.place):
-        rows = [[lot.turn, _tool(lot), round(schedule.timing(lot).machine_hours, 1), *lot_cells(lot)] for lot in own]
+        rows = [
+            [lot.turn, _tool(lot), round(schedule.timing(lot).machine_hours, 1), lot.melted, *lot_cells(lot)]
+            for lot in own
+        ]
         yield Paper(_("Running orders"), _("Machine %(machine)s") % {"machine": machine}, [], columns, rows)
     yield _setup_list(schedule, [lot for lot in lots if lot.setup])
 

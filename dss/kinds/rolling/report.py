@@ -19,6 +19,7 @@ TRENDED = ("net_margin", "stock", "on_time")
 UNITS = {
     "day_hours": (_("Melting"), _("h"), _("one more hour a day")),
     "melt_tonnes": (_("Furnace"), _("t"), _("one more tonne an hour")),
+    "fill": (_("Heats of %(name)s"), _("t"), ""),
     "machine_hours": ("%(name)s", _("h"), _("one more hour in each period")),
     "crew_hours": (_("Setup crew"), _("h"), _("one more hour in each cycle")),
 }
@@ -47,14 +48,14 @@ def measures_for(words: type[Schedule]) -> dict[str, tuple[Any, str]]:
 
 def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     schedule = read_schedule(run.input, plan)
-    totals, whole = schedule.totals(schedule.released), schedule.totals(len(schedule.periods))
+    totals = schedule.totals(schedule.released)
     lots = [lot for lot in schedule.lots if lot.period < schedule.released]
     names = ("revenue", "margin", "setups", "setup_cost", "holding_cost", "net_margin", "tonnes", "stock")
     on_time = [key not in schedule.late for key in totals.shipped]
     return {
         "measures": {name: getattr(totals, name) for name in names}
         | {
-            "horizon_margin": whole.net_margin,
+            "horizon_margin": schedule.whole.net_margin,
             "on_time": sum(on_time) / len(on_time) if on_time else None,
             "scrap": _scrap(sum(lot.castings for lot in lots), sum(lot.good for lot in lots)),
         },
@@ -96,10 +97,13 @@ def worths(run: Run, problem: Problem, plan: Plan) -> list[dict[str, Any]]:
 
 
 def _terms(run: Run, schedule: Schedule) -> dict[str, float]:
-    """The objective's parts, over the whole horizon, as the checker counts them."""
-    verdict = solvers.check(solvers.read_problem(schedule.problem), solvers.read_plan(schedule.plan))
-    terms = job(run.plant, "problem").TERMS
-    return {term: round(sum(verdict.figures.get(name, 0.0) for name in FIGURES[term]), 2) for term in terms}
+    """The objective's parts, over the whole horizon, as the checker counts them. They add up to it."""
+    problem = solvers.read_problem(schedule.problem)
+    figures, terms = solvers.check(problem, solvers.read_plan(schedule.plan)).figures, {}
+    for term in job(run.plant, "problem").TERMS:
+        amount = round(sum(figures.get(name, 0.0) for name in FIGURES[term]), 2)
+        terms[term] = -amount if amount and problem.sense == "max" and term != "margin" else amount
+    return terms
 
 
 def _scrap(poured: int, good: int) -> float | None:

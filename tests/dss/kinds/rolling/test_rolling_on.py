@@ -107,6 +107,7 @@ def test_the_report_has_real_money_and_finds_the_bottleneck(shop, lines):
     actual = {key: report.by_key[key].actual for key in ("revenue", "margin", "tonnes", "stock", "on_time")}
     assert actual == {"revenue": 4000, "margin": 1600, "tonnes": 0.7, "stock": 30, "on_time": 1}
     assert report.bottleneck["label"] == {"daily": "Melting", "shift": "Furnace", "diecast": "M1"}[shop.kind]
+    assert sum(term["amount"] for term in report.terms) == pytest.approx(report.objective, abs=0.05)
 
 
 @pytest.mark.parametrize("shop", ["diecast"], indirect=True)
