@@ -6,7 +6,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.charts.base import GREY, INK, Figure, figure, hover
+from dss.charts.base import ACCENT, GREY, INK, LINE, MUTED, Figure, figure, hover
 from dss.kinds.rolling.schedule import PlannedLot
 from orders.formats import number
 
@@ -41,7 +41,11 @@ def board(blocks: Sequence[Block], rows: list[str], row_px: int, **layout: Any) 
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": "#fff", "size": 11, "weight": 500},
+        "textfont": {
+            "color": [MUTED if block.colour == LINE else "#fff" for block in blocks],
+            "size": 11,
+            "weight": 500,
+        },
         "hovertext": [block.hover for block in blocks],
         "hoverinfo": "text",
     }
@@ -51,11 +55,14 @@ def board(blocks: Sequence[Block], rows: list[str], row_px: int, **layout: Any) 
     return figure([bars], AXIS_PX + max(2, len(rows)) * row_px, **look, **layout)
 
 
-def released_band(axis: str, start: float, end: float) -> dict[str, Any]:
-    """Shades the periods that a release covers, along the "x" or "y" axis."""
+def released_band(axis: str, start: float, end: float) -> list[dict[str, Any]]:
+    """Shades the periods that a release covers, along the "x" or "y" axis. A line ends them, as bars hide the shade."""
     across = "y" if axis == "x" else "x"
     sides = {f"{axis}0": start, f"{axis}1": end, f"{across}ref": "paper", f"{across}0": 0, f"{across}1": 1}
-    return {"type": "rect", "layer": "below", "fillcolor": RELEASED, "line": {"width": 0}} | sides
+    return [
+        sides | {"type": "rect", "layer": "below", "fillcolor": RELEASED, "line": {"width": 0}},
+        sides | {"type": "line", f"{axis}0": end, "line": {"color": ACCENT, "width": 2, "dash": "dot"}},
+    ]
 
 
 def rules(places: Iterable[float]) -> list[dict[str, Any]]:

@@ -5,6 +5,9 @@ from django.utils.translation import gettext as _
 from dss.charts.base import ACCENT, BLUE, Figure, figure, text
 from dss.models import Run
 
+# Of the value. With less room around a proved plan, every tick would show the same figure.
+LEAST_ROOM = 0.002
+
 
 def search_chart(run: Run) -> Figure:
     trace = run.trace
@@ -42,5 +45,5 @@ def search_chart(run: Run) -> Figure:
 def _close_range(run: Run) -> list[float] | None:
     """Around the plans and the last bound. The first bounds are so loose that they would flatten the rest."""
     values = [value for value in (run.bound, *(point[1] for point in run.trace)) if value is not None]
-    room = 0.25 * (max(values) - min(values))
+    room = max(0.25 * (max(values) - min(values)), LEAST_ROOM * abs(max(values)))
     return [min(values) - room, max(values) + room] if room else None

@@ -21,15 +21,18 @@ def stock_chart(schedule: Schedule, colours: dict[str, str]) -> Figure:
         traces.append(_bars(schedule, levels, _("In stock, %(alloy)s") % {"alloy": alloy}, colours[alloy]))
     owed = _bars(schedule, {name: each.owed for name, each in allotments.items()}, _("Owed"), BAD)
     traces.append(owed | {"y": [-castings for castings in owed["y"]]})
-    last_of_day = list({period.day: index for index, period in enumerate(schedule.periods)}.values())
-    ticks = last_of_day[:: -(-len(last_of_day) // MOST_TICKS)]
+    days = schedule.days[:: -(-len(schedule.days) // MOST_TICKS)]
     return figure(
         traces,
         HEIGHT_PX,
         barmode="relative",
-        xaxis={"tickvals": ticks, "ticktext": [text(short_day(schedule.periods[index].day)) for index in ticks]},
+        xaxis={
+            "tickvals": [(own[0] + own[-1]) / 2 for own in days],
+            "ticktext": [text(short_day(schedule.periods[own[0]].day)) for own in days],
+            "showgrid": False,
+        },
         yaxis={"zeroline": True, "zerolinecolor": GREY, "tickformat": ",d", "title": {"text": text(_("Castings"))}},
-        shapes=[released_band("x", -0.5, schedule.released - 0.5)],
+        shapes=released_band("x", -0.5, schedule.released - 0.5),
     )
 
 

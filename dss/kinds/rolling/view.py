@@ -3,7 +3,7 @@
 from collections.abc import Iterable
 from datetime import date
 from functools import cached_property
-from typing import Any, ClassVar
+from typing import Any
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -11,12 +11,13 @@ from django.utils.translation import gettext_lazy, ngettext
 from dss.charts.base import Figure
 from dss.charts.stock import stock_chart
 from dss.choices import Choices
-from dss.kinds import LineFacts
+from dss.kinds import LineFacts, job
 from dss.kinds.demand import open_demand
 from dss.kinds.rolling.causes import WAITS
+from dss.kinds.rolling.changes import changes
 from dss.kinds.rolling.costs import Costs
 from dss.kinds.rolling.report import UNITS
-from dss.kinds.rolling.schedule import schedule_of
+from dss.kinds.rolling.schedule import Load, schedule_of
 from dss.kinds.rolling.shop import shop_of
 from dss.models import Run
 from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
@@ -27,19 +28,22 @@ from orders.models import Plant
 LINE_TERMS = {"margin": gettext_lazy("Margin"), "lateness": gettext_lazy("One cycle late")}
 
 
-class HorizonPlan(PlanView):
+class Plan(PlanView):
     """Its figures and shares are those of the whole horizon."""
 
     board_template = "dss/rolling/board.html"
+    line_template = "dss/rolling/line.html"
     maximises = False
     prices_lines = False
-    title: ClassVar[Any]
-    key: ClassVar[Any] = ""
+    advice = gettext_lazy(
+        "Parts that may not be late fall short. "
+        "Add capacity, move a due date, or let the part be late under Part costs."
+    )
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.schedule = schedule_of(run)
-        self.totals = self.schedule.totals(len(self.schedule.periods))
+        self.schedule, self.board = schedule_of(run), job(run.plant, "board")
+        self.totals = self.schedule.whole
         self.shares = {key: min(1.0, count / self.lines[key]["castings"]) for key, count in self.totals.shipped.items()}
         self.late = set(self.schedule.late)
         self.margin = self.totals.net_margin
@@ -57,7 +61,7 @@ class HorizonPlan(PlanView):
             KeyFigure(
                 _("Stock cost"),
                 self.money(round(totals.holding_cost)),
-                ngettext("%(count)s casting carried on", "%(count)s castings carried on", left)
+                ngettext("%(count)s casting after this cycle", "%(count)s castings after this cycle", left)
                 % {"count": number(left)},
             ),
             KeyFigure(
@@ -67,17 +71,14 @@ class HorizonPlan(PlanView):
         ]
 
     def loads(self) -> list[LoadBar]:
-        words = _("%(used)s of %(capacity)s %(unit)s")
-        return [
-            LoadBar(
-                str(UNITS[load.unit][0]) % {"name": load.name},
-                load.share,
-                words
-                % {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": UNITS[load.unit][1]},
-                load.full,
-            )
-            for load in self.schedule.loads(len(self.schedule.periods))
-        ]
+        limits = [_bar(load, load.full) for load in self.schedule.loads(len(self.schedule.periods))]
+        return limits + [_bar(load, False) for load in self.schedule.fills()]
+
+    def loads_note(self) -> str:
+        return _("by %(day)s") % {"day": short_day(self.last_day)}
+
+    def gantt(self) -> Figure:
+        return self.board.gantt(self.schedule, self.colours)
 
     def stock(self) -> Figure:
         return stock_chart(self.schedule, self.colours)
@@ -92,6 +93,12 @@ class HorizonPlan(PlanView):
         period = self.schedule.finished.get(line["key"])
         return _("Ships on %(day)s") % {"day": short_day(period.day)} if period else ""
 
+    def outcome(self, line: LineFacts) -> str:
+        return " · ".join(filter(None, (self.amount(line), self.places(line))))
+
+    def changes_since(self, before: "Plan") -> list[str]:
+        return list(changes(before.schedule, self.schedule))
+
     def cause(self, line: LineFacts) -> Cause | None:
         if waits := line["waits"]:
             return Cause(waits, str(WAITS[waits][0]), say(WAITS[waits][1]))
@@ -100,7 +107,11 @@ class HorizonPlan(PlanView):
         names = {"day": day(self.last_day)}
         if line["due"] > self.last_day.isoformat():
             return Cause("later", _("Due later"), _("It falls due after %(day)s, where this plan ends.") % names)
-        return Cause("capacity", _("No room"), _("Lines that cost more when late take the room up to %(day)s.") % names)
+        sentence = _(
+            "Finishing it by %(day)s would take another setup, or room from other lines, and cost more than it saves. "
+            "Raise Lateness, or pin it in."
+        )
+        return Cause("capacity", _("Costs more to finish"), sentence % names)
 
     @cached_property
     def alloys_melted(self) -> list[tuple[str, str]]:
@@ -111,6 +122,12 @@ class HorizonPlan(PlanView):
     def lot_rows(self) -> list[tuple[Any, ...]]:
         periods = self.schedule.periods
         return [(periods[lot.period], lot, self.colours[lot.melted]) for lot in self.schedule.lots if lot.moulds]
+
+
+def _bar(load: Load, full: bool) -> LoadBar:
+    label, unit, _one_more = UNITS[load.unit]
+    amounts = {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": unit}
+    return LoadBar(str(label) % {"name": load.name}, load.share, _("%(used)s of %(capacity)s %(unit)s") % amounts, full)
 
 
 def capacities(plant: Plant, cycle: int) -> list[Capacity]:

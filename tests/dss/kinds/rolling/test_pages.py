@@ -48,6 +48,7 @@ def test_a_cycle_through_the_pages(shop):
     assert "Stock and backlog" in text_of(client, home + "plan/")
     assert "130 of 130 castings" in text_of(client, reverse("bench-lines", kwargs=route))
     assert "where this plan ends" in text_of(client, reverse("bench-line", kwargs=route) + "?key=C/1")
+    assert "good castings of P" in text_of(client, reverse("bench-line", kwargs=route) + "?key=B/1")
     assert "Capacities to try" in text_of(client, reverse("bench-capacities", kwargs=route))
     client.post(reverse("bench-bottlenecks", kwargs=route))
     work()

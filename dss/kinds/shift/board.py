@@ -2,21 +2,25 @@
 
 from collections.abc import Iterator
 from itertools import groupby
-from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from dss.charts.base import INK, Figure, hover, text
 from dss.charts.blocks import Block, board, lots_hover, released_band, rules
 from dss.kinds.shift.schedule import Schedule
 from orders.formats import number, percent, weekday
 
+TITLE = gettext_lazy("Alloy and machine loads by shift")
+KEY = gettext_lazy(
+    "A dark edge marks a change of alloy. Below it, each bar fills as much of its shift as the machine works."
+)
 ROW_PX = 34
 CHANGE_WIDTH = 0.12
 
 
-def shifts_gantt(schedule: Any, colours: dict[str, str]) -> Figure:
-    days = [list(own) for _day, own in groupby(range(len(schedule.periods)), lambda at: schedule.periods[at].day)]
+def gantt(schedule: Schedule, colours: dict[str, str]) -> Figure:
+    days = schedule.days
     return board(
         [*_alloys(schedule, colours), *_loads(schedule, colours)],
         [text(name) for name in (_("Alloy"), _("Furnace"), *schedule.problem["machines"])],
@@ -27,7 +31,7 @@ def shifts_gantt(schedule: Any, colours: dict[str, str]) -> Figure:
             "ticktext": [hover(*weekday(schedule.periods[own[0]].day).split(" ", 1)) for own in days],
             "showgrid": False,
         },
-        shapes=[released_band("x", 0, schedule.released), *rules(own[0] for own in days[1:])],
+        shapes=[*released_band("x", 0, schedule.released), *rules(own[0] for own in days[1:])],
     )
 
 

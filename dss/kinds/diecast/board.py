@@ -4,18 +4,21 @@ from collections.abc import Iterator
 from typing import Any
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
 from dss.charts.base import INK, LINE, Figure, hover, text
 from dss.charts.blocks import Block, board, lots_hover, released_band, rules
 from dss.kinds.diecast.schedule import Schedule
 from orders.formats import number, short_day
 
+TITLE = gettext_lazy("Tools by machine and week")
+KEY = gettext_lazy("Black is a setup with its ramp-up, and grey a stoppage. A run marked » carries its tool over.")
 ROW_PX = 48
 # A tool that only stays mounted takes no time, but must still be seen.
 NARROWEST = 0.025
 
 
-def tools_gantt(schedule: Any, colours: dict[str, str]) -> Figure:
+def gantt(schedule: Schedule, colours: dict[str, str]) -> Figure:
     machines, count = schedule.problem["machines"], len(schedule.periods)
     width = max(1, *(hours for machine in machines for hours in machine["hours"]))
     rows = {machine["id"]: row for row, machine in enumerate(machines)}
@@ -32,7 +35,7 @@ def tools_gantt(schedule: Any, colours: dict[str, str]) -> Figure:
             ],
             "showgrid": False,
         },
-        shapes=[released_band("x", 0, schedule.released), *rules(range(1, count))],
+        shapes=[*released_band("x", 0, schedule.released), *rules(range(1, count))],
     )
 
 

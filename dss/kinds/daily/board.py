@@ -1,26 +1,36 @@
 """A small foundry's heats: one row for each day, on the melting clock."""
 
-from typing import Any
+from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
+from django.utils.translation import gettext_lazy
 
-from dss.charts.base import Figure, text
+from dss.charts.base import LINE, Figure, hover, text
 from dss.charts.blocks import Block, board, lots_hover, released_band
 from dss.kinds.daily.schedule import Heat, Schedule
 from orders.formats import number, percent
 
+TITLE = gettext_lazy("Heats by day")
+KEY = gettext_lazy("Each heat shows its alloy, its furnace and how full it is.")
 ROW_PX = 25
 
 
-def days_gantt(schedule: Any, colours: dict[str, str]) -> Figure:
+def gantt(schedule: Schedule, colours: dict[str, str]) -> Figure:
     longest = max([1, *(period["hours"] for period in schedule.problem["periods"])])
     return board(
-        [_block(schedule, heat, colours[heat.alloy]) for heat in schedule.heats],
+        [*_short_days(schedule, longest), *(_block(schedule, heat, colours[heat.alloy]) for heat in schedule.heats)],
         [text(period.label) for period in schedule.periods],
         ROW_PX,
         xaxis={"range": [0, longest * 1.005], "ticksuffix": " h"},
-        shapes=[released_band("y", -0.5, schedule.released - 0.5)],
+        shapes=released_band("y", -0.5, schedule.released - 0.5),
     )
+
+
+def _short_days(schedule: Schedule, longest: float) -> Iterator[Block]:
+    for row, period in enumerate(schedule.problem["periods"]):
+        if (hours := period["hours"]) < longest:
+            words = hover(_("Only %(hours)s h on this day") % {"hours": number(hours, 1)})
+            yield Block(row, hours, longest - hours, LINE, words, words)
 
 
 def _block(schedule: Schedule, heat: Heat, colour: str) -> Block:
