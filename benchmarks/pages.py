@@ -1,34 +1,43 @@
-"""How long the order book and the plan page take to answer on a large book.
+"""How the time and memory of pages grow with the order book, for one user.
 
-    python -m benchmarks.pages [LINES]
+    python -m benchmarks.pages [LINES ...]
 
-The book is generated, on the demo's steel foundry and a new SQLite database. Pages are rendered in this process.
+Each book is generated, on the demo's steel foundry and a new SQLite database. Its pages are rendered in a process of
+their own, so the peak memory is a web process's. The ERP changes a line before every read, so that nothing kept from
+an earlier read can stand in for work that depends on the book.
 """
 
 import argparse
-import os
 import random
-import tempfile
+import statistics
 import time
+from concurrent.futures import ProcessPoolExecutor
+from multiprocessing import get_context
 
-import django
+from benchmarks.foundry import start_install, steel_foundry
+from solvers.bench.memory import own_peak_mb
 
-TRIES = 3
+TRIES = 5
+PAGES = {
+    "plan": "plan/",
+    "the plan's lines, searched": "plan/scenarios/{scenario}/lines/?show=out&q=impeller",
+    "order book": "book/",
+    "order book, searched": "book/?q=impeller",
+    "order book, sorted by value": "book/?sort=-value",
+    "history": "history/",
+    "parts": "data/parts/",
+}
 
 
 def planned_plant(lines: int) -> int:
     """Returns the id of a scenario that has been planned twice, so that its page tells what changed."""
-    from dss.demo.steel import equip
     from dss.demo.steel_book import fill_book
     from dss.runs.solving import solve_here
     from dss.scenarios import editing, shelf
-    from orders.models import Plant
-    from orders.plants import create_plant
     from orders.writing import changing
 
-    plant = create_plant(Plant(code="large", name="Large"), None)
+    plant = steel_foundry(f"book-{lines}")
     with changing(plant, None) as change:
-        equip(change)
         fill_book(change, random.Random(1), lines)
     scenario = shelf.main_scenario(plant)
     for _ in range(2):
@@ -36,37 +45,44 @@ def planned_plant(lines: int) -> int:
     return scenario.pk
 
 
-def measure(scenario: int) -> None:
-    from django.contrib.auth.models import User
-    from django.db import connection
-    from django.test import Client
-    from django.test.utils import CaptureQueriesContext
+def measure(scenario: int) -> dict[str, float | None]:
+    import dss.wsgi  # noqa: F401 - sets the process up as a web server's
 
-    client, bench = Client(headers={"host": "localhost"}), f"plan/scenarios/{scenario}/"
-    client.force_login(User.objects.create_superuser("bench"), "django.contrib.auth.backends.ModelBackend")
-    print("| Page | Queries | Seconds | CPU seconds |\n|---|---|---|---|")
-    for page in ("book/", "book/?q=impeller", "book/?sort=-value", bench, f"{bench}lines/?show=out&q=impeller"):
-        times = []
-        for _ in range(TRIES):
-            started, cpu = time.perf_counter(), time.process_time()
-            with CaptureQueriesContext(connection) as queries:
-                assert client.get(f"/plants/large/{page}").status_code == 200
-            times.append((time.perf_counter() - started, time.process_time() - cpu))
-        seconds, cpu = sorted(times)[TRIES // 2]
-        print(f"| `{page}` | {len(queries)} | {seconds:.2f} | {cpu:.2f} |", flush=True)
+    # isort: split
+    from django.contrib.auth.models import User
+    from django.test import Client
+
+    from orders.models import OrderLine, Plant
+    from orders.writing import changing
+
+    plant, client = Plant.objects.get(scenario=scenario), Client(headers={"host": "localhost"})
+    client.force_login(User.objects.create_superuser(plant.code), "django.contrib.auth.backends.ModelBackend")
+
+    def read(page: str) -> float:
+        with changing(plant, None) as change:
+            line = OrderLine.objects.filter(plant=plant).to_plan().last()
+            line.quantity += 1
+            change.save(line)
+        started = time.perf_counter()
+        assert client.get(f"/plants/{plant.code}/{page.format(scenario=scenario)}").status_code == 200
+        return 1000 * (time.perf_counter() - started)
+
+    figures = {"a plan's first showing (ms)": read(PAGES["plan"])}
+    figures |= {f"{name} (ms)": statistics.median(read(page) for _ in range(TRIES)) for name, page in PAGES.items()}
+    return {**figures, "peak memory (MB)": own_peak_mb()}
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("lines", type=int, nargs="?", default=10_000)
-    lines = parser.parse_args().lines
-    with tempfile.TemporaryDirectory() as home:
-        os.environ.update(FORNADA_HOME=home, DATABASE_URL="", REDIS_URL="", DJANGO_SETTINGS_MODULE="dss.settings")
-        django.setup()
-        from django.core.management import call_command
-
-        call_command("migrate", verbosity=0)
-        measure(planned_plant(lines))
+    parser.add_argument("lines", type=int, nargs="*", default=[1_000, 10_000])
+    sizes, columns = parser.parse_args().lines, []
+    start_install()
+    for lines in sizes:
+        with ProcessPoolExecutor(1, get_context("spawn")) as process:
+            columns.append(process.submit(measure, planned_plant(lines)).result())
+    print(f"| Page | {' | '.join(f'{lines:,} lines' for lines in sizes)} |\n|---|{'--:|' * len(sizes)}")
+    for name in columns[0]:
+        print(f"| {name} | {' | '.join(f'{column[name] or 0:.0f}' for column in columns)} |")
 
 
 if __name__ == "__main__":
