@@ -95,7 +95,11 @@ class Lines(LineView, generics.ListAPIView):
 class Line(LineView, generics.RetrieveAPIView):
     @extend_schema(request=OrderRowSerializer, description="Sets the fields that are given. Null empties one.")
     def patch(self, request: Request, **_route: Any) -> Response:
-        return Response(OrderLineSerializer(change_line(self.get_object(), user_of(request), self.row())).data)
+        line, row = self.get_object(), self.row()
+        # A line sent back as it was read brings no new count of deliveries, whatever its quantity now is.
+        if "delivered" in request.data and row.get("open_quantity") == line.open_quantity:
+            del row["open_quantity"]
+        return Response(OrderLineSerializer(change_line(line, user_of(request), row)).data)
 
     put = patch
 

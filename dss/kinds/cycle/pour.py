@@ -82,7 +82,7 @@ def _apply(release: Release, heats: list[Heat], differences: Sequence[Poured]) -
         if poured.heat in by_id:
             yield from (Fault(cause, "filled", row) for cause in _apply_to_heat(by_id[poured.heat], poured))
         else:
-            yield Fault(_("This heat is not in cycle %(cycle)d.") % {"cycle": release.cycle}, "heat", row)
+            yield Fault(_("This heat is not in cycle %(cycle)d.") % {"cycle": release.cycle}, "id", row)
 
 
 def _apply_to_heat(heat: Heat, poured: Poured) -> Iterator[str]:

@@ -55,6 +55,9 @@ def test_a_line_is_created_changed_sent_back_and_cancelled(erp):
     line = erp.patch(url, {"open_quantity": 3, "unit_price": None, "minutes": {}}).json()
     assert [line[name] for name in ("delivered", "unit_price", "customer", "minutes")] == [1, None, "Acme", {}]
     assert erp.put(url, line).json() == line
+    raised = erp.put(url, line | {"quantity": 6}).json()
+    assert (raised["delivered"], raised["open_quantity"]) == (1, 5)
+    assert erp.put(url, raised | {"quantity": 4}).json()["open_quantity"] == 3
     assert erp.patch(url, {"order": "002"}).status_code == 400
     assert erp.delete(url).status_code == 204
     assert [line["cancelled"] for line in pages(erp, f"{LINES}?status=cancelled&order=001")] == [3]

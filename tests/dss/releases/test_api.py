@@ -56,7 +56,7 @@ def test_a_cycle_lives_its_life_by_rest(plant, cycle, book, planner):
     [
         ("withdraw", {}, None, "note"),
         ("pour", {"heat": []}, None, "heat"),
-        ("pour", {"heats": [{"id": 10**30}]}, 1, "heat"),
+        ("pour", {"heats": [{"id": 10**30}]}, 1, "id"),
         ("scrap", {"lines": [{"order_line": 10**30, "stage": "pouring", "castings": 1}]}, 1, "order_line"),
         ("scrap", {"lines": [{"order_line": 1, "stage": "pouring", "castings": n} for n in (1, -1)]}, 2, "castings"),
         ("close", {"lines": [{"order_line": 1, "good": 1}] * 2}, None, "lines"),
