@@ -1,5 +1,6 @@
 import gc
 import os
+import sys
 
 from django.core.wsgi import get_wsgi_application
 from django.urls import get_resolver
@@ -11,3 +12,5 @@ get_resolver().check()
 # At its usual pace the collector walks a large book's objects again and again, and that doubles a page's time.
 gc.freeze()
 gc.set_threshold(50_000)
+# A request gives up the interpreter at each query and each row, and waits this long for a busy one to hand it back.
+sys.setswitchinterval(0.0005)
