@@ -63,7 +63,7 @@ def _plain(facts: dict[str, Any]) -> Any:
 
 def _plain_edits(run: Run) -> list[str]:
     """The lines edited since the run, if one of them alone proves the plan stale. Else none, which proves nothing."""
-    edited = OrderLine.objects.filter(plant=run.plant_id, updated_at__gt=run.created_at).with_state()
+    edited: Any = OrderLine.objects.filter(plant=run.plant_id, updated_at__gt=run.created_at).with_state()
     rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due")
     after, ids = {}, set()
     for pk, order, line, castings, promised, due in rows:

@@ -3,7 +3,8 @@
 Shared code asks for a job's module with `job(plant, name)`, and so never branches on the kind. The kinds that plan
 lots over a rolling horizon share most of their jobs: see `dss.kinds.rolling`.
 
-`problem`: `TERMS`, the labels of what can be weighted, and `build(plant, cycle, choices) -> Snapshot`.
+`problem`: `TERMS`, the labels of what can be weighted; `build(plant, cycle, choices) -> Snapshot`; and
+`require_plannable(plant, cycle)`, which refuses as `build` would, but quickly.
 `view`: `Plan(run)`, a `dss.scenarios.viewing.PlanView`; `capacities(plant, cycle)`, the `Capacity` rows that a scenario
 may change; `values(plant, cycle, choices, ids)`, the weighted terms by line id, and `LINE_TERMS`, their labels;
 and, if its plans have `prices_lines`, `pinned_in(problem, key)`.
@@ -25,8 +26,9 @@ snapshot's `facts` need `delivery`, and may have `stages`.
 `report`: `MEASURES`, labels and units by key, and the keys that are `HEADLINES`, `COMPARED` and `TRENDED`; `UNITS`, the
 label, the unit and the words for one more of each sort of load; `BASELINE`, the method that stands for shop practice;
 `planned(run, plan)`, with its `measures`, `loads`, `late` keys, each line's `shares` and, unless they are the lines'
-own, the `terms`; `actual(release, earnings)`, the same measures once poured, given revenue and margin once closed; and
-`worths(run, problem, plan)`, of one more unit of each load.
+own, the `terms`; `actual(release, earnings)`, the same measures once poured, given revenue and margin once closed;
+`worths(run, problem, plan)`, of one more unit of each load; and, where shop practice can fall short of hard demand,
+`closest_plan(problem, seconds)`.
 
 `dates`, whose results are the types of `dss.delivery.answers`: `quote(plant, cycle, lines) -> list[Answer]`, for
 unsaved order lines; `forecaster(plant, cycle)`, which reads the database and returns a function `(stop) -> Forecast`

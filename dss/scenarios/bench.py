@@ -14,7 +14,6 @@ from dss.runs.queue import live_workers
 from dss.scenarios.editing import choices_of, last_edit
 from dss.scenarios.viewing import Difference, PlanView, view_of
 from dss.scenarios.warnings import warnings_for
-from dss.sentences import say
 from dss.staleness import changes_under
 from orders.errors import ConflictError
 from orders.models import Plant
@@ -93,11 +92,15 @@ class Bench:
             return []
         if run.status == Run.Status.CANCELLED:
             return [_("Planning was cancelled before it found a plan.")]
-        return [say(reason) for reason in run.reasons]
+        return self.view_class.why_no_plan(run)
+
+    @property
+    def view_class(self) -> type[PlanView]:
+        return job(self.plant, "view").Plan
 
     @property
     def advice(self) -> str:
-        return str(job(self.plant, "view").Plan.advice)
+        return str(self.view_class.advice)
 
     @property
     def infeasible(self) -> bool:
@@ -107,7 +110,7 @@ class Bench:
     def obstacle(self) -> str:
         """What the plant lacks before it can be planned at all."""
         try:
-            job(self.plant, "problem").build(self.plant, self.cycle, Choices())
+            job(self.plant, "problem").require_plannable(self.plant, self.cycle)
         except ConflictError as error:
             return str(error)
         return ""

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Any, ClassVar
 
+from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
@@ -12,6 +13,7 @@ from dss.charts.base import Figure
 from dss.kinds import LineFacts, job
 from dss.models import Run
 from dss.runs.inputs import with_shared_input
+from dss.sentences import say
 from orders import formats
 
 
@@ -100,6 +102,18 @@ class PlanView(ABC):
     def cause(self, line: LineFacts) -> Cause | None:
         """Why all or part of the line is left out."""
 
+    @staticmethod
+    def why_no_plan(run: Run) -> list[str]:
+        return [say(reason) for reason in run.reasons]
+
+    def outcome(self, line: LineFacts) -> str:
+        """What the plan does for a line. Two plans differ on the lines whose outcomes differ."""
+        return self.amount(line)
+
+    def changes_since(self, before: Any) -> list[str]:
+        """What else has changed since an earlier plan, each in a few words."""
+        return []
+
     def loads_note(self) -> str:
         return ""
 
@@ -133,6 +147,7 @@ class Difference:
     more_late: int
     margin: float
     margin_share: float | None
+    others: list[str]
 
     @classmethod
     def between(cls, before: PlanView, after: PlanView) -> "Difference":
@@ -145,11 +160,12 @@ class Difference:
             more_late=len(after.late) - len(before.late),
             margin=margin,
             margin_share=margin / abs(before.margin) if before.margin else None,
+            others=after.changes_since(before),
         )
 
     def __str__(self) -> str:
         entering, leaving, late = len(self.entering), len(self.leaving), abs(self.more_late)
-        parts = [_("No line came in or left")]
+        parts = [] if self.others else [_("No line came in or left")]
         if entering or leaving:
             parts = [
                 ngettext("%(entering)d line in, %(leaving)d out", "%(entering)d lines in, %(leaving)d out", entering)
@@ -159,7 +175,8 @@ class Difference:
             parts.append(ngettext("%(count)d more late", "%(count)d more late", late) % {"count": late})
         elif self.more_late < 0:
             parts.append(ngettext("%(count)d fewer late", "%(count)d fewer late", late) % {"count": late})
+        parts += self.others
         if self.margin_share is not None and abs(self.margin_share) >= 0.0005:
             words = _("margin up %(share)s") if self.margin > 0 else _("margin down %(share)s")
             parts.append(words % {"share": formats.percent(abs(self.margin_share), 1)})
-        return ", ".join(parts)
+        return capfirst(", ".join(parts))
