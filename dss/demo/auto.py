@@ -1,11 +1,10 @@
-"""The demo's automated foundry: vehicle castings on three moulding machines, in two shifts."""
-
-from typing import Any
+"""The demo's automated foundry: vehicle castings on three moulding machines, in two ten-hour shifts, four days a week."""
 
 from django.utils.translation import gettext_lazy as _
 
 from dss.demo.repeat_book import Book, add_alloys, new_plant
 from orders.models import AlloySetup, MeltShop, MouldingMachine, MouldingRate, PartCost, Plant, Shift
+from orders.models.shifts import Weekday
 from orders.writing import changing
 
 GRADES = [
@@ -34,18 +33,17 @@ NAMES = [
 CUSTOMERS = ["Atlas Axles", "Norte Brakes", "Pampa Tractors", "Vale Trucks"]
 PARTS = 20
 MELT_KG_PER_HOUR = 3000
-# It releases three days at a time, and plans three more.
-SETTINGS: dict[str, Any] = {"period_days": 3, "horizon_days": 6, "holding_pct": 1, "late_penalty_pct": 5}
 DAYS_OF_ORDERS = 28
-KG_PER_CALL_OFF = 8200
+CALL_OFFS_IN_A_DAY, KG_PER_CALL_OFF = 6, 8200
 
 
 def create() -> Plant:
-    plant = new_plant("auto", _("Automated foundry (demo)"), kind=Plant.Kind.SHIFT, **SETTINGS)
+    plant = new_plant("auto", _("Automated foundry (demo)"), kind=Plant.Kind.SHIFT, late_penalty_pct=5)
     with changing(plant, None) as change:
         alloys = add_alloys(change, GRADES)
         change.save(MeltShop(plant=plant, code="F1", melt_kg_per_hour=MELT_KG_PER_HOUR, last_alloy=alloys[1]))
-        change.create_all([Shift(plant=plant, code=code, position=at) for at, code in enumerate("AB", start=1)])
+        for position, code in enumerate("AB", start=1):
+            change.save(Shift(plant=plant, code=code, position=position, hours=10, last_weekday=Weekday.THURSDAY))
         change.create_all(
             [
                 AlloySetup(plant=plant, alloy=alloy, setup_cost=cost)
@@ -77,8 +75,8 @@ def create() -> Plant:
             ]
         )
         change.save(PartCost(plant=plant, part=parts[1], late_cost=25))
-        for index, day in enumerate(book.working_days(DAYS_OF_ORDERS)):
-            for part in draw.sample(parts, 5 if index else 3):
+        for index, day in enumerate(book.working_days(DAYS_OF_ORDERS, in_a_week=4)):
+            for part in draw.sample(parts, CALL_OFFS_IN_A_DAY if index else 3):
                 book.call_off(part, round(KG_PER_CALL_OFF * draw.uniform(0.6, 1.4) / part.poured_kg / 20) * 20, day)
         book.store()
     return plant

@@ -48,9 +48,9 @@ class Book:
         figures |= {"poured_kg": poured_kg, "unit_price": price, "unit_cost": round(poured_kg * alloy.cost_per_kg, 2)}
         return Part(plant=self.plant, code=code, description=str(description), alloy=alloy, **figures)
 
-    def working_days(self, days: int) -> list[int]:
+    def working_days(self, days: int, in_a_week: int = 5) -> list[int]:
         """Counted from the start of the next cycle."""
-        return [day for day in range(days) if (self.first_day.weekday() + day) % 7 < 5]
+        return [day for day in range(days) if (self.first_day.weekday() + day) % 7 < in_a_week]
 
     def call_off(self, part: Part, quantity: int, days: int, **terms: Any) -> None:
         """Due this many days after the next cycle starts."""
