@@ -45,6 +45,7 @@ class Table:
 
 CASTING = ("poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "unit_price", "unit_cost", "minutes")
 
+# In an order in which they can be filled: each refers only to those above it.
 TABLES = [
     Table(
         "alloys",
@@ -159,29 +160,6 @@ TABLES = [
         kinds=("daily", "shift"),
     ),
     Table(
-        "casting-machines",
-        models.CastingMachine,
-        ("code", "name", "hours", "mounted"),
-        _("Each runs one tool at a time. A tool that stays on into the next cycle needs no setup."),
-        needed=True,
-        kinds=("diecast",),
-    ),
-    Table(
-        "machine-hours",
-        models.MachineHours,
-        ("cycle", "machine", "hours", "note"),
-        _("Cycles in which a machine's time differs from the usual: a holiday, maintenance, overtime."),
-        key=("cycle", "machine"),
-        kinds=("diecast",),
-    ),
-    Table(
-        "setup-crews",
-        models.SetupCrew,
-        ("code", "hours"),
-        _("They share the setups of all machines. With no crew here, only the machines' time limits setups."),
-        kinds=("diecast",),
-    ),
-    Table(
         "customers",
         models.Customer,
         ("name", "priority"),
@@ -203,6 +181,29 @@ TABLES = [
         _("A part that is listed here runs only on the machines listed for it."),
         key=("part", "machine"),
         kinds=("shift",),
+    ),
+    Table(
+        "casting-machines",
+        models.CastingMachine,
+        ("code", "name", "hours", "mounted"),
+        _("Each runs one tool at a time. A tool that stays on into the next cycle needs no setup."),
+        needed=True,
+        kinds=("diecast",),
+    ),
+    Table(
+        "machine-hours",
+        models.MachineHours,
+        ("cycle", "machine", "hours", "note"),
+        _("Cycles in which a machine's time differs from the usual: a holiday, maintenance, overtime."),
+        key=("cycle", "machine"),
+        kinds=("diecast",),
+    ),
+    Table(
+        "setup-crews",
+        models.SetupCrew,
+        ("code", "hours"),
+        _("They share the setups of all machines. With no crew here, only the machines' time limits setups."),
+        kinds=("diecast",),
     ),
     Table(
         "routes",

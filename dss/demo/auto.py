@@ -1,4 +1,4 @@
-"""The demo's automated foundry: vehicle castings on three moulding machines, in two ten-hour shifts, four days a week."""
+"""The demo's automated foundry: vehicle castings on three moulding machines, in two shifts, four days a week."""
 
 from django.utils.translation import gettext_lazy as _
 

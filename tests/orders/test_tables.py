@@ -4,6 +4,7 @@ from django.db import IntegrityError, transaction
 from orders.editing import save_row
 from orders.errors import InvalidDataError
 from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Part, Reactor
+from orders.tables import TABLES
 from tests.support.plants import add_line, client_as, make_plant
 
 DATA = "/plants/tiny/data"
@@ -84,3 +85,9 @@ def test_search_finds_rows_by_any_text(plant):
     add_line(plant, "B")
     rows = client_as("manager").get(f"{DATA}/parts/?q=cf8").context["rows"]
     assert [str(record) for record, _ in rows] == ["P-A"]
+
+
+def test_each_table_refers_only_to_those_listed_before_it():
+    for place, table in enumerate(TABLES):
+        referred = {table.field(name).related_model for name in table.fields} - {None}
+        assert referred <= {earlier.model for earlier in TABLES[:place]}, table.slug
