@@ -1,4 +1,4 @@
-"""Time and peak memory of importing an order book, from the file's bytes to committed rows with their history.
+"""Time and peak memory of importing an order book as the page does: the preview, then the rows with their history.
 
     python -m benchmarks.imports [ROWS ...]
 
@@ -7,17 +7,13 @@ on a new SQLite database, so its peak memory is that process's, Django included.
 """
 
 import argparse
-import os
 import random
-import resource
-import tempfile
 import time
-from concurrent.futures import ProcessPoolExecutor
 from datetime import date, timedelta
-from multiprocessing import get_context
+from importlib import import_module
 
-import django
-
+from benchmarks.foundry import start_install
+from benchmarks.processes import in_own_process, peak_mb
 from orders.sheets.writing import Sheet, write_csv, write_xlsx
 
 ALLOYS = ("WCB", "1045", "CF8M")
@@ -50,44 +46,46 @@ def generated_book(rows: int, form: str, *, days_later: int = 0) -> bytes:
     return write_xlsx([sheet]) if form == "xlsx" else write_csv(sheet, decimal_comma=True)
 
 
-def measure(home: str, books: list[bytes]) -> tuple[list[float], float]:
-    """The seconds that each book takes to import in turn, and the peak memory in MB."""
-    os.environ.pop("DATABASE_URL", None)
-    os.environ.update(FORNADA_HOME=home, DJANGO_SETTINGS_MODULE="dss.settings")
-    django.setup()
-    from django.core.management import call_command
+def measure(books: list[bytes]) -> list[str]:
+    """The seconds of each book's preview and import, and then the peak memory in MB."""
+    start_install()
+    import_module("dss.wsgi")  # sets the process up as a web server
+    from django.contrib.auth.models import User
 
+    from orders.importing import uploads
     from orders.importing.targets import BookTarget
     from orders.models import Alloy, Plant
     from orders.plants import create_plant
-    from orders.sheets.reading import read_table
 
-    call_command("migrate", verbosity=0)
-    target = BookTarget(create_plant(Plant(code="bench", name="Bench"), None))
+    target, user = BookTarget(create_plant(Plant(code="bench", name="Bench"), None)), User.objects.create()
     Alloy.objects.bulk_create(Alloy(plant=target.plant, code=code) for code in ALLOYS)
-    seconds = []
+    cells = []
     for book, outcome in zip(books, ("created", "unchanged", "updated"), strict=True):
         start = time.perf_counter()
-        reading = read_table(book, target.specification)
-        result = target.apply(reading, None, None, False)
-        seconds.append(time.perf_counter() - start)
-        assert getattr(result, outcome) == len(reading.rows) > 0
-    return seconds, resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
+        upload = uploads.receive(target, user, "book", book)
+        review = uploads.review(target, upload)
+        assert review.preview is not None
+        rows, fingerprint = len(review.reading.rows), review.preview.fingerprint
+        del review  # as when its request has ended
+        previewed = time.perf_counter()
+        result = uploads.confirm(target, upload, fingerprint, cancel_missing=False)
+        cells.append(f"{previewed - start:.2f} + {time.perf_counter() - previewed:.2f}")
+        assert getattr(result, outcome) == rows > 0
+    return [*cells, peak_mb()]
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time the import of generated order books.")
     parser.add_argument("rows", type=int, nargs="*", default=[1_000, 10_000])
     sizes = parser.parse_args().rows
+    print("Seconds are those of the preview + those of the import.\n")
     print("| Rows | File | All new (s) | Again, unchanged (s) | All changed (s) | Peak memory (MB) |")
     print("|--:|---|--:|--:|--:|--:|")
     for rows in sizes:
         for form in ("csv", "xlsx"):
             first = generated_book(rows, form)
-            books = [first, first, generated_book(rows, form, days_later=7)]
-            with tempfile.TemporaryDirectory() as home, ProcessPoolExecutor(1, get_context("spawn")) as process:
-                seconds, megabytes = process.submit(measure, home, books).result()
-            print(f"| {rows:,} | {form} | {' | '.join(f'{value:.2f}' for value in seconds)} | {megabytes:.0f} |")
+            cells = in_own_process(measure, [first, first, generated_book(rows, form, days_later=7)])
+            print(f"| {rows:,} | {form} | {' | '.join(cells)} |", flush=True)
 
 
 if __name__ == "__main__":

@@ -63,7 +63,13 @@ def _checks(plant: Plant) -> dict[str, Check]:
         "minutes": partial(checked_minutes, operations=Directory(Operation, plant)),
     }
     keys = (column.key for column in ORDER_BOOK.columns)
-    return {key: special.get(key) or partial(checked, line_field(key)) for key in keys}
+    return {key: _remembering(special.get(key) or partial(checked, line_field(key))) for key in keys}
+
+
+def _remembering(check: Check) -> Check:
+    """A column repeats few values many times."""
+    known = lru_cache(maxsize=None, typed=True)(check)
+    return lambda value: known(value) if isinstance(value, str | int | float) else check(value)
 
 
 def _plainly(value: Any, meanings: Mapping[str, Any]) -> Any:
@@ -78,16 +84,20 @@ def _without_percent(value: Any) -> Any:
 def _check_row(
     row: Mapping[str, Any], number: int, checks: Mapping[str, Check], required: Collection[str], faults: list[Fault]
 ) -> dict[str, Any]:
-    values = {}
+    values, unknown = {}, []
     for key, value in row.items():
-        if key in checks and not _is_blank(key, value):
+        if key not in checks:
+            unknown.append(key)
+        elif not _is_blank(key, value):
             try:
                 values[key] = checks[key](value)
             except ValidationError as error:
                 faults.append(Fault(error.messages[0], key, number))
-    for key in [key for key in row if key not in checks][:_MAX_NAMED_FIELDS]:
+    for key in unknown[:_MAX_NAMED_FIELDS]:
         faults.append(_unknown_field(excerpt(tidy(str(key))), number))
-    faults += [Fault(_("This field is required."), key, number) for key in required if _is_blank(key, row.get(key))]
+    for key in required:
+        if key not in values and _is_blank(key, row.get(key)):
+            faults.append(Fault(_("This field is required."), key, number))
     if values.get("open_quantity", 0) > values.get("quantity", float("inf")):
         message = _("The open quantity, %(open_quantity)d, is more than the %(quantity)d ordered.")
         faults.append(Fault(message % values, "open_quantity", number))

@@ -4,7 +4,6 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import date, datetime
-from functools import lru_cache
 from typing import Any, Generic, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -26,11 +25,6 @@ def checked(field: Any, value: Any) -> Any:
     """The value as the field stores it. Raises ValidationError."""
     if not isinstance(value, str | int | float | date):
         raise ValidationError(_("Give one plain value."))
-    return _checked(field, value)
-
-
-@lru_cache(maxsize=20_000, typed=True)  # a column repeats few values many times
-def _checked(field: Any, value: Any) -> Any:
     if isinstance(field, models.IntegerField | models.FloatField):
         value = _number(value, whole=isinstance(field, models.IntegerField))
     elif isinstance(field, models.CharField | models.TextField):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from datetime import timedelta
 
 from django.contrib.auth.models import User
+from django.core.cache import cache
 from django.db import transaction
 from django.utils import timezone
 from django.utils.translation import gettext as _
@@ -20,6 +21,7 @@ from orders.sheets.values import WORD
 
 KEPT_FOR = timedelta(days=1)
 KEPT_PER_USER = 5
+READING_KEPT_SECONDS = 3600
 
 
 @dataclass
@@ -77,6 +79,9 @@ def _keep_choices(upload: Upload) -> None:
 def review(target: Target, upload: Upload) -> Review:
     """Raises SheetError if the file holds no table."""
     reading = _read(target, upload)
+    if reading.is_sound:
+        plain = Reading(targets=reading.targets, rows=reading.rows, row_numbers=reading.row_numbers)
+        cache.set(_slot(upload), (_version(upload), plain), READING_KEPT_SECONDS)
     try:
         preview = target.preview(reading)
     except InvalidDataError as error:
@@ -88,7 +93,7 @@ def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing:
     """Import exactly what the preview with this fingerprint showed, or raise ConflictError."""
     changed = ConflictError(_("The file no longer reads as it did in the preview, so nothing was imported."))
     try:
-        reading = _read(target, upload)
+        reading = _take_previewed(upload) or _read(target, upload)
         if not reading.is_sound:
             raise changed
         with transaction.atomic():
@@ -103,6 +108,22 @@ def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing:
 
 def _read(target: Target, upload: Upload) -> Reading:
     return read_table(bytes(upload.content), target.specification, answers=upload.answers, chosen=upload.chosen)
+
+
+def _take_previewed(upload: Upload) -> Reading | None:
+    """What the preview read, if this process made it and the choices are still the same."""
+    version, reading = cache.get(_slot(upload), (None, None))
+    cache.delete(_slot(upload))
+    return reading if version == _version(upload) else None
+
+
+def _slot(upload: Upload) -> str:
+    """One for each user, so that previews left open cannot fill the memory."""
+    return f"previewed:{upload.user_id}"
+
+
+def _version(upload: Upload) -> tuple[object, ...]:
+    return upload.pk, upload.created_at, upload.chosen, upload.answers
 
 
 def _placed(error: InvalidDataError, reading: Reading) -> list[Fault]:

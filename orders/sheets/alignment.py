@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 
 from orders.sheets import dates
-from orders.sheets.cells import Cell, Row
+from orders.sheets.cells import Row
 from orders.sheets.faults import Fault
 from orders.sheets.layout import Layout
 
@@ -22,7 +22,7 @@ def aligned_rows(rows: list[Row], layout: Layout, faults: list[Fault]) -> list[R
                 "A text or number that holds the separator needs quotation marks."
             )
             faults.append(Fault(message % {"cells": len(row.cells), "width": width}, row.number))
-        elif width > 3 and any(_holds_a_row(cell, separator, width) for cell in row.cells):
+        elif width > 3 and _holds_another_row(row, separator, width):
             message = _("A quotation mark opens in this row and closes in a later one, so the rows run together.")
             faults.append(Fault(message, row.number))
         else:
@@ -35,5 +35,6 @@ def _has_stray_separator(row: Row, width: int) -> bool:
     return all(cell is None for cell in row.cells[width:]) and dates.looks_like_date(row.at(width - 1))
 
 
-def _holds_a_row(cell: Cell, separator: str, width: int) -> bool:
-    return isinstance(cell, str) and "\n" in cell and cell.count(separator) - cell.count(separator + " ") >= width - 2
+def _holds_another_row(row: Row, separator: str, width: int) -> bool:
+    broken = [cell for cell in row.cells if isinstance(cell, str) and "\n" in cell]
+    return any(cell.count(separator) - cell.count(separator + " ") >= width - 2 for cell in broken)

@@ -100,16 +100,17 @@ def _majority(evidence: Collection[_Evidence]) -> Convention:
 
 def _gather(rows: list[Row], index: int, read: Readings, kind: Kind) -> _Evidence:
     evidence = _Evidence()
-    for row in rows:
-        cell = row.at(index)
+    cells = [row.at(index) for row in rows]
+    first_row = {cell: row.number for cell, row in zip(reversed(cells), reversed(rows), strict=True)}
+    for cell, uses in Counter(cells).items():
         found = read(cell) if cell is not None and (isinstance(cell, str) or kind is Kind.DATE) else {}
         if len(found) == 1:
             [(way, value)] = found.items()
             if kind is not Kind.WHOLE or value == int(value):  # 2.5 pieces is a slip, and shows nothing
-                evidence.votes[way] += 1
-                evidence.witnesses.setdefault(way, Example(row.number, as_text(cell)))
+                evidence.votes[way] += uses
+                evidence.witnesses.setdefault(way, Example(first_row[cell], as_text(cell)))
         elif evidence.doubt is None and len(set(found.values())) > 1:
-            evidence.doubt = Example(row.number, as_text(cell))
+            evidence.doubt = Example(first_row[cell], as_text(cell))
     return evidence
 
 

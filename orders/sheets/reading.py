@@ -31,6 +31,7 @@ class Reading:
     sheet: str = ""
     header_row: int = 0
     columns: list[FileColumn] = field(default_factory=list)
+    targets: list[str] = field(default_factory=list)  # the columns that the file has: their keys, or `prefix:entry`
     rows: list[dict[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
@@ -44,11 +45,6 @@ class Reading:
     @property
     def is_sound(self) -> bool:
         return not self.faults and not self.open_questions
-
-    @property
-    def targets(self) -> list[str]:
-        """The columns that the file has: their keys, or `prefix:entry`."""
-        return [column.meaning.target for column in self.columns if column.meaning]
 
     def title_of(self, target: str) -> str:
         """How the file names the column that holds `target`."""
@@ -74,6 +70,7 @@ def read_table(
     layout = _choose_sheet(find_layouts(read_grids(content, vocabulary.score), vocabulary), answers, reading)
     reading.sheet, reading.header_row = layout.grid.name, layout.header_row.number
     reading.columns, reading.faults = match_columns(layout, vocabulary)
+    reading.targets = [column.meaning.target for column in reading.columns if column.meaning]
     reading.notes += layout.grid.notes
     if reading.faults or reading.open_questions:
         return reading

@@ -67,15 +67,20 @@ class ColumnReader:
             Kind.CODE: self._code,
         }
         self._read = readers.get(kind, self._text)
+        self._known: dict[str, Any] = {}  # a column repeats few texts many times
 
     def read(self, cell: Cell, row_number: int) -> Any:
         """The cell's value, or None if it is empty."""
+        if isinstance(cell, str) and cell in self._known:
+            return self._known[cell]
         self.row_number = row_number
         if isinstance(cell, Unreadable):
             raise BadCellError(cell.reason)
         value = None if cell is None else self._read(cell)
         if value is None and self.column.required:
             raise BadCellError(_("The cell is empty, and every row needs it."))
+        if isinstance(cell, str):
+            self._known[cell] = value
         return value
 
     def _text(self, cell: Cell) -> str:

@@ -1,11 +1,13 @@
 import html
 import io
 import re
+from unittest.mock import patch
 
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 
+from orders.importing import uploads
 from orders.models import Alloy, Furnace, OrderLine, Upload
 from orders.sheets import limits
 from orders.tables import tables_of
@@ -94,6 +96,16 @@ def test_a_choice_not_yet_previewed_is_not_imported(plant):
     assert "nothing was imported yet" in visit.press("import", **{"column:pesobruto": "net_kg"})
     visit.press("import")
     assert OrderLine.objects.get().net_kg == 10.5
+
+
+def test_the_import_reads_the_file_again_only_if_another_was_previewed_since(plant):
+    with patch.object(uploads, "read_table", wraps=uploads.read_table) as read:
+        Visit(f"{HEADER}\n{ROW}").press("import")
+        assert read.call_count == 1
+        first, _second = (Visit(f"{HEADER}\n{ROW.replace('004100', order)}") for order in ("FIRST", "SECOND"))
+        first.press("import")
+        assert read.call_count == 4
+    assert [line.order for line in OrderLine.objects.all()] == ["004100", "FIRST"]
 
 
 def test_a_stale_preview_is_shown_again_and_cancels_nothing_unseen(plant):
