@@ -5,7 +5,6 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-import solvers
 from dss.choices import Choices
 from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
 from dss.kinds import Snapshot
@@ -20,11 +19,15 @@ from orders.models import Plant
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
 from solvers.cycle.booking.diary import HORIZON, Diary
 from solvers.cycle.booking.plans import verify
+from solvers.cycle.problem import Problem
 from solvers.errors import Message
+from solvers.reading import build
 from solvers.stop import Stop
 
 CYCLES = 12
 SHORTEST_SOLVE_SECONDS = 0.1
+# For one cycle. With three times as long, the dates differ no more than those of two runs do.
+ENOUGH_SECONDS, ENOUGH_SECONDS_PER_LINE = 0.4, 5e-5
 # A method that has found nothing in its share of the time, as on a busy machine, gives way to the quickest.
 METHODS = (("auto", 1), ("greedy", 20))
 
@@ -50,7 +53,8 @@ def forecast(shop: Shop, demand: list[Demand], first: int, stop: Stop) -> Foreca
         if not left or stop.cancelled():
             break
         snapshot = assemble(shop, left, cycle, Choices())
-        heats = _plan(snapshot, stop.remaining / (first + CYCLES - cycle), stop)
+        enough = ENOUGH_SECONDS + ENOUGH_SECONDS_PER_LINE * len(left)
+        heats = _plan(snapshot, min(enough, stop.remaining / (first + CYCLES - cycle)), stop)
         before, left, shop = left, left_after(left, heats), shop.after(heats)
         unfinished = {line.key for line in left}
         finished = [line for line in before if line.id and line.key not in unfinished]
@@ -64,7 +68,8 @@ def forecast(shop: Shop, demand: list[Demand], first: int, stop: Stop) -> Foreca
 def _plan(snapshot: Snapshot, seconds: float, stop: Stop) -> list[dict[str, Any]]:
     if not snapshot.problem["items"]:
         return []
-    problem = solvers.read_problem(snapshot.problem)
+    # Made from stored rows, so it is spared the inspection of a stranger's file, which would take most of its time.
+    problem = build(Problem, snapshot.problem)
     plans = []
     for method, patience in METHODS:
         settings = {"time_limit": patience * max(seconds, SHORTEST_SOLVE_SECONDS), "cancelled": stop.cancelled}

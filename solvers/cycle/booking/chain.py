@@ -1,6 +1,7 @@
 """Each furnace's heats as one chain through all cycles, which no change is allowed to break."""
 
 from collections.abc import Callable, Iterator
+from itertools import chain
 from typing import NamedTuple
 
 from solvers.cycle.booking.jobs import HEATS, SEQUENCE, Limit
@@ -42,10 +43,18 @@ class Chain:
             self.sheets.append(Sheet(self._capacities[id(equipment)]))
         return self.sheets[cycle]
 
+    def between(self, first: int, end: int) -> Iterator[tuple[int, Sheet]]:
+        """Each cycle from `first` to before `end`, with its sheet. New sheets are made only as they are reached."""
+        made = max(first, len(self.sheets))
+        later = range(made, end)
+        return chain(
+            enumerate(self.sheets[first : max(first, end)], first), zip(later, map(self.sheet, later), strict=True)
+        )
+
     def open_heat(self, cycle: int, item: Item, wanted_kg: float, margin: float) -> Load | Limit:
         """Add a heat of the item's alloy where it melts the most of `wanted_kg` for the heats that it costs."""
         sheet = self.sheet(cycle)
-        furnaces = [f for f in self.furnaces_for(item, cycle) if sheet.free_heats(f, margin) > 0]
+        furnaces = [furnace for furnace in sheet.with_free_heats(margin) if self._can_pour(furnace, item)]
         openings = [
             opening
             for furnace in furnaces
@@ -59,12 +68,11 @@ class Chain:
         sheet.splice(best.furnace, best.place, best.place, loads)
         return loads[best.alloys.index(item.alloy)]
 
-    def furnaces_for(self, item: Item, cycle: int = 0) -> list[Furnace]:
-        return [
-            furnace
-            for furnace in self.sheet(cycle).capacity.equipment.furnaces
-            if item.alloy in self.washing.melts[furnace.id] and fitting(1, item.weight_kg, furnace.capacity_kg)
-        ]
+    def furnaces_for(self, item: Item) -> list[Furnace]:
+        return [furnace for furnace in self.first.furnaces if self._can_pour(furnace, item)]
+
+    def _can_pour(self, furnace: Furnace, item: Item) -> bool:
+        return item.alloy in self.washing.melts[furnace.id] and bool(fitting(1, item.weight_kg, furnace.capacity_kg))
 
     def append(self, cycle: int, load: Load) -> None:
         """Add a heat that was decided elsewhere. Only the checker will tell whether the cycle has room for it."""
@@ -106,9 +114,9 @@ class Chain:
         if alloy in row and self.washing.between(furnace.id, alloy, alloy) == ():
             yield Opening(1.0, row.index(alloy), (alloy,), furnace)
             return
-        chain = [self.alloy_before(cycle, furnace), *row, self._alloy_from(cycle, furnace, len(row))]
+        alloys_around = [self.alloy_before(cycle, furnace), *row, self._alloy_from(cycle, furnace, len(row))]
         for place in range(len(row) + 1):
-            before, after = chain[place], chain[place + 1]
+            before, after = alloys_around[place], alloys_around[place + 1]
             lead_in = self.washing.between(furnace.id, before, alloy)
             lead_out = self.washing.between(furnace.id, alloy, after)
             if lead_in is not None and lead_out is not None:

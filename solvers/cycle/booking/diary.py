@@ -55,8 +55,7 @@ class Diary:
         """Book all of the job as early as it fits, or none of it. `refusal` then says why it is no earlier."""
         left, needs = self.unbooked(job), self.needs(job)
         if not left or not self._is_hopeless(job, last):
-            for cycle in range(job.ready, min(last + 1, HORIZON)):
-                sheet = self.chain.sheet(cycle)
+            for cycle, sheet in self.chain.between(job.ready, min(last + 1, HORIZON)):
                 if left and sheet.is_out_of(needs, margin):
                     self.refusal = sheet.capacity.limits[sheet.tightest]
                 elif not (left := left - self.put(job, cycle, left, margin)):

@@ -8,6 +8,9 @@ from solvers.base import slack
 from solvers.cycle.booking.jobs import HEATS, Job, Limit
 from solvers.cycle.problem import Furnace, Item, Problem
 
+# Far beyond the checker's tolerance. Most places in a long book are full, and this tells so without the exact sum.
+PLAINLY_OVER = 1.001
+
 
 @dataclass(eq=False, slots=True)
 class Load:
@@ -20,7 +23,10 @@ class Load:
     pieces: dict[Job, int] = field(default_factory=dict)
 
     def room_for(self, job: Job, count: int) -> int:
-        return 0 if self.locked else fitting(count, job.item.weight_kg, self.furnace.capacity_kg, self.kg)
+        weight_kg, capacity_kg = job.item.weight_kg, self.furnace.capacity_kg
+        if self.locked or self.kg + weight_kg > capacity_kg * PLAINLY_OVER + PLAINLY_OVER:
+            return 0
+        return fitting(count, weight_kg, capacity_kg, self.kg)
 
 
 def fitting(count: int, size: float, limit: float, used: float = 0.0) -> int:
@@ -91,6 +97,14 @@ class Sheet:
         """Whether the amount that ran out last has no room for even one piece."""
         need, limit = needs[self.tightest], self.capacity.amounts[self.tightest] * (1 - margin)
         return need > 0 and need + self.used[self.tightest] > limit * 1.000001 + 0.000001
+
+    def with_free_heats(self, margin: float) -> list[Furnace]:
+        capacity = self.capacity
+        return [
+            furnace
+            for furnace in capacity.equipment.furnaces
+            if self.heats[furnace.reactor] < capacity.heats[furnace.reactor] and self.free_heats(furnace, margin) > 0
+        ]
 
     def free_heats(self, furnace: Furnace, margin: float) -> int:
         most = self.capacity.heats[furnace.reactor]
