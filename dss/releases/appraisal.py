@@ -35,10 +35,13 @@ def appraise_next() -> bool:
 def _findings(run: Run) -> dict[str, Any]:
     kind, problem = job(run.plant, "report"), solvers.read_problem(run.input.problem)
     plan = solvers.solve(problem, kind.BASELINE, time_limit=BASELINE_SECONDS, threads=1).plan
+    if short := not plan.found and hasattr(kind, "closest_plan"):
+        plan = kind.closest_plan(problem, BASELINE_SECONDS)
     baseline = None
     if plan.objective is not None and run.objective is not None:
         baseline = {
             "method": kind.BASELINE,
+            "short": short,
             "objective": plan.objective,
             "gain": (run.objective - plan.objective) * (1 if problem.sense == "max" else -1),
             "measures": planned_figures(run, plan.model_dump())["planned"],

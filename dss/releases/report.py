@@ -43,7 +43,8 @@ class Measure:
     @property
     def texts(self) -> dict[str, str]:
         texts = {name: self._text(getattr(self, name)) for name in ("planned", "actual", "baseline", "difference")}
-        return texts | {"difference": "+" + texts["difference"]} if (self.difference or 0) > 0 else texts
+        rose = (self.difference or 0) > 0 and texts["difference"] != self._text(0)
+        return texts | {"difference": "+" + texts["difference"]} if rose else texts
 
     def _text(self, value: float | None) -> str:
         if value is None:

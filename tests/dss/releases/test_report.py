@@ -10,7 +10,7 @@ from dss.models import Release
 from dss.releases.appraisal import appraise_next
 from dss.releases.closing import close_cycle
 from dss.releases.papers import papers_of, papers_workbook
-from dss.releases.report import Report
+from dss.releases.report import Measure, Report
 from dss.releases.report_sheets import report_workbook
 from dss.releases.scrap import Scrapped, record_scrap
 from dss.runs.queue import start_run
@@ -129,3 +129,8 @@ def test_the_papers_list_moulds_heats_and_what_is_left_to_finish(cycle, book):
     sheets = workbook(papers_workbook(cycle))
     assert sheets.sheetnames == ["Moulding list", "Heat F1-1", "Heat F1-2", "Finishing list"]
     assert (sheets["Heat F1-2"]["B4"].value, sheets["Heat F1-2"]["B4"].data_type) == ("=1+1", "s")
+
+
+@pytest.mark.parametrize(("actual", "text"), [(0.0272, "0%"), (0.0268, "0%"), (0.03, "+0.3%"), (0.02, "-0.7%")])
+def test_a_difference_has_a_sign_only_if_it_shows(actual, text):
+    assert Measure("scrap", "Scrap", "share", "BRL", 0.027, actual).texts["difference"] == text
