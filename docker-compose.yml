@@ -47,6 +47,7 @@ services:
   worker:
     <<: *fornada
     command: ["fornada", "worker"]
+    cpu_shares: 128  # searches give way to pages when the cores are full
     deploy:
       replicas: ${FORNADA_WORKERS:-1}
     healthcheck:

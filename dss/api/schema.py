@@ -1,13 +1,30 @@
 """The OpenAPI schema, and its browsable page. Neither holds a plant's data, so neither needs a login."""
 
+from functools import partial
+from typing import Any
+
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path
+from django.utils.translation import get_language
 from django.views.generic import TemplateView
 from drf_spectacular import renderers
+from drf_spectacular.generators import SchemaGenerator
 from drf_spectacular.views import SpectacularAPIView
+
+from dss.memo import Memo
+
+_schemas: Memo[Any] = Memo(4)
+
+
+class OncePerLanguage(SchemaGenerator):
+    """Working the schema out takes seconds, and anyone may ask for it."""
+
+    def get_schema(self, request: Any = None, public: bool = False) -> Any:
+        return _schemas.get(get_language(), partial(super().get_schema, request, public))
 
 
 class Schema(SpectacularAPIView):
+    generator_class = OncePerLanguage
     renderer_classes = [
         renderers.OpenApiJsonRenderer,
         renderers.OpenApiJsonRenderer2,
