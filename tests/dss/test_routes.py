@@ -143,8 +143,8 @@ class World:
 
 
 class Caller:
-    def __init__(self, user):
-        self.user, self.client = user, Client()
+    def __init__(self, user, **options):
+        self.user, self.client = user, Client(**options)
         self.headers = {"Authorization": f"Token {AuthToken.objects.create(user)[1]}"} if user else {}
         if user:
             self.client.force_login(user, "django.contrib.auth.backends.ModelBackend")
@@ -156,6 +156,7 @@ class Caller:
         with transaction.atomic():
             answer = self.client.generic(method, address, headers=self.headers)
             transaction.set_rollback(True)
+        assert answer["Content-Security-Policy"].startswith("default-src 'self';"), address
         if answer.status_code == 401 or answer.get("Location", "").startswith("/login/?next="):
             return "log in"
         if answer.get("Location", "").endswith("/import/"):  # a preview that is not there leads back to the upload
@@ -171,6 +172,7 @@ def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
     world, faults = World(), []
     callers = {role: Caller(role and user_with(role)) for role in [*Role.values, None]}
     outsider = Caller(save_user(User(username="outsider"), "planner", [make_plant("own")]))
+    forger = Caller(user_with("administrator"), enforce_csrf_checks=True)
     for name, path, arguments in routes():
         for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
             allowed = KNOWN[name].read if method == "GET" else KNOWN[name].write
@@ -178,12 +180,14 @@ def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
             def outcome(caller, route=(name, path), method=method, **instead):
                 return caller.outcome(method, world.address(*route, caller.user, **instead))
 
-            if outcome(callers["administrator"]) == "no such method":
+            if (as_administrator := outcome(callers["administrator"])) == "no such method":
                 continue
             for role, caller in callers.items():
                 expected = "let in" if role in allowed else "refused" if role else "log in"
-                if (found := outcome(caller)) != expected:
+                if (found := as_administrator if role == "administrator" else outcome(caller)) != expected:
                     faults.append(f"{method} {path} as {role}: {found}, not {expected}")
+            if method == "POST" and not name.startswith("api:") and (found := outcome(forger)) != "refused":
+                faults.append(f"POST {path} without a CSRF token: {found}")
             if arguments and name not in ("user-edit", "token-revoke"):
                 # By the other plant's address, and by its rows' ids under the address of their own.
                 has_id = set(arguments) - {"code", "slug"}
@@ -191,3 +195,11 @@ def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
                     if (found := outcome(outsider, **instead)) != "not found":
                         faults.append(f"{method} {path} {instead} as an outsider: {found}")
     assert not faults, "\n".join(faults)
+
+
+def test_no_list_of_plants_names_another_than_a_limited_users_own(plant):
+    user_with("administrator")
+    limited = Caller(save_user(User(username="limited"), "planner", [make_plant("own")]))
+    for address in ("/", "/plants/", "/plants/own/data/", "/api/v1/plants/"):
+        text = limited.client.get(address, follow=True, headers=limited.headers).text
+        assert ("Own" in text, "tiny" in text.lower()) == (True, False), address

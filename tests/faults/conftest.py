@@ -12,6 +12,15 @@ from tests.support import services
 from tests.support.server import Server, wait_for
 
 _codes = count(1)
+INSTALL = """
+from django.contrib.auth.models import User
+from knox.models import AuthToken
+from dss import demo
+from dss.backups.services import migrate
+migrate()
+demo.install()
+print(AuthToken.objects.create(User.objects.get(username="planner"))[1])
+"""
 
 
 class Site(Server):
@@ -23,6 +32,12 @@ class Site(Server):
         with closing(connection):
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else None
+
+    def copy_to(self, home):
+        copy = Site(home)
+        copy.tokens = dict(self.tokens)
+        self.sql(f"VACUUM INTO '{home / 'fornada.sqlite3'}'")
+        return copy
 
     def new_plant(self):
         """The route of a plant of its own, with two lines that fit in one cycle."""
@@ -86,8 +101,16 @@ def broker():
 
 
 @pytest.fixture(scope="package")
-def sqlite_site(tmp_path_factory):
-    with Site(tmp_path_factory.mktemp("sqlite"), "--demo") as site:
+def still(tmp_path_factory):
+    """The demo on SQLite with no server, so that nothing changes it. Copying it is quicker than installing it."""
+    site = Site(tmp_path_factory.mktemp("still"))
+    site.tokens["planner"] = site.shell(INSTALL)
+    return site
+
+
+@pytest.fixture(scope="package")
+def sqlite_site(tmp_path_factory, still):
+    with still.copy_to(tmp_path_factory.mktemp("sqlite")) as site:
         yield site
 
 

@@ -2,12 +2,42 @@ import os
 import signal
 import subprocess
 import sys
+from datetime import UTC, datetime
+from unittest.mock import patch
 
+import solvers
+from dss.models import Run
+from dss.runs.queue import SILENCE_MEANS_DEAD
+from dss.runs.solving import solve_here
+from dss.runs.worker import WATCH_SECONDS
+from tests.faults.conftest import book
+from tests.support.plants import add_line, planned
 from tests.support.server import wait_for
 
 
 def let_the_silence_pass(site, run):
-    site.sql(f"UPDATE dss_run SET heartbeat_at = '2000-01-01 00:00:00' WHERE id = {run['id']}")
+    """As if the worker had been silent for just long enough to count as dead."""
+    last_word = datetime.now(UTC) - SILENCE_MEANS_DEAD
+    stamp = f"{last_word:%Y-%m-%d %H:%M:%S}" + ("Z" if "DATABASE_URL" in site.environment else "")
+    site.sql(f"UPDATE dss_run SET heartbeat_at = '{stamp}' WHERE id = {run['id']}")
+
+
+def cut_the_power(site):
+    os.killpg(site.process.pid, signal.SIGKILL)
+    site.process.wait()
+
+
+def test_a_run_is_taken_up_within_a_minute():
+    assert SILENCE_MEANS_DEAD.total_seconds() + WATCH_SECONDS < 60
+
+
+def test_a_second_attempt_searches_from_the_best_plan_of_the_first(plant):
+    add_line(plant, "A", quantity=12)
+    run = planned(plant)
+    Run.objects.update(status="queued")
+    with patch.object(solvers, "solve", wraps=solvers.solve) as solve:
+        assert solve_here(run).attempts == 2
+    assert solve.call_args.kwargs["warm_start"].model_dump()["heats"] == run.plan["heats"] != []
 
 
 def test_cancel_keeps_the_best_plan_so_far_and_a_long_run_blocks_no_short_one(site):
@@ -17,26 +47,25 @@ def test_cancel_keeps_the_best_plan_so_far_and_a_long_run_blocks_no_short_one(si
     cancelled = site.cancel(long)
     assert (cancelled["status"], cancelled["plan"]["status"]) == ("cancelled", "feasible")
     assert cancelled["objective"] >= long["objective"]
+    wait_for(lambda: f"Run {long['id']}: cancelled" in site.log.read_text(), "the run's line in the log")
 
 
-def test_a_killed_workers_run_goes_on_from_its_best_plan_and_fails_if_that_keeps_happening(site):
-    run = site.long_run()
-    for attempt in (1, 2, 3):
-        os.kill(site.wait_for_attempt(run, attempt), signal.SIGKILL)
-        assert site.run(run["id"])["objective"] >= run["objective"]
-        let_the_silence_pass(site, run)
+def test_a_run_outlives_a_killed_worker_and_a_power_cut_and_fails_at_its_third_loss(site):
+    run, route = site.long_run(), site.new_plant()
+    os.kill(site.wait_for_attempt(run, 1), signal.SIGKILL)
+    let_the_silence_pass(site, run)
+    site.wait_for_attempt(run, 2)
+    assert site.api("POST", f"{route}order-lines/bulk/", book(range(5)))[0] == 200
+    cut_the_power(site)
+    let_the_silence_pass(site, run)
+    site.__enter__()
+    third_worker = site.wait_for_attempt(run, 3)
+    assert len(site.lines(route)) == 5, "nothing acknowledged is lost"
+    os.kill(third_worker, signal.SIGKILL)
+    let_the_silence_pass(site, run)
     failed = site.finished_run(run["id"])
     assert (failed["status"], "stopped 3 times" in failed["reason"]) == ("failed", True)
-
-
-def test_after_a_power_cut_the_run_is_taken_up_and_nothing_acknowledged_is_lost(site):
-    run, route = site.long_run(), site.new_plant()
-    os.killpg(site.process.pid, signal.SIGKILL)
-    site.process.wait()
-    site.__enter__()
-    site.wait_for_attempt(run, 2)
-    assert site.cancel(run)["objective"] >= run["objective"]
-    assert len(site.lines(route)) == 2
+    assert failed["objective"] >= run["objective"]
 
 
 def test_ctrl_c_stops_server_and_worker_and_puts_the_run_back(sqlite_site):

@@ -1,0 +1,21 @@
+from datetime import timedelta
+
+from django.test import Client
+from django.utils import timezone
+
+from dss.models import Worker
+from dss.runs.queue import start_run
+from tests.support.plants import add_line, client_as
+
+
+def test_the_status_page_counts_each_lanes_queue_and_only_the_workers_that_are_alive(plant):
+    add_line(plant, "A")
+    for seconds in (1, 60, 60):
+        start_run(plant, None, time_limit=seconds)
+    Worker.objects.create(name="silent", seen_at=timezone.now() - timedelta(minutes=5))
+    page = client_as("manager").get("/status/")
+    assert [lane["queued"] for lane in page.context["lanes"]] == [1, 2]
+    assert ("No worker is running" in page.text, page.context["broker_answers"]) == (True, True)
+    Worker.objects.create(name="alive-1", seen_at=timezone.now() + timedelta(minutes=5))
+    assert "alive-1" in client_as("manager").get("/status/").text
+    assert Client().get("/healthz").json() == {"status": "ok", "workers": 1}
