@@ -12,9 +12,9 @@ from rest_framework.response import Response
 
 from dss.api.base import InPlant, KnownFieldsOnly
 from dss.choices import Choices
-from dss.kinds.rolling.shortfalls import shortfalls_of, why_no_plan
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
+from dss.scenarios.viewing import view_class
 from orders.access import Ability, plants_of, user_of
 
 
@@ -34,7 +34,7 @@ class RunSummarySerializer(serializers.ModelSerializer):
         ]
 
     def get_reason(self, run: Run) -> str | None:
-        return " ".join(why_no_plan(run)) or None
+        return " ".join(view_class(run.plant).why_no_plan(run)) or None
 
 
 class ShortfallSerializer(serializers.Serializer):
@@ -56,7 +56,7 @@ class RunSerializer(RunSummarySerializer):
 
     @extend_schema_field(ShortfallSerializer(many=True))
     def get_shortfalls(self, run: Run) -> Any:
-        return ShortfallSerializer(shortfalls_of(run), many=True).data
+        return ShortfallSerializer(view_class(run.plant).shortfalls(run), many=True).data
 
 
 class RunRequestSerializer(KnownFieldsOnly, serializers.Serializer):

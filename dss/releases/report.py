@@ -12,6 +12,7 @@ from dss.kinds import job
 from dss.models import Release
 from dss.releases import measuring
 from dss.releases.ledger import require_standing
+from dss.scenarios.viewing import view_class
 from orders import formats
 from orders.models import Plant
 
@@ -84,7 +85,7 @@ class Report:
         require_standing(release)
         self.release, self.plant = release, release.plant
         self.kind = job(self.plant, "report")
-        self.maximises = job(self.plant, "view").Plan.maximises
+        self.maximises = view_class(self.plant).maximises
         self.appraised = release.appraisal is not None
         self.baseline: Any = (release.appraisal or {}).get("baseline")
         self.objective, self.gap = release.run.objective, release.run.gap

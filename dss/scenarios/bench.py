@@ -12,7 +12,7 @@ from dss.kinds import job
 from dss.models import Release, Run, Scenario
 from dss.runs.queue import live_workers
 from dss.scenarios.editing import choices_of, last_edit
-from dss.scenarios.viewing import Difference, PlanView, view_of
+from dss.scenarios.viewing import Difference, PlanView, view_class, view_of
 from dss.scenarios.warnings import warnings_for
 from dss.staleness import changes_under
 from orders.errors import ConflictError
@@ -92,15 +92,11 @@ class Bench:
             return []
         if run.status == Run.Status.CANCELLED:
             return [_("Planning was cancelled before it found a plan.")]
-        return self.view_class.why_no_plan(run)
-
-    @property
-    def view_class(self) -> type[PlanView]:
-        return job(self.plant, "view").Plan
+        return view_class(self.plant).why_no_plan(run)
 
     @property
     def advice(self) -> str:
-        return str(self.view_class.advice)
+        return str(view_class(self.plant).advice)
 
     @property
     def infeasible(self) -> bool:

@@ -2,6 +2,7 @@
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
+from datetime import date
 from functools import cached_property
 from typing import Any, ClassVar
 
@@ -15,6 +16,7 @@ from dss.models import Run
 from dss.runs.inputs import with_shared_input
 from dss.sentences import say
 from orders import formats
+from orders.models import Plant
 
 
 @dataclass(frozen=True)
@@ -56,6 +58,20 @@ class Cause:
     code: str
     label: str
     sentence: str
+
+
+@dataclass(frozen=True)
+class Shortfall:
+    """`amount` is in the problem file's `unit`. `lines` are the keys of the last lines to fall due by then."""
+
+    part: str
+    alloy: str
+    day: date
+    shift: str
+    amount: float
+    unit: str
+    castings: int
+    lines: list[str]
 
 
 class PlanView(ABC):
@@ -106,6 +122,11 @@ class PlanView(ABC):
     def why_no_plan(run: Run) -> list[str]:
         return [say(reason) for reason in run.reasons]
 
+    @staticmethod
+    def shortfalls(run: Run) -> list[Shortfall]:
+        """The hard demand that a run without a plan could not meet."""
+        return []
+
     def outcome(self, line: LineFacts) -> str:
         """What the plan does for a line. Two plans differ on the lines whose outcomes differ."""
         return self.amount(line)
@@ -134,8 +155,12 @@ class PlanView(ABC):
         return _("Within %(gap)s of the best possible") % {"gap": formats.percent(gap + 0.0005, 1)}
 
 
+def view_class(plant: Plant) -> type[PlanView]:
+    return job(plant, "view").Plan
+
+
 def view_of(run: Run) -> PlanView:
-    return job(run.plant, "view").Plan(with_shared_input(run))
+    return view_class(run.plant)(with_shared_input(run))
 
 
 @dataclass(frozen=True)

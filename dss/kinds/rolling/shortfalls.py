@@ -1,8 +1,6 @@
 """Hard demand that a run could not meet, in the shop's units and with the order lines that wait for it."""
 
 import math
-from dataclasses import dataclass
-from datetime import date
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -10,24 +8,11 @@ from django.utils.translation import ngettext
 
 from dss.kinds.rolling.schedule import Schedule, read_schedule
 from dss.models import Run
+from dss.scenarios.viewing import Shortfall
 from dss.sentences import say
 from orders.formats import number
 
 LINES_NAMED = 3
-
-
-@dataclass(frozen=True)
-class Shortfall:
-    """`amount` is in the problem file's `unit`. `lines` are the keys of the last lines to fall due by then."""
-
-    part: str
-    alloy: str
-    day: date
-    shift: str
-    amount: float
-    unit: str
-    castings: int
-    lines: list[str]
 
 
 def shortfalls_of(run: Run) -> list[Shortfall]:
@@ -36,7 +21,6 @@ def shortfalls_of(run: Run) -> list[Shortfall]:
 
 
 def why_no_plan(run: Run) -> list[str]:
-    """A sentence for each of the run's reasons, whatever the kind of its plant."""
     schedule = _schedule(run)
     return [_told(schedule, reason) if schedule and _is_shortfall(reason) else say(reason) for reason in run.reasons]
 

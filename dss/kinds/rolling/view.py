@@ -19,6 +19,7 @@ from dss.kinds.rolling.costs import Costs
 from dss.kinds.rolling.report import UNITS
 from dss.kinds.rolling.schedule import Load, schedule_of
 from dss.kinds.rolling.shop import shop_of
+from dss.kinds.rolling.shortfalls import shortfalls_of, why_no_plan
 from dss.models import Run
 from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
 from dss.sentences import say
@@ -39,6 +40,9 @@ class Plan(PlanView):
         "Parts that may not be late fall short. "
         "Add capacity, move a due date, or let the part be late under Part costs."
     )
+
+    why_no_plan = staticmethod(why_no_plan)
+    shortfalls = staticmethod(shortfalls_of)
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)

@@ -9,7 +9,9 @@ from django.db.models import F
 from dss.choices import Choices
 from dss.delivery.warnings import missed_by
 from dss.kinds import job
+from dss.models import Run
 from dss.releases.releasing import release_run
+from dss.scenarios.bench import Bench
 from dss.scenarios.viewing import view_of
 from dss.scenarios.warnings import warnings_for
 from dss.staleness import changes_under
@@ -70,6 +72,7 @@ def test_firm_demand_that_cannot_be_met_is_named_with_its_period_and_amount(shop
     assert re.search(
         rf"P is short by .*7 castings \({amount} {unit}\) .* {day} Jan 2030.* Due then: A/1", run["reason"]
     )
+    assert f"7 castings ({amount} {unit})" in " ".join(Bench(shop, run=Run.objects.get(pk=run["id"])).failure)
 
 
 def test_a_line_is_not_late_while_its_pattern_can_still_come_in_time(shop):
