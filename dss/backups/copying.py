@@ -10,25 +10,25 @@ from django.core.management.color import no_style
 from django.db import DEFAULT_DB_ALIAS, connections
 from django.db.models import Model
 
-SIDE = "backup"
 # Few at a time, because one run's input can be megabytes.
 BATCH = 200
 
 
 @contextmanager
 def side_database(path: Path) -> Iterator[str]:
-    """The alias of a SQLite file, for as long as the block lasts."""
+    """The alias of a SQLite file, for as long as the block lasts. A restore into PostgreSQL has two open at once."""
+    alias = f"side {path}"
     sqlite = {
         "ENGINE": "django.db.backends.sqlite3",
         "NAME": str(path),
         "OPTIONS": {"init_command": "PRAGMA synchronous=OFF"},
     }
-    connections.settings[SIDE] = connections.configure_settings({DEFAULT_DB_ALIAS: sqlite})[DEFAULT_DB_ALIAS]
+    connections.settings[alias] = connections.configure_settings({DEFAULT_DB_ALIAS: sqlite})[DEFAULT_DB_ALIAS]
     try:
-        yield SIDE
+        yield alias
     finally:
-        connections[SIDE].close()
-        del connections[SIDE], connections.settings[SIDE]
+        connections[alias].close()
+        del connections[alias], connections.settings[alias]
 
 
 def replace_rows(source: str, target: str) -> None:

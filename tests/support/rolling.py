@@ -1,6 +1,7 @@
 """One tiny plant of each kind with a rolling horizon. Each can make 100 castings of part P in a week."""
 
 from datetime import UTC, date, datetime, timedelta
+from itertools import count
 
 import pytest
 
@@ -12,6 +13,8 @@ from orders.writing import changing
 from tests.support import plants
 
 KINDS = ["daily", "shift", "diecast"]
+# Each test has its own moment, since ids repeat between tests and what is cached is known by id and time.
+_moments = (datetime(2030, 1, 7, 6, tzinfo=UTC) + timedelta(milliseconds=step) for step in count())
 MONDAY = date(2030, 1, 7)
 
 
@@ -80,5 +83,5 @@ def opening_stock(run, code="P"):
 
 @pytest.fixture(params=KINDS)
 def shop(db, request):
-    with clock.set_to(datetime(2030, 1, 7, 6, tzinfo=UTC)):
+    with clock.set_to(next(_moments)):
         yield make_plant(request.param)

@@ -143,7 +143,7 @@ def test_the_correction_waits_behind_a_later_cycle(plant, line):
 @pytest.mark.parametrize(
     ("differences", "reason"),
     [
-        (lambda heats, line: [Poured(0)], "row 1, heat: This heat is not in"),
+        (lambda heats, line: [Poured(0)], "row 1, id: This heat is not in"),
         (lambda heats, line: [Poured(heats[0], filled={0: 1})], "only the moulds of its own lines"),
         (lambda heats, line: [Poured(heats[0], filled={line: -1})], "0 or more"),
         (lambda heats, line: [Poured(heats[0], filled={line: 6})], "1,200 kg, but heat F1-1 holds only 1,000"),
