@@ -34,6 +34,7 @@ FEW_CHOICES, MANY_CHOICES = 300, 5000
 CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
 WIDE_GAP = 0.05
+ROUNDING_SHARE = 0.1
 
 
 def prepare() -> None:
@@ -54,6 +55,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         planner.guide = priced.guide
     abandoned = threading.Event()
     stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or planner.finished or search.stop.cancelled())
+    if is_small := planner.choices <= FEW_CHOICES:
+        stop = replace(stop, seconds=stop.seconds - min(ROUNDING_SHARE * stop.seconds, exact.ROUNDING_SECONDS))
 
     def work(number: int) -> None:
         try:
@@ -67,6 +70,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         work(0)
         for other in others:
             other.result()
+    if is_small and search.best is not None and search.objective != search.bound:
+        exact.round_exactly(planner, search.stop)
     planner.explain()
 
 

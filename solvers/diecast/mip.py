@@ -1,5 +1,7 @@
 """The mixed integer model on HiGHS: first with fractional pieces, which is far easier, and then with whole ones."""
 
+import numpy as np
+
 from solvers import mip
 from solvers.base import OPTIMAL_GAP
 from solvers.diecast.model import TightModel
@@ -11,7 +13,9 @@ from solvers.diecast.tables import tabulate
 from solvers.search import Search
 from solvers.stop import Stop
 
-__all__ = ["branch_and_bound", "prepare", "solve"]
+__all__ = ["branch_and_bound", "prepare", "round_exactly", "solve"]
+
+ROUNDING_SECONDS, ROUNDING_NODES = 2.0, 20_000
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
@@ -48,3 +52,19 @@ def branch_and_bound(planner: Planner, lots: TightModel, stop: Stop) -> None:
             planner.impossible = True
         if solution.status != "optimal" or planner.finished:
             break
+
+
+def round_exactly(planner: Planner, stop: Stop) -> None:
+    """The best whole pieces for the best mounting. A proof allows a small gap, in which a few more may still fit."""
+    lots = TightModel(planner.tables)
+    lots.require_whole_pieces()
+    mounted = lots.hint(planner.best.mounting)
+    chosen = np.flatnonzero(~np.isnan(mounted))
+    lots.model.fix(chosen, mounted[chosen])
+    mip.solve(
+        lots.model,
+        stop.within(ROUNDING_SECONDS),
+        gap=0.0,
+        options={"mip_max_nodes": min(ROUNDING_NODES, stop.iterations or ROUNDING_NODES)},
+        on_solution=lambda values: planner.submit_schedule(lots.schedule(values)),
+    )
