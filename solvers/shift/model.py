@@ -46,13 +46,13 @@ def stock_model(shop: Shop, possible: NDArray[np.bool_]) -> tuple[Model, Lots]:
 
 
 def paper_model(shop: Shop) -> tuple[Model, Lots, Indices]:
-    """The paper's model (1)-(11), with the least constant that serves in (5). Returns the alloy variables too."""
+    """The paper's model (1)-(11), with (5) written for each item. Returns the alloy variables too."""
     model, lots = stock_model(shop, shop.is_open)
     melts = add_alloys(model, shop)
-    for alloy, suited in enumerate(shop.suits):
-        rows = model.rows(lots.machine_rows.shape, upper=shop.hours[:, None])
-        model.add(rows[lots.period, lots.machine], lots.hours, ~suited[lots.item])
-        model.add(rows, melts[:, alloy, None], shop.hours[:, None])
+    most = np.minimum(shop.melt[:, None], shop.hours[:, None] * shop.rates.sum(axis=1))
+    needs_alloy = model.rows(most.shape, upper=0.0)
+    lots.count_in(model, needs_alloy)
+    model.add(needs_alloy[:, :, None], melts[:, None, :], -most[:, :, None] * shop.suits.T)
     return model, lots, melts
 
 
