@@ -116,8 +116,12 @@ class _Worker:
             exact.branch_and_bound(planner, TightModel(planner.tables), self.stop.share(share))
 
     def _should_branch(self) -> bool:
-        """While there is no plan, a larger model is worth the try: it may show that none exists."""
-        return self._affords(CHOICES_BRANCHED_PER_SECOND if self.planner.search.best else CHOICES_RELAXED_PER_SECOND)
+        """A larger model is worth the try while there is no plan, since it may show that none exists. So is classic
+        lot sizing, where the cuts at the root close most of the gap."""
+        planner = self.planner
+        is_classic = planner.guide is not None and planner.tables.shape[1] == 1
+        is_promising = is_classic or planner.search.best is None
+        return self._affords(CHOICES_RELAXED_PER_SECOND if is_promising else CHOICES_BRANCHED_PER_SECOND)
 
     def _affords(self, choices_per_second: int) -> bool:
         """A search that is told its iterations does only small models, unless it has no plan."""
