@@ -27,7 +27,7 @@ ABOUT_METHODS = {
     "mip": _("exact model"),
     "transport": _("alloy sequence, then a transport model"),
     "priority": _("priority rule"),
-    "priority-backlog": _("priority rule that allows backlog"),
+    "priority-backlog": _("priority rule that also weighs backlog"),
     "constructive": _("minimum demand first, then extra sales"),
 }
 TARGETS = {"customer": _("Customer"), "alloy": _("Alloy"), "line": _("Order line")}

@@ -51,6 +51,8 @@ class UserForm(forms.ModelForm):
         super().clean()
         if self.cleaned_data.get("all_plants") and self.cleaned_data.get("plants"):
             self.add_error("plants", _("Choose either every plant or some of them."))
+        elif self.cleaned_data.get("role") == Role.ADMINISTRATOR and not self.cleaned_data.get("all_plants"):
+            self.add_error("all_plants", _("An administrator sees every plant. To limit a user, choose another role."))
 
 
 @page(get=Ability.ADMINISTER)

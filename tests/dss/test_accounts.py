@@ -58,6 +58,13 @@ def test_an_administrator_limits_a_new_user_to_some_plants(plant):
     assert list(client_as("manager").get("/plants/").context["plants"]) == [plant]
 
 
+def test_an_administrator_cannot_seem_to_be_limited(ana, plant):
+    form = {"username": "ana", "role": "administrator", "is_active": "on", "plants": [plant.pk]}
+    assert "An administrator sees every plant" in client_as("administrator").post(f"/users/{ana.pk}/", form).text
+    ana.access.refresh_from_db()
+    assert ana.access.role != "administrator"
+
+
 def test_a_token_is_shown_once_stored_hashed_and_revoked_only_by_its_owner(plant):
     erp = client_as("erp")
     token = re.search(r"[0-9a-f]{64}", erp.post("/tokens/", {"owner": "erp"}).text)[0]
