@@ -15,6 +15,7 @@ from dss.memo import Memo, state_of
 from dss.models import Run, RunInput
 from dss.runs.inputs import with_shared_input
 from orders.errors import ConflictError
+from orders.formats import first_few
 from orders.models import OrderLine, Plant
 from orders.models.book import line_key
 
@@ -122,4 +123,4 @@ def _by_id(records: list[Any]) -> dict[str, Any]:
 
 
 def _few(names: list[str]) -> dict[str, Any]:
-    return {"count": len(names), "names": ", ".join(names[:NAMES_SHOWN]) + (", …" if names[NAMES_SHOWN:] else "")}
+    return {"count": len(names), "names": first_few(names, NAMES_SHOWN)}

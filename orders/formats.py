@@ -1,5 +1,6 @@
 """Numbers, money and dates as the reader's language writes them."""
 
+from collections.abc import Sequence
 from datetime import date, datetime
 from functools import cache, lru_cache
 from typing import Any
@@ -39,6 +40,10 @@ def money(value: Any, currency: str) -> str:
 def percent(share: Any, decimals: int = 0) -> str:
     """`share` is a fraction: 0.25 is 25%."""
     return MISSING if share is None or share == "" else number(100 * share, decimals) + "%"
+
+
+def first_few(names: Sequence[object], most: int) -> str:
+    return ", ".join(map(str, names[:most])) + (", …" if names[most:] else "")
 
 
 def day(value: date | str | None) -> str:

@@ -65,7 +65,7 @@ class PlantForm(forms.ModelForm):
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
-        for name in UNUSED[self.instance.kind]:
+        for name in UNUSED.get(self.instance.kind, ()):
             self.fields.pop(name, None)
 
 

@@ -10,7 +10,7 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import InPlant, KnownFieldsOnly
+from dss.api.base import InPlant, KnownFieldsOnly, checked
 from dss.choices import Choices
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
@@ -79,9 +79,7 @@ class PlantRuns(InPlant, generics.ListAPIView):
 
     @extend_schema(request=RunRequestSerializer, responses={202: RunSerializer})
     def post(self, request: Request, **_route: Any) -> Response:
-        plant, asked = self.plant, RunRequestSerializer(data=request.data)
-        asked.is_valid(raise_exception=True)
-        given = dict(asked.validated_data)
+        plant, given = self.plant, checked(RunRequestSerializer, request.data)
         choices = Choices.read({"weights": given.pop("weights")})
         return Response(RunSerializer(start_run(plant, user_of(request), choices=choices, **given)).data, 202)
 

@@ -7,8 +7,11 @@ from dataclasses import dataclass, replace
 from datetime import date
 from typing import Any
 
+from django.utils.translation import gettext as _
+
 from dss.kinds import LineFacts
 from dss.models import QuoteLine
+from orders.errors import ConflictError
 from orders.models import Operation, OrderLine, Plant
 from orders.models.book import line_key, metal_kg
 from solvers.base import within
@@ -93,6 +96,11 @@ COLUMNS = (
     *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority", "quote_line__earliest"),
     *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg", "max_quantity"),
 )
+
+
+def require_open_line(plant: Plant) -> None:
+    if not OrderLine.objects.filter(plant=plant).to_plan().exists():
+        raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
 
 
 def open_demand(plant: Plant, operations: list[Operation], ids: Iterable[int] | None = None) -> list[Demand]:

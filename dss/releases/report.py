@@ -9,6 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.kinds import job
+from dss.loads import share_of
 from dss.models import Release
 from dss.releases import measuring
 from dss.releases.ledger import require_standing
@@ -139,12 +140,11 @@ class Report:
 
     def _load(self, load: dict[str, Any], worth: float | None) -> dict[str, Any]:
         label, unit_label, one_more = map(str, self.kind.UNITS[load["unit"]])
-        share = load["used"] / load["capacity"] if load["capacity"] else float(load["used"] > 0)
         return load | {
             "label": label % load,
             "unit_label": unit_label,
             "one_more": one_more,
-            "share": share,
+            "share": share_of(load["used"], load["capacity"]),
             "worth": worth,
         }
 

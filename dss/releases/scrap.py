@@ -11,6 +11,7 @@ from dss.kinds import job
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
 from dss.releases.ledger import note_event, open_commitments, settle
 from orders.errors import ConflictError, Fault, InvalidDataError
+from orders.formats import first_few
 from orders.writing import changing
 
 LINES_NAMED = 5
@@ -44,7 +45,7 @@ def record_scrap(release: Release, user: User | None, entries: Sequence[Scrapped
         touched = list(dict.fromkeys(record.commitment for record in records))
         settle(change, release, touched)
         castings = sum(record.castings for record in records)
-        note_event(change, release, ReleaseEvent.Action.SCRAPPED, castings, _few(touched))
+        note_event(change, release, ReleaseEvent.Action.SCRAPPED, castings, first_few(touched, LINES_NAMED))
     return records
 
 
@@ -73,10 +74,6 @@ def scrap(release: Release, commitment: Commitment, entry: Scrapped, at: datetim
 def stages_of(release: Release) -> dict[str, str]:
     """Names by code, in order, of the stages in which something can be scrapped."""
     return job(release.plant, "release").scrap_stages(release)
-
-
-def _few(commitments: list[Commitment]) -> str:
-    return ", ".join(map(str, commitments[:LINES_NAMED])) + (", …" if commitments[LINES_NAMED:] else "")
 
 
 def _is_unmade(release: Release, entry: Scrapped) -> bool:

@@ -10,9 +10,11 @@ from dss.choices import Choices
 from dss.cycles import next_cycle
 from dss.kinds import job
 from dss.models import Release, Run, Scenario
+from dss.releases.releasing import release_of
 from dss.runs.queue import live_workers
+from dss.scenarios.difference import Difference
 from dss.scenarios.editing import choices_of, last_edit
-from dss.scenarios.viewing import Difference, PlanView, view_class, view_of
+from dss.scenarios.viewing import PlanView, view_class, view_of
 from dss.scenarios.warnings import warnings_for
 from dss.staleness import changes_under
 from orders.errors import ConflictError
@@ -68,7 +70,7 @@ class Bench:
 
     @cached_property
     def release(self) -> Release | None:
-        return Release.objects.filter(run=self.shown).standing().first() if self.shown else None
+        return release_of(self.shown) if self.shown else None
 
     @cached_property
     def changes(self) -> list[str]:

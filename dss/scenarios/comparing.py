@@ -8,8 +8,9 @@ from django.utils.translation import ngettext
 
 from dss.models import Run
 from dss.scenarios.bench import Bench
+from dss.scenarios.difference import Difference
 from dss.scenarios.lines import value_of
-from dss.scenarios.viewing import Difference, KeyFigure, PlanView, view_of
+from dss.scenarios.viewing import KeyFigure, PlanView, view_of
 from orders.formats import number
 
 LINES_SHOWN = 300

@@ -11,7 +11,8 @@ from dss.kinds import Snapshot, job
 from dss.models import Question, Run
 from dss.runs.findings import WHY, WORTH
 from dss.runs.queue import start_run
-from dss.scenarios.viewing import Capacity, Difference, PlanView, view_of
+from dss.scenarios.difference import Difference
+from dss.scenarios.viewing import Capacity, PlanView, view_of
 from dss.sentences import say
 from orders.errors import ConflictError
 

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from dss.delivery.warnings import promise_warnings
 from dss.memo import Memo, state_of
 from dss.scenarios.viewing import PlanView
+from orders.formats import first_few
 
 NAMES_SHOWN = 5
 NO_EQUIPMENT = ("no_rate", "no_route", "no_tool", "other_alloy")
@@ -27,7 +28,7 @@ def trial_capacities(plan: PlanView) -> Iterator[str]:
 def idle_pins(plan: PlanView) -> Iterator[str]:
     pinned_in = [key for key, side in plan.run.choices.get("pins", {}).items() if side == "in"]
     if keys := [key for key in pinned_in if key in plan.lines and plan.lines[key]["waits"]]:
-        yield _("Pinned in, but cannot be made in this cycle: %(names)s.") % {"names": _few(keys)}
+        yield _("Pinned in, but cannot be made in this cycle: %(names)s.") % {"names": first_few(keys, NAMES_SHOWN)}
 
 
 def too_heavy(plan: PlanView) -> Iterator[str]:
@@ -36,12 +37,12 @@ def too_heavy(plan: PlanView) -> Iterator[str]:
             "No furnace can fill the mould of line %(names)s.",
             "No furnace can fill the moulds of lines %(names)s.",
             len(keys),
-        ) % {"names": _few(keys)}
+        ) % {"names": first_few(keys, NAMES_SHOWN)}
 
 
 def unmakeable(plan: PlanView) -> Iterator[str]:
     if keys := [key for key, line in plan.lines.items() if line["waits"] in NO_EQUIPMENT]:
-        yield _("Left out, because no machine can make them: %(names)s.") % {"names": _few(keys)}
+        yield _("Left out, because no machine can make them: %(names)s.") % {"names": first_few(keys, NAMES_SHOWN)}
 
 
 SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities, idle_pins, too_heavy, unmakeable]
@@ -52,7 +53,3 @@ def warnings_for(plan: PlanView) -> list[str]:
     run = plan.run
     key = (run.pk, run.created_at, run.objective, state_of(run.plant), get_language())
     return _known.get(key, lambda: [sentence for source in SOURCES for sentence in source(plan)])
-
-
-def _few(keys: list[str]) -> str:
-    return ", ".join(keys[:NAMES_SHOWN]) + (", …" if keys[NAMES_SHOWN:] else "")

@@ -4,6 +4,7 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
+from dss.loads import FULL_SHARE
 from orders import formats
 
 register = template.Library()
@@ -26,6 +27,6 @@ def bar(share: float) -> SafeString:
     """A load against its capacity. The figure itself stands beside it as text."""
     return format_html(
         '<svg class="bar{}" aria-hidden="true"><rect width="{}%" height="100%"/></svg>',
-        " full" if share >= 0.98 else "",
+        " full" if share >= FULL_SHARE else "",
         f"{100 * min(1.0, max(0.0, share)):.1f}",
     )

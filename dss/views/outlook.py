@@ -10,6 +10,7 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from dss.delivery import outlook as outlooks
+from dss.loads import share_of
 from dss.models import Outlook, OutlookLine
 from dss.runs.queue import live_workers
 from dss.sentences import say
@@ -52,7 +53,7 @@ def _run_context(plant: Plant) -> dict[str, Any]:
 
 def _load_context(outlook: Outlook) -> dict[str, Any]:
     cycles = [
-        cycle | {"loads": [load | {"share": load["used"] / (load["capacity"] or 1)} for load in cycle["loads"]]}
+        cycle | {"loads": [load | {"share": share_of(load["used"], load["capacity"])} for load in cycle["loads"]]}
         for cycle in outlook.cycles
     ]
     loads = cycles[0]["loads"] if cycles else []

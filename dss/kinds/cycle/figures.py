@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
+from dss.loads import FULL_SHARE, share_of
 from dss.models import Run
-
-FULL_SHARE = 0.98
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Load:
 
     @property
     def share(self) -> float:
-        return self.used / self.capacity if self.capacity else float(self.used > 0)
+        return share_of(self.used, self.capacity)
 
 
 @dataclass(frozen=True)

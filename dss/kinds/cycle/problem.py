@@ -3,16 +3,13 @@
 from collections.abc import Sequence
 from typing import Any
 
-from django.utils.translation import gettext as _
-
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.cycle.promises import keep_promises
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.values import TERMS, Valuer
-from dss.kinds.demand import Demand, held_demand, open_demand, why_waiting
-from orders.errors import ConflictError
-from orders.models import OrderLine, Plant
+from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line, why_waiting
+from orders.models import Plant
 
 __all__ = ["TERMS", "assemble", "build", "require_plannable"]
 
@@ -25,8 +22,7 @@ def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
 
 def require_plannable(plant: Plant, cycle: int) -> None:
     Shop.of(plant).require_furnace()
-    if not OrderLine.objects.filter(plant=plant).to_plan().exists():
-        raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
+    require_open_line(plant)
 
 
 def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:

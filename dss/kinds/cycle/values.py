@@ -1,11 +1,10 @@
 """What pouring a line in a given cycle is worth, term by term, in money."""
 
-from collections import defaultdict
-
 from django.utils.translation import gettext_lazy as _
 
-from dss.choices import Adjustment, Choices
+from dss.choices import Choices
 from dss.kinds.demand import Demand
+from dss.kinds.premiums import Premiums
 from orders.calendar import Calendar
 from orders.models import Plant
 
@@ -27,9 +26,7 @@ class Valuer:
     def __init__(self, plant: Plant, calendar: Calendar, cycle: int, choices: Choices) -> None:
         self.plant, self.calendar, self.cycle = plant, calendar, cycle
         self.weights = {term: choices.weight(term) for term in TERMS}
-        self.adjustments: dict[tuple[str, str], list[Adjustment]] = defaultdict(list)
-        for adjustment in choices.adjustments:
-            self.adjustments[adjustment.target, adjustment.key].append(adjustment)
+        self.premiums = Premiums(choices)
         self.delivery = calendar.delivery(cycle)
         self.work_starts = calendar.work_starts(cycle)
 
@@ -41,7 +38,7 @@ class Valuer:
             "customer": line.revenue * PRICE_SHARE_PER_PRIORITY * line.priority,
             "waiting": self.cycles_waited(line)
             * (self.plant.waiting_cost + line.revenue * PRICE_SHARE_PER_CYCLE_WAITED),
-            "adjustment": self.premium(line),
+            "adjustment": self.premiums.on(line),
         }
         return {term: round(amount * self.weights[term], 2) for term, amount in plain.items()}
 
@@ -58,14 +55,6 @@ class Valuer:
     def cycles_waited(self, line: Demand) -> int:
         available = max(line.entered, line.ready or line.entered)
         return max(0, min(self.cycle - 1, (self.work_starts - available).days // self.calendar.period_days))
-
-    def premium(self, line: Demand) -> float:
-        names = (("line", line.key), ("customer", line.customer), ("alloy", line.alloy))
-        return sum(
-            adjustment.amount + line.revenue * adjustment.percent / 100
-            for name in names
-            for adjustment in self.adjustments.get(name, ())
-        )
 
 
 def urgency(slack: int) -> float:

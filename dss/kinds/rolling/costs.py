@@ -1,10 +1,10 @@
 """What holding, owing and selling a casting of an item is worth, in money."""
 
-from collections import defaultdict
 from statistics import fmean
 
-from dss.choices import Adjustment, Choices
+from dss.choices import Choices
 from dss.kinds.demand import Demand
+from dss.kinds.premiums import Premiums
 from dss.kinds.rolling.items import Item, due_day
 from dss.kinds.rolling.shop import Shop
 
@@ -20,9 +20,7 @@ class Costs:
     def __init__(self, shop: Shop, cycle: int, choices: Choices) -> None:
         self.shop, self.plant, self.choices = shop, shop.plant, choices
         self.first_day = shop.calendar.first_day(cycle)
-        self.adjustments: dict[tuple[str, str], list[Adjustment]] = defaultdict(list)
-        for adjustment in choices.adjustments:
-            self.adjustments[adjustment.target, adjustment.key].append(adjustment)
+        self.premiums = Premiums(choices)
 
     def terms(self, line: Demand) -> dict[str, float]:
         """What is at stake on a line, for all of its castings."""
@@ -61,9 +59,4 @@ class Costs:
         return (line.unit_price - line.unit_cost) * self.choices.weight("margin") + self.premium(line)
 
     def premium(self, line: Demand) -> float:
-        names = (("line", line.key), ("customer", line.customer), ("alloy", line.alloy))
-        return sum(
-            adjustment.amount / line.castings + line.unit_price * adjustment.percent / 100
-            for name in names
-            for adjustment in self.adjustments.get(name, ())
-        )
+        return self.premiums.on(line) / line.castings

@@ -12,14 +12,14 @@ from django.utils.translation import gettext_lazy
 
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
-from dss.kinds.demand import Demand, held_demand, open_demand
+from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line
 from dss.kinds.rolling.costs import PIN_FACTOR, Costs
 from dss.kinds.rolling.items import Item, StockKey, due_day, gather
 from dss.kinds.rolling.periods import due_period
 from dss.kinds.rolling.shop import Shop, Wanted, shop_of
 from dss.kinds.rolling.stock import projected_stock
 from orders.errors import ConflictError
-from orders.models import OrderLine, Plant
+from orders.models import Plant
 
 TERMS = {"lateness": gettext_lazy("Lateness"), "stock": gettext_lazy("Stock"), "setups": gettext_lazy("Setups")}
 
@@ -37,8 +37,7 @@ def require_plannable(plant: Plant, cycle: int) -> None:
 def _plannable_shop(plant: Plant, cycle: int) -> Shop:
     shop = shop_of(plant)
     shop.require_equipment()
-    if not OrderLine.objects.filter(plant=plant).to_plan().exists():
-        raise ConflictError(_("The order book has no open line. Upload an order book, then plan."))
+    require_open_line(plant)
     if not shop.periods(range(cycle, cycle + shop.cycles_ahead)):
         raise ConflictError(_("The plant does not work on any day that it plans ahead. Plan further ahead."))
     return shop

@@ -13,9 +13,8 @@ from dss.kinds import LineFacts, Snapshot, job_of
 from dss.kinds.rolling.allotting import Allotment, Need, Shipment, allot
 from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.periods import Period
+from dss.loads import FULL_SHARE, share_of
 from dss.models import Run, RunInput
-
-FULL_SHARE = 0.98
 
 
 @dataclass(frozen=True)
@@ -51,7 +50,7 @@ class Load:
 
     @property
     def share(self) -> float:
-        return self.used / self.capacity if self.capacity else float(self.used > 0)
+        return share_of(self.used, self.capacity)
 
     @property
     def full(self) -> bool:

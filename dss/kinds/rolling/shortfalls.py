@@ -10,7 +10,7 @@ from dss.kinds.rolling.schedule import Schedule, read_schedule
 from dss.models import Run
 from dss.scenarios.viewing import Shortfall
 from dss.sentences import say
-from orders.formats import number
+from orders.formats import first_few, number
 
 LINES_NAMED = 3
 
@@ -60,5 +60,4 @@ def _told(schedule: Schedule, reason: dict[str, Any]) -> str:
     }[short.unit] % {"count": number(whole)}
     castings = ngettext("%(count)s casting", "%(count)s castings", short.castings) % {"count": number(short.castings)}
     sentence = say(reason | {"fields": reason["fields"] | {"amount": f"{castings} ({in_unit})"}})
-    names = ", ".join(short.lines[:LINES_NAMED]) + (", …" if short.lines[LINES_NAMED:] else "")
-    return f"{sentence} " + _("Due then: %(lines)s.") % {"lines": names}
+    return f"{sentence} " + _("Due then: %(lines)s.") % {"lines": first_few(short.lines, LINES_NAMED)}

@@ -4,7 +4,8 @@ import pytest
 from django.urls import reverse
 
 from dss.choices import Choices
-from dss.scenarios.viewing import Difference, view_of
+from dss.scenarios.difference import Difference
+from dss.scenarios.viewing import view_of
 from tests.support.plants import client_as
 from tests.support.rolling import order, planned
 
