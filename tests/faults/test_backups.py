@@ -26,7 +26,7 @@ def importing_all_along(site, route):
     def keep_importing():
         for quantity in count(4):
             statuses.append(site.api("POST", f"{route}order-lines/bulk/", book(range(50), quantity))[0])
-            if done.wait(0.2):
+            if done.wait(0.05):
                 return
 
     site.api("POST", f"{route}order-lines/bulk/", book(range(50)))
