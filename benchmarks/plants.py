@@ -64,11 +64,13 @@ class Shift:
     machines: float = 9.6
     alloys: int = 6
     setup_cost: float = 10.0
+    idle_share: float = 0.23
 
     def generate(self, dice: random.Random) -> File:
         alloys, machines = [f"A{n + 1}" for n in range(self.alloys)], [f"M{n + 1}" for n in range(7)]
         demands = [
-            [dice.randint(60, 200) * (dice.random() > 0.23) for _ in range(self.shifts)] for _ in range(self.items)
+            [dice.randint(60, 200) * (dice.random() > self.idle_share) for _ in range(self.shifts)]
+            for _ in range(self.items)
         ]
         hourly = sum(map(sum, demands)) / self.shifts / 6
         fastest = 2 * self.machines * hourly / len(machines)
@@ -174,6 +176,7 @@ PLANTS: dict[str, Daily | Shift | Diecast] = {
     "odd/shift-90-shifts": Shift(120, 90),
     "odd/shift-slow-machines": Shift(45, 12, furnace=1.4, machines=0.6),
     "odd/shift-dear-setups": Shift(45, 12, furnace=1.4, setup_cost=20_000),
+    "odd/shift-campaigns": Shift(25, 30, furnace=1.5, alloys=4, setup_cost=3000, idle_share=0.88),
     "odd/diecast-few-machines": Diecast(30, 6, 12, load=0.4),
     "odd/diecast-200-parts": Diecast(200, 60, 12, load=0.5, fit_share=0.1),
 }

@@ -31,7 +31,12 @@ def stock_chart(schedule: Schedule, colours: dict[str, str]) -> Figure:
             "ticktext": [text(short_day(schedule.periods[own[0]].day)) for own in days],
             "showgrid": False,
         },
-        yaxis={"zeroline": True, "zerolinecolor": GREY, "tickformat": ",d", "title": {"text": text(_("Castings"))}},
+        yaxis={
+            "zeroline": True,
+            "zerolinecolor": GREY,
+            "tickformat": ",d",
+            "title": {"text": text(_("Castings")), "standoff": 12},
+        },
         shapes=released_band("x", -0.5, schedule.released - 0.5),
     )
 

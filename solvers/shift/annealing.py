@@ -84,7 +84,7 @@ def anneal(costs: Costs, walk: Walk, net: Network, dice: Dice, temperature: floa
 def change(sequence: Indices, alloys: int, dice: Dice) -> None:
     """Turn a sequence into a random neighbour."""
     periods = len(sequence)
-    one, kind = below(dice, periods), below(dice, 10)
+    one, kind = below(dice, periods), below(dice, 13)
     other = min(periods - 1, max(0, one + below(dice, 9) - 4)) if below(dice, 3) else below(dice, periods)
     first, last = min(one, other), max(one, other)
     if kind < 2:
@@ -101,9 +101,36 @@ def change(sequence: Indices, alloys: int, dice: Dice) -> None:
         for period in range(first if below(dice, 2) else 0, last + 1 if below(dice, 2) else periods):
             if sequence[period] == old or sequence[period] == new:
                 sequence[period] = old + new - sequence[period]
+    elif kind < 10:
+        _reverse(sequence, first, last)
     else:
-        for offset in range((last - first + 1) // 2):
-            sequence[first + offset], sequence[last - offset] = sequence[last - offset], sequence[first + offset]
+        _change_campaigns(sequence, first, last, dice)
+
+
+@step
+def _change_campaigns(sequence: Indices, first: int, last: int, dice: Dice) -> None:
+    """One campaign of an alloy runs on over a stretch, or whole campaigns trade places."""
+    if below(dice, 3) == 0:
+        alloy = sequence[first if below(dice, 2) else last]
+        for period in range(first, last + 1):
+            sequence[period] = alloy
+        return
+    while first > 0 and sequence[first - 1] == sequence[first]:
+        first -= 1
+    while last + 1 < len(sequence) and sequence[last + 1] == sequence[last]:
+        last += 1
+    cut = first + below(dice, last - first + 1)
+    while cut < last and sequence[cut + 1] == sequence[cut]:
+        cut += 1
+    _reverse(sequence, first, cut)
+    _reverse(sequence, cut + 1, last)
+    _reverse(sequence, first, last)
+
+
+@step
+def _reverse(sequence: Indices, first: int, last: int) -> None:
+    for offset in range((last - first + 1) // 2):
+        sequence[first + offset], sequence[last - offset] = sequence[last - offset], sequence[first + offset]
 
 
 @step

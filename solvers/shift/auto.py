@@ -16,7 +16,7 @@ from solvers.shift.annealing import Costs, anneal, change, new_walk
 from solvers.shift.branching import branch_and_bound
 from solvers.shift.firm import plan_firm_demand
 from solvers.shift.flow import ANY_ALLOY
-from solvers.shift.improving import Annealer, solve_order_model
+from solvers.shift.improving import Annealer, relax_campaigns, solve_order_model
 from solvers.shift.loading import load_quickly
 from solvers.shift.lookahead import look_ahead
 from solvers.shift.plan import Plan
@@ -27,7 +27,7 @@ from solvers.shift.shop import Shop
 from solvers.shortage import offer_if_valid
 from solvers.stop import Stop
 
-MOST_CELLS_FOR_HIGHS = 3000
+MOST_CELLS_FOR_HIGHS, CELLS_RELAXED_PER_SECOND = 3000, 4000
 WAITS = (3, 2, 5, 1, 8)
 SECONDS_BEFORE_HIGHS = 1.5
 TIE_SECONDS, BALANCING_SECONDS = 1.0, 0.2
@@ -97,6 +97,10 @@ def _improve(annealer: Annealer, stop: Stop) -> Iterator[None]:
     """Anneal. If a small problem stays open, HiGHS gets a turn: it closes gaps that the tree cannot."""
     planner, first_turn = annealer.planner, stop.share(0.25).within(SECONDS_BEFORE_HIGHS)
     yield from annealer.run(first_turn)
-    if planner.flow.cost.size <= MOST_CELLS_FOR_HIGHS or planner.machines_bind:
+    cells = planner.flow.cost.size
+    if planner.setups_matter and cells <= max(MOST_CELLS_FOR_HIGHS, CELLS_RELAXED_PER_SECOND * stop.seconds):
+        relax_campaigns(planner, stop.share(0.85))
+        yield from annealer.run(stop.share(0.2).within(SECONDS_BEFORE_HIGHS))
+    if cells <= MOST_CELLS_FOR_HIGHS or planner.machines_bind:
         solve_order_model(planner, stop.share(0.5))
     yield from annealer.run(stop)

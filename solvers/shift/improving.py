@@ -10,7 +10,7 @@ from solvers.compiled import new_dice
 from solvers.lanes import cooling
 from solvers.mip.model import Floats, Indices
 from solvers.shift.annealing import anneal, change, costs_of, new_walk
-from solvers.shift.model import hint_for, order_model
+from solvers.shift.model import hint_for, order_model, span_within
 from solvers.shift.planner import Planner
 from solvers.stop import Stop
 
@@ -19,6 +19,8 @@ BATCH_WORK = 10**6
 NEIGHBOURS = 60
 MOVES_TO_RECOVER = 6
 HOT, COLD = 0.25, 0.01
+# Sizes for the rows on spans of shifts. Each model takes about three times as long as the one before.
+SPAN_TERMS = (30_000, 150_000, 750_000)
 
 
 class Annealer:
@@ -70,9 +72,21 @@ class Annealer:
             planner.try_sequence(sequence, stop)
 
 
+def relax_campaigns(planner: Planner, stop: Stop) -> None:
+    """Where changes of alloy are dear, this linear model bounds far better than the tree, and rounds to a good plan."""
+    for span in sorted({span_within(planner.shop, terms) for terms in SPAN_TERMS}):
+        model, melts = order_model(planner.shop, with_machines=False, longest_span=span)
+        linear = mip.solve(model, stop, relax=True, on_bound=planner.search.prove_bound)
+        if linear.values is not None:
+            planner.try_sequence(linear.values[melts].argmax(axis=1), stop)
+        if stop.iterations is None and stop.remaining < 2 * stop.elapsed:
+            break
+
+
 def solve_order_model(planner: Planner, stop: Stop) -> None:
     """Give the whole problem to HiGHS, with the machines only if they have been seen to matter."""
-    model, melts = order_model(planner.shop, with_machines=planner.machines_bind)
+    span = span_within(planner.shop, SPAN_TERMS[0]) if planner.setups_matter else 1
+    model, melts = order_model(planner.shop, with_machines=planner.machines_bind, longest_span=span)
 
     def take(values: Floats) -> None:
         planner.try_sequence(values[melts].argmax(axis=1), stop)

@@ -3,10 +3,12 @@ from pathlib import Path
 import numpy as np
 import pytest
 
+from solvers import mip
 from solvers.registry import check, read_problem
 from solvers.search import Search
 from solvers.shift.branching import branch_and_bound
 from solvers.shift.flow import ANY_ALLOY, Flow
+from solvers.shift.model import order_model
 from solvers.shift.planner import Planner
 from solvers.shift.rules import by_backlog, by_priority
 from solvers.shift.shop import Shop
@@ -63,3 +65,24 @@ def test_an_item_that_no_machine_moulds_is_named():
     data = by_hand()
     data["items"][0]["rates"] = {"M1": 0}
     assert "No machine can mould hub" in solve(read_problem(data)).plan.reason
+
+
+def span_bound(problem, longest_span):
+    model, _ = order_model(Shop(problem), with_machines=False, longest_span=longest_span)
+    return mip.solve(model, Stop(60), relax=True).bound
+
+
+@pytest.mark.parametrize("seed", range(12))
+def test_the_rule_on_spans_of_shifts_cuts_off_no_plan(seed):
+    problem = generated(seed, periods=4, firm=0)
+    assert span_bound(problem, 1) - 1e-6 <= span_bound(problem, 4) <= enumerated(problem) + 1e-6
+
+
+def test_the_rule_on_spans_of_shifts_makes_the_bound_pay_for_a_change():
+    periods = [{"id": f"S{t}", "hours": 4, "melt_rate": 10} for t in range(4)]
+    items = [
+        {"id": alloy, "alloys": [alloy], "rates": {"M1": 10}, "demand": [0, 0, 0, 1]} for alloy in ("grey", "ductile")
+    ]
+    problem = read_problem(by_hand(periods=periods, items=items))
+    assert span_bound(problem, 1) < 3
+    assert span_bound(problem, 4) == pytest.approx(enumerated(problem)) == 11
