@@ -86,7 +86,7 @@ class Bench:
         ready = list(live_workers().values_list("ready", flat=True))
         return "ready" if any(ready) else "starting" if ready else "absent"
 
-    @property
+    @cached_property
     def failure(self) -> list[str]:
         """Why the newest request brought no plan."""
         run = self.request

@@ -42,7 +42,7 @@ def of_schedule(tables: Tables, schedule: Schedule) -> list[Message]:
     return _cut(
         [
             Message(
-                "The closest plan found leaves {part} short by {amount} in {period}.",
+                "The closest plan found leaves {part} short by {amount} for {period}.",
                 part=tables.problem.parts[part].id,
                 amount=int(short[part, period]),
                 period=tables.problem.periods[period].id,

@@ -99,7 +99,7 @@ def test_a_shortfall_that_only_the_crew_causes_is_named(method):
     data = two_parts(periods=[{"id": "W1", "crew_hours": 3}], machines=[{"id": "M1", "hours": 10}], parts=parts)
     plan = plan_for(read_problem(data), method)
     assert plan.status == "infeasible"
-    assert plan.reason == "Minimum demand cannot be met. The closest plan found leaves B short by 1 in W1."
+    assert plan.reason == "Minimum demand cannot be met. The closest plan found leaves B short by 1 for W1."
 
 
 @exact_methods
@@ -165,3 +165,8 @@ def test_an_overloaded_plant_is_told_cuts_that_cover_its_overload():
         parts[cut["part"]]["demand_min"][periods.index(cut["period"])] -= cut["amount"]
     relaxed = Flows(tabulate(read_problem(data))).relax(Stop(300))
     assert relaxed.pieces_short < 0.01
+
+
+def test_a_small_plant_gets_the_very_best_whole_pieces():
+    """The plain model proves this optimum. Rounding one run at a time loses about 20."""
+    assert plan_for(benchmark("p4-m3-t4")).objective == pytest.approx(688774.403, abs=0.01)

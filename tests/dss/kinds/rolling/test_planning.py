@@ -9,9 +9,7 @@ from django.db.models import F
 from dss.choices import Choices
 from dss.delivery.warnings import missed_by
 from dss.kinds import job
-from dss.models import Run
 from dss.releases.releasing import release_run
-from dss.scenarios.bench import Bench
 from dss.scenarios.viewing import view_of
 from dss.scenarios.warnings import warnings_for
 from dss.staleness import changes_under
@@ -27,7 +25,7 @@ from orders.models import (
     ToolSet,
 )
 from tests.support.cycles import edit
-from tests.support.plants import api_as
+from tests.support.plants import api_as, client_as
 from tests.support.rolling import MONDAY, add, order, part, planned
 
 
@@ -72,7 +70,18 @@ def test_firm_demand_that_cannot_be_met_is_named_with_its_period_and_amount(shop
     assert re.search(
         rf"P is short by .*7 castings \({amount} {unit}\) .* {day} Jan 2030.* Due then: A/1", run["reason"]
     )
-    assert f"7 castings ({amount} {unit})" in " ".join(Bench(shop, run=Run.objects.get(pk=run["id"])).failure)
+    page = client_as("manager").get(f"/plants/{shop.code}/plan/runs/{run['id']}/")
+    assert f"7 castings ({amount} {unit})" in page.text
+
+
+@pytest.mark.parametrize("shop", ["diecast"], indirect=True)
+def test_the_page_leaves_out_none_of_many_shortfalls(shop):
+    for week in range(1, 7):
+        order(shop, f"P{week}", 500, week=week)
+        order(shop, f"Q{week}", 500, week=week, part="Q")
+    run = planned(shop)
+    page = client_as("manager").get(f"/plants/{shop.code}/plan/runs/{run.pk}/")
+    assert page.text.count("Due then:") == len(run.reasons) - 1 > 8
 
 
 def test_a_line_is_not_late_while_its_pattern_can_still_come_in_time(shop):

@@ -11,6 +11,7 @@ from dss.releases.conflicts import conflicts_of
 from dss.releases.releasing import withdraw
 from dss.releases.report import Report
 from dss.releases.scrap import Scrapped, record_scrap
+from dss.scenarios.viewing import view_of
 from dss.staleness import changes_under
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import OtherStock
@@ -115,6 +116,8 @@ def test_castings_sold_beyond_the_order_are_delivered_not_stocked(shop):
     line = order(shop, "A", 40, week=1, max_quantity=55)
     release = released(shop)
     assert (counts(line), conflicts_of(release)) == ((0, 55, 0), [])
+    plan = view_of(release.run)
+    assert plan.amount(plan.lines["A/1"]) == "40 + 15 extra"
     finish(release)
     assert (counts(line), line.surplus, part(shop).stock) == ((0, 0, 55), 15, 0)
 
