@@ -13,7 +13,8 @@ from solvers.cycle.drafts.opening import opening_plan
 from solvers.cycle.drafts.prices import operation_charges
 from solvers.cycle.drafts.routes import route_lengths
 from solvers.cycle.plan import Heat, Plan
-from solvers.cycle.problem import Furnace, Item, Problem, Reactor
+from solvers.cycle.problem import Problem
+from solvers.cycle.smallest import SMALLEST
 from solvers.search import Search
 from solvers.stop import Stop
 
@@ -141,12 +142,4 @@ def offer_quick_plan(problem: Problem, search: Search[Plan], opening: Plan | Non
 
 def rehearsal(options: object = None) -> tuple[Problem, Search[Plan]]:
     """The smallest solve that calls a method's kernels, to have them loaded before the clock starts."""
-    problem = Problem(
-        kind="cycle",
-        version=1,
-        alloys=["A"],
-        reactors=[Reactor(id="R", max_heats=1)],
-        furnaces=[Furnace(id="F", reactor="R", capacity_kg=1)],
-        items=[Item(id="I", alloy="A", weight_kg=1, value=1)],
-    )
-    return problem, Search(problem, check, Stop(float("inf")), options=options)
+    return SMALLEST, Search(SMALLEST, check, Stop(float("inf")), options=options)

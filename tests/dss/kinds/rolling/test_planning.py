@@ -13,6 +13,7 @@ from dss.releases.releasing import release_run
 from dss.scenarios.viewing import view_of
 from dss.scenarios.warnings import warnings_for
 from dss.staleness import changes_under
+from orders.editing import save_settings
 from orders.errors import ConflictError
 from orders.models import (
     CastingMachine,
@@ -76,9 +77,9 @@ def test_firm_demand_that_cannot_be_met_is_named_with_its_period_and_amount(shop
 
 @pytest.mark.parametrize("shop", ["diecast"], indirect=True)
 def test_the_page_leaves_out_none_of_many_shortfalls(shop):
-    for week in range(1, 7):
-        order(shop, f"P{week}", 500, week=week)
-        order(shop, f"Q{week}", 500, week=week, part="Q")
+    save_settings(shop, None, {"horizon_days": 84})
+    for week in range(1, 13):
+        order(shop, f"P{week}", 150, week=week)
     run = planned(shop)
     page = client_as("manager").get(f"/plants/{shop.code}/plan/runs/{run.pk}/")
     assert page.text.count("Due then:") == len(run.reasons) - 1 > 8
