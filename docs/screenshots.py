@@ -34,6 +34,10 @@ def tour(page: Page, server: Server) -> None:
     for name, path in (("outlook", "outlook/"), ("report", "reports/")):
         page.goto(f"{STEEL}/{path}")
         shoot(page, name)
+    page.goto("/plants/diecast/plan/")
+    press(page, "Plan")
+    page.get_by_text("Planned on").wait_for()
+    shoot(page, "diecast")
 
 
 if __name__ == "__main__":
