@@ -23,6 +23,7 @@ from orders.tables import Table, find_table, tables_of
 
 ROWS_PER_PAGE = 50
 UNLISTED = ("minutes", "colour")
+EMPTY_MEANS_ALL = ("alloys",)
 
 
 @dataclass(frozen=True)
@@ -103,7 +104,8 @@ def _is_numeric(field: Any) -> bool:
 def _cell(record: PlantRecord, field: Any) -> Cell:
     value = getattr(record, field.name)
     if field.many_to_many:
-        return Cell(", ".join(map(str, value.all())) or _("all"))
+        empty = _("all") if field.name in EMPTY_MEANS_ALL else formats.MISSING
+        return Cell(", ".join(map(str, value.all())) or empty)
     if _is_numeric(field):
         return Cell(formats.number(value, 4), numeric=True)
     if isinstance(value, bool):

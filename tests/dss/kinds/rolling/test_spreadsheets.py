@@ -43,3 +43,9 @@ def test_a_plant_is_set_up_from_spreadsheets_in_the_order_of_its_tables(db, code
     )
     first, second = (job(demo, "problem").build(plant, next_cycle(demo), Choices()).problem for plant in (demo, new))
     assert second == first
+
+
+@pytest.mark.parametrize("shop", ["shift"], indirect=True)
+def test_an_alloy_that_stands_in_for_none_is_not_shown_as_standing_in_for_all(shop):
+    rows = client_as("manager").get(f"/plants/{shop.code}/data/alloy-setups/").context["rows"]
+    assert {cells[-1].text for _record, cells in rows} == {"–"}
