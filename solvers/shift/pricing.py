@@ -29,6 +29,7 @@ class Ascent(NamedTuple):
     margin: Floats  # [period, alloy]: the profit of the last unit in that load
     ahead: Floats  # [period, alloy]: the least cost from that period on
     chosen: Indices
+    misses: Indices  # one count: the steps since the last gain, which on a large problem span several calls
     wanted: Indices  # this and the next two: scratch for one furnace load
     profit: Floats
     amount: Floats
@@ -40,6 +41,7 @@ def new_ascent(costs: Costs) -> Ascent:
         allowed=np.ones(shape, dtype=np.bool_),
         path=np.zeros(shape[0], dtype=np.int64),
         chosen=np.zeros(shape[0], dtype=np.int64),
+        misses=np.zeros(1, dtype=np.int64),
         wanted=np.zeros(orders + 1, dtype=np.int64),
         **{name: np.zeros(shape) for name in ("through", "share", "gain", "margin", "ahead")},
         **{name: np.zeros(orders) for name in ("worth", "trial", "direction", "unmade")},
@@ -50,7 +52,7 @@ def new_ascent(costs: Costs) -> Ascent:
 @kernel
 def ascend(costs: Costs, at: Ascent, best: float, target: float, pace: float, steps: int) -> tuple[float, float]:
     """Raise the bound from `best`, which is minus infinity at the start, towards `target`. Returns it and the pace."""
-    never, misses = len(costs.unit) - 1, 0
+    never, misses = len(costs.unit) - 1, at.misses[0]
     for _ in range(steps):
         length = 0.0
         for order in range(len(at.worth)):
@@ -69,6 +71,7 @@ def ascend(costs: Costs, at: Ascent, best: float, target: float, pace: float, st
                 break
         elif (misses := misses + 1) % 6 == 0:
             pace *= 0.66
+    at.misses[0] = misses
     return best, pace
 
 

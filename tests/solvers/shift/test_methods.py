@@ -6,10 +6,12 @@ import pytest
 from solvers import mip
 from solvers.registry import check, read_problem
 from solvers.search import Search
+from solvers.shift.annealing import costs_of
 from solvers.shift.branching import branch_and_bound
 from solvers.shift.flow import ANY_ALLOY, Flow
 from solvers.shift.model import order_model
 from solvers.shift.planner import Planner
+from solvers.shift.pricing import ascend, new_ascent
 from solvers.shift.rules import by_backlog, by_priority
 from solvers.shift.shop import Shop
 from solvers.solving import solve
@@ -86,3 +88,11 @@ def test_the_rule_on_spans_of_shifts_makes_the_bound_pay_for_a_change():
     problem = read_problem(by_hand(periods=periods, items=items))
     assert span_bound(problem, 1) < 3
     assert span_bound(problem, 4) == pytest.approx(enumerated(problem)) == 11
+
+
+def test_the_bound_rises_alike_in_one_batch_of_steps_and_in_many():
+    costs = costs_of(Flow(Shop(read_problem((EXAMPLES / "n10-t6-b10.json").read_text()))))
+    ascent, bound, pace = new_ascent(costs), -np.inf, 0.3
+    for _ in range(100):
+        bound, pace = ascend(costs, ascent, bound, 1e5, pace, 1)
+    assert (bound, pace) == ascend(costs, new_ascent(costs), -np.inf, 1e5, 0.3, 100)
