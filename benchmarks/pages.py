@@ -11,10 +11,9 @@ import argparse
 import random
 import statistics
 import time
-from concurrent.futures import ProcessPoolExecutor
-from multiprocessing import get_context
 
 from benchmarks.foundry import start_install, steel_foundry
+from benchmarks.processes import in_own_process
 from solvers.bench.memory import own_peak_mb
 
 TRIES = 5
@@ -75,11 +74,9 @@ def measure(scenario: int) -> dict[str, float | None]:
 def main() -> None:
     parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
     parser.add_argument("lines", type=int, nargs="*", default=[1_000, 10_000])
-    sizes, columns = parser.parse_args().lines, []
+    sizes = parser.parse_args().lines
     start_install()
-    for lines in sizes:
-        with ProcessPoolExecutor(1, get_context("spawn")) as process:
-            columns.append(process.submit(measure, planned_plant(lines)).result())
+    columns = [in_own_process(measure, planned_plant(lines)) for lines in sizes]
     print(f"| Page | {' | '.join(f'{lines:,} lines' for lines in sizes)} |\n|---|{'--:|' * len(sizes)}")
     for name in columns[0]:
         print(f"| {name} | {' | '.join(f'{column[name] or 0:.0f}' for column in columns)} |")

@@ -70,7 +70,11 @@ def plan_type(kind: str) -> type[Plan]:
 
 def read_problem(source: Source) -> Problem:
     """Read a problem file's text, bytes or parsed object. Raises `BadInputError`."""
-    data = parse_json(source)
+    return problem_from(parse_json(source))
+
+
+def problem_from(data: dict[str, Any]) -> Problem:
+    """Check every field and reference of plain data. A stranger's file must pass `parse_json` first."""
     problem = build(import_module(f"solvers.{_kind_of(data)}.problem").Problem, data)
     if (error := refusal(problem.faults())).faults:
         raise error

@@ -19,9 +19,8 @@ from orders.models import Plant
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
 from solvers.cycle.booking.diary import HORIZON, Diary
 from solvers.cycle.booking.plans import verify
-from solvers.cycle.problem import Problem
 from solvers.errors import Message
-from solvers.reading import build
+from solvers.registry import problem_from
 from solvers.stop import Stop
 
 CYCLES = 12
@@ -68,8 +67,7 @@ def forecast(shop: Shop, demand: list[Demand], first: int, stop: Stop) -> Foreca
 def _plan(snapshot: Snapshot, seconds: float, stop: Stop) -> list[dict[str, Any]]:
     if not snapshot.problem["items"]:
         return []
-    # Made from stored rows, so it is spared the inspection of a stranger's file, which would take most of its time.
-    problem = build(Problem, snapshot.problem)
+    problem = problem_from(snapshot.problem)
     plans = []
     for method, patience in METHODS:
         settings = {"time_limit": patience * max(seconds, SHORTEST_SOLVE_SECONDS), "cancelled": stop.cancelled}

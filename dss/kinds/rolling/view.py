@@ -89,7 +89,8 @@ class Plan(PlanView):
 
     def amount(self, line: LineFacts) -> str:
         if (extra := self.totals.shipped[line["key"]] - line["castings"]) > 0:
-            return _("%(ordered)s + %(extra)s extra") % {"ordered": number(line["castings"]), "extra": number(extra)}
+            words = ngettext("%(ordered)s + %(extra)s extra casting", "%(ordered)s + %(extra)s extra castings", extra)
+            return words % {"ordered": number(line["castings"]), "extra": number(extra)}
         words = ngettext(
             "%(planned)s of %(castings)s casting", "%(planned)s of %(castings)s castings", line["castings"]
         )

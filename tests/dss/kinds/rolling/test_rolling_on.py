@@ -117,7 +117,7 @@ def test_castings_sold_beyond_the_order_are_delivered_not_stocked(shop):
     release = released(shop)
     assert (counts(line), conflicts_of(release)) == ((0, 55, 0), [])
     plan = view_of(release.run)
-    assert plan.amount(plan.lines["A/1"]) == "40 + 15 extra"
+    assert plan.amount(plan.lines["A/1"]) == "40 + 15 extra castings"
     finish(release)
     assert (counts(line), line.surplus, part(shop).stock) == ((0, 0, 55), 15, 0)
 
