@@ -16,7 +16,7 @@ let { subject } = state();
 const announce = (name) => document.dispatchEvent(new CustomEvent(name));
 
 // Resolves to the answer, or to null once the planner has been told why there is none.
-export async function ask(address, body) {
+export async function ask(address, body, beforeRefusal = () => {}) {
   const headers = { "HX-Request": "true", "X-CSRFToken": editForm.elements.csrfmiddlewaretoken.value };
   const response = await fetch(address, { method: body ? "POST" : "GET", body, headers }).catch(() => null);
   // The login has expired, or the scenario is gone. The page itself says which.
@@ -24,8 +24,11 @@ export async function ask(address, body) {
   else if (!response?.ok) {
     unreachable = true;
     showNotice(document.body.dataset.unreachable);
-  } else if (response.headers.has("HX-Retarget")) document.getElementById("notices").innerHTML = await response.text();
-  else {
+  } else if (response.headers.has("HX-Retarget")) {
+    const refusal = await response.text();
+    await beforeRefusal();
+    document.getElementById("notices").innerHTML = refusal;
+  } else {
     if (unreachable) clearNotices();
     return response;
   }
@@ -95,9 +98,9 @@ export function edit(address, fields = {}) {
     const body = new URLSearchParams(typeof fields === "function" ? fields() : fields);
     if (!body.has("version")) body.set("version", state().version);
     clearNotices();
-    const response = await ask(address, body);
+    // A planner who is told of another's edit may try again at once, so the page must have it by then.
+    const response = await ask(address, body, catchUp);
     if (response) show(await response.text());
-    else await catchUp();
     return Boolean(response);
   });
 }
