@@ -5,7 +5,7 @@ from tests.support.browser import assert_accessible
 from tests.support.workbench import bar_labels, press, replanned
 
 HOSTILE = "<img src=x onerror=alert(1)>"
-PLANTS = ("reweight", "overrule", "why", "whatif", "stale")
+PLANTS = ("reweight", "overrule", "why", "whatif", "stale", "hasty")
 # Two heats, and three castings that each need one. C earns least, but is overdue. The sample earns nothing.
 SET_UP = f"""
 from tests.support.plants import add_line, make_plant
@@ -162,3 +162,22 @@ def test_changes_to_the_book_and_by_another_planner_are_told(planned, visit):
     expect(page.get_by_role("slider", name="Margin")).to_have_value("4")
     replanned(page, lambda: press(page, "Apply and re-plan"))
     assert fills(page) == ["80%"]
+
+
+def test_a_refused_change_can_be_sent_again_the_moment_the_refusal_shows(planned, visit):
+    page = planned("hasty")
+    press(page, "Capacities")
+    page.get_by_label("Reactor R1 (heats)").fill("1")
+    other = visit("/plants/hasty/plan/", user="admin")
+    replanned(other, lambda: other.get_by_role("slider", name="Margin").press("End"))
+    page.get_by_role("button", name="Apply and re-plan").evaluate(
+        """button => new MutationObserver((changes, observer) => {
+            if (!document.getElementById("notices").textContent.includes("Your change was not made")) return;
+            observer.disconnect();
+            setTimeout(() => button.click());
+        }).observe(document.getElementById("notices"), {childList: true})"""
+    )
+    press(page, "Apply and re-plan")
+    expect(page.get_by_label("Reactor R1 (heats)")).to_be_hidden()
+    expect(page.locator("#gantt .point")).to_have_count(1)
+    expect(page.get_by_role("slider", name="Margin")).to_have_value("4")
