@@ -29,7 +29,21 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         *_locks(problem, plan),
     ]
     value = fsum(items[item].value * count for item, count in pieces.items())
-    return Verdict(value - melt_cost(problem, plan), broken)
+    return Verdict(value - melt_cost(problem, plan) - cutting_cost(problem, plan), broken)
+
+
+def cutting_cost(problem: Problem, plan: Plan) -> float:
+    """The `split_cost` of each heat beyond an item's first, and the `partial_cost` of each item poured in part."""
+    lots: dict[str, list[int]] = defaultdict(list)
+    for heat in plan.heats:
+        for name, count in heat.items.items():
+            if count:
+                lots[name].append(count)
+    return fsum(
+        item.split_cost * (len(lots[item.id]) - 1) + item.partial_cost * (sum(lots[item.id]) < item.quantity)
+        for item in problem.items
+        if item.id in lots
+    )
 
 
 def melt_cost(problem: Problem, plan: Plan) -> float:

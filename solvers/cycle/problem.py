@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from solvers import base
 from solvers.base import Count, Id, Number, Record, Size
@@ -49,6 +49,17 @@ class Item(Record):
     quantity: Count = 1
     all_or_none: bool = False
     pin: Literal["in", "out"] | None = None
+    split_cost: Size = 0.0
+    partial_cost: Size = 0.0
+
+    @model_serializer(mode="wrap")
+    def _without_absent_costs(self, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
+        """Leave out costs of zero, so that a reader that does not know these two fields can still read the file."""
+        fields: dict[str, object] = dump(self)
+        for name in ("split_cost", "partial_cost"):
+            if not fields.get(name):
+                fields.pop(name, None)
+        return fields
 
 
 class Problem(base.Problem):
