@@ -79,9 +79,14 @@ class Demand:
 
 
 def moulds_for(castings: int, scrap_pct: float, pieces_per_mould: int) -> int:
-    """The scrap allowance is rounded to nearest, so that a one-off at 5% scrap is one casting."""
-    to_pour = castings + math.floor(castings * scrap_pct / 100 + 0.5)
+    """Scrap is a share of what is poured. Rounded to nearest, 1,000 at 20% are 1,250 and a one-off at 5% is one."""
+    to_pour = math.floor(castings * 100 / good_pct(scrap_pct) + 0.5)
     return -(-to_pour // pieces_per_mould)
+
+
+def good_pct(scrap_pct: float) -> float:
+    """The good castings in a hundred poured, and at least one, as no allowance covers a scrap rate of 100%."""
+    return max(1.0, 100 - scrap_pct)
 
 
 def castings_covered(moulds: int, castings: int, scrap_pct: float, pieces_per_mould: int) -> int:

@@ -42,7 +42,7 @@ def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
 
 def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> dict[str, Any]:
     figures = planned_figures(run, run.plan or {})
-    allowed = sum(each.planned * (1 - 100 / (100 + each.facts.get("scrap_pct", 0))) for each in commitments)
+    allowed = sum(each.planned * each.facts.get("scrap_pct", 0) / 100 for each in commitments)
     scrap = _share(allowed, sum(each.planned for each in commitments))
     shared = _rounded({"castings": sum(each.castings for each in commitments), "scrap": scrap})
     figures["planned"] = shared | figures["planned"]

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
 
-from dss.kinds.demand import Demand, castings_covered, moulds_for
+from dss.kinds.demand import Demand, castings_covered, good_pct, moulds_for
 
 # The codes of a part and of an alloy. Stock is counted for each such pair.
 StockKey = tuple[str, str]
@@ -31,7 +31,7 @@ class Item:
 
     @cached_property
     def good_per_mould(self) -> float:
-        return self.pieces_per_mould / (1 + self.scrap_pct / 100)
+        return self.pieces_per_mould * good_pct(self.scrap_pct) / 100
 
     def moulds_for(self, castings: int) -> int:
         return moulds_for(castings, self.scrap_pct, self.pieces_per_mould)
