@@ -16,20 +16,24 @@ from orders.models.plant import time_zones
 MINUTES = "min:"
 SETTINGS = ["name", "currency", "time_zone", "calendar_start", "period_days"]
 POLICIES = [
+    "objective",
     "horizon_days",
+    "early_days",
     "holding_pct",
     "late_penalty_pct",
+    "late_line_cost",
     "waiting_cost",
     "quote_margin_pct",
     "quote_risk_pct",
     "quote_valid_days",
 ]
+JOBBING_POLICIES = ["objective", "early_days", "late_line_cost", "quote_risk_pct"]
 # By kind of plant, the policies that mean nothing to it.
 UNUSED = {
-    "cycle": ["horizon_days", "holding_pct"],
-    "daily": ["quote_risk_pct"],
-    "shift": ["quote_risk_pct"],
-    "diecast": ["quote_risk_pct", "late_penalty_pct", "waiting_cost"],
+    "cycle": ["horizon_days"],
+    "daily": JOBBING_POLICIES,
+    "shift": JOBBING_POLICIES,
+    "diecast": [*JOBBING_POLICIES, "late_penalty_pct", "waiting_cost"],
 }
 
 

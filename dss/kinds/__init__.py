@@ -78,6 +78,8 @@ class Snapshot:
     problem: dict[str, Any]
     lines: list[LineFacts]
     facts: dict[str, Any]
+    # The problem file of the whole book, where the plant plans for dates over the cycles ahead.
+    lookahead: dict[str, Any] | None = None
 
 
 def job(plant: Plant, name: str) -> Any:

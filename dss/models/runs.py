@@ -44,6 +44,9 @@ class Run(models.Model):
     heartbeat_at = models.DateTimeField(null=True, blank=True)
 
     plan = models.JSONField(null=True, blank=True, help_text="The best plan file so far; it has passed the checker.")
+    lookahead = models.JSONField(
+        null=True, blank=True, help_text="The checked plan file of the whole book, whose first cycle `plan` is."
+    )
     objective = models.FloatField(null=True, blank=True)
     bound = models.FloatField(null=True, blank=True)
     trace = models.JSONField(default=list, help_text="[seconds, objective, bound] as the search went on.")
@@ -94,6 +97,9 @@ class RunInput(models.Model):
 
     run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="input")
     problem = models.JSONField()
+    lookahead = models.JSONField(
+        null=True, blank=True, help_text="The problem file of the whole book, if there is one."
+    )
     lines = models.JSONField(help_text="A `dss.kinds.LineFacts` for each line that was still to be planned.")
     facts = models.JSONField(help_text="Whatever else the kind needs to show the plan later: dates, names, colours.")
     warm_start = models.JSONField(null=True, blank=True)

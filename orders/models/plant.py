@@ -42,6 +42,10 @@ class Plant(models.Model):
         SHIFT = "shift", _("Automated foundry, planned by shift")
         DIECAST = "diecast", _("Die casting, planned by week")
 
+    class Objective(models.TextChoices):
+        DATES = "dates", _("Orders on time, at the least cost")
+        MARGIN = "margin", _("The most value in the next cycle")
+
     code = models.SlugField(_("code"), max_length=30, unique=True, help_text=_("Used in addresses and by the API."))
     name = models.CharField(_("name"), max_length=100)
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.CYCLE)
@@ -65,6 +69,19 @@ class Plant(models.Model):
         null=True,
         help_text=_("Only a plan's first cycle is released. Empty: 14 days, or 42 in die casting."),
     )
+    objective = models.CharField(
+        _("objective"),
+        max_length=10,
+        choices=Objective,
+        default=Objective.DATES,
+        help_text=_("Choose the most value only if the plant can turn work down."),
+    )
+    early_days = count(
+        _("make early at most (days)"),
+        most=3650,
+        default=42,
+        help_text=_("No line is planned to be finished longer than this before its due date, unless it is pinned in."),
+    )
     holding_pct = amount(
         _("stock cost (%)"), most=1000, default=1, help_text=_("What one cycle in stock costs, as a share of the cost.")
     )
@@ -73,6 +90,13 @@ class Plant(models.Model):
         most=1000,
         default=10,
         help_text=_("What one cycle late costs, as a share of the price."),
+    )
+    late_line_cost = amount(
+        _("cost of a late line"),
+        null=True,
+        help_text=_(
+            "For a line of any size, times the square of its delay in cycles. Empty: two of the dearest heats."
+        ),
     )
     waiting_cost = amount(
         _("waiting cost"),

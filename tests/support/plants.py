@@ -8,16 +8,18 @@ from django.test import Client
 from knox.models import AuthToken
 from rest_framework.test import APIClient
 
+from dss.cycles import next_cycle
 from dss.runs.queue import start_run
 from dss.runs.solving import solve_here
+from orders.calendar import Calendar
 from orders.models import Access, Alloy, AlloyPair, Customer, Furnace, Operation, OrderLine, Part, Plant, Reactor, Stage
 from orders.plants import create_plant
 from orders.writing import changing
 
 
-def make_plant(code="tiny"):
+def make_plant(code="tiny", objective="margin"):
     """Two heats of 1,000 kg at 100 each, 600 minutes of grinding at 10 a mould, and no WCB straight after CF8."""
-    plant = create_plant(Plant(code=code, name=code.title()), None)
+    plant = create_plant(Plant(code=code, name=code.title(), objective=objective), None)
     with changing(plant, None) as change:
         wcb = Alloy(plant=plant, code="WCB", price_per_kg=10, cost_per_kg=6)
         cf8 = Alloy(plant=plant, code="CF8", price_per_kg=20, cost_per_kg=14)
@@ -77,3 +79,13 @@ def api_as(role):
 @pytest.fixture
 def plant(db):
     return make_plant()
+
+
+@pytest.fixture
+def dates_plant(db):
+    return make_plant(objective="dates")
+
+
+def due_in(plant, cycles):
+    """The delivery date of the next cycle to plan, or of the one so many cycles after it."""
+    return Calendar.of(plant).delivery(next_cycle(plant) + cycles)

@@ -1,0 +1,123 @@
+"""The look-ahead checker. Each cycle is held against the cycle checker; it shares no code with the methods."""
+
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from math import fsum
+
+from solvers.base import Verdict
+from solvers.cycle import check as cycle_check
+from solvers.cycle.plan import Heat
+from solvers.cycle.plan import Plan as CyclePlan
+from solvers.cycle.problem import Problem as CycleProblem
+from solvers.errors import Message
+from solvers.lookahead.plan import Plan
+from solvers.lookahead.problem import Item, Problem
+
+# An item's pieces in one heat: the cycle's index, and the count.
+Lot = tuple[int, int]
+COSTS = ("melting", "lateness", "stock", "whole_items", "premiums", "load", "unplanned")
+
+
+def check(problem: Problem, plan: Plan) -> Verdict:
+    """The figures are the `COSTS` that make up the objective, and `late_items`."""
+    if unknown := list(_unknown_cycles(problem, plan)):
+        return Verdict(0.0, unknown)
+    items, heats_by_cycle = {item.id: item for item in problem.items}, {each.id: each.heats for each in plan.cycles}
+    costs, broken, last_alloys = dict.fromkeys(COSTS, 0.0), [], dict[str, str]()
+    lots: dict[str, list[Lot]] = defaultdict(list)
+    for index, cycle in enumerate(problem.cycles):
+        heats = heats_by_cycle.get(cycle.id, [])
+        if index and not heats:
+            continue
+        named = {name for heat in heats for name in heat.items if name in items}
+        if not index:
+            named |= {item.id for item in problem.items if item.pin == "in"}
+        single = problem.cycle_problem(index, (items[name] for name in sorted(named)), last_alloys)
+        verdict = cycle_check.check(single, CyclePlan.model_construct(heats=heats))
+        if verdict.broken:
+            broken += [_in_cycle(cycle.id, rule) for rule in verdict.broken]
+            continue
+        costs["melting"] -= problem.melt_weight * verdict.objective
+        load = _load(single, heats) if cycle.load_costs else 0.0
+        costs["load"] += fsum(each.cost * max(0.0, load - each.above) for each in cycle.load_costs)
+        for heat in heats:
+            last_alloys[heat.furnace] = heat.alloy
+            for name, count in heat.items.items():
+                lots[name] += [(index, count)] if count else []
+    late_items = 0
+    for item in problem.items:
+        broken += _item_rules(problem, item, lots[item.id])
+        late_items += _charge(item, lots[item.id], len(problem.cycles), costs)
+    return Verdict(fsum(costs.values()), broken, costs | {"late_items": late_items})
+
+
+def _unknown_cycles(problem: Problem, plan: Plan) -> Iterator[Message]:
+    known, listed = {cycle.id for cycle in problem.cycles}, Counter(cycle.id for cycle in plan.cycles)
+    for name, count in listed.items():
+        if name not in known:
+            yield Message('There is no cycle "{cycle}".', cycle=name)
+        elif count > 1:
+            yield Message("Cycle {cycle} is listed more than once.", cycle=name)
+
+
+def _in_cycle(cycle_id: str, rule: Message) -> Message:
+    return Message("Cycle {cycle}: {rule}", cycle=cycle_id, rule=str(rule))
+
+
+def _load(cycle: CycleProblem, heats: list[Heat]) -> float:
+    """The largest share used of an operation, of a stage's shared time, or of the most metal that can be melted."""
+    items = {item.id: item for item in cycle.items}
+    pieces = [(items[name], count) for heat in heats for name, count in heat.items.items()]
+    amounts = [(fsum(item.weight_kg * count for item, count in pieces), _most_metal_kg(cycle))]
+    stages: dict[str, tuple[float, float]] = {}
+    for operation in cycle.operations:
+        used = fsum(item.minutes.get(operation.id, 0.0) * count for item, count in pieces)
+        amounts.append((used, operation.capacity_min + operation.exchange_min))
+        if operation.exchange_min > 0:
+            before = stages.get(operation.stage, (0.0, 0.0))
+            stages[operation.stage] = (before[0] + used, before[1] + operation.capacity_min)
+    return max((used / limit for used, limit in (*amounts, *stages.values()) if limit > 0), default=0.0)
+
+
+def _most_metal_kg(cycle: CycleProblem) -> float:
+    total, left = 0.0, {reactor.id: reactor.max_heats for reactor in cycle.reactors}
+    for furnace in sorted(cycle.furnaces, key=lambda furnace: -furnace.capacity_kg):
+        heats = left[furnace.reactor] if furnace.max_heats is None else min(furnace.max_heats, left[furnace.reactor])
+        left[furnace.reactor] -= heats
+        total += heats * furnace.capacity_kg
+    return total
+
+
+def _item_rules(problem: Problem, item: Item, lots: list[Lot]) -> Iterator[Message]:
+    if (count := sum(pieces for _, pieces in lots)) > item.quantity:
+        figures: dict[str, str | int] = {"item": item.id, "count": count, "quantity": item.quantity}
+        yield Message("{item} is poured {count} times, but its quantity is {quantity}.", **figures)
+    if lots and lots[0][0] < item.earliest:
+        yield Message(
+            "{item} is poured in cycle {cycle}, but may not be before cycle {first}.",
+            item=item.id,
+            cycle=problem.cycles[lots[0][0]].id,
+            first=problem.cycles[item.earliest].id,
+        )
+
+
+def _charge(item: Item, lots: list[Lot], cycles: int, costs: dict[str, float]) -> bool:
+    """Add an item's costs, and say whether it is late. Unplanned pieces count as poured just after the last cycle."""
+    if not item.quantity:
+        return False
+    left = max(0, item.quantity - sum(count for _, count in lots))
+    pours = [*lots, (cycles, left)] if left else lots
+    finish, unavoidable = pours[-1][0], max(0, item.earliest - item.due)
+    costs["lateness"] += item.late_cost * sum(count * (max(0, at - item.due) - unavoidable) for at, count in pours)
+    costs["lateness"] += item.delay_cost * (max(0, finish - item.due) ** 2 - unavoidable**2)
+    if item.promised is not None:
+        costs["lateness"] += item.promise_cost * max(0, finish - max(item.promised, item.earliest))
+    costs["stock"] += item.holding_cost * sum(count * max(0, item.due - at) for at, count in lots)
+    first = sum(count for at, count in lots if not at)
+    costs["premiums"] += item.premium * (item.quantity - first) if item.premium > 0 else -item.premium * first
+    if lots:
+        costs["whole_items"] += item.split_cost * (len(lots) - 1) + item.partial_cost * (len(dict(lots)) - 1)
+        costs["whole_items"] += item.small_lot_cost * sum(count < min(item.min_lot, item.quantity) for _, count in lots)
+    if left:
+        costs["unplanned"] += item.unplanned_cost * (1 + left / item.quantity)
+    return bool(left) or finish > item.last_on_time

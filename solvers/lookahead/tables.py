@@ -1,0 +1,140 @@
+"""A look-ahead problem as NumPy arrays, for its methods and proofs. Everything is numbered as the problem lists it."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.cycle.arrays import NONE, Flags, Floats, Ints, shared_stages, shop_arrays
+from solvers.lookahead.problem import Problem
+
+
+class Equipment(NamedTuple):
+    """By furnace unless noted. Limits are exact, with none of the checker's tolerance, and costs are weighted.
+
+    A limit is an operation, then each stage's shared time, and last the most metal that a cycle can melt.
+    """
+
+    capacity_kg: Floats
+    heat_cost: Floats
+    economy: Floats
+    last_alloy: Ints  # or NONE
+    reactor: Ints
+    melts: Flags  # [furnace, alloy]
+    forbidden: Flags  # [from, to]
+    economic: Flags  # [from, to]
+    wash_alloy: int  # or NONE
+    furnace_heats: Ints  # [cycle, furnace]; never above the reactor's
+    reactor_heats: Ints  # [cycle, reactor]
+    limits: Floats  # [cycle, limit]
+    load_above: Floats  # [cycle, step]
+    load_cost: Floats  # [cycle, step]
+
+
+class ItemTable(NamedTuple):
+    """By item. The two tables of costs have one more column than there are cycles, for unplanned pieces."""
+
+    alloy: Ints
+    weight_kg: Floats
+    quantity: Ints
+    all_or_none: Flags
+    pinned_in: Flags
+    first: Ints  # the first cycle that may pour it, with its pin
+    last_on_time: Ints
+    needs: Floats  # [item, limit], for one piece
+    piece_cost: Floats  # [item, cycle]: lateness, stock and premium of a piece poured then
+    finish_cost: Floats  # [item, cycle]: paid once, by the cycle of its last piece; it never falls
+    split_cost: Floats
+    partial_cost: Floats
+    min_lot: Ints  # never above the quantity
+    small_lot_cost: Floats
+
+
+def equipment_of(problem: Problem) -> Equipment:
+    cycles = [problem.cycle_problem(index) for index in range(len(problem.cycles))]
+    shop, stages = shop_arrays(cycles[0]), list(shared_stages(cycles[0]).values())
+    capacity_kg = np.array([furnace.capacity_kg for furnace in problem.furnaces], dtype=float)
+    reactor_heats = np.array([[each.max_heats for each in cycle.reactors] for cycle in cycles], dtype=np.int64)
+    own_heats = [[10**9 if each.max_heats is None else each.max_heats for each in cycle.furnaces] for cycle in cycles]
+    furnace_heats = np.minimum(np.array(own_heats, dtype=np.int64), reactor_heats[:, shop.reactor])
+    minutes = np.array([[each.capacity_min for each in cycle.operations] for cycle in cycles], dtype=float)
+    limits = _with_stages(minutes, stages, _most_metal_kg(capacity_kg, shop.reactor, furnace_heats, reactor_heats))
+    limits[:, : len(problem.operations)] += [operation.exchange_min for operation in problem.operations]
+    load_above, load_cost = np.zeros((2, len(cycles), max(len(cycle.load_costs) for cycle in problem.cycles)))
+    for index, cycle in enumerate(problem.cycles):
+        for step, each in enumerate(cycle.load_costs):
+            load_above[index, step], load_cost[index, step] = each.above, each.cost
+    return Equipment(
+        capacity_kg=capacity_kg,
+        heat_cost=shop.heat_cost * problem.melt_weight,
+        economy=shop.economy * problem.melt_weight,
+        last_alloy=shop.last_alloy,
+        reactor=shop.reactor,
+        melts=shop.melts,
+        forbidden=shop.forbidden,
+        economic=shop.economic,
+        wash_alloy=NONE if problem.wash_alloy is None else problem.alloys.index(problem.wash_alloy),
+        furnace_heats=np.ascontiguousarray(furnace_heats),
+        reactor_heats=reactor_heats,
+        limits=limits,
+        load_above=load_above,
+        load_cost=load_cost,
+    )
+
+
+def item_table(problem: Problem) -> ItemTable:
+    items, alloys = problem.items, {alloy: index for index, alloy in enumerate(problem.alloys)}
+
+    def ints(name: str) -> Ints:
+        return np.array([getattr(item, name) for item in items], dtype=np.int64)
+
+    def floats(name: str) -> Floats:
+        return np.array([getattr(item, name) for item in items], dtype=float)
+
+    quantity, earliest, due, last_on_time = ints("quantity"), ints("earliest"), ints("due"), ints("last_on_time")
+    cycle = np.arange(len(problem.cycles) + 1)
+    delay = np.maximum(0, np.maximum(cycle, earliest[:, None]) - due[:, None])
+    premium = floats("premium")[:, None]
+    piece_cost = floats("late_cost")[:, None] * (delay - delay[:, :1])
+    piece_cost += np.where(cycle == 0, np.maximum(0, -premium), np.maximum(0, premium))
+    piece_cost[:, :-1] += floats("holding_cost")[:, None] * np.maximum(0, due[:, None] - cycle[:-1])
+    piece_cost[:, -1] += floats("unplanned_cost") / np.maximum(1, quantity)
+    promise_cost = floats("promise_cost") * np.array([item.promised is not None for item in items], dtype=bool)
+    finish_cost = floats("delay_cost")[:, None] * (delay**2 - delay[:, :1] ** 2)
+    finish_cost += promise_cost[:, None] * np.maximum(0, cycle - np.maximum(last_on_time, earliest)[:, None])
+    finish_cost[:, -1] += floats("unplanned_cost")
+    finish_cost[quantity == 0] = 0.0
+    minutes = np.zeros((len(items), len(problem.operations)))
+    for index, operation in enumerate(problem.operations):
+        minutes[:, index] = [item.minutes.get(operation.id, 0.0) for item in items]
+    return ItemTable(
+        alloy=np.array([alloys[item.alloy] for item in items], dtype=np.int64),
+        weight_kg=floats("weight_kg"),
+        quantity=quantity,
+        all_or_none=ints("all_or_none").astype(bool),
+        pinned_in=np.array([item.pin == "in" for item in items], dtype=bool),
+        first=np.maximum(earliest, np.array([item.pin == "out" for item in items], dtype=np.int64)),
+        last_on_time=last_on_time,
+        needs=_with_stages(minutes, list(shared_stages(problem.cycle_problem(0)).values()), floats("weight_kg")),
+        piece_cost=piece_cost,
+        finish_cost=finish_cost,
+        split_cost=floats("split_cost"),
+        partial_cost=floats("partial_cost"),
+        min_lot=np.clip(ints("min_lot"), 1, np.maximum(1, quantity)),
+        small_lot_cost=floats("small_lot_cost"),
+    )
+
+
+def _with_stages(minutes: Floats, stages: list[list[int]], metal_kg: Floats) -> Floats:
+    return np.ascontiguousarray(
+        np.column_stack([minutes, *(minutes[:, each].sum(axis=1) for each in stages), metal_kg])
+    )
+
+
+def _most_metal_kg(capacity_kg: Floats, reactor: Ints, furnace_heats: Ints, reactor_heats: Ints) -> Floats:
+    """By cycle, with each reactor's heats given to its largest furnaces first."""
+    total, left = np.zeros(len(reactor_heats)), reactor_heats.copy()
+    for furnace in np.argsort(-capacity_kg):
+        heats = np.minimum(furnace_heats[:, furnace], left[:, reactor[furnace]])
+        left[:, reactor[furnace]] -= heats
+        total += heats * capacity_kg[furnace]
+    return total
