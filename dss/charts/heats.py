@@ -5,7 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.charts.base import INK, LINE, SHADE, Figure, figure, hover
+from dss.charts.base import GREY, INK, LINE, SHADE, Figure, figure, hover
 from dss.kinds import LineFacts
 from dss.kinds.cycle.figures import Heat
 from orders.formats import number, percent
@@ -34,15 +34,15 @@ def heats_gantt(
         "width": 0.84,
         "marker": {
             "color": [colours[heat.alloy] if heat.moulds else "#fff" for heat in heats],
-            "line": {"color": ["#fff" if heat.moulds else colours[heat.alloy] for heat in heats], "width": 2},
+            "line": {"color": ["#fff" if heat.moulds else colours.get(heat.alloy, GREY) for heat in heats], "width": 2},
             "cornerradius": 5,
         },
-        "text": [hover(heat.alloy, percent(heat.fill) if heat.moulds else _("wash")) for heat in heats],
+        "text": [_label(heat, colours) for heat in heats],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
         "textfont": {"color": ["#fff" if heat.moulds else INK for heat in heats], "size": 12, "weight": 500},
-        "hovertext": [_hover(heat, lines) for heat in heats],
+        "hovertext": [_hover(heat, lines, colours) for heat in heats],
         "hoverinfo": "text",
     }
     return figure(
@@ -63,16 +63,23 @@ def heats_gantt(
     )
 
 
-def _hover(heat: Heat, lines: dict[str, LineFacts]) -> str:
+def _label(heat: Heat, colours: dict[str, str]) -> str:
+    if not heat.is_wash:
+        return hover(heat.alloy, percent(heat.fill))
+    return hover(heat.alloy, _("wash")) if heat.alloy in colours else hover(_("Wash"))
+
+
+def _hover(heat: Heat, lines: dict[str, LineFacts], colours: dict[str, str]) -> str:
     fields = {"furnace": heat.furnace, "number": heat.number, "alloy": heat.alloy, "after": heat.after}
     fields |= {"poured": number(heat.poured_kg), "capacity": number(heat.capacity_kg)}
     heaviest = sorted(heat.moulds, key=lambda key: -lines[key]["mould_kg"] * heat.moulds[key])
     contents = [
         f"{heat.moulds[key]} × {lines[key]['part']}  ·  {key}  ·  {lines[key]['customer'][:40]}" for key in heaviest
     ]
+    named = heat.alloy in colours
     wash = _("A wash heat after %(after)s") if heat.after else _("A wash heat")
     return hover(
-        _("Heat %(number)d of %(furnace)s: %(alloy)s") % fields,
+        (_("Heat %(number)d of %(furnace)s: %(alloy)s") if named else _("Heat %(number)d of %(furnace)s")) % fields,
         (_("%(poured)s of %(capacity)s kg") if heat.moulds else wash) % fields,
         heat.locked and _("Locked"),
         *contents[:LINES_ON_HOVER],

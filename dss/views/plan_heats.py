@@ -55,7 +55,7 @@ def one_heat(request: HttpRequest, bench: Bench) -> HttpResponse:
         left_out = sorted((line for line in same_alloy if plan.shares.get(line["key"], 0) < 1), key=value_of)[::-1]
         context |= {
             "heat": heat,
-            "colour": plan.colours[heat.alloy],
+            "colour": plan.colours.get(heat.alloy),
             "is_last": not any(
                 each.furnace == heat.furnace and each.number > heat.number for each in plan.figures.heats
             ),

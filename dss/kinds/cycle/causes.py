@@ -27,10 +27,10 @@ class Causes:
     def of(self, line: LineFacts) -> Cause | None:
         """The first that applies, from the hardest to overrule to the easiest."""
         left = line["moulds"] - self.figures.moulds.get(line["key"], 0)
+        if line["waits"]:
+            return waiting(line)
         if not left:
             return None
-        if line["waits"]:
-            return _waiting(line)
         item = self.items[line["key"]]
         if item["pin"] == "out":
             return Cause("pinned_out", _("Pinned out"), _("It is pinned out."))
@@ -78,7 +78,12 @@ class Causes:
         return Cause("worth_less", _("Worth less"), sentence % {"alloy": item["alloy"]})
 
 
-def _waiting(line: LineFacts) -> Cause:
+def waiting(line: LineFacts) -> Cause:
+    """Why a line is not among the next cycle's items at all."""
+    if line["waits"] == "stock":
+        return Cause("stock", _("From stock"), _("Free stock serves all of it, so nothing is poured."))
+    if line["waits"] == "early":
+        return Cause("early", _("Too early"), _("It is too early to pour it: the castings would wait too long."))
     if line["waits"] == "hold":
         return Cause("hold", _("On hold"), _("The line is on hold."))
     if line["waits"] == "pattern":

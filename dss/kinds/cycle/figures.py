@@ -30,6 +30,10 @@ class Heat:
         return f"{self.furnace}·{self.number}"
 
     @property
+    def is_wash(self) -> bool:
+        return not self.moulds
+
+    @property
     def room_kg(self) -> float:
         return max(0.0, self.capacity_kg - self.poured_kg)
 
@@ -73,12 +77,13 @@ class Figures:
 
     @property
     def fill(self) -> float:
-        capacity_kg = sum(heat.capacity_kg for heat in self.heats)
+        """Of the heats that pour."""
+        capacity_kg = sum(heat.capacity_kg for heat in self.heats if not heat.is_wash)
         return 1000 * self.tonnes / capacity_kg if capacity_kg else 0.0
 
     @property
     def wash_heats(self) -> int:
-        return sum(not heat.moulds for heat in self.heats)
+        return sum(heat.is_wash for heat in self.heats)
 
 
 def figures(run: Run) -> Figures:
@@ -92,7 +97,7 @@ def figures_of(problem: dict[str, Any], lines: list[Any], facts: dict[str, Any],
     moulds: Counter[str] = Counter()
     for heat in heats:
         moulds.update(heat.moulds)
-    shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if line["key"] in moulds]
+    shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if moulds[line["key"]]]
     return Figures(
         moulds=dict(moulds),
         heats=heats,
@@ -102,7 +107,7 @@ def figures_of(problem: dict[str, Any], lines: list[Any], facts: dict[str, Any],
         late=[
             line["key"]
             for line in lines
-            if line["slack"] < 0 or (line["slack"] == 0 and moulds[line["key"]] < line["moulds"])
+            if line["moulds"] and (line["slack"] < 0 or (line["slack"] == 0 and moulds[line["key"]] < line["moulds"]))
         ],
         operations=_operations(problem, facts["operations"], minutes_used(items, moulds)),
         reactors=[_reactor(reactor, heats) for reactor in problem["reactors"]],

@@ -115,8 +115,8 @@ class Plan(PlanView):
 
     @property
     def alloys_melted(self) -> dict[str, str]:
-        """With their colours."""
-        melted = {heat.alloy for heat in self.figures.heats}
+        """With their colours. A wash heat counts only if it melts one of the plant's alloys."""
+        melted = {heat.alloy for heat in self.figures.heats} & self.colours.keys()
         return {alloy: self.colours[alloy] for alloy in self.run.input.problem["alloys"] if alloy in melted}
 
 
