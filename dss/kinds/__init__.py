@@ -69,6 +69,10 @@ class LineFacts(TypedDict):
     mould_kg: NotRequired[float]
     pieces_per_mould: NotRequired[int]
     scrap_pct: NotRequired[float]
+    # Castings that free stock serves, and what they earn. `castings`, `revenue` and `margin` are then for the rest.
+    from_stock: NotRequired[int]
+    stock_revenue: NotRequired[float]
+    stock_margin: NotRequired[float]
 
 
 @dataclass(frozen=True)

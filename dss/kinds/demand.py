@@ -46,6 +46,8 @@ class Demand:
     booked: date | None = None
     # What the customer would take on top of the quantity.
     extra: int = 0
+    # Castings that free stock serves. They are not among `castings`, which are then only those left to pour.
+    from_stock: int = 0
 
     @property
     def moulds(self) -> int:
@@ -60,7 +62,7 @@ class Demand:
         return self.castings * (self.unit_price - self.unit_cost)
 
     def facts(self, waits: str | None, slack: int, terms: dict[str, float]) -> LineFacts:
-        return {
+        facts: LineFacts = {
             "id": self.id,
             "key": self.key,
             "customer": self.customer,
@@ -76,6 +78,11 @@ class Demand:
             "slack": slack,
             "terms": terms,
         }
+        if self.from_stock:
+            facts["from_stock"] = self.from_stock
+            facts["stock_revenue"] = round(self.from_stock * self.unit_price, 2)
+            facts["stock_margin"] = round(self.from_stock * (self.unit_price - self.unit_cost), 2)
+        return facts
 
 
 def moulds_for(castings: int, scrap_pct: float, pieces_per_mould: int) -> int:

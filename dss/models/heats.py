@@ -17,7 +17,14 @@ class Heat(models.Model):
     furnace_code = models.CharField(max_length=40)
     capacity_kg = models.FloatField()
     turn = models.PositiveIntegerField(help_text="Its place in its furnace's melting order, from 1.")
-    alloy = models.ForeignKey(Alloy, models.RESTRICT, related_name="+")
+    alloy = models.ForeignKey(
+        Alloy,
+        models.RESTRICT,
+        null=True,
+        blank=True,
+        related_name="+",
+        help_text="Null for a wash heat that melts none of the plant's alloys.",
+    )
     number = models.CharField(max_length=NUMBER_LENGTH, blank=True, help_text="The melting shop's heat number.")
     melted = models.BooleanField(null=True, blank=True, help_text="Null until the pour is recorded.")
 

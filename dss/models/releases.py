@@ -80,6 +80,7 @@ class Commitment(models.Model):
     ordered = models.JSONField(help_text="The order's terms at release, to tell when they change.")
     castings = models.PositiveBigIntegerField(help_text="Good castings that the plan takes out of the open book.")
     planned = models.PositiveBigIntegerField(help_text="Castings to make, the scrap allowance included.")
+    from_stock = models.PositiveBigIntegerField(default=0, help_text="Its part of `castings` that free stock serves.")
     lost = models.PositiveBigIntegerField(default=0, help_text="Scrapped before they were made, as a broken mould.")
     made = models.PositiveBigIntegerField(null=True, blank=True, help_text="Null until it is recorded.")
     scrapped = models.PositiveBigIntegerField(default=0)
@@ -97,7 +98,12 @@ class Commitment(models.Model):
             models.UniqueConstraint(fields=["release", "line"], name="commitment_one_per_line"),
             models.CheckConstraint(condition=Q(in_progress__lte=F("castings")), name="commitment_holds_its_own"),
             models.CheckConstraint(
-                condition=Q(scrapped__lte=Coalesce("made", F("planned") - F("lost")) - F("delivered") - F("stocked")),
+                condition=Q(
+                    scrapped__lte=Coalesce("made", F("planned") - F("lost"))
+                    + F("from_stock")
+                    - F("delivered")
+                    - F("stocked")
+                ),
                 name="commitment_uses_what_was_made",
             ),
         ]
@@ -114,12 +120,12 @@ class Commitment(models.Model):
     @property
     def beyond_order(self) -> int:
         """Castings that the plan sells over the quantity, to a customer who will take more."""
-        return max(0, self.castings - self.facts["castings"])
+        return max(0, self.castings - self.from_stock - self.facts["castings"])
 
     @property
     def good(self) -> int:
-        """Good castings, if nothing more goes wrong."""
-        return (self.planned - self.lost if self.made is None else self.made) - self.scrapped
+        """Good castings, those from stock included, if nothing more goes wrong."""
+        return (self.planned - self.lost if self.made is None else self.made) + self.from_stock - self.scrapped
 
     @property
     def returned(self) -> int:
