@@ -22,7 +22,7 @@ from orders.models.book import line_key
 NAMES_SHOWN = 3
 # A plan made before one of these changed is still the plan that the planner would get.
 COSMETIC_LINE_FACTS = ("description",)
-COSMETIC_FACTS = ("colours", "operations", "stages", "fallback")
+COSMETIC_FACTS = ("colours", "operations", "stages", "fallback", "as_ordered")
 # From this many lines on, building the problem anew takes longer than a page should.
 LARGE_BOOK = 1000
 
@@ -53,7 +53,7 @@ def _compare(run: Run, plant: Plant) -> list[str]:
     except ConflictError as error:
         return [str(error)]
     sentences = [*_line_changes(then, now), *_plant_changes(then, now)]
-    if not sentences and (then.problem != now.problem or _plain(then.facts) != _plain(now.facts)):
+    if not sentences and (then.facts.get("as_ordered", then.problem) != now.problem or _plain(then.facts) != _plain(now.facts)):
         sentences.append(_("The plant's data has changed."))
     return sentences
 

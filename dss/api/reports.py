@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from dss.api.release_shapes import ReleaseSummarySerializer
 from dss.api.releases import OneRelease
+from dss.api.runs import ShortfallSerializer
 from dss.releases.papers import Paper, papers_of, papers_workbook
 from dss.releases.report import Report
 from dss.releases.report_sheets import report_workbook
@@ -90,6 +91,7 @@ class ReportSerializer(serializers.Serializer):
     loads = ReportLoadSerializer(many=True)
     bottleneck = ReportLoadSerializer(allow_null=True)
     late = LateCustomerSerializer(many=True)
+    shortfalls = ShortfallSerializer(many=True, help_text="The hard demand that the plan left unmet.")
     trend = TrendSerializer(many=True)
 
 

@@ -45,11 +45,11 @@ class ShortfallSerializer(serializers.Serializer):
     amount = serializers.FloatField()
     unit = serializers.CharField(help_text="Of `amount`, as in the problem file: `moulds`, `kg` or `shots`.")
     castings = serializers.IntegerField(help_text="The good castings that the amount would give.")
-    lines = serializers.ListField(child=serializers.CharField(), help_text="The last to fall due by then.")
+    lines = serializers.ListField(child=serializers.CharField(), help_text="Those due then that fall short.")
 
 
 class RunSerializer(RunSummarySerializer):
-    shortfalls = serializers.SerializerMethodField(help_text="Without a plan, the hard demand that falls short.")
+    shortfalls = serializers.SerializerMethodField(help_text="The hard demand that the plan leaves unmet.")
 
     class Meta(RunSummarySerializer.Meta):
         fields = [*RunSummarySerializer.Meta.fields, "shortfalls", "choices", "plan"]

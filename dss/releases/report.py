@@ -13,7 +13,7 @@ from dss.loads import share_of
 from dss.models import Release
 from dss.releases import measuring
 from dss.releases.ledger import require_standing
-from dss.scenarios.viewing import view_class
+from dss.scenarios.viewing import Shortfall, view_class
 from orders import formats
 from orders.models import Plant
 
@@ -170,6 +170,10 @@ class Report:
             for customer, lines in by_customer.items()
         ]
         return sorted(customers, key=lambda each: (-len(each.lines), -each.revenue))
+
+    @cached_property
+    def shortfalls(self) -> list[Shortfall]:
+        return view_class(self.plant).shortfalls(self.release.run)
 
     @property
     def late_in_brief(self) -> list[LateCustomer]:

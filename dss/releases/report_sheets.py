@@ -44,6 +44,7 @@ def _sheets(report: Report) -> list[Sheet]:
                 for each in report.late
             ],
         ),
+        *_shortfall_sheets(report),
         Sheet(_("Weighted value"), ["", _("Weighted value (%(currency)s)") % money], list(_value_rows(report))),
         Sheet(
             _("Trend"),
@@ -55,6 +56,11 @@ def _sheets(report: Report) -> list[Sheet]:
             ],
         ),
     ]
+
+
+def _shortfall_sheets(report: Report) -> Iterator[Sheet]:
+    if rows := [[each.part, each.day, each.castings, ", ".join(each.lines)] for each in report.shortfalls]:
+        yield Sheet(_("Shortfalls"), [_("Part"), _("Due"), _("Castings"), _("Order lines")], rows)
 
 
 def _load_rows(report: Report) -> Iterator[list[Any]]:

@@ -61,7 +61,7 @@ class Cause:
 
 @dataclass(frozen=True)
 class Shortfall:
-    """`amount` is in the problem file's `unit`. `lines` are the keys of the last lines to fall due by then."""
+    """`amount` is in the problem file's `unit`. `lines` are the keys of the lines due then that fall short."""
 
     part: str
     alloy: str
@@ -123,7 +123,7 @@ class PlanView(ABC):
 
     @staticmethod
     def shortfalls(run: Run) -> list[Shortfall]:
-        """The hard demand that a run without a plan could not meet."""
+        """The hard demand that the run's plan leaves unmet."""
         return []
 
     def outcome(self, line: LineFacts) -> str:

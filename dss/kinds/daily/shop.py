@@ -43,6 +43,9 @@ class Shop(shop.Shop):
     def dearest_setup(self, item: Item) -> float:
         return max(furnace.heat_cost for furnace in self.furnaces)
 
+    def load_of_setup(self) -> float:
+        return max(furnace.capacity_kg for furnace in self.furnaces)
+
     def problem(self, periods: list[Period], wanted: Sequence[shop.Wanted], choices: Choices) -> dict[str, Any]:
         usual = self._longest_day()
         more = choices.capacities.plant.get("day_hours", usual) - usual

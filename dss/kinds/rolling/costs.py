@@ -12,6 +12,8 @@ GROWTH_PER_LATE_CYCLE = 0.25
 GROWTH_PER_PRIORITY = 0.4
 PROMISE_FACTOR = 10
 PIN_FACTOR = 1000
+# So that a line with no price, in a plant with no waiting cost, is not put off for ever.
+LEAST_WAITING_COST = 1.0
 
 
 class Costs:
@@ -41,22 +43,36 @@ class Costs:
 
     def lateness(self, line: Demand) -> float:
         own = self.shop.costs.get(line.part)
-        cost = line.unit_price * self.plant.late_penalty_pct / 100 + self.plant.waiting_cost / line.castings
+        waiting = max(LEAST_WAITING_COST, self.plant.waiting_cost) / line.castings
+        cost = _worth(line) * self.plant.late_penalty_pct / 100 + waiting
         if own and own.late_cost is not None:
             cost = own.late_cost
-        cycles_late = max(0, (self.first_day - due_day(line)).days / self.plant.period_days)
-        cost *= (1 + GROWTH_PER_LATE_CYCLE * cycles_late) * (1 + GROWTH_PER_PRIORITY * line.priority)
+        cost *= self._growth(line)
         weight = self.choices.weight("lateness")
         # No slider makes a promise cheap to break.
         return max(0.0, cost * (PROMISE_FACTOR * max(1.0, weight) if line.promised else weight) + self.premium(line))
 
+    def urgency(self, line: Demand) -> float:
+        """How much a shortfall of hard demand counts on this line, from 1 up. Its price plays no part."""
+        pinned = PIN_FACTOR if self.choices.pins.get(line.key) == "in" else 1
+        return round(self._growth(line) * (PROMISE_FACTOR if line.promised else 1) * pinned, 4)
+
+    def _growth(self, line: Demand) -> float:
+        cycles_late = max(0, (self.first_day - due_day(line)).days / self.plant.period_days)
+        return (1 + GROWTH_PER_LATE_CYCLE * cycles_late) * (1 + GROWTH_PER_PRIORITY * line.priority)
+
     def left_undone(self, item: Item, lines: list[Demand]) -> float:
         """For what is still owed when the horizon ends: the sale, and enough that a setup for it always pays."""
         setup = 2 * self.shop.dearest_setup(item) * self.choices.weight("setups") + 1
-        return max(line.unit_price for line in lines) + setup / sum(line.castings for line in lines)
+        return max(map(_worth, lines)) + setup / sum(line.castings for line in lines)
 
     def margin(self, line: Demand) -> float:
         return (line.unit_price - line.unit_cost) * self.choices.weight("margin") + self.premium(line)
 
     def premium(self, line: Demand) -> float:
         return self.premiums.on(line) / line.castings
+
+
+def _worth(line: Demand) -> float:
+    """A casting that is given away, as a replacement is, is still worth its cost."""
+    return max(line.unit_price, line.unit_cost)

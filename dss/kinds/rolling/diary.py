@@ -48,7 +48,7 @@ class Booker:
     def __init__(self, shop: Shop, cycle: int, stock: Mapping[StockKey, int], share: float = 1.0) -> None:
         self.shop, self.stock, self.share = shop, stock, share
         self.cycles = range(cycle, cycle + -(-DAYS_AHEAD // shop.plant.period_days))
-        self.periods = shop.periods(self.cycles)
+        self.periods, self.last_day = shop.periods(self.cycles), shop.calendar.delivery(self.cycles[-1])
         self.diary: type[Diary] = job(shop.plant, "diary").Diary
 
     def jobs(self, lines: Iterable[Demand]) -> list[Job]:
@@ -58,11 +58,9 @@ class Booker:
         return sorted(jobs, key=lambda each: (each.due, not each.line.promised, each.item.alloy, each.item.id))
 
     def job(self, line: Demand, item: Item, due: int) -> Job:
-        """It starts no sooner than its pattern is ready, nor before a plan looks far enough ahead to see it."""
-        first = self.periods[due].cycle - self.shop.cycles_ahead + 1
-        if line.ready is not None:
-            first = max(first, self.shop.calendar.first_cycle_from(line.ready))
-        return Job(line, item, self.first_period(first), due)
+        """It starts no sooner than its pattern is ready."""
+        first = self.first_period(self.shop.calendar.first_cycle_from(line.ready)) if line.ready else 0
+        return Job(line, item, first, due)
 
     def first_period(self, cycle: int) -> int:
         return bisect_left(self.periods, cycle, key=lambda period: period.cycle)

@@ -16,6 +16,7 @@ from dss.kinds.rolling.shop import shop_of
 from dss.kinds.rolling.stock import projected_stock
 from dss.scenarios.editing import main_choices
 from orders.models import Plant
+from solvers.closest import solve_closest
 from solvers.stop import Stop
 
 CYCLES = 12
@@ -38,21 +39,26 @@ class Chain:
         for line in [line for line in self.left.values() if line.on_hold]:
             self._settle(line.key, Expectation(cause="hold", reasons=[WAITS["hold"][1]]))
         for to_go in range(CYCLES, 0, -1):
-            if not self.left or stop() or (schedule := self._plan(stop, to_go)) is None:
+            if not self.left or stop():
                 break
-            self._release(schedule)
+            if self.shop.periods(range(self.cycle, self.cycle + self.shop.cycles_ahead)):
+                if (schedule := self._plan(stop, to_go)) is None:
+                    break
+                self._release(schedule)
             self.cycle += 1
         self._book_the_rest()
         return self.forecast
 
     def _plan(self, stop: Stop, to_go: int) -> Schedule | None:
-        """None where there is no plan, as when firm demand cannot be met."""
-        horizon = Horizon(self.shop, self.cycle, self.choices)
-        if not horizon.periods:
-            return None
-        snapshot = horizon.assemble(list(self.left.values()), self.stock)
+        """None where no plan is found in the time."""
+        snapshot = Horizon(self.shop, self.cycle, self.choices).assemble(list(self.left.values()), self.stock)
         seconds = min(LONGEST_SOLVE, stop.remaining / to_go)
-        plan = solvers.solve(solvers.read_problem(snapshot.problem), time_limit=seconds, cancelled=stop.cancelled).plan
+        problems = [solvers.read_problem(snapshot.problem)]
+        urgency, cancelled = snapshot.facts["urgency"], stop.cancelled
+        plan = solve_closest(
+            problems[0], urgency, time_limit=seconds, cancelled=cancelled, on_eased=problems.append
+        ).plan
+        snapshot = replace(snapshot, problem=problems[-1].model_dump())
         return read_schedule(snapshot, plan.model_dump()) if plan.found else None
 
     def _release(self, schedule: Schedule) -> None:

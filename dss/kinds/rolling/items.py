@@ -44,7 +44,10 @@ class Item:
 
     def moulds_taken(self, castings: int) -> int:
         """From stock first, which counts as the moulds that it stands for."""
-        return self.moulds_for(min(castings, self.stock)) + self.moulds_for(max(0, castings - self.stock))
+        return self.moulds_for(min(castings, self.stock)) + self.moulds_beyond_stock(castings)
+
+    def moulds_beyond_stock(self, castings: int) -> int:
+        return self.moulds_for(max(0, castings - self.stock))
 
 
 def due_day(line: Demand) -> date:

@@ -2,9 +2,8 @@
 
 from collections.abc import Mapping
 from dataclasses import asdict
-from datetime import date
-from itertools import accumulate, pairwise
-from statistics import fmean
+from datetime import date, timedelta
+from itertools import accumulate
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -13,10 +12,13 @@ from django.utils.translation import gettext_lazy
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line
-from dss.kinds.rolling.costs import PIN_FACTOR, Costs
+from dss.kinds.rolling.ahead import work_ahead
+from dss.kinds.rolling.costs import Costs
+from dss.kinds.rolling.diary import Booker
 from dss.kinds.rolling.items import Item, StockKey, due_day, gather
-from dss.kinds.rolling.periods import due_period
-from dss.kinds.rolling.shop import Shop, Wanted, shop_of
+from dss.kinds.rolling.periods import Period, due_period
+from dss.kinds.rolling.pricing import Pricing, Row
+from dss.kinds.rolling.shop import Shop, shop_of
 from dss.kinds.rolling.stock import projected_stock
 from orders.errors import ConflictError
 from orders.models import Plant
@@ -57,24 +59,30 @@ class Horizon:
     def assemble(self, demand: list[Demand], stock: Mapping[StockKey, int]) -> Snapshot:
         """An accepted quote's line has no id. It is made like any other, but its castings wait in stock."""
         waits = {line.key: self._why_waiting(line) for line in demand}
-        wanted, items = [], []
+        in_turn = [line for line in demand if waits[line.key] in (None, "pattern")]
+        booker = Booker(self.shop, self.cycle, stock)
+        ahead, due_by = work_ahead(booker, in_turn, len(self.periods)), self._due_by(booker.periods)
+        for item, lines in gather(in_turn, self.shop.own_alloys, stock).items():
+            waits |= dict.fromkeys(line.key for line in _in_stock(item, lines))
+        rows = []
         for item, lines in gather(
             (line for line in demand if not waits[line.key]), self.shop.own_alloys, stock
         ).items():
             waits |= self._unmakeable(item, lines)
             if ready := [line for line in lines if not waits[line.key]]:
-                due = self._due(ready)
-                wanted.append(self._wanted(item, ready, due))
-                items.append(self._item_facts(item, ready, due))
+                rows.append(Row(item, ready, self._due(ready, due_by), ahead.moulds.get(item.key, 0)))
+        wanted = Pricing(self.costs, len(self.periods), self.released).wanted(rows, crowded=ahead.crowded)
         later = {line.key for line in demand if waits[line.key] == "pattern" and self._is_ready_in_time(line)}
-        promised = [line for line in demand if (line.promised or date.max) <= self.last_day and line.key not in later]
+        promised = [line for line in demand if (line.promised or date.max) <= due_by and line.key not in later]
         facts = {
             "delivery": self.shop.calendar.delivery(self.cycle).isoformat(),
             "last_day": self.last_day.isoformat(),
+            "due_by": due_by.isoformat(),
             "periods": [[period.cycle, period.day.isoformat(), period.shift] for period in self.periods],
             "periods_per_cycle": self.periods_per_cycle,
             "released": self.released,
-            "items": items,
+            "items": [self._item_facts(row) for row in rows],
+            "urgency": {row.item.id: self._urgency(row) for row in rows if self.costs.is_firm(row.item)},
             "setup_costs": self.shop.setup_costs(),
             "promised": {line.key: due_day(line).isoformat() for line in promised},
             "in_time_later": sorted(later),
@@ -98,62 +106,45 @@ class Horizon:
 
     def _unmakeable(self, item: Item, lines: list[Demand]) -> dict[str, str]:
         """What the plant cannot make it can still deliver from stock."""
-        obstacle, totals = self.shop.obstacle(item), accumulate(line.castings for line in lines)
-        return {
-            line.key: obstacle for line, total in zip(lines, totals, strict=True) if obstacle and total > item.stock
-        }
+        obstacle = self.shop.obstacle(item)
+        return {line.key: obstacle for line in lines[len(_in_stock(item, lines)) :]} if obstacle else {}
+
+    def _due_by(self, year: list[Period]) -> date:
+        """The eve of the first period after the horizon. No later plan can meet a date until then."""
+        after = year[len(self.periods) :]
+        return after[0].day - timedelta(days=1) if after else self.last_day
 
     def _is_pinned_in(self, line: Demand) -> bool:
         return self.choices.pins.get(line.key) == "in"
 
-    def _due(self, lines: list[Demand]) -> list[tuple[Demand, int]]:
+    def _due(self, lines: list[Demand], due_by: date) -> list[tuple[Demand, int]]:
         """The lines that fall due in the horizon, each with its period. One pinned in is due in the first cycle."""
         due = []
         for line in lines:
             period = due_period(self.periods, due_day(line))
             if self._is_pinned_in(line):
                 due.append((line, min(period, max(0, self.released - 1))))
-            elif due_day(line) <= self.last_day:
+            elif due_day(line) <= due_by:
                 due.append((line, period))
         return sorted(due, key=lambda pair: pair[1])
 
-    def _wanted(self, item: Item, lines: list[Demand], due: list[tuple[Demand, int]]) -> Wanted:
-        by_period: list[list[Demand]] = [[] for _period in self.periods]
-        for line, period in due:
-            by_period[period].append(line)
-        totals = accumulate((sum(line.castings for line in each) for each in by_period), initial=0)
-        holding = self.costs.holding(item, lines) * self.choices.weight("stock") / self.periods_per_cycle
-        margins = (self._margin(each or lines) for each in by_period)
-        return Wanted(
-            item=item,
-            demand=[after - before for before, after in pairwise(map(item.moulds_taken, totals))],
-            extra=[int(sum(line.extra for line in each) / item.good_per_mould) for each in by_period],
-            holding_cost=round(holding * item.good_per_mould, 6),
-            backlog_cost=None if self.costs.is_firm(item) else self._backlog_costs(item, by_period),
-            margin=[round(margin * item.good_per_mould, 6) for margin in margins],
-        )
+    def _urgency(self, row: Row) -> list[float]:
+        return [max(map(self.costs.urgency, lines), default=1.0) for lines in row.by_period(len(self.periods))]
 
-    def _margin(self, lines: list[Demand]) -> float:
-        return fmean([self.costs.margin(line) for line in lines], [line.castings + line.extra for line in lines])
-
-    def _backlog_costs(self, item: Item, by_period: list[list[Demand]]) -> list[float]:
-        """Owing costs what it does to the most pressing line that has fallen due."""
-        dearest = (max(map(self.costs.lateness, lines), default=0.0) for lines in by_period)
-        costs = [cost / self.periods_per_cycle for cost in accumulate(dearest, max)]
-        if due := [line for lines in by_period for line in lines]:
-            undone = self.costs.left_undone(item, due)
-            costs[-1] += undone
-            if any(map(self._is_pinned_in, due)):
-                costs[max(0, self.released - 1)] += PIN_FACTOR * undone
-        return [round(cost * item.good_per_mould, 6) for cost in costs]
-
-    def _item_facts(self, item: Item, lines: list[Demand], due: list[tuple[Demand, int]]) -> dict[str, Any]:
+    def _item_facts(self, row: Row) -> dict[str, Any]:
         """Read back by `Schedule`. Each need holds the fields of a `Need`."""
-        return asdict(item) | {
-            "holding_cost": round(self.costs.holding(item, lines), 6),
-            "needs": [[line.key, period, line.castings, line.extra, line.partial] for line, period in due],
+        return asdict(row.item) | {
+            "holding_cost": round(self.costs.holding(row.item, row.lines), 6),
+            "ahead": row.ahead,
+            "needs": [[line.key, period, line.castings, line.extra, line.partial] for line, period in row.due],
         }
 
     def _line_facts(self, line: Demand, waits: str | None) -> LineFacts:
         slack = (due_day(line) - self.shop.calendar.first_day(self.cycle)).days // self.shop.plant.period_days
         return line.facts(waits, slack, self.costs.terms(line))
+
+
+def _in_stock(item: Item, lines: list[Demand]) -> list[Demand]:
+    """The first lines, which stock serves in full. They need neither pattern nor equipment."""
+    totals = accumulate(line.castings for line in lines)
+    return [line for line, total in zip(lines, totals, strict=True) if total <= item.stock]

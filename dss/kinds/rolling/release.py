@@ -21,7 +21,9 @@ from orders.writing import Change
 def real_problem(run: Run) -> dict[str, Any]:
     if not run.choices.get("capacities"):
         return run.input.problem
-    return job(run.plant, "problem").build(run.plant, run.cycle, Choices.read(run.choices).but(capacities={})).problem
+    real = job(run.plant, "problem").build(run.plant, run.cycle, Choices.read(run.choices).but(capacities={})).problem
+    # With the plant's own capacities the same problem comes out, and a closest plan answers to its eased demand.
+    return run.input.problem if real == run.input.facts.get("as_ordered") else real
 
 
 def shares(run: Run) -> dict[int, tuple[int, int]]:

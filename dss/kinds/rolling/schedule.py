@@ -90,6 +90,8 @@ class Schedule(ABC):
         self.periods = [Period(cycle, date.fromisoformat(day), shift) for cycle, day, shift in self.facts["periods"]]
         self.index = {period.id: index for index, period in enumerate(self.periods)}
         self.released: int = self.facts["released"]
+        # The last date that only this horizon can meet.
+        self.due_by: str = self.facts.get("due_by", self.facts["last_day"])
         self.items = {
             row["id"]: Item(**{each.name: row[each.name] for each in fields(Item)}) for row in self.facts["items"]
         }
@@ -143,12 +145,17 @@ class Schedule(ABC):
         return lots
 
     @cached_property
-    def allotments(self) -> dict[str, Allotment]:
+    def made(self) -> dict[str, list[int]]:
+        """Good castings, by item and period."""
         made = {name: [0] * len(self.periods) for name in self.items}
         for lot in self.lots:
             made[lot.item.id][lot.period] += lot.good
+        return made
+
+    @cached_property
+    def allotments(self) -> dict[str, Allotment]:
         return {
-            name: allot(item.stock, made[name], self.needs[name], list(map(item.good_from, self.moulds_beyond(item))))
+            name: allot(item.stock, self.made[name], self.needs[name], [*map(item.good_from, self.moulds_beyond(item))])
             for name, item in self.items.items()
         }
 
@@ -174,7 +181,7 @@ class Schedule(ABC):
         return [
             key
             for key, line in self.lines.items()
-            if line["due"] <= self.facts["last_day"]
+            if line["due"] <= self.due_by
             and key not in in_time_later
             and (key not in self.finished or self.finished[key].day.isoformat() > line["due"])
         ]

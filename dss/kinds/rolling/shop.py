@@ -81,6 +81,14 @@ class Shop(ABC):
     def capacities(self) -> list[Capacity]:
         """What a scenario may change, for the whole horizon."""
 
+    def load_of(self, item: Item) -> float:
+        """The capacity that one mould takes, in a unit that is the same for all items."""
+        return item.mould_kg
+
+    def load_of_setup(self) -> float:
+        """The most capacity that even the smallest lot can keep from other work, in the same unit."""
+        return 0.0
+
     def carry(self, change: Change, held: dict[str, str | None]) -> None:
         """Store these entries of `carried` in the plant's data."""
         self.carried |= held

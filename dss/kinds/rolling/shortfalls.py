@@ -1,63 +1,57 @@
-"""Hard demand that a run could not meet, in the shop's units and with the order lines that wait for it."""
+"""Hard demand that a plan leaves unmet, in the shop's units and with the order lines that wait for it."""
 
-import math
-from typing import Any
+from collections.abc import Iterator
+from itertools import accumulate
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from dss.kinds.rolling.schedule import Schedule, read_schedule
+from dss.kinds.rolling.schedule import Schedule, schedule_of
 from dss.models import Run
 from dss.scenarios.viewing import Shortfall
-from dss.sentences import say
-from orders.formats import first_few, number
+from orders.formats import day, first_few, number
 
 LINES_NAMED = 3
 
 
 def shortfalls_of(run: Run) -> list[Shortfall]:
-    schedule = _schedule(run)
-    return [_shortfall(schedule, reason) for reason in run.reasons if schedule and _is_shortfall(reason)]
+    return shortfalls_in(schedule_of(run)) if run.has_plan and "as_ordered" in run.input.facts else []
 
 
-def why_no_plan(run: Run) -> list[str]:
-    schedule = _schedule(run)
-    return [_told(schedule, reason) if schedule and _is_shortfall(reason) else say(reason) for reason in run.reasons]
+def shortfalls_in(schedule: Schedule) -> list[Shortfall]:
+    """The earliest first. Each casting is counted once, in the period in which it falls due."""
+    found = [short for name in schedule.facts.get("urgency", ()) for short in _of_item(schedule, name)]
+    return sorted(found, key=lambda short: short.day)
 
 
-def _is_shortfall(reason: dict[str, Any]) -> bool:
-    return {"amount", "period"} <= reason["fields"].keys()
+def _of_item(schedule: Schedule, name: str) -> Iterator[Shortfall]:
+    item, due = schedule.items[name], 0
+    for index, supply in enumerate(accumulate(schedule.made[name])):
+        castings, lines = 0, []
+        for need in schedule.needs[name]:
+            if need.period == index and (due := due + need.castings) > item.stock + supply:
+                castings += min(need.castings, due - item.stock - supply)
+                lines.append(need.key)
+        if castings:
+            period, amount = schedule.periods[index], item.moulds_for(castings) * schedule.units_per_mould(item)
+            yield Shortfall(
+                item.part, item.alloy, period.day, period.shift, round(amount, 4), schedule.UNIT, castings, lines
+            )
 
 
-def _schedule(run: Run) -> Schedule | None:
-    return read_schedule(run.input, {}) if any(map(_is_shortfall, run.reasons)) else None
-
-
-def _shortfall(schedule: Schedule, reason: dict[str, Any]) -> Shortfall:
-    fields = reason["fields"]
-    item, index = schedule.items[fields.get("item") or fields["part"]], schedule.index[fields["period"]]
-    due = [need for need in schedule.needs[item.id] if need.period <= index]
-    castings = fields["amount"] / schedule.units_per_mould(item) * item.good_per_mould
-    return Shortfall(
-        part=item.part,
-        alloy=item.alloy,
-        day=schedule.periods[index].day,
-        shift=schedule.periods[index].shift,
-        amount=round(fields["amount"], 4),
-        unit=schedule.UNIT,
-        castings=min(math.ceil(castings - 1e-6), sum(need.castings for need in due)),
-        lines=[need.key for need in due if need.period == due[-1].period],
+def describe(schedule: Schedule, short: Shortfall) -> str:
+    """The shortfall, and when the plan makes it up."""
+    names = {
+        "part": short.part,
+        "count": number(short.castings),
+        "day": f"{day(short.day)} {short.shift}".strip(),
+        "lines": first_few(short.lines, LINES_NAMED),
+    }
+    sentence = ngettext(
+        "%(part)s is short by %(count)s casting on %(day)s, for %(lines)s.",
+        "%(part)s is short by %(count)s castings on %(day)s, for %(lines)s.",
+        short.castings,
     )
-
-
-def _told(schedule: Schedule, reason: dict[str, Any]) -> str:
-    short = _shortfall(schedule, reason)
-    whole = math.ceil(short.amount)
-    in_unit = {
-        "moulds": ngettext("%(count)s mould", "%(count)s moulds", whole),
-        "shots": ngettext("%(count)s shot", "%(count)s shots", whole),
-        "kg": "%(count)s kg",
-    }[short.unit] % {"count": number(whole)}
-    castings = ngettext("%(count)s casting", "%(count)s castings", short.castings) % {"count": number(short.castings)}
-    sentence = say(reason | {"fields": reason["fields"] | {"amount": f"{castings} ({in_unit})"}})
-    return f"{sentence} " + _("Due then: %(lines)s.") % {"lines": first_few(short.lines, LINES_NAMED)}
+    if period := schedule.finished.get(short.lines[-1]):
+        return f"{sentence % names} " + _("The rest ships by %(day)s.") % {"day": day(period.day)}
+    return f"{sentence % names} " + _("A later plan finishes it.")

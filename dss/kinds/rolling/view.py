@@ -16,12 +16,13 @@ from dss.kinds.demand import open_demand
 from dss.kinds.rolling.causes import WAITS
 from dss.kinds.rolling.changes import changes
 from dss.kinds.rolling.costs import Costs
+from dss.kinds.rolling.items import StockKey
 from dss.kinds.rolling.report import UNITS
 from dss.kinds.rolling.schedule import Load, schedule_of
 from dss.kinds.rolling.shop import shop_of
-from dss.kinds.rolling.shortfalls import shortfalls_of, why_no_plan
+from dss.kinds.rolling.shortfalls import describe, shortfalls_in, shortfalls_of
 from dss.models import Run
-from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
+from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from dss.sentences import say
 from orders.formats import day, number, short_day
 from orders.models import Plant
@@ -41,7 +42,6 @@ class Plan(PlanView):
         "Add capacity, move a due date, or let the part be late under Part costs."
     )
 
-    why_no_plan = staticmethod(why_no_plan)
     shortfalls = staticmethod(shortfalls_of)
 
     def __init__(self, run: Run) -> None:
@@ -58,7 +58,7 @@ class Plan(PlanView):
         sales = {"revenue": self.money(round(totals.revenue))}
         setups = {"label": words.SETUPS, "count": number(totals.setups)}
         left = self.schedule.totals(self.schedule.released).stock
-        due = sum(line["due"] <= self.last_day.isoformat() for line in self.lines.values())
+        due = sum(line["due"] <= self.schedule.due_by for line in self.lines.values())
         return [
             KeyFigure(_("Margin after costs"), self.money(round(self.margin)), _("on sales of %(revenue)s") % sales),
             KeyFigure(str(words.SETUP_COST), self.money(round(totals.setup_cost)), _("%(label)s: %(count)s") % setups),
@@ -112,13 +112,38 @@ class Plan(PlanView):
         if line["key"] in self.schedule.finished:
             return None
         names = {"day": day(self.last_day)}
-        if line["due"] > self.last_day.isoformat():
+        if line["due"] > self.schedule.due_by and (line["part"], line["alloy"]) in self.made_ahead:
+            sentence = _(
+                "It falls due after %(day)s, where this plan ends. The cycles after that have too little room, "
+                "so this plan makes castings of its part ahead, and they wait in stock."
+            )
+            return Cause("later", _("Made ahead"), sentence % names)
+        if line["due"] > self.schedule.due_by:
             return Cause("later", _("Due later"), _("It falls due after %(day)s, where this plan ends.") % names)
+        if short := next((each for each in self.short if line["key"] in each.lines), None):
+            return Cause("capacity", _("Falls short"), describe(self.schedule, short))
         sentence = _(
             "Finishing it by %(day)s would take another setup, or room from other lines, and cost more than it saves. "
             "Raise Lateness, or pin it in."
         )
         return Cause("capacity", _("Costs more to finish"), sentence % names)
+
+    @cached_property
+    def short(self) -> list[Shortfall]:
+        return shortfalls_in(self.schedule)
+
+    @property
+    def shortfall_sentences(self) -> list[str]:
+        return [describe(self.schedule, each) for each in self.short]
+
+    @cached_property
+    def quality(self) -> str:
+        """The bound of a closest plan holds only for the demand that it meets."""
+        return _("The closest plan found") if "as_ordered" in self.run.input.facts else super().quality
+
+    @cached_property
+    def made_ahead(self) -> set[StockKey]:
+        return {(row["part"], row["alloy"]) for row in self.schedule.facts["items"] if row.get("ahead")}
 
     @cached_property
     def alloys_melted(self) -> list[tuple[str, str]]:

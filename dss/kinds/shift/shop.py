@@ -62,6 +62,14 @@ class Shop(shop.Shop):
         """The change to its alloy, and the change away again."""
         return self.change_costs[item.alloy] + max(self.change_costs.values())
 
+    def load_of(self, item: Item) -> float:
+        """Hours of the furnace or of its machines, whichever are more."""
+        rate = sum(self.moulds_per_hour(item).values())
+        return max(item.mould_kg / (self.melt_kg_per_hour or 1.0), 1 / (rate or 1.0))
+
+    def load_of_setup(self) -> float:
+        return self._longest_shift()
+
     def problem(self, periods: list[Period], wanted: Sequence[shop.Wanted], choices: Choices) -> dict[str, Any]:
         tried, usual, weight = choices.capacities, self._longest_shift(), choices.weight("setups")
         more = tried.plant.get("shift_hours", usual) - usual

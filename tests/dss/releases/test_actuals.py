@@ -17,7 +17,7 @@ from tests.support.plants import add_line
 @pytest.fixture
 def line(plant):
     """Ten castings, poured as twelve in six moulds."""
-    return add_line(plant, "A", quantity=10, scrap_pct=20, pieces_per_mould=2)
+    return add_line(plant, "A", quantity=10, scrap_pct=17, pieces_per_mould=2)
 
 
 @pytest.fixture

@@ -35,8 +35,8 @@ class Order:
     id: int = 0
 
     def moulds_for(self, castings):
-        allowance = (2 * castings * self.scrap_pct + 100) // 200
-        return len(range(0, castings + allowance, self.pieces))
+        good_pct = 100 - self.scrap_pct
+        return len(range(0, (200 * castings + good_pct) // (2 * good_pct), self.pieces))
 
 
 @dataclass
