@@ -244,7 +244,7 @@ TABLES = [
         ("part", "alloy", "stock"),
         _("Stock of parts in an alloy other than their own."),
         key=("part", "alloy"),
-        kinds=("daily", "shift"),
+        kinds=("cycle", "daily", "shift"),
         ability=Ability.ORDERS,
     ),
 ]

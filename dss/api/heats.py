@@ -2,6 +2,9 @@
 
 from typing import Any
 
+from django.db.models import CharField
+from django.db.models.fields.json import KT
+from django.db.models.functions import Coalesce
 from django.urls import path
 from rest_framework import serializers
 
@@ -28,7 +31,9 @@ class HeatLoadSerializer(serializers.ModelSerializer):
 
 class ReleasedHeatSerializer(InRelease, serializers.ModelSerializer):
     furnace = serializers.CharField(source="furnace_code")
-    alloy = serializers.CharField(source="alloy.code")
+    alloy = serializers.CharField(
+        source="alloy_code", help_text="In a wash heat, it may be none of the plant's alloys, but a word such as WASH."
+    )
     planned_kg = serializers.FloatField()
     poured_kg = serializers.FloatField(allow_null=True)
     lines = HeatLoadSerializer(source="loads", many=True, help_text="None in a wash heat.")
@@ -60,7 +65,9 @@ class PouredSerializer(KnownFieldsOnly, serializers.Serializer):
 class Heats(ReleasedList):
     """Released heats, in melting order. Withdrawn ones are listed only for `changed_since` or a `state`."""
 
-    queryset = with_release(with_loads(Heat.objects.all()))
+    queryset = with_release(with_loads(Heat.objects.all())).annotate(
+        alloy_code=Coalesce("alloy__code", KT("release__facts__wash_alloy"), output_field=CharField())
+    )
     serializer_class = ReleasedHeatSerializer
 
 

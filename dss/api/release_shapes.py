@@ -30,7 +30,7 @@ class ReleasedLineSerializer(serializers.ModelSerializer):
         model = Commitment
         fields = [
             *("order_line", "order", "line", "customer", "part", "alloy", "due", "castings", "planned", "lost"),
-            *("made", "scrapped", "returned", "in_progress", "delivered", "stocked"),
+            *("made", "scrapped", "returned", "in_progress", "delivered", "stocked", "from_stock"),
         ]
 
 

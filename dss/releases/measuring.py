@@ -1,11 +1,12 @@
 """A cycle's figures: as planned, frozen at release, and as they came out, frozen at the close."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds import job
+from dss.kinds import LineFacts, job
 from dss.models import Commitment, Release, Run
 
 # Every kind has these, after its own.
@@ -26,11 +27,7 @@ def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     return {
         "planned": _rounded({"on_time": on_time, "late": len(late)} | own["measures"]),
         "loads": own["loads"],
-        "terms": own.get("terms")
-        or {
-            term: round(sum(line["terms"][term] * shares[line["key"]] for line in served), 2)
-            for term in job(run.plant, "problem").TERMS
-        },
+        "terms": own.get("terms") or _terms(run.input.lines, shares),
         "late": [
             {name: line[name] for name in ("key", "customer", "due", "revenue")}
             | {"released": shares[line["key"]] >= 1}
@@ -38,6 +35,14 @@ def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
             if line["key"] in late
         ],
     }
+
+
+def _terms(lines: Sequence[LineFacts], shares: Mapping[str, float]) -> dict[str, float]:
+    sums: dict[str, float] = defaultdict(float)
+    for line in lines:
+        for term, amount in line["terms"].items():
+            sums[term] += amount * shares[line["key"]]
+    return {term: round(amount, 2) for term, amount in sums.items()}
 
 
 def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> dict[str, Any]:
@@ -54,17 +59,25 @@ def actual_measures(release: Release, commitments: Sequence[Commitment]) -> dict
     if release.state not in (Release.State.POURED, Release.State.CLOSED):
         return {}
     kind = job(release.plant, "report")
-    scrap = _share(sum(each.scrapped for each in commitments), sum(each.made or 0 for each in commitments))
+    scrap = _share(sum(map(_scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments))
     if release.closed_on is None:
         return _rounded({"scrap": scrap} | kind.actual(release, None))
-    revenue, margin = (
-        sum(each.facts[name] * each.delivered / each.facts["castings"] for each in commitments)
-        for name in ("revenue", "margin")
-    )
+    revenue, margin = (sum(_earned(each, name) for each in commitments) for name in ("revenue", "margin"))
     wanted = [each for each in commitments if each.line.status != "cancelled"]
     kept = sum(_is_in_full(each) and each.delivery.isoformat() <= each.facts["due"] for each in wanted)
     delivered = {"castings": sum(each.delivered for each in commitments), "on_time": _share(kept, len(wanted))}
     return _rounded(delivered | {"scrap": scrap} | kind.actual(release, (revenue, margin)))
+
+
+def _scrap_of_pour(commitment: Commitment) -> int:
+    """Scrap beyond what was poured is of castings from stock."""
+    return min(commitment.scrapped, commitment.made or 0) if commitment.from_stock else commitment.scrapped
+
+
+def _earned(commitment: Commitment, name: str) -> float:
+    facts = commitment.facts
+    whole = facts[name] + facts.get(f"stock_{name}", 0)
+    return whole * commitment.delivered / (facts["castings"] + commitment.from_stock)
 
 
 def _is_in_full(commitment: Commitment) -> bool:

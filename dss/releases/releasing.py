@@ -128,6 +128,7 @@ def _commit(release: Release, shares: dict[int, tuple[int, int]]) -> list[Commit
             ordered=terms_of(line),
             castings=shares[line.pk][0],
             planned=shares[line.pk][1],
+            from_stock=facts.get("from_stock", 0),
             delivered_elsewhere=elsewhere[line.pk],
         )
         for facts in release.run.input.lines

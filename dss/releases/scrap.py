@@ -100,5 +100,8 @@ def _faults(release: Release, commitment: Commitment | None, entry: Scrapped) ->
         yield "castings", _("Give 1 or more.")
     elif entry.castings > commitment.good:
         yield "castings", _("The good castings of %(line)s in this cycle number only %(good)d.") % figures
+    elif _is_unmade(release, entry) and entry.castings > commitment.planned - commitment.lost:
+        sentence = _("Only %(moulded)d castings of %(line)s are moulded in this cycle. The rest come from stock.")
+        yield "castings", sentence % (figures | {"moulded": commitment.planned - commitment.lost})
     elif _is_unmade(release, entry) and entry.castings % figures["pieces"]:
         yield "castings", _("A mould of %(line)s holds %(pieces)d castings. Give a multiple of that.") % figures

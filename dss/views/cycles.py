@@ -74,7 +74,8 @@ def cycle(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
         "commitments": release.commitments.select_related("alloy"),
         "scrap": [(each, stages.get(each.stage, each.stage)) for each in scrap],
         "events": [(each, event_sentence(each)) for each in release.events.select_related("user")],
-        "from_stock": release.commitments.exclude(ships_on=None).exists(),
+        "ships_by_line": release.commitments.exclude(ships_on=None).exists(),
+        "takes_stock": release.commitments.filter(from_stock__gt=0).exists(),
         "may_withdraw": why_not_withdraw(release) is None,
     }
     return render(request, "dss/releases/cycle.html", context)

@@ -1,4 +1,4 @@
-"""The moulding list, one sheet for each heat, and each finishing stage's list."""
+"""The moulding list, one sheet for each heat, each finishing stage's list, and what to take from stock."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -20,11 +20,16 @@ StageFacts = dict[str, str]
 def papers(release: Release) -> list[Paper]:
     desk = Desk(release)
     moulding, pouring = desk.stages(Stage.Work.MOULDING), desk.stages(Stage.Work.POURING)
+    taking = list(release.commitments.filter(from_stock__gt=0))
+    from_stock = [_stock_list(release, taking)] if taking else []
+    if from_stock and not desk.heats:
+        return from_stock
     # A plant that has named no stage for these still moulds and pours.
     return [
         *(desk.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding or [{}]),
         *desk.heat_sheets(pouring[0] if pouring else {}),
         *(desk.finishing_list(stage) for stage in desk.stages(Stage.Work.FINISHING)),
+        *from_stock,
     ]
 
 
@@ -64,11 +69,11 @@ class Desk:
 
     def heat_sheets(self, stage: StageFacts) -> Iterator[Paper]:
         codes = dict(Alloy.objects.filter(plant=self.release.plant).values_list("pk", "code"))
-        last = dict(last_alloys.found_by(self.release))
+        last = {furnace: codes.get(alloy) for furnace, alloy in last_alloys.found_by(self.release).items()}
         for heat in self.heats:
-            yield _heat_sheet(heat, codes.get(last.get(str(heat.furnace_id))), stage)
+            yield _heat_sheet(heat, last.get(str(heat.furnace_id)), stage)
             if heat.melted is not False:
-                last[str(heat.furnace_id)] = heat.alloy_id
+                last[str(heat.furnace_id)] = _alloy_name(heat)
 
     def finishing_list(self, stage: StageFacts) -> Paper:
         """Most urgent first, and less whatever was not poured or has been scrapped."""
@@ -81,12 +86,12 @@ class Desk:
                 commitment.facts["alloy"],
                 ", ".join(load.heat.number or str(load.heat) for load in self.loads[commitment] if load.filled != 0),
                 date.fromisoformat(commitment.facts["due"]),
-                commitment.good,
-                *self._minutes(stage, commitment, commitment.good / commitment.facts["pieces_per_mould"]),
+                castings,
+                *self._minutes(stage, commitment, castings / commitment.facts["pieces_per_mould"]),
                 None,
             ]
-            for commitment in sorted(self.loads, key=lambda each: (each.facts["due"], each.facts["key"]))
-            if commitment.good
+            for commitment in sorted(self.loads, key=_urgency)
+            if (castings := commitment.good - commitment.from_stock) > 0
         ]
         return Paper(title, title, _dates(stage), [*_casting_columns(), *columns], rows)
 
@@ -104,7 +109,7 @@ class Desk:
 def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts) -> Paper:
     weights = {"kg": formats.number(heat.planned_kg, 1), "capacity": formats.number(heat.capacity_kg, 1)}
     facts = [
-        (_("Alloy"), heat.alloy.code),
+        (_("Alloy"), _alloy_name(heat)),
         (_("Metal"), _("%(kg)s of %(capacity)s kg") % weights),
         (_("Furnace"), heat.furnace_code),
         (_("Follows"), alloy_before or formats.MISSING),
@@ -125,6 +130,24 @@ def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts) -> Pape
         rows,
         _("This heat was not melted.") if heat.melted is False else note,
     )
+
+
+def _stock_list(release: Release, commitments: list[Commitment]) -> Paper:
+    columns = [Column(_("Alloy"), "code"), Column(_("Due"), "code"), Column(_("Castings"), "sum")]
+    rows = [
+        [*_casting(each), each.facts["alloy"], date.fromisoformat(each.facts["due"]), each.from_stock, None]
+        for each in sorted(commitments, key=_urgency)
+    ]
+    title, facts = _("Take from stock"), [(_("Delivery"), formats.day(release.delivery))]
+    return Paper(title, title, facts, [*_casting_columns(), *columns, Column(_("Done"), "blank")], rows)
+
+
+def _alloy_name(heat: Heat) -> str:
+    return heat.alloy.code if heat.alloy else _("Wash heat")
+
+
+def _urgency(commitment: Commitment) -> tuple[str, str]:
+    return commitment.facts["due"], commitment.facts["key"]
 
 
 def _moulds(loads: list[HeatLoad]) -> int:

@@ -1,20 +1,22 @@
-"""What releasing means in a jobbing foundry: moulds committed to heats, and each furnace's last alloy."""
+"""What releasing means in a jobbing foundry: moulds in heats, stock for lines, and each furnace's last alloy."""
 
 from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 
+from django.db.models import F
 from django.utils.translation import gettext as _
 
 from dss.choices import Capacities
 from dss.kinds import LineFacts
 from dss.kinds.cycle import last_alloys
 from dss.kinds.cycle.shop import Shop
+from dss.kinds.cycle.stock import lines_taking_stock, missing_stock
 from dss.kinds.demand import castings_covered
+from dss.kinds.stock import StockKey, move_stock
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
 from orders import bulk
-from orders.models import Alloy, AlloyPair, Furnace, Part, Stage
-from orders.models.fields import LARGEST
+from orders.models import Alloy, AlloyPair, Furnace, Stage
 from orders.writing import Change
 
 
@@ -26,11 +28,12 @@ def shares(run: Run) -> dict[int, tuple[int, int]]:
     moulds: Counter[str] = Counter()
     for heat in _planned_heats(run):
         moulds.update(heat["items"])
-    return {
-        line["id"]: (castings_from(line, count), count * line["pieces_per_mould"])
-        for line in run.input.lines
-        if (count := moulds[line["key"]])
-    }
+    shares = {line["id"]: (line["from_stock"], 0) for line in lines_taking_stock(run, moulds)}
+    for line in run.input.lines:
+        if count := moulds[line["key"]]:
+            castings = line.get("from_stock", 0) + castings_from(line, count)
+            shares[line["id"]] = castings, count * line["pieces_per_mould"]
+    return shares
 
 
 def castings_from(line: LineFacts, moulds: int) -> int:
@@ -52,7 +55,7 @@ def freeze(change: Change, release: Release, commitments: list[Commitment]) -> N
             furnace_code=furnace.code,
             capacity_kg=furnace.capacity_kg,
             turn=turns[furnace.code],
-            alloy=alloys[planned["alloy"]],
+            alloy=alloys.get(planned["alloy"]),
         )
         heats.append(heat)
         loads += [
@@ -70,6 +73,15 @@ def thaw(change: Change, release: Release) -> None:
 
 
 def conflicts(release: Release) -> Iterator[str]:
+    yield from _missing_washes(release)
+    for (part, alloy), castings in missing_stock(release).items():
+        yield _(
+            "The stock of %(part)s in %(alloy)s is %(castings)d short of what this cycle takes from it. "
+            "If the castings are not there, record them as scrap, and they will be planned again."
+        ) % {"part": part, "alloy": alloy, "castings": castings}
+
+
+def _missing_washes(release: Release) -> Iterator[str]:
     """The cycle before can leave a furnace with another alloy than this one was planned to follow."""
     found = last_alloys.found_by(release)
     forbidden = AlloyPair.objects.filter(plant=release.plant, rule=AlloyPair.Rule.FORBIDDEN)
@@ -92,12 +104,11 @@ def precedes_making(release: Release, stage: str) -> bool:
 
 
 def put_away(change: Change, release: Release, commitments: list[Commitment]) -> None:
-    spare = [commitment for commitment in commitments if commitment.stocked]
-    parts = Part.objects.in_bulk({commitment.part_id for commitment in spare})
-    for commitment in spare:
-        part = parts[commitment.part_id]
-        part.stock = min(LARGEST, part.stock + commitment.stocked)
-    change.update_all(list(parts.values()), ["stock"])
+    net: Counter[StockKey] = Counter()
+    moving = release.commitments.exclude(stocked=F("from_stock"))
+    for part, alloy, stocked, taken in moving.values_list("part__code", "alloy__code", "stocked", "from_stock"):
+        net[part, alloy] += stocked - taken
+    move_stock(change, net)
 
 
 def _planned_heats(run: Run) -> list[dict[str, Any]]:

@@ -6,6 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.kinds.cycle.figures import Figures, figures_of
 from dss.kinds.cycle.pour import with_loads
+from dss.kinds.cycle.stock import lines_taking_stock
 from dss.models import Release, Run
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
@@ -31,14 +32,19 @@ UNITS = {
 
 def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     found = figures_of(run.input.problem, run.input.lines, run.input.facts, plan)
+    taking = lines_taking_stock(run, found.moulds)
+    revenue = found.revenue + sum(line["stock_revenue"] for line in taking)
+    margin = found.margin + sum(line["stock_margin"] for line in taking)
+    poured = {line["key"]: found.moulds.get(line["key"], 0) / max(1, line["moulds"]) for line in run.input.lines}
+    from_stock_alone = [line for line in taking if not line["moulds"]]
     return {
-        "measures": _melting(found) | _earnings(found.revenue, found.margin, found),
+        "measures": _melting(found) | _earnings(revenue, margin, found),
         "loads": [
             *(_load(each.name, each.used / 60, each.capacity / 60, "hours", each.full) for each in found.operations),
             *(_load(each.name, each.used, each.capacity, "heats", each.full) for each in found.reactors),
         ],
-        "late": found.late,
-        "shares": {line["key"]: found.moulds.get(line["key"], 0) / line["moulds"] for line in run.input.lines},
+        "late": [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)],
+        "shares": poured | {line["key"]: 1.0 for line in from_stock_alone},
     }
 
 

@@ -7,24 +7,13 @@ castings and takes out what its lines get, so a casting is always in exactly one
 from collections import Counter, defaultdict
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
 
-from dss.kinds.rolling.items import StockKey
+from dss.kinds.stock import StockKey, move_stock, stock_on_hand
 from dss.models import Commitment, Lot, Release
 from dss.releases.closing import serves_order
 from dss.releases.ledger import settle, store
-from orders.models import Alloy, OtherStock, Part, Plant
-from orders.models.fields import LARGEST
+from orders.models import Plant
 from orders.writing import Change
-
-
-def stock_on_hand(plant: Plant) -> Counter[StockKey]:
-    own = Part.objects.filter(plant=plant, stock__gt=0).values_list("code", "alloy__code", "stock")
-    other = OtherStock.objects.filter(plant=plant).values_list("part__code", "alloy__code", "stock")
-    stock: Counter[StockKey] = Counter()
-    for part, alloy, castings in [*own, *other]:
-        stock[part, alloy] += castings
-    return stock
 
 
 def projected_stock(plant: Plant, before: int | None = None) -> Counter[StockKey]:
@@ -68,19 +57,7 @@ def put_away(change: Change, release: Release, commitments: list[Commitment]) ->
         net[_key_of_lot(lot)] += lot.yields
     for each in commitments:
         net[_key(each)] -= each.delivered + each.scrapped
-    parts = {part.code: part for part in Part.objects.filter(plant=change.plant).select_related("alloy")}
-    own = []
-    for (code, alloy), castings in net.items():
-        if castings and parts[code].alloy.code == alloy:
-            own.append(_add(parts[code], castings))
-        elif castings:
-            names = {
-                "plant": change.plant,
-                "part": parts[code],
-                "alloy": Alloy.objects.get(plant=change.plant, code=alloy),
-            }
-            change.save(_add(OtherStock.objects.filter(**names).first() or OtherStock(**names), castings))
-    change.update_all(own, ["stock"])
+    move_stock(change, net)
 
 
 def lots_of(release: Release) -> list[Lot]:
@@ -109,11 +86,6 @@ def _moved(stock: Counter[StockKey], release: Release, commitments: Iterable[Com
 def _drawn(commitment: Commitment) -> int:
     """A cancelled line's good castings stay in stock."""
     return commitment.scrapped + (commitment.good if serves_order(commitment) else 0)
-
-
-def _add(row: Any, castings: int) -> Any:
-    row.stock = min(LARGEST, max(0, row.stock + castings))
-    return row
 
 
 def _in_shop(plant: Plant) -> list[Release]:
