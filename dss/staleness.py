@@ -53,7 +53,8 @@ def _compare(run: Run, plant: Plant) -> list[str]:
     except ConflictError as error:
         return [str(error)]
     sentences = [*_line_changes(then, now), *_plant_changes(then, now)]
-    if not sentences and (then.facts.get("as_ordered", then.problem) != now.problem or _plain(then.facts) != _plain(now.facts)):
+    built = then.facts.get("as_ordered", then.problem)
+    if not sentences and (built != now.problem or _plain(then.facts) != _plain(now.facts)):
         sentences.append(_("The plant's data has changed."))
     return sentences
 

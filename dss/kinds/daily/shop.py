@@ -43,6 +43,10 @@ class Shop(shop.Shop):
     def dearest_setup(self, item: Item) -> float:
         return max(furnace.heat_cost for furnace in self.furnaces)
 
+    def setups_for(self, item: Item, moulds: int) -> int:
+        """Heats of the largest furnace."""
+        return -(-moulds // max(1, int(self.load_of_setup() / item.mould_kg)))
+
     def load_of_setup(self) -> float:
         return max(furnace.capacity_kg for furnace in self.furnaces)
 

@@ -31,7 +31,7 @@ def work_ahead(booker: Booker, lines: Iterable[Demand], horizon: int) -> Ahead:
             crowded = True
             _take(diary, each.item, late, range(max(each.first, each.due + 1), end))
     left_over = []
-    for each, moulds in sorted(reversed(jobs), key=lambda pair: -pair[0].first):
+    for each, moulds in sorted(jobs, key=lambda pair: (-pair[0].first, -pair[0].due)):
         periods = range(each.due, max(each.first, horizon) - 1, -1)
         if each.due >= horizon and (left := _take(diary, each.item, moulds, periods)) and not each.first:
             left_over.append((each, left))

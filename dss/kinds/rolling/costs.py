@@ -62,9 +62,10 @@ class Costs:
         return (1 + GROWTH_PER_LATE_CYCLE * cycles_late) * (1 + GROWTH_PER_PRIORITY * line.priority)
 
     def left_undone(self, item: Item, lines: list[Demand]) -> float:
-        """For what is still owed when the horizon ends: the sale, and enough that a setup for it always pays."""
-        setup = 2 * self.shop.dearest_setup(item) * self.choices.weight("setups") + 1
-        return max(map(_worth, lines)) + setup / sum(line.castings for line in lines)
+        """For what is still owed when the horizon ends: the sale, and enough that its setups always pay."""
+        castings = sum(line.castings for line in lines)
+        setups = self.shop.setups_for(item, item.moulds_for(castings)) * self.shop.dearest_setup(item)
+        return max(map(_worth, lines)) + (2 * setups * self.choices.weight("setups") + 1) / castings
 
     def margin(self, line: Demand) -> float:
         return (line.unit_price - line.unit_cost) * self.choices.weight("margin") + self.premium(line)

@@ -81,6 +81,9 @@ class Shop(ABC):
     def capacities(self) -> list[Capacity]:
         """What a scenario may change, for the whole horizon."""
 
+    def setups_for(self, item: Item, moulds: int) -> int:
+        return 1
+
     def load_of(self, item: Item) -> float:
         """The capacity that one mould takes, in a unit that is the same for all items."""
         return item.mould_kg
