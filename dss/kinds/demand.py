@@ -44,6 +44,8 @@ class Demand:
     on_hold: bool
     # The delivery of the cycle that its quote booked. The promise is later where it leaves time for a remake.
     booked: date | None = None
+    # The day on which its quote booked work on it to start.
+    booked_start: date | None = None
     # What the customer would take on top of the quantity.
     extra: int = 0
     # Castings that free stock serves. They are not among `castings`, which are then only those left to pour.
@@ -107,6 +109,7 @@ COLUMNS = (
     *("ready", "entered", "priority", "partial", "poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "minutes"),
     *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority", "quote_line__earliest"),
     *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg", "max_quantity"),
+    "quote_line__order_by",
 )
 
 
@@ -136,7 +139,9 @@ def demand_of(line: OrderLine, operations: list[Operation]) -> Demand:
 def held_demand(plant: Plant, operations: list[Operation]) -> list[Demand]:
     """The accepted quotes' lines that no order has taken over yet. They have no id."""
     return [
-        replace(demand_of(held.as_order_line(), operations), key=str(held), booked=held.earliest)
+        replace(
+            demand_of(held.as_order_line(), operations), key=str(held), booked=held.earliest, booked_start=held.order_by
+        )
         for held in QuoteLine.objects.holding(plant).select_related("alloy", "quote")
     ]
 
@@ -182,5 +187,6 @@ def _demand(row: Any, operations: list[Operation]) -> Demand:
         partial=row["partial"],
         on_hold=row["status"] == OrderLine.Status.HOLD,
         booked=row["quote_line__earliest"],
+        booked_start=row["quote_line__order_by"],
         extra=(row["max_quantity"] or row["quantity"]) - row["quantity"],
     )
