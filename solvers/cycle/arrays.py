@@ -39,7 +39,11 @@ class Shop(NamedTuple):
 
 
 class Book(NamedTuple):
-    """The pieces outside locked heats, by item unless noted. A limit is an operation, or a stage's shared time."""
+    """The pieces outside locked heats, by item unless noted. A limit is an operation, or a stage's shared time.
+
+    Pouring any of an item's pieces costs `start_cost`, and `split_cost` for every heat that has some. Pouring them all
+    gives `partial_cost` back.
+    """
 
     alloy: Ints
     weight_kg: Floats
@@ -49,7 +53,10 @@ class Book(NamedTuple):
     required: Flags  # pinned in, or all-or-none and begun in a locked heat
     minutes: Floats  # [item, limit]
     limit_min: Floats  # by limit; negative when the locked heats alone pass it
-    locked_value: float
+    locked_value: float  # net of the costs of cutting, as if nothing else were poured
+    start_cost: Floats
+    split_cost: Floats
+    partial_cost: Floats
 
 
 def shop_arrays(problem: Problem) -> Shop:
@@ -86,6 +93,11 @@ def book_arrays(problem: Problem) -> Book:
     pinned_in = np.array([item.pin == "in" for item in items], dtype=np.bool_)
     value = _floats([item.value for item in items])
     minutes, limit_min = _limits(problem)
+    split_cost = _floats([item.split_cost for item in items]) * (wanted > 1)
+    partial_cost = _floats([item.partial_cost for item in items]) * (wanted > 1) * ~(all_or_none | pinned_in)
+    in_heats = locked_heats(problem)
+    splits = _ints([max(in_heats.get(item.id, 0) - 1, 0) for item in items])
+    cutting_cost = split_cost * splits + partial_cost * ((locked > 0) & (locked < wanted))
     return Book(
         alloy=_ints([alloys[item.alloy] for item in items]),
         weight_kg=_floats([item.weight_kg for item in items]),
@@ -95,7 +107,10 @@ def book_arrays(problem: Problem) -> Book:
         required=(pinned_in | (all_or_none & (locked > 0))) & (wanted > locked),
         minutes=minutes,
         limit_min=limit_min - (minutes * locked[:, None]).sum(axis=0),
-        locked_value=float((value * locked).sum()),
+        locked_value=float((value * locked - cutting_cost).sum()),
+        start_cost=np.where(locked > 0, 0.0, partial_cost - split_cost),
+        split_cost=split_cost,
+        partial_cost=partial_cost,
     )
 
 
@@ -104,6 +119,15 @@ def locked_pieces(problem: Problem) -> Counter[str]:
     for heat in problem.locked:
         pieces.update(heat.items)
     return pieces
+
+
+def locked_heats(problem: Problem) -> Counter[str]:
+    """By item id, the number of locked heats that pour it."""
+    return Counter(item for heat in problem.locked for item, pieces in heat.items.items() if pieces)
+
+
+def has_cutting_costs(book: Book) -> bool:
+    return bool(book.split_cost.any() or book.partial_cost.any())
 
 
 def shared_stages(problem: Problem) -> dict[str, list[int]]:

@@ -11,6 +11,7 @@ from solvers.cycle.drafts.melting import melt, outlook
 from solvers.cycle.options import BeamOptions
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.search import Search
 
 # A node, and the furnace and alloy of the heat to add to it.
@@ -21,6 +22,7 @@ def prepare() -> None:
     solve(*rehearsal(BeamOptions()))
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     """An iteration is one level of the tree."""
     if (desk := Desk.open(problem, search)) is None:

@@ -7,11 +7,13 @@ from solvers.cycle.infeasibility import report_infeasible
 from solvers.cycle.model import solve_exactly
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.search import Search
 
 prepare = greedy.prepare
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     if search.warm_start is not None and check(problem, search.warm_start).valid:
         search.offer(search.warm_start)

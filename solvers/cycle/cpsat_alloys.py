@@ -9,14 +9,16 @@ from solvers.cycle.models.pools import AlloyModel
 from solvers.cycle.models.slots import UnbuiltError
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.cycle.two_stage import choose_heats, fill_heats
 from solvers.search import Search
 
 prepare = greedy.prepare
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    """A quick plan is held back, so as not to hide this method's own. It stands in only if there is none."""
+    """A quick plan is held back, so as not to hide this method's own. It stands in if that earns nothing."""
     reserve = replace(search, on_change=lambda changed: None)
     offer_quick_plan(problem, reserve)
     if reserve.infeasible:
@@ -26,5 +28,5 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         heats = None if search.stop() else choose_heats(AlloyModel(problem), search)[1]
         if heats is not None:
             fill_heats(problem, search, heats)
-    if search.best is None and reserve.best is not None:
+    if (search.objective or 0.0) <= 0 and reserve.best is not None:
         search.offer(reserve.best)

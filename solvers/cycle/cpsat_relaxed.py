@@ -7,12 +7,14 @@ from solvers.cycle.models.pools import PooledModel
 from solvers.cycle.models.slots import UnbuiltError
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.cycle.two_stage import choose_heats, fill_heats
 from solvers.search import Search
 
 prepare = greedy.prepare
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     offer_quick_plan(problem, search)
     if search.proved or search.stop():

@@ -11,6 +11,7 @@ from solvers.cycle.drafts.draft import blank_like
 from solvers.cycle.options import GeneticOptions
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.search import Search
 
 # How far, at most, a founder strays from the greedy order of items and the greedy choice of heats.
@@ -26,6 +27,7 @@ def prepare() -> None:
     solve(*rehearsal(GeneticOptions(population=2, generations=1)))
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     """An iteration is one generation. Children compete with their parents, and the best of both live on."""
     if (desk := Desk.open(problem, search)) is None:
@@ -56,7 +58,11 @@ def _found(desk: Desk, colony: Colony, founder: int, chance: np.random.Generator
     shaken = ranking.worth * chance.lognormal(0, strength * ITEM_NOISE, len(ranking.worth))
     colony.nursery.repository[:] = desk.best_first(shaken)
     ranking.taste[:] = chance.lognormal(0, strength * HEAT_NOISE, ranking.taste.shape)
-    raise_child(desk.works, colony, 0, founder)
+    # Greedy steps never take a wash that only several heats pay for, so every other founder starts with one.
+    starts_washed = bool(desk.washed_moves) and founder % 2 == 1
+    if starts_washed:
+        colony.nursery.heats[0] = chance.choice(desk.washed_moves)
+    raise_child(desk.works, colony, int(starts_washed), founder)
     ranking.taste[:] = 1.0
     desk.offer(colony.draft)
 

@@ -3,6 +3,7 @@
 from solvers.cycle.drafts.desk import Desk, rehearsal
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.search import Search
 
 
@@ -10,6 +11,8 @@ def prepare() -> None:
     solve(*rehearsal())
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     if desk := Desk.open(problem, search):
-        desk.draft_greedily(desk.ranking(desk.works.book.value))
+        for ranking in desk.rankings(desk.works.book.value):
+            desk.draft_greedily(ranking)

@@ -8,6 +8,7 @@ from solvers.cycle.auto.settle import settled
 from solvers.cycle.check import check
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
+from solvers.cycle.tidying import tidied
 from solvers.mip.process import stand_by
 from solvers.search import Search
 from solvers.stop import Stop
@@ -21,6 +22,7 @@ def prepare() -> None:
     rehearse()
 
 
+@tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     if found := obstacles(problem):
         search.prove_infeasible(*(obstacle.reason for obstacle in found))

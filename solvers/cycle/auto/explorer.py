@@ -141,7 +141,9 @@ class Explorer:
             slot = self.packer.pack_at_prices(layout, prices, alloys, MEASURING_SECONDS_PER_LOT * effort)
             stock, lot_alloy = self.board.stock, self.packer.lot_alloy
             net_value = self.lines.net_value(prices)[stock.line] * stock.pieces * (slot != OUT)
-            self.chooser.record_packed(layout, alloys, np.bincount(lot_alloy, net_value, len(alloys)).astype(float))
+            cutting = np.bincount(self.lines.alloy, self.packer.cutting_costs(slot), len(alloys))
+            by_alloy = np.bincount(lot_alloy, net_value, len(alloys)) - cutting
+            self.chooser.record_packed(layout, alloys, by_alloy.astype(float))
             for alloy, key in zip(np.flatnonzero(alloys), self.chooser.keys(layout)[alloys], strict=True):
                 self.alloy_packings[key] = slot[lot_alloy == alloy]
 

@@ -1,8 +1,10 @@
 """Rearrange one alloy's pieces among its heats, so that as many as possible are where they were before."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass
 from itertools import combinations
+from math import fsum
 
 from solvers.stop import Stop
 
@@ -16,6 +18,7 @@ class Homing:
     homes: list[Load]
     capacities_kg: list[float]
     weight_kg: dict[str, float]
+    split_cost: dict[str, float]  # of the items that have one
 
     def send_home(self, loads: list[Load], stop: Stop) -> list[Load]:
         loads, improved = list(loads), True
@@ -37,11 +40,15 @@ class Homing:
         if self._take(loads, self._rebuilt(loads, [here, there])):
             return True
         trades = [Counter(), *(Counter([item]) for item in loads[there] - self.homes[there])]
+        trades += self._whole_lines(loads[there] - self.homes[there])
         return any(
             self._take(loads, {here: loads[here] - piece + trade, there: loads[there] - trade + piece})
-            for piece in (Counter([item]) for item in strays)
+            for piece in [*self._whole_lines(strays), *(Counter([item]) for item in strays)]
             for trade in trades
         )
+
+    def _whole_lines(self, load: Load) -> list[Load]:
+        return [Counter({item: pieces}) for item, pieces in load.items() if item in self.split_cost]
 
     def _rebuilt(self, loads: list[Load], heats: list[int]) -> dict[int, Load]:
         """These heats with all possible pieces at home and the rest fitted heaviest first, or nothing."""
@@ -55,7 +62,10 @@ class Homing:
         room_kg = {heat: self.capacities_kg[heat] - self._kg(rebuilt[heat]) for heat in heats}
         for item in sorted(+pool, key=lambda item: -self.weight_kg[item]):
             piece_kg, left = self.weight_kg[item], pool[item]
-            for heat in sorted(heats, key=room_kg.__getitem__):
+            order = sorted(heats, key=room_kg.__getitem__)
+            if item in self.split_cost:
+                order.sort(key=lambda heat: (room_kg[heat] < left * piece_kg, not rebuilt[heat][item]))
+            for heat in order:
                 pieces = left if left * piece_kg <= room_kg[heat] else int(max(room_kg[heat], 0) / (piece_kg or 1))
                 if pieces:
                     rebuilt[heat][item] += pieces
@@ -66,7 +76,7 @@ class Homing:
         return rebuilt
 
     def _take(self, loads: list[Load], change: dict[int, Load]) -> bool:
-        """Make a change if it fits, brings pieces home, and leaves no more heats empty."""
+        """Make a change if it fits, brings pieces home, and neither empties more heats nor pays more for splits."""
         if any(self._kg(load) > self.capacities_kg[heat] for heat, load in change.items()):
             return False
         home = sum(
@@ -75,9 +85,14 @@ class Homing:
         )
         if home <= 0 or sum(bool(load) - bool(loads[heat]) for heat, load in change.items()) < 0:
             return False
+        if self._splitting(change.values()) > self._splitting(loads[heat] for heat in change):
+            return False
         for heat, load in change.items():
             loads[heat] = load
         return True
+
+    def _splitting(self, loads: Iterable[Load]) -> float:
+        return fsum(self.split_cost.get(item, 0.0) for load in loads for item, pieces in load.items() if pieces)
 
     def _kg(self, load: Load) -> float:
         return sum(self.weight_kg[item] * pieces for item, pieces in load.items())

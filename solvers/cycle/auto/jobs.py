@@ -24,9 +24,12 @@ class Job:
 
     lot: Ints  # their places in the stock
     lots: Lots
-    required: Flags
     limit_min: Floats
     prices: Floats
+
+    @property
+    def required(self) -> Flags:
+        return self.lots.required
 
     def filled(self, wanted_heat: Ints) -> tuple[Packing, Ledger]:
         """A first packing within every limit: required lots, those with a wanted heat, then the best of the rest."""
@@ -39,6 +42,9 @@ class Job:
             moved=np.zeros(count, dtype=np.int64),
             moved_count=np.zeros(1, dtype=np.int64),
             work=np.zeros(1, dtype=np.int64),
+            mark=np.zeros(1, dtype=np.int64),
+            heat_mark=np.zeros(len(lots.capacity_kg), dtype=np.int64),
+            group_mark=np.zeros(count, dtype=np.int64),
         )
         ledger = Ledger(
             excess_min=-self.limit_min,
@@ -51,9 +57,11 @@ class Job:
             best_heat=np.full(count, OUT),
         )
         is_wanted = wanted_heat != OUT
+        if lots.pays_for_cuts:
+            is_wanted[lots.group_first[is_wanted]] = True
         per_kg = (lots.value - np.einsum("il,l->i", lots.minutes, self.prices)) / np.maximum(lots.weight_kg, 1e-9)
         order = np.lexsort((np.where(self.required, -lots.weight_kg, -per_kg), ~is_wanted, ~self.required))
-        order = order[((lots.first == np.arange(count)) & (is_wanted | lots.worthwhile))[order]]
+        order = order[((lots.group_first == np.arange(count)) & (is_wanted | lots.worthwhile))[order]]
         pack_anneal.fill(lots, packing, ledger, order, wanted_heat)
         return packing, ledger
 
@@ -102,6 +110,8 @@ def make_job(
     alloy, weight_kg, net_value = lines.alloy[line], lines.weight_kg[line] * pieces, lines.net_value(prices)[line]
     minutes = lines.minutes[line] * pieces[:, None]
     limits = np.flatnonzero(has_limits & (minutes.sum(axis=0) > np.maximum(lines.limit_min, 0.0)))
+    pays = lines.pays_for_cuts[line]
+    grouped = tied | pays
     by_weight = np.lexsort((weight_kg, alloy))
     lots = Lots(
         alloy=alloy,
@@ -110,7 +120,10 @@ def make_job(
         minutes=np.ascontiguousarray(minutes[:, limits]),
         first=np.where(tied, first, place),
         end=np.where(tied, first + count, place + 1),
-        tied_scale=np.where(tied, lines.quantity[line] / pieces, 1.0),
+        group_first=np.where(grouped, first, place),
+        group_end=np.where(grouped, first + count, place + 1),
+        group_scale=np.where(grouped, lines.quantity[line] / pieces, 1.0),
+        required=required,
         worthwhile=net_value > 0,
         by_weight=by_weight,
         weight_rank=np.argsort(by_weight),
@@ -118,8 +131,15 @@ def make_job(
         alloy_lots=np.searchsorted(alloy, np.arange(lines.alloy_count + 1)),
         alloy_heats=layout.alloy_heats,
         capacity_kg=lines.shop.capacity_kg[layout.furnace],
+        pays_for_cuts=bool(pays.any()),
+        pieces=pieces,
+        whole=lines.whole[line],
+        start_cost=lines.start_cost[line] * pays,
+        split_cost=lines.split_cost[line] * pays,
+        partial_cost=lines.partial_cost[line] * pays,
+        least_cost=lines.least_cost[line] * pays,
     )
-    return Job(lot, lots, required, np.maximum(lines.limit_min[limits], 0.0), prices[limits])
+    return Job(lot, lots, np.maximum(lines.limit_min[limits], 0.0), prices[limits])
 
 
 def _draws(margin: Floats, required: Flags, lots_in_line: Ints) -> Ints:

@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.base import TOLERANCE
 from solvers.cycle.arrays import TOLERANCE_USED, Book, Flags, Floats, Ints, Shop, book_arrays, shop_arrays
+from solvers.cycle.cutting import least_cutting_costs
 from solvers.cycle.problem import Problem
 
 
@@ -14,7 +15,8 @@ from solvers.cycle.problem import Problem
 class Lines:
     """Required lines are settled in advance: their value is in `fixed_value`, and their minutes are off the limits.
 
-    All that is left to decide about them is which heats they go in.
+    All that is left to decide about them is which heats they go in. A piece's `value` is net of `least_cost`,
+    the least that it can bear of its line's costs of cutting, so a relaxation may ignore the rest of those costs.
     """
 
     shop: Shop
@@ -28,6 +30,20 @@ class Lines:
     minutes: Floats
     limit_min: Floats
     fixed_value: float
+    whole: Ints  # the pieces that finish the line, which may be more than a plan can hold
+    start_cost: Floats  # these three are the book's
+    split_cost: Floats
+    partial_cost: Floats
+    least_cost: Floats
+
+    @cached_property
+    def pays_for_cuts(self) -> Flags:
+        return ((self.split_cost > 0) | (self.partial_cost > 0)) & (self.quantity > 1)
+
+    def cutting_costs(self, pieces: Floats, heats: Ints) -> Floats:
+        """By line, what so many pieces in so many heats cost beyond what their `value` allows for."""
+        cost = self.start_cost + self.split_cost * heats - self.partial_cost * (pieces == self.whole)
+        return np.where(pieces > 0, cost - self.least_cost * pieces, 0.0)
 
     @property
     def alloy_count(self) -> int:
@@ -59,7 +75,7 @@ class Lines:
         pieces = float(self.quantity[self.required].sum())
         melting = (self.shop.heat_cost + self.shop.economy).max(initial=0) * min(pieces + self.alloy_count, 100)
         least_kg = max(self.weight_kg[self.required].max() / 100, 1e-9)
-        stake = 1.0 + self.most_value() + melting
+        stake = 1.0 + self.most_value() + melting + (self.split_cost * self.quantity)[self.required].sum()
         return np.where(self.required, stake * np.maximum(self.weight_kg / least_kg, 1.0), 0.0)
 
     def net_value(self, prices: Floats) -> Floats:
@@ -96,20 +112,30 @@ def loosened(problem: Problem, shop: Shop, book: Book) -> tuple[Shop, Book]:
 
 
 def lines_of(shop: Shop, book: Book, quantity: Ints) -> Lines:
-    kept = np.flatnonzero((quantity > 0) & (book.required | (book.value > 0)))
+    as_whole, in_part = least_cutting_costs(book, largest_furnace_kg(shop)[book.alloy], quantity)
+    least_cost = np.where(quantity > 0, np.minimum(as_whole, in_part), 0.0)
+    value = book.value - least_cost
+    # Where no part of a line pays for being a part, some best plan pours all of it or none.
+    all_or_none = book.all_or_none | (book.value <= in_part)
+    kept = np.flatnonzero((quantity > 0) & (book.required | (value > 0)))
     required = book.required[kept]
     return Lines(
         shop=shop,
         item=kept,
         alloy=book.alloy[kept],
         weight_kg=book.weight_kg[kept],
-        value=np.where(required, 0.0, book.value[kept]),
+        value=np.where(required, 0.0, value[kept]),
         quantity=quantity[kept],
-        all_or_none=book.all_or_none[kept] & ~required & (quantity[kept] > 1),
+        all_or_none=all_or_none[kept] & ~required & (quantity[kept] > 1),
         required=required,
         minutes=np.where(required[:, None], 0.0, book.minutes[kept]),
         limit_min=_optional_minutes(book),
-        fixed_value=book.locked_value + float((book.value * book.quantity)[book.required].sum()),
+        fixed_value=book.locked_value + float((value[book.required] * book.quantity[book.required]).sum()),
+        whole=book.quantity[kept],
+        start_cost=book.start_cost[kept],
+        split_cost=book.split_cost[kept],
+        partial_cost=book.partial_cost[kept],
+        least_cost=least_cost[kept],
     )
 
 

@@ -24,8 +24,9 @@ class Obstacle:
 def pins_only(problem: Problem, pins: set[str] | None = None) -> Problem:
     """The question whether the locks and these pins (by default all) can hold: no other item, and no costs."""
     locked = locked_pieces(problem)
+    free = {"value": 0.0, "split_cost": 0.0, "partial_cost": 0.0}
     items = [
-        item.model_copy(update={"value": 0.0, "pin": item.pin if pins is None or item.id in pins else None})
+        item.model_copy(update={**free, "pin": item.pin if pins is None or item.id in pins else None})
         for item in problem.items
         if item.id in locked or (item.pin == "in" and (pins is None or item.id in pins))
     ]

@@ -6,10 +6,26 @@ the best packing seen within every limit is recorded.
 
 from typing import NamedTuple
 
-from solvers.compiled import Dice, kernel, step
+from solvers.compiled import Dice, below, kernel, step
 from solvers.cycle.arrays import Floats, Ints
+from solvers.cycle.auto.line_moves import (
+    cutting_change,
+    drop_unless_it_pays,
+    spread,
+    take_out_group,
+    try_line_move,
+)
 from solvers.cycle.auto.metropolis import accepts
-from solvers.cycle.auto.pack_moves import OUT, Lots, Packing, close_move, shift, take_out, tightest_heat, try_move
+from solvers.cycle.auto.pack_moves import (
+    OUT,
+    Lots,
+    Packing,
+    close_move,
+    shift,
+    tightest_heat,
+    tightest_heat_for,
+    try_move,
+)
 
 MOVES_PER_REPRICING = 64
 MOST_REPAIRS = 100
@@ -42,7 +58,7 @@ class Cooling(NamedTuple):
 @step
 def _value_change(lots: Lots, packing: Packing, ledger: Ledger) -> float:
     """The value that the move adds. Its minutes are left in `trial_min`."""
-    change = 0.0
+    change = -cutting_change(lots, packing) if lots.pays_for_cuts else 0.0
     for limit in range(len(ledger.price)):
         ledger.trial_min[limit] = ledger.excess_min[limit]
     for index in range(packing.moved_count[0]):
@@ -90,15 +106,15 @@ def _record(packing: Packing, ledger: Ledger, change: float) -> None:
 
 @step
 def _cheapest_relief(lots: Lots, packing: Packing, ledger: Ledger) -> int:
-    """The lot that gives up the least value for the excess minutes that it frees."""
+    """The first lot of the group that gives up the least value for the excess minutes that it frees."""
     best, best_rate = OUT, 0.0
     for lot in range(len(packing.heat)):
-        if packing.heat[lot] != OUT and lots.first[lot] == lot:
+        if packing.heat[lot] != OUT and lots.group_first[lot] == lot:
             relief = 0.0
             for limit in range(len(ledger.price)):
-                freed_min = min(lots.minutes[lot, limit] * lots.tied_scale[lot], max(ledger.trial_min[limit], 0.0))
+                freed_min = min(lots.minutes[lot, limit] * lots.group_scale[lot], max(ledger.trial_min[limit], 0.0))
                 relief += freed_min * ledger.stiffness[limit] * ledger.spread_min[limit]
-            rate = relief / (lots.value[lot] * lots.tied_scale[lot])
+            rate = relief / (lots.value[lot] * lots.group_scale[lot])
             if rate > best_rate:
                 best, best_rate = lot, rate
     return best
@@ -106,15 +122,18 @@ def _cheapest_relief(lots: Lots, packing: Packing, ledger: Ledger) -> int:
 
 @step
 def _best_addition(lots: Lots, packing: Packing, ledger: Ledger) -> int:
-    """The most valuable single lot for which there are minutes and metal."""
+    """The first lot of the most valuable group that is not all or none, and has the minutes and a heat to go in."""
     best, best_value = OUT, 0.0
     for lot in range(len(packing.heat)):
-        if packing.heat[lot] == OUT and lots.value[lot] > best_value and lots.end[lot] - lots.first[lot] == 1:
+        scale = lots.group_scale[lot]
+        if packing.heat[lot] != OUT or lots.value[lot] * scale <= best_value:
+            continue
+        if lots.group_first[lot] == lot and lots.end[lot] - lots.first[lot] == 1:
             worst = 0.0
             for limit in range(len(ledger.price)):
-                worst = max(worst, ledger.trial_min[limit] + lots.minutes[lot, limit])
-            if worst <= 0 and tightest_heat(lots, packing, lot) != OUT:
-                best, best_value = lot, lots.value[lot]
+                worst = max(worst, ledger.trial_min[limit] + lots.minutes[lot, limit] * scale)
+            if worst <= 0 and tightest_heat_for(lots, packing, lots.alloy[lot], lots.weight_kg[lot] * scale) != OUT:
+                best, best_value = lot, lots.value[lot] * scale
     return best
 
 
@@ -133,7 +152,9 @@ def _record_repaired(lots: Lots, packing: Packing, ledger: Ledger) -> None:
         if lot == OUT:
             break
         if is_trimming:
-            take_out(lots, packing, lot)
+            take_out_group(lots, packing, lot)
+        elif lots.group_end[lot] > lot + 1:
+            spread(lots, packing, lot, lots.group_end[lot] - lot)
         else:
             shift(lots, packing, lot, tightest_heat(lots, packing, lot))
     close_move(lots, packing, False)
@@ -155,7 +176,10 @@ def _reprice(ledger: Ledger, temperature: float, cooling: Cooling) -> None:
 def _wander(lots: Lots, packing: Packing, ledger: Ledger, temperature: float, most_work: int, dice: Dice) -> None:
     charge = _charge(ledger, ledger.excess_min)
     for _ in range(MOVES_PER_REPRICING):
-        keep = try_move(lots, packing, len(ledger.price) > 0, dice)
+        if lots.pays_for_cuts and below(dice, 4):
+            keep = try_line_move(lots, packing, len(ledger.price) > 0, dice)
+        else:
+            keep = try_move(lots, packing, len(ledger.price) > 0, dice)
         if keep:
             change = _value_change(lots, packing, ledger)
             if ledger.value[CURRENT] + change > ledger.value[BEST] and _holds(ledger.trial_min):
@@ -184,10 +208,37 @@ def anneal(lots: Lots, packing: Packing, ledger: Ledger, cooling: Cooling, dice:
             next_repair = packing.work[0] + SEARCH_PER_REPAIR * (packing.work[0] - started)
 
 
+@step
+def _fill_line(lots: Lots, packing: Packing, ledger: Ledger, head: int, wanted_heat: Ints) -> None:
+    """Add a line that pays for cuts: as wanted if all of that fits, or else in few heats and as far as it pays."""
+    end, is_wanted, fits = lots.group_end[head], False, True
+    for lot in range(head, end):
+        heat = wanted_heat[lot]
+        if heat != OUT:
+            is_wanted, fits = True, fits and lots.weight_kg[lot] <= packing.room_kg[heat]
+            if fits:
+                shift(lots, packing, lot, heat)
+    if not fits:
+        take_out_group(lots, packing, head)
+    if not (is_wanted and fits) or lots.end[head] == end or lots.required[head]:
+        spread(lots, packing, head, end - head)
+    for lot in range(end - 1, head - 1, -1):
+        _value_change(lots, packing, ledger)
+        if _holds(ledger.trial_min):
+            break
+        shift(lots, packing, lot, OUT)
+    drop_unless_it_pays(lots, packing, head)
+    _book(ledger, _value_change(lots, packing, ledger))
+    close_move(lots, packing, True)
+
+
 @kernel
 def fill(lots: Lots, packing: Packing, ledger: Ledger, order: Ints, wanted_heat: Ints) -> None:
     """Add lots in this order while every limit holds: each to its wanted heat, or else to the tightest."""
     for lot in order:
+        if lots.split_cost[lot] > 0 or lots.partial_cost[lot] > 0:
+            _fill_line(lots, packing, ledger, lot, wanted_heat)
+            continue
         fits = True
         for member in range(lot, lots.end[lot]):
             heat = wanted_heat[member]

@@ -18,7 +18,10 @@ class Lots(NamedTuple):
     minutes: Floats  # [lot, limit]
     first: Ints  # lots `first` to `end` are in or out together
     end: Ints
-    tied_scale: Floats  # how many times larger than this lot those are together
+    group_first: Ints  # a group is those lots, or all the lots of a line that pays for being cut
+    group_end: Ints
+    group_scale: Floats  # how many times larger than this lot its group is
+    required: Flags
     worthwhile: Flags  # pays for its minutes
     by_weight: Ints  # the lots by alloy, then weight
     weight_rank: Ints  # each lot's place in `by_weight`
@@ -26,6 +29,13 @@ class Lots(NamedTuple):
     alloy_lots: Ints  # where each alloy starts among the lots
     alloy_heats: Ints  # ... among the heats
     capacity_kg: Floats  # by heat
+    pays_for_cuts: bool  # whether any line does
+    pieces: Ints
+    whole: Ints  # this and the costs are those of the lot's line; the costs are 0 if it does not pay for cuts
+    start_cost: Floats
+    split_cost: Floats
+    partial_cost: Floats
+    least_cost: Floats
 
 
 class Packing(NamedTuple):
@@ -36,6 +46,9 @@ class Packing(NamedTuple):
     moved: Ints  # the lots that this move has touched
     moved_count: Ints  # one number
     work: Ints  # one number
+    mark: Ints  # one number, new for each pass that must meet a heat or a group only once
+    heat_mark: Ints
+    group_mark: Ints  # by a group's first lot
 
 
 @step
@@ -72,23 +85,28 @@ def take_out(lots: Lots, packing: Packing, lot: int) -> None:
 
 @step
 def tightest_heat(lots: Lots, packing: Packing, lot: int) -> int:
-    """The heat with the least room that still takes the lot, or OUT."""
-    alloy, best, least_kg = lots.alloy[lot], OUT, 1e300
+    return tightest_heat_for(lots, packing, lots.alloy[lot], lots.weight_kg[lot])
+
+
+@step
+def tightest_heat_for(lots: Lots, packing: Packing, alloy: int, weight_kg: float) -> int:
+    """The heat with the least room that still takes this weight, or OUT."""
+    best, least_kg = OUT, 1e300
     for heat in range(lots.alloy_heats[alloy], lots.alloy_heats[alloy + 1]):
-        if lots.weight_kg[lot] <= packing.room_kg[heat] < least_kg:
+        if weight_kg <= packing.room_kg[heat] < least_kg:
             best, least_kg = heat, packing.room_kg[heat]
     packing.work[0] += lots.alloy_heats[alloy + 1] - lots.alloy_heats[alloy]
     return best
 
 
 @step
-def _resident(lots: Lots, packing: Packing, heat: int, newcomer: int, dice: Dice) -> int:
-    """A random lot of the heat that is not tied to the newcomer. Scanning backwards favours the least valuable."""
+def resident(lots: Lots, packing: Packing, heat: int, newcomer: int, first: Ints, dice: Dice) -> int:
+    """A random lot of the heat whose `first` is not the newcomer's. Scanning backwards favours the least valuable."""
     alloy = lots.alloy[newcomer]
     start, count = lots.alloy_lots[alloy], lots.alloy_lots[alloy + 1] - lots.alloy_lots[alloy]
     lot = start + below(dice, count)
     for scanned in range(count):
-        if packing.heat[lot] == heat and lots.first[lot] != lots.first[newcomer]:
+        if packing.heat[lot] == heat and first[lot] != first[newcomer]:
             packing.work[0] += scanned
             return lot
         lot = lot - 1 if lot > start else start + count - 1
@@ -113,7 +131,7 @@ def _push(lots: Lots, packing: Packing, lot: int, heat: int, rival: int, dice: D
     shift(lots, packing, lot, heat)
     while packing.room_kg[heat] < 0:
         if rival == OUT:
-            rival = _resident(lots, packing, heat, lot, dice)
+            rival = resident(lots, packing, heat, lot, lots.first, dice)
             if rival == OUT:
                 return False
         _rehouse(lots, packing, rival)

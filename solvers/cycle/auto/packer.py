@@ -18,8 +18,9 @@ HOT, COLD = 0.03, 0.003
 FIRST_SPREAD, LAST_SPREAD = 0.5, 0.15
 PACE, MARGIN, FIRMEST = 0.02, 0.7, 30.0
 SECONDS_PER_LOT_TO_RECOVER = 1e-4  # a shorter run could not undo a hot start, so it stays cooler
-COARSE_SHARE = 0.15  # with more of the value than this, all-or-none lines set the scale of a hot start
+COARSE_SHARE = 0.15  # with more of the value than this, lines that move whole set the scale of a hot start
 MOST_LOTS_TIMED = 400
+HOT_CUT, COLD_CUT = 0.5, 0.05  # temperatures as shares of a typical cost of cutting a line
 
 
 class Packer:
@@ -33,7 +34,16 @@ class Packer:
         self.empty = np.full(len(stock.line), OUT)
 
     def value(self, slot: Ints) -> float:
-        return float(self.lot_value[slot != OUT].sum())
+        return float(self.lot_value[slot != OUT].sum() - self.cutting_costs(slot).sum())
+
+    def cutting_costs(self, slot: Ints) -> Floats:
+        """By line, what the packing pays beyond what the values of its pieces allow for."""
+        count = len(self.is_cut)
+        if not self.lines.pays_for_cuts.any():
+            return np.zeros(count)
+        line, pieces = self.stock.line[slot != OUT], self.stock.pieces[slot != OUT]
+        heats = np.bincount(np.unique(slot[slot != OUT] * count + line) % count, minlength=count)
+        return self.lines.cutting_costs(np.bincount(line, pieces, count).astype(float), heats)
 
     def is_complete(self, slot: Ints) -> bool:
         return not (slot[self.lot_required] == OUT).any()
@@ -61,7 +71,7 @@ class Packer:
         if (packing.heat[job.required] == OUT).any():
             wanted[job.required] = self._place_required(layout, job, packing.heat[job.required], seconds * 0.7)
             packing, ledger = job.filled(wanted)
-        if not job.required.all():
+        if job.lots.pays_for_cuts or not job.required.all():
             self._anneal(job, packing, ledger, ends - self.clock.now, warmth)
         slot[job.lot] = np.where(ledger.best_heat == OUT, OUT, ledger.best_heat - first_heat)
         return slot
@@ -82,12 +92,19 @@ class Packer:
 
     def _anneal(self, job: Job, packing: Packing, ledger: Ledger, seconds: float, warmth: float) -> None:
         lots, optional, value = job.lots, ~job.required, self.lot_value[job.lot]
-        tied = (lots.first == np.arange(len(value))) & (lots.tied_scale > 1)
-        is_coarse = warmth >= 1 and (value * lots.tied_scale)[tied].sum() > COARSE_SHARE * value[optional].sum()
-        large, size = (tied, lots.tied_scale) if is_coarse else (optional, np.ones(len(value)))
+        heads = (lots.group_first == np.arange(len(value))) & (lots.group_scale > 1) & optional
+        is_coarse = warmth >= 1 and (value * lots.group_scale)[heads].sum() > COARSE_SHARE * value[optional].sum()
+        large, size = (heads, lots.group_scale) if is_coarse else (optional, np.ones(len(value)))
         ease = min(1.0, max(seconds, 1e-4) / len(value) / SECONDS_PER_LOT_TO_RECOVER) ** 0.5
-        cold = max(float(value[optional].mean()) * COLD * ease, 1e-100)
-        hot = max(float((value * size)[large].mean()) * HOT * warmth * ease, cold)
+        hot, cold = 0.0, np.inf
+        if optional.any():
+            hot, cold = float((value * size)[large].mean()) * HOT, float(value[optional].mean()) * COLD
+        if lots.pays_for_cuts:
+            costs = np.append(lots.split_cost, lots.partial_cost)
+            cost = float(np.median(costs[costs > 0]))
+            hot, cold = hot or cost * HOT_CUT, min(cold, cost * COLD_CUT)
+        cold = max(cold * ease, 1e-100)
+        hot = max(hot * warmth * ease, cold)
         last_min = LAST_SPREAD * _typical(lots.minutes)
         first_min = np.maximum(FIRST_SPREAD * _typical((lots.minutes * size[:, None])[large]), last_min)
         for begin, end, work in self.clock.batches(seconds):

@@ -10,7 +10,7 @@ from solvers.cycle.auto.board import Board, Suggestion
 from solvers.cycle.auto.layout import order_of_counts
 from solvers.cycle.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.auto.obstacles import pins_only
-from solvers.cycle.auto.relaxation import Relaxation
+from solvers.cycle.auto.relaxation import Relaxation, charge_for_parts
 from solvers.cycle.auto.walks import sequenced
 from solvers.cycle.check import check
 from solvers.cycle.model import solve_exactly
@@ -62,6 +62,7 @@ class Prover:
         relaxation.model.integer[relaxation.take] = self.loose.all_or_none & is_large
         if self._branch(relaxation, stop):
             relaxation.model.integer[relaxation.take] = True
+            charge_for_parts(relaxation, self.loose)
             if self._branch(relaxation, stop.share(0.5) if self.size <= SMALL else stop) and self.size <= SMALL:
                 self._solve_exactly(stop)
 

@@ -109,6 +109,21 @@ def _limit_by_alloy(relaxation: Relaxation, lines: Lines, per_piece: Floats, per
     relaxation.model.add(rows, relaxation.heats, -per_heat[:, None])
 
 
+def charge_for_parts(relaxation: Relaxation, lines: Lines) -> None:
+    """A line is poured whole, or pays for being a part. This tightens only a model that is solved by branching."""
+    model, cost = relaxation.model, lines.start_cost + lines.split_cost
+    is_free = ~lines.all_or_none & ~lines.required & (lines.quantity == lines.whole)
+    charged = np.flatnonzero(is_free & lines.pays_for_cuts & (lines.least_cost == 0) & (cost > 0))
+    quantity = lines.quantity[charged]
+    whole = model.variables(len(charged), upper=1.0, integer=True)
+    part = model.variables(len(charged), upper=1.0, cost=-cost[charged], integer=True)
+    at_least, at_most = model.rows(len(charged), lower=0.0), model.rows(len(charged), upper=0.0)
+    for rows in (at_least, at_most):
+        model.add(rows, relaxation.take[charged])
+        model.add(rows, whole, -quantity)
+    model.add(at_most, part, 1 - quantity)
+
+
 def tie_lines_to_heats(relaxation: Relaxation, lines: Lines, prices: Floats, used: Ints) -> None:
     """A sliver of a heat may not pour the whole of an alloy's best lines. Only the best need a row to say so."""
     model, shop = relaxation.model, lines.shop

@@ -31,10 +31,11 @@ def settled(problem: Problem, plan: Plan, earlier: Plan, stop: Stop) -> Plan:
     for furnaces in (list(rows), *([furnace] for furnace in rows)):
         rows |= _in_old_order(shop, rows, {furnace: old_rows[furnace] for furnace in furnaces}, stop)
     weight_kg = {item.id: item.weight_kg for item in problem.items}
+    split_cost = {item.id: item.split_cost for item in problem.items if item.split_cost}
     for alloy in range(len(problem.alloys)):
         places = list(_places(rows, old_rows, alloy))
         capacities_kg = [float(shop.capacity_kg[furnace]) for furnace, _, _ in places]
-        homing = Homing([home for _, _, home in places], capacities_kg, weight_kg)
+        homing = Homing([home for _, _, home in places], capacities_kg, weight_kg, split_cost)
         loads = homing.send_home([melt.load for _, melt, _ in places], stop)
         for (_, melt, _), load in zip(places, loads, strict=True):
             melt.load = load

@@ -30,8 +30,12 @@ def cut_lots(lines: Lines, prices: Floats, favoured: Ints) -> Stock:
     largest_lot = np.clip(smallest_kg / LOTS_IN_SMALLEST_HEAT / np.maximum(lines.weight_kg, 1e-300), 1, 1e9)
     divisible = ~(lines.all_or_none | lines.required)
     counts[divisible] = np.minimum(counts, largest_lot.astype(np.int64) * MOST_LOTS_IN_LINE)[divisible]
+    # A line that is seldom cut moves faster in few lots.
+    is_seldom_cut = lines.pays_for_cuts & (lines.weight_kg * lines.quantity <= lines.sizes_kg.max(initial=0))
+    of_each_size = np.where(is_seldom_cut, 1, LOTS_OF_EACH_SIZE)
     cuts = {
-        line: _cut(int(counts[line]), int(largest_lot[line])) for line in np.flatnonzero(counts > LOTS_OF_EACH_SIZE)
+        line: _cut(int(counts[line]), int(largest_lot[line]), int(of_each_size[line]))
+        for line in np.flatnonzero(counts > LOTS_OF_EACH_SIZE)
     }
     for line, cut in cuts.items():
         counts[line] = len(cut)
@@ -52,15 +56,15 @@ def _hopeful(lines: Lines, prices: Floats) -> np.ndarray:
     return hopeful
 
 
-def _cut(quantity: int, largest_lot: int) -> list[int]:
+def _cut(quantity: int, largest_lot: int, of_each_size: int) -> list[int]:
     """A few lots of 1 piece, of 2, of 4 and so on, so that any amount can be made up in several ways."""
     lots: list[int] = []
     size = 1
     while quantity and size < largest_lot:
-        count = min(LOTS_OF_EACH_SIZE, quantity // size)
+        count = min(of_each_size, quantity // size)
         lots += [size] * count
         quantity -= size * count
-        if count < LOTS_OF_EACH_SIZE:
+        if count < of_each_size:
             break
         size *= 2
     size = max(min(size, largest_lot), -(-quantity // MOST_LOTS_IN_LINE))

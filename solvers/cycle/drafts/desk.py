@@ -4,22 +4,23 @@ from collections import Counter
 
 import numpy as np
 
-from solvers.cycle.arrays import Floats, Ints, book_arrays, shop_arrays
+from solvers.cycle.arrays import Floats, Ints, book_arrays, has_cutting_costs, shop_arrays
 from solvers.cycle.check import check
 from solvers.cycle.drafts.draft import HEATS, POURS, Draft, Ranking, Works, blank_like, restore
 from solvers.cycle.drafts.filling import top_up
-from solvers.cycle.drafts.melting import complete
+from solvers.cycle.drafts.melting import complete, outlook
 from solvers.cycle.drafts.opening import opening_plan
 from solvers.cycle.drafts.prices import operation_charges
 from solvers.cycle.drafts.routes import route_lengths
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
-from solvers.cycle.smallest import SMALLEST
+from solvers.cycle.smallest import SMALLEST_WASHED
 from solvers.search import Search
 from solvers.stop import Stop
 
 MOST_NEW_HEATS = 2000
 MOST_POURS = 1_000_000
+MOST_WASHES_TRIED = 20
 # Prices from a relaxation run high, since it may pick from every alloy at once.
 PRICE_SHARES = (0.0, 0.4, 0.6, 0.75, 0.9, 1.0)
 
@@ -31,13 +32,15 @@ class Desk:
         self.problem, self.search, self.works, self.opening = problem, search, works, opening
         self.root = self._opening_draft()
         self.record = -np.inf
+        self.washed_moves: list[int] = []  # moves of greedy plans whose washes only later heats paid for
 
     @classmethod
     def open(cls, problem: Problem, search: Search[Plan], opening: Plan | None = None) -> "Desk | None":
         """`opening` must be a valid plan. Without one, None means that the pins and locks could not be placed."""
         shop, book = shop_arrays(problem), book_arrays(problem)
-        works = Works(shop, book, route_lengths(shop))
-        opening = opening or opening_plan(problem, search, *works)
+        largest_kg = (shop.melts * shop.capacity_kg[:, None]).max(axis=0, initial=0.0)
+        works = Works(shop, book, route_lengths(shop), largest_kg, has_cutting_costs(book))
+        opening = opening or opening_plan(problem, search, shop, book, works.routes)
         if opening is None and search.warm_start is not None and search.checker(problem, search.warm_start).valid:
             opening = search.warm_start
         return None if opening is None else cls(problem, search, works, opening)
@@ -46,16 +49,18 @@ class Desk:
         """The items by worth per kilogram."""
         return np.argsort(-worth / np.maximum(self.works.book.weight_kg, 1e-9), kind="stable")
 
-    def ranking(self, worth: Floats) -> Ranking:
+    def rankings(self, worth: Floats) -> list[Ranking]:
+        """One that cuts a line wherever the part pays, and before it, if cuts cost anything, one that waits."""
         book, order = self.works.book, self.best_first(worth)
         order = order[np.argsort(book.alloy[order], kind="stable")]
         starts = np.searchsorted(book.alloy[order], np.arange(len(self.problem.alloys) + 1))
-        return Ranking(order, starts, worth, np.ones(self.works.shop.melts.shape))
+        taste, ways = np.ones(self.works.shop.melts.shape), (True, False) if self.works.pays_for_cuts else (False,)
+        return [Ranking(order, starts, worth, taste, keeps_whole) for keeps_whole in ways]
 
     def priced_ranking(self) -> Ranking:
         """Items net of operation prices, at the level of prices that gives the best greedy plan."""
         charges = operation_charges(self.works.shop, self.works.book)
-        rankings = [self.ranking(self.works.book.value - share * charges) for share in PRICE_SHARES]
+        rankings = [each for share in PRICE_SHARES for each in self.rankings(self.works.book.value - share * charges)]
         return max(rankings, key=self.draft_greedily)
 
     def start(self, ranking: Ranking) -> Draft:
@@ -69,7 +74,22 @@ class Desk:
         draft = self.start(ranking)
         complete(self.works, ranking, draft)
         self.offer(draft)
+        while washed := self._past_a_wash(ranking, draft):
+            draft = washed
+            self.offer(draft)
         return draft.value[0]
+
+    def _past_a_wash(self, ranking: Ranking, draft: Draft) -> Draft | None:
+        """A better completion of a finished draft, through washes that no single heat could pay for."""
+        shop, trial = self.works.shop, blank_like(draft)
+        is_washed = self.works.routes[np.arange(len(draft.loads)), draft.last_alloy] > 1
+        gain = (draft.loads - shop.heat_cost[:, None]) * is_washed
+        for move in np.argsort(-gain, axis=None, kind="stable")[: min((gain > 0).sum(), MOST_WASHES_TRIED)].tolist():
+            furnace, alloy = divmod(move, len(self.problem.alloys))
+            if outlook(self.works, ranking, draft, trial, furnace, alloy) and trial.value[0] > draft.value[0]:
+                self.washed_moves.append(move)
+                return trial
+        return None
 
     def offer(self, draft: Draft) -> None:
         if draft.value[0] > self.record:
@@ -91,7 +111,7 @@ class Desk:
         )
 
     def _opening_draft(self) -> Draft:
-        problem, (shop, book, _) = self.problem, self.works
+        problem, shop, book = self.problem, self.works.shop, self.works.book
         draft = self._empty_draft()
         furnaces = {furnace.id: number for number, furnace in enumerate(problem.furnaces)}
         items = {item.id: number for number, item in enumerate(problem.items)}
@@ -113,7 +133,7 @@ class Desk:
         return draft
 
     def _empty_draft(self) -> Draft:
-        shop, book, _ = self.works
+        shop, book = self.works.shop, self.works.book
         heats = min(int(shop.reactor_heats.sum()), len(self.opening.heats) + MOST_NEW_HEATS)
         pours = heats + 1 + min(int(np.minimum(book.quantity, 2 * heats).sum()), MOST_POURS)
         return Draft(
@@ -142,4 +162,4 @@ def offer_quick_plan(problem: Problem, search: Search[Plan], opening: Plan | Non
 
 def rehearsal(options: object = None) -> tuple[Problem, Search[Plan]]:
     """The smallest solve that calls a method's kernels, to have them loaded before the clock starts."""
-    return SMALLEST, Search(SMALLEST, check, Stop(float("inf")), options=options)
+    return SMALLEST_WASHED, Search(SMALLEST_WASHED, check, Stop(float("inf")), options=options)

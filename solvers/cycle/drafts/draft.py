@@ -19,6 +19,8 @@ class Works(NamedTuple):
     shop: Shop
     book: Book
     routes: Ints
+    largest_kg: Floats  # by alloy: the largest furnace that may melt it
+    pays_for_cuts: bool  # whether any item does
 
 
 class Ranking(NamedTuple):
@@ -26,8 +28,9 @@ class Ranking(NamedTuple):
 
     order: Ints  # the items, grouped by alloy, best first
     starts: Ints  # where each alloy begins in `order`, and where the last one ends
-    worth: Floats  # by item; a piece worth nothing is left out
+    worth: Floats  # by item; a piece worth nothing is left out, unless finishing its line pays
     taste: Floats  # [furnace, alloy]: a factor on a heat's gain when the next heat is chosen
+    keeps_whole: bool  # a line that pays for cuts, and that a furnace could hold, waits for a heat with room for it
 
 
 class Draft(NamedTuple):
@@ -106,11 +109,18 @@ def open_heat(shop: Shop, draft: Draft, furnace: int, alloy: int) -> int:
 
 
 @step
+def cutting_cost(book: Book, draft: Draft, item: int, pieces: int) -> float:
+    """What pouring these pieces in one more heat adds to the item's costs of cutting. Finishing it may save some."""
+    start = book.start_cost[item] if draft.left[item] == book.quantity[item] else 0.0
+    return start + book.split_cost[item] - (book.partial_cost[item] if pieces == draft.left[item] else 0.0)
+
+
+@step
 def pour(book: Book, draft: Draft, heat: int, item: int, pieces: int) -> None:
     """Put pieces in a heat. Their minutes are the caller's to book."""
     entry = draft.pours[draft.counts[POURS]]
     entry[HEAT], entry[ITEM], entry[PIECES] = heat, item, pieces
     draft.counts[POURS] += 1
+    draft.value[0] += pieces * book.value[item] - cutting_cost(book, draft, item, pieces)
     draft.left[item] -= pieces
     draft.heat_room_kg[heat] = max(0.0, draft.heat_room_kg[heat] - pieces * book.weight_kg[item])
-    draft.value[0] += pieces * book.value[item]

@@ -4,7 +4,7 @@ import numpy as np
 
 from solvers.compiled import kernel, step
 from solvers.cycle.arrays import NONE, Book, Floats, Shop
-from solvers.cycle.drafts.draft import HEATS, POURS, Draft, Ranking, Works, copy_start, open_heat, pour
+from solvers.cycle.drafts.draft import HEATS, POURS, Draft, Ranking, Works, copy_start, cutting_cost, open_heat, pour
 
 # Numba would compile a kernel once more for each plain constant that it is called with.
 ZERO: int = np.int64(0)  # type: ignore[assignment]
@@ -15,7 +15,8 @@ TRIAL: int = np.int64(NONE)  # type: ignore[assignment]
 def fill(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int, heat: int, spare: int) -> float:
     """The worth of the pieces that go into `heat`. For TRIAL, a new heat is only tried, and nothing changes.
 
-    An all-or-none line too large for the furnace may run on into as many as `spare` more heats, which are opened here.
+    A line too large for the furnace, which may not be cut or does not pay in part, may run on into as many as `spare`
+    more heats, which are opened here.
     """
     book, trial = works.book, heat == TRIAL
     room_kg = works.shop.capacity_kg[furnace] if trial else draft.heat_room_kg[heat]
@@ -24,18 +25,27 @@ def fill(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int,
     worth = 0.0
     for item in ranking.order[ranking.starts[alloy] : ranking.starts[alloy + 1]]:
         left = draft.left[item]
-        if (left == 0) | (book.weight_kg[item] > room_kg) | (ranking.worth[item] <= 0) or _is_full(draft):
+        if (left == 0) | (book.weight_kg[item] > room_kg) or _at_most(book, ranking, item, left) <= 0:
+            continue
+        if _is_full(draft):
             continue
         pieces = booked = _within_minutes(book, room_min, item, _fitting(book.weight_kg[item], room_kg, left))
-        if book.all_or_none[item] and 0 < pieces < left:
-            if not _can_run_on(works, ranking, room_min, furnace, item, left, pieces, spare):
+        cost = 0.0
+        if works.pays_for_cuts and pieces > 0:
+            if ranking.keeps_whole and pieces < left and _should_wait(works, item, left):
                 continue
-            booked, spare = left, 0
+            cost = cutting_cost(book, draft, item, pieces)
+        if pieces > 0 and (pieces * ranking.worth[item] <= cost or (book.all_or_none[item] and pieces < left)):
+            heats = _heats_to_run_on(works, room_min, furnace, item, left, pieces)
+            cost = cutting_cost(book, draft, item, left) + heats * book.split_cost[item]
+            if not 0 < heats <= spare or left * ranking.worth[item] <= cost + heats * works.shop.heat_cost[furnace]:
+                continue
+            booked, spare, cost = left, 0, cost * pieces / left
         if pieces > 0:
             for limit in range(len(room_min)):
                 room_min[limit] -= booked * book.minutes[item, limit]
             room_kg = max(0.0, room_kg - pieces * book.weight_kg[item])
-            worth += pieces * ranking.worth[item]
+            worth += pieces * ranking.worth[item] - cost
             if not trial:
                 pour(book, draft, heat, item, pieces)
                 if booked > pieces:
@@ -55,12 +65,18 @@ def worth_left(book: Book, ranking: Ranking, draft: Draft, alloy: int) -> float:
     """Write off the alloy's items for which the minutes have run out, and add up the worth of the others."""
     worth = 0.0
     for item in ranking.order[ranking.starts[alloy] : ranking.starts[alloy + 1]]:
-        if (draft.left[item] > 0) & (ranking.worth[item] > 0):
+        if (draft.left[item] > 0) & (_at_most(book, ranking, item, draft.left[item]) > 0):
             if _within_minutes(book, draft.room_min, item, 1):
-                worth += draft.left[item] * ranking.worth[item]
+                worth += _at_most(book, ranking, item, draft.left[item])
             else:
                 draft.left[item] = 0
     return worth
+
+
+@step
+def _at_most(book: Book, ranking: Ranking, item: int, left: int) -> float:
+    """The most that the rest of an item could be worth: finishing it may save its `partial_cost`."""
+    return left * ranking.worth[item] + book.partial_cost[item]
 
 
 @step
@@ -86,16 +102,20 @@ def _within_minutes(book: Book, room_min: Floats, item: int, pieces: int) -> int
 
 
 @step
-def _can_run_on(
-    works: Works, ranking: Ranking, room_min: Floats, furnace: int, item: int, left: int, pieces: int, spare: int
-) -> bool:
+def _should_wait(works: Works, item: int, left: int) -> bool:
+    book = works.book
+    pays_for_cuts = book.split_cost[item] + book.partial_cost[item] > 0
+    return pays_for_cuts and left * book.weight_kg[item] <= works.largest_kg[book.alloy[item]]
+
+
+@step
+def _heats_to_run_on(works: Works, room_min: Floats, furnace: int, item: int, left: int, pieces: int) -> int:
+    """How many more heats would finish a line too large for the furnace, or 0 if it cannot run on."""
     shop, book = works.shop, works.book
     per_heat = _fitting(book.weight_kg[item], shop.capacity_kg[furnace], left)
     if per_heat == left or shop.forbidden[book.alloy[item], book.alloy[item]]:
-        return False
-    heats = (left - pieces + per_heat - 1) // per_heat
-    pays = left * ranking.worth[item] > heats * shop.heat_cost[furnace]
-    return heats <= spare and pays and _within_minutes(book, room_min, item, left) == left
+        return 0
+    return (left - pieces + per_heat - 1) // per_heat if _within_minutes(book, room_min, item, left) == left else 0
 
 
 @step

@@ -19,11 +19,16 @@ from solvers.cycle.drafts.routes import NO_ROUTE
 
 @kernel
 def melt(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int) -> bool:
-    """Add a heat of this alloy to the end of the furnace's order, after any washes, if it can be had and it pays."""
+    """Add a heat of this alloy to the end of the furnace's order, after any washes, if it can be had and it pays.
+
+    It need not pay for its washes too, since the heats that follow it may do that.
+    """
     if not _in_reach(works, draft, furnace, alloy):
         return False
     draft.loads[furnace, alloy] = _try(works, ranking, draft, furnace, alloy)
-    if _gain_per_heat(works, draft, furnace, alloy) <= 0:
+    washed = works.routes[furnace, draft.last_alloy[furnace], alloy] > 1
+    cost = works.shop.heat_cost[furnace] if washed else next_heat_cost(works.shop, draft, furnace, alloy)
+    if draft.loads[furnace, alloy] <= cost:
         return False
     _commit(works, ranking, draft, furnace, alloy)
     return True
@@ -31,7 +36,10 @@ def melt(works: Works, ranking: Ranking, draft: Draft, furnace: int, alloy: int)
 
 @kernel
 def melt_greedily(works: Works, ranking: Ranking, draft: Draft) -> None:
-    """Loads only shrink as pieces and minutes are used up, so a heat is tried afresh only when it seems the best."""
+    """Loads shrink as pieces and minutes are used up, so a heat is tried afresh only when it seems the best.
+
+    The exception is the alloy just melted, when finishing one of its lines can save a cost.
+    """
     _try_every_heat(works, ranking, draft)
     while True:
         furnace, alloy = _best_move(works, ranking, draft)
@@ -41,15 +49,20 @@ def melt_greedily(works: Works, ranking: Ranking, draft: Draft) -> None:
         draft.loads[furnace, alloy] = _try(works, ranking, draft, furnace, alloy)
         if draft.loads[furnace, alloy] >= expected:
             _commit(works, ranking, draft, furnace, alloy)
+            for other in range(len(draft.loads) if works.pays_for_cuts else 0):
+                if _in_reach(works, draft, other, alloy):
+                    draft.loads[other, alloy] = _try(works, ranking, draft, other, alloy)
 
 
 @kernel
 def complete(works: Works, ranking: Ranking, draft: Draft) -> float:
     """Add heats by the ranking's worth, then spend what is left over on anything that earns real money."""
     melt_greedily(works, ranking, draft)
-    at_face_value = Ranking(ranking.order, ranking.starts, works.book.value, ranking.taste)
-    top_up(works, at_face_value, draft, ZERO)
-    melt_greedily(works, at_face_value, draft)
+    for turn in range(2 if ranking.keeps_whole else 1):
+        keeps_whole = ranking.keeps_whole and turn == 0
+        at_face_value = Ranking(ranking.order, ranking.starts, works.book.value, ranking.taste, keeps_whole)
+        top_up(works, at_face_value, draft, ZERO)
+        melt_greedily(works, at_face_value, draft)
     return draft.value[0]
 
 

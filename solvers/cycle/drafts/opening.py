@@ -26,9 +26,11 @@ class _Load:
 
 def opening_plan(problem: Problem, search: Search[Plan], shop: Shop, book: Book, routes: Ints) -> Plan | None:
     """A valid plan that pours only what it must. Without one, `search` is told of any proof that there is none."""
-    plan = _Opening(problem, search, shop, book, routes).build()
-    if plan is not None and check(problem, plan).valid:
-        return plan
+    ways = (True, False) if book.split_cost[book.required].any() else (False,)
+    plans = [_Opening(problem, search, shop, book, routes).build(keeps_whole) for keeps_whole in ways]
+    valid = [(verdict.objective, plan) for plan in plans if plan and (verdict := check(problem, plan)).valid]
+    if valid:
+        return max(valid, key=lambda each: each[0])[1]
     if conflicts := plain_conflicts(problem):
         search.prove_infeasible(*conflicts)
         return None
@@ -57,10 +59,15 @@ class _Opening:
         self.open_loads: list[list[_Load]] = [[] for _ in problem.alloys]
         self.left = np.where(book.required, book.quantity, 0)
 
-    def build(self) -> Plan | None:
+    def build(self, keeps_whole: bool) -> Plan | None:
+        """With `keeps_whole`, a line that pays for splits counts as one piece, and opens a heat before it is cut."""
         for heat, furnace, alloy in zip(self.problem.locked, self.shop.lock_furnace, self.shop.lock_alloy, strict=True):
             self._insert(furnace, len(self.rows[furnace]), _Load(alloy, 0.0, heat.items))
-        for item in sorted(np.flatnonzero(self.left).tolist(), key=lambda item: -self.book.weight_kg[item]):
+        as_one = keeps_whole & (self.book.split_cost > 0)
+        size_kg = self.book.weight_kg * np.where(as_one, self.left, 1)
+        for item in sorted(np.flatnonzero(self.left).tolist(), key=lambda item: -size_kg[item]):
+            if self.book.split_cost[item]:
+                self._pour_in_few_heats(item, may_open=keeps_whole)
             for load in self.open_loads[self.book.alloy[item]]:
                 self._pour(item, load)
             while self.left[item]:
@@ -75,11 +82,22 @@ class _Opening:
             ]
         )
 
+    def _pour_in_few_heats(self, item: int, may_open: bool) -> None:
+        while self.left[item]:
+            left_kg = self.left[item] * self.book.weight_kg[item]
+            load = next((each for each in self.open_loads[self.book.alloy[item]] if each.room_kg >= left_kg), None)
+            if load is None and may_open:
+                load = self._new_heat(item)
+            if load is None:
+                return
+            self._pour(item, load)
+
     def _pour(self, item: int, load: _Load) -> None:
         weight_kg, pieces = float(self.book.weight_kg[item]), int(self.left[item])
         if pieces and weight_kg <= load.room_kg:
             pieces = pieces if pieces * weight_kg <= load.room_kg else int(load.room_kg / weight_kg)
-            load.pieces[self.problem.items[item].id] = pieces
+            name = self.problem.items[item].id
+            load.pieces[name] = load.pieces.get(name, 0) + pieces
             load.room_kg -= pieces * weight_kg
             self.left[item] -= pieces
 

@@ -15,15 +15,18 @@ class LoadModel(PieceModel):
     def __init__(self, problem: Problem, stop: Stop, given: Sequences | None = None, generous: bool = True) -> None:
         super().__init__(problem, given, generous)
         fitting = [self._items_by_alloy(furnace) for furnace in range(len(self.rows))]
-        if sum(len(fitting[slot.furnace][alloy]) for slot in self.slots for alloy in slot.melts) > MOST_VARIABLES:
+        sizes = [[len(most) + len(most.keys() & self.splits.keys()) for most in by_alloy] for by_alloy in fitting]
+        if sum(sizes[slot.furnace][alloy] for slot in self.slots for alloy in slot.melts) > MOST_VARIABLES:
             raise UnbuiltError
         self._loads: dict[int, dict[int, IntVar]] = {}  # by the index of a slot's alloy variable, then by item
+        self._present: dict[int, dict[int, IntVar]] = {item: {} for item in self.splits}  # then by its pieces' index
         for slot in self.slots:
             if stop():
                 raise UnbuiltError
             for alloy in slot.melts:
                 self._fill_within_capacity(slot, alloy, fitting[slot.furnace][alloy])
         self._count_pieces_poured()
+        self._count_splits()
         self.maximise_earnings()
 
     def plan(self, values: Values) -> Plan:
@@ -61,6 +64,10 @@ class LoadModel(PieceModel):
         for item, pieces in load.items():
             if not self.weight[item]:
                 self.cp.add(pieces <= most[item] * is_open)
+            if item in self.splits:
+                present = self._present[item][pieces.index] = self.cp.new_bool_var("") if most[item] > 1 else pieces
+                if most[item] > 1:
+                    self.cp.add(pieces <= most[item] * present)
 
     def _count_pieces_poured(self) -> None:
         by_item: list[list[IntVar]] = [[] for _ in self.poured]
@@ -70,9 +77,17 @@ class LoadModel(PieceModel):
         for poured, locked, in_heats in zip(self.poured, self.locked, by_item, strict=True):
             self.cp.add(poured == locked + LinearExpr.sum(in_heats))
 
+    def _count_splits(self) -> None:
+        for item, splits in self.splits.items():
+            heats = self.locked_heats[self.problem.items[item].id] + LinearExpr.sum(list(self._present[item].values()))
+            self.cp.add(heats == self.started[item] + splits)
+
     def _hint_loads(self, placed: list[tuple[Slot, Heat]], values: Values) -> None:
         for slot, heat in placed:
             load = self._loads[slot.melts[self.problem.alloys.index(heat.alloy)].index]
             for item, pieces in heat.items.items():
                 if pieces:
-                    values[load[self.numbers[item]].index] = pieces
+                    number = self.numbers[item]
+                    values[load[number].index] = pieces
+                    if number in self.splits:
+                        values[self._present[number][load[number].index].index] = 1

@@ -1,12 +1,13 @@
 """How many pieces of each item a cycle pours, whichever heats they go in."""
 
+from collections import Counter
 from math import fsum
 
 import numpy as np
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from solvers.cpsat import Values, set_hint
-from solvers.cycle.arrays import Ints, locked_pieces, shared_stages
+from solvers.cycle.arrays import Ints, locked_heats, locked_pieces, shared_stages
 from solvers.cycle.models.rounding import Grid, most_pieces
 from solvers.cycle.models.slots import Sequences, Slot, SlotModel
 from solvers.cycle.plan import Heat, Plan
@@ -35,6 +36,12 @@ class PieceModel(SlotModel):
         self._pour_all_or_none()
         self._stay_within_operations()
         self._earn_values()
+        self.locked_heats = locked_heats(problem)
+        self.started: dict[int, IntVar] = {}  # these three are by item, for those that pay for being cut
+        self.splits: dict[int, IntVar] = {}
+        self._in_part: dict[int, IntVar] = {}
+        for number in np.flatnonzero((self.book.split_cost + self.book.partial_cost) * self.most_poured).tolist():
+            self._pay_for_cuts(number)
 
     def hint(self, plan: Plan) -> None:
         """Start the search from a valid plan, if the model has room for its heats."""
@@ -46,8 +53,18 @@ class PieceModel(SlotModel):
                 values[self.poured[self.numbers[item]].index] += pieces
         for item_number, taken in self._taken_whole.items():
             values[taken.index] = values[self.poured[item_number].index] > 0
+        self._hint_cuts(plan, values)
         self._hint_loads(placed, values)
         set_hint(self.cp, values)
+
+    def _hint_cuts(self, plan: Plan, values: Values) -> None:
+        heats = Counter(self.numbers[item] for heat in plan.heats for item, pieces in heat.items.items() if pieces)
+        for number, started in self.started.items():
+            values[started.index] = heats[number] > 0
+        for number, splits in self.splits.items():
+            values[splits.index] = max(heats[number] - 1, 0)
+        for number, in_part in self._in_part.items():
+            values[in_part.index] = 0 < values[self.poured[number].index] < self.problem.items[number].quantity
 
     def _hint_loads(self, placed: list[tuple[Slot, Heat]], values: Values) -> None:
         """For a subclass that has variables for each heat's pieces."""
@@ -89,3 +106,20 @@ class PieceModel(SlotModel):
     def _earn_values(self) -> None:
         for item, poured, most in zip(self.problem.items, self.poured, self.most_poured.tolist(), strict=True):
             self.earn(poured, item.value, most)
+
+    def _pay_for_cuts(self, number: int) -> None:
+        """Only the splits that the largest furnace would need are counted here. A subclass may count them all."""
+        item, poured = self.problem.items[number], self.poured[number]
+        started = self.started[number] = self._taken_whole[number] if item.all_or_none else self.cp.new_bool_var("")
+        self.cp.add(started <= poured)
+        self.cp.add(poured <= int(self.most_poured[number]) * started)
+        if self.book.partial_cost[number]:
+            in_part = self._in_part[number] = self.cp.new_bool_var("")
+            self.cp.add(poured >= item.quantity * (started - in_part))
+            self.earn(in_part, -item.partial_cost)
+        if self.book.split_cost[number]:
+            most = min(int(self.most_poured[number]), sum(map(len, self.rows)))
+            splits = self.splits[number] = self.cp.new_int_var(0, most, "")
+            per_heat = max([1, *(int(pieces[number]) for pieces in self.per_heat)])
+            self.cp.add(poured - self.locked[number] <= per_heat * (started + splits - self.locked_heats[item.id]))
+            self.earn(splits, -item.split_cost, most)

@@ -6,6 +6,7 @@ import numpy as np
 from ortools.sat.python.cp_model import LinearExpr
 
 from solvers.cycle.arrays import Flags
+from solvers.cycle.cutting import least_cutting_costs
 from solvers.cycle.models.pieces import PieceModel
 from solvers.cycle.models.slots import SlotModel
 from solvers.cycle.problem import Problem
@@ -48,8 +49,9 @@ class AlloyModel(SlotModel):
         super().__init__(problem)
         self.complete = False
         book = self.book
-        fits = book.weight_kg <= self.shop.capacity_kg.max(initial=0.0)
-        wanted = (book.quantity > 0) & fits & ((book.value > 0) | book.required)
+        largest_kg = self.shop.capacity_kg.max(initial=0.0)
+        self.value = book.value - np.minimum(*least_cutting_costs(book, largest_kg, book.quantity))
+        wanted = (book.quantity > 0) & (book.weight_kg <= largest_kg) & ((self.value > 0) | book.required)
         for alloy in range(len(problem.alloys)):
             self._melt_what_is_ordered(alloy, wanted & (book.alloy == alloy))
             self._make_room_for_pins(alloy, book.required & (book.alloy == alloy))
@@ -58,7 +60,7 @@ class AlloyModel(SlotModel):
     def _melt_what_is_ordered(self, alloy: int, items: Flags) -> None:
         """Capacity beyond the weight on order earns nothing."""
         ordered_kg = (self.book.weight_kg * self.book.quantity)[items].sum()
-        value = (self.book.value * self.book.quantity)[items].sum()
+        value = (self.value[items] * self.book.quantity[items]).sum()
         melted = self.cp.new_int_var(0, PARTS, "")
         self.cp.add(melted <= self._capacity_in_parts(alloy, ordered_kg, heaviest_kg=0.0))
         self.earn(melted, value / PARTS, PARTS)

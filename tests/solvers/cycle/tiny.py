@@ -141,3 +141,24 @@ def _fillings(problem, heats):
                 for (furnace, alloy), load in zip(heats, loads, strict=True)
             ]
         )
+
+
+@cache
+def cut_problem(seed):
+    """A tiny problem whose items pay for being split or poured in part."""
+    return with_cutting_costs(random_problem(seed, items=3, heats=3, most_pieces=4), seed)
+
+
+def with_cutting_costs(problem, seed):
+    dice = random.Random(seed)
+    costs = [0, 0.75, 6, 25, 80]
+    items = [
+        item.model_copy(update={"split_cost": float(dice.choice(costs)), "partial_cost": float(dice.choice(costs))})
+        for item in problem.items
+    ]
+    return problem.model_copy(update={"items": items})
+
+
+@cache
+def cut_optimum(seed):
+    return optimum(cut_problem(seed))
