@@ -3,7 +3,7 @@
 from typing import Any
 
 from django.db.models import CharField
-from django.db.models.fields.json import KT
+from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Coalesce
 from django.urls import path
 from rest_framework import serializers
@@ -66,7 +66,7 @@ class Heats(ReleasedList):
     """Released heats, in melting order. Withdrawn ones are listed only for `changed_since` or a `state`."""
 
     queryset = with_release(with_loads(Heat.objects.all())).annotate(
-        alloy_code=Coalesce("alloy__code", KT("release__facts__wash_alloy"), output_field=CharField())
+        alloy_code=Coalesce("alloy__code", KeyTextTransform("wash_alloy", "release__facts"), output_field=CharField())
     )
     serializer_class = ReleasedHeatSerializer
 

@@ -68,12 +68,20 @@ class ReportTermSerializer(serializers.Serializer):
     amount = serializers.FloatField()
 
 
+class WeightedBookSerializer(serializers.Serializer):
+    objective = serializers.FloatField(help_text="The look-ahead's weighted cost.")
+    gap = serializers.FloatField(allow_null=True)
+
+
 class WeightedSerializer(serializers.Serializer):
     objective = serializers.FloatField()
     terms = ReportTermSerializer(many=True)
     gap = serializers.FloatField(allow_null=True)
-    gain = serializers.FloatField(allow_null=True, help_text="Over shop practice.")
+    gain = serializers.FloatField(
+        allow_null=True, help_text="Over shop practice: for the whole book, if `book` is given."
+    )
     gain_share = serializers.FloatField(allow_null=True)
+    book = WeightedBookSerializer(allow_null=True, help_text="Null unless the plan has a look-ahead.")
 
 
 class TrendSerializer(serializers.Serializer):
@@ -86,6 +94,9 @@ class ReportSerializer(serializers.Serializer):
     release = ReleaseSummarySerializer()
     currency = serializers.CharField(source="plant.currency")
     appraised = serializers.BooleanField(help_text="False until a worker has found the baseline and the bottleneck.")
+    baseline_method = serializers.CharField(
+        source="baseline.method", default=None, allow_null=True, help_text="The method that stands for shop practice."
+    )
     measures = MeasureSerializer(many=True, help_text="Their money is real money.")
     weighted = WeightedSerializer(source="*", help_text="The planner's weighted value, which is not money earned.")
     loads = ReportLoadSerializer(many=True)

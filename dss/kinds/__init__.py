@@ -28,7 +28,8 @@ label, the unit and the words for one more of each sort of load; `BASELINE`, the
 `planned(run, plan)`, with its `measures`, `loads`, `late` keys, each line's `shares` and, unless they are the lines'
 own, the `terms`; `actual(release, earnings)`, the same measures once poured, given revenue and margin once closed;
 `worths(run, problem, plan)`, of one more unit of each load; and, where shop practice can fall short of hard demand,
-`closest_plan(problem, seconds)`.
+`closest_plan(problem, seconds)`. Where plans can have a look-ahead, `shop_practice(run, method, seconds)` gives the run
+that `BASELINE` would have made, and `BOOK_HEADLINES`, `BOOK_COMPARED` and `BOOK_TRENDED` are the keys for such plans.
 
 `dates`, whose results are the types of `dss.delivery.answers`: `quote(plant, cycle, lines) -> list[Answer]`, for
 unsaved order lines; `forecaster(plant, cycle)`, which reads the database and returns a function `(stop) -> Forecast`
@@ -88,6 +89,12 @@ class Snapshot:
 
 def job(plant: Plant, name: str) -> Any:
     return job_of(plant.kind, name)
+
+
+def terms_of(plant: Plant) -> dict[str, Any]:
+    """The labels of the weights that count in this plant."""
+    problem = job(plant, "problem")
+    return problem.terms(plant) if hasattr(problem, "terms") else problem.TERMS
 
 
 @cache

@@ -11,6 +11,7 @@ import solvers
 from dss.kinds import job
 from dss.models import Release, Run
 from dss.releases.measuring import planned_figures
+from solvers.base import Problem
 
 logger = logging.getLogger(__name__)
 
@@ -34,16 +35,37 @@ def appraise_next() -> bool:
 
 def _findings(run: Run) -> dict[str, Any]:
     kind, problem = job(run.plant, "report"), solvers.read_problem(run.input.problem)
+    baseline = _by_lookahead(run) if hasattr(kind, "shop_practice") else _by_own_method(run, problem)
+    return {"baseline": baseline, "worths": kind.worths(run, problem, solvers.read_plan(run.plan or {}))}
+
+
+def _by_lookahead(run: Run) -> dict[str, Any] | None:
+    kind = job(run.plant, "report")
+    rival = kind.shop_practice(run, kind.BASELINE, BASELINE_SECONDS)
+    if rival is None or run.objective is None:
+        return None
+    if run.lookahead:
+        objective = rival.lookahead["objective"]
+        return _baseline(rival, rival.plan, objective, objective - run.lookahead["objective"])
+    return _baseline(rival, rival.plan, rival.objective, run.objective - rival.objective)
+
+
+def _by_own_method(run: Run, problem: Problem) -> dict[str, Any] | None:
+    kind = job(run.plant, "report")
     plan = solvers.solve(problem, kind.BASELINE, time_limit=BASELINE_SECONDS, threads=1).plan
     if short := not plan.found and hasattr(kind, "closest_plan"):
         plan = kind.closest_plan(problem, BASELINE_SECONDS)
-    baseline = None
-    if plan.objective is not None and run.objective is not None:
-        baseline = {
-            "method": kind.BASELINE,
-            "short": short,
-            "objective": plan.objective,
-            "gain": (run.objective - plan.objective) * (1 if problem.sense == "max" else -1),
-            "measures": planned_figures(run, plan.model_dump())["planned"],
-        }
-    return {"baseline": baseline, "worths": kind.worths(run, problem, solvers.read_plan(run.plan or {}))}
+    if plan.objective is None or run.objective is None:
+        return None
+    gain = (run.objective - plan.objective) * (1 if problem.sense == "max" else -1)
+    return _baseline(run, plan.model_dump(), plan.objective, gain) | {"short": short}
+
+
+def _baseline(run: Run, plan: dict[str, Any], objective: float, gain: float) -> dict[str, Any]:
+    return {
+        "method": job(run.plant, "report").BASELINE,
+        "short": False,
+        "objective": objective,
+        "gain": gain,
+        "measures": planned_figures(run, plan)["planned"],
+    }

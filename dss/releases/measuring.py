@@ -16,6 +16,13 @@ MEASURES = {
     "on_time": (_("On time"), "share"),
     "late": (_("Late lines in the book"), "count"),
 }
+# A plan that has a look-ahead has these too. They are planned only, as no one cycle's close tells how they came out.
+BOOK_MEASURES = {
+    "book_cost": (_("Cost over the whole book"), "money"),
+    "book_melt_cost": (_("Melt cost over the whole book"), "money"),
+    "book_lateness_cost": (_("Lateness cost over the whole book"), "money"),
+    "book_stock_cost": (_("Stock cost over the whole book"), "money"),
+}
 
 
 def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
@@ -27,10 +34,11 @@ def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     return {
         "planned": _rounded({"on_time": on_time, "late": len(late)} | own["measures"]),
         "loads": own["loads"],
+        "book": own.get("book"),
         "terms": own.get("terms") or _terms(run.input.lines, shares),
         "late": [
-            {name: line[name] for name in ("key", "customer", "due", "revenue")}
-            | {"released": shares[line["key"]] >= 1}
+            {name: line[name] for name in ("key", "customer", "due")}
+            | {"revenue": line["revenue"] + line.get("stock_revenue", 0), "released": shares[line["key"]] >= 1}
             for line in run.input.lines
             if line["key"] in late
         ],

@@ -1,6 +1,7 @@
 """The cycle report, put together from what the release has stored. It solves nothing."""
 
 from collections import defaultdict
+from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
@@ -69,16 +70,27 @@ class LateCustomer:
     earliest_due: date
 
 
-def measures_of(plant: Plant, figures: dict[str, Any], baseline: dict[str, Any] | None = None) -> dict[str, Measure]:
+def measures_of(
+    plant: Plant, figures: dict[str, Any], baseline: dict[str, Any] | None = None, *, over_book: bool | None = None
+) -> dict[str, Measure]:
+    """Those over the whole book are among them if the plan had a look-ahead, unless `over_book` says otherwise."""
     columns = (figures["planned"], figures.get("actual", {}), baseline or {})
+    labels = job(plant, "report").MEASURES | measuring.MEASURES
+    if _is_over_book(figures["planned"]) if over_book is None else over_book:
+        labels |= measuring.BOOK_MEASURES
     return {
         key: Measure(key, str(label), unit, plant.currency, *(column.get(key) for column in columns))
-        for key, (label, unit) in (job(plant, "report").MEASURES | measuring.MEASURES).items()
+        for key, (label, unit) in labels.items()
     }
 
 
 def headlines(plant: Plant, measures: dict[str, Measure]) -> list[Measure]:
-    return [measures[key] for key in job(plant, "report").HEADLINES]
+    kind = job(plant, "report")
+    return [measures[key] for key in (kind.BOOK_HEADLINES if _is_over_book(measures) else kind.HEADLINES)]
+
+
+def _is_over_book(keys: Collection[str]) -> bool:
+    return "book_cost" in keys
 
 
 class Report:
@@ -90,6 +102,7 @@ class Report:
         self.appraised = release.appraisal is not None
         self.baseline: Any = (release.appraisal or {}).get("baseline")
         self.objective, self.gap = release.run.objective, release.run.gap
+        self.over_book = _is_over_book(release.figures["planned"])
 
     @cached_property
     def by_key(self) -> dict[str, Measure]:
@@ -110,11 +123,20 @@ class Report:
 
     @property
     def trended(self) -> list[Measure]:
-        return [self.by_key[key] for key in self.kind.TRENDED]
+        return [self.by_key[key] for key in (self.kind.BOOK_TRENDED if self.over_book else self.kind.TRENDED)]
 
     @property
     def compared(self) -> list[Measure]:
-        return [self.by_key[key] for key in self.kind.COMPARED]
+        return [self.by_key[key] for key in (self.kind.BOOK_COMPARED if self.over_book else self.kind.COMPARED)]
+
+    @property
+    def against_actual(self) -> list[Measure]:
+        return [each for each in self.measures if each.key != "late" and each.key not in measuring.BOOK_MEASURES]
+
+    @property
+    def book(self) -> dict[str, float | None] | None:
+        """The look-ahead's weighted cost, and its proved gap."""
+        return self.release.figures.get("book")
 
     @property
     def gain(self) -> float | None:
@@ -129,7 +151,9 @@ class Report:
     @property
     def terms(self) -> list[dict[str, Any]]:
         labels, amounts = job(self.plant, "problem").TERMS, self.release.figures["terms"]
-        return [{"term": term, "label": str(label), "amount": amounts.get(term, 0)} for term, label in labels.items()]
+        return [
+            {"term": term, "label": str(labels[term]), "amount": amounts[term]} for term in labels if term in amounts
+        ]
 
     @cached_property
     def loads(self) -> list[dict[str, Any]]:
@@ -194,7 +218,10 @@ class Report:
     def trend(self) -> list[dict[str, Any]]:
         """This cycle and those before it, oldest first."""
         earlier = Release.objects.filter(plant=self.plant, cycle__lt=self.release.cycle).standing()[: TREND_CYCLES - 1]
-        cycles = [(each, list(measures_of(self.plant, each.figures).values())) for each in list(earlier)[::-1]]
+        cycles = [
+            (each, list(measures_of(self.plant, each.figures, over_book=self.over_book).values()))
+            for each in list(earlier)[::-1]
+        ]
         return [
             {"cycle": each.cycle, "delivery": each.delivery, "measures": measures}
             for each, measures in [*cycles, (self.release, self.measures)]

@@ -72,6 +72,8 @@ def _load_rows(report: Report) -> Iterator[list[Any]]:
 def _value_rows(report: Report) -> Iterator[list[Any]]:
     yield from ([term["label"], term["amount"]] for term in report.terms)
     yield [_("This plan, net of its costs"), report.objective]
+    if report.book:
+        yield [_("Weighted cost over the whole book"), report.book["objective"]]
     yield [_("Shop practice"), report.baseline and report.baseline["objective"]]
     yield [_("Gain over shop practice"), report.gain]
 

@@ -4,14 +4,18 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
+from dss.kinds.cycle.book_plan import BookPlan, book_plan_of
 from dss.kinds.cycle.figures import Figures, figures_of
 from dss.kinds.cycle.pour import with_loads
+from dss.kinds.cycle.practice import shop_practice
 from dss.kinds.cycle.stock import lines_taking_stock
 from dss.models import Release, Run
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
-BASELINE = "greedy"
+__all__ = ["BASELINE", "MEASURES", "UNITS", "actual", "planned", "shop_practice", "worths"]
+
+BASELINE = "due-date"
 MEASURES = {
     "revenue": (_("Revenue"), "money"),
     "margin": (_("Margin"), "money"),
@@ -22,8 +26,11 @@ MEASURES = {
     "fill": (_("Furnace fill"), "share"),
 }
 HEADLINES = ("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time")
-COMPARED = ("net_margin", "tonnes", "late")
+COMPARED = ("net_margin", "tonnes", "heats", "late")
 TRENDED = ("net_margin", "tonnes", "on_time")
+BOOK_HEADLINES = ("late", "book_cost", "on_time", "melt_cost", "tonnes", "fill")
+BOOK_COMPARED = ("late", "book_cost", "tonnes", "heats")
+BOOK_TRENDED = ("late", "melt_cost", "on_time")
 UNITS = {
     "heats": (_("Reactor %(name)s"), _("heats"), _("one more heat")),
     "hours": ("%(name)s", _("h"), _("one more hour")),
@@ -37,13 +44,20 @@ def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     margin = found.margin + sum(line["stock_margin"] for line in taking)
     poured = {line["key"]: found.moulds.get(line["key"], 0) / max(1, line["moulds"]) for line in run.input.lines}
     from_stock_alone = [line for line in taking if not line["moulds"]]
+    late = [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)]
+    measures = _melting(found) | _earnings(revenue, margin, found)
+    weighted = None
+    if run.lookahead and (book := book_plan_of(run)):
+        late, measures = list(book.late), measures | _book_costs(book)
+        weighted = {"objective": run.lookahead["objective"], "gap": book.gap}
     return {
-        "measures": _melting(found) | _earnings(revenue, margin, found),
+        "book": weighted,
+        "measures": measures,
         "loads": [
             *(_load(each.name, each.used / 60, each.capacity / 60, "hours", each.full) for each in found.operations),
             *(_load(each.name, each.used, each.capacity, "heats", each.full) for each in found.reactors),
         ],
-        "late": [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)],
+        "late": late,
         "shares": poured | {line["key"]: 1.0 for line in from_stock_alone},
     }
 
@@ -70,6 +84,15 @@ def worths(run: Run, problem: Problem, plan: Plan) -> list[dict[str, Any]]:
 
 def _melting(found: Figures) -> dict[str, float]:
     return {"melt_cost": found.melt_cost, "tonnes": found.tonnes, "heats": len(found.heats), "fill": found.fill}
+
+
+def _book_costs(book: BookPlan) -> dict[str, float]:
+    return {
+        "book_cost": book.cost,
+        "book_melt_cost": book.melt_cost,
+        "book_lateness_cost": book.lateness_cost,
+        "book_stock_cost": book.stock_cost,
+    }
 
 
 def _earnings(revenue: float, margin: float, found: Figures) -> dict[str, float]:

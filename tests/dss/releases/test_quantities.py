@@ -15,11 +15,11 @@ from dss.releases.releasing import withdraw
 from dss.releases.scrap import Scrapped, record_scrap, take_back_scrap
 from orders.errors import ConflictError
 from orders.importing import order_lines
-from orders.models import Operation, OrderLine
+from orders.models import Operation, OrderLine, Part
 from tests.support.cycles import edit, released
 
 STEPS = 70
-KINDS_OF_STEP = 8
+KINDS_OF_STEP = 9
 
 
 @dataclass(eq=False)
@@ -33,6 +33,7 @@ class Order:
     erp_knows: int = 0
     stock: int = 0
     id: int = 0
+    overdue: bool = False
 
     def moulds_for(self, castings):
         good_pct = 100 - self.scrap_pct
@@ -41,16 +42,17 @@ class Order:
 
 @dataclass
 class Batch:
-    """An order's moulds in one cycle, and the good castings that it was promised from them."""
+    """An order's moulds and stock in one cycle, and the good castings that it was promised from them."""
 
     order: Order
     promised: int
     moulds: int
+    from_stock: int
     scrapped: int = 0
 
     @property
     def good(self):
-        return self.moulds * self.order.pieces - self.scrapped
+        return self.moulds * self.order.pieces + self.from_stock - self.scrapped
 
 
 @dataclass
@@ -67,13 +69,26 @@ class Foundry:
     def __init__(self, plant, random):
         self.plant, self.random = plant, random
         self.orders = [Order(f"O{n}", random.choice([1, 1, 2, 4]), random.choice([0, 5, 30])) for n in range(4)]
+        self.orders[0].overdue = self.orders[1].overdue = True
         self.cycles, self.standing = [], []
+        self.taken_from_stock = 0
 
     def in_progress(self, order):
         return sum(min(b.promised, b.good) for cycle in self.cycles for b in cycle.batches if b.order is order)
 
     def not_started(self, order):
         return max(0, order.ordered - order.shipped - self.in_progress(order))
+
+    def free_stock(self, order):
+        given = sum(b.from_stock for cycle in self.cycles for b in cycle.batches if b.order is order)
+        return order.stock - given
+
+    def find_stock(self):
+        order = self.random.choice(self.orders)
+        if order.id:
+            order.stock += self.random.randint(1, 8)
+            edit(Part.objects.get(code=order.number), stock=order.stock)
+        return order.id
 
     def take_orders(self):
         rows = []
@@ -82,7 +97,8 @@ class Foundry:
             order.status = self.random.choice(["open"] * 5 + ["hold", "cancelled"] if order.id else ["open"])
             order.erp_knows = self.random.randint(order.erp_knows, order.shipped)
             rows.append(
-                {"order": order.number, "line": "1", "part": order.number, "alloy": "WCB", "due": "2100-01-01"}
+                {"order": order.number, "line": "1", "part": order.number, "alloy": "WCB"}
+                | {"due": "2000-01-01" if order.overdue else "2100-01-01"}
                 | {"poured_kg": 1, "pieces_per_mould": order.pieces, "scrap_pct": order.scrap_pct}
                 | {"quantity": order.ordered, "open_quantity": order.ordered - order.erp_knows, "status": order.status}
             )
@@ -96,13 +112,15 @@ class Foundry:
         batches = []
         for order in self.orders:
             if order.status == "open" and (wanted := self.not_started(order)):
-                moulds = self.random.choice(
-                    [order.moulds_for(wanted), self.random.randint(1, order.moulds_for(wanted))]
-                )
-                promised = max([1] + [n for n in range(1, wanted + 1) if order.moulds_for(n) <= moulds])
-                batches.append(Batch(order, promised, moulds))
+                from_stock = min(wanted, self.free_stock(order))
+                rest, needed = wanted - from_stock, order.moulds_for(wanted - from_stock)
+                moulds = self.random.choice([needed, self.random.randint(0, needed)])
+                covered = max([min(1, moulds)] + [n for n in range(1, rest + 1) if order.moulds_for(n) <= moulds])
+                if moulds or (from_stock and order.overdue):
+                    batches.append(Batch(order, from_stock + covered, moulds, from_stock))
         if batches:
-            release = released(self.plant, ("WCB", {f"{b.order.number}/1": b.moulds for b in batches}))
+            loads = {f"{b.order.number}/1": b.moulds for b in batches if b.moulds}
+            release = released(self.plant, *([("WCB", loads)] if loads else []))
             self.cycles.append(Cycle(release, batches))
             self.standing.append(release)
         return batches
@@ -119,16 +137,16 @@ class Foundry:
     def pour(self, cycle):
         filled = {}
         for batch in cycle.batches:
-            if self.random.random() < 0.4:
-                fewest = len(range(0, batch.scrapped, batch.order.pieces))
+            if batch.moulds and self.random.random() < 0.4:
+                fewest = len(range(batch.from_stock, batch.scrapped, batch.order.pieces))
                 filled[batch.order.id] = batch.moulds = self.random.randint(fewest, batch.moulds + 1)
-        record_pour(cycle.release, None, [Poured(cycle.release.heats.get().pk, filled=filled)])
+        record_pour(cycle.release, None, [Poured(heat.pk, filled=filled) for heat in cycle.release.heats.all()])
         cycle.poured = True
         return True
 
     def break_mould(self, cycle):
         batch = self.random.choice(cycle.batches)
-        if cycle.poured or batch.good < batch.order.pieces:
+        if cycle.poured or not batch.moulds or batch.good < batch.order.pieces:
             return False
         record_scrap(cycle.release, None, [Scrapped(batch.order.id, "moulding", batch.order.pieces)])
         batch.moulds -= 1
@@ -161,6 +179,8 @@ class Foundry:
         self.cycles.remove(cycle)
         for batch in cycle.batches:
             order = batch.order
+            order.stock -= batch.from_stock
+            self.taken_from_stock += batch.from_stock
             for _casting in range(counted.get(order.id, batch.good)):
                 if order.status != "cancelled" and order.shipped < order.ordered:
                     order.shipped += 1
@@ -171,7 +191,8 @@ class Foundry:
     def step(self):
         """The name of what was done, or None."""
         on_cycle = [self.withdraw, self.withdraw, self.pour, self.break_mould, self.scrap, self.take_back, self.close]
-        action = self.random.choice([self.take_orders, self.release] * 2 + (on_cycle if self.cycles else []))
+        on_book = [self.take_orders, self.release] * 2 + [self.find_stock]
+        action = self.random.choice(on_book + (on_cycle if self.cycles else []))
         cycle = [self.random.choice([*self.cycles, self.cycles[-1]])] if action in on_cycle else []
         return action.__name__ if action(*cycle) else None
 
@@ -196,11 +217,12 @@ def live(plant, seed):
     while foundry.cycles:
         foundry.close(foundry.cycles[0])
         foundry.audit()
+    return foundry
 
 
 @pytest.mark.parametrize("seed", range(4))
 def test_every_casting_is_accounted_for(plant, seed):
-    live(plant, seed)
+    assert live(plant, seed).taken_from_stock
     assert not OrderLine.objects.filter(in_progress__gt=0).exists()
 
 

@@ -3,21 +3,23 @@ from datetime import timedelta
 
 import openpyxl
 import pytest
+from django.urls import reverse
 
 from dss.kinds.cycle import report as cycle_report
 from dss.kinds.cycle.pour import Poured, record_pour
-from dss.models import Release
+from dss.models import Release, RunInput
 from dss.releases.appraisal import appraise_next
 from dss.releases.closing import close_cycle
 from dss.releases.papers import papers_of, papers_workbook
+from dss.releases.releasing import release_run
 from dss.releases.report import Measure, Report
 from dss.releases.report_sheets import report_workbook
 from dss.releases.scrap import Scrapped, record_scrap
 from dss.runs.queue import start_run
 from orders import clock
-from orders.models import Furnace, Operation, Plant
+from orders.models import Alloy, Furnace, Operation, Plant
 from tests.support.cycles import edit, released
-from tests.support.plants import add_line
+from tests.support.plants import add_line, api_as, client_as, due_in, planned
 
 
 def report_of(release):
@@ -87,11 +89,11 @@ def test_later_changes_leave_the_report_as_it_was(plant, cycle, book):
     assert report_of(later).trend[0]["measures"] == before
 
 
-def test_the_appraisal_finds_the_gain_over_greedy_and_the_bottleneck_once(plant):
-    """Grinding allows one heavy casting at 1,000, which greedy takes, or ten light ones at 500."""
+def test_the_appraisal_finds_the_gain_over_the_due_date_rule_and_the_bottleneck_once(plant):
+    """Grinding allows one heavy casting at 1,000, which is due first, or ten light ones at 500."""
     edit(Operation.objects.get(), capacity_min=120)
     Plant.objects.update(late_penalty_pct=0, waiting_cost=0)
-    add_line(plant, "Slow", poured_kg=10, unit_price=1000, unit_cost=0, minutes={"grinding": 120})
+    add_line(plant, "Slow", poured_kg=10, unit_price=1000, unit_cost=0, minutes={"grinding": 120}, due=due_in(plant, 1))
     quick = add_line(plant, "Quick", quantity=20, poured_kg=10, unit_price=500, unit_cost=0, minutes={"grinding": 12})
     release = released(plant, ("WCB", {quick: 10}))
     assert not report_of(release).appraised
@@ -99,6 +101,69 @@ def test_the_appraisal_finds_the_gain_over_greedy_and_the_bottleneck_once(plant)
     report = report_of(release)
     assert (report.objective, report.gain, report.by_key["net_margin"].baseline) == (4900, 4000, 900)
     assert (report.bottleneck["name"], report.bottleneck["worth"]) == ("grinding", 2500)
+
+
+def report_page(release):
+    return client_as("manager").get(reverse("report", args=[release.plant.code, release.pk])).text
+
+
+@pytest.fixture
+def overloaded(dates_plant):
+    """A cycle melts 2 t. Sorted by date, an overdue line of 2 t goes first and makes two dear lines of 1 t late."""
+    plant = dates_plant
+    edit(Operation.objects.get(), minutes_per_mould=0)
+    add_line(plant, "Cheap", quantity=20, unit_price=10, unit_cost=0, due=due_in(plant, -1))
+    for order in ("Dear", "Dearer"):
+        add_line(plant, order, quantity=10, unit_price=1000, unit_cost=0, due=due_in(plant, 0))
+    release = release_run(planned(plant), None)
+    assert appraise_next()
+    return release
+
+
+def test_a_plan_for_dates_is_compared_with_the_due_date_rule_over_the_whole_book(overloaded):
+    report = report_of(overloaded)
+    # Four heats at 100, and a tenth of the price for each cycle late.
+    assert [(each.key, each.planned, each.baseline) for each in report.compared] == [
+        ("late", 1, 3),
+        ("book_cost", 400 + 2 * 20, 400 + 20 + 2000),
+        ("tonnes", 2, 2),
+        ("heats", 2, 2),
+    ]
+    assert [each.key for each in report.headlines[:2]] == ["late", "book_cost"]
+    assert [each.lines for each in report.late] == [["Cheap/1"]]
+    assert {"due_date", "stock", "melting"} <= {each["term"] for each in report.terms}
+    assert "Shop practice is the due-date rule" in report_page(overloaded)
+    sent = api_as("manager").get(f"/api/v1/releases/{overloaded.pk}/report/").json()
+    assert sent["baseline_method"] == "due-date"
+    assert sent["weighted"]["gain"] == pytest.approx(
+        report.baseline["objective"] - sent["weighted"]["book"]["objective"]
+    )
+    assert sent["weighted"]["gain"] > 0
+
+
+def test_the_trend_lines_up_cycles_planned_for_either_objective(overloaded):
+    Plant.objects.update(objective="margin")
+    later = released(Plant.objects.get(), ("WCB", {"Cheap/1": 10}))
+    assert [len(each["measures"]) for each in report_of(later).trend] == [11, 11]
+    assert "Cost over the whole book" in report_page(overloaded)
+
+
+def test_a_release_of_an_older_run_is_compared_with_a_shop_that_can_wash(plant):
+    edit(Furnace.objects.get(), last_alloy=Alloy.objects.get(code="CF8"))
+    add_line(plant, "A", quantity=10, due=due_in(plant, 0))
+    frozen = released(plant).run.input
+    del frozen.facts["wash_alloy"]
+    RunInput.objects.update(problem=frozen.problem | {"alloys": ["WCB", "CF8"]}, facts=frozen.facts)
+    assert appraise_next()
+    baseline = column(Release.objects.get(), "baseline")
+    assert (baseline["heats"], baseline["tonnes"], baseline["late"]) == (2, 1, 0)
+
+
+def test_a_stored_appraisal_keeps_the_name_of_its_own_baseline(cycle):
+    baseline = {"method": "greedy", "short": False, "objective": 100, "gain": 50, "measures": {"net_margin": 1234}}
+    Release.objects.update(appraisal={"baseline": baseline, "worths": []})
+    page = report_page(cycle)
+    assert ("Shop practice is the greedy method" in page, "R$1,234" in page) == (True, True)
 
 
 def test_the_appraisal_gives_way_to_a_planner_and_survives_a_failure(plant, cycle, monkeypatch):
