@@ -1,0 +1,70 @@
+"""The search for prices that raise the priced bound: subgradient steps, each price at its own scale (Adam)."""
+
+import math
+from collections.abc import Callable
+
+import numpy as np
+
+from solvers.cycle.arrays import Floats
+from solvers.lookahead.priced import PricedBook, Prices
+from solvers.lookahead.shares import Shares
+from solvers.stop import Stop
+
+MOMENTUM, MEMORY = 0.7, 0.95
+SCALES = [1, 0.1, 0.1, 0.1, 0.5]
+LAST = 0.1
+
+
+class Ascent:
+    """`prices` are the best so far, and `bound` is what they prove. Steps are scaled to `heat_cost`, a rough one."""
+
+    def __init__(self, shares: Shares, heat_cost: float) -> None:
+        self.book, self.bound, equipment = PricedBook(shares), -math.inf, shares.equipment
+        cycles, furnaces, _ = shares.locks.shape
+        cost_per_kg = heat_cost / shares.capacity_kg.mean()
+        metal_cost = cost_per_kg * np.minimum(shares.kg, 1e3 * shares.capacity_kg.max())
+        cycle_cost = min(cost_per_kg * equipment.limits[:, -1].max(), metal_cost.sum()) + heat_cost
+        is_followed = np.isin(np.arange(shares.locks.shape[2]), self.book.before)
+        economy = np.broadcast_to(equipment.economy[:, None] * is_followed, shares.locks.shape)
+        scale = Prices(
+            item=metal_cost + 0.05 * heat_cost,
+            load=np.full(equipment.limits.shape, cycle_cost),
+            furnace=np.full((cycles, furnaces), heat_cost),
+            reactor=np.full(shares.reactor_heats.shape, heat_cost),
+            run=economy,
+        )
+        self._shapes, self._ends = [part.shape for part in scale], np.cumsum([part.size for part in scale])[:-1]
+        self._scale = _flat(Prices(*(s * part for s, part in zip(SCALES, scale))))
+        self._best = _flat(Prices(metal_cost, 0 * scale.load, 0 * scale.furnace, 0 * scale.reactor, economy / 2))
+
+    @property
+    def prices(self) -> Prices:
+        return self._shaped(self._best)
+
+    def climb(self, steps: int, first_step: float, stop: Stop, on_bound: Callable[[float], object]) -> None:
+        """Take these steps from the best prices. They shrink with the steps or the time, whichever runs out first."""
+        prices, mean, square = self._best, np.zeros_like(self._best), np.zeros_like(self._best)
+        seconds = max(stop.remaining, 1e-9)
+        for step in range(1, steps + 1):
+            bound, slopes = self.book.bound(self._shaped(prices))
+            if bound > self.bound:
+                self.bound, self._best = bound, prices
+                on_bound(bound)
+            if stop():
+                return
+            slope = _flat(slopes)
+            slope[(prices <= 0) & (slope < 0)] *= 0.1
+            mean += (1 - MOMENTUM) * (slope - mean)
+            square += (1 - MEMORY) * (slope**2 - square)
+            direction = mean / (1 - MOMENTUM**step) / (np.sqrt(square / (1 - MEMORY**step)) + 1e-9)
+            done = max(step / steps, 1 - stop.remaining / seconds)
+            size = first_step * LAST**done * (1.02 - done)
+            prices = np.maximum(prices + size * direction * (self._scale + prices) / 2, 0)
+
+    def _shaped(self, flat: Floats) -> Prices:
+        parts = np.split(flat, self._ends)
+        return Prices(*(part.reshape(shape) for part, shape in zip(parts, self._shapes, strict=True)))
+
+
+def _flat(prices: Prices) -> Floats:
+    return np.concatenate([part.ravel() for part in prices], dtype=float)

@@ -1,0 +1,68 @@
+"""A proved number of late items that no plan can go below."""
+
+import math
+
+import numpy as np
+
+from solvers import mip
+from solvers.lookahead.ascent import Ascent
+from solvers.lookahead.problem import Problem
+from solvers.lookahead.relaxation import order_heats, pooled
+from solvers.lookahead.shares import Shares, counting_late, shares_of
+from solvers.stop import Stop
+
+MOST_POURS = 6000  # in a model for HiGHS
+STEPS, MORE_STEPS = 40, 400
+ROUNDING = 1e-3
+
+
+def fewest_late(problem: Problem, stop: Stop, at_most: int | None = None) -> int:
+    """`at_most` is the late items of a known plan, if there is one: the proof ends as soon as it gets there."""
+    shares = shares_of(problem)
+    overdue = np.array([item.quantity > 0 and item.last_on_time < 0 for item in problem.items], dtype=bool)
+    locked_late = int(overdue.sum() - overdue[shares.item].sum())
+    shares = counting_late(shares, shares.last_on_time)
+    enough = len(shares.item) if at_most is None else at_most - locked_late
+    proof = _Proof(_late_by_totals(shares), enough, stop)
+    is_possible = np.isfinite(shares.cost[:, :-1])
+    if proof.stop() or not is_possible.any():
+        return locked_late + proof.late
+    # The scale of prices: a heat is worth about as many items as it holds.
+    heat_cost = min(shares.capacity_kg.mean() / max(shares.kg.mean(), 1e-9), len(shares.item))
+    ascent = Ascent(shares, 0.3 * heat_cost)
+    ascent.climb(STEPS, 0.6, proof.stop.share(0.5), proof.take)
+    if is_possible.sum() > MOST_POURS:
+        ascent.climb(MORE_STEPS, 0.4, proof.stop.share(1), proof.take)
+    elif not proof.stop():
+        relaxation = pooled(shares, is_possible)
+        relaxation.model.integer[relaxation.elsewhere] = True
+        relaxation.model.integer[relaxation.share] = (shares.all_or_none | (shares.quantity == 1))[relaxation.item]
+        solution = mip.solve(relaxation.model, proof.stop, on_bound=proof.take)
+        if solution.status == "optimal" and problem.forbidden and not proof.stop():
+            order_heats(relaxation, shares)
+            mip.solve(relaxation.model, proof.stop, on_bound=proof.take)
+    return locked_late + proof.late
+
+
+class _Proof:
+    def __init__(self, late: int, enough: int, stop: Stop) -> None:
+        self.late = late
+        self.stop = Stop(stop.seconds, None, lambda: self.late >= enough or stop.cancelled(), stop.started)
+
+    def take(self, bound: float) -> None:
+        self.late = max(self.late, math.ceil(bound - ROUNDING))
+
+
+def _late_by_totals(shares: Shares) -> int:
+    """The items that no cycle can pour on time, and the fewest others to leave out so that the rest fit one limit."""
+    on_time, room = shares.cost[:, :-1] == 0, np.maximum(shares.room, 0)
+    can_be = on_time.any(axis=1)
+    for needs, amounts in zip(shares.needs.T, room.T, strict=True):
+        can_be &= needs <= np.einsum("it,t->i", on_time, amounts)
+    deadline, most = np.minimum(shares.last_on_time[can_be], len(room) - 1), 0
+    for needs, totals in zip(shares.needs[can_be].T, np.cumsum(room, axis=0).T, strict=True):
+        order = np.argsort(needs)
+        needs, due = needs[order], deadline[order]
+        for cycle in np.flatnonzero(np.cumsum(np.bincount(due, needs, len(room))) > totals):
+            most = max(most, int((np.cumsum(needs[due <= cycle]) > totals[cycle]).sum()))
+    return int((~can_be).sum()) + most
