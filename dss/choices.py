@@ -51,6 +51,8 @@ class Choices(Part):
     pins: dict[str, Literal["in", "out"]] = {}
     locked: list[LockedHeat] = []
     capacities: Capacities = Capacities()
+    # For the cycles after the next, by cycle number. It is text, as every key in JSON is.
+    later_capacities: dict[Annotated[str, Field(pattern=r"^[1-9][0-9]{0,8}$")], Capacities] = {}
 
     @classmethod
     def read(cls, data: Any) -> "Choices":
@@ -65,6 +67,9 @@ class Choices(Part):
     def lasting(self) -> "Choices":
         """What still holds in a later cycle. Pins, locks and capacities were made for one cycle alone."""
         return Choices(weights=self.weights, adjustments=self.adjustments)
+
+    def trial_for(self, cycle: int, next_cycle: int) -> Capacities:
+        return self.capacities if cycle == next_cycle else self.later_capacities.get(str(cycle), Capacities())
 
     def weight(self, term: str) -> float:
         return self.weights.get(term, 1.0)

@@ -23,6 +23,7 @@ NAMES_SHOWN = 3
 # A plan made before one of these changed is still the plan that the planner would get.
 COSMETIC_LINE_FACTS = ("description",)
 COSMETIC_FACTS = ("colours", "operations", "stages", "fallback", "as_ordered")
+VALUES = ("terms", "value", "split_cost", "partial_cost")
 # From this many lines on, building the problem anew takes longer than a page should.
 LARGE_BOOK = 1000
 
@@ -54,7 +55,10 @@ def _compare(run: Run, plant: Plant) -> list[str]:
         return [str(error)]
     sentences = [*_line_changes(then, now), *_plant_changes(then, now)]
     built = then.facts.get("as_ordered", then.problem)
-    if not sentences and (built != now.problem or _plain(then.facts) != _plain(now.facts)):
+    sentences = sentences or list(_line_changes(then, now, with_values=True))
+    if not sentences and (
+        (built, then.lookahead) != (now.problem, now.lookahead) or _plain(then.facts) != _plain(now.facts)
+    ):
         sentences.append(_("The plant's data has changed."))
     return sentences
 
@@ -76,8 +80,9 @@ def _plain_edits(run: Run) -> list[str]:
     return [] if before == after else list(_line_sentences(before, after, [key for key in after if key in before]))
 
 
-def _line_changes(then: RunInput, now: Snapshot) -> Iterator[str]:
-    before, after = _lines(then), _lines(now)
+def _line_changes(then: RunInput, now: Snapshot, with_values: bool = False) -> Iterator[str]:
+    """A line's value depends on the whole book, so it names a line as changed only where nothing else has."""
+    before, after = _lines(then, with_values), _lines(now, with_values)
     return _line_sentences(before, after, [key for key in after if key in before and before[key] != after[key]])
 
 
@@ -94,9 +99,9 @@ def _line_sentences(before: Collection[str], after: Collection[str], changed: li
         ) % _few(changed)
 
 
-def _lines(frozen: RunInput | Snapshot) -> dict[str, Any]:
-    items = {item["id"]: item for item in frozen.problem.get("items", [])}
-    blank = dict.fromkeys(COSMETIC_LINE_FACTS)
+def _lines(frozen: RunInput | Snapshot, with_values: bool) -> dict[str, Any]:
+    blank = dict.fromkeys(COSMETIC_LINE_FACTS + (() if with_values or frozen.lookahead is None else VALUES))
+    items = {item["id"]: item | blank for item in frozen.problem.get("items", [])}
     return {line["key"]: ({**line, **blank}, items.get(line["key"])) for line in frozen.lines}
 
 

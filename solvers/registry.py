@@ -38,6 +38,11 @@ METHODS: dict[str, dict[str, Method]] = {
         "beam": Method("solvers.cycle.beam", BeamOptions),
         "genetic": Method("solvers.cycle.genetic", GeneticOptions),
     },
+    "lookahead": {
+        "auto": Method("solvers.lookahead.auto"),
+        "due-date": Method("solvers.lookahead.due_date"),
+        "keep-first": Method("solvers.lookahead.keep_first"),
+    },
     "daily": {
         "auto": Method("solvers.daily.auto"),
         "greedy": Method("solvers.daily.greedy"),

@@ -75,6 +75,15 @@ def conclude(search: Search[Plan], method: str) -> Result:
     return Result(_plan_file(search, method), [] if search.best else search.reasons)
 
 
+def plan_file(problem: Problem, plan: Plan, method: str, bound: float | None = None) -> Plan:
+    """A plan that no search made, checked and with its header filled in. Raises `InvalidPlanError`."""
+    search: Search[Plan] = Search(problem, check, Stop(0.0))
+    search.offer(plan)
+    if bound is not None:
+        search.prove_bound(bound)
+    return _plan_file(search, method)
+
+
 def prepare(kind: str, method: str) -> None:
     """Load a method and its compiled code, compiling it if this is its first use since install."""
     getattr(find_method(kind, method).load(), "prepare", lambda: None)()

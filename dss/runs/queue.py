@@ -67,7 +67,12 @@ def start_run(
             created_by=user,
         )
         RunInput.objects.create(
-            run=run, problem=snapshot.problem, lines=snapshot.lines, facts=snapshot.facts, warm_start=warm_start
+            run=run,
+            problem=snapshot.problem,
+            lookahead=snapshot.lookahead,
+            lines=snapshot.lines,
+            facts=snapshot.facts,
+            warm_start=warm_start,
         )
         transaction.on_commit(lambda: nudge(run.lane))
     return run

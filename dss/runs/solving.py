@@ -50,6 +50,8 @@ def solve_here(run: Run) -> Run:
 def attempt_at(run: Run, shutdown: threading.Event | None = None) -> "Attempt":
     if run.purpose == "plan" and run.input.facts.get("urgency"):
         return import_string("dss.kinds.rolling.attempt.ClosestAttempt")(run, shutdown)
+    if run.purpose not in (*ATTEMPTS, findings.WORTH) and (run.input.lookahead or run.input.facts.get("held_items")):
+        return import_string("dss.kinds.cycle.attempt.JobbingAttempt")(run, shutdown)
     return (import_string(ATTEMPTS[run.purpose]) if run.purpose in ATTEMPTS else Attempt)(run, shutdown)
 
 
@@ -98,6 +100,10 @@ class Attempt:
     def store(self) -> None:
         """Keep whatever the work yields besides a plan, in the transaction that marks the run as done."""
 
+    def plan_columns(self, plan: Plan) -> dict[str, Any]:
+        """What else to save in the run's row whenever this plan is saved."""
+        return {}
+
     def _search(self, problem_file: dict[str, Any], warm_start: Any, fallback: Any) -> None:
         problem = solvers.read_problem(problem_file)
         self.sign = 1 if problem.sense == "max" else -1
@@ -113,7 +119,7 @@ class Attempt:
             options=self.run.options,
             warm_start=solvers.read_plan(warm_start) if warm_start else None,
             cancelled=self.halt.is_set,
-            progress=self._note,
+            progress=self.note,
         )
         self.latest, self.reasons = result.plan, result.reasons
         self.findings = findings.conflicts(problem, result.plan)
@@ -131,7 +137,7 @@ class Attempt:
         finally:
             self.over.set()
 
-    def _note(self, plan: Plan) -> None:
+    def note(self, plan: Plan) -> None:
         if plan.found:
             self.latest = plan
 
@@ -156,7 +162,7 @@ class Attempt:
 
     def _save(self, **columns: Any) -> None:
         plan = self.latest
-        if plan is not None and plan is not self.saved and self._is_no_worse(plan):
+        if plan is not None and plan is not self.saved and self.is_no_worse(plan):
             trace = self.run.trace if len(self.run.trace) < LONGEST_TRACE else self.run.trace[::2]
             self.run.trace = [*trace, [plan.seconds, plan.objective, plan.bound]] if plan.found else trace
             self.run.objective, self.run.bound = plan.objective, plan.bound
@@ -165,11 +171,12 @@ class Attempt:
                 "objective": plan.objective,
                 "bound": plan.bound,
                 "trace": self.run.trace,
+                **self.plan_columns(plan),
             }
         self.row.update(heartbeat_at=timezone.now(), **columns)
         self.saved, self.saved_at = plan, timezone.now()
 
-    def _is_no_worse(self, plan: Plan) -> bool:
+    def is_no_worse(self, plan: Plan) -> bool:
         """A method that ignores warm starts begins a second attempt below what the first one left."""
         if self.run.objective is None or plan.objective is None:
             return self.run.objective is None

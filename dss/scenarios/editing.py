@@ -109,7 +109,7 @@ def request_plan(row: Scenario, user: User | None, start: dict[str, Any] | None 
     settings = {"method": "auto", "time_limit": QUICK_SECONDS, **settings}
     in_hand = latest_plan(row)
     if start is None and in_hand and in_hand.cycle == row.cycle and settings["method"] == "auto":
-        start = in_hand.plan
+        start = in_hand.lookahead or in_hand.plan
     choices = Choices.read(row.choices)
     show(row, start_run(row.plant, user, choices=choices, scenario=row, warm_start=start, **settings))
 

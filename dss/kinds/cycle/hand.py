@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.contrib.auth.models import User
 from django.utils import timezone
@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 import solvers
 from dss.choices import Choices
+from dss.kinds import Snapshot
 from dss.kinds.cycle.figures import figures
 from dss.kinds.cycle.problem import build
 from dss.models import Run, RunInput, Scenario
@@ -18,6 +19,12 @@ from dss.sentences import say
 from dss.staleness import changes_under
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import Plant
+from solvers.cycle.plan import Plan
+from solvers.lookahead.due_date import planned_around
+from solvers.lookahead.plan import Plan as BookPlanFile
+from solvers.lookahead.problem import Problem as BookProblem
+from solvers.registry import problem_from
+from solvers.solving import plan_file
 
 BY_HAND = "hand"
 RULES_SHOWN = 3
@@ -123,6 +130,7 @@ def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats:
         raise ConflictError(" ".join([_("That move breaks a rule."), *map(say, verdict.broken[:RULES_SHOWN])]))
     bound = base.bound if _only_adds_locks(base.input.problem, frozen.problem) else None
     header = {"objective": verdict.objective, "bound": bound}
+    lookahead = frozen.lookahead and _planned_ahead(frozen, cast(Plan, plan), base)
     run = Run.objects.create(
         plant=row.plant,
         scenario=row,
@@ -134,12 +142,27 @@ def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats:
         lane=Run.Lane.QUICK,
         status=Run.Status.DONE,
         plan=plan.model_dump() | header,
+        lookahead=lookahead,
         created_by=user,
         finished_at=timezone.now(),
         **header,
     )
-    RunInput.objects.create(run=run, problem=frozen.problem, lines=frozen.lines, facts=frozen.facts)
+    RunInput.objects.create(
+        run=run, problem=frozen.problem, lookahead=frozen.lookahead, lines=frozen.lines, facts=frozen.facts
+    )
     return run
+
+
+def _planned_ahead(frozen: Snapshot, plan: Plan, base: Run) -> dict[str, Any]:
+    """The later cycles stay as they were, as far as they can. What the move displaced goes by the due-date rule."""
+    problem = cast(BookProblem, problem_from(frozen.lookahead or {}))
+    before = BookPlanFile.model_validate(base.lookahead) if base.lookahead else BookPlanFile()
+    quotes = {key for heat in before.heats_of(problem.cycles[0].id) for key in heat.items} & set(frozen.facts["held"])
+    whole = planned_around(problem, plan.heats, before, quotes)
+    if base.input.lookahead and frozen.lookahead and _only_adds_locks(base.input.lookahead, frozen.lookahead):
+        whole = whole.model_copy(update={"fewest_late": before.fewest_late})
+        return plan_file(problem, whole, BY_HAND, before.bound).model_dump()
+    return plan_file(problem, whole, BY_HAND).model_dump()
 
 
 def _only_adds_locks(before: dict[str, Any], after: dict[str, Any]) -> bool:

@@ -1,23 +1,30 @@
-"""From a plant, its order book and a planner's choices to a `cycle` problem file."""
+"""From a plant, its order book and a planner's choices to the problem files of its next cycle and of its whole book."""
 
 from collections.abc import Sequence
 from typing import Any
 
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
+from dss.kinds.cycle.lookahead import WholeBook
 from dss.kinds.cycle.promises import keep_promises
 from dss.kinds.cycle.shop import Shop
-from dss.kinds.cycle.values import TERMS, Valuer
-from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line, why_waiting
+from dss.kinds.cycle.stock import jobbing_demand
+from dss.kinds.cycle.terms import TERMS, terms
+from dss.kinds.cycle.timing import Timing, Window
+from dss.kinds.cycle.values import Valuer
+from dss.kinds.demand import Demand, held_demand, require_open_line, why_waiting
 from orders.models import Plant
 
-__all__ = ["TERMS", "assemble", "build", "require_plannable"]
+__all__ = ["TERMS", "assemble", "build", "line_values", "lookahead_of", "require_plannable", "terms"]
 
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
     require_plannable(plant, cycle)
     shop = Shop.of(plant)
-    return assemble(shop, open_demand(plant, shop.operations), cycle, choices, held_demand(plant, shop.operations))
+    demand, held = jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations)
+    if plant.objective == Plant.Objective.MARGIN:
+        return assemble(shop, demand, cycle, choices, held)
+    return _for_dates(shop, demand, cycle, choices, held)
 
 
 def require_plannable(plant: Plant, cycle: int) -> None:
@@ -25,24 +32,75 @@ def require_plannable(plant: Plant, cycle: int) -> None:
     require_open_line(plant)
 
 
+def lookahead_of(plant: Plant, cycle: int, choices: Choices) -> dict[str, Any]:
+    """The problem file of the whole book, with no locks, whatever the plant's objective."""
+    return _whole_book(plant, cycle, choices).problem([])
+
+
+def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] | None) -> dict[int, dict[str, float]]:
+    """The weighted terms of these open lines, or of all, by line id."""
+    if plant.objective == Plant.Objective.MARGIN:
+        shop = Shop.of(plant)
+        valuer = Valuer(plant, shop.calendar, cycle, choices)
+        return {line.id: valuer.terms(line) for line in jobbing_demand(plant, shop.operations, ids)}
+    if not Shop.of(plant).furnaces:
+        return {}
+    book, wanted = _whole_book(plant, cycle, choices), None if ids is None else set(ids)
+    return {line.id: book.terms(line.key) for line in book.lines if line.id and (wanted is None or line.id in wanted)}
+
+
 def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:
-    """Reads no database, so that later cycles can be tried on what earlier ones would leave."""
-    valuer = Valuer(shop.plant, shop.calendar, cycle, choices)
-    largest_kg = shop.largest_heat_kg()
+    """For the most value. Reads no database, so that later cycles can be tried on what earlier ones would leave."""
+    valuer, largest_kg = Valuer(shop.plant, shop.calendar, cycle, choices), shop.largest_heat_kg()
     lines, items = [], []
     for line in demand:
-        facts = _line_facts(line, valuer, why_waiting(line, valuer.work_starts, largest_kg))
+        window = valuer.timing.window(line)
+        facts = _line_facts(line, window, _waits(line, valuer.timing, largest_kg), valuer.terms(line, window))
         lines.append(facts)
         if facts["waits"] is None:
-            items.append(_item(line, facts, choices.pins.get(line.key)))
-    problem = shop.equipment(cycle, choices.capacities) | {"items": items}
-    problem["locked"] = _locks(problem, choices)
-    return keep_promises(Snapshot(problem, lines, _facts(shop, cycle)), shop, cycle, demand, held)
+            items.append(_item(line, choices) | {"value": round(sum(facts["terms"].values()) / line.moulds, 4)})
+    problem = _problem(shop, cycle, choices, items)
+    to_pour = [line for line in demand if line.moulds]
+    return keep_promises(Snapshot(problem, lines, _facts(shop, cycle)), shop, cycle, to_pour, held)
 
 
-def _line_facts(line: Demand, valuer: Valuer, waits: str | None) -> LineFacts:
+def _whole_book(plant: Plant, cycle: int, choices: Choices) -> WholeBook:
+    shop = Shop.of(plant)
+    return WholeBook(shop, jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations), cycle, choices)
+
+
+def _for_dates(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]) -> Snapshot:
+    book, largest_kg = WholeBook(shop, demand, held, cycle, choices), shop.largest_heat_kg()
+    timing = Timing(shop.calendar, cycle, shop.plant.early_days)
+
+    def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
+        return _item(line, choices) | book.cycle_costs(line.key, sum(saved.values()))
+
+    lines, items = [], []
+    for line in demand:
+        waits = _waits(line, timing, largest_kg)
+        if waits is None and (line.key not in book.index or book.earliest(line.key)):
+            waits = "early"
+        lines.append(_line_facts(line, timing.window(line), waits, book.terms(line.key)))
+        if waits is None:
+            items.append(item(line, lines[-1]["terms"]))
+    problem = _problem(shop, cycle, choices, items)
+    due_now = [
+        item(line, book.terms(line.key))
+        for line, window in zip(book.lines, book.windows, strict=True)
+        if not line.id and window.slack == window.pattern_ready == 0
+    ]
+    facts = _facts(shop, cycle) | {"held": book.held, "held_items": due_now}
+    return Snapshot(problem, lines, facts, book.problem(problem["locked"]))
+
+
+def _waits(line: Demand, timing: Timing, largest_kg: dict[str, float]) -> str | None:
+    return why_waiting(line, timing.work_starts, largest_kg) if line.moulds else "stock"
+
+
+def _line_facts(line: Demand, window: Window, waits: str | None, weighted: dict[str, float]) -> LineFacts:
     return {
-        **line.facts(waits, valuer.slack(line), valuer.terms(line)),
+        **line.facts(waits, window.slack, weighted),
         "moulds": line.moulds,
         "mould_kg": line.mould_kg,
         "pieces_per_mould": line.pieces_per_mould,
@@ -50,17 +108,21 @@ def _line_facts(line: Demand, valuer: Valuer, waits: str | None) -> LineFacts:
     }
 
 
-def _item(line: Demand, facts: LineFacts, pin: str | None) -> dict[str, Any]:
+def _item(line: Demand, choices: Choices) -> dict[str, Any]:
     return {
         "id": line.key,
         "alloy": line.alloy,
         "weight_kg": line.mould_kg,
-        "value": round(sum(facts["terms"].values()) / facts["moulds"], 4),
         "minutes": line.minutes,
-        "quantity": facts["moulds"],
+        "quantity": line.moulds,
         "all_or_none": not line.partial,
-        "pin": pin,
+        "pin": choices.pins.get(line.key),
     }
+
+
+def _problem(shop: Shop, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> dict[str, Any]:
+    problem = shop.equipment(cycle, choices.capacities) | {"items": items}
+    return problem | {"locked": _locks(problem, choices)}
 
 
 def _locks(problem: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
@@ -82,6 +144,10 @@ def _facts(shop: Shop, cycle: int) -> dict[str, Any]:
     calendar = shop.calendar
     return {
         "delivery": calendar.delivery(cycle).isoformat(),
+        "period_days": calendar.period_days,
+        "late_pct": shop.plant.late_penalty_pct,
+        "stock_pct": shop.plant.holding_pct,
+        "wash_alloy": shop.wash_alloy,
         "stages": [
             {
                 "code": stage.code,

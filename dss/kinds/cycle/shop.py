@@ -2,6 +2,7 @@
 
 from copy import copy
 from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -10,6 +11,8 @@ from dss.choices import Capacities
 from orders.calendar import Calendar
 from orders.errors import ConflictError
 from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, Plant, Reactor
+
+WASH = "WASH"
 
 
 @dataclass(frozen=True)
@@ -43,7 +46,8 @@ class Shop:
         last = {heat["furnace"]: heat["alloy"] for heat in heats}
         furnaces = [copy(furnace) for furnace in self.furnaces]
         for furnace in furnaces:
-            furnace.last_alloy = alloys.get(last.get(furnace.code, ""), furnace.last_alloy)
+            if furnace.code in last:
+                furnace.last_alloy = alloys.get(last[furnace.code])
         return replace(self, furnaces=furnaces)
 
     def require_furnace(self) -> None:
@@ -60,34 +64,69 @@ class Shop:
             for alloy in self.alloys
         }
 
+    @cached_property
+    def wash_alloy(self) -> str | None:
+        """What a wash heat melts, where any pair is forbidden: the plant's own WASH if that can bridge every pair in
+        every furnace, and else an alloy that only the problem files have."""
+        ruled = {code for *pair, rule in self.pairs if rule == AlloyPair.Rule.FORBIDDEN for code in pair}
+        if not ruled:
+            return None
+        for alloy in self.alloys:
+            everywhere = all(alloy in (furnace.alloys.all() or [alloy]) for furnace in self.furnaces)
+            if alloy.code.upper() == WASH and alloy.code not in ruled and everywhere:
+                return alloy.code
+        taken = {alloy.code.upper() for alloy in self.alloys}
+        return next(name for marks in range(len(taken) + 1) if (name := WASH + "*" * marks) not in taken)
+
+    @cached_property
+    def codes(self) -> dict[str, set[str]]:
+        """By field of `Capacities`."""
+        groups = {"reactors": self.reactors, "furnaces": self.furnaces, "operations": self.operations}
+        return {group: {record.code for record in records} for group, records in groups.items()}  # type: ignore[attr-defined]
+
+    def usual_capacities(self) -> Capacities:
+        """The plant's defaults. An absent furnace has no limit."""
+        return Capacities.model_construct(
+            reactors={reactor.code: reactor.max_heats for reactor in self.reactors},
+            furnaces={furnace.code: furnace.max_heats for furnace in self.furnaces if furnace.max_heats is not None},
+            operations={operation.code: operation.capacity_min for operation in self.operations},
+        )
+
     def capacities(self, cycle: int, trial: Capacities) -> Capacities:
-        """The plant's defaults, under the cycle's overrides, under a scenario's. An absent furnace has no limit."""
-        overrides = [override for override in self.overrides if override.cycle == cycle]
+        """The plant's defaults, under the cycle's overrides, under a scenario's."""
+        usual, overrides = self.usual_capacities(), [each for each in self.overrides if each.cycle == cycle]
         return Capacities(
-            reactors={reactor.code: reactor.max_heats for reactor in self.reactors}
+            reactors=usual.reactors
             | {override.reactor.code: override.max_heats for override in overrides if override.reactor}
             | trial.reactors,
-            furnaces={furnace.code: furnace.max_heats for furnace in self.furnaces if furnace.max_heats is not None}
+            furnaces=usual.furnaces
             | {override.furnace.code: override.max_heats for override in overrides if override.furnace}
             | trial.furnaces,
-            operations={operation.code: operation.capacity_min for operation in self.operations}
+            operations=usual.operations
             | {override.operation.code: override.capacity_min for override in overrides if override.operation}
             | trial.operations,
         )
 
     def equipment(self, cycle: int, trial: Capacities) -> dict[str, Any]:
         """A problem file, all but its items and locks."""
-        limits = self.capacities(cycle, trial)
+        return self._equipment(self.capacities(cycle, trial))
+
+    def usual_equipment(self) -> dict[str, Any]:
+        return self._equipment(self.usual_capacities())
+
+    def _equipment(self, limits: Capacities) -> dict[str, Any]:
+        codes = [alloy.code for alloy in self.alloys]
+        wash = [self.wash_alloy] if self.wash_alloy and self.wash_alloy not in codes else []
         return {
             "kind": "cycle",
             "version": 1,
-            "alloys": [alloy.code for alloy in self.alloys],
+            "alloys": codes + wash,
             **{
                 name: [[before, after] for before, after, rule in self.pairs if rule == name]
                 for name in AlloyPair.Rule.values
             },
             "reactors": [{"id": reactor.code, "max_heats": limits.reactors[reactor.code]} for reactor in self.reactors],
-            "furnaces": [_furnace(furnace, limits.furnaces.get(furnace.code)) for furnace in self.furnaces],
+            "furnaces": [_furnace(furnace, limits.furnaces.get(furnace.code), wash) for furnace in self.furnaces],
             "operations": [
                 {
                     "id": operation.code,
@@ -100,7 +139,7 @@ class Shop:
         }
 
 
-def _furnace(furnace: Furnace, max_heats: int | None) -> dict[str, Any]:
+def _furnace(furnace: Furnace, max_heats: int | None, wash: list[str]) -> dict[str, Any]:
     entry = {
         "id": furnace.code,
         "reactor": str(furnace.reactor),
@@ -112,4 +151,4 @@ def _furnace(furnace: Furnace, max_heats: int | None) -> dict[str, Any]:
         "heat_minutes": furnace.heat_minutes,
     }
     allowed = [alloy.code for alloy in furnace.alloys.all()]
-    return entry | {"alloys": allowed} if allowed else entry
+    return entry | {"alloys": allowed + wash} if allowed else entry

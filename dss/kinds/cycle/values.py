@@ -1,20 +1,11 @@
-"""What pouring a line in a given cycle is worth, term by term, in money."""
-
-from django.utils.translation import gettext_lazy as _
+"""What pouring a line in a given cycle is worth to a plant that plans for the most value, term by term, in money."""
 
 from dss.choices import Choices
+from dss.kinds.cycle.timing import Timing, Window
 from dss.kinds.demand import Demand
 from dss.kinds.premiums import Premiums
 from orders.calendar import Calendar
 from orders.models import Plant
-
-TERMS = {
-    "margin": _("Margin"),
-    "due_date": _("Due date"),
-    "customer": _("Customer"),
-    "waiting": _("Waiting"),
-    "adjustment": _("Adjustment"),
-}
 
 FADE_PER_SPARE_CYCLE = 0.5
 GROWTH_PER_LATE_CYCLE = 0.25
@@ -24,37 +15,21 @@ PRICE_SHARE_PER_CYCLE_WAITED = 0.005
 
 class Valuer:
     def __init__(self, plant: Plant, calendar: Calendar, cycle: int, choices: Choices) -> None:
-        self.plant, self.calendar, self.cycle = plant, calendar, cycle
-        self.weights = {term: choices.weight(term) for term in TERMS}
-        self.premiums = Premiums(choices)
-        self.delivery = calendar.delivery(cycle)
-        self.work_starts = calendar.work_starts(cycle)
+        self.plant, self.choices, self.premiums = plant, choices, Premiums(choices)
+        self.timing = Timing(calendar, cycle, plant.early_days)
 
-    def terms(self, line: Demand) -> dict[str, float]:
+    def terms(self, line: Demand, window: Window | None = None) -> dict[str, float]:
         """Weighted, and for all of the line's castings."""
+        window = window or self.timing.window(line)
+        per_cycle_waited = self.plant.waiting_cost + line.revenue * PRICE_SHARE_PER_CYCLE_WAITED
         plain = {
             "margin": line.margin,
-            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(self.slack_to_booking(line)),
+            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(window.due),
             "customer": line.revenue * PRICE_SHARE_PER_PRIORITY * line.priority,
-            "waiting": self.cycles_waited(line)
-            * (self.plant.waiting_cost + line.revenue * PRICE_SHARE_PER_CYCLE_WAITED),
+            "waiting": window.cycles_waited * per_cycle_waited,
             "adjustment": self.premiums.on(line),
         }
-        return {term: round(amount * self.weights[term], 2) for term, amount in plain.items()}
-
-    def slack(self, line: Demand) -> int:
-        """Cycles to spare: 0 in the last cycle that delivers on time. A promised date counts as the due date."""
-        return ((line.promised or line.due) - self.delivery).days // self.calendar.period_days
-
-    def slack_to_booking(self, line: Demand) -> int:
-        """The time that a promise leaves for a remake is not there to be spent on waiting."""
-        if line.booked is None:
-            return self.slack(line)
-        return min(self.slack(line), max(0, (line.booked - self.delivery).days // self.calendar.period_days))
-
-    def cycles_waited(self, line: Demand) -> int:
-        available = max(line.entered, line.ready or line.entered)
-        return max(0, min(self.cycle - 1, (self.work_starts - available).days // self.calendar.period_days))
+        return {term: round(amount * self.choices.weight(term), 2) for term, amount in plain.items()}
 
 
 def urgency(slack: int) -> float:

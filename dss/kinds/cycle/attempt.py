@@ -1,0 +1,140 @@
+"""Carrying out a jobbing plant's run, which plans the cycles ahead or leaves room for accepted quotes."""
+
+from collections.abc import Callable
+from functools import partial
+from typing import Any, cast
+
+import solvers
+from dss.models import Run
+from dss.runs import findings
+from dss.runs.fallback import solve_or_fall_back
+from dss.runs.solving import Attempt
+from solvers.base import Plan as AnyPlan
+from solvers.cycle.bound import relaxed_bound
+from solvers.cycle.plan import Heat, Plan
+from solvers.cycle.problem import Problem
+from solvers.cycle.washes import without_idle_washes
+from solvers.lookahead import plan as ahead
+from solvers.lookahead.problem import Problem as BookProblem
+from solvers.registry import problem_from
+from solvers.solving import Result, plan_file
+from solvers.stop import Stop
+
+# What a method that plans one cycle leaves of the time, for the cycles after it.
+SHARE_AHEAD, SECONDS_AHEAD, SECONDS_AHEAD_PER_LINE = 0.3, 1.0, 1e-3
+NEXT_CYCLE_BOUND_SECONDS = 0.05
+
+
+class JobbingAttempt(Attempt):
+    def work(self) -> Callable[[], None]:
+        given = self.run.input
+        # With its first cycle, so that the two are always saved together.
+        self.books: dict[int, tuple[AnyPlan, ahead.Plan]] = {}
+        start = self.run.lookahead or given.warm_start or self._plan_in_hand()
+        return partial(self._plan, given.problem, given.lookahead, given.facts, start)
+
+    def plan_columns(self, plan: AnyPlan) -> dict[str, Any]:
+        _, book = self.books.get(id(plan), (None, None))
+        return {"lookahead": book and book.model_dump()}
+
+    def is_no_worse(self, plan: AnyPlan) -> bool:
+        """A better plan of the whole book may well be worth less in its first cycle alone."""
+        return id(plan) in self.books or super().is_no_worse(plan)
+
+    def _plan_in_hand(self) -> dict[str, Any] | None:
+        """Planning again starts from the last plan that was made with the same choices, and so tends to keep it."""
+        run = self.run
+        same = Run.objects.filter(
+            plant=run.plant_id, cycle=run.cycle, purpose="plan", method="auto", choices=run.choices
+        )
+        earlier = same.filter(pk__lt=run.pk, lookahead__isnull=False).values_list("lookahead", flat=True)
+        return earlier.first() if run.method == "auto" else None
+
+    def _plan(self, problem_file: Any, book_file: Any, facts: dict[str, Any], start: Any) -> None:
+        self.stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
+        self.problem = cast(Problem, problem_from(problem_file))
+        book = cast(BookProblem, problem_from(book_file)) if book_file else None
+        warm = solvers.read_plan(start) if start else None
+        if book is not None and self.run.method == "auto":
+            result = self._plan_book(book, "auto", _as_book_plan(book, warm))
+        else:
+            held = problem_file | {"items": [*problem_file["items"], *facts.get("held_items", ())]}
+            result = self._plan_cycle(held, book, facts.get("fallback"), warm)
+        self.reasons = result.reasons
+        if not result.plan.found:
+            self.latest = Plan(**result.plan.model_dump(include={"method", "seconds", "status", "reason"}))
+            self.findings = findings.conflicts(self.problem, self.latest)
+
+    def _plan_book(self, book: BookProblem, method: str, warm: ahead.Plan | None, own: Plan | None = None) -> Result:
+        """`own` is the first cycle's plan file, where another method has made it."""
+
+        def note(plan: AnyPlan, seconds: float = 0.0) -> None:
+            if plan.found:
+                plan = cast(ahead.Plan, plan)
+                first = own or self._next_cycle(plan.heats_of(book.cycles[0].id), seconds)
+                first = first.model_copy(update={"seconds": round(self.stop.elapsed, 3)})
+                self.books[id(first)] = (first, plan)
+                self.latest = first
+
+        result = solvers.solve(
+            book,
+            method,
+            time_limit=self.stop.remaining,
+            seed=self.run.seed,
+            warm_start=warm,
+            cancelled=self.halt.is_set,
+            progress=note,
+        )
+        note(result.plan, NEXT_CYCLE_BOUND_SECONDS)
+        return result
+
+    def _plan_cycle(self, held_file: Any, book: BookProblem | None, fallback: Any, warm: AnyPlan | None) -> Result:
+        """The quotes' pieces are planned like any others, and then taken out."""
+        has_quotes = len(held_file["items"]) > len(self.problem.items)
+        limit = self.stop.remaining
+        if book is not None:
+            limit -= min(limit * SHARE_AHEAD, SECONDS_AHEAD + SECONDS_AHEAD_PER_LINE * len(book.items))
+
+        def own(plan: AnyPlan) -> Plan:
+            return self._next_cycle(cast(Plan, plan).heats, 0.0) if has_quotes else cast(Plan, plan)
+
+        result = solve_or_fall_back(
+            problem_from(held_file) if has_quotes else self.problem,
+            fallback,
+            method=self.run.method,
+            time_limit=limit,
+            seed=self.run.seed,
+            options=self.run.options,
+            warm_start=warm if isinstance(warm, Plan) else None,
+            cancelled=self.halt.is_set,
+            progress=lambda plan: self.note(own(plan)) if plan.found else None,
+        )
+        if result.plan.found:
+            self.latest = first = own(result.plan)
+            if book is not None:
+                self.stop = Stop(
+                    min(
+                        self.stop.seconds, self.stop.elapsed + SECONDS_AHEAD + SECONDS_AHEAD_PER_LINE * len(book.items)
+                    ),
+                    started=self.stop.started,
+                )
+                self._plan_book(book, "keep-first", _as_book_plan(book, result.plan), first)
+        return result
+
+    def _next_cycle(self, heats: list[Heat], seconds: float) -> Plan:
+        """The checked plan file of these heats, less the quotes' pieces. `seconds` may go into its bound."""
+        items = {item.id for item in self.problem.items}
+        ordered = [
+            heat.model_copy(update={"items": {k: n for k, n in heat.items.items() if k in items}}) for heat in heats
+        ]
+        plan = Plan(heats=ordered)
+        if any(before.items and not after.items for before, after in zip(heats, ordered, strict=True)):
+            plan = without_idle_washes(self.problem, plan)
+        bound = relaxed_bound(self.problem, Stop(seconds)) if seconds else None
+        return cast(Plan, plan_file(self.problem, plan, self.run.method, bound))
+
+
+def _as_book_plan(book: BookProblem, plan: AnyPlan | None) -> ahead.Plan | None:
+    if isinstance(plan, Plan):
+        return ahead.Plan(cycles=[ahead.CycleHeats(id=book.cycles[0].id, heats=plan.heats)]) if plan.found else None
+    return cast(ahead.Plan | None, plan)

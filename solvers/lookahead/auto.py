@@ -1,0 +1,1 @@
+from solvers.lookahead.due_date import solve  # noqa
