@@ -12,7 +12,6 @@ from django.utils.translation import gettext_lazy as _
 import solvers
 from dss.choices import Choices
 from dss.demo.steel_book import fill_book
-from dss.demo.steel_planner import plan_cycle
 from dss.kinds.cycle.pour import Poured, expected_heats, record_pour
 from dss.kinds.cycle.problem import build
 from dss.models import Release, Run, RunInput
@@ -23,11 +22,14 @@ from orders import clock
 from orders.calendar import Calendar
 from orders.models import OrderLine, Plant, Stage
 from orders.writing import changing
-from solvers.cycle.problem import Problem
+from solvers.cycle.plan import Plan
+from solvers.solving import plan_file
 
 OPEN_LINES = 500
 PAST_CYCLES = 8
-CHOICES = Choices(weights={"due_date": 4})
+# The other methods would first have to be compiled, and the demo must start at once.
+METHOD = "due-date"
+STOCKED_PARTS = 6
 SHORT_POURED = 0.03
 DEFECTS = {
     "cleaning": [_("Misrun"), _("Sand inclusion"), _("Cold shut")],
@@ -59,32 +61,42 @@ class Past:
             with at(self.plant, friday, 15):
                 self.releases[cycle] = release_run(self.plan(cycle), self.planner)
             self.take_orders(friday, 18)
+        self.count_stock(self._friday_before(self.cycles[-1]), 19)
 
     def take_orders(self, day: date, hour: int) -> None:
         with at(self.plant, day, hour), changing(self.plant, self.erp) as change:
             open_lines = OrderLine.objects.filter(plant=self.plant).to_plan().count()
             fill_book(change, self.random, OPEN_LINES - open_lines, new=open_lines > 0)
 
+    def count_stock(self, day: date, hour: int) -> None:
+        """A stocktaking finds a few castings of some parts that are on order."""
+        lines = OrderLine.objects.filter(plant=self.plant, status=OrderLine.Status.OPEN).to_plan().order_by("pk")
+        with at(self.plant, day, hour), changing(self.plant, self.planner) as change:
+            for line in self.random.sample(list(lines), STOCKED_PARTS):
+                line.part.stock += self.random.randint(1, line.quantity)
+                change.save(line.part)
+
     def plan(self, cycle: int) -> Run:
-        snapshot = build(self.plant, cycle, CHOICES)
-        problem = solvers.read_problem(snapshot.problem)
-        assert isinstance(problem, Problem)
-        plan = plan_cycle(problem)
+        snapshot = build(self.plant, cycle, Choices())
+        assert snapshot.lookahead is not None
+        ahead = solvers.solve(solvers.read_problem(snapshot.lookahead), METHOD, time_limit=60).plan.model_dump()
+        heats = next(each["heats"] for each in ahead["cycles"] if each["id"] == str(cycle))
+        plan = plan_file(solvers.read_problem(snapshot.problem), Plan(heats=heats), METHOD, None)
         run = Run.objects.create(
             plant=self.plant,
             cycle=cycle,
-            choices=CHOICES.model_dump(exclude_defaults=True),
             revision=self.plant.revision,
-            method="demo",
+            method=METHOD,
             time_limit=1,
             lane=Run.Lane.QUICK,
             status=Run.Status.DONE,
             plan=plan.model_dump(),
+            lookahead=ahead,
             objective=plan.objective,
             created_by=self.planner,
             **dict.fromkeys(["created_at", "started_at", "finished_at"], clock.now()),
         )
-        RunInput.objects.create(run=run, problem=snapshot.problem, lines=snapshot.lines, facts=snapshot.facts)
+        RunInput.objects.create(run=run, **vars(snapshot))
         return run
 
     def pour(self, release: Release) -> None:
