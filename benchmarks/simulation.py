@@ -145,13 +145,14 @@ class Year:
         scrap: Counter[int] = Counter()
         for commitment in release.commitments.all():
             chance = 1 - (1 - commitment.facts["scrap_pct"] / 100) ** (1 / len(SCRAP_STAGES))
-            scrap[commitment.line_id] = sum(self.random.random() < chance for _ in range(commitment.good))
+            poured = commitment.good - commitment.from_stock
+            scrap[commitment.line_id] = sum(self.random.random() < chance for _ in range(poured))
         if entries := [Scrapped(line, stage, castings) for line, castings in scrap.items() if castings]:
             record_scrap(release, None, entries)
 
     def _plan_and_release(self, cycle: int) -> None:
         run = solve_here(start_run(self.plant, None, method=self.method, time_limit=self.time_limit))
-        if run.has_plan and any(heat["items"] for heat in run.plan["heats"]):
+        if run.has_plan and (run.plan["heats"] or any(line.get("from_stock") for line in run.input.lines)):
             self.releases[cycle] = release_run(run, None)
 
     def _score(self) -> Score:

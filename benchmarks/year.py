@@ -2,7 +2,7 @@
 
 python -m benchmarks.year [--weeks 52] [--load 0.9] [--seed 1] [--time-limit 0.3] [--risk 5] [--fixed-weeks 4 6]
 
-Exits with 1 if fewer than 95% of the quoted dates are kept.
+Exits with 1 if fewer than 98% of the quoted dates are kept.
 """
 
 import argparse
@@ -11,7 +11,7 @@ from typing import Any
 
 from benchmarks.foundry import start_install
 
-TARGET = 0.95
+TARGET = 0.98
 HEADER = """\
 | Dates | Planned by | Lines | Dates kept | Mean quoted lead time (days) | Mean actual lead time (days) | Seconds |
 |---|---|---|---|---|---|---|"""

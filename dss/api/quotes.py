@@ -26,7 +26,7 @@ class QuoteRowSerializer(OrderRowSerializer):
 
 class QuoteLineSerializer(serializers.ModelSerializer):
     alloy = serializers.CharField(source="alloy.code")
-    meets_due = serializers.BooleanField(allow_null=True, help_text="Null if no date was asked for.")
+    meets_due = serializers.BooleanField(allow_null=True, help_text="Whether `due` is met. Null if none was asked for.")
     reason = serializers.SerializerMethodField(help_text="What sets the date, or why there is none, in sentences.")
 
     class Meta:
@@ -66,7 +66,8 @@ class PlantQuotes(InPlant, generics.ListAPIView):
     @extend_schema(
         request=QuoteRowSerializer(many=True),
         responses={200: QuoteSerializer},
-        description="The earliest delivery date of each row. It stores no order, and holds nothing until accepted.",
+        description="Each row's `due` if that can be met, and otherwise its earliest delivery date. It stores no "
+        "order, and holds nothing until accepted.",
     )
     def post(self, request: Request, **_route: Any) -> Response:
         quote = give_quote(self.plant, user_of(request), request.data)  # type: ignore[arg-type]

@@ -6,6 +6,10 @@ from typing import TypedDict
 
 from solvers.errors import Message
 
+# The `limit` and the reason of a line that gets the date that was asked for.
+ASKED = "asked"
+ROOM_AS_ASKED = Message("There is room for it by the date that was asked for.")
+
 
 @dataclass(frozen=True)
 class Answer:

@@ -1,6 +1,7 @@
 """Giving a date, and holding the capacity behind it."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from datetime import date, timedelta
 from typing import Any
 
@@ -39,7 +40,7 @@ def give_quote(plant: Plant, user: User | None, rows: Sequence[Any]) -> Quote:
     for line in lines:
         line.status, line.delivered = OrderLine.Status.OPEN, 0
     cycle = next_cycle(plant)
-    answers = job(plant, "dates").quote(plant, cycle, lines)
+    answers = _answers(plant, cycle, lines)
     with transaction.atomic():
         Quote.objects.filter(plant=plant, accepted_at=None, expires__lt=plant.today() - OFFERS_KEPT).delete()
         quote = Quote.objects.create(
@@ -69,7 +70,7 @@ def accept_quote(quote: Quote, user: User | None) -> Quote:
             _require_dates(quote)
             # Taking the lock has raised the revision by one.
             if (plant.revision - 1, next_cycle(plant)) != (quote.revision, quote.cycle):
-                _require_dates_to_hold(quote, plant)
+                _book_again(quote, plant)
             quote.accepted_at, quote.accepted_by, quote.expires = change.at, user, _last_valid_day(plant)
             quote.save()
             written.append(quote)
@@ -110,9 +111,10 @@ def _require_dates(quote: Quote) -> None:
             raise ConflictError(_("Line %(line)d has no date to promise. %(reason)s") % names)
 
 
-def _require_dates_to_hold(quote: Quote, plant: Plant) -> None:
+def _book_again(quote: Quote, plant: Plant) -> None:
+    """Ask the same again. A line whose date stands takes the new booking, as its work may have had to move."""
     lines = list(quote.lines.all())
-    answers = job(plant, "dates").quote(plant, next_cycle(plant), [line.as_order_line() for line in lines])
+    answers = _answers(plant, next_cycle(plant), [_as_asked(line) for line in lines])
     for line, answer in zip(lines, answers, strict=True):
         names = {"line": line.position, "quoted": formats.day(line.delivery), "now": formats.day(answer.delivery)}
         if answer.delivery is None:
@@ -120,6 +122,25 @@ def _require_dates_to_hold(quote: Quote, plant: Plant) -> None:
         if answer.delivery > line.delivery:
             sentence = _("The date of line %(line)d, %(quoted)s, no longer holds: it is now %(now)s. Quote it again.")
             raise ConflictError(sentence % names)
+        if answer.delivery == line.delivery:
+            for name, value in _fields(answer).items():
+                setattr(line, name, value)
+            line.save()
+
+
+def _as_asked(line: QuoteLine) -> OrderLine:
+    asked = line.as_order_line()
+    asked.due, asked.promised = line.due, None  # type: ignore[assignment]
+    return asked
+
+
+def _answers(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
+    """In every kind of plant, a line that can be delivered by the date that was asked for is promised that date."""
+    answers: list[Answer] = job(plant, "dates").quote(plant, cycle, lines)
+    return [
+        replace(answer, delivery=max(answer.delivery, line.due)) if answer.delivery and line.due else answer
+        for line, answer in zip(lines, answers, strict=True)
+    ]
 
 
 def _last_valid_day(plant: Plant) -> date:
@@ -132,5 +153,9 @@ def _quote_line(quote: Quote, position: int, line: OrderLine, answer: Answer) ->
         position=position,
         part=line.part.code,
         **{name: getattr(line, name) for name in (*QUOTED_FIELDS, "order", "line", "due")},
-        **vars(answer) | {"reasons": [reason.as_json() for reason in answer.reasons]},
+        **_fields(answer),
     )
+
+
+def _fields(answer: Answer) -> dict[str, Any]:
+    return vars(answer) | {"reasons": [reason.as_json() for reason in answer.reasons]}

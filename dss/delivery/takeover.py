@@ -85,7 +85,13 @@ def _match(line: OrderLine, quote: Quote | None, takers: dict[QuoteLine, OrderLi
         names |= {"count": free[0].quantity, "alloy": free[0].alloy, "kg": formats.number(_casting_kg(free[0]), 1)}
         sentence = _("Quote %(quote)s does not cover this line: it is for %(count)d × %(kg)s kg in %(alloy)s.")
         raise ConflictError(sentence % names)
-    return min(covering, key=lambda quoted: ((quoted.order, quoted.line) != (line.order, line.line), quoted.quantity))
+    return min(covering, key=lambda quoted: _distance(quoted, line))
+
+
+def _distance(quoted: QuoteLine, line: OrderLine) -> tuple[bool, bool, int, int]:
+    """Call-offs of one part differ only in their dates, and each must get its own."""
+    days = min(abs((day - line.due).days) for day in (quoted.due, quoted.delivery) if day)
+    return (quoted.order, quoted.line) != (line.order, line.line), days > 0, quoted.quantity, days
 
 
 def _covers(quoted: QuoteLine, line: OrderLine) -> bool:

@@ -33,7 +33,8 @@ def promise_warnings(run: Run) -> list[str]:
             more,
         )
         sentences.append(sentence % {"count": more})
-    if held := run.input.facts.get("held_for"):
+    held = job(run.plant, "dates").held_in_next_cycle(run) if run.lookahead else run.input.facts.get("held_for")
+    if held:
         sentence = _(
             "This plan leaves room for accepted quotes that have no order yet: %(names)s. Their dates are lost if it "
             "is released first. Enter the orders, or cancel the quotes, and plan again."

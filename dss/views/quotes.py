@@ -51,7 +51,9 @@ def show(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     quote = _quote(plant, pk)
     rows = [(line, [say(reason) for reason in line.reasons]) for line in quote.lines.all()]
     order_by = min((line.order_by for line, _reasons in rows if line.order_by), default=None)
-    return render(request, "dss/quotes/quote.html", {"quote": quote, "rows": rows, "order_by": order_by})
+    hold_ends_first = quote.state == "accepted" and order_by is not None and quote.expires < order_by
+    context = {"quote": quote, "rows": rows, "order_by": order_by, "hold_ends_first": hold_ends_first}
+    return render(request, "dss/quotes/quote.html", context)
 
 
 @page(post=Ability.QUOTE)

@@ -5,13 +5,13 @@ from datetime import date
 from math import comb, sqrt
 from statistics import NormalDist
 
-from dss.delivery.answers import Answer
+from dss.delivery.answers import ASKED, ROOM_AS_ASKED, Answer
 from dss.kinds.cycle.horizon import Horizon
 from dss.kinds.cycle.shop import Shop
-from dss.kinds.demand import Demand, demand_of, held_demand, open_demand
+from dss.kinds.cycle.stock import jobbing_demand
+from dss.kinds.demand import Demand, demand_of, held_demand
 from orders.models import OrderLine, Plant, Stage
-from solvers.cycle.booking.diary import HORIZON
-from solvers.cycle.booking.jobs import HEATS
+from solvers.cycle.booking.jobs import HEATS, HORIZON, Job
 from solvers.cycle.booking.quoting import Slot, find_slots
 from solvers.errors import Message
 
@@ -23,16 +23,21 @@ def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
     shop.require_furnace()
     horizon = Horizon(shop, cycle)
     wanted = [
-        replace(demand_of(line, shop.operations), key=f"new {number}", due=date.max, promised=None)
+        replace(demand_of(line, shop.operations), key=f"new {number}", due=horizon.delivery(0), promised=None)
         for number, line in enumerate(lines)
     ]
-    owed = horizon.jobs(open_demand(plant, shop.operations)) + horizon.held_jobs(held_demand(plant, shop.operations))
-    slots = iter(find_slots(horizon.equipment, owed, horizon.jobs(wanted), horizon.margin))
+    jobs = {
+        line.key: horizon.new_job(line, asked.due, _remake_cycles(horizon, line))
+        for line, asked in zip(wanted, lines, strict=True)
+        if horizon.obstacle(line) is None
+    }
+    owed = horizon.jobs(jobbing_demand(plant, shop.operations)) + horizon.held_jobs(held_demand(plant, shop.operations))
+    slots = dict(zip(jobs, find_slots(horizon.equipment, owed, list(jobs.values()), horizon.margin), strict=True))
     return [
         Answer(obstacle, [horizon.why_not(line, obstacle)])
         if (obstacle := horizon.obstacle(line))
-        else _answer(horizon, line, next(slots))
-        for line in wanted
+        else _answer(horizon, line, jobs[line.key], slots[line.key], asked.due)
+        for line, asked in zip(wanted, lines, strict=True)
     ]
 
 
@@ -48,19 +53,28 @@ def scrap_risk(line: Demand) -> float:
     return max(0.0, 1 - covered)
 
 
-def _answer(horizon: Horizon, line: Demand, slot: Slot) -> Answer:
+def _remake_cycles(horizon: Horizon, line: Demand) -> int:
+    """Scrap may come to light in the last stage, and its remake then passes through them all."""
+    if round(scrap_risk(line), 4) <= horizon.shop.plant.quote_risk_pct / 100:
+        return 0
+    return max(1, len(horizon.calendar.stages) - horizon.calendar.index_of(Stage.Work.MOULDING))
+
+
+def _answer(horizon: Horizon, line: Demand, job: Job, slot: Slot, asked: date | None) -> Answer:
     if slot.start is None or slot.finish is None:
         limit, reason = horizon.why_nowhere(line, slot.limit or HEATS, HORIZON)
         return Answer(limit, [reason])
-    limit, reason = _what_sets(horizon, line, slot)
-    reasons, risk, remake_cycles = [reason], round(scrap_risk(line), 4), 0
-    plant = horizon.shop.plant
-    if slot.by_margin:
-        percent = float(plant.quote_margin_pct)
-        reasons.append(Message("Without the {percent}% margin it would fit a cycle sooner.", percent=percent))
-    if risk > plant.quote_risk_pct / 100:
-        # Scrap may come to light in the last stage, and its remake then passes through them all.
-        remake_cycles = max(1, len(horizon.calendar.stages) - horizon.calendar.index_of(Stage.Work.MOULDING))
+    risk, remake_cycles = round(scrap_risk(line), 4), _remake_cycles(horizon, line)
+    if asked and slot.finish <= job.due:
+        limit, reasons = ASKED, [ROOM_AS_ASKED]
+        remake_cycles = min(remake_cycles, horizon.timing.last_by(asked) - slot.finish)
+    else:
+        limit, reason = _what_sets(horizon, line, slot)
+        reasons = [reason]
+        if slot.by_margin:
+            percent = float(horizon.shop.plant.quote_margin_pct)
+            reasons.append(Message("Without the {percent}% margin it would fit a cycle sooner.", percent=percent))
+    if remake_cycles:
         reasons.append(
             Message(
                 "Scrap leaves such a line short {percent}% of the time, so the date allows {days} days for a remake.",

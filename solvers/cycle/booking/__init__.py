@@ -2,4 +2,5 @@
 
 A `sheet` is one cycle's load, and the `diary` chains the sheets. `commitments` books what the plant owes, `quoting`
 fits new work around it, and `reserving` finds what the next cycle must take. Cycles count from 0, the next to plan.
+Equipment with forbidden pairs must list a wash alloy: one that every furnace melts, and that is in no such pair.
 """

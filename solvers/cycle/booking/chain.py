@@ -1,7 +1,7 @@
 """Each furnace's heats as one chain through all cycles, which no change is allowed to break."""
 
-from collections.abc import Callable, Iterator
-from itertools import chain
+from collections.abc import Callable, Iterable, Iterator
+from itertools import chain, pairwise
 from typing import NamedTuple
 
 from solvers.cycle.booking.jobs import HEATS, SEQUENCE, Limit
@@ -14,12 +14,13 @@ LATER_WASH = 0.3
 
 
 class Opening(NamedTuple):
-    """A place for a new heat, with the washes that it needs on either side. `cost` is in heats."""
+    """A place for a new heat, and the cycles of the washes that it needs before and after it. `cost` is in heats."""
 
     cost: float
     place: int
-    alloys: tuple[str, ...]
     furnace: Furnace
+    wash_before: int | None = None
+    wash_after: int | None = None
 
 
 class Chain:
@@ -55,21 +56,16 @@ class Chain:
         """Add a heat of the item's alloy where it melts the most of `wanted_kg` for the heats that it costs."""
         sheet = self.sheet(cycle)
         furnaces = [furnace for furnace in sheet.with_free_heats(margin) if self._can_pour(furnace, item)]
-        openings = [
-            opening
-            for furnace in furnaces
-            for opening in self._openings(cycle, furnace, item.alloy)
-            if len(opening.alloys) <= sheet.free_heats(furnace, margin)
-        ]
+        openings = [opening for furnace in furnaces for opening in self._openings(cycle, furnace, item.alloy, margin)]
         if not openings:
             return SEQUENCE if furnaces else HEATS
-        best = min(openings, key=lambda opening: self._rank(opening, wanted_kg))
-        loads = [Load(best.furnace, alloy) for alloy in best.alloys]
-        sheet.splice(best.furnace, best.place, best.place, loads)
-        return loads[best.alloys.index(item.alloy)]
-
-    def furnaces_for(self, item: Item) -> list[Furnace]:
-        return [furnace for furnace in self.first.furnaces if self._can_pour(furnace, item)]
+        _cost, place, furnace, before, after = min(openings, key=lambda opening: self._rank(opening, wanted_kg))
+        sheet.splice(furnace, place, place, [load := Load(furnace, item.alloy)])
+        if after is not None:
+            self._wash(after, furnace, place + 1 if after == cycle else 0)
+        if before is not None:
+            self._wash(before, furnace, place if before == cycle else len(self.sheets[before].rows[furnace.id]))
+        return load
 
     def _can_pour(self, furnace: Furnace, item: Item) -> bool:
         return item.alloy in self.washing.melts[furnace.id] and bool(fitting(1, item.weight_kg, furnace.capacity_kg))
@@ -78,52 +74,95 @@ class Chain:
         """Add a heat that was decided elsewhere. Only the checker will tell whether the cycle has room for it."""
         sheet, furnace = self.sheet(cycle), load.furnace
         end = len(sheet.rows[furnace.id])
-        washes = self.washing.between(furnace.id, self.alloy_before(cycle, furnace, end), load.alloy) or ()
-        sheet.splice(furnace, end, end, [*(Load(furnace, alloy) for alloy in washes), load])
+        sheet.splice(furnace, end, end, [load])
+        if self.washing.is_needed(self._alloy_before(cycle, furnace, end), load.alloy):
+            self._wash(cycle, furnace, end)
 
     def drop_idle_heats(self, cycle: int, furnace: Furnace) -> None:
-        """Cut each run of empty heats down to the washes that its neighbours need."""
+        """Drop the empty heats that bridge no forbidden pair, here and in the nearest cycles that use the furnace."""
+        self._drop_idle(cycle, furnace)
+        for cycles in (reversed(range(cycle)), range(cycle + 1, len(self.sheets))):
+            if (nearest := self._first_in_use(cycles, furnace)) is not None:
+                self._drop_idle(nearest, furnace)
+
+    def postpone_wash(self, cycle: int, furnace: Furnace, margin: float) -> None:
+        """Move a wash that ends the cycle as close to the heat that needs it as there is room."""
+        row = self.sheets[cycle].rows[furnace.id]
+        if not (row and row[-1].is_idle):
+            return
+        needed_in = self._first_in_use(range(cycle + 1, len(self.sheets)), furnace) or cycle
+        for later in range(needed_in, cycle, -1):
+            if self.sheets[later].free_heats(furnace, margin) > 0:
+                self.sheets[later].splice(furnace, 0, 0, [row[-1]])
+                self.sheets[cycle].splice(furnace, len(row) - 1, len(row), [])
+                return
+
+    def _drop_idle(self, cycle: int, furnace: Furnace) -> None:
         sheet = self.sheets[cycle]
         row = sheet.rows[furnace.id]
         end = len(row)
         while end > 0:
             start = end
-            while start > 0 and not (row[start - 1].pieces or row[start - 1].locked):
+            while start > 0 and row[start - 1].is_idle:
                 start -= 1
             if start < end:
-                neighbours = self.alloy_before(cycle, furnace, start), self._alloy_from(cycle, furnace, end)
-                washes = self.washing.between(furnace.id, *neighbours)
-                if washes is not None and len(washes) < end - start:
-                    sheet.splice(furnace, start, end, [Load(furnace, alloy) for alloy in washes])
+                neighbours = self._alloy_before(cycle, furnace, start), self._alloy_from(cycle, furnace, end)
+                if not self.washing.is_needed(*neighbours):
+                    sheet.splice(furnace, start, end, [])
+                elif end - start > 1:
+                    sheet.splice(furnace, start, end, [Load(furnace, self.washing.alloy)])
             end = start - 1
 
-    def alloy_before(self, cycle: int, furnace: Furnace, place: int = 0) -> str | None:
+    def _wash(self, cycle: int, furnace: Furnace, place: int) -> None:
+        self.sheets[cycle].splice(furnace, place, place, [Load(furnace, self.washing.alloy)])
+
+    def _first_in_use(self, cycles: Iterable[int], furnace: Furnace) -> int | None:
+        return next((cycle for cycle in cycles if self.sheets[cycle].rows[furnace.id]), None)
+
+    def _alloy_before(self, cycle: int, furnace: Furnace, place: int) -> str | None:
         if place:
             return self.sheets[cycle].rows[furnace.id][place - 1].alloy
-        rows = (self.sheets[earlier].rows[furnace.id] for earlier in reversed(range(cycle)))
-        return next((row[-1].alloy for row in rows if row), furnace.last_alloy)
+        earlier = self._first_in_use(reversed(range(cycle)), furnace)
+        return furnace.last_alloy if earlier is None else self.sheets[earlier].rows[furnace.id][-1].alloy
 
     def _alloy_from(self, cycle: int, furnace: Furnace, place: int) -> str | None:
         if place < len(row := self.sheets[cycle].rows[furnace.id]):
             return row[place].alloy
-        rows = (sheet.rows[furnace.id] for sheet in self.sheets[cycle + 1 :])
-        return next((row[0].alloy for row in rows if row), None)
+        later = self._first_in_use(range(cycle + 1, len(self.sheets)), furnace)
+        return None if later is None else self.sheets[later].rows[furnace.id][0].alloy
 
-    def _openings(self, cycle: int, furnace: Furnace, alloy: str) -> Iterator[Opening]:
-        row = [load.alloy for load in self.sheets[cycle].rows[furnace.id]]
-        if alloy in row and self.washing.between(furnace.id, alloy, alloy) == ():
-            yield Opening(1.0, row.index(alloy), (alloy,), furnace)
+    def _openings(self, cycle: int, furnace: Furnace, alloy: str, margin: float) -> Iterator[Opening]:
+        """A wash that the cycle has no heat for goes into an earlier or a later one, if no other heat lies between."""
+        sheet, washing = self.sheets[cycle], self.washing
+        row, soiling = [load.alloy for load in sheet.rows[furnace.id]], washing.soiling[furnace.id]
+        if alloy in row and not washing.is_needed(alloy, alloy):
+            yield Opening(1.0, row.index(alloy), furnace)
             return
-        alloys_around = [self.alloy_before(cycle, furnace), *row, self._alloy_from(cycle, furnace, len(row))]
-        for place in range(len(row) + 1):
-            before, after = alloys_around[place], alloys_around[place + 1]
-            lead_in = self.washing.between(furnace.id, before, alloy)
-            lead_out = self.washing.between(furnace.id, alloy, after)
-            if lead_in is not None and lead_out is not None:
-                alloys = (*lead_in, alloy, *lead_out)
-                soiling = self.washing.most_after(furnace.id, alloy) - self.washing.most_after(furnace.id, before)
-                later = LATER_WASH * min(3, max(0, soiling)) if after is None else 0.0
-                yield Opening(len(alloys) + later, place, alloys, furnace)
+        alloys_around = [self._alloy_before(cycle, furnace, 0), *row, self._alloy_from(cycle, furnace, len(row))]
+        spare = sheet.free_heats(furnace, margin) - 1
+        for place, (before, after) in enumerate(pairwise(alloys_around)):
+            wash_before = cycle if washing.is_needed(before, alloy) else None
+            wash_after = cycle if washing.is_needed(alloy, after) else None
+            washes = 2 - (wash_before, wash_after).count(None)
+            here = washes
+            if here > spare and wash_after is not None and place == len(row):
+                wash_after = self._room_to_wash(range(cycle + 1, len(self.sheets)), furnace, margin, cycle)
+                here -= wash_after != cycle
+            if here > spare and wash_before is not None and place == 0:
+                wash_before = self._room_to_wash(reversed(range(cycle)), furnace, margin, cycle)
+                here -= wash_before != cycle
+            if here <= spare:
+                later = LATER_WASH if after is None and alloy in soiling and before not in soiling else 0.0
+                yield Opening(1 + washes + later, place, furnace, wash_before, wash_after)
+
+    def _room_to_wash(self, cycles: Iterable[int], furnace: Furnace, margin: float, default: int) -> int:
+        """The first of these cycles with a free heat, looking no further than the first that uses the furnace."""
+        for cycle in cycles:
+            if self.sheets[cycle].free_heats(furnace, margin) > 0:
+                return cycle
+            if self.sheets[cycle].rows[furnace.id]:
+                break
+        return default
 
     def _rank(self, opening: Opening, wanted_kg: float) -> tuple[float, ...]:
         """Between equals, the large furnaces are left for the moulds that only they can fill."""

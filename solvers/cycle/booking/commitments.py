@@ -48,7 +48,7 @@ def postpone(diary: Diary, jobs: Iterable[Job], margin: float) -> None:
     diary.expect(early)
     for job in sorted(early, key=lambda job: (-job.due, -job.item.weight_kg)):
         diary.postpone(job, job.due, margin)
-    diary.close_up()
+    diary.close_up(margin)
 
 
 def _latest(job: Job) -> int:

@@ -5,12 +5,10 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from solvers.cycle.booking.chain import Chain
-from solvers.cycle.booking.jobs import HEATS, Job, Limit
+from solvers.cycle.booking.jobs import HEATS, HORIZON, Job, Limit
 from solvers.cycle.booking.sheet import Load, Sheet, fitting
 from solvers.cycle.plan import Heat
 from solvers.cycle.problem import Problem
-
-HORIZON = 200
 
 
 class Diary:
@@ -55,7 +53,7 @@ class Diary:
         """Book all of the job as early as it fits, or none of it. `refusal` then says why it is no earlier."""
         left, needs = self.unbooked(job), self.needs(job)
         if not left or not self._is_hopeless(job, last):
-            for cycle, sheet in self.chain.between(job.ready, min(last + 1, HORIZON)):
+            for cycle, sheet in self.chain.between(job.first, min(last + 1, HORIZON)):
                 if left and sheet.is_out_of(needs, margin):
                     self.refusal = sheet.capacity.limits[sheet.tightest]
                 elif not (left := left - self.put(job, cycle, left, margin)):
@@ -64,17 +62,30 @@ class Diary:
         return False
 
     def postpone(self, job: Job, last: int, margin: float) -> None:
-        """Move the job's pieces as close to this cycle as there is room for them."""
+        """Move the job's pieces as close to this cycle as there is room for them.
+
+        The margin is waived for a job that would otherwise get no piece even into an empty cycle.
+        """
         booked, needs = self.booked[job], self.needs(job)
         for cycle in range(min(last, HORIZON - 1), min(booked, default=last), -1):
-            if self.chain.sheet(cycle).is_out_of(needs, margin):
+            sheet = self.chain.sheet(cycle)
+            if sheet.is_out_of(needs, margin) and sheet.heats.total():
                 continue
             earlier = sorted(early for early in booked if early < cycle)
             if not earlier:
                 return
-            moved = self.put(job, cycle, sum(booked[early] for early in earlier), margin)
+            count = sum(booked[early] for early in earlier)
+            moved = self.put(job, cycle, count, margin) or (0 if sheet.heats.total() else self.put(job, cycle, count))
             for early in earlier:
                 moved -= self.take(job, early, moved)
+
+    def advance(self, job: Job, cycle: int, before: int, margin: float) -> bool:
+        """Move the job's pieces out of one cycle into the latest room before another, and say whether any moved."""
+        count = left = self.booked[job].get(cycle, 0)
+        for earlier in range(before - 1, job.first - 1, -1):
+            if left and not self.chain.sheet(earlier).is_out_of(self.needs(job), margin):
+                left -= self.take(job, cycle, self.put(job, earlier, left, margin))
+        return left < count
 
     def cancel(self, job: Job) -> None:
         for cycle, count in sorted(self.booked[job].items(), reverse=True):
@@ -118,13 +129,15 @@ class Diary:
             del self.booked[job][cycle]
         return count
 
-    def close_up(self) -> None:
-        """Win back the heats that postponing has left half empty or idle."""
+    def close_up(self, margin: float) -> None:
+        """Win back the heats that postponing has left half empty or idle, and postpone the washes too."""
         for cycle, sheet in reversed(list(enumerate(self.chain.sheets))):
             for loads in sheet.by_alloy.values():
                 self._merge(sheet, loads)
             for furnace in self.chain.first.furnaces:
-                self.chain.drop_idle_heats(cycle, furnace)
+                if sheet.rows[furnace.id]:
+                    self.chain.drop_idle_heats(cycle, furnace)
+                    self.chain.postpone_wash(cycle, furnace, margin)
             sheet.unmelted.clear()
 
     def _merge(self, sheet: Sheet, loads: list[Load]) -> None:
@@ -158,7 +171,7 @@ class Diary:
     def _is_hopeless(self, job: Job, last: int) -> bool:
         """Whether the job would not fit even into empty cycles, which is much quicker to see than to try."""
         quantity, needs, total = self.unbooked(job), self.needs(job), 0
-        for cycle in range(job.ready, min(last + 1, HORIZON)):
+        for cycle in range(job.first, min(last + 1, HORIZON)):
             capacity = self.chain.sheet(cycle).capacity
             fits = quantity
             for need, amount, limit in zip(needs, capacity.amounts, capacity.limits, strict=True):

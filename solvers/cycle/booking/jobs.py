@@ -5,15 +5,26 @@ from typing import Literal, NamedTuple
 
 from solvers.cycle.problem import Item
 
+HORIZON = 200
+
 
 @dataclass(frozen=True, eq=False, slots=True)
 class Job:
-    """`due` is the cycle to aim for. A promise also has `latest`, the last cycle that keeps it."""
+    """`due` is the cycle to aim for. A promise also has `latest`, the last cycle that keeps it.
+
+    `early` is the most cycles before `due` in which it may be poured, if there is a limit.
+    """
 
     item: Item
     ready: int = 0
     due: int = 0
     latest: int | None = None
+    early: int | None = None
+
+    @property
+    def first(self) -> int:
+        """The first cycle that may pour it. What is due beyond the horizon counts as due in its last cycle."""
+        return self.ready if self.early is None else max(self.ready, min(self.due, HORIZON - 1) - self.early)
 
 
 class Limit(NamedTuple):

@@ -23,9 +23,8 @@ def verify(diary: Diary) -> None:
         if not any(sheet.rows.values()):
             continue
         equipment, plan = sheet.capacity.equipment, plan_of(diary, cycle)
-        jobs = {job for row in sheet.rows.values() for load in row for job in load.pieces}
         furnaces = [f.model_copy(update={"last_alloy": last_alloys[f.id]}) for f in equipment.furnaces]
-        problem = equipment.model_copy(update={"furnaces": furnaces, "items": [job.item for job in jobs]})
+        problem = equipment.model_copy(update={"furnaces": furnaces, "items": [job.item for job in sheet.jobs()]})
         if broken := check(problem, plan).broken:
             raise InvalidPlanError(f"booked cycle {cycle}: " + "; ".join(map(str, broken[:5])))
         last_alloys |= {heat.furnace: heat.alloy for heat in plan.heats}

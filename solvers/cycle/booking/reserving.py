@@ -1,6 +1,5 @@
 """What the next cycle must pour, or leave room for, if the promises are to be kept."""
 
-from collections import Counter
 from collections.abc import Callable, Collection, Sequence
 from dataclasses import dataclass
 
@@ -8,18 +7,17 @@ from solvers.cycle.booking.commitments import book_in_turn, book_promises, postp
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.jobs import Job
 from solvers.cycle.booking.plans import plan_of
-from solvers.cycle.plan import Plan
+from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 
 
 @dataclass(frozen=True)
 class Reserve:
-    """Pieces by item, heats by reactor and by furnace, and a plan that pours the pieces and leaves the rest free."""
+    """Pieces by item, the wash heats that cannot wait, and a plan that has all of these."""
 
     pieces: dict[str, int]
     held_pieces: dict[str, int]
-    held_reactor_heats: dict[str, int]
-    held_furnace_heats: dict[str, int]
+    washes: list[Heat]
     plan: Plan
 
 
@@ -45,23 +43,19 @@ def reserve(
     movable = [job for job in (*promises, *held) if job not in forced]
     diary, broken = book_promises(new_diary, movable)
     _set_washes_aside(diary, movable)
-    postpone(diary, [job for job in movable if job in held or not _can_be_shut_out(diary, job)], margin)
+    postpone(diary, movable, margin)
     diary.chain.sheet(1).heats_set_aside = {}
+    diary.close_up(0.0)
     book_in_turn(diary, [job for job in broken if job not in held])
     return _first_cycle(diary, [job for job in promises if job in movable], held)
 
 
 def _set_washes_aside(diary: Diary, jobs: Sequence[Job]) -> None:
     """Nobody knows yet which alloys the next plan will leave in the furnaces."""
-    washing, aside = diary.chain.washing, diary.chain.sheet(1).heats_set_aside
-    for furnace in diary.chain.first.furnaces:
-        for alloy in {job.item.alloy for job in jobs}.intersection(washing.melts[furnace.id]):
-            aside[furnace.reactor] = max(aside.get(furnace.reactor, 0), washing.most_before(furnace.id, alloy) or 0)
-
-
-def _can_be_shut_out(diary: Diary, job: Job) -> bool:
-    chain = diary.chain
-    return all(chain.washing.most_before(f.id, job.item.alloy) is None for f in chain.furnaces_for(job.item))
+    chain, alloys = diary.chain, {job.item.alloy for job in jobs}
+    for furnace in chain.first.furnaces:
+        if any(chain.washing.may_be_needed(furnace.id, alloy) for alloy in alloys):
+            chain.sheet(1).heats_set_aside[furnace.reactor] = 1
 
 
 def _first_cycle(diary: Diary, promises: Sequence[Job], held: Collection[Job]) -> Reserve:
@@ -70,13 +64,14 @@ def _first_cycle(diary: Diary, promises: Sequence[Job], held: Collection[Job]) -
         # A pin takes all of an item, so a line that must start now gets as much as fits.
         diary.put(job, 0, job.item.quantity - diary.locked[job] - diary.booked[job][0])
     sheet = diary.chain.sheet(0)
-    reactor_heats = Counter(sheet.heats)
-    furnace_heats = Counter({furnace: len(row) for furnace, row in sheet.rows.items()})
-    held_pieces = {job.item.id: diary.take(job, 0, job.item.quantity) for job in held if 0 in diary.booked[job]}
     return Reserve(
         pieces={job.item.id: diary.locked[job] + diary.booked[job][0] for job in started},
-        held_pieces=held_pieces,
-        held_reactor_heats=dict(reactor_heats - sheet.heats),
-        held_furnace_heats=dict(furnace_heats - Counter({furnace: len(row) for furnace, row in sheet.rows.items()})),
+        held_pieces={job.item.id: diary.booked[job][0] for job in held if 0 in diary.booked[job]},
+        # A furnace's only heat is a wash when the next cycle has no room for it.
+        washes=[
+            Heat(furnace=furnace, alloy=row[0].alloy)
+            for furnace, row in sheet.rows.items()
+            if len(row) == 1 and row[0].is_idle and sheet.free_heats(row[0].furnace, 0.0) <= 0
+        ],
         plan=plan_of(diary, 0),
     )

@@ -22,6 +22,10 @@ class Load:
     kg: float = 0.0
     pieces: dict[Job, int] = field(default_factory=dict)
 
+    @property
+    def is_idle(self) -> bool:
+        return not (self.pieces or self.locked)
+
     def room_for(self, job: Job, count: int) -> int:
         weight_kg, capacity_kg = job.item.weight_kg, self.furnace.capacity_kg
         if self.locked or self.kg + weight_kg > capacity_kg * PLAINLY_OVER + PLAINLY_OVER:
@@ -82,6 +86,9 @@ class Sheet:
         # The last refusals. They spare a long book most of its visits to cycles that are full.
         self.tightest = 0
         self.unmelted: dict[tuple[str, float], tuple[float, Limit]] = {}
+
+    def jobs(self) -> list[Job]:
+        return list({job: None for row in self.rows.values() for load in row for job in load.pieces})
 
     def affordable(self, needs: list[float], count: int, margin: float) -> int:
         """How many pieces the minutes and the metal allow. If not all, `tightest` is the amount that runs out."""

@@ -1,47 +1,38 @@
-"""The fewest wash heats that take a furnace from one alloy to another."""
+"""Where a furnace needs a wash heat. One is always enough, as the equipment has an alloy that bridges every pair."""
 
-from collections import deque
+from functools import cached_property
 
 from solvers.cycle.problem import Problem
-
-Washes = tuple[str, ...]
+from solvers.errors import BadInputError
 
 
 class Washing:
     def __init__(self, problem: Problem) -> None:
-        self.forbidden = {(before, after) for before, after in problem.forbidden}
+        self._alloys = problem.alloys
+        self._forbidden = {(before, after) for before, after in problem.forbidden}
         self.melts = {
-            furnace.id: problem.alloys if furnace.alloys is None else furnace.alloys for furnace in problem.furnaces
+            furnace.id: set(problem.alloys if furnace.alloys is None else furnace.alloys)
+            for furnace in problem.furnaces
         }
-        self._routes: dict[tuple[str, str], dict[str, Washes]] = {}
+        # By furnace, the alloys that some alloy of its own may not follow.
+        self.soiling = {
+            furnace: {before for before, after in self._forbidden if after in alloys}
+            for furnace, alloys in self.melts.items()
+        }
 
-    def between(self, furnace: str, before: str | None, after: str | None) -> Washes | None:
-        """None if no number of wash heats will do."""
-        if before is None or after is None or (before, after) not in self.forbidden:
-            return ()
-        return self._routes_from(furnace, before).get(after)
+    @cached_property
+    def alloy(self) -> str:
+        """The last alloy that every furnace melts and that is in no forbidden pair."""
+        paired = {alloy for pair in self._forbidden for alloy in pair}
+        for alloy in reversed(self._alloys):
+            if alloy not in paired and all(alloy in alloys for alloys in self.melts.values()):
+                return alloy
+        raise BadInputError("alloys: a booking needs a wash alloy, which every furnace melts and no pair forbids")
 
-    def most_after(self, furnace: str, before: str | None) -> int:
-        """The most washes that any alloy needs after this one. One that cannot follow counts as a wash of each."""
-        if before is None:
-            return 0
-        routes, alloys = self._routes_from(furnace, before), self.melts[furnace]
-        return max(map(len, routes.values()), default=0) if len(routes) == len(set(alloys)) else len(alloys)
+    def is_needed(self, before: str | None, after: str | None) -> bool:
+        return (before, after) in self._forbidden
 
-    def most_before(self, furnace: str, after: str) -> int | None:
-        """The most washes that this alloy can need, whatever was melted last; None if it can be shut out for good."""
-        routes = [self.between(furnace, before, after) for before in self.melts[furnace]]
-        return None if None in routes else max((len(route or ()) for route in routes), default=0)
-
-    def _routes_from(self, furnace: str, start: str) -> dict[str, Washes]:
-        if (furnace, start) not in self._routes:
-            routes: dict[str, Washes] = {}
-            queue: deque[tuple[str, Washes]] = deque([(start, ())])
-            while queue:
-                before, washes = queue.popleft()
-                for alloy in self.melts[furnace]:
-                    if alloy not in routes and (before, alloy) not in self.forbidden:
-                        routes[alloy] = washes
-                        queue.append((alloy, (*washes, alloy)))
-            self._routes[furnace, start] = routes
-        return self._routes[furnace, start]
+    def may_be_needed(self, furnace: str, after: str) -> bool:
+        """Whether the furnace melts this alloy, and also one that this may not follow."""
+        alloys = self.melts[furnace]
+        return after in alloys and any(self.is_needed(before, after) for before in alloys)

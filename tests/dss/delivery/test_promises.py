@@ -8,7 +8,7 @@ from dss.delivery.warnings import promise_warnings
 from dss.kinds.cycle.promises import promises_missed
 from dss.releases.releasing import release_run
 from dss.runs.fallback import solve_or_fall_back
-from orders.models import Alloy, Reactor
+from orders.models import Reactor
 from tests.support.cycles import edit
 from tests.support.plants import add_line, planned
 from tests.support.quotes import accepted, delivery, order, promised, set_margin
@@ -40,19 +40,20 @@ def test_a_promise_that_spans_cycles_is_started_in_time(plant):
 
 
 def test_a_promise_with_time_to_spare_is_left_to_the_plan(plant):
-    Alloy.objects.create(plant=plant, code="4140")
     blocker = promised(plant, "BLOCK", 40)
     promised(plant, "A", 5, unit_price=0)
     edit(blocker, status="cancelled")
     assert poured(planned(plant)) == {"RICH/1": 20}
 
 
-def test_a_promise_is_poured_early_if_another_alloy_could_shut_it_out_for_good(plant):
-    blocker = promised(plant, "BLOCK", 40)
-    promised(plant, "A", 5, unit_price=0)
-    edit(blocker, status="cancelled")
-    add_line(plant, "STAINLESS", alloy="CF8", quantity=20, unit_price=10**6)
-    assert poured(planned(plant))["A/1"] == 5
+@pytest.mark.parametrize("heats", [1, 2])
+def test_a_promise_is_kept_though_richer_work_leaves_the_furnace_to_be_washed(plant, heats):
+    edit(Reactor.objects.get(), max_heats=heats)
+    line = promised(plant, "A", 5, unit_price=0, due=delivery(plant, 3))
+    add_line(plant, "STAINLESS", alloy="CF8", quantity=200, unit_price=10**6)
+    runs = [release_run(planned(plant), None).run for _ in range(4)]
+    assert (poured(runs[0]), poured(runs[-1])["A/1"]) == ({"STAINLESS/1": 10 * heats}, 5)
+    assert delivery(plant, -1) == line.promised
 
 
 def test_when_capacity_is_lost_there_is_still_a_plan_and_it_warns(plant):
@@ -89,6 +90,13 @@ def test_the_plan_leaves_room_for_an_accepted_quote_until_its_order_fills_it(pla
     assert str(quote) in promise_warnings(run)[0]
     order(plant, "A", quote, 10)
     assert poured(planned(plant)) == {"RICH/1": 10, "A/1": 10}
+
+
+def test_an_accepted_quote_holds_its_metal_and_shares_its_heat(plant):
+    accepted(plant, 3)
+    run = planned(plant)
+    assert (poured(run), len(run.plan["heats"])) == ({"RICH/1": 17}, 2)
+    assert run.input.problem["reactors"] == [{"id": "R1", "max_heats": 2}]
 
 
 def test_a_method_that_finds_no_plan_in_time_starts_from_the_one_that_keeps_the_promises(plant):

@@ -77,11 +77,18 @@ def test_a_line_with_no_date_has_a_reason_and_cannot_be_promised(plant, fields, 
         accept_quote(line.quote, None)
 
 
-def test_wash_heats_take_capacity(plant):
+@pytest.mark.parametrize(("heats", "cycles"), [(2, [0, 1]), (1, [1, 2])])
+def test_a_forbidden_pair_costs_one_wash_heat_and_needs_no_third_alloy(plant, heats, cycles):
     edit(Furnace.objects.get(), last_alloy=Alloy.objects.get(code="CF8"))
-    assert quoted(plant).limit == "sequence"
-    Alloy.objects.create(plant=plant, code="4140")
-    assert [quoted(plant, count).delivery for count in (10, 11)] == [delivery(plant, 0), delivery(plant, 1)]
+    edit(Reactor.objects.get(), max_heats=heats)
+    assert [quoted(plant, count).delivery for count in (10, 11)] == [delivery(plant, cycle) for cycle in cycles]
+
+
+def test_a_line_that_stock_serves_takes_no_capacity(plant):
+    line = add_line(plant, "A", quantity=20, due=plant.today())
+    assert quoted(plant, 20).delivery == delivery(plant, 1)
+    edit(line.part, stock=20)
+    assert quoted(plant, 20).delivery == delivery(plant, 0)
 
 
 def test_a_quote_goes_ahead_of_orders_with_time_to_spare_but_makes_none_late(plant):

@@ -10,7 +10,7 @@ from solvers.cycle.booking.commitments import book_in_turn, book_promises, postp
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.jobs import Job
 from solvers.cycle.booking.plans import verify
-from solvers.cycle.booking.quoting import find_slots
+from solvers.cycle.booking.quoting import as_promise, find_slots
 from solvers.cycle.booking.reserving import reserve
 from solvers.cycle.check import check
 from solvers.cycle.problem import Furnace, Item, Operation, Problem, Reactor
@@ -27,16 +27,16 @@ def random_shop(random):
             capacity_kg=random.choice([300, 500, 1000]),
             last_alloy=random.choice([None, *ALLOYS]),
             max_heats=random.choice([None, None, 2]),
-            alloys=random.choice([None, None, random.sample(ALLOYS, 3)]),
+            alloys=random.choice([None, None, [*random.sample(ALLOYS, 3), "WASH"]]),
         )
         for number in range(3)
     ]
     usual = Problem(
         kind="cycle",
         version=1,
-        alloys=ALLOYS,
+        alloys=[*ALLOYS, "WASH"],
         forbidden=[list(pair) for pair in product(ALLOYS, repeat=2) if random.random() < 0.3],
-        reactors=[Reactor(id=name, max_heats=random.randint(2, 5)) for name in ("R0", "R1")],
+        reactors=[Reactor(id=name, max_heats=random.randint(1, 4)) for name in ("R0", "R1")],
         furnaces=furnaces,
         operations=[Operation(id=name, stage="s", capacity_min=300, exchange_min=50) for name in "xy"],
         items=[],
@@ -60,6 +60,7 @@ def random_jobs(random, count, prefix="J"):
             ),
             ready=random.choice([0, 0, 0, 2]),
             due=random.randint(-1, 8),
+            early=random.choice([None, 0, 3]),
         )
         for number in range(count)
     ]
@@ -77,7 +78,7 @@ def test_postponing_keeps_every_cycle_valid_and_makes_no_job_late(seed):
     for job, before in finish.items():
         loads = [load for sheet in diary.chain.sheets for row in sheet.rows.values() for load in row]
         assert sum(load.pieces.get(job, 0) for load in loads) == job.item.quantity
-        assert job.ready <= min(diary.booked[job]) <= diary.finish(job) <= max(before, job.due)
+        assert job.first <= min(diary.booked[job]) <= diary.finish(job) <= max(before, job.due)
     assert finish
 
 
@@ -88,7 +89,7 @@ def test_quotes_accepted_one_after_another_can_all_be_kept_and_the_reserve_is_a_
     for job in random_jobs(random, 15):
         [slot] = find_slots(shop, promises, [job], margin=0.0)
         if slot.finish is not None:
-            promises.append(replace(job, due=slot.finish, latest=slot.finish))
+            promises.append(as_promise(job, slot))
     assert promises
     assert book_promises(lambda: Diary(shop), promises)[1] == []
     found = reserve(shop(0), shop, promises, [], 0.0)
@@ -99,6 +100,71 @@ def test_quotes_accepted_one_after_another_can_all_be_kept_and_the_reserve_is_a_
     ]
     assert check(shop(0).model_copy(update={"items": pinned}), found.plan).valid
     assert all(found.pieces[job.item.id] == job.item.quantity for job in promises if job.latest == 0)
+
+
+def one_heat_shop(last_alloy=None):
+    """One heat of 1,000 kg a cycle, in which A may not follow B."""
+    problem = Problem(
+        kind="cycle",
+        version=1,
+        alloys=["A", "B", "WASH"],
+        forbidden=[["B", "A"]],
+        reactors=[Reactor(id="R", max_heats=1)],
+        furnaces=[Furnace(id="F", reactor="R", capacity_kg=1000, last_alloy=last_alloy)],
+        items=[],
+    )
+    return lambda cycle: problem
+
+
+def full_heat(name, alloy="A", **dates):
+    return Job(Item(id=name, alloy=alloy, weight_kg=1000, value=1), **dates)
+
+
+def melted(diary, cycles):
+    verify(diary)
+    return [load.alloy if load else None for c in range(cycles) for load in diary.chain.sheet(c).rows["F"] or [None]]
+
+
+def test_with_one_heat_a_cycle_the_wash_takes_the_cycle_before_and_moves_with_its_heat():
+    diary, job = Diary(one_heat_shop("B")), full_heat("J", due=3)
+    assert diary.book(job)
+    assert melted(diary, 4) == ["WASH", "A", None, None]
+    postpone(diary, [job], 0.0)
+    assert melted(diary, 4) == [None, None, "WASH", "A"]
+    diary.cancel(job)
+    assert melted(diary, 4) == [None] * 4
+
+
+def test_a_heat_goes_ahead_of_another_only_if_a_wash_fits_between_them():
+    diary = Diary(one_heat_shop())
+    assert diary.book(full_heat("LATER", ready=2))
+    assert not diary.book(full_heat("CLOSE", "B", ready=1), last=1)
+    assert diary.book(full_heat("FIRST", "B"))
+    assert melted(diary, 3) == ["B", "WASH", "A"]
+
+
+@pytest.mark.parametrize(("due", "washes"), [(1, ["WASH"]), (2, [])])
+def test_a_wash_is_reserved_when_it_cannot_wait(due, washes):
+    shop = one_heat_shop("B")
+    found = reserve(shop(0), shop, [full_heat("J", due=due, latest=due)], [], 0.0)
+    assert [heat.alloy for heat in found.washes] == washes
+
+
+def test_other_work_is_brought_forward_to_meet_a_wanted_date():
+    owed, wanted = full_heat("OWED", due=5, latest=5, early=1), full_heat("NEW", due=5, early=0)
+    assert find_slots(one_heat_shop(), [owed], [wanted], 0.0)[0].finish == 5
+    assert find_slots(one_heat_shop(), [replace(owed, early=0)], [wanted], 0.0)[0].finish == 6
+
+
+@pytest.mark.parametrize("seed", range(15))
+def test_every_job_that_a_furnace_can_pour_gets_a_slot_and_none_too_early(seed):
+    random = Random(seed)
+    shop = random_shop(random)
+    jobs = [replace(job, item=job.item.model_copy(update={"all_or_none": False})) for job in random_jobs(random, 25)]
+    for job, slot in zip(jobs[15:], find_slots(shop, jobs[:15], jobs[15:], 0.1), strict=True):
+        furnaces = [f for f in shop(0).furnaces if job.item.alloy in (f.alloys or ALLOYS)]
+        assert (slot.finish is not None) == any(f.capacity_kg >= job.item.weight_kg for f in furnaces)
+        assert slot.finish is None or job.first <= slot.start <= slot.finish
 
 
 def test_an_overfull_heat_is_caught():
