@@ -17,8 +17,8 @@ from solvers.stop import Stop
 # By item id and period, how much a shortfall of one unit counts. The least is 1.
 Urgency = Mapping[str, Sequence[float]]
 
-# Of the time limit: how long a method may go without a plan, and how long the least shortfall is then sought.
-FIRST_TRY_SHARE, EASING_SHARE = 0.35, 0.4
+# How much of the time a method may go without a plan, and how much of the rest is spent on the least shortfall.
+FIRST_TRY_SHARE, EASING_SHARE = 0.35, 0.7
 LEAST_EASING_SECONDS, LEAST_LAST_SECONDS = 0.5, 0.2
 
 
@@ -61,7 +61,7 @@ def solve_closest(
         return result
     if warm_start is None or not warm_start.found or not check(problem, warm_start).valid:
         prepare(problem.kind, "auto")
-        stop = Stop(max(LEAST_EASING_SECONDS, EASING_SHARE * time_limit), cancelled=cancelled)
+        stop = Stop(max(LEAST_EASING_SECONDS, EASING_SHARE * clock.remaining), cancelled=cancelled)
         ease: Any = ease_diecast if problem.kind == "diecast" else _ease_stocked
         if (closest := ease(problem, urgency, stop, warm_start, seed)) is None:
             return result

@@ -1,4 +1,4 @@
-"""The least shortfall of a die-casting problem, one period after another. What falls short is due again in the next."""
+"""The least shortfall of a die-casting problem, period by period. What falls short is due again in the next."""
 
 from collections.abc import Mapping, Sequence
 
@@ -11,6 +11,7 @@ from solvers.stop import Stop
 GROWTH_PER_PERIOD_OWED = 1.25
 # What an hour spent on a later period's demand is worth at most, against one spent on the period in hand.
 LATER_SHARE = 0.5
+NEARLY_MET = 0.99
 
 
 def ease(
@@ -23,16 +24,9 @@ def ease(
     plan: diecast.Plan | None = None
     for period in range(periods):
         if plan is None or any(plan.deliveries[name][period] < due[period] for name, due in demand.items()):
-            found = solve(
-                _softened(problem, demand, weights, period),
-                time_limit=stop.remaining * 2 / (periods - period + 1),
-                warm_start=plan or warm_start or _idle(problem),
-                seed=seed,
-                cancelled=stop.cancelled,
-            ).plan
-            if not isinstance(found, diecast.Plan) or not found.found:
+            start, share = plan or warm_start or _idle(problem), stop.share(2 / (periods - period + 1))
+            if (plan := _most_met(_softened(problem, demand, weights, period), period, start, share, seed)) is None:
                 return None
-            plan = found
         for name, due in demand.items():
             short = due[period] - plan.deliveries[name][period]
             due[period] -= short
@@ -42,6 +36,27 @@ def ease(
                 weights[name][period + 1] = max(weights[name][period + 1], grown)
     parts = [_with_minimum(part, demand[part.id]) for part in problem.parts]
     return None if plan is None else (problem.model_copy(update={"parts": parts}), plan)
+
+
+def _most_met(softened: Problem, period: int, start: Plan, stop: Stop, seed: int) -> diecast.Plan | None:
+    """Rounding to whole pieces leaves parts short by a piece or two. A second try requires those in full."""
+    if (plan := _solve(softened, start, stop.share(0.75), seed)) is None:
+        return None
+    due = {part.id: (part.demand_max or part.demand_min)[period] for part in softened.parts}
+    nearly = {name for name, count in due.items() if plan.deliveries[name][period] >= NEARLY_MET * count}
+    if all(plan.deliveries[name][period] == due[name] for name in nearly):
+        return plan
+    parts = [_required(part, period, due[part.id]) if part.id in nearly else part for part in softened.parts]
+    return _solve(softened.model_copy(update={"parts": parts}), plan, stop, seed) or plan
+
+
+def _solve(problem: Problem, start: Plan, stop: Stop, seed: int) -> diecast.Plan | None:
+    plan = solve(problem, time_limit=stop.remaining, warm_start=start, seed=seed, cancelled=stop.cancelled).plan
+    return plan if isinstance(plan, diecast.Plan) and plan.found else None
+
+
+def _required(part: Part, period: int, pieces: int) -> Part:
+    return part.model_copy(update={"demand_min": [*part.demand_min[:period], pieces, *part.demand_min[period + 1 :]]})
 
 
 def _idle(problem: Problem) -> diecast.Plan:

@@ -6,6 +6,7 @@ from itertools import count
 import pytest
 
 from dss.releases.releasing import release_run
+from dss.scenarios.viewing import view_of
 from orders import clock, models
 from orders.models import Alloy, Part, Plant
 from orders.plants import create_plant
@@ -62,6 +63,19 @@ def add(plant, record):
     with changing(plant, None) as change:
         record.plant = plant
         change.save(record)
+
+
+def shut(plant, *weeks):
+    for week in weeks:
+        if plant.kind == "diecast":
+            add(plant, models.MachineHours(cycle=week, machine=models.CastingMachine.objects.get(), hours=0))
+        for day in range(5) if plant.kind != "diecast" else ():
+            add(plant, models.SpecialDay(day=MONDAY + timedelta(weeks=week - 1, days=day), hours=0))
+
+
+def made_by_week(run):
+    schedule = view_of(run).schedule
+    return [sum(lot.good for lot in schedule.lots if schedule.periods[lot.period].cycle == week) for week in (1, 2)]
 
 
 def planned(plant, **arguments):

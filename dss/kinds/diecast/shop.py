@@ -57,6 +57,13 @@ class Shop(shop.Shop):
             return "other_alloy"
         return "no_route" if item.part not in self.routes else None if self.tools(item) else "no_tool"
 
+    def machines_for(self, item: Item) -> int:
+        return len(self.routes.get(item.part, ()))
+
+    def load_of(self, item: Item) -> float:
+        """Hours of its fastest machine."""
+        return min(map(hours_per_shot, self.routes.get(item.part, {}).values()), default=0.0)
+
     def setup_costs(self) -> dict[str, Any]:
         return {part: {name: route.setup_cost for name, route in own.items()} for part, own in self.routes.items()}
 

@@ -39,7 +39,7 @@ class ClosestAttempt(Attempt):
             options=self.run.options,
             warm_start=solvers.read_plan(warm_start) if warm_start else None,
             cancelled=self.halt.is_set,
-            progress=self._note,
+            progress=self.note,
             on_eased=self._ease,
         )
         self.latest, self.reasons = result.plan, result.reasons

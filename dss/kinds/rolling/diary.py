@@ -21,6 +21,8 @@ class Diary(ABC):
 
     def __init__(self, shop: Any, periods: list[Period], share: float) -> None:
         self.shop, self.periods, self.share = shop, periods, share
+        # A period for which later plans can still prepare the equipment as it suits them.
+        self.prepared: int | None = None
 
     @abstractmethod
     def take(self, period: int, item: Item, moulds: int) -> int:
@@ -52,10 +54,11 @@ class Booker:
         self.diary: type[Diary] = job(shop.plant, "diary").Diary
 
     def jobs(self, lines: Iterable[Demand]) -> list[Job]:
-        """In order of date."""
+        """In order of date. On one date, those that fit the fewest machines choose first."""
         items = gather(lines, self.shop.own_alloys, self.stock)
         jobs = [self.job(line, item, due_period(self.periods, due_day(line))) for item in items for line in items[item]]
-        return sorted(jobs, key=lambda each: (each.due, not each.line.promised, each.item.alloy, each.item.id))
+        ranks = {item: (self.shop.machines_for(item), item.alloy, item.id) for item in items}
+        return sorted(jobs, key=lambda each: (each.due, not each.line.promised, ranks[each.item]))
 
     def job(self, line: Demand, item: Item, due: int) -> Job:
         """It starts no sooner than its pattern is ready."""

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from dss.delivery.answers import Answer
+from dss.delivery.answers import ASKED, ROOM_AS_ASKED, Answer
 from dss.kinds.demand import Demand, demand_of, held_demand, open_demand
 from dss.kinds.rolling.causes import NO_ROOM, WAITS
 from dss.kinds.rolling.diary import Booker, Job, Slot
@@ -66,7 +66,7 @@ class Queue:
         starts = self.shop.calendar.work_starts(periods[slot.start].cycle)
         if slot.from_stock:
             return Answer("stock", [FROM_STOCK], asked, asked, starts)
-        return Answer("asked", [Message("There is room for it by the date that was asked for.")], asked, asked, starts)
+        return Answer(ASKED, [ROOM_AS_ASKED], asked, asked, starts)
 
     def _item(self, line: Demand) -> Item:
         alike = [each.line for each, _last in self.entries if each.item.key == (line.part, line.alloy)]

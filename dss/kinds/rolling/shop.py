@@ -81,6 +81,9 @@ class Shop(ABC):
     def capacities(self) -> list[Capacity]:
         """What a scenario may change, for the whole horizon."""
 
+    def machines_for(self, item: Item) -> int:
+        return 1
+
     def setups_for(self, item: Item, moulds: int) -> int:
         return 1
 

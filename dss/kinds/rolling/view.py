@@ -139,7 +139,7 @@ class Plan(PlanView):
     @cached_property
     def quality(self) -> str:
         """The bound of a closest plan holds only for the demand that it meets."""
-        return _("The closest plan found") if "as_ordered" in self.run.input.facts else super().quality
+        return _("The closest plan found") if self.short else super().quality
 
     @cached_property
     def made_ahead(self) -> set[StockKey]:

@@ -1,5 +1,7 @@
 """The outlook and quotes, in each kind with a rolling horizon."""
 
+from datetime import timedelta
+
 import pytest
 
 from dss.cycles import next_cycle
@@ -12,15 +14,15 @@ from orders.errors import ConflictError
 from orders.lines import add_line
 from orders.models import OrderLine
 from tests.support.cycles import edit
-from tests.support.rolling import MONDAY, order, part, planned, released
+from tests.support.rolling import MONDAY, made_by_week, order, part, planned, released, shut
 
 
 def week_of(day):
     return day and (day - MONDAY).days // 7 + 1
 
 
-def quoted(shop, quantity):
-    return give_quote(shop, None, [{"part": "P", "quantity": quantity, "unit_price": 100}])
+def quoted(shop, quantity, **fields):
+    return give_quote(shop, None, [{"part": "P", "quantity": quantity, "unit_price": 100} | fields])
 
 
 def outlook_weeks(shop):
@@ -43,6 +45,31 @@ def test_the_outlook_shows_an_overload_as_lateness(shop):
     assert outlook_weeks(shop) == {"A": 3}
 
 
+def test_the_outlook_meets_dates_in_and_after_a_shutdown(shop):
+    shut(shop, 3, 4, 5)
+    order(shop, "IN", 60, week=4)
+    order(shop, "AFTER", 220, week=6)
+    # The last working week ships what is due in a shutdown. Die casting ships in every week.
+    assert outlook_weeks(shop) == {"IN": 4 if shop.kind == "diecast" else 2, "AFTER": 6}
+
+
+def test_a_quote_promises_the_date_asked_for_and_keeps_nearer_room_free(shop):
+    asked = MONDAY + timedelta(days=200)
+    quote = quoted(shop, 80, due=asked)
+    order(shop, "SINCE", 5, week=1)
+    accept_quote(quote, None)
+    assert (quote.delivery, week_of(quote.lines.get().order_by)) == (asked, 27 if shop.kind == "diecast" else 28)
+    assert week_of(quoted(shop, 80).delivery) == 1
+    assert made_by_week(planned(shop)) == [5, 0]
+
+
+def test_a_quote_counts_on_work_ahead_and_gives_the_first_date_if_the_one_asked_is_too_soon(shop):
+    shut(shop, 3, 4)
+    asked = MONDAY + timedelta(weeks=5, days=-1)
+    assert quoted(shop, 250, due=asked).delivery == asked
+    assert week_of(quoted(shop, 250, due=MONDAY + timedelta(days=6)).delivery) == 5
+
+
 def test_a_quote_comes_after_the_work_that_it_would_make_late(shop):
     assert week_of(quoted(shop, 50).delivery) == 1
     order(shop, "A", 85, week=1)
@@ -51,7 +78,7 @@ def test_a_quote_comes_after_the_work_that_it_would_make_late(shop):
     assert (week_of(line.delivery), line.limit) == (3, "capacity")
 
 
-def test_a_quote_uses_free_stock_and_refuses_what_no_horizon_holds(shop):
+def test_a_quote_uses_free_stock_and_refuses_what_no_year_holds(shop):
     assert quoted(shop, 5000).delivery is None
     edit(part(shop), stock=5000)
     assert quoted(shop, 5000).lines.get().limit == "stock"

@@ -1,6 +1,5 @@
 """From the order book to a plan, in each kind with a rolling horizon."""
 
-import re
 from datetime import timedelta
 
 import pytest
@@ -16,23 +15,14 @@ from dss.staleness import changes_under
 from orders.editing import save_settings
 from orders.errors import ConflictError
 from orders.models import (
-    CastingMachine,
-    MachineHours,
     MouldingMachine,
     MouldingRate,
     OrderLine,
     PartCost,
-    SpecialDay,
     ToolSet,
 )
 from tests.support.cycles import edit
-from tests.support.plants import api_as, client_as
-from tests.support.rolling import MONDAY, add, order, part, planned
-
-
-def made_by_week(run):
-    schedule = view_of(run).schedule
-    return [sum(lot.good for lot in schedule.lots if schedule.periods[lot.period].cycle == week) for week in (1, 2)]
+from tests.support.rolling import MONDAY, add, made_by_week, order, part, planned, shut
 
 
 def test_it_makes_ahead_only_what_the_later_week_cannot(shop):
@@ -56,35 +46,6 @@ def test_stock_is_used_first_and_the_rest_is_made_in_whole_moulds_with_its_scrap
     assert (plan.shares, plan.totals.stock) == ({"A/1": 1}, 2)
 
 
-def test_firm_demand_that_cannot_be_met_is_named_with_its_period_and_amount(shop):
-    add(shop, PartCost(part=part(shop), firm=True))
-    order(shop, "A", 107, week=1)
-    run = api_as("planner").get(f"/api/v1/runs/{planned(shop).pk}/").json()
-    day, shift, amount, unit = {
-        "daily": (11, "", 7, "moulds"),
-        "shift": (11, "A", 70, "kg"),
-        "diecast": (13, "", 7, "shots"),
-    }[shop.kind]
-    short = {"part": "P", "alloy": "WCB", "day": f"2030-01-{day}", "shift": shift, "castings": 7, "lines": ["A/1"]}
-    assert run["plan"]["status"] == "infeasible"
-    assert run["shortfalls"][0] == short | {"amount": pytest.approx(amount), "unit": unit}
-    assert re.search(
-        rf"P is short by .*7 castings \({amount} {unit}\) .* {day} Jan 2030.* Due then: A/1", run["reason"]
-    )
-    page = client_as("manager").get(f"/plants/{shop.code}/plan/runs/{run['id']}/")
-    assert f"7 castings ({amount} {unit})" in page.text
-
-
-@pytest.mark.parametrize("shop", ["diecast"], indirect=True)
-def test_the_page_leaves_out_none_of_many_shortfalls(shop):
-    save_settings(shop, None, {"horizon_days": 84})
-    for week in range(1, 13):
-        order(shop, f"P{week}", 150, week=week)
-    run = planned(shop)
-    page = client_as("manager").get(f"/plants/{shop.code}/plan/runs/{run.pk}/")
-    assert page.text.count("Due then:") == len(run.reasons) - 1 > 8
-
-
 def test_a_line_is_not_late_while_its_pattern_can_still_come_in_time(shop):
     order(shop, "IN-TIME", 10, week=2, ready=MONDAY + timedelta(days=3))
     order(shop, "TOO-LATE", 10, week=2, ready=MONDAY + timedelta(days=8))
@@ -94,10 +55,7 @@ def test_a_line_is_not_late_while_its_pattern_can_still_come_in_time(shop):
 
 
 def test_a_week_without_hours_moves_its_work_forward(shop):
-    if shop.kind == "diecast":
-        add(shop, MachineHours(cycle=2, machine=CastingMachine.objects.get(), hours=0))
-    for day in range(7, 12) if shop.kind != "diecast" else ():
-        add(shop, SpecialDay(day=MONDAY + timedelta(days=day), hours=0))
+    shut(shop, 2)
     order(shop, "A", 60, week=2)
     assert made_by_week(planned(shop)) == [60, 0]
 
@@ -147,3 +105,41 @@ def test_a_part_that_cannot_be_made_is_served_from_stock_and_then_named(shop):
     plan = view_of(planned(shop))
     assert (plan.shares, plan.late) == ({"A/1": 1}, {"B/1"})
     assert "B/1" in warnings_for(plan)[0]
+
+
+@pytest.mark.parametrize("due_now", [{"unit_price": 1, "unit_cost": 0}, {"unit_price": 0, "unit_cost": 0}])
+@pytest.mark.parametrize("castings", [1, 60])
+def test_work_due_now_goes_before_dearer_work_due_later(shop, due_now, castings):
+    order(shop, "NOW", castings, week=1, **due_now)
+    order(shop, "LATER", 200, week=2, part="Q", unit_price=5000)
+    assert view_of(planned(shop)).late == {"LATER/1"}
+
+
+def test_a_promise_goes_before_work_due_now(shop):
+    order(shop, "NOW", 60, week=1)
+    promised = order(shop, "PROMISED", 180, week=2, part="Q")
+    order(shop, "OTHER", 10, week=2, unit_price=5000)
+    OrderLine.objects.filter(pk=promised.pk).update(promised=F("due"))
+    late = view_of(planned(shop)).late
+    # In die casting no line is put off for a later one: the periods are settled in turn.
+    assert ("PROMISED/1" in late, "NOW/1" in late) == ((True, False) if shop.kind == "diecast" else (False, True))
+
+
+def test_a_line_with_no_price_is_made_on_time_even_if_waiting_is_free(shop):
+    save_settings(shop, None, {"waiting_cost": 0})
+    order(shop, "FREE", 75, week=1, unit_price=0, unit_cost=0)
+    assert made_by_week(planned(shop)) == [75, 0]
+
+
+def test_stock_serves_a_line_whose_pattern_is_not_ready(shop):
+    edit(part(shop), stock=10)
+    order(shop, "A", 10, week=1, ready=MONDAY + timedelta(days=30))
+    order(shop, "B", 10, week=2, ready=MONDAY + timedelta(days=30))
+    run = planned(shop)
+    assert (view_of(run).shares, made_by_week(run)) == ({"A/1": 1}, [0, 0])
+
+
+def test_scrap_is_a_share_of_what_is_poured(shop):
+    order(shop, "A", 64, week=1, scrap_pct=20)
+    lots = release_run(planned(shop), None).lots.all()
+    assert (sum(lot.planned for lot in lots), sum(lot.expected for lot in lots)) == (80, 64)
