@@ -10,6 +10,7 @@ PLANT_PAGES = [
     "dss.views.plan_edits",
     "dss.views.plan_panels",
     "dss.views.plan_heats",
+    "dss.views.plan_ahead",
     "dss.views.scenarios",
     "dss.views.book",
     "dss.views.cycles",

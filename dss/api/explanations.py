@@ -30,6 +30,11 @@ class PlannedLineSerializer(serializers.Serializer):
     terms = serializers.DictField(child=serializers.FloatField(), help_text="Its value, term by term.")
     cause = serializers.CharField(allow_null=True, help_text="A code for why all or part of it is left out.")
     explanation = serializers.CharField(allow_null=True)
+    cycle = serializers.IntegerField(
+        allow_null=True, help_text="The one that finishes it, in a plan of the whole book."
+    )
+    delivery = serializers.DateField(allow_null=True, help_text="Of that cycle.")
+    from_stock = serializers.IntegerField(help_text="The castings that a jobbing plant's free stock serves.")
 
 
 class WhyRequestSerializer(KnownFieldsOnly, serializers.Serializer):
@@ -38,7 +43,11 @@ class WhyRequestSerializer(KnownFieldsOnly, serializers.Serializer):
 
 class WhySerializer(PlannedLineSerializer):
     status = serializers.CharField(help_text=ASKING)
-    cost = serializers.FloatField(allow_null=True, help_text="The value lost by pinning it in.")
+    cost = serializers.FloatField(
+        allow_null=True, help_text="The value lost, or weighted cost added, by pinning it in."
+    )
+    more_late = serializers.IntegerField(allow_null=True, help_text="How many more lines would be late.")
+    more_cost = serializers.FloatField(allow_null=True, help_text="The rise in the whole book's real cost.")
     leaving = serializers.ListField(child=serializers.CharField(), help_text="Lines that would leave, even in part.")
     conflicts = serializers.ListField(child=serializers.CharField(), help_text="Pins that could not all hold.")
     reason = serializers.CharField(allow_null=True, help_text="Why no plan has it in.")
@@ -62,7 +71,7 @@ class StalenessSerializer(serializers.Serializer):
 
 def _line(plan: PlanView, key: str) -> dict[str, Any]:
     line = plan.lines[key]
-    cause = plan.cause(line)
+    cause, expected = plan.cause(line), plan.expected(line)
     return {
         "line": key,
         "share": plan.shares.get(key, 0),
@@ -71,6 +80,9 @@ def _line(plan: PlanView, key: str) -> dict[str, Any]:
         "terms": line["terms"],
         "cause": cause and cause.code,
         "explanation": cause and cause.sentence,
+        "cycle": expected and expected[0],
+        "delivery": expected and expected[1],
+        "from_stock": line.get("from_stock", 0),
     }
 
 
@@ -116,6 +128,8 @@ class RunWhy(OnePlan):
         return _line(plan, key) | {
             "status": answer.status if answer else "unasked",
             "cost": price.cost,
+            "more_late": price.difference and price.difference.more_late,
+            "more_cost": price.difference and price.difference.cost,
             "leaving": price.difference.leaving if price.difference else [],
             "conflicts": price.conflicts,
             "reason": " ".join(price.reasons) or None,

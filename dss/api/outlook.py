@@ -15,7 +15,7 @@ from dss.api.base import InPlant
 from dss.api.runs import OneRun, RunSummarySerializer
 from dss.delivery import outlook as outlooks
 from dss.delivery.warnings import missed_by
-from dss.models import OutlookLine
+from dss.models import OutlookLine, Run
 from dss.sentences import say
 from orders.access import Ability, user_of
 from orders.models import Plant
@@ -39,7 +39,7 @@ class CycleLoadSerializer(serializers.Serializer):
 class OutlookSerializer(serializers.Serializer):
     made_at = serializers.DateTimeField(allow_null=True, help_text="Null until the first one has been worked out.")
     out_of_date = serializers.BooleanField(help_text="The plant, its book or its promises have changed since.")
-    run = RunSummarySerializer(allow_null=True, help_text="The latest run that works one out.")
+    run = RunSummarySerializer(allow_null=True, help_text="The latest run that works one out, or the plan that it is.")
     counts = serializers.DictField(child=serializers.IntegerField(), help_text="Lines: `all`, and by standing.")
     cycles = CycleLoadSerializer(many=True)
 
@@ -79,12 +79,13 @@ class OutlookLineFilter(django_filters.FilterSet):
         return lines.filter(outlooks.STANDINGS[standing])
 
 
-def _summary(plant: Plant) -> Any:
-    outlook = outlooks.latest_outlook(plant)
+def _summary(plant: Plant, run: Run | None = None) -> Any:
+    # In this order, so that a run that is shown as done comes with its outlook.
+    run, outlook = run or outlooks.latest_run(plant), outlooks.latest_outlook(plant)
     summary = {
         "made_at": outlook and outlook.made_at,
         "out_of_date": outlook is None or outlooks.is_out_of_date(outlook),
-        "run": outlooks.latest_run(plant),
+        "run": run,
         "counts": outlooks.counts(outlook) if outlook else {},
         "cycles": outlook.cycles if outlook else [],
     }
@@ -102,8 +103,7 @@ class PlantOutlook(InPlant, generics.GenericAPIView):
         request=None, responses={202: OutlookSerializer}, description="Works out a new one. Poll until `run` is done."
     )
     def post(self, request: Request, **_route: Any) -> Response:
-        outlooks.request_outlook(self.plant, user_of(request))
-        return Response(_summary(self.plant), 202)
+        return Response(_summary(self.plant, outlooks.request_outlook(self.plant, user_of(request))), 202)
 
 
 class OutlookLines(InPlant, generics.ListAPIView):
@@ -115,7 +115,7 @@ class OutlookLines(InPlant, generics.ListAPIView):
     filterset_class = OutlookLineFilter
 
     def get_queryset(self) -> QuerySet[OutlookLine]:
-        return OutlookLine.objects.filter(outlook__plant=self.plant).select_related("line")
+        return OutlookLine.objects.filter(outlook=outlooks.latest_outlook(self.plant)).select_related("line")
 
 
 class RunPromises(OneRun):

@@ -12,6 +12,7 @@ from rest_framework.response import Response
 
 from dss.api.base import InPlant, KnownFieldsOnly, checked
 from dss.choices import Choices
+from dss.kinds.cycle.ahead import ahead_of
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
 from dss.scenarios.viewing import view_class
@@ -48,11 +49,35 @@ class ShortfallSerializer(serializers.Serializer):
     lines = serializers.ListField(child=serializers.CharField(), help_text="Those due then that fall short.")
 
 
+class LookaheadSerializer(serializers.Serializer):
+    late_lines = serializers.IntegerField(help_text="Over the whole book, with those that fit into no cycle.")
+    fewest_late = serializers.IntegerField(allow_null=True, help_text="Proved: no plan has fewer late lines.")
+    cost = serializers.FloatField(help_text="Real money: melting, lateness and stock.")
+    melt_cost = serializers.FloatField()
+    lateness_cost = serializers.FloatField()
+    stock_cost = serializers.FloatField()
+    objective = serializers.FloatField(help_text="The weighted cost that the plan minimises.")
+    bound = serializers.FloatField(allow_null=True, help_text="Proved: no plan has a lower weighted cost.")
+    gap = serializers.FloatField(allow_null=True)
+    last_cycle = serializers.IntegerField(help_text="The last cycle that has work.")
+
+
 class RunSerializer(RunSummarySerializer):
+    lookahead = serializers.SerializerMethodField(help_text="The plan of the whole book, where the run has one.")
     shortfalls = serializers.SerializerMethodField(help_text="The hard demand that the plan leaves unmet.")
 
     class Meta(RunSummarySerializer.Meta):
-        fields = [*RunSummarySerializer.Meta.fields, "shortfalls", "choices", "plan"]
+        fields = [*RunSummarySerializer.Meta.fields, "shortfalls", "choices", "plan", "lookahead"]
+
+    @extend_schema_field(LookaheadSerializer(allow_null=True))
+    def get_lookahead(self, run: Run) -> Any:
+        if (ahead := ahead_of(run)) is None:
+            return None
+        book, plan = ahead.book, run.lookahead or {}
+        summary = {name: round(getattr(book, name), 2) for name in ("cost", "melt_cost", "lateness_cost", "stock_cost")}
+        summary |= {"late_lines": len(ahead.late), "fewest_late": book.fewest_late, "gap": book.gap}
+        summary |= {"objective": plan["objective"], "bound": plan["bound"], "last_cycle": ahead.cycles[-1].number}
+        return LookaheadSerializer(summary).data
 
     @extend_schema_field(ShortfallSerializer(many=True))
     def get_shortfalls(self, run: Run) -> Any:
@@ -75,7 +100,8 @@ class PlantRuns(InPlant, generics.ListAPIView):
     serializer_class = RunSummarySerializer
 
     def get_queryset(self) -> QuerySet[Run]:
-        return Run.objects.filter(plant=self.plant, purpose="plan").select_related("plant").defer("plan", "trace")
+        runs = Run.objects.filter(plant=self.plant, purpose="plan").select_related("plant")
+        return runs.defer("plan", "lookahead", "trace")
 
     @extend_schema(request=RunRequestSerializer, responses={202: RunSerializer})
     def post(self, request: Request, **_route: Any) -> Response:

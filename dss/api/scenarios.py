@@ -48,6 +48,11 @@ class ChoicesSerializer(KnownFieldsOnly, serializers.Serializer):
         help_text="By group and code: heats of `reactors` and `furnaces`, minutes of `operations`, hours of "
         "`machines`, and under `plant` its `day_hours`, `shift_hours`, `melt_tonnes` (an hour) or `crew_hours`.",
     )
+    later_capacities = serializers.DictField(
+        child=serializers.DictField(child=serializers.DictField(child=serializers.FloatField())),
+        required=False,
+        help_text="By cycle number, the same for the cycles after the next, in a jobbing plant that plans for dates.",
+    )
 
 
 class ScenarioSerializer(serializers.ModelSerializer):

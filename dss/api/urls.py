@@ -9,6 +9,7 @@ MODULES = [
     "dss.api.runs",
     "dss.api.scenarios",
     "dss.api.explanations",
+    "dss.api.lookahead",
     "dss.api.outlook",
     "dss.api.quotes",
     "dss.api.releases",

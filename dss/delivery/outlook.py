@@ -1,22 +1,30 @@
 """The outlook: asking for one, working it out in a worker, and telling when it is out of date."""
 
 from collections.abc import Callable, Iterator
+from contextlib import suppress
+from datetime import datetime
 
 from django.contrib.auth.models import User
 from django.db import transaction
-from django.db.models import Count, F, Max, Q
+from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
 from dss.cycles import next_cycle
+from dss.delivery import main_plan
 from dss.delivery.answers import Expectation, Forecast, Load
 from dss.kinds import Snapshot, job
 from dss.models import Commitment, Outlook, OutlookLine, QuoteLine, Run
 from dss.runs.queue import start_run
 from dss.runs.solving import Attempt
+from dss.scenarios.viewing import view_of
 from orders import bulk, clock
+from orders.errors import ConflictError
 from orders.models import OrderLine, Plant
 from solvers.stop import Stop
+
+# The plant's revision, its next cycle, and how many quoted lines hold capacity.
+State = tuple[int, int, int]
 
 PURPOSE = "outlook"
 SECONDS = 18.0
@@ -37,7 +45,14 @@ STANDINGS = {
 
 
 def request_outlook(plant: Plant, user: User | None, seconds: float = SECONDS) -> Run:
-    """The run that works it out. One that is waiting, or is at work on the same data, serves all who ask."""
+    """The run that works it out. One that is waiting, or is at work on the same data, serves all who ask.
+
+    Where the plant plans its whole book, that is a plan run, and it may be finished already.
+    """
+    plant.refresh_from_db()
+    if main_plan.is_outlook(plant):
+        with suppress(ConflictError):  # With nothing to plan, the outlook has only what is released.
+            return main_plan.request(plant, user, seconds)
     with transaction.atomic():
         plant.revision = Plant.objects.select_for_update().get(pk=plant.pk).revision
         runs = Run.objects.filter(plant=plant, purpose=PURPOSE, cancel_requested=False)
@@ -49,11 +64,23 @@ def request_outlook(plant: Plant, user: User | None, seconds: float = SECONDS) -
 
 
 def latest_outlook(plant: Plant) -> Outlook | None:
-    return Outlook.objects.filter(plant=plant).select_related("plant").first()
+    """Where the plant plans its whole book, the stored outlook is first brought into line with its plan."""
+    stored = Outlook.objects.filter(plant=plant).select_related("plant")
+    if main_plan.is_outlook(plant):
+        plant = Plant.objects.get(pk=plant.pk)
+        state = _state_of(plant)
+        # A plan is known by the moment at which it was finished.
+        if (run := main_plan.current(plant)) and not _stored(plant, state, run.finished_at).exists():
+            _store(plant, state, run.finished_at or clock.now(), list(_open_lines(plant)), view_of(run).forecast())
+    return stored.first()
 
 
 def latest_run(plant: Plant) -> Run | None:
-    return Run.objects.filter(plant=plant, purpose=PURPOSE).first()
+    own = Run.objects.filter(plant=plant, purpose=PURPOSE).first()
+    if not main_plan.is_outlook(plant):
+        return own
+    newest = max(filter(None, (own, main_plan.runs(plant).first())), key=lambda run: run.pk, default=None)
+    return main_plan.current(plant) or newest
 
 
 def is_out_of_date(outlook: Outlook) -> bool:
@@ -71,9 +98,9 @@ def load_name(load: Load) -> str:
 class OutlookAttempt(Attempt):
     def work(self) -> Callable[[], None]:
         plant = Plant.objects.get(pk=self.run.plant_id)
-        revision, cycle, held_lines = _state_of(plant)
+        self.state, self.made_at = _state_of(plant), clock.now()
+        revision, cycle, _held_lines = self.state
         self.row.update(revision=revision, cycle=cycle)
-        self.outlook = Outlook(plant=plant, revision=revision, cycle=cycle, held_lines=held_lines, made_at=clock.now())
         self.lines = list(_open_lines(plant))
         self.forecast = Forecast([], {})
         stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
@@ -85,20 +112,32 @@ class OutlookAttempt(Attempt):
         return search
 
     def store(self) -> None:
-        plant = Plant.objects.select_for_update().get(pk=self.run.plant_id)
-        earlier = Outlook.objects.filter(plant=plant)
-        if earlier.filter(revision__gt=self.outlook.revision).exists():
-            return
-        earlier.delete()
-        self.outlook.cycles = self.forecast.cycles
-        self.outlook.save()
-        for line in self.lines:
-            line.outlook = self.outlook
-            _date(line, self.forecast.lines.get(line.line_id))
-        OutlookLine.objects.bulk_create([line for line in self.lines if line.delivery or line.cause], bulk.BATCH)
+        _store(self.run.plant, self.state, self.made_at, self.lines, self.forecast)
 
 
-def _state_of(plant: Plant) -> tuple[int, int, int]:
+def _stored(plant: Plant, state: State, made_at: datetime | None) -> QuerySet[Outlook]:
+    revision, cycle, held_lines = state
+    return Outlook.objects.filter(plant=plant, revision=revision, cycle=cycle, held_lines=held_lines, made_at=made_at)
+
+
+@transaction.atomic
+def _store(plant: Plant, state: State, made_at: datetime, lines: list[OutlookLine], forecast: Forecast | None) -> None:
+    """In place of the plant's outlook, unless that is of newer data."""
+    Plant.objects.select_for_update().get(pk=plant.pk)
+    (revision, cycle, held_lines), earlier = state, Outlook.objects.filter(plant=plant)
+    if forecast is None or earlier.filter(revision__gt=revision).exists():
+        return
+    earlier.delete()
+    outlook = Outlook.objects.create(
+        plant=plant, revision=revision, cycle=cycle, held_lines=held_lines, made_at=made_at, cycles=forecast.cycles
+    )
+    for line in lines:
+        line.outlook = outlook
+        _date(line, forecast.lines.get(line.line_id))
+    OutlookLine.objects.bulk_create([line for line in lines if line.delivery or line.cause], bulk.BATCH)
+
+
+def _state_of(plant: Plant) -> State:
     return plant.revision, next_cycle(plant), QuoteLine.objects.holding(plant).count()
 
 

@@ -25,7 +25,11 @@ SAVE_SECONDS = 0.5
 HEARTBEAT_SECONDS = 2.0
 LONGEST_TRACE = 400
 # By purpose, the kinds of attempt that do something other than solve their run's problem.
-ATTEMPTS = {"outlook": "dss.delivery.outlook.OutlookAttempt"}
+ATTEMPTS = {
+    "outlook": "dss.delivery.outlook.OutlookAttempt",
+    "extra_capacity": "dss.kinds.cycle.extra_capacity.ExtraCapacityAttempt",
+    "trade_off": "dss.kinds.cycle.trade_off.TradeOffAttempt",
+}
 
 
 def claim(runs: QuerySet[Run], worker: str) -> Run | None:

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 
 from dss.choices import Choices
 from dss.cycles import next_cycle
-from dss.kinds import job
+from dss.kinds import job, terms_of
 from dss.models import Release, Run, Scenario
 from dss.releases.releasing import release_of
 from dss.runs.queue import live_workers
@@ -127,20 +127,38 @@ class Bench:
 
     @property
     def terms(self) -> list[dict[str, Any]]:
-        terms = job(self.plant, "problem").TERMS
-        return [{"name": name, "label": label, "weight": self.choices.weight(name)} for name, label in terms.items()]
+        about = view_class(self.plant).about_weights(self.plant)
+        return [
+            {"name": name, "label": label, "weight": self.choices.weight(name), "about": about.get(name, "")}
+            for name, label in terms_of(self.plant).items()
+        ]
 
     @property
     def trials(self) -> list[dict[str, Any]]:
-        """The capacities that the scenario changes, in the planner's units."""
-        tried = self.choices.capacities.model_dump()
-        if not any(tried.values()):
+        """The capacities that the scenario changes, in the planner's units. Only a later one has a `cycle`."""
+        later = {int(cycle): each for cycle, each in self.choices.later_capacities.items()}
+        tried = {None: self.choices.capacities, **{cycle: later[cycle] for cycle in sorted(later)}}
+        amounts = {cycle: each.model_dump() for cycle, each in tried.items()}
+        if not any(group for each in amounts.values() for group in each.values()):
             return []
+        rows, in_cycle = job(self.plant, "view").capacities(self.plant, self.cycle), _("Cycle %(cycle)d: %(name)s")
         return [
-            {"label": row.label, "amount": tried[row.group][row.code] / row.scale, "unit": row.unit}
-            for row in job(self.plant, "view").capacities(self.plant, self.cycle)
-            if row.code in tried[row.group]
+            {
+                "name": row.label if cycle is None else in_cycle % {"cycle": cycle, "name": row.label},
+                "amount": each[row.group][row.code] / row.scale,
+                "unit": row.unit,
+                "cycle": cycle,
+                "group": row.group,
+                "code": row.code,
+            }
+            for cycle, each in amounts.items()
+            for row in rows
+            if row.code in each[row.group]
         ]
+
+    @property
+    def plans_whole_book(self) -> bool:
+        return view_class(self.plant).plans_whole_book(self.plant)
 
     @property
     def subject(self) -> str:
@@ -152,5 +170,9 @@ class Bench:
     def state(self) -> str:
         """Changes whenever the page would, and is cheap to work out."""
         run = self.request
-        newest = run and (run.pk, run.finished, run.lane == Run.Lane.LONG and (run.status, run.objective, run.bound))
+        newest = run and (run.pk, run.finished, run.lane == Run.Lane.LONG and (run.status, *_standing(run)))
         return f"{self.subject}{newest}{self.plant.revision}/{self.cycle}{self.worker}"
+
+
+def _standing(run: Run) -> list[float | None]:
+    return [run.objective, run.bound, *((run.lookahead or {}).get(name) for name in ("objective", "bound"))]

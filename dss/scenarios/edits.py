@@ -5,12 +5,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.choices import Choices
+from dss.choices import Capacities, Choices
 from dss.cycles import next_cycle
 from dss.kinds import job
+from dss.scenarios.viewing import view_class
 from orders.errors import Fault, InvalidDataError
 from orders.models import Alloy, Customer, Furnace, OrderLine, Plant, PlantRecord
 from orders.models.book import line_key
+from solvers.lookahead.problem import MOST_CYCLES
 
 
 def weigh(choices: Choices, weights: Mapping[str, float]) -> Choices:
@@ -33,18 +35,53 @@ def adjust(plant: Plant, choices: Choices, adjustment: dict[str, Any]) -> Choice
     return choices.but(adjustments=kept)
 
 
-def set_capacities(plant: Plant, choices: Choices, amounts: Mapping[str, Mapping[str, float | None]]) -> Choices:
-    """`amounts` are by group and code, in stored units. None, or the plant's own figure, ends the trial."""
-    own = {(row.group, row.code): row.own for row in job(plant, "view").capacities(plant, next_cycle(plant))}
-    trial = choices.capacities.model_dump()
+def set_capacities(
+    plant: Plant, choices: Choices, amounts: Mapping[str, Mapping[str, float | None]], cycle: int | None = None
+) -> Choices:
+    """`amounts` are by group and code, in stored units. None, or the plant's own figure, ends the trial.
+
+    They are for the next cycle, unless `cycle` is a later one.
+    """
+    first = next_cycle(plant)
+    if cycle is None or cycle == first:
+        return choices.but(capacities=_tried(plant, first, choices.capacities, amounts, "capacities"))
+    require_later_cycle(plant, cycle)
+    trial = _tried(plant, cycle, choices.trial_for(cycle, first), amounts, f"later_capacities.{cycle}")
+    others = {number: each.model_dump() for number, each in choices.later_capacities.items() if number != str(cycle)}
+    return choices.but(later_capacities=others | ({str(cycle): trial} if any(trial.values()) else {}))
+
+
+def end_trial(choices: Choices, group: str, code: str, cycle: int | None) -> Choices:
+    """Of a later `cycle`, or else of the next. What it names may since have left the plant."""
+    parts = choices.model_dump()
+    trial = parts["capacities"] if cycle is None else parts["later_capacities"].get(str(cycle), {})
+    trial.get(group, {}).pop(code, None)
+    later = {number: each for number, each in parts["later_capacities"].items() if any(each.values())}
+    return choices.but(capacities=parts["capacities"], later_capacities=later)
+
+
+def require_later_cycle(plant: Plant, cycle: int) -> None:
+    field, first = f"later_capacities.{cycle}", next_cycle(plant)
+    if not view_class(plant).plans_whole_book(plant):
+        raise InvalidDataError(Fault(_("Only a jobbing plant that plans for dates looks at later cycles."), field))
+    if not first < cycle < first + MOST_CYCLES:
+        limits = {"first": first + 1, "last": first + MOST_CYCLES - 1}
+        raise InvalidDataError(Fault(_("Give a cycle from %(first)d to %(last)d.") % limits, field))
+
+
+def _tried(
+    plant: Plant, cycle: int, before: Capacities, amounts: Mapping[str, Mapping[str, float | None]], field: str
+) -> dict[str, Any]:
+    own = {(row.group, row.code): row.own for row in job(plant, "view").capacities(plant, cycle)}
+    trial = before.model_dump()
     for group, by_code in amounts.items():
         for code, amount in by_code.items():
             if (group, code) not in own:
-                raise InvalidDataError(_unknown(code, f"capacities.{group}"))
+                raise InvalidDataError(_unknown(code, f"{field}.{group}"))
             trial[group].pop(code, None)
             if amount is not None and amount != own[group, code]:
                 trial[group][code] = amount
-    return choices.but(capacities=trial)
+    return trial
 
 
 def replace(plant: Plant, choices: Choices, parts: Mapping[str, Any]) -> Choices:
@@ -60,6 +97,10 @@ def replace(plant: Plant, choices: Choices, parts: Mapping[str, Any]) -> Choices
     _require_known(plant, "line", [key for heat in locked for key in heat.items], "locked")
     if "capacities" in parts:
         wanted = set_capacities(plant, wanted, wanted.capacities.model_dump())
+    for cycle, trial in wanted.later_capacities.items():
+        if trial != choices.later_capacities.get(cycle):
+            require_later_cycle(plant, int(cycle))
+            wanted = set_capacities(plant, wanted, trial.model_dump(), int(cycle))
     return wanted
 
 

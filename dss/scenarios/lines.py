@@ -15,10 +15,13 @@ SHOWS = {
     "in": _("In the plan"),
     "out": _("Left out"),
     "late": _("Late"),
+    "stock": _("From stock"),
     "changed": _("Just changed"),
     "pinned": _("Pinned"),
     "all": _("All"),
 }
+# Where a plan covers the whole book, it leaves nothing out for good.
+WHOLE_BOOK_SHOWS = SHOWS | {"in": _("This cycle"), "out": _("Later")}
 SEARCHED = ("key", "customer", "part", "description", "alloy")
 _searched = itemgetter(*SEARCHED)
 
@@ -28,19 +31,21 @@ def value_of(line: LineFacts) -> float:
 
 
 def search(bench: Bench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, set[str]]:
-    """The keys found, for each of `SHOWS`. `q` is words that must all appear, and `alloy` a code."""
+    """The keys found, by the names in `SHOWS`. `q` is words that must all appear, and `alloy` a code."""
     lines: Iterable[Any] = plan.lines.values()
     if alloy := query.get("alloy"):
         lines = [line for line in lines if line["alloy"] == alloy]
     for word in query.get("q", "").casefold().split():
         lines = [line for line in lines if word in " ".join(_searched(line)).casefold()]
     found = {line["key"] for line in lines}
+    served = [line["key"] for line in lines if line["waits"] == "stock"]
     changed = [*bench.difference.entering, *bench.difference.leaving] if bench.difference else []
     return {
         "in": found.intersection(plan.shares),
         # A line poured in part is both in the plan and left out.
-        "out": found.difference(key for key, share in plan.shares.items() if share >= 1),
+        "out": found.difference(served, (key for key, share in plan.shares.items() if share >= 1)),
         "late": found & plan.late,
+        **({"stock": stocked} if (stocked := {line["key"] for line in lines if line.get("from_stock")}) else {}),
         "changed": found.intersection(changed),
         "pinned": found.intersection(bench.choices.pins),
         "all": found,

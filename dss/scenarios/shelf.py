@@ -1,6 +1,7 @@
 """A plant's scenarios: making, naming and deleting them."""
 
 from itertools import count
+from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
@@ -23,8 +24,15 @@ def main_scenario(plant: Plant) -> Scenario:
 
 
 @transaction.atomic
-def create(plant: Plant, user: User | None, name: str, choices: Choices, source: Run | None = None) -> Scenario:
-    """It starts on the plan of `source` if that was made with the same choices, and else re-plans from it."""
+def create(
+    plant: Plant,
+    user: User | None,
+    name: str,
+    choices: Choices,
+    source: Run | None = None,
+    start: dict[str, Any] | None = None,
+) -> Scenario:
+    """It shows the plan of `source` if that was made with the same choices, and else re-plans from it or `start`."""
     main_scenario(plant)
     scenario = Scenario(plant=plant, choices=choices.stored(), cycle=next_cycle(plant), updated_by=user)
     _save_as(scenario, name)
@@ -34,7 +42,7 @@ def create(plant: Plant, user: User | None, name: str, choices: Choices, source:
         else:
             scenario.previous = source
     if scenario.run is None and (source or choices != Choices()):
-        request_plan(scenario, user)
+        request_plan(scenario, user, start)
     scenario.save()
     return scenario
 

@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from dss.charts.base import Figure
+from dss.delivery.answers import Forecast
 from dss.kinds import LineFacts, job
 from dss.models import Run
 from dss.runs.inputs import with_shared_input
@@ -23,6 +24,7 @@ class KeyFigure:
     label: str
     text: str
     note: str = ""
+    headline: bool = False
 
 
 @dataclass(frozen=True)
@@ -79,7 +81,7 @@ class PlanView(ABC):
     # The templates of the Gantt card, and of the kind's own controls for one line.
     board_template: ClassVar[str]
     line_template: ClassVar[str | None] = None
-    maximises: ClassVar[bool] = True
+    maximises: bool = True
     # Whether a planner can ask what a line would cost if it were pinned in.
     prices_lines: ClassVar[bool] = True
     # What to do when it is proved that there is no plan.
@@ -90,9 +92,11 @@ class PlanView(ABC):
     shares: dict[str, float]
     late: set[str]
     margin: float
+    # The real cost of the whole book, where the run planned all of it. `late`, `objective` and `gap` are then its too.
+    book_cost: float | None = None
 
     def __init__(self, run: Run) -> None:
-        self.run = run
+        self.run, self.objective, self.gap = run, run.objective, run.gap
         self.lines: dict[str, LineFacts] = {line["key"]: line for line in run.input.lines}
         self.colours: dict[str, str] = run.input.facts.get("colours", {})
 
@@ -116,6 +120,23 @@ class PlanView(ABC):
     @abstractmethod
     def cause(self, line: LineFacts) -> Cause | None:
         """Why all or part of the line is left out."""
+
+    @staticmethod
+    def plans_whole_book(plant: Plant) -> bool:
+        """Whether the plant's plans date every line, so that its outlook is their `forecast`."""
+        return False
+
+    @staticmethod
+    def about_weights(plant: Plant) -> dict[str, Any]:
+        """A few words on each weight, by term."""
+        return {}
+
+    def forecast(self) -> Forecast | None:
+        return None
+
+    def expected(self, line: LineFacts) -> tuple[int, date] | None:
+        """The cycle that finishes the line and its delivery, where the plan covers the whole book."""
+        return None
 
     @staticmethod
     def why_no_plan(run: Run) -> list[str]:
@@ -145,7 +166,7 @@ class PlanView(ABC):
 
     @cached_property
     def quality(self) -> str:
-        gap = self.run.gap
+        gap = self.gap
         if gap is None:
             return _("Its distance from the best possible is not proved")
         if (self.run.plan or {}).get("status") == "optimal":

@@ -23,11 +23,16 @@ def promises(plan: PlanView) -> list[str]:
 def trial_capacities(plan: PlanView) -> Iterator[str]:
     if plan.run.choices.get("capacities"):
         yield _("This plan tries capacities other than the plant's. Enter them under Plant data before releasing it.")
+    if later := sorted(map(int, plan.run.choices.get("later_capacities", {}))):
+        yield _(
+            "This plan counts on capacities other than the plant's in later cycles: %(names)s. Its dates hold only if "
+            "you enter them under Plant data."
+        ) % {"names": first_few(later, NAMES_SHOWN)}
 
 
 def idle_pins(plan: PlanView) -> Iterator[str]:
     pinned_in = [key for key, side in plan.run.choices.get("pins", {}).items() if side == "in"]
-    if keys := [key for key in pinned_in if key in plan.lines and plan.lines[key]["waits"]]:
+    if keys := [key for key in pinned_in if key in plan.lines and plan.lines[key]["waits"] not in (None, "stock")]:
         yield _("Pinned in, but cannot be made in this cycle: %(names)s.") % {"names": first_few(keys, NAMES_SHOWN)}
 
 

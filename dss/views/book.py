@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from dss import book
-from dss.kinds import job
+from dss.kinds import job, terms_of
 from dss.scenarios import editing, edits
 from dss.scenarios.shelf import main_scenario
 from dss.views.benches import cleaned
@@ -43,7 +43,11 @@ def order_book(request: HttpRequest, plant: Plant) -> HttpResponse:
     choices, sort = editing.main_choices(plant), request.GET.get("sort") or "due"
     shown = Paginator(book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
     stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(ids := list(shown))
-    terms, values = job(plant, "view").LINE_TERMS, book.terms_of(plant, choices, stored.keys())
+    values, unweighted = (
+        book.terms_of(plant, choices, stored.keys()),
+        job(plant, "problem").TERMS.keys() - terms_of(plant),
+    )
+    terms = {term: label for term, label in job(plant, "view").LINE_TERMS.items() if term not in unweighted}
     context = {
         "page": shown,
         "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in ids if pk in stored],

@@ -9,6 +9,7 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
+from dss.delivery import main_plan
 from dss.delivery import outlook as outlooks
 from dss.loads import share_of
 from dss.models import Outlook, OutlookLine
@@ -27,6 +28,8 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
         outlooks.request_outlook(plant, user_of(request))
         return redirect("outlook", plant.code)
     context = _run_context(plant)
+    if main_plan.is_outlook(plant):
+        context |= {"follows_plan": True, "plan_run": main_plan.current(plant)}
     if outlook := outlooks.latest_outlook(plant):
         context |= _load_context(outlook) | _lines_context(request, outlook)
         context |= {"outlook": outlook, "out_of_date": outlooks.is_out_of_date(outlook)}
@@ -43,11 +46,12 @@ def progress(request: HttpRequest, plant: Plant) -> HttpResponse:
 
 def _run_context(plant: Plant) -> dict[str, Any]:
     run = outlooks.latest_run(plant)
+    failed = run is not None and (run.status == run.Status.FAILED or (run.purpose == "plan" and not run.has_plan))
     return {
         "run": run,
         "working": run is not None and not run.finished,
         "has_worker": live_workers().exists(),
-        "failure": " ".join(map(say, run.reasons)) if run and run.status == run.Status.FAILED else "",
+        "failure": " ".join(map(say, run.reasons)) if run and failed else "",
     }
 
 
@@ -72,6 +76,7 @@ def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, Any]:
     lines = Paginator(_lines(outlook, tab, search), LINES_PER_PAGE).get_page(request.GET.get("page"))
     return {
         "counts": counts,
+        "late_in_shop": outlook.lines.filter(outlooks.STANDINGS["late"], basis=OutlookLine.Basis.RELEASED).count(),
         "tabs": [(name, label, counts[name]) for name, label in TABS.items()],
         "tab": tab,
         "search": search,

@@ -49,6 +49,16 @@ def plan_file(request: HttpRequest, bench: Bench) -> HttpResponse:
     return _download(bench, "plan", bench.request.plan if bench.request else None)
 
 
+@bench_page(get=Ability.READ)
+def lookahead_problem_file(request: HttpRequest, bench: Bench) -> HttpResponse:
+    return _download(bench, "lookahead-problem", bench.request.input.lookahead if bench.request else None)
+
+
+@bench_page(get=Ability.READ)
+def lookahead_plan_file(request: HttpRequest, bench: Bench) -> HttpResponse:
+    return _download(bench, "lookahead-plan", bench.request.lookahead if bench.request else None)
+
+
 def _whole_page(request: HttpRequest, bench: Bench) -> HttpResponse:
     return render(request, "dss/plan.html", board_context(request, bench) | {"methods": MethodForm(bench.plant)})
 
@@ -67,4 +77,6 @@ urlpatterns = [
     *bench_paths("cancel/", cancel, "bench-cancel"),
     *bench_paths("problem.json", problem_file, "bench-problem"),
     *bench_paths("plan.json", plan_file, "bench-file"),
+    *bench_paths("lookahead-problem.json", lookahead_problem_file, "bench-lookahead-problem"),
+    *bench_paths("lookahead-plan.json", lookahead_plan_file, "bench-lookahead-file"),
 ]

@@ -3,14 +3,14 @@
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 
-from dss.choices import Choices
+from dss.choices import Capacities
 from dss.cycles import next_cycle
 from dss.kinds import job
 from dss.models import Scenario
 from dss.scenarios import editing, edits
 from dss.scenarios.bench import Bench
 from dss.views.benches import bench_edit, bench_page, cleaned, context_of, scenario_path
-from dss.views.plan_forms import AdjustmentForm, CapacitiesForm, MethodForm, WeightsForm
+from dss.views.plan_forms import AdjustmentForm, CapacitiesForm, CycleForm, MethodForm, TrialForm, WeightsForm
 from orders.access import Ability, user_of
 
 
@@ -60,9 +60,17 @@ def adjust(request: HttpRequest, scenario: Scenario, version: int | None) -> Non
 
 @bench_edit
 def set_capacities(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
-    plant = scenario.plant
-    cleaned(form := CapacitiesForm(job(plant, "view").capacities(plant, next_cycle(plant)), Choices(), request.POST))
-    editing.revise(scenario, user_of(request), version, lambda old: edits.set_capacities(plant, old, form.amounts()))
+    plant, cycle = scenario.plant, cleaned(CycleForm(request.POST))["cycle"]
+    rows = job(plant, "view").capacities(plant, next_cycle(plant))
+    cleaned(form := CapacitiesForm(rows, Capacities(), request.POST))
+    amounts = form.amounts()
+    editing.revise(scenario, user_of(request), version, lambda old: edits.set_capacities(plant, old, amounts, cycle))
+
+
+@bench_edit
+def end_trial(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    given = cleaned(TrialForm(request.POST))
+    editing.revise(scenario, user_of(request), version, lambda choices: edits.end_trial(choices, **given))
 
 
 @bench_edit
@@ -88,8 +96,11 @@ def adjustment_sheet(request: HttpRequest, bench: Bench) -> HttpResponse:
 
 @bench_page(get=Ability.PLAN)
 def capacities_sheet(request: HttpRequest, bench: Bench) -> HttpResponse:
-    form = CapacitiesForm(job(bench.plant, "view").capacities(bench.plant, bench.cycle), bench.choices)
-    return render(request, "dss/bench/capacities.html", {"bench": bench, "form": form})
+    if (cycle := cleaned(CycleForm(request.GET))["cycle"] or bench.cycle) != bench.cycle:
+        edits.require_later_cycle(bench.plant, cycle)
+    rows = job(bench.plant, "view").capacities(bench.plant, cycle)
+    form = CapacitiesForm(rows, bench.choices.trial_for(cycle, bench.cycle))
+    return render(request, "dss/bench/capacities.html", {"bench": bench, "form": form, "cycle": cycle})
 
 
 urlpatterns = [
@@ -101,6 +112,7 @@ urlpatterns = [
     scenario_path("unpin-all/", unpin_all, "bench-unpin-all"),
     scenario_path("adjust/", adjust, "bench-adjust"),
     scenario_path("set-capacities/", set_capacities, "bench-set-capacities"),
+    scenario_path("end-trial/", end_trial, "bench-end-trial"),
     scenario_path("undo/", undo, "bench-undo"),
     scenario_path("redo/", redo, "bench-redo"),
     scenario_path("adjustment/", adjustment_sheet, "bench-adjustment"),

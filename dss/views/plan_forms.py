@@ -6,8 +6,8 @@ from django import forms
 from django.utils.translation import gettext, gettext_lazy
 from pydantic.fields import FieldInfo
 
-from dss.choices import Choices
-from dss.kinds import job
+from dss.choices import Capacities
+from dss.kinds import terms_of
 from dss.runs.queue import LONGEST_SECONDS, SHORTEST_SECONDS
 from dss.scenarios.editing import PLAN_SECONDS
 from dss.scenarios.viewing import Capacity
@@ -89,7 +89,7 @@ def _option_field(name: str, about: FieldInfo) -> forms.Field:
 class WeightsForm(forms.Form):
     def __init__(self, plant: Plant, data: Any) -> None:
         super().__init__(data)
-        for term, label in job(plant, "problem").TERMS.items():
+        for term, label in terms_of(plant).items():
             self.fields[term] = forms.FloatField(label=label, min_value=0, max_value=100, required=False)
 
 
@@ -104,10 +104,10 @@ class AdjustmentForm(forms.Form):
 class CapacitiesForm(forms.Form):
     """An empty box keeps the plant's own figure."""
 
-    def __init__(self, rows: list[Capacity], choices: Choices, data: Any = None) -> None:
+    def __init__(self, rows: list[Capacity], trial: Capacities, data: Any = None) -> None:
         super().__init__(data)
         self.rows = {f"{row.group}.{row.code}": row for row in rows}
-        tried = choices.capacities.model_dump()
+        tried = trial.model_dump()
         for name, row in self.rows.items():
             amount = tried[row.group].get(row.code)
             own = gettext("no limit") if row.own is None else number(row.own / row.scale, 2)
@@ -125,6 +125,17 @@ class CapacitiesForm(forms.Form):
             typed = self.cleaned_data[name]
             amounts.setdefault(row.group, {})[row.code] = None if typed is None else typed * row.scale
         return amounts
+
+
+class CycleForm(forms.Form):
+    """Without a cycle, the next one is meant."""
+
+    cycle = forms.IntegerField(label=_("Cycle"), required=False)
+
+
+class TrialForm(CycleForm):
+    group = forms.ChoiceField(label=_("Capacities"), choices=[(name, name) for name in Capacities.model_fields])
+    code = forms.CharField(label=_("Name"), strip=False)
 
 
 class NameForm(forms.Form):

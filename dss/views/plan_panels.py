@@ -22,11 +22,12 @@ def order_lines(request: HttpRequest, bench: Bench) -> HttpResponse:
         found, sort = lines.search(bench, plan, request.GET), request.GET.get("sort") or "-value"
         show = request.GET["show"] if request.GET.get("show") in found else "in"
         page = Paginator(lines.in_order(plan, found[show], sort), PAGE_SIZE).get_page(request.GET.get("page"))
+        labels = lines.SHOWS if plan.book_cost is None else lines.WHOLE_BOOK_SHOWS
         context |= {
             "page": page,
             "rows": [lines.describe(plan, bench.choices, line) for line in page],
             "show": show,
-            "shows": [(name, label, len(found[name])) for name, label in lines.SHOWS.items()],
+            "shows": [(name, label, len(found[name])) for name, label in labels.items() if name in found],
             "sort": sort,
         }
     return render(request, "dss/bench/lines.html", context)
@@ -43,7 +44,7 @@ def one_line(request: HttpRequest, bench: Bench) -> HttpResponse:
     line, answer = plan.lines[key], questions.answering(plan.run, key)
     price = questions.price_of(plan, answer) if answer and answer.finished else None
     leaving = [plan.lines[other] for other in price.difference.leaving] if price and price.difference else []
-    terms = job(bench.plant, "view").LINE_TERMS
+    terms = {term: label for term, label in job(bench.plant, "view").LINE_TERMS.items() if term in line["terms"]}
     context = {
         "line": lines.describe(plan, bench.choices, line),
         "terms": [(label, line["terms"].get(term)) for term, label in terms.items()],

@@ -2,7 +2,9 @@
 
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import FloatField, QuerySet
+from django.db.models.fields.json import KT
+from django.db.models.functions import Cast
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -99,7 +101,8 @@ def _runs(plant: Plant) -> QuerySet[Run]:
 def _plans(plant: Plant, ticked: list[Run]) -> list[dict[str, Any]]:
     """Each scenario's plan, those ticked, and the latest others, wherever they were started."""
     current = set(Scenario.objects.filter(plant=plant).values_list("run", flat=True))
-    runs = _runs(plant).defer("plan", "trace", "choices")
+    runs = _runs(plant).defer("plan", "lookahead", "trace", "choices")
+    runs = runs.annotate(book_objective=Cast(KT("lookahead__objective"), FloatField()))
     listed = {*runs[:RECENT_PLANS], *runs.filter(pk__in=[*current, *(run.pk for run in ticked)])}
     return [
         {"run": run, "ticked": run in ticked, "current": run.pk in current}

@@ -59,7 +59,11 @@ RULES = [
     Rule("api:run-lines api:run-why api:run-bottlenecks api:run-changes", ALL, PLANNERS, "run"),
     Rule("api:scenarios api:scenario api:scenario-runs", ALL, PLANNERS, "scenario"),
     Rule("bench bench-state bench-problem bench-file bench-lines bench-line bench-heat bench-recent", ALL, PLANNERS),
-    Rule("bench-bottlenecks compare", ALL, PLANNERS),
+    Rule("bench-bottlenecks compare bench-cycle bench-cycles bench-extra bench-trade-off", ALL, PLANNERS),
+    Rule("bench-lookahead-problem bench-lookahead-file", ALL, NOBODY),
+    Rule("bench-try-extra bench-take-weights bench-end-trial", NOBODY, PLANNERS),
+    Rule("api:run-lookahead-problem api:run-lookahead-plan api:run-lookahead-cycles", ALL, NOBODY, "run"),
+    Rule("api:run-extra-capacity api:run-try-extra-capacity api:run-trade-off", ALL, PLANNERS, "run"),
     Rule("bench-adjustment bench-capacities bench-name bench-copy", PLANNERS, PLANNERS),
     Rule("bench-plan bench-replan bench-improve bench-cancel bench-weigh bench-adjust bench-undo", NOBODY, PLANNERS),
     Rule("bench-redo bench-pin bench-unpin-all bench-lock bench-unlock-all bench-reorder", NOBODY, PLANNERS),
@@ -111,7 +115,7 @@ class World:
     """One of everything that an address can name."""
 
     def __init__(self):
-        self.plant = plant = make_plant()
+        self.plant = plant = make_plant(objective="dates")
         line = add_line(plant, "A", quantity=4, customer="Acme")
         save_row(plant, None, CapacityOverride, None, {"cycle": 99, "reactor": Reactor.objects.get(), "max_heats": 1})
         release = release_run(planned(plant), None)

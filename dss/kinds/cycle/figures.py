@@ -107,7 +107,7 @@ def figures_of(problem: dict[str, Any], lines: list[Any], facts: dict[str, Any],
         late=[
             line["key"]
             for line in lines
-            if line["moulds"] and (line["slack"] < 0 or (line["slack"] == 0 and moulds[line["key"]] < line["moulds"]))
+            if line["slack"] < 0 or (line["slack"] == 0 and moulds[line["key"]] < line["moulds"])
         ],
         operations=_operations(problem, facts["operations"], minutes_used(items, moulds)),
         reactors=[_reactor(reactor, heats) for reactor in problem["reactors"]],

@@ -1,4 +1,4 @@
-"""Plans the coming cycles one after another, each as the planner would get it by default."""
+"""The outlook of a plant that plans for the most value: the coming cycles, planned one after another."""
 
 from collections import defaultdict
 from collections.abc import Callable
@@ -12,12 +12,14 @@ from dss.kinds.cycle.horizon import Horizon
 from dss.kinds.cycle.problem import assemble
 from dss.kinds.cycle.promises import left_after
 from dss.kinds.cycle.shop import Shop
+from dss.kinds.cycle.stock import jobbing_demand
 from dss.kinds.cycle.values import Valuer
-from dss.kinds.demand import Demand, held_demand, open_demand
+from dss.kinds.demand import Demand, held_demand
 from dss.runs.fallback import solve_or_fall_back
 from orders.models import Plant
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
-from solvers.cycle.booking.diary import HORIZON, Diary
+from solvers.cycle.booking.diary import Diary
+from solvers.cycle.booking.jobs import HORIZON
 from solvers.cycle.booking.plans import verify
 from solvers.errors import Message
 from solvers.registry import problem_from
@@ -35,7 +37,7 @@ def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
     shop = Shop.of(plant)
     held = held_demand(plant, shop.operations)
     in_force = {job.item.id for job in Horizon(shop, cycle).held_jobs(held)}
-    demand = open_demand(plant, shop.operations) + [line for line in held if line.key in in_force]
+    demand = jobbing_demand(plant, shop.operations) + [line for line in held if line.key in in_force]
     return partial(forecast, shop, demand, cycle)
 
 
@@ -45,9 +47,12 @@ def forecast(shop: Shop, demand: list[Demand], first: int, stop: Stop) -> Foreca
     lines = {
         line.id: Expectation(cause=obstacle, reasons=[horizon.why_not(line, obstacle)])
         for line in demand
-        if (obstacle := horizon.obstacle(line))
+        if line.moulds and (obstacle := horizon.obstacle(line))
     }
-    left = [line for line in demand if horizon.obstacle(line) is None]
+    for line in (line for line in demand if not line.moulds):  # Its stock goes with the last cycle that is on time.
+        ahead = max(0, horizon.timing.window(line).slack)
+        lines[line.id] = Expectation(horizon.delivery(ahead), first + ahead)
+    left = [line for line in demand if line.moulds and horizon.obstacle(line) is None]
     for cycle in range(first, first + CYCLES):
         if not left or stop.cancelled():
             break
@@ -128,7 +133,7 @@ def _cycle_load(
             name="",
             unit="kg",
             used=round(sum(item["weight_kg"] * count for item, count in poured), 1),
-            capacity=sum(sizes[heat["furnace"]] for heat in heats),
+            capacity=sum(sizes[heat["furnace"]] for heat in heats if heat["items"]),
         ),
     ]
     for operation in problem["operations"]:

@@ -30,6 +30,7 @@ class Pane {
       if (typing) content.getElementById(typing.id)?.replaceWith(typing);
       this.element.replaceChildren(content);
     });
+    drawCharts();
   }
 
   stop() {
@@ -51,6 +52,8 @@ async function openSheet(address, from) {
   if (!frame.contains(from) && from.isConnected) opener = from;
   frame.hidden = false;
   suggestNames();
+  // Stepping from cycle to cycle keeps the focus on its button.
+  if (from.id && frame.contains(document.activeElement) && document.activeElement.id === from.id) return;
   (frame.querySelector(".field :is(input, select)") ?? frame).focus({ preventScroll: true });
 }
 
@@ -79,6 +82,13 @@ function press(button) {
   return drawCharts();
 }
 
+function openTable(tab) {
+  closeSheet();
+  press(tab);
+  tab.focus();
+  tab.closest("section").scrollIntoView({ block: "nearest" });
+}
+
 function filter(form) {
   panel.load(`${form.getAttribute("action")}?${new URLSearchParams(new FormData(form))}`);
 }
@@ -94,6 +104,7 @@ document.addEventListener("click", (event) => {
     event.preventDefault();
     panel.load(panel.address.split("?")[0] + control.search);
   } else if (control.matches(".switch > button")) press(control);
+  else if (control.dataset.opens) openTable(document.getElementById(control.dataset.opens));
   else if (control.matches("[data-ask]")) sheet.load(sheet.address, true);
   else if (control.matches("#sheet > .close")) closeSheet();
 });
