@@ -42,7 +42,21 @@ def kernel(function: Function) -> Function:
 
 def step(function: Function) -> Function:
     """Compile a function that only kernels call, into its callers."""
-    return cast(Function, numba.njit(forceinline=True, **_OPTIONS | {"no_cpython_wrapper": True})(function))
+    return _inner(function, forceinline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """Compile a long function that only kernels call, once for all its callers."""
+    return _inner(function)
+
+
+def _inner(function: Function, **options: bool) -> Function:
+    """Numba would compile it again for each constant that a caller passes, so constants are typed as plain numbers."""
+    compiled = numba.njit(**options | _OPTIONS | {"no_cpython_wrapper": True})(function)
+    if not _config.DISABLE_JIT:
+        template = compiled.get_call_template
+        compiled.get_call_template = lambda args, kws: template(tuple(map(numba.types.unliteral, args)), kws)
+    return cast(Function, compiled)
 
 
 def new_dice(*seeds: int) -> Dice:
@@ -89,6 +103,6 @@ def _fingerprint(package: Path) -> str:
     shared = Path(__file__).parent.glob("*.py")
     for path in sorted([*package.glob("*.py"), *package.parent.glob("arrays.py"), *shared]):
         source = path.read_bytes()
-        if any(mark in source for mark in (b"@kernel", b"@step", b"NamedTuple")):
+        if any(mark in source for mark in (b"@kernel", b"@step", b"@subroutine", b"NamedTuple")):
             digest.update(source)
     return digest.hexdigest()[:16]

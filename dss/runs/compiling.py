@@ -15,6 +15,7 @@ from solvers.solving import prepare
 def prepare_worker(kinds: list[str], on_ready: Callable[[], None]) -> None:
     """`kinds` are those in use, and the first one's `auto` comes first. All else compiles in a process of its own,
     since compiling holds the interpreter lock that this one's runs need; then it only has to be loaded."""
+    kinds = [each for kind in kinds for each in (("lookahead", kind) if kind == "cycle" else (kind,))]
     try:
         prepare(kinds[0], "auto")
     finally:

@@ -1,5 +1,27 @@
-from solvers.lookahead.due_date import planned_around
+"""Keeps the warm start's first cycle exactly as it is, and plans the cycles after it as `auto` does."""
+
+from collections import Counter
+
+from solvers.errors import BadInputError, Message
+from solvers.lookahead.auto import prepare, search_and_prove
+from solvers.lookahead.check import check
+from solvers.lookahead.plan import CycleHeats, Plan
+from solvers.lookahead.problem import Problem
+from solvers.lookahead.search.rounds import Rounds
+from solvers.search import Search
+
+__all__ = ["prepare", "solve"]
 
 
-def solve(problem, search):
-    search.offer(planned_around(problem, search.warm_start.heats_of(problem.cycles[0].id), None))
+def solve(problem: Problem, search: Search[Plan]) -> None:
+    if search.warm_start is None:
+        raise BadInputError("warm start: the method keep-first needs a plan whose first cycle it keeps")
+    first = problem.cycles[0]
+    heats = search.warm_start.heats_of(first.id)
+    if broken := check(problem, Plan(cycles=[CycleHeats(id=first.id, heats=heats)])).broken:
+        search.give_up(Message("The warm start's first cycle breaks a rule."), *broken[:3])
+        return
+    counts = Counter(heat.furnace for heat in heats)
+    full = first.model_copy(update={"furnaces": {furnace.id: counts[furnace.id] for furnace in problem.furnaces}})
+    fixed = problem.model_copy(update={"locked": heats, "cycles": [full, *problem.cycles[1:]]})
+    search_and_prove(problem, search, Rounds(fixed, search, steady=False))
