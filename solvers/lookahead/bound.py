@@ -7,25 +7,28 @@ import numpy as np
 
 from solvers import mip
 from solvers.base import OPTIMAL_GAP, TOLERANCE
-from solvers.cycle.arrays import Flags
 from solvers.lookahead.ascent import Ascent
-from solvers.lookahead.packing import count_lots, pack
+from solvers.lookahead.by_alloy import ByAlloy
+from solvers.lookahead.check import check
+from solvers.lookahead.packing import count_lots, nearly_exact
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.relaxation import order_heats, pooled
+from solvers.lookahead.relaxation import (
+    BOUND_FIRST,
+    MOST_HEAT_COUNTS,
+    MOST_POURS,
+    SHORTEST_SECONDS,
+    in_time,
+    order_heats,
+    pooled,
+)
 from solvers.lookahead.shares import Shares, shares_of
+from solvers.lookahead.tables import item_table
 from solvers.stop import Stop
 
 # Pairs of item and heat: HiGHS settles the first at once, and may settle the second.
 TINY, SMALL = 150, 3000
-MOST_POURS, MOST_HEAT_COUNTS = 8000, 6000  # in a model for HiGHS
-# Steps of the ascent, and the size of the first.
-CLIMBS = ((60, 0.5), (200, 0.25))
-BOUND_FIRST: dict[str, str | float | bool] = {
-    **mip.NO_HEURISTICS,
-    "mip_heuristic_effort": 0.0,
-    "mip_pscost_minreliable": 1,
-}
+MOST_CHECKED = 60  # items; a larger plan seldom meets its bound, so its objective is not worked out
 
 
 def prove_bound(
@@ -43,24 +46,24 @@ def prove_bound(
     proof.take(_plain_bound(shares))
     if not shares.locks.size or proof.stop():
         return
-    lots = count_lots(shares)
-    if lots <= TINY and _solve_packed(problem, shares, proof, proof.stop.share(0.8)):
+    lots = count_lots(shares) if stop.iterations is None and shares.cost.size <= SMALL else math.inf
+    if lots <= TINY and _solve_nearly_exact(problem, shares, proof, proof.stop.share(0.8)):
         return
-    heat_cost = float(shares.equipment.heat_cost.mean()) or 0.1 * proof.bound / max(len(shares.item), 1) or 1.0
+    heat_cost = float(shares.equipment.heat_cost.mean()) or 0.1 * abs(proof.bound) / max(len(shares.item), 1) or 1.0
     ascent = Ascent(shares, heat_cost)
-    for steps, first_step in CLIMBS:
-        ascent.climb(steps, first_step, proof.stop, proof.take)
-    if stop.iterations is not None or proof.stop():
+    ascent.settle(proof.stop, proof.take)
+    if stop.iterations is not None or proof.stop() or proof.stop.remaining < SHORTEST_SECONDS:
         return
-    kept = _likely_pours(shares, ascent, heat_cost)
-    if kept.sum() > MOST_POURS or shares.locks.size > MOST_HEAT_COUNTS:
-        ascent.climb(2000, 0.2, proof.stop, proof.take)
-        return
-    relaxation = pooled(shares, kept)
-    order_heats(relaxation, shares)
-    mip.solve(relaxation.model, proof.stop.share(0.3 if lots <= SMALL else 1), options=BOUND_FIRST, on_bound=proof.take)
+    stop = in_time(proof.stop)
+    by_alloy = ByAlloy(ascent, item_table(problem))
+    by_alloy.raise_parts(stop.share(0.4), proof.take, packed=False)
+    by_alloy.raise_parts(stop.share(0.3 if lots <= SMALL else 0.9), proof.take, packed=True)
     if lots <= SMALL:
-        _solve_packed(problem, shares, proof, proof.stop)
+        _solve_nearly_exact(problem, shares, proof, stop)
+    elif by_alloy.kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and not stop():
+        relaxation = pooled(shares, by_alloy.kept)
+        order_heats(relaxation, shares)
+        mip.solve(relaxation.model, stop, options=BOUND_FIRST, on_bound=proof.take)
 
 
 class _Proof:
@@ -70,6 +73,8 @@ class _Proof:
         self, problem: Problem, stop: Stop, on_bound: Callable[[float], object], best: Callable[[], Plan | None]
     ) -> None:
         self.problem, self.on_bound, self.best, self.bound = problem, on_bound, best, -math.inf
+        self.plan: Plan | None = None
+        self.objective: float | None = None
         self.stop = Stop(stop.seconds, None, lambda: stop.cancelled() or self._is_met(), stop.started)
 
     def take(self, bound: float) -> None:
@@ -78,10 +83,13 @@ class _Proof:
             self.on_bound(bound)
 
     def _is_met(self) -> bool:
-        plan = self.best()
-        if plan is None or plan.objective is None:
+        if (plan := self.best()) is not self.plan and plan is not None:
+            self.plan, self.objective = plan, plan.objective
+            if self.objective is None and len(self.problem.items) <= MOST_CHECKED:
+                self.objective = check(self.problem, plan).objective
+        if self.objective is None:
             return False
-        return plan.objective - self.bound <= max(TOLERANCE, OPTIMAL_GAP * abs(plan.objective))
+        return self.objective - self.bound <= max(TOLERANCE, OPTIMAL_GAP * abs(self.objective))
 
 
 def _plain_bound(shares: Shares) -> float:
@@ -92,15 +100,6 @@ def _plain_bound(shares: Shares) -> float:
     return float(shares.fixed_cost + shares.cost.min(axis=1).sum() + heats)
 
 
-def _likely_pours(shares: Shares, ascent: Ascent, heat_cost: float) -> Flags:
-    """The pours that would be worth making without heats or minutes. Relaxing the others loses little."""
-    prices = ascent.prices
-    cost = shares.cost[:, :-1] + np.einsum("il,tl->it", shares.needs, prices.load * shares.load_per_unit)
-    return shares.cost[:, :-1] < (cost.min(axis=1) + 2 * prices.item + 2 * heat_cost)[:, None]
-
-
-def _solve_packed(problem: Problem, shares: Shares, proof: _Proof, stop: Stop) -> bool:
-    relaxation = pooled(shares, np.isfinite(shares.cost[:, :-1]))
-    order_heats(relaxation, shares)
-    pack(relaxation, shares, problem)
-    return mip.solve(relaxation.model, stop, options=mip.NO_HEURISTICS, on_bound=proof.take).status == "optimal"
+def _solve_nearly_exact(problem: Problem, shares: Shares, proof: _Proof, stop: Stop) -> bool:
+    model = nearly_exact(problem, shares, item_table(problem))
+    return mip.solve(model, stop, options=mip.NO_HEURISTICS, on_bound=proof.take).status == "optimal"

@@ -145,7 +145,7 @@ class _Trials:
                 needed.add(key)
 
     def _finish(self, plan: Plan) -> Ints:
-        """The cycle of each item's last piece: after the last cycle if any is unplanned, and far back if it has none."""
+        """The cycle of each item's last piece: after all if any is unplanned, and far back if it has none."""
         poured, last = Counter[str](), dict[str, int]()
         for at, cycle in enumerate(self.problem.cycles):
             for heat in plan.heats_of(cycle.id):

@@ -5,14 +5,13 @@ import math
 import numpy as np
 
 from solvers import mip
+from solvers.cycle.arrays import Flags
 from solvers.lookahead.ascent import Ascent
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.relaxation import order_heats, pooled
+from solvers.lookahead.relaxation import MOST_HEAT_COUNTS, MOST_POURS, SHORTEST_SECONDS, in_time, order_heats, pooled
 from solvers.lookahead.shares import Shares, counting_late, shares_of
 from solvers.stop import Stop
 
-MOST_POURS = 6000  # in a model for HiGHS
-STEPS, MORE_STEPS = 40, 400
 ROUNDING = 1e-3
 
 
@@ -29,18 +28,9 @@ def fewest_late(problem: Problem, stop: Stop, at_most: int | None = None) -> int
         return locked_late + proof.late
     # The scale of prices: a heat is worth about as many items as it holds.
     heat_cost = min(shares.capacity_kg.mean() / max(shares.kg.mean(), 1e-9), len(shares.item))
-    ascent = Ascent(shares, 0.3 * heat_cost)
-    ascent.climb(STEPS, 0.6, proof.stop.share(0.5), proof.take)
-    if is_possible.sum() > MOST_POURS:
-        ascent.climb(MORE_STEPS, 0.4, proof.stop.share(1), proof.take)
-    elif not proof.stop():
-        relaxation = pooled(shares, is_possible)
-        relaxation.model.integer[relaxation.elsewhere] = True
-        relaxation.model.integer[relaxation.share] = (shares.all_or_none | (shares.quantity == 1))[relaxation.item]
-        solution = mip.solve(relaxation.model, proof.stop, on_bound=proof.take)
-        if solution.status == "optimal" and problem.forbidden and not proof.stop():
-            order_heats(relaxation, shares)
-            mip.solve(relaxation.model, proof.stop, on_bound=proof.take)
+    Ascent(shares, 0.3 * heat_cost).settle(proof.stop, proof.take)
+    if is_possible.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and stop.iterations is None:
+        _branch(shares, is_possible, proof)
     return locked_late + proof.late
 
 
@@ -51,6 +41,19 @@ class _Proof:
 
     def take(self, bound: float) -> None:
         self.late = max(self.late, math.ceil(bound - ROUNDING))
+
+
+def _branch(shares: Shares, is_possible: Flags, proof: _Proof) -> None:
+    """An item is on time or it is not. Wash heats come in only once that much is settled."""
+    if proof.stop() or proof.stop.remaining < SHORTEST_SECONDS:
+        return
+    relaxation, stop = pooled(shares, is_possible), in_time(proof.stop)
+    relaxation.model.integer[relaxation.elsewhere] = True
+    relaxation.model.integer[relaxation.share] = (shares.all_or_none | (shares.quantity == 1))[relaxation.item]
+    solution = mip.solve(relaxation.model, stop, on_bound=proof.take)
+    if solution.status == "optimal" and shares.equipment.forbidden.any() and not stop():
+        order_heats(relaxation, shares)
+        mip.solve(relaxation.model, stop, on_bound=proof.take)
 
 
 def _late_by_totals(shares: Shares) -> int:

@@ -1,75 +1,85 @@
-"""For small problems: the pooled model with whole pieces in single heats, and every cost as the checker charges it.
-
-What remains relaxed is the order of locked heats, and a loop of heats that is detached from its furnace's walk.
-"""
+"""Tighten the pooled model with whole pieces in single heats, and with the costs of cutting an item into lots."""
 
 import numpy as np
 
 from solvers import mip
-from solvers.cycle.arrays import Floats, Ints
+from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.relaxation import Pooled
+from solvers.lookahead.relaxation import Pooled, order_heats, pooled
 from solvers.lookahead.shares import Shares
-from solvers.lookahead.tables import ItemTable, item_table
-
-
-def heats_with_pieces(shares: Shares) -> Ints:
-    """[cycle, furnace, alloy]: the most heats that could pour anything."""
-    cycles, _, alloys = shares.locks.shape
-    pieces = np.zeros((alloys, cycles), dtype=np.int64)
-    np.add.at(pieces, shares.alloy, np.isfinite(shares.cost[:, :-1]) * shares.quantity[:, None])
-    return np.minimum(shares.furnace_heats[:, :, None], pieces.T[:, None]) * shares.can_melt
+from solvers.lookahead.tables import ItemTable
 
 
 def count_lots(shares: Shares) -> int:
-    """The pairs of item and heat that `pack` would make."""
-    return int((heats_with_pieces(shares).sum(axis=1).T[shares.alloy] * np.isfinite(shares.cost[:, :-1])).sum())
+    """The pairs of item and heat in `nearly_exact`."""
+    possible = np.isfinite(shares.cost[:, :-1])
+    return int((_pouring_heats(shares, possible).sum(axis=1, dtype=float).T[shares.alloy] * possible).sum())
 
 
-def pack(relaxation: Pooled, shares: Shares, problem: Problem) -> None:
-    """Tighten a model that keeps every possible pour."""
-    model, most = relaxation.model, heats_with_pieces(shares)
-    cycle, furnace, alloy, place = np.nonzero(most[..., None] > np.arange(most.max(initial=0)))
-    is_melted, capacity_kg = model.variables(len(cycle), upper=1.0, integer=True), shares.capacity_kg[furnace]
+def nearly_exact(problem: Problem, shares: Shares, table: ItemTable) -> mip.Model:
+    """Every cost as the checker charges it. It ignores the order of locked heats, and allows a rare detached loop."""
+    relaxation = pooled(shares, np.isfinite(shares.cost[:, :-1]))
+    order_heats(relaxation, shares)
+    is_poured = pack(relaxation, shares._replace(split_cost=table.split_cost[shares.item]), table)
+    _charge_dates(relaxation, shares, ItemTable(*(column[shares.item] for column in table)), is_poured)
+    relaxation.model.offset += _locked_lots_cost(problem)
+    return relaxation.model
+
+
+def pack(relaxation: Pooled, shares: Shares, table: ItemTable, most_single: int = 10**9) -> Ints:
+    """Beyond `most_single`, an alloy's heats in a furnace stay pooled. It returns whether each pour has any piece."""
+    model, kept = relaxation.model, np.zeros(shares.cost[:, :-1].shape, dtype=bool)
+    kept[relaxation.item, relaxation.cycle] = True
+    most = _pouring_heats(shares, kept)
+    cycle, furnace, alloy, place = np.nonzero(most[..., None] > np.arange(min(most.max(initial=0), most_single + 1)))
+    most_heats = np.where(place < most_single, 1, most[cycle, furnace, alloy] - place)
+    heats, capacity_kg = model.variables(len(cycle), upper=most_heats, integer=True), shares.capacity_kg[furnace]
     rows = model.rows(most.shape, upper=0.0)
-    model.add(rows[cycle, furnace, alloy], is_melted)
+    model.add(rows[cycle, furnace, alloy], heats)
     model.add(rows, relaxation.heats, -1.0)
     later = np.flatnonzero(place)
-    rows = model.rows(len(later), upper=0.0)
-    model.add(rows, is_melted[later])
-    model.add(rows, is_melted[later - 1], -1.0)
+    _at_most(model, heats[later], heats[later - 1], most_heats[later])
 
-    fits = shares.weight_kg[relaxation.item, None] <= capacity_kg
-    pour, heat = np.nonzero(
-        (relaxation.cycle[:, None] == cycle) & (shares.alloy[relaxation.item, None] == alloy) & fits
-    )
+    fits = (relaxation.cycle[:, None] == cycle) & (shares.alloy[relaxation.item, None] == alloy)
+    pour, heat = np.nonzero(fits & (shares.weight_kg[relaxation.item, None] <= capacity_kg))
     item = relaxation.item[pour]
-    per_heat = np.minimum(shares.quantity[item], capacity_kg[heat] // np.maximum(shares.weight_kg[item], 1e-200))
-    pieces, is_lot = model.variables(len(pour), integer=True), model.variables(len(pour), upper=1.0, integer=True)
-    _at_most(model, pieces, is_lot, per_heat)
-    _at_most(model, is_lot, is_melted[heat])
+    per_heat = np.minimum(
+        shares.quantity[item], np.floor(capacity_kg[heat] / np.maximum(shares.weight_kg[item], 1e-200))
+    )
+    pieces = model.variables(len(pour), upper=shares.quantity[item], integer=True)
+    lots = model.variables(len(pour), upper=np.minimum(most_heats[heat], shares.quantity[item]), integer=True)
+    _at_most(model, pieces, lots, per_heat)
+    _at_most(model, lots, heats[heat])
     rows = model.rows(len(cycle), upper=0.0)
     model.add(rows[heat], pieces, shares.weight_kg[item])
-    model.add(rows, is_melted, -capacity_kg)
+    model.add(rows, heats, -capacity_kg)
     rows = model.rows(len(relaxation.share), lower=0.0, upper=0.0)
     model.add(rows[pour], pieces)
     model.add(rows, relaxation.share, -shares.quantity[relaxation.item])
     model.integer[relaxation.share] = shares.all_or_none[relaxation.item]
 
-    table = ItemTable(*(column[shares.item] for column in item_table(problem)))
     is_poured = model.variables(len(relaxation.share), upper=1.0, integer=True)
-    _at_most(model, is_lot, is_poured[pour])
     _at_most(model, relaxation.share, is_poured)
-    _charge_dates(relaxation, shares, table, is_poured)
-    model.offset += _locked_lots_cost(problem)
-    _charge_beyond_first(model, item, is_lot, shares.locked, table.split_cost)
-    is_new = (relaxation.cycle > 0) | (shares.locked[relaxation.item] == 0)
-    _charge_beyond_first(model, relaxation.item[is_new], is_poured[is_new], shares.locked, table.partial_cost)
+    _charge_beyond_first(model, item, lots, shares.locked, shares.split_cost)
+    is_new, partial_cost = (
+        (relaxation.cycle > 0) | (shares.locked[relaxation.item] == 0),
+        table.partial_cost[shares.item],
+    )
+    _charge_beyond_first(model, relaxation.item[is_new], is_poured[is_new], shares.locked, partial_cost)
+    min_lot, small_lot_cost = table.min_lot[shares.item[item]], table.small_lot_cost[shares.item[item]]
     rows = model.rows(len(pour), lower=0.0)
     model.add(rows, pieces)
-    model.add(rows, is_lot, -table.min_lot[item])
-    is_small = model.variables(len(pour), upper=1.0, cost=table.small_lot_cost[item], integer=True)
-    model.add(rows, is_small, table.min_lot[item] - 1)
+    model.add(rows, lots, -min_lot)
+    model.add(rows, model.variables(len(pour), cost=small_lot_cost, integer=True), min_lot - 1)
+    return is_poured
+
+
+def _pouring_heats(shares: Shares, kept: Flags) -> Ints:
+    """[cycle, furnace, alloy]: the most heats that could pour anything."""
+    cycles, _, alloys = shares.locks.shape
+    pieces = np.zeros((alloys, cycles), dtype=np.int64)
+    np.add.at(pieces, shares.alloy, kept * shares.quantity[:, None])
+    return np.minimum(shares.furnace_heats[:, :, None], pieces.T[:, None]) * shares.can_melt
 
 
 def _charge_dates(relaxation: Pooled, shares: Shares, table: ItemTable, is_poured: Ints) -> None:
@@ -104,7 +114,7 @@ def _locked_lots_cost(problem: Problem) -> float:
     return cost
 
 
-def _at_most(model: mip.Model, lesser: Ints, greater: Ints, times: Floats | float = 1.0) -> None:
+def _at_most(model: mip.Model, lesser: Ints, greater: Ints, times: Floats | Ints | float = 1.0) -> None:
     rows = model.rows(lesser.shape, upper=0.0)
     model.add(rows, lesser)
     model.add(rows, greater, -times)

@@ -14,6 +14,7 @@ from solvers.lookahead.shares import Shares
 
 # Limits on the sets of heats that are tried: heats in one, sets in all, and sets times cycles times alloys.
 MOST_HEATS, MOST_SETS, MOST_CELLS = 8, 80, 300_000
+MOST_RANKED = 3000  # items times furnace sizes; beyond it, a small furnace may hold the pieces of a larger one
 CLOSED = 1e100  # the cost of a heat that cannot be melted
 ROUNDING = 1e-11  # of the sums that make up a bound
 
@@ -47,7 +48,8 @@ class PricedBook:
         self.kg = np.maximum(shares.kg, least_kg)
         self.added_kg = float((self.kg - shares.kg).sum())
         self.by_size = np.argsort(-shares.capacity_kg, kind="stable")
-        sizes_kg, size_of_furnace = np.unique(shares.capacity_kg, return_inverse=True)
+        sizes_kg = np.array(sorted(set(shares.capacity_kg.tolist())))[-max(1, MOST_RANKED // (len(self.kg) + 1)) :]
+        size_of_furnace = np.searchsorted(sizes_kg, shares.capacity_kg)
         self.size_cost = np.where(shares.kg > sizes_kg[:, None], shares.split_cost, 0.0)
         self.size_cost[shares.weight_kg > sizes_kg[:, None]] = np.inf
         self._list_sets(furnaces, size_of_furnace)
@@ -90,7 +92,7 @@ class PricedBook:
         terms = [
             shares.fixed_cost,
             offer.sum(),
-            heat_value,
+            heat_value.sum(),
             load_values.min(axis=1).sum(),
             (prices.load * shares.locked_load).sum(),
             -(furnace_price * shares.furnace_heats).sum(),
@@ -119,10 +121,21 @@ class PricedBook:
         )
         return float(sum(terms) - ROUNDING * (sum(map(abs, terms)) + fill.cum_gain[-1])), slope
 
+    def by_alloy(self, prices: Prices) -> tuple[Floats, Floats, Floats, Floats]:
+        """At these prices: each alloy's part of the bound; what [item, cycle] pays for load; and what the first and
+        each further heat cost, by [cycle, furnace, alloy]."""
+        load_cost = np.einsum("tl,li->ti", prices.load * self.shares.load_per_unit, self.needs)
+        cost = self.cost + load_cost
+        offer = np.minimum(cost.min(axis=0) + prices.item, self.shares.cost[:, -1])
+        first, further, _ = self._heat_costs(prices, self._economies(prices.run)[0])
+        cycle, item = np.nonzero(cost < offer)
+        values = _Fill(self, cycle, item, offer[item] - cost[cycle, item]).choose_heats(first, further)[0]
+        return np.bincount(self.shares.alloy, offer, self.alloys) + values, load_cost.T, first, further
+
     def _economies(self, run: Floats) -> tuple[Floats, Ints]:
         """By [cycle, furnace, alloy]: what a run earns at most, and the alloy that it then follows, or -1."""
         gain, entered_from = np.zeros_like(run), np.full(run.shape, -1)
-        for before in np.unique(self.before):
+        for before in sorted(set(self.before.tolist())):
             after = self.after[self.before == before]
             offered = (self.shares.equipment.economy - run[:, :, before])[:, :, None]
             entered_from[:, :, after] = np.where(offered > gain[:, :, after], before, entered_from[:, :, after])
@@ -162,8 +175,8 @@ class _Fill:
         self.cum_gain = np.append(0.0, np.cumsum(gain[order]))
         self.starts = np.searchsorted(self.lists, np.arange(count + 1))
 
-    def choose_heats(self, first: Floats, further: Floats) -> tuple[float, Floats, tuple[Ints, Ints, Floats]]:
-        """The least that heats cost beyond their items' gain; those heats; and their cycles, items and shares."""
+    def choose_heats(self, first: Floats, further: Floats) -> tuple[Floats, Floats, tuple[Ints, Ints, Floats]]:
+        """By alloy, the least that heats cost beyond their items' gain; those heats; and the shares poured."""
         book, furnaces = self.book, first.shape[1]
         first, further = (each.transpose(0, 2, 1).reshape(-1, furnaces) for each in (first, further))
         heats, groups = np.zeros_like(first), len(first)
@@ -193,4 +206,5 @@ class _Fill:
         filled_kg[lists[melting, best]] = up_to_kg[melting, best]
         share = np.clip((filled_kg[self.lists] - self.cum_kg[:-1]) / book.kg[self.item], 0, 1)
         heats = heats.reshape(book.cycles, book.alloys, furnaces).transpose(0, 2, 1)
-        return float(value[melting, best].sum()), heats, (self.cycle, self.item, share)
+        by_alloy = np.bincount(active[melting] % book.alloys, value[melting, best], book.alloys)
+        return by_alloy, heats, (self.cycle, self.item, share)

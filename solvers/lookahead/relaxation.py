@@ -4,6 +4,7 @@ Whole heats are counted by cycle, furnace and alloy, and an alloy's heats pool t
 the alloys along pairs that are allowed, from one cycle into the next, which brings in its economies and wash heats.
 """
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
@@ -11,6 +12,16 @@ import numpy as np
 from solvers import mip
 from solvers.cycle.arrays import Flags, Ints
 from solvers.lookahead.shares import Shares
+from solvers.stop import Stop
+
+MOST_POURS, MOST_HEAT_COUNTS = 8000, 6000  # in a model for HiGHS
+SHORTEST_SECONDS = 0.15  # that are worth giving to HiGHS
+OVERRUN_SECONDS = 0.07
+BOUND_FIRST: dict[str, str | float | bool] = {
+    **mip.NO_HEURISTICS,
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 1,
+}
 
 
 class Pooled(NamedTuple):
@@ -23,6 +34,11 @@ class Pooled(NamedTuple):
     elsewhere: Ints  # by item: its share that is in no pour
     heats: Ints  # [cycle, furnace, alloy]: heats that are not locked
     used: Ints  # [cycle, furnace, alloy]: whether there is any heat
+
+
+def in_time(stop: Stop) -> Stop:
+    """A rule that ends HiGHS early enough for it to be gone by `stop`."""
+    return replace(stop, seconds=stop.seconds - OVERRUN_SECONDS)
 
 
 def pooled(shares: Shares, kept: Flags) -> Pooled:
