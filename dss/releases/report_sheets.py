@@ -60,7 +60,7 @@ def _sheets(report: Report) -> list[Sheet]:
 
 def _shortfall_sheets(report: Report) -> Iterator[Sheet]:
     if rows := [[each.part, each.day, each.castings, ", ".join(each.lines)] for each in report.shortfalls]:
-        yield Sheet(_("Shortfalls"), [_("Part"), _("Due"), _("Castings"), _("Order lines")], rows)
+        yield Sheet(_("Shortfalls"), [_("Part"), _("Period"), _("Castings"), _("Order lines")], rows)
 
 
 def _load_rows(report: Report) -> Iterator[list[Any]]:

@@ -48,7 +48,10 @@ class Pricing:
             kept = min(item.stock, sum(line.castings for line in row.lines))
             moulds[-1] = item.moulds_taken(max(totals[-1], kept)) + row.ahead
         holding = self.costs.holding(item, row.lines) * self.choices.weight("stock") * self._cycles_per_period
-        margins = (self._margin(each or row.lines) for each in by_period)
+        margins = [self._margin(each or row.lines) for each in by_period]
+        if (unsold := moulds[-1] - item.moulds_taken(totals[-1])) and not any(line.extra for line in by_period[-1]):
+            # What waits in stock earns nothing within the horizon.
+            margins[-1] *= 1 - unsold / (moulds[-1] - moulds[-2])
         return Wanted(
             item=item,
             demand=[after - before for before, after in pairwise(moulds)],

@@ -48,6 +48,15 @@ def test_other_work_makes_way_for_a_line_whose_pattern_comes_late(shop):
 
 
 @pytest.mark.parametrize("shop", ["diecast"], indirect=True)
+def test_work_ahead_earns_no_margin_in_the_objective(shop):
+    order(shop, "A", 10, week=2)
+    order(shop, "B", 150, week=3)
+    run = planned(shop)
+    # Ten castings at a margin of 40, less one setup.
+    assert (made_by_week(run), run.objective) == ([0, 60], pytest.approx(350, abs=0.01))
+
+
+@pytest.mark.parametrize("shop", ["diecast"], indirect=True)
 def test_stock_that_a_later_line_needs_is_not_sold_as_extra(shop):
     shut(shop, 1, 2, 3, 4)
     edit(part(shop), stock=50)

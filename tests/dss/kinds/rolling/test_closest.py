@@ -73,6 +73,14 @@ def test_the_problem_as_ordered_is_still_infeasible_and_tells_whether_the_plan_i
     assert changes_under(run) == ["1 line has changed: A/1."]
 
 
+def test_planning_again_from_a_closest_plan_gives_a_closest_plan(firm):
+    order(firm, "A", 107, week=1)
+    before = planned(firm)
+    order(firm, "B", 100, week=2)
+    after = planned(firm, warm_start=before.plan)
+    assert (made_by_week(after), sum(each.castings for each in view_of(after).short)) == ([100, 100], 14)
+
+
 def test_light_work_due_later_takes_no_room_from_a_shortfall_now(firm):
     order(firm, "NOW", 100, week=1, unit_price=0)
     order(firm, "LATER", 2000, week=2, part="Q", poured_kg=1, unit_price=900)
