@@ -12,7 +12,7 @@ LEAST_ROOM = 0.002
 def search_chart(run: Run) -> Figure:
     trace = run.trace
     if run.finished and trace:
-        trace = [*trace, [max(trace[-1][0], (run.plan or {}).get("seconds") or 0), run.objective, run.bound]]
+        trace = [*trace, [max(trace[-1][0], (run.plan or {}).get("seconds") or 0), *trace[-1][1:]]]
     series = ((1, _("Best plan so far"), {"color": BLUE}), (2, _("Proved limit"), {"color": ACCENT, "dash": "dot"}))
     lines = [
         {
@@ -44,6 +44,6 @@ def search_chart(run: Run) -> Figure:
 
 def _close_range(run: Run) -> list[float] | None:
     """Around the plans and the last bound. The first bounds are so loose that they would flatten the rest."""
-    values = [value for value in (run.bound, *(point[1] for point in run.trace)) if value is not None]
+    values = [value for value in (run.trace[-1][2], *(point[1] for point in run.trace)) if value is not None]
     room = max(0.25 * (max(values) - min(values)), LEAST_ROOM * abs(max(values)))
     return [min(values) - room, max(values) + room] if room else None

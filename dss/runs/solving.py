@@ -108,6 +108,10 @@ class Attempt:
         """What else to save in the run's row whenever this plan is saved."""
         return {}
 
+    def traced(self, plan: Plan) -> Plan:
+        """The plan file whose objective and bound the search works on, and so go into the run's trace."""
+        return plan
+
     def _search(self, problem_file: dict[str, Any], warm_start: Any, fallback: Any) -> None:
         problem = solvers.read_problem(problem_file)
         self.sign = 1 if problem.sense == "max" else -1
@@ -168,7 +172,8 @@ class Attempt:
         plan = self.latest
         if plan is not None and plan is not self.saved and self.is_no_worse(plan):
             trace = self.run.trace if len(self.run.trace) < LONGEST_TRACE else self.run.trace[::2]
-            self.run.trace = [*trace, [plan.seconds, plan.objective, plan.bound]] if plan.found else trace
+            traced = self.traced(plan)
+            self.run.trace = [*trace, [plan.seconds, traced.objective, traced.bound]] if plan.found else trace
             self.run.objective, self.run.bound = plan.objective, plan.bound
             columns |= {
                 "plan": plan.model_dump(),

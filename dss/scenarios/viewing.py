@@ -155,6 +155,10 @@ class PlanView(ABC):
         """What else has changed since an earlier plan, each in a few words."""
         return []
 
+    def search_label(self) -> str:
+        """What the run's trace follows."""
+        return _("Value of the plan") if self.maximises else _("Weighted cost")
+
     def loads_note(self) -> str:
         return ""
 

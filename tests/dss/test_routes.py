@@ -116,7 +116,7 @@ class World:
 
     def __init__(self):
         self.plant = plant = make_plant(objective="dates")
-        line = add_line(plant, "A", quantity=4, customer="Acme")
+        line = add_line(plant, "A", quantity=4, customer="Acme", due=plant.today())
         save_row(plant, None, CapacityOverride, None, {"cycle": 99, "reactor": Reactor.objects.get(), "max_heats": 1})
         release = release_run(planned(plant), None)
         (scrap,) = record_scrap(release, None, [Scrapped(line.pk, "moulding", 1)])

@@ -37,6 +37,9 @@ class JobbingAttempt(Attempt):
         _, book = self.books.get(id(plan), (None, None))
         return {"lookahead": book and book.model_dump()}
 
+    def traced(self, plan: AnyPlan) -> AnyPlan:
+        return self.books[id(plan)][1] if self.run.method == "auto" and id(plan) in self.books else plan
+
     def is_no_worse(self, plan: AnyPlan) -> bool:
         """A better plan of the whole book may well be worth less in its first cycle alone."""
         return id(plan) in self.books or super().is_no_worse(plan)

@@ -93,6 +93,9 @@ class Plan(PlanView):
             return _("Proved: the lowest weighted cost for the whole book")
         return _("Proved: the whole book's weighted cost is within %(gap)s of the lowest") % gap
 
+    def search_label(self) -> str:
+        return super().search_label() if self.run.method == "auto" else _("Value of the plan")
+
     def loads(self) -> list[LoadBar]:
         return load_bars(self.figures)
 

@@ -9,7 +9,7 @@ from dss.models import Outlook, Run
 from dss.runs.solving import attempt_at, claim, solve_here
 from dss.runs.worker import recover_abandoned
 from orders.editing import save_settings
-from orders.models import Alloy, CapacityOverride, Furnace, Reactor
+from orders.models import Alloy, CapacityOverride, Furnace, Part, Reactor
 from tests.support.cycles import edit, released
 from tests.support.plants import add_line
 from tests.support.quotes import accepted, days_later, delivery, promised
@@ -34,8 +34,12 @@ def test_cycles_are_planned_in_turn_each_with_its_own_capacity(plant):
 def test_a_furnace_starts_each_cycle_on_the_alloy_that_the_last_one_left(plant):
     add_line(plant, "STAINLESS", alloy="CF8", quantity=20, unit_price=10**5)
     add_line(plant, "CARBON", quantity=10)
-    line = worked_out(plant)["CARBON"]
-    assert (line.delivery, line.cause) == (None, "sequence")
+    add_line(plant, "SHELF", due=delivery(plant, 3))
+    Part.objects.filter(code="P-SHELF").update(stock=1)
+    lines = worked_out(plant)
+    assert (lines["CARBON"].delivery, lines["SHELF"].delivery) == (delivery(plant, 1), delivery(plant, 3))
+    heats, metal_kg = (load["used"] for load in latest_outlook(plant).cycles[1]["loads"][:2])
+    assert (heats, metal_kg) == (2, 1000), "a wash heat, and then the carbon steel"
     assert Furnace.objects.get().last_alloy is None
 
 

@@ -58,6 +58,7 @@ def test_the_headline_is_the_whole_books_late_lines_and_real_cost(dates_plant):
     assert (late.text, late.headline, plan.late) == ("1", True, {"C/1"})
     assert [each.text for each in (melting, lateness, stock)] == [plan.money(each) for each in (300, one_cycle_late, 0)]
     assert cost.text == plan.money(300 + one_cycle_late)
+    assert plan.run.trace[-1][1] == plan.objective == plan.run.lookahead["objective"]
 
 
 @pytest.mark.parametrize(
