@@ -119,7 +119,7 @@ def _book_again(quote: Quote, plant: Plant) -> None:
         names = {"line": line.position, "quoted": formats.day(line.delivery), "now": formats.day(answer.delivery)}
         if answer.delivery is None:
             raise ConflictError(_("Line %(line)d can no longer be made. Ask for a new quote.") % names)
-        if answer.delivery > line.delivery:
+        if line.delivery and answer.delivery > line.delivery:
             sentence = _("The date of line %(line)d, %(quoted)s, no longer holds: it is now %(now)s. Quote it again.")
             raise ConflictError(sentence % names)
         if answer.delivery == line.delivery:

@@ -102,7 +102,7 @@ def _part(random: Random, number: int, alloys: dict[str, Alloy], operations: lis
 def _line(random: Random, part: Part, calendar: Calendar, new: bool) -> OrderLine:
     today = part.plant.today()
     soonest = calendar.delivery(calendar.first_cycle_from(today))
-    due = soonest + timedelta(days=round(random.triangular(5, 85, 40) if new else random.triangular(-10, 90, 35)))
+    due = soonest + timedelta(days=round(random.triangular(0, 75, 35) if new else random.triangular(-10, 90, 35)))
     copied = (
         "description",
         "poured_kg",
