@@ -13,6 +13,11 @@ from solvers.stop import Stop
 MOMENTUM, MEMORY = 0.6, 0.95
 HIGHEST_PRICE = 1e18  # they rise without end where no plan exists
 SHRINKING = 0.15  # of the steps' size over a climb, beside a straight fall to nothing
+MOST_PRICES = 1_000_000  # cycles times furnaces times alloys
+
+
+def can_be_priced(shares: Shares) -> bool:
+    return 0 < shares.locks.size <= MOST_PRICES
 
 
 class Ascent:
@@ -43,9 +48,14 @@ class Ascent:
     def prices(self) -> Prices:
         return self._shaped(self._best)
 
+    def begin(self, stop: Stop, on_bound: Callable[[float], object]) -> None:
+        """Find rough prices in a few long steps, unless that is done."""
+        if self.bound == -math.inf:
+            self._climb(50, 0.6, stop, on_bound)
+
     def settle(self, stop: Stop, on_bound: Callable[[float], object]) -> None:
         """Climb for ever longer, until that gains little."""
-        self._climb(50, 0.6, stop, on_bound)
+        self.begin(stop, on_bound)
         for steps in (150, 400, 1000, 2500):
             before = self.bound
             self._climb(steps, 0.25, stop, on_bound)

@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers import mip
 from solvers.base import OPTIMAL_GAP, TOLERANCE
-from solvers.lookahead.ascent import Ascent
+from solvers.lookahead.ascent import Ascent, can_be_priced
 from solvers.lookahead.by_alloy import ByAlloy
 from solvers.lookahead.check import check
+from solvers.lookahead.fewest_late import with_late_paid
 from solvers.lookahead.packing import count_lots, nearly_exact
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
@@ -23,7 +24,7 @@ from solvers.lookahead.relaxation import (
     pooled,
 )
 from solvers.lookahead.shares import Shares, shares_of
-from solvers.lookahead.tables import item_table
+from solvers.lookahead.tables import ItemTable, item_table
 from solvers.stop import Stop
 
 # Pairs of item and heat: HiGHS settles the first at once, and may settle the second.
@@ -36,32 +37,40 @@ def prove_bound(
     stop: Stop,
     on_bound: Callable[[float], object],
     best: Callable[[], Plan | None] = lambda: None,
+    fewest_late: int = 0,
 ) -> None:
     """Report ever higher bounds, on one core, until `stop`, until `best()` meets one, or until no more can be proved.
 
-    Where `stop` counts iterations, only the steps that are repeatable are taken.
+    `fewest_late` is a number of late items that is already proved. Where `stop` counts iterations, only the steps
+    that are repeatable are taken.
     """
     proof = _Proof(problem, stop, on_bound, best)
-    shares = shares_of(problem)
+    table = item_table(problem)
+    shares = shares_of(problem, table)
     proof.take(_plain_bound(shares))
-    if not shares.locks.size or proof.stop():
+    if not can_be_priced(shares) or proof.stop():
         return
     lots = count_lots(shares) if stop.iterations is None and shares.cost.size <= SMALL else math.inf
-    if lots <= TINY and _solve_nearly_exact(problem, shares, proof, proof.stop.share(0.8)):
+    if lots <= TINY and _solve_nearly_exact(problem, shares, table, proof, proof.stop.share(0.8)):
         return
     heat_cost = float(shares.equipment.heat_cost.mean()) or 0.1 * abs(proof.bound) / max(len(shares.item), 1) or 1.0
     ascent = Ascent(shares, heat_cost)
+    if paid := with_late_paid(problem, shares, table, fewest_late):
+        rival = Ascent(paid, heat_cost)
+        rival.begin(proof.stop.share(0.5), proof.take)
+        ascent.begin(proof.stop, proof.take)
+        ascent = max(ascent, rival, key=lambda each: each.bound)
     ascent.settle(proof.stop, proof.take)
-    if stop.iterations is not None or proof.stop() or proof.stop.remaining < SHORTEST_SECONDS:
+    if stop.iterations is not None or ascent.bound == -math.inf or proof.stop() or stop.remaining < SHORTEST_SECONDS:
         return
     stop = in_time(proof.stop)
-    by_alloy = ByAlloy(ascent, item_table(problem))
-    by_alloy.raise_parts(stop.share(0.4), proof.take, packed=False)
+    by_alloy = ByAlloy(ascent, table)
+    by_alloy.raise_parts(stop.share(0.6), proof.take, packed=False)
     by_alloy.raise_parts(stop.share(0.3 if lots <= SMALL else 0.9), proof.take, packed=True)
     if lots <= SMALL:
-        _solve_nearly_exact(problem, shares, proof, stop)
+        _solve_nearly_exact(problem, shares, table, proof, stop)
     elif by_alloy.kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and not stop():
-        relaxation = pooled(shares, by_alloy.kept)
+        relaxation = pooled(by_alloy.shares, by_alloy.kept)
         order_heats(relaxation, shares)
         mip.solve(relaxation.model, stop, options=BOUND_FIRST, on_bound=proof.take)
 
@@ -100,6 +109,6 @@ def _plain_bound(shares: Shares) -> float:
     return float(shares.fixed_cost + shares.cost.min(axis=1).sum() + heats)
 
 
-def _solve_nearly_exact(problem: Problem, shares: Shares, proof: _Proof, stop: Stop) -> bool:
-    model = nearly_exact(problem, shares, item_table(problem))
+def _solve_nearly_exact(problem: Problem, shares: Shares, table: ItemTable, proof: _Proof, stop: Stop) -> bool:
+    model = nearly_exact(problem, shares, table)
     return mip.solve(model, stop, options=mip.NO_HEURISTICS, on_bound=proof.take).status == "optimal"

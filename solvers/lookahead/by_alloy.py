@@ -42,7 +42,7 @@ class ByAlloy:
                 self.parts[alloy] = max(self.parts[alloy], bound)
                 on_bound(float(self.rest + self.parts.sum()))
 
-            turn = stop.share(min(1.0, 2 / (len(alloys) - place)))
+            turn = stop.share(min(1.0, 1.5 / (len(alloys) - place)))
             mip.solve(self._model(alloy, packed).model, turn, gap=GAP, options=BOUND_FIRST, on_bound=take)
 
     def _model(self, alloy: int, packed: bool) -> Pooled:

@@ -13,10 +13,11 @@ from solvers.lookahead.check import check
 from solvers.lookahead.extra_model import HOUR, Amounts, Capacities, Group, Key, cheapest_amounts
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
-from solvers.solving import solve
+from solvers.search import Search
+from solvers.solving import prepare
 from solvers.stop import Stop
 
-MODEL_SHARE, TRIAL_SHARE = 0.25, 0.11  # of the time
+MODEL_SHARE, TRIAL_SHARE = 0.25, 0.08  # of the time
 MOST_ADDITIONS = 4
 LONGEST_TRIAL_SECONDS = 2.0
 
@@ -45,14 +46,14 @@ def extra_capacity(problem: Problem, plan: Plan, stop: Stop) -> Offer:
     trials = _Trials(problem, plan, stop)
     if not trials.late_of(plan).any():
         return Offer()
-    amounts = cheapest_amounts(trials.capacities, trials.deadlines(plan), stop.share(MODEL_SHARE))
-    latest = trials.run(amounts, plan) if amounts else plan
-    for _ in range(MOST_ADDITIONS):
+    prepare(problem.kind, "auto")
+    least = cheapest_amounts(trials.capacities, trials.deadlines(plan), stop.share(MODEL_SHARE))
+    latest = trials.run(least, plan) if least else plan
+    for additions in range(MOST_ADDITIONS):
         if not trials.has_time() or not trials.late_of(latest).any():
             break
-        amounts = trials.capacities.used_beyond(latest) + trials.amounts_for_late(latest)
-        latest = trials.run(amounts, latest)
-    trials.drop_unneeded()
+        latest = trials.run(least | trials.amounts_for_late(latest, generous=additions > 0), latest)
+    trials.drop_unneeded(least)
     if not trials.amounts:
         return Offer()
     return Offer(_extras(problem, trials.amounts), trials.first_late - trials.late, trials.plan)
@@ -76,42 +77,61 @@ class _Trials:
 
     def __init__(self, problem: Problem, plan: Plan, stop: Stop) -> None:
         self.problem, self.stop, self.capacities = problem, stop, Capacities(problem)
-        self.seconds = min(TRIAL_SHARE * stop.remaining, LONGEST_TRIAL_SECONDS)
+        self.seconds = self.longest_seconds = min(TRIAL_SHARE * stop.remaining, LONGEST_TRIAL_SECONDS)
         self.last_on_time = np.array([item.last_on_time for item in problem.items], dtype=np.int64)
         self.last_on_time = np.minimum(self.last_on_time, len(problem.cycles) - 1)
-        self.first_plan, self.plan, self.amounts = plan, plan, Counter[Key]()
+        self.plan, self.amounts = plan, Counter[Key]()
         self.first_late = self.late = int((self._finish(plan) > self.last_on_time).sum())
 
     def has_time(self) -> bool:
-        return not self.stop() and self.stop.remaining > 0.7 * self.seconds
+        return not self.stop() and self.stop.remaining > self.longest_seconds
 
     def late_of(self, plan: Plan) -> Ints:
         """The items that are late in a plan, but that enough capacity would bring on time."""
         return (self._finish(plan) > self.last_on_time) & (self.capacities.first <= self.last_on_time)
 
     def deadlines(self, plan: Plan) -> Ints:
-        """An item that must be late is the most urgent, so it will take the first extra capacity that it can use."""
+        """By item, or -1 for one that can wait until the late items are done.
+
+        An item that must be late is the most urgent, so it will take the first extra capacity that it can use.
+        """
         finish, first = self._finish(plan), self.capacities.first
         wanted = np.append(np.unique(self.last_on_time[self.late_of(plan)]), len(self.problem.cycles))
         sooner = np.minimum(finish, wanted[np.searchsorted(wanted, first)])
-        return np.where(first <= self.last_on_time, self.last_on_time, sooner)
+        deadline = np.where(first <= self.last_on_time, self.last_on_time, sooner)
+        last = wanted[-2]
+        while last + 1 < wanted[-1] and self.capacities.last_open(0, last + 1) <= last:
+            last += 1
+        return np.where(deadline <= last, deadline, -1)
 
     def run(self, amounts: Amounts, warm_start: Plan) -> Plan:
-        seconds = min(self.seconds, 0.8 * self.stop.remaining)
+        """Plan with these amounts, by the search of the default method without its proofs."""
+        from solvers.lookahead.search.rounds import Rounds  # It loads Numba.
+
+        began, stop = self.stop.elapsed, self.stop.within(self.seconds).without_iterations()
         larger = self.capacities.problem_with(amounts)
-        plan = solve(larger, time_limit=seconds, warm_start=warm_start, cancelled=self.stop.cancelled).plan
-        if not isinstance(plan, Plan) or not plan.found:
+        search = Search(larger, check, stop, warm_start=warm_start)
+        rounds = Rounds(larger, search, steady=False)
+        if annealer := rounds.first_plan(stop):
+            rounds.run(annealer, stop)
+        if (plan := search.best) is None:
             return self.plan
         late, used = int((self._finish(plan) > self.last_on_time).sum()), self.capacities.used_beyond(plan)
         if (late, self.capacities.price(used)) < (self.late, self.capacities.price(self.amounts)):
             verdict = check(self.capacities.problem_with(used), plan)
-            header = {"objective": verdict.objective, "bound": None, "fewest_late": None, "status": "feasible"}
-            self.late, self.amounts, self.plan = late, used, plan.model_copy(update=header)
+            if verdict.valid:
+                self.late, self.amounts = late, used
+                self.plan = Plan(cycles=plan.cycles, objective=verdict.objective, late_items=late)
+        self.longest_seconds = max(self.longest_seconds, self.stop.elapsed - began)
         return plan
 
-    def amounts_for_late(self, plan: Plan) -> Amounts:
-        """What the late items need beside a plan: heats of their own, a wash heat if one may be needed, and minutes."""
-        capacities, needed = self.capacities, self.capacities.use_of(plan)
+    def amounts_for_late(self, plan: Plan, generous: bool) -> Amounts:
+        """What a plan uses, with minutes and heats of their own for its late items.
+
+        Unless `generous`, work that is poured early is expected to give up its minutes, and no wash heat to be needed.
+        """
+        capacities = self.capacities
+        needed = capacities.use_of(plan, with_early=generous)
         kg: dict[tuple[int, str], list[tuple[float, int]]] = {}
         for index in np.flatnonzero(self.late_of(plan)):
             item = self.problem.items[index]
@@ -121,7 +141,7 @@ class _Trials:
                 needed[at, "operations", name] += minutes * item.quantity
         for (at, alloy), pieces in kg.items():
             heaviest, total = max(pieces)[0], sum(weight * count for weight, count in pieces)
-            washes = any(alloy in pair for pair in self.problem.forbidden)
+            washes = generous and any(alloy in pair for pair in self.problem.forbidden)
             choices = [
                 (heats * each.heat_cost, heats, each.id, each.reactor)
                 for each in self.problem.furnaces
@@ -131,18 +151,21 @@ class _Trials:
             _, heats, furnace, reactor = min(choices)
             needed[at, "furnaces", furnace] += heats
             needed[at, "reactors", reactor] += heats
-        return capacities.beyond(needed) - capacities.used_beyond(plan)
+        return capacities.beyond(needed) | capacities.used_beyond(plan)
 
-    def drop_unneeded(self) -> None:
-        """Try without one heat or a part of the hours, dearest first, and keep on with whatever could be dropped."""
+    def drop_unneeded(self, least: Amounts) -> None:
+        """Try with less of each, starting with the dearest excess over `least`, and go on wherever that works."""
         needed: set[Key] = set()
         while self.has_time() and (others := self.amounts.keys() - needed):
-            key = max(sorted(others), key=lambda each: self.capacities.price(Counter({each: self.amounts[each]})))
-            less = HOUR * math.ceil(self.amounts[key] / HOUR / 4) if key[1] == "operations" else 1
+            excess = self.amounts - least
+            key = max(sorted(others), key=lambda each: self.capacities.price_of(each) * excess[each])
+            unit = HOUR if key[1] == "operations" else 1
+            less = unit * max(1, excess[key] // unit // 2)
             before = self.amounts
             self.run(before - Counter({key: less}), self.plan)
             if self.amounts is before:
-                needed.add(key)
+                least = least | Counter({key: before[key] - less + unit})
+                needed |= {key} if less == unit else set()
 
     def _finish(self, plan: Plan) -> Ints:
         """The cycle of each item's last piece: after all if any is unplanned, and far back if it has none."""

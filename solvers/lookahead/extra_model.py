@@ -101,7 +101,8 @@ class Capacities:
         cycles = [cycle.model_copy(update=change) for cycle, change in zip(self.problem.cycles, changes, strict=True)]
         return self.problem.model_copy(update={"cycles": cycles})
 
-    def use_of(self, plan: Plan) -> dict[Key, float]:
+    def use_of(self, plan: Plan, with_early: bool = True) -> dict[Key, float]:
+        """Heats and minutes, which without `with_early` leave out the minutes of pieces that could be poured later."""
         used: dict[Key, float] = defaultdict(float)
         items = {item.id: item for item in self.problem.items}
         reactor_of = {furnace.id: furnace.reactor for furnace in self.problem.furnaces}
@@ -110,8 +111,9 @@ class Capacities:
                 used[at, "furnaces", heat.furnace] += 1
                 used[at, "reactors", reactor_of[heat.furnace]] += 1
                 for name, count in heat.items.items():
-                    for operation, minutes in items[name].minutes.items():
-                        used[at, "operations", operation] += minutes * count
+                    if with_early or items[name].last_on_time <= at:
+                        for operation, minutes in items[name].minutes.items():
+                            used[at, "operations", operation] += minutes * count
         return used
 
     def used_beyond(self, plan: Plan) -> Amounts:
@@ -138,21 +140,21 @@ def _whole_hours(minutes: float, limit: float) -> int:
 
 
 def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amounts:
-    """What to add so that each item is poured by its deadline, if that is a cycle. Empty if none is found in time."""
+    """What to add so that each item is poured by its deadline, unless that is -1. Empty if none is found in time."""
     problem = capacities.problem
     cycles = range(len(problem.cycles))
     heats = min(sum(item.quantity for item in problem.items) + len(problem.locked), 10**4)
     minutes = math.ceil(sum(sum(item.minutes.values()) * item.quantity for item in problem.items))
     ample = Counter({key: minutes if key[1] == "operations" else heats for key in capacities.own})
     shares = shares_of(capacities.problem_with(ample))
-    deadline = deadline[shares.item]
-    shares = counting_late(shares, np.where(deadline < len(cycles), deadline, -1))
+    shares = counting_late(shares, deadline[shares.item])
     kept = np.isfinite(shares.cost[:, :-1])
     if kept.sum() > MOST_POURS:
         return Counter()
     relaxation = pooled(shares, kept)
     model, equipment = relaxation.model, shares.equipment
     model.cost[:] = 0
+    model.upper[relaxation.heats[1 + relaxation.cycle.max(initial=0) :]] = 0
     model.upper[relaxation.elsewhere] = ~kept.any(axis=1)
     model.integer[relaxation.share] = shares.all_or_none[relaxation.item]
     keys = {group: [[(at, group, each.id) for each in getattr(problem, group)] for at in cycles] for group in GROUPS}

@@ -6,10 +6,11 @@ import numpy as np
 
 from solvers import mip
 from solvers.cycle.arrays import Flags
-from solvers.lookahead.ascent import Ascent
+from solvers.lookahead.ascent import Ascent, can_be_priced
 from solvers.lookahead.problem import Problem
 from solvers.lookahead.relaxation import MOST_HEAT_COUNTS, MOST_POURS, SHORTEST_SECONDS, in_time, order_heats, pooled
 from solvers.lookahead.shares import Shares, counting_late, shares_of
+from solvers.lookahead.tables import ItemTable
 from solvers.stop import Stop
 
 ROUNDING = 1e-3
@@ -18,13 +19,12 @@ ROUNDING = 1e-3
 def fewest_late(problem: Problem, stop: Stop, at_most: int | None = None) -> int:
     """`at_most` is the late items of a known plan, if there is one: the proof ends as soon as it gets there."""
     shares = shares_of(problem)
-    overdue = np.array([item.quantity > 0 and item.last_on_time < 0 for item in problem.items], dtype=bool)
-    locked_late = int(overdue.sum() - overdue[shares.item].sum())
+    locked_late = _locked_late(problem, shares)
     shares = counting_late(shares, shares.last_on_time)
     enough = len(shares.item) if at_most is None else at_most - locked_late
     proof = _Proof(_late_by_totals(shares), enough, stop)
     is_possible = np.isfinite(shares.cost[:, :-1])
-    if proof.stop() or not is_possible.any():
+    if proof.stop() or not is_possible.any() or not can_be_priced(shares):
         return locked_late + proof.late
     # The scale of prices: a heat is worth about as many items as it holds.
     heat_cost = min(shares.capacity_kg.mean() / max(shares.kg.mean(), 1e-9), len(shares.item))
@@ -32,6 +32,33 @@ def fewest_late(problem: Problem, stop: Stop, at_most: int | None = None) -> int
     if is_possible.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and stop.iterations is None:
         _branch(shares, is_possible, proof)
     return locked_late + proof.late
+
+
+def with_late_paid(problem: Problem, shares: Shares, table: ItemTable, fewest: int) -> Shares | None:
+    """Shares in which the items that capacity makes late have paid in advance for being late; None if there are none.
+
+    A share of an item pays only that share of its `finish_cost`, though one late piece costs all of it. Since `fewest`
+    items are proved late, the cheapest steps into lateness of so many are a fixed cost, and come off the late shares.
+    """
+    counted = counting_late(shares, shares.last_on_time)
+    can_be = (counted.cost[:, :-1] == 0).any(axis=1)
+    late = max(fewest - _locked_late(problem, shares), _late_by_totals(counted)) - int((~can_be).sum())
+    if late <= 0:
+        return None
+    cycles = len(shares.room)
+    last = np.clip(shares.last_on_time, 0, cycles - 1)
+    step = table.finish_cost[shares.item, last + 1] - table.finish_cost[shares.item, last]
+    # The step into being unplanned also backs the split costs of the shares.
+    step -= (last == cycles - 1) * np.minimum(step, table.split_cost[shares.item] * shares.quantity)
+    cheapest = np.sort(step[can_be])[:late]
+    paid = np.minimum(step * can_be, cheapest.max(initial=0))[:, None] * (np.arange(cycles + 1) > last[:, None])
+    return shares._replace(cost=shares.cost - paid, fixed_cost=shares.fixed_cost + float(cheapest.sum()))
+
+
+def _locked_late(problem: Problem, shares: Shares) -> int:
+    """The late items that are wholly in locked heats."""
+    overdue = np.array([item.quantity > 0 and item.last_on_time < 0 for item in problem.items], dtype=bool)
+    return int(overdue.sum() - overdue[shares.item].sum())
 
 
 class _Proof:

@@ -7,7 +7,7 @@ import numpy as np
 from solvers.base import TOLERANCE
 from solvers.cycle.arrays import Flags, Floats, Ints, locked_pieces
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.tables import Equipment, equipment_of, item_table
+from solvers.lookahead.tables import Equipment, ItemTable, equipment_of, item_table
 
 # All of the checker's tolerance, and a little for rounding.
 SLACK = 1.001 * TOLERANCE
@@ -53,8 +53,9 @@ def tolerant(limits: Floats) -> Floats:
     return limits + SLACK * np.maximum(1.0, limits)
 
 
-def shares_of(problem: Problem) -> Shares:
-    equipment, table, in_locks = equipment_of(problem), item_table(problem), locked_pieces(problem.cycle_problem(0))
+def shares_of(problem: Problem, table: ItemTable | None = None) -> Shares:
+    table = table or item_table(problem)
+    equipment, in_locks = equipment_of(problem), locked_pieces(problem.cycle_problem(0))
     locked = np.array([in_locks.get(item.id, 0) for item in problem.items], dtype=np.int64)
     locks, furnace_heats, reactor_heats = _open_heats(problem, equipment)
     capacity_kg, limits = tolerant(equipment.capacity_kg), tolerant(equipment.limits)

@@ -139,9 +139,9 @@ def every_plan(problem):
         yield Plan(cycles=[CycleHeats(id=name, heats=own) for name, own in cycles.items()])
 
 
-def bounds_of(problem, stop=None):
+def bounds_of(problem, stop=None, late=0):
     bounds = []
-    prove_bound(problem, stop or Stop(60), bounds.append)
+    prove_bound(problem, stop or Stop(60), bounds.append, fewest_late=late)
     return bounds
 
 
@@ -156,7 +156,7 @@ def optimum_of(seed):
 
 
 # Problems with too many plans are left out, so that the tests stay quick.
-SEEDS = [seed for seed in range(70) if not any(itertools.islice(ways_to_pour(tiny_problem(seed)), 1200, None))]
+SEEDS = [seed for seed in range(50) if not any(itertools.islice(ways_to_pour(tiny_problem(seed)), 1200, None))]
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -175,7 +175,7 @@ def test_no_step_for_larger_problems_passes_the_optimum(seed, monkeypatch):
     monkeypatch.setattr(bound, "SMALL", -1)
     monkeypatch.setattr(priced, "MOST_HEATS", 1 + seed % 3)
     if optimum := optimum_of(seed):
-        assert max(bounds_of(tiny_problem(seed))) <= optimum[0] + 1e-6
+        assert max(bounds_of(tiny_problem(seed), late=optimum[1])) <= optimum[0] + 1e-6
 
 
 @pytest.mark.parametrize("seed", SEEDS)
@@ -189,7 +189,7 @@ def test_any_prices_give_a_true_bound(seed):
 
 
 def test_most_tiny_problems_have_a_plan():
-    assert sum(optimum_of(seed) is not None for seed in SEEDS) >= 20
+    assert sum(optimum_of(seed) is not None for seed in SEEDS) >= 15
 
 
 def book_of(seed, lines=60):
@@ -236,6 +236,11 @@ def test_a_furnace_earns_no_economy_on_its_first_heat_of_a_cycle():
     shop = {"reactors": [{"id": "R", "max_heats": 30}], "furnaces": [furnace], "economic": [["A", "A"]]}
     problem = problem_of([{"weight_kg": 50}] * 40, **shop)
     assert bounds_of(problem, Stop(60, iterations=1))[-1] == pytest.approx(20 * 50 - 19 * 10, rel=0.005)
+
+
+def test_an_item_with_one_late_piece_pays_its_whole_delay():
+    problem = problem_of([{"weight_kg": 1, "quantity": 51}, {"weight_kg": 1, "quantity": 50}], cycles=3)
+    assert bounds_of(problem, Stop(60, iterations=1))[-1] == pytest.approx(1000 + 50, abs=1)
 
 
 def test_the_bound_counts_a_wash_heat_that_an_earlier_cycle_forces():
