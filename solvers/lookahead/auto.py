@@ -62,7 +62,7 @@ def search_and_prove(problem: Problem, search: Search[Plan], rounds: Rounds) -> 
             late, seconds = int(search.verdict.figures["late_items"]), FEWEST_LATE_SHARE * proving.remaining
             proof = replace(proving, seconds=proving.elapsed + max(SHORTEST_PROOF_SECONDS, seconds))
             rounds.fewest_late = fewest_late(problem, proof, late) if late else 0
-        prove_bound(problem, proving, search.prove_bound, lambda: search.best)
+        prove_bound(problem, proving, search.prove_bound, lambda: search.best, rounds.fewest_late or 0)
 
     if search.threads == 1 or stop.iterations is not None:
         rounds.run(annealer, searching if stop.iterations is not None else searching.share(SEARCH_SHARE))

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from solvers.base import within
-from solvers.cycle.arrays import Ints
+from solvers.cycle.arrays import Flags, Ints
 from solvers.lookahead.check import check
 from solvers.lookahead.extra_model import HOUR, Amounts, Capacities, Group, Key, cheapest_amounts
 from solvers.lookahead.plan import Plan
@@ -17,7 +17,8 @@ from solvers.search import Search
 from solvers.solving import prepare
 from solvers.stop import Stop
 
-MODEL_SHARE, TRIAL_SHARE = 0.25, 0.08  # of the time
+MODEL_SHARE, TRIAL_SHARE, MOST_TRIAL_SHARE = 0.25, 0.08, 0.25  # of the time
+TRIAL_ITEMS = 400  # a larger book gets longer trials
 MOST_ADDITIONS = 4
 LONGEST_TRIAL_SECONDS = 2.0
 
@@ -42,7 +43,7 @@ class Offer:
 
 
 def extra_capacity(problem: Problem, plan: Plan, stop: Stop) -> Offer:
-    """The offer is empty where no extra capacity was seen to help. `plan` must be valid for `problem`."""
+    """`plan` must be valid. The offer is empty where no extra capacity was seen to be needed and to help."""
     trials = _Trials(problem, plan, stop)
     if not trials.late_of(plan).any():
         return Offer()
@@ -77,7 +78,8 @@ class _Trials:
 
     def __init__(self, problem: Problem, plan: Plan, stop: Stop) -> None:
         self.problem, self.stop, self.capacities = problem, stop, Capacities(problem)
-        self.seconds = self.longest_seconds = min(TRIAL_SHARE * stop.remaining, LONGEST_TRIAL_SECONDS)
+        share = min(TRIAL_SHARE * max(1, len(problem.items) / TRIAL_ITEMS), MOST_TRIAL_SHARE)
+        self.seconds = self.longest_seconds = min(share * stop.remaining, LONGEST_TRIAL_SECONDS)
         self.last_on_time = np.array([item.last_on_time for item in problem.items], dtype=np.int64)
         self.last_on_time = np.minimum(self.last_on_time, len(problem.cycles) - 1)
         self.plan, self.amounts = plan, Counter[Key]()
@@ -86,7 +88,7 @@ class _Trials:
     def has_time(self) -> bool:
         return not self.stop() and self.stop.remaining > self.longest_seconds
 
-    def late_of(self, plan: Plan) -> Ints:
+    def late_of(self, plan: Plan) -> Flags:
         """The items that are late in a plan, but that enough capacity would bring on time."""
         return (self._finish(plan) > self.last_on_time) & (self.capacities.first <= self.last_on_time)
 

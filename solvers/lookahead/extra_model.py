@@ -23,7 +23,7 @@ Amounts = Counter[Key]  # heats or minutes
 GROUPS: tuple[Group, ...] = ("reactors", "furnaces", "operations")
 HOUR = 60
 SHUT = 1000.0  # how many times dearer it is to add to a capacity of zero
-MOST_POURS = 30_000
+MOST_POURS = 15_000
 
 
 class Capacities:
@@ -94,7 +94,9 @@ class Capacities:
         return last
 
     def problem_with(self, amounts: Amounts) -> Problem:
-        changes = [{group: dict(getattr(cycle, group)) for group in GROUPS} for cycle in self.problem.cycles]
+        changes: list[dict[str, dict[str, float]]] = [
+            {group: dict(getattr(cycle, group)) for group in GROUPS} for cycle in self.problem.cycles
+        ]
         for (at, group, name), amount in amounts.items():
             if math.isfinite(total := self.own[at, group, name] + amount):
                 changes[at][group][name] = total
@@ -142,6 +144,8 @@ def _whole_hours(minutes: float, limit: float) -> int:
 def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amounts:
     """What to add so that each item is poured by its deadline, unless that is -1. Empty if none is found in time."""
     problem = capacities.problem
+    if np.maximum(deadline - capacities.first + 1, 0).sum() > MOST_POURS:
+        return Counter()
     cycles = range(len(problem.cycles))
     heats = min(sum(item.quantity for item in problem.items) + len(problem.locked), 10**4)
     minutes = math.ceil(sum(sum(item.minutes.values()) * item.quantity for item in problem.items))
@@ -149,8 +153,6 @@ def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amou
     shares = shares_of(capacities.problem_with(ample))
     shares = counting_late(shares, deadline[shares.item])
     kept = np.isfinite(shares.cost[:, :-1])
-    if kept.sum() > MOST_POURS:
-        return Counter()
     relaxation = pooled(shares, kept)
     model, equipment = relaxation.model, shares.equipment
     model.cost[:] = 0

@@ -21,7 +21,7 @@ def nearly_exact(problem: Problem, shares: Shares, table: ItemTable) -> mip.Mode
     relaxation = pooled(shares, np.isfinite(shares.cost[:, :-1]))
     order_heats(relaxation, shares)
     is_poured = pack(relaxation, shares._replace(split_cost=table.split_cost[shares.item]), table)
-    _charge_dates(relaxation, shares, ItemTable(*(column[shares.item] for column in table)), is_poured)
+    _charge_dates(relaxation, shares, table, is_poured)
     relaxation.model.offset += _locked_lots_cost(problem)
     return relaxation.model
 
@@ -85,9 +85,9 @@ def _pouring_heats(shares: Shares, kept: Flags) -> Ints:
 def _charge_dates(relaxation: Pooled, shares: Shares, table: ItemTable, is_poured: Ints) -> None:
     """Pieces pay by their own cycle, and an item pays each step of its `finish_cost` up to its last piece."""
     model, item, cycle = relaxation.model, relaxation.item, relaxation.cycle
-    model.cost[relaxation.share] = table.piece_cost[item, cycle] * shares.quantity[item]
-    model.cost[relaxation.elsewhere] = table.piece_cost[:, -1] * shares.quantity
-    steps = np.diff(table.finish_cost, axis=1, prepend=0.0)
+    model.cost[relaxation.share] = table.piece_cost[shares.item[item], cycle] * shares.quantity[item]
+    model.cost[relaxation.elsewhere] = table.piece_cost[shares.item, -1] * shares.quantity
+    steps = np.diff(table.finish_cost[shares.item], axis=1, prepend=0.0)
     is_open = model.variables(steps.shape, upper=1.0, cost=steps, integer=True)
     _at_most(model, is_open[:, 1:], is_open[:, :-1])
     _at_most(model, is_poured, is_open[item, cycle])

@@ -113,11 +113,11 @@ class PricedBook:
             (rows + np.maximum(entered_from, 0)).ravel(), (runs * (entered_from >= 0)).ravel(), runs.size
         )
         slope = Prices(
-            item=unpoured,
+            item=unpoured.astype(float),
             load=used * shares.load_per_unit + shares.locked_load - load[:, None],
             furnace=by_furnace - shares.furnace_heats,
             reactor=by_reactor - shares.reactor_heats,
-            run=followed.reshape(runs.shape) - runs,
+            run=followed.reshape(runs.shape).astype(float) - runs,
         )
         return float(sum(terms) - ROUNDING * (sum(map(abs, terms)) + fill.cum_gain[-1])), slope
 
@@ -205,6 +205,6 @@ class _Fill:
         filled_kg = np.zeros(len(self.starts))
         filled_kg[lists[melting, best]] = up_to_kg[melting, best]
         share = np.clip((filled_kg[self.lists] - self.cum_kg[:-1]) / book.kg[self.item], 0, 1)
-        heats = heats.reshape(book.cycles, book.alloys, furnaces).transpose(0, 2, 1)
+        by_cycle = heats.reshape(book.cycles, book.alloys, furnaces).transpose(0, 2, 1)
         by_alloy = np.bincount(active[melting] % book.alloys, value[melting, best], book.alloys)
-        return by_alloy, heats, (self.cycle, self.item, share)
+        return by_alloy.astype(float), by_cycle, (self.cycle, self.item, share)
