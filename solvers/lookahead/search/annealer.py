@@ -34,6 +34,8 @@ class Annealer:
         charges = [(cycle, charge) for cycle, charges in enumerate(start) for charge in charges]
         heats = [(cycle, charge.furnace, charge.alloy, charge.locked) for cycle, charge in charges]
         lots = [(item, heat, count) for heat, (_, each) in enumerate(charges) for item, count in each.pieces.items()]
+        # A start made before an item was pinned in may pour it in a later cycle.
+        lots = [(item, heat, count) for item, heat, count in lots if not (heats[heat][0] and table.pinned_in[item])]
         self._start = _rows(heats, 4), _rows(lots, 3)
         self.state = empty_state(equipment, table, len(heats), len(lots), new_dice(*seeds))
         paid = equipment.heat_cost[equipment.heat_cost > 0]
