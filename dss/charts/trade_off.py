@@ -35,6 +35,8 @@ def trade_off_chart(points: list[Point], currency: str) -> Figure:
     }
     fewest, most = points[0].late_lines, points[-1].late_lines
     room = max(0.5, 0.08 * (most - fewest))
+    least, dearest = min(point.cost for point in points), max(point.cost for point in points)
+    cost_room = max(5.0, 0.15 * (dearest - least), 0.005 * dearest)
     return figure(
         [line, markers],
         280,
@@ -44,7 +46,12 @@ def trade_off_chart(points: list[Point], currency: str) -> Figure:
             "range": [fewest - room, most + room],
             **({"dtick": 1} if most - fewest < 10 else {}),
         },
-        yaxis={"title": {"text": text(f"{_('Melting and stock')} ({currency})")}, "tickformat": ",.0f", "nticks": 6},
+        yaxis={
+            "title": {"text": text(f"{_('Melting and stock')} ({currency})"), "standoff": 12},
+            "range": [least - cost_room, dearest + cost_room],
+            "tickformat": ",.0f",
+            "nticks": 6,
+        },
     )
 
 

@@ -22,9 +22,9 @@ from orders.errors import ConflictError
 
 PURPOSE = "trade_off"
 VARIED = ("due_date", "melting", "stock")
-# From the plan that saves most to the one that is most on time.
-WEIGHTS = [(0.1, 4.0, 4.0), (0.2, 1.0, 1.0), (1.0, 1.0, 1.0), (4.0, 1.0, 1.0), (4.0, 0.1, 0.1)]
-SECONDS_EACH, SECONDS_EACH_PER_LINE = 1.0, 5e-4
+# From the plan that saves most to the one that is most on time. A late line costs several heats, hence the wide range.
+WEIGHTS = [(0.1, 20.0, 20.0), (0.0, 4.0, 4.0), (0.2, 2.0, 2.0), (1.0, 1.0, 1.0), (4.0, 0.2, 0.2)]
+SECONDS_EACH, SECONDS_EACH_PER_LINE = 2.0, 5e-4
 
 
 @dataclass(frozen=True)

@@ -18,7 +18,7 @@ from dss.choices import Capacities, Choices
 from dss.delivery.answers import Forecast
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.cycle.ahead import Ahead, CycleFigures, ahead_of
-from dss.kinds.cycle.ahead_causes import cause_of
+from dss.kinds.cycle.ahead_causes import cause_of, is_past_saving
 from dss.kinds.cycle.ahead_forecast import forecast_of
 from dss.kinds.cycle.causes import Causes
 from dss.kinds.cycle.figures import Figures, Heat, figures
@@ -158,6 +158,11 @@ class Plan(PlanView):
     def beyond_columns(self) -> dict[str, int]:
         rest = self.ahead.cycles[COLUMNS_SHOWN:] if self.ahead else []
         return {"cycles": len(rest), "late": sum(len(cycle.late) for cycle in rest)}
+
+    @property
+    def could_save_lines(self) -> bool:
+        """Some late line would be on time if there were capacity enough."""
+        return self.ahead is not None and not all(is_past_saving(self.ahead, key) for key in self.late)
 
     @property
     def has_wash_heats(self) -> bool:
