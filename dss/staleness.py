@@ -76,7 +76,11 @@ def _plain_edits(run: Run) -> list[str]:
         ids.add(pk)
         if castings:
             after[line_key(order, line)] = (castings, (promised or due).isoformat())
-    before = {line["key"]: (line["castings"], line["due"]) for line in run.input.lines if line["id"] in ids}
+    before = {
+        line["key"]: (line["castings"] + line.get("from_stock", 0), line["due"])
+        for line in run.input.lines
+        if line["id"] in ids
+    }
     return [] if before == after else list(_line_sentences(before, after, [key for key in after if key in before]))
 
 

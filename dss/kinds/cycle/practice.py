@@ -22,7 +22,7 @@ def shop_practice(run: Run, method: str, seconds: float) -> Run | None:
     if not found.found:
         return None
     rival, lookahead = copy(run), found.model_dump()
-    first = next((each["heats"] for each in lookahead["cycles"] if each["id"] == str(run.cycle)), [])
+    first: Heats = next((each["heats"] for each in lookahead["cycles"] if each["id"] == str(run.cycle)), [])
     rival.plan = {"kind": "cycle", "heats": _without_holds(first, {item["id"] for item in cycle_file["items"]})}
     rival.lookahead = lookahead if run.lookahead else None
     rival.objective = solvers.check(solvers.read_problem(cycle_file), solvers.read_plan(rival.plan)).objective

@@ -13,7 +13,10 @@ from dss.models import Release, Run
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
-__all__ = ["BASELINE", "MEASURES", "UNITS", "actual", "planned", "shop_practice", "worths"]
+__all__ = [
+    *("BASELINE", "BOOK_COMPARED", "BOOK_HEADLINES", "BOOK_TRENDED", "COMPARED", "HEADLINES", "MEASURES", "TRENDED"),
+    *("UNITS", "actual", "planned", "shop_practice", "worths"),
+]
 
 BASELINE = "due-date"
 MEASURES = {
