@@ -13,10 +13,8 @@ from dss.models import Release, Run
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
-__all__ = [
-    *("BASELINE", "BOOK_COMPARED", "BOOK_HEADLINES", "BOOK_TRENDED", "COMPARED", "HEADLINES", "MEASURES", "TRENDED"),
-    *("UNITS", "actual", "planned", "shop_practice", "worths"),
-]
+__all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]
+__all__ += ["BOOK_COMPARED", "BOOK_HEADLINES", "BOOK_TRENDED", "shop_practice"]
 
 BASELINE = "due-date"
 MEASURES = {
