@@ -54,12 +54,13 @@ class Ascent:
             self._climb(50, 0.6, stop, on_bound)
 
     def settle(self, stop: Stop, on_bound: Callable[[float], object]) -> None:
-        """Climb for ever longer, until that gains little."""
+        """Climb for ever longer, until that gains little for the time that is left."""
         self.begin(stop, on_bound)
         for steps in (150, 400, 1000, 2500):
-            before = self.bound
+            before, began = self.bound, stop.elapsed
             self._climb(steps, 0.25, stop, on_bound)
-            if self.bound - before <= 0.01 * max(abs(self.bound), 10):
+            has_time = stop.remaining > 15 * (stop.elapsed - began)
+            if self.bound - before <= (0.002 if has_time else 0.01) * max(abs(self.bound), 10):
                 return
 
     def _climb(self, steps: int, first_step: float, stop: Stop, on_bound: Callable[[float], object]) -> None:

@@ -65,8 +65,10 @@ def prove_bound(
         return
     stop = in_time(proof.stop)
     by_alloy = ByAlloy(ascent, table)
-    by_alloy.raise_parts(stop.share(0.6), proof.take, packed=False)
-    by_alloy.raise_parts(stop.share(0.3 if lots <= SMALL else 0.9), proof.take, packed=True)
+    turns = stop.share(0.4 if lots <= SMALL else 1.0)
+    by_alloy.raise_parts("shares", turns.share(0.35), proof.take)
+    by_alloy.raise_parts("items", turns.share(0.8), proof.take)
+    by_alloy.raise_parts("heats", turns.share(0.9), proof.take)
     if lots <= SMALL:
         _solve_nearly_exact(problem, shares, table, proof, stop)
     elif by_alloy.kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and not stop():

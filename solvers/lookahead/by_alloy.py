@@ -1,19 +1,21 @@
 """With minutes and heats priced, the alloys are independent. HiGHS proves more of each than the priced bound does."""
 
 from collections.abc import Callable
+from typing import Literal
 
 import numpy as np
 
 from solvers import mip
 from solvers.lookahead.ascent import Ascent
-from solvers.lookahead.packing import pack
+from solvers.lookahead.packing import charge_cycles, pack
 from solvers.lookahead.relaxation import BOUND_FIRST, Pooled, pooled
 from solvers.lookahead.shares import Shares
 from solvers.lookahead.tables import ItemTable
 from solvers.stop import Stop
 
-MOST_POURS = 3000  # in one alloy's model
-MOST_PACKED_POURS = 120
+# How closely a model follows the items: as shares, with the cost of cutting one over cycles, or packed into heats.
+Detail = Literal["shares", "items", "heats"]
+MOST_POURS: dict[Detail, int] = {"shares": 3000, "items": 600, "heats": 120}  # in one alloy's model
 GAP = 1e-3
 
 
@@ -30,10 +32,9 @@ class ByAlloy:
         self.kept = self.cost[:, :-1] <= dearest[:, None]
         self.pours = np.bincount(self.shares.alloy, self.kept.sum(axis=1), len(self.parts))
 
-    def raise_parts(self, stop: Stop, on_bound: Callable[[float], object], *, packed: bool) -> None:
+    def raise_parts(self, detail: Detail, stop: Stop, on_bound: Callable[[float], object]) -> None:
         """Rare alloys go first: they are the quickest to settle, and lose most by being priced."""
-        most = MOST_PACKED_POURS if packed else MOST_POURS
-        alloys = [alloy for alloy in np.argsort(self.pours) if 0 < self.pours[alloy] <= most]
+        alloys = [alloy for alloy in np.argsort(self.pours) if 0 < self.pours[alloy] <= MOST_POURS[detail]]
         for place, alloy in enumerate(alloys):
             if stop():
                 return
@@ -43,15 +44,17 @@ class ByAlloy:
                 on_bound(float(self.rest + self.parts.sum()))
 
             turn = stop.share(min(1.0, 1.5 / (len(alloys) - place)))
-            mip.solve(self._model(alloy, packed).model, turn, gap=GAP, options=BOUND_FIRST, on_bound=take)
+            mip.solve(self._model(alloy, detail).model, turn, gap=GAP, options=BOUND_FIRST, on_bound=take)
 
-    def _model(self, alloy: int, packed: bool) -> Pooled:
+    def _model(self, alloy: int, detail: Detail) -> Pooled:
         is_own = self.shares.alloy == alloy
         shares = _alone(self.shares._replace(cost=self.cost), alloy)
         relaxation = pooled(shares, self.kept[is_own])
         first, further = (np.where(shares.can_melt, each[:, :, [alloy]], 0) for each in (self.first, self.further))
         relaxation.model.cost[relaxation.heats], relaxation.model.cost[relaxation.used] = further, first - further
-        if packed:
+        if detail == "items":
+            charge_cycles(relaxation, shares, shares.split_cost + self.table.partial_cost[shares.item])
+        elif detail == "heats":
             pack(relaxation, shares, self.table, most_single=1)
         return relaxation
 

@@ -56,21 +56,24 @@ def pack(relaxation: Pooled, shares: Shares, table: ItemTable, most_single: int 
     rows = model.rows(len(relaxation.share), lower=0.0, upper=0.0)
     model.add(rows[pour], pieces)
     model.add(rows, relaxation.share, -shares.quantity[relaxation.item])
-    model.integer[relaxation.share] = shares.all_or_none[relaxation.item]
 
-    is_poured = model.variables(len(relaxation.share), upper=1.0, integer=True)
-    _at_most(model, relaxation.share, is_poured)
     _charge_beyond_first(model, item, lots, shares.locked, shares.split_cost)
-    is_new, partial_cost = (
-        (relaxation.cycle > 0) | (shares.locked[relaxation.item] == 0),
-        table.partial_cost[shares.item],
-    )
-    _charge_beyond_first(model, relaxation.item[is_new], is_poured[is_new], shares.locked, partial_cost)
     min_lot, small_lot_cost = table.min_lot[shares.item[item]], table.small_lot_cost[shares.item[item]]
     rows = model.rows(len(pour), lower=0.0)
     model.add(rows, pieces)
     model.add(rows, lots, -min_lot)
     model.add(rows, model.variables(len(pour), cost=small_lot_cost, integer=True), min_lot - 1)
+    return charge_cycles(relaxation, shares, table.partial_cost[shares.item])
+
+
+def charge_cycles(relaxation: Pooled, shares: Shares, cost: Floats) -> Ints:
+    """An item pays `cost` for each cycle beyond its first. It returns whether each pour has any piece."""
+    model, item = relaxation.model, relaxation.item
+    model.integer[relaxation.share] = (shares.all_or_none | (shares.quantity == 1))[item]
+    is_poured = model.variables(len(item), upper=1.0, integer=True)
+    _at_most(model, relaxation.share, is_poured)
+    is_new = (relaxation.cycle > 0) | (shares.locked[item] == 0)
+    _charge_beyond_first(model, item[is_new], is_poured[is_new], shares.locked, cost)
     return is_poured
 
 
