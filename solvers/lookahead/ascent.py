@@ -7,6 +7,7 @@ import numpy as np
 
 from solvers.cycle.arrays import Floats
 from solvers.lookahead.priced import PricedBook, Prices
+from solvers.lookahead.relaxation import economic_loops
 from solvers.lookahead.shares import Shares
 from solvers.stop import Stop
 
@@ -31,6 +32,8 @@ class Ascent:
         metal_cost = cost_per_kg * np.minimum(shares.kg, 1e3 * shares.capacity_kg.max())
         cycle_cost = min(cost_per_kg * equipment.limits[:, -1].max(), metal_cost.sum()) + heat_cost
         is_followed = np.bincount(self.book.before, minlength=shares.locks.shape[2]) > 0
+        loops = economic_loops(equipment.economic & ~equipment.forbidden)
+        is_looped = loops[loops.sum(axis=1) > 1].any(axis=0)
         economy = np.broadcast_to(equipment.economy[:, None] * is_followed, shares.locks.shape)
         # Below its scale a price moves by equal amounts, and above it by equal factors.
         scale = Prices(
@@ -39,10 +42,13 @@ class Ascent:
             furnace=np.full((cycles, furnaces), 0.15 * heat_cost),
             reactor=np.full(shares.reactor_heats.shape, 0.15 * heat_cost),
             run=economy / 2,
+            start=economy * is_looped / 20,
         )
         self._shapes, self._ends = [part.shape for part in scale], np.cumsum([part.size for part in scale])[:-1]
         self._scale = _flat(scale)
-        self._best = _flat(Prices(metal_cost, 0 * scale.load, 0 * scale.furnace, 0 * scale.reactor, economy / 2))
+        self._best = _flat(
+            Prices(metal_cost, 0 * scale.load, 0 * scale.furnace, 0 * scale.reactor, economy / 2, 0 * economy)
+        )
 
     @property
     def prices(self) -> Prices:

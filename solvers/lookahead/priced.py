@@ -27,6 +27,7 @@ class Prices(NamedTuple):
     furnace: Floats  # [cycle, furnace]: of a heat
     reactor: Floats  # [cycle, reactor]: of a heat
     run: Floats  # [cycle, furnace, alloy]: paid to a run of this alloy by another alloy that earns an economy after it
+    start: Floats  # [cycle, furnace, alloy]: paid by an alloy that is melted to each run that earns no economy
 
 
 class PricedBook:
@@ -81,7 +82,7 @@ class PricedBook:
         offer = cost[cheapest, every] + prices.item
         is_planned = offer < shares.cost[:, -1]
         offer = np.minimum(offer, shares.cost[:, -1])
-        run_gain, entered_from = self._economies(prices.run)
+        run_gain, entered_from = self._economies(prices)
         first, further, furnace_price = self._heat_costs(prices, run_gain)
         cycle, item = np.nonzero(cost < offer)
         fill = _Fill(self, cycle, item, offer[item] - cost[cycle, item])
@@ -98,6 +99,7 @@ class PricedBook:
             -(furnace_price * shares.furnace_heats).sum(),
             -(prices.reactor * shares.reactor_heats).sum(),
             self._locked_cost(run_gain[0]),
+            prices.start[shares.locks > 0].sum(),
         ]
         unpoured = 1 - np.bincount(item, share, len(every))
         unpoured = np.where(is_planned, unpoured, np.minimum(unpoured, 0))
@@ -118,6 +120,7 @@ class PricedBook:
             furnace=by_furnace - shares.furnace_heats,
             reactor=by_reactor - shares.reactor_heats,
             run=followed.reshape(runs.shape).astype(float) - runs,
+            start=np.minimum(runs, 1) - (runs * (entered_from < 0)).sum(axis=2, keepdims=True),
         )
         return float(sum(terms) - ROUNDING * (sum(map(abs, terms)) + fill.cum_gain[-1])), slope
 
@@ -127,14 +130,15 @@ class PricedBook:
         load_cost = np.einsum("tl,li->ti", prices.load * self.shares.load_per_unit, self.needs)
         cost = self.cost + load_cost
         offer = np.minimum(cost.min(axis=0) + prices.item, self.shares.cost[:, -1])
-        first, further, _ = self._heat_costs(prices, self._economies(prices.run)[0])
+        first, further, _ = self._heat_costs(prices, self._economies(prices)[0])
         cycle, item = np.nonzero(cost < offer)
         values = _Fill(self, cycle, item, offer[item] - cost[cycle, item]).choose_heats(first, further)[0]
         return np.bincount(self.shares.alloy, offer, self.alloys) + values, load_cost.T, first, further
 
-    def _economies(self, run: Floats) -> tuple[Floats, Ints]:
+    def _economies(self, prices: Prices) -> tuple[Floats, Ints]:
         """By [cycle, furnace, alloy]: what a run earns at most, and the alloy that it then follows, or -1."""
-        gain, entered_from = np.zeros_like(run), np.full(run.shape, -1)
+        run = prices.run
+        gain, entered_from = np.zeros_like(run) + prices.start.sum(axis=2, keepdims=True), np.full(run.shape, -1)
         for before in sorted(set(self.before.tolist())):
             after = self.after[self.before == before]
             offered = (self.shares.equipment.economy - run[:, :, before])[:, :, None]
@@ -149,7 +153,7 @@ class PricedBook:
         base = equipment.heat_cost + prices.reactor[:, equipment.reactor]
         furnace_price = np.maximum(prices.furnace, most.max(axis=2) - base)
         cost = (base + furnace_price)[:, :, None] + self.closed
-        first = cost - np.where(self.shares.locks > 0, most, gain)
+        first = cost - np.where(self.shares.locks > 0, most, gain - prices.start)
         return first, cost - most, furnace_price
 
     def _locked_cost(self, gain: Floats) -> float:

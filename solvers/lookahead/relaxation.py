@@ -141,7 +141,7 @@ def order_heats(relaxation: Pooled, shares: Shares) -> None:
         model.add(rows, used[:, :, inside])
         model.add(rows[..., None], ways[:, :, None], -1.0)
 
-    for inside in _economic_loops(economic):
+    for inside in economic_loops(economic):
         require_entry(inside, plain_steps[:, :, inside[entered]])
     if len(successors) > 1:
         for families in np.unique(np.vstack([successors.T, np.eye(len(successors), dtype=bool)]), axis=0):
@@ -150,7 +150,7 @@ def order_heats(relaxation: Pooled, shares: Shares) -> None:
                 require_entry(inside, plain_steps[:, :, inside[entered] & ~families[source]], left_on[:-1, :, families])
 
 
-def _economic_loops(economic: Flags) -> Flags:
+def economic_loops(economic: Flags) -> Flags:
     """Sets of alloys that can follow each other with economy for ever, but must first be entered from outside."""
     reach = economic.copy()
     for via in range(len(reach)):

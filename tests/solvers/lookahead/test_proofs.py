@@ -238,6 +238,13 @@ def test_a_furnace_earns_no_economy_on_its_first_heat_of_a_cycle():
     assert bounds_of(problem, Stop(60, iterations=1))[-1] == pytest.approx(20 * 50 - 19 * 10, rel=0.005)
 
 
+def test_two_alloys_cannot_both_earn_by_following_the_other():
+    furnace = {"id": "F", "reactor": "R", "capacity_kg": 100, "heat_cost": 50, "economy": 10}
+    shop = {"reactors": [{"id": "R", "max_heats": 5}], "furnaces": [furnace], "economic": [["A", "B"], ["B", "A"]]}
+    problem = problem_of([{}, {"alloy": "B"}], cycles=1, **shop)
+    assert bounds_of(problem, Stop(60, iterations=1))[-1] == pytest.approx(2 * 50 - 10, rel=0.02)
+
+
 def test_an_item_with_one_late_piece_pays_its_whole_delay():
     problem = problem_of([{"weight_kg": 1, "quantity": 51}, {"weight_kg": 1, "quantity": 50}], cycles=3)
     assert bounds_of(problem, Stop(60, iterations=1))[-1] == pytest.approx(1000 + 50, abs=1)
