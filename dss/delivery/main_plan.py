@@ -58,9 +58,8 @@ def request(plant: Plant, user: User | None, most_seconds: float) -> Run:
         if run := at_work.filter(revision=plant.revision, cycle=cycle).first():
             return run
         choices = editing.choices_of(row, cycle)
-        if row.run and not row.run.finished:  # A planner's run is never stopped for the outlook's sake.
-            return start_run(plant, user, time_limit=seconds, choices=choices.lasting())
-        if row.run and row.run.cycle == cycle and (row.run.plan or {}).get("status") == "infeasible":
+        infeasible = row.run and row.run.cycle == cycle and (row.run.plan or {}).get("status") == "infeasible"
+        if infeasible or (row.run and not row.run.finished):  # A planner's run is never stopped for the outlook.
             return start_run(plant, user, time_limit=seconds, choices=choices.lasting())
         planned = copy(row)
         planned.choices, planned.cycle = choices.stored(), cycle

@@ -122,10 +122,10 @@ def _stored(plant: Plant, state: State, made_at: datetime | None) -> QuerySet[Ou
 
 @transaction.atomic
 def _store(plant: Plant, state: State, made_at: datetime, lines: list[OutlookLine], forecast: Forecast | None) -> None:
-    """In place of the plant's outlook, unless that is of newer data."""
+    """In place of the plant's outlook, unless that is of newer data or another reader has just stored this one."""
     Plant.objects.select_for_update().get(pk=plant.pk)
     (revision, cycle, held_lines), earlier = state, Outlook.objects.filter(plant=plant)
-    if forecast is None or earlier.filter(revision__gt=revision).exists():
+    if forecast is None or earlier.filter(revision__gt=revision).exists() or _stored(plant, state, made_at).exists():
         return
     earlier.delete()
     outlook = Outlook.objects.create(

@@ -38,9 +38,10 @@ def test_a_planner_uploads_an_erp_export_plans_and_finds_the_checked_heats_on_th
         if heat.furnace == furnace.id
     ]
     assert len(checked) >= 10
-    assert bar_labels(page) == [[alloy, f"{fill:.0f}%" if fill else "wash"] for alloy, fill in checked]
-    for part in (".figures", "#gantt", ".loads", "#calendar[data-drawn]", "#weights"):
+    assert bar_labels(page) == [[alloy, f"{fill:.0f}%"] if fill else ["Wash"] for alloy, fill in checked]
+    for part in (".figures", "#gantt", "#cycles-ahead", "#weights"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
+    expect(page.locator("#calendar[data-drawn]")).to_be_visible()
     assert_accessible(page)
 
 

@@ -25,5 +25,5 @@ def press(page, name):
 def bar_labels(page):
     """The lines of text that Plotly drew in each bar of the Gantt."""
     return page.locator("#gantt .point text").evaluate_all(
-        "labels => labels.map(label => [...label.children].map(line => line.textContent))"
+        "labels => labels.map(label => [...label.childNodes].map(line => line.textContent))"
     )
