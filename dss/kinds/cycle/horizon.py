@@ -54,7 +54,9 @@ class Horizon:
         """A line of the book, in the cycles that a plan may pour it in."""
         window = self.timing.window(line)
         early = max(0, window.due - window.not_too_early) if self.shop.plant.objective == "dates" else None
-        return Job(_item(line), window.pattern_ready, window.due, window.promised, early)
+        # What is still open of a promise after the cycle that its quote booked is mostly there to replace scrap.
+        remake = bool(line.promised and line.booked and line.booked < self.timing.delivery)
+        return Job(_item(line), window.pattern_ready, window.due, window.promised, early, remake)
 
     def new_job(self, line: Demand, asked: date | None, remake_cycles: int) -> Job:
         """A line to quote. It aims at the last cycle that leaves time for a remake, or with no date at none.

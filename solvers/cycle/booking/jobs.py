@@ -12,7 +12,8 @@ HORIZON = 200
 class Job:
     """`due` is the cycle to aim for. A promise also has `latest`, the last cycle that keeps it.
 
-    `early` is the most cycles before `due` in which it may be poured, if there is a limit.
+    `early` is the most cycles before `due` in which it may be poured, if there is a limit. A `remake` is what
+    the margin is kept for, so it uses that up before any other room.
     """
 
     item: Item
@@ -20,6 +21,7 @@ class Job:
     due: int = 0
     latest: int | None = None
     early: int | None = None
+    remake: bool = False
 
     @property
     def first(self) -> int:

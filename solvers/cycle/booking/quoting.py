@@ -88,13 +88,15 @@ def _make_room(diary: Diary, job: Job, last: int, margin: float) -> bool:
 def _earliest_slot(diary: Diary, job: Job, margin: float) -> Slot:
     if not _book(diary, job, HORIZON - 1, margin):
         return Slot(None, None, diary.refusal)
-    start, finish, limit = min(diary.booked[job]), diary.finish(job), diary.refusal
+    finish, limit = diary.finish(job), diary.refusal
     if finish == job.ready:
-        return Slot(start, finish, None)
+        return Slot(finish, finish, None)
     last_pieces = diary.booked[job][finish]
     sooner = diary.put(job, finish - 1, last_pieces) if margin else 0
     diary.take(job, finish - 1, sooner)
-    return Slot(start, finish, limit, by_margin=sooner == last_pieces)
+    # An early start does not bring its date forward, and the next job may finish in that room.
+    diary.postpone(job, finish, margin)
+    return Slot(min(diary.booked[job]), finish, limit, by_margin=sooner == last_pieces)
 
 
 def _make_keepable(

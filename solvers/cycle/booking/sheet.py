@@ -74,11 +74,13 @@ class Capacity:
 
 
 class Sheet:
-    """Where a method takes a `margin`, that share of every capacity is to stay free."""
+    """Where a method takes a `margin`, that share of every capacity is to stay free, or go to remakes."""
 
     def __init__(self, capacity: Capacity) -> None:
         self.capacity = capacity
         self.used = [0.0] * len(capacity.amounts)
+        # The part of `used` that remakes take.
+        self.remade = [0.0] * len(capacity.amounts)
         self.rows: dict[str, list[Load]] = {furnace.id: [] for furnace in capacity.equipment.furnaces}
         self.by_alloy: dict[str, list[Load]] = defaultdict(list)
         self.heats: Counter[str] = Counter()
@@ -95,15 +97,19 @@ class Sheet:
         share, amounts, used = 1 - margin, self.capacity.amounts, self.used
         for index, need in enumerate(needs):
             if need and need * count + used[index] > amounts[index] * share:
-                fits = fitting(count, need, amounts[index] * share, used[index])
+                fits = fitting(count, need, self._limit(index, margin), used[index])
                 if fits < count:
                     count, self.tightest = fits, index
         return count
 
     def is_out_of(self, needs: list[float], margin: float) -> bool:
         """Whether the amount that ran out last has no room for even one piece."""
-        need, limit = needs[self.tightest], self.capacity.amounts[self.tightest] * (1 - margin)
+        need, limit = needs[self.tightest], self._limit(self.tightest, margin)
         return need > 0 and need + self.used[self.tightest] > limit * 1.000001 + 0.000001
+
+    def _limit(self, index: int, margin: float) -> float:
+        amount = self.capacity.amounts[index]
+        return min(amount, amount * (1 - margin) + max(0.0, self.remade[index]))
 
     def with_free_heats(self, margin: float) -> list[Furnace]:
         capacity = self.capacity
@@ -139,6 +145,8 @@ class Sheet:
         if not load.pieces[job]:
             del load.pieces[job]
         self.used = [used + need * count for used, need in zip(self.used, needs, strict=True)]
+        if job.remake:
+            self.remade = [remade + need * count for remade, need in zip(self.remade, needs, strict=True)]
         if count < 0:
             self.unmelted.clear()
 

@@ -11,7 +11,7 @@ from dss.kinds.cycle.promises import promises_missed
 from orders.models import Reactor
 from tests.support.cycles import edit
 from tests.support.plants import add_line, planned
-from tests.support.quotes import accepted, delivery, promised, set_margin
+from tests.support.quotes import accepted, days_later, delivery, promised, quoted, set_margin
 
 
 @pytest.fixture
@@ -40,6 +40,14 @@ def test_a_promise_that_fills_more_cycles_than_the_plant_works_ahead_is_kept(pla
     line = promised(plant, "A", 200, **({"due": delivery(plant, asked)} if asked else {}))
     assert line.promised == delivery(plant, asked or 9)
     assert promises_missed(plan(plant)) == []
+
+
+def test_what_is_left_of_a_promise_after_its_booked_cycle_counts_in_the_margin(plant):
+    set_margin(plant, 10)
+    promised(plant, "A", 2)
+    assert quoted(plant, 18).delivery == delivery(plant, 1)
+    with days_later(7):
+        assert quoted(plant, 18).delivery == delivery(plant, 0)
 
 
 def test_a_missed_promise_has_the_date_that_the_look_ahead_gives_it(plant):

@@ -150,6 +150,22 @@ def test_a_wash_is_reserved_when_it_cannot_wait(due, washes):
     assert [heat.alloy for heat in found.washes] == washes
 
 
+def pieces(name, quantity, **fields):
+    return Job(Item(id=name, alloy="A", weight_kg=10, value=1, quantity=quantity), **fields)
+
+
+@pytest.mark.parametrize(("remade", "fits"), [(0, 90), (6, 90), (15, 85)])
+def test_remakes_use_up_the_margin_before_any_other_room(remade, fits):
+    owed = [pieces("REMAKE", remade, latest=0, remake=True)]
+    slots = [find_slots(one_heat_shop(), owed, [pieces("NEW", count)], 0.1)[0] for count in (fits, fits + 1)]
+    assert [slot.finish for slot in slots] == [0, 1]
+
+
+def test_a_job_that_cannot_finish_in_a_cycle_leaves_its_room_to_one_that_can():
+    slots = find_slots(one_heat_shop(), [], [pieces("A", 80), pieces("B", 50), pieces("C", 20)], 0.0)
+    assert [(slot.start, slot.finish) for slot in slots] == [(0, 0), (1, 1), (0, 0)]
+
+
 def test_other_work_is_brought_forward_to_meet_a_wanted_date():
     owed, wanted = full_heat("OWED", due=5, latest=5, early=1), full_heat("NEW", due=5, early=0)
     assert find_slots(one_heat_shop(), [owed], [wanted], 0.0)[0].finish == 5
