@@ -1,3 +1,4 @@
+import pytest
 from playwright.sync_api import expect
 
 import solvers
@@ -10,14 +11,20 @@ from dss.demo.steel import equip
 from orders.models import Plant
 from orders.plants import create_plant
 from orders.writing import changing
-with changing(create_plant(Plant(code="brazil", name="Brazil"), None), None) as change:
+with changing(create_plant(Plant(code="brazil-{0}", name="Brazil", objective="{0}"), None), None) as change:
     equip(change)
 """
 
 
-def test_a_planner_uploads_an_erp_export_plans_and_finds_the_checked_heats_on_the_gantt(visit, demo_server):
-    demo_server.shell(SET_UP)
-    page = visit("/plants/brazil/plan/")
+# A plan for dates melts only what is due soon, and has the cycles ahead under its Gantt.
+@pytest.mark.parametrize(
+    ("objective", "least_heats", "in_view"), [("margin", 10, (".loads", "#calendar")), ("dates", 2, ("#cycles-ahead",))]
+)
+def test_a_planner_uploads_an_erp_export_plans_and_finds_the_checked_heats_on_the_gantt(
+    visit, demo_server, objective, least_heats, in_view
+):
+    demo_server.shell(SET_UP.format(objective))
+    page = visit(f"/plants/brazil-{objective}/plan/")
     expect(page.get_by_text("The order book has no open line")).to_be_visible()
     page.get_by_role("link", name="Upload an order book").click()
     page.set_input_files("#file", ROOT / "tests/samples/erp-brazil.csv")
@@ -37,9 +44,9 @@ def test_a_planner_uploads_an_erp_export_plans_and_finds_the_checked_heats_on_th
         for heat in plan.heats
         if heat.furnace == furnace.id
     ]
-    assert len(checked) >= 10
+    assert len(checked) >= least_heats
     assert bar_labels(page) == [[alloy, f"{fill:.0f}%"] if fill else ["Wash"] for alloy, fill in checked]
-    for part in (".figures", "#gantt", "#cycles-ahead", "#weights"):
+    for part in (".figures", "#gantt", *in_view, "#weights"):
         expect(page.locator(part)).to_be_in_viewport(ratio=1)
     expect(page.locator("#calendar[data-drawn]")).to_be_visible()
     assert_accessible(page)
