@@ -56,12 +56,15 @@ def search_and_prove(problem: Problem, search: Search[Plan], rounds: Rounds) -> 
     stop = replace(stop, seconds=stop.seconds - min(rounds.offer_seconds * 2, stop.seconds / 4))
     searching = replace(stop, cancelled=lambda: stop.cancelled() or search.proved)
 
+    def late_items() -> float:
+        return search.verdict.figures["late_items"] if search.verdict else math.inf
+
     def prove() -> None:
         proving = stop.without_iterations()
         if search.verdict is not None:
             late, seconds = int(search.verdict.figures["late_items"]), FEWEST_LATE_SHARE * proving.remaining
             proof = replace(proving, seconds=proving.elapsed + max(SHORTEST_PROOF_SECONDS, seconds))
-            rounds.fewest_late = fewest_late(problem, proof, late) if late else 0
+            rounds.fewest_late = fewest_late(problem, proof, late_items) if late else 0
         prove_bound(problem, proving, search.prove_bound, lambda: search.best, rounds.fewest_late or 0)
 
     if search.threads == 1 or stop.iterations is not None:

@@ -1,6 +1,7 @@
 """A proved number of late items that no plan can go below."""
 
 import math
+from collections.abc import Callable
 
 import numpy as np
 
@@ -16,13 +17,12 @@ from solvers.stop import Stop
 ROUNDING = 1e-3
 
 
-def fewest_late(problem: Problem, stop: Stop, at_most: int | None = None) -> int:
-    """`at_most` is the late items of a known plan, if there is one: the proof ends as soon as it gets there."""
+def fewest_late(problem: Problem, stop: Stop, at_most: float | Callable[[], float] = math.inf) -> int:
+    """`at_most` is, or gives, the late items of the best plan known: the proof ends as soon as it gets there."""
     shares = shares_of(problem)
     locked_late = _locked_late(problem, shares)
     shares = counting_late(shares, shares.last_on_time)
-    enough = len(shares.item) if at_most is None else at_most - locked_late
-    proof = _Proof(_late_by_totals(shares), enough, stop)
+    proof = _Proof(_late_by_totals(shares), lambda: (at_most() if callable(at_most) else at_most) - locked_late, stop)
     is_possible = np.isfinite(shares.cost[:, :-1])
     if proof.stop() or not is_possible.any() or not can_be_priced(shares):
         return locked_late + proof.late
@@ -62,9 +62,9 @@ def _locked_late(problem: Problem, shares: Shares) -> int:
 
 
 class _Proof:
-    def __init__(self, late: int, enough: int, stop: Stop) -> None:
+    def __init__(self, late: int, enough: Callable[[], float], stop: Stop) -> None:
         self.late = late
-        self.stop = Stop(stop.seconds, None, lambda: self.late >= enough or stop.cancelled(), stop.started)
+        self.stop = Stop(stop.seconds, None, lambda: self.late >= enough() or stop.cancelled(), stop.started)
 
     def take(self, bound: float) -> None:
         self.late = max(self.late, math.ceil(bound - ROUNDING))
