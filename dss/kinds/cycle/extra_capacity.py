@@ -56,18 +56,6 @@ class Offer:
     on_time: list[str]
     still_late: list[str]
 
-    @property
-    def heats(self) -> float:
-        """A heat that is extra both for a furnace and for its reactor counts once."""
-        sums: dict[int, dict[str, float]] = defaultdict(lambda: defaultdict(float))
-        for each in self.extras:
-            sums[each.cycle][each.row.group] += each.extra
-        return sum(max(groups["reactors"], groups["furnaces"]) for groups in sums.values())
-
-    @property
-    def hours(self) -> float:
-        return sum(each.extra_units for each in self.extras if each.row.group == "operations")
-
 
 def answering(about: Run) -> Run | None:
     return questions.answering(about, purpose=PURPOSE)

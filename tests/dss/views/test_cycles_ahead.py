@@ -221,9 +221,9 @@ def test_extra_capacity_is_offered_by_cycle_tried_as_a_scenario_and_taken_back(d
     assert len(bench.plan.late) == 1
     client.post(bench.url("bench-extra"))
     work_off()
-    assert "This brings 1 late line on time. Extra heats: 1. Extra hours: 0." in words(
-        client.get(bench.url("bench-extra"))
-    )
+    offer = words(client.get(bench.url("bench-extra")))
+    assert "This brings 1 late line on time." in offer
+    assert f"{bench.cycle + 1} {day(due_in(plant, 1))} Reactor R1 +1 3 heats" in offer
 
     client.post(bench.url("bench-try-extra"))
     work_off()
