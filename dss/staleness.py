@@ -22,7 +22,7 @@ from orders.models.book import line_key
 NAMES_SHOWN = 3
 # A plan made before one of these changed is still the plan that the planner would get.
 COSMETIC_LINE_FACTS = ("description",)
-COSMETIC_FACTS = ("colours", "operations", "stages", "fallback", "as_ordered")
+COSMETIC_FACTS = ("newest_line", "colours", "operations", "stages", "fallback", "as_ordered")
 VALUES = ("terms", "value", "split_cost", "partial_cost")
 # From this many lines on, building the problem anew takes longer than a page should.
 LARGE_BOOK = 1000

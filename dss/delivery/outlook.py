@@ -117,7 +117,8 @@ class OutlookAttempt(Attempt):
 
 def _stored(plant: Plant, state: State, made_at: datetime | None) -> QuerySet[Outlook]:
     revision, cycle, held_lines = state
-    return Outlook.objects.filter(plant=plant, revision=revision, cycle=cycle, held_lines=held_lines, made_at=made_at)
+    same = Outlook.objects.filter(plant=plant, revision=revision, cycle=cycle, held_lines=held_lines)
+    return same.filter(made_at=made_at) if made_at else same.none()
 
 
 @transaction.atomic

@@ -125,6 +125,12 @@ def open_demand(plant: Plant, operations: list[Operation], ids: Iterable[int] | 
     return [_demand(row, operations) for row in lines.values(*COLUMNS)]
 
 
+def ordered_after(plant: Plant, operations: list[Operation], line_id: int) -> list[Demand]:
+    """The lines entered after this one, at their full quantities, whatever has been made of them since."""
+    lines = OrderLine.objects.filter(plant=plant, pk__gt=line_id, status=OrderLine.Status.OPEN)
+    return [_demand(row | {"delivered": 0, "in_progress": 0}, operations) for row in lines.values(*COLUMNS)]
+
+
 def demand_of(line: OrderLine, operations: list[Operation]) -> Demand:
     """The same for a line that need not be stored."""
     row = {}

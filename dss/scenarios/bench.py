@@ -137,7 +137,7 @@ class Bench:
     def trials(self) -> list[dict[str, Any]]:
         """The capacities that the scenario changes, in the planner's units. Only a later one has a `cycle`."""
         later = {int(cycle): each for cycle, each in self.choices.later_capacities.items()}
-        tried = {None: self.choices.capacities, **{cycle: later[cycle] for cycle in sorted(later)}}
+        tried = dict([(None, self.choices.capacities), *sorted(later.items())])
         amounts = {cycle: each.model_dump() for cycle, each in tried.items()}
         if not any(group for each in amounts.values() for group in each.values()):
             return []

@@ -14,12 +14,12 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='historicalplant',
             name='early_days',
-            field=models.IntegerField(default=42, help_text='No line is planned to be finished longer than this before its due date, unless it is pinned in.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(3650)], verbose_name='make early at most (days)'),
+            field=models.IntegerField(default=56, help_text='No line is planned to be finished longer than this before its due date, unless it is pinned in.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(3650)], verbose_name='make early at most (days)'),
         ),
         migrations.AddField(
             model_name='historicalplant',
             name='late_line_cost',
-            field=models.FloatField(blank=True, help_text='For a line of any size, times the square of its delay in cycles. Empty: two of the dearest heats.', null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000)], verbose_name='cost of a late line'),
+            field=models.FloatField(blank=True, help_text='For a line of any size, times the square of its delay in cycles. Empty: three dearest heats.', null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000)], verbose_name='cost of a late line'),
         ),
         migrations.AddField(
             model_name='historicalplant',
@@ -29,12 +29,12 @@ class Migration(migrations.Migration):
         migrations.AddField(
             model_name='plant',
             name='early_days',
-            field=models.IntegerField(default=42, help_text='No line is planned to be finished longer than this before its due date, unless it is pinned in.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(3650)], verbose_name='make early at most (days)'),
+            field=models.IntegerField(default=56, help_text='No line is planned to be finished longer than this before its due date, unless it is pinned in.', validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(3650)], verbose_name='make early at most (days)'),
         ),
         migrations.AddField(
             model_name='plant',
             name='late_line_cost',
-            field=models.FloatField(blank=True, help_text='For a line of any size, times the square of its delay in cycles. Empty: two of the dearest heats.', null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000)], verbose_name='cost of a late line'),
+            field=models.FloatField(blank=True, help_text='For a line of any size, times the square of its delay in cycles. Empty: three dearest heats.', null=True, validators=[django.core.validators.MinValueValidator(0), django.core.validators.MaxValueValidator(1000000000)], verbose_name='cost of a late line'),
         ),
         migrations.AddField(
             model_name='plant',

@@ -79,7 +79,7 @@ class Plant(models.Model):
     early_days = count(
         _("make early at most (days)"),
         most=3650,
-        default=42,
+        default=56,
         help_text=_("No line is planned to be finished longer than this before its due date, unless it is pinned in."),
     )
     holding_pct = amount(
@@ -94,9 +94,7 @@ class Plant(models.Model):
     late_line_cost = amount(
         _("cost of a late line"),
         null=True,
-        help_text=_(
-            "For a line of any size, times the square of its delay in cycles. Empty: two of the dearest heats."
-        ),
+        help_text=_("For a line of any size, times the square of its delay in cycles. Empty: three dearest heats."),
     )
     waiting_cost = amount(
         _("waiting cost"),

@@ -3,8 +3,6 @@
 import math
 from collections.abc import Callable
 
-import numpy as np
-
 from solvers import mip
 from solvers.base import OPTIMAL_GAP, TOLERANCE
 from solvers.lookahead.ascent import Ascent, can_be_priced
@@ -106,8 +104,8 @@ class _Proof:
 def _plain_bound(shares: Shares) -> float:
     """Each item in its cheapest cycle, and heats that cost nothing unless their economy is the greater."""
     equipment = shares.equipment
-    least = equipment.heat_cost - equipment.economy * equipment.economic.any()
-    heats = (least * shares.locks.sum(axis=2) + np.minimum(least, 0) * shares.furnace_heats).sum()
+    least = equipment.net_heat_cost - (equipment.economy * equipment.economic.any())[:, None]
+    heats = (least * shares.locks).sum() + (least.min(axis=2, initial=0.0) * shares.furnace_heats).sum()
     return float(shares.fixed_cost + shares.cost.min(axis=1).sum() + heats)
 
 

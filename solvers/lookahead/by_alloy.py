@@ -63,7 +63,7 @@ def _alone(shares: Shares, alloy: int) -> Shares:
     """One alloy's items, with no locked heats and no limit on load."""
     own, equipment = shares.alloy == alloy, shares.equipment
     return shares._replace(
-        equipment=equipment._replace(melts=equipment.melts[:, [alloy]]),
+        equipment=equipment._replace(melts=equipment.melts[:, [alloy]], spare_value=equipment.spare_value[:, [alloy]]),
         locks=np.zeros_like(shares.locks[:, :, :1]),
         load_per_unit=np.zeros_like(shares.load_per_unit),
         locked_load=np.zeros_like(shares.locked_load),

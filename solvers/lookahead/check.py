@@ -15,7 +15,7 @@ from solvers.lookahead.problem import Item, Problem
 
 # An item's pieces in one heat: the cycle's index, and the count.
 Lot = tuple[int, int]
-COSTS = ("melting", "lateness", "stock", "whole_items", "premiums", "load", "unplanned")
+COSTS = ("melting", "lateness", "stock", "whole_items", "premiums", "load", "spare", "unplanned")
 
 
 def check(problem: Problem, plan: Plan) -> Verdict:
@@ -24,6 +24,7 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         return Verdict(0.0, unknown)
     items, heats_by_cycle = {item.id: item for item in problem.items}, {each.id: each.heats for each in plan.cycles}
     costs, broken, last_alloys = dict.fromkeys(COSTS, 0.0), [], dict[str, str]()
+    sizes = {furnace.id: furnace.capacity_kg for furnace in problem.furnaces}
     lots: dict[str, list[Lot]] = defaultdict(list)
     for index, cycle in enumerate(problem.cycles):
         heats = heats_by_cycle.get(cycle.id, [])
@@ -41,6 +42,8 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         load = _load(single, heats) if cycle.load_costs else 0.0
         costs["load"] += fsum(each.cost * max(0.0, load - each.above) for each in cycle.load_costs)
         for heat in heats:
+            spare_kg = sizes[heat.furnace] - fsum(items[name].weight_kg * count for name, count in heat.items.items())
+            costs["spare"] -= cycle.spare_values.get(heat.alloy, 0.0) * spare_kg
             last_alloys[heat.furnace] = heat.alloy
             for name, count in heat.items.items():
                 lots[name] += [(index, count)] if count else []

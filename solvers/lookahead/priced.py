@@ -36,7 +36,7 @@ class PricedBook:
     def __init__(self, shares: Shares) -> None:
         self.shares, equipment = shares, shares.equipment
         self.cycles, furnaces, self.alloys = shares.locks.shape
-        self.closed = CLOSED * ~shares.can_melt
+        self.heat_cost, self.closed = equipment.net_heat_cost, CLOSED * ~shares.can_melt
         self.cost, self.needs = np.ascontiguousarray(shares.cost[:, :-1].T), np.ascontiguousarray(shares.needs.T)
         economic = equipment.economic & ~equipment.forbidden
         self.repeat_economy = equipment.economy[:, None] * economic.diagonal()
@@ -150,16 +150,16 @@ class PricedBook:
         """Of an alloy's first heat and of each further one; and the furnaces' prices, raised until no heat pays."""
         equipment = self.shares.equipment
         most = np.maximum(gain, self.repeat_economy)
-        base = equipment.heat_cost + prices.reactor[:, equipment.reactor]
-        furnace_price = np.maximum(prices.furnace, most.max(axis=2) - base)
-        cost = (base + furnace_price)[:, :, None] + self.closed
+        base = self.heat_cost + prices.reactor[:, equipment.reactor, None]
+        furnace_price = np.maximum(prices.furnace, (most - base).max(axis=2))
+        cost = base + furnace_price[:, :, None] + self.closed
         first = cost - np.where(self.shares.locks > 0, most, gain - prices.start)
         return first, cost - most, furnace_price
 
     def _locked_cost(self, gain: Floats) -> float:
         locks = self.shares.locks[0]
         earned = (locks > 0) * gain + np.maximum(locks - 1, 0) * np.maximum(gain, self.repeat_economy)
-        return float((locks * self.shares.equipment.heat_cost[:, None] - earned).sum())
+        return float((locks * self.heat_cost[0] - earned).sum())
 
 
 class _Fill:

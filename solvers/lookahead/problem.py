@@ -27,12 +27,16 @@ class LoadCost(Record):
 
 
 class Cycle(Record):
-    """By id, the `max_heats` and `capacity_min` that differ in this cycle from the equipment's own."""
+    """By id, the `max_heats` and `capacity_min` that differ in this cycle from the equipment's own.
+
+    `spare_values` are by alloy: what each unfilled kilogram of a heat is worth to the orders still to come.
+    """
 
     id: Id
     reactors: dict[Id, Count] = Field(default_factory=dict)
     furnaces: dict[Id, Count] = Field(default_factory=dict)
     operations: dict[Id, Size] = Field(default_factory=dict)
+    spare_values: dict[Id, Size] = Field(default_factory=dict)
     load_costs: list[LoadCost] = Field(default_factory=list, max_length=MOST_LOAD_COSTS)
 
 
@@ -136,12 +140,25 @@ class Problem(base.Problem):
             for index, cycle in enumerate(self.cycles):
                 for value in getattr(cycle, name):
                     yield from unknown_id(f"cycles[{index}].{name}", noun, value, known)
+        for index, cycle in enumerate(self.cycles):
+            yield from self._spare_faults(f"cycles[{index}].spare_values", cycle.spare_values)
         for index, item in enumerate(self.items):
             if item.earliest >= len(self.cycles):
                 yield f"items[{index}].earliest: is {item.earliest}, but the last cycle is {len(self.cycles) - 1}"
         if len(self.items) * len(self.cycles) > MOST_ITEM_CYCLES:
             yield f"items: items times cycles may be at most {MOST_ITEM_CYCLES:,}"
         yield from self._wash_faults()
+
+    def _spare_faults(self, path: str, values: dict[str, float]) -> Iterator[str]:
+        """No heat may be worth melting for its empty space alone."""
+        for alloy in values:
+            yield from unknown_id(path, "alloy", alloy, self.alloys)
+        if self.wash_alloy in values:
+            yield f"{path}: names the wash alloy, which no order fills"
+        most = max(values.values(), default=0.0)
+        for furnace in self.furnaces if most else ():
+            if most * furnace.capacity_kg > self.melt_weight * (furnace.heat_cost - furnace.economy):
+                yield f"{path}: an empty heat of {furnace.id} would be worth more than it costs"
 
     def _wash_faults(self) -> Iterator[str]:
         wash = self.wash_alloy

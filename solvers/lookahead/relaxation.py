@@ -55,8 +55,8 @@ def pooled(shares: Shares, kept: Flags) -> Pooled:
     _limit_load(model, shares, share, item, cycle)
 
     most = np.where(shares.can_melt, shares.furnace_heats[:, :, None], 0)
-    heats = model.variables(most.shape, upper=most, cost=equipment.heat_cost[:, None], integer=True)
-    model.offset = shares.fixed_cost + float((shares.locks * equipment.heat_cost[:, None]).sum())
+    heats = model.variables(most.shape, upper=most, cost=equipment.net_heat_cost, integer=True)
+    model.offset = shares.fixed_cost + float((shares.locks * equipment.net_heat_cost).sum())
     model.add(model.rows(shares.furnace_heats.shape, upper=shares.furnace_heats)[:, :, None], heats)
     model.add(model.rows(shares.reactor_heats.shape, upper=shares.reactor_heats)[:, equipment.reactor, None], heats)
     used = model.variables(most.shape, upper=(most + shares.locks) > 0, integer=True)

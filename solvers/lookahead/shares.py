@@ -118,6 +118,7 @@ def counting_late(shares: Shares, deadline: Ints) -> Shares:
         equipment=equipment._replace(
             heat_cost=free,
             economy=free,
+            spare_value=np.zeros_like(equipment.spare_value),
             economic=np.zeros_like(equipment.economic),
             load_above=equipment.load_above[:, :0],
             load_cost=equipment.load_cost[:, :0],

@@ -26,8 +26,14 @@ class Equipment(NamedTuple):
     furnace_heats: Ints  # [cycle, furnace]; never above the reactor's
     reactor_heats: Ints  # [cycle, reactor]
     limits: Floats  # [cycle, limit]
+    spare_value: Floats  # [cycle, alloy]: off a heat's cost for each kg of its capacity; pieces pay for what they fill
     load_above: Floats  # [cycle, step]
     load_cost: Floats  # [cycle, step]
+
+    @property
+    def net_heat_cost(self) -> Floats:
+        """[cycle, furnace, alloy]: a heat's cost, less the spare value of all its capacity."""
+        return self.heat_cost[:, None] - self.capacity_kg[:, None] * self.spare_value[:, None]
 
 
 class ItemTable(NamedTuple):
@@ -41,7 +47,7 @@ class ItemTable(NamedTuple):
     first: Ints  # the first cycle that may pour it, with its pin
     last_on_time: Ints
     needs: Floats  # [item, limit], for one piece
-    piece_cost: Floats  # [item, cycle]: lateness, stock and premium of a piece poured then
+    piece_cost: Floats  # [item, cycle]: lateness, stock, premium and spare value taken, of a piece poured then
     finish_cost: Floats  # [item, cycle]: paid once, by the cycle of its last piece; it never falls
     split_cost: Floats
     partial_cost: Floats
@@ -76,6 +82,7 @@ def equipment_of(problem: Problem) -> Equipment:
         furnace_heats=np.ascontiguousarray(furnace_heats),
         reactor_heats=reactor_heats,
         limits=limits,
+        spare_value=_spare_values(problem),
         load_above=load_above,
         load_cost=load_cost,
     )
@@ -97,6 +104,8 @@ def item_table(problem: Problem) -> ItemTable:
     piece_cost = floats("late_cost")[:, None] * (delay - delay[:, :1])
     piece_cost += np.where(cycle == 0, np.maximum(0, -premium), np.maximum(0, premium))
     piece_cost[:, :-1] += floats("holding_cost")[:, None] * np.maximum(0, due[:, None] - cycle[:-1])
+    alloy = np.array([alloys[item.alloy] for item in items], dtype=np.int64)
+    piece_cost[:, :-1] += floats("weight_kg")[:, None] * _spare_values(problem).T[alloy]
     piece_cost[:, -1] += floats("unplanned_cost") / np.maximum(1, quantity)
     promise_cost = floats("promise_cost") * np.array([item.promised is not None for item in items], dtype=bool)
     finish_cost = floats("delay_cost")[:, None] * (delay**2 - delay[:, :1] ** 2)
@@ -107,7 +116,7 @@ def item_table(problem: Problem) -> ItemTable:
     for index, operation in enumerate(problem.operations):
         minutes[:, index] = [item.minutes.get(operation.id, 0.0) for item in items]
     return ItemTable(
-        alloy=np.array([alloys[item.alloy] for item in items], dtype=np.int64),
+        alloy=alloy,
         weight_kg=floats("weight_kg"),
         quantity=quantity,
         all_or_none=ints("all_or_none").astype(bool),
@@ -122,6 +131,11 @@ def item_table(problem: Problem) -> ItemTable:
         min_lot=np.clip(ints("min_lot"), 1, np.maximum(1, quantity)),
         small_lot_cost=floats("small_lot_cost"),
     )
+
+
+def _spare_values(problem: Problem) -> Floats:
+    values = [[cycle.spare_values.get(alloy, 0.0) for alloy in problem.alloys] for cycle in problem.cycles]
+    return np.array(values, dtype=float)
 
 
 def _with_stages(minutes: Floats, stages: list[list[int]], metal_kg: Floats) -> Floats:

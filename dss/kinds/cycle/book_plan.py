@@ -60,8 +60,8 @@ class BookPlan:
                     self.moulds[key][number] = self.moulds[key].get(number, 0) + count
         self.moulds = dict(self.moulds)
         for key in self.moulds.keys() & self.lines.keys():
-            if (number := self.finish(key)) is not None:
-                self.cycles[number - self.first].finished.append(key)
+            if (last := self.finish(key)) is not None:
+                self.cycles[last - self.first].finished.append(key)
         for cycle in self.cycles:
             cycle.finished.sort()
 

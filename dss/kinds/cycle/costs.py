@@ -1,40 +1,34 @@
 """What lateness, stock and cutting a line cost a plant that plans for dates, after the planner's weights."""
 
 import math
-import os
 from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dss.choices import Choices
+from dss.kinds.cycle.coming_orders import ROOM_STEPS
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Window
 from dss.kinds.cycle.workload import Workload
 from dss.kinds.demand import Demand
 from dss.kinds.premiums import Premiums
 
-
-def X(name: str, default: float) -> float:
-    return float(os.environ.get("X_" + name, default))
-
-
 # A late line costs more than a thin heat and its wash, so that no date is missed to save them.
-LATE_LINE_HEATS, LEAST_LATE_LINE_COST = X("FLAT", 2.0), 400.0
+LATE_LINE_HEATS, LEAST_LATE_LINE_COST = 3.0, 400.0
 LATENESS_PER_PRIORITY = 0.4
 MARGIN_SHARE_PER_LATE_CYCLE = 0.05
 PRICE_SHARE_PER_CYCLE_WAITED = 0.005
 # Each cycle by which a promise is missed costs as much as this many cycles of ordinary lateness.
 PROMISE_FACTOR = 50.0
 # Lines that are due now cost more by the rate of lateness that this share of the later work stays under.
-TOP_SHARE = X("TOP", 0.9)
-# In cheapest heats: a cut must save most of a heat, and a cut across cycles a whole one.
-SPLIT_HEATS, PARTIAL_HEATS = X("SPLIT", 0.6), X("PARTIAL", 0.35)
+TOP_SHARE = 0.9
+# In cheapest heats: what a cut costs, and what it costs on top of that if it goes across cycles.
+SPLIT_HEATS, PARTIAL_HEATS = 0.3, 0.2
 LEAST_LOT_SHARE = 0.15
-# The share of a cycle that is left for orders still to come grows evenly to this much, in this many days.
-ROOM_SHARE, ROOM_DAYS = X("ROOM", 0.7), X("ROOMDAYS", 42)
-# Using that room costs these shares of the lateness of the work in it: all of it, and once more its upper half.
-ROOM_COSTS = (X("C1", 0.15), X("C2", 0.25))
+# Work that the next cycle pours more than so many cycles early pays this much more for its stock in the further ones:
+# it gives up the chance of better company, and takes room from work that is due sooner.
+FAR_EARLY_CYCLES, FAR_EARLY_SHARE = 3, 0.5
 LEAST_MELT_WEIGHT = 0.001
 
 
@@ -46,6 +40,7 @@ class LineCosts:
     delay: dict[str, float]
     promise: float
     holding: float
+    far_early: float
     premium: float
     split: float
     partial: float
@@ -67,24 +62,20 @@ class BookCosts:
         if self.late_line is None:
             self.late_line = max(LEAST_LATE_LINE_COST, LATE_LINE_HEATS * max(heat_costs))
         self.cheapest_heat = min(heat_costs) or LEAST_LATE_LINE_COST / 10
+        per_kg = ((each.heat_cost - each.economy) / each.capacity_kg for each in shop.furnaces if each.capacity_kg)
+        self.cheapest_kg = self.melt_weight * max(0.0, min(per_kg, default=0.0))
         late = [self._late(line, window) for line, window in zip(lines, windows, strict=True)]
         loads, total_load = workload.loads, float(workload.loads.sum())
         # What one usual cycle's work costs for each cycle that it is late.
         self.cycle_late = sum(each["due_date"] for each in late) / total_load if total_load else 0.0
         later = np.array([window.due > 0 for window in windows], dtype=bool) & (loads > 0)
         top_rate = _top_rate(np.array([sum(each.values()) for each in late])[later], loads[later])
-        least_rate = 2 * sum(ROOM_COSTS) * self.cycle_late
+        least_rate = 1.25 * sum(share for _, share in ROOM_STEPS) * self.cycle_late
         for each, window, load in zip(late, windows, loads.tolist(), strict=True):
             # No line is late to leave room for orders that may never come, nor while later work takes its place.
             each["due_date"] = max(each["due_date"], least_rate * load)
-            each["due_date"] += top_rate * load * min(1.0, self.weight("due_date")) * (window.due <= 0) * X("NOW", 1)
+            each["due_date"] += top_rate * load * min(1.0, self.weight("due_date")) * (window.due <= 0)
         self.lines = [self._line(*each) for each in zip(lines, windows, late, workload.needs, strict=True)]
-
-    def room(self, ahead: int) -> list[tuple[float, float]]:
-        """For the cycle so many ahead: loads above which room is used, and what a whole cycle's worth of it costs."""
-        share = ROOM_SHARE * min(1.0, ahead * self.plant.period_days / ROOM_DAYS)
-        steps = zip((1 - share, 1 - share / 2), ROOM_COSTS, strict=True)
-        return [(above, cost * self.cycle_late) for above, cost in steps if share and self.cycle_late]
 
     def _late(self, line: Demand, window: Window) -> dict[str, float]:
         """A line that is given away is late at its cost."""
@@ -113,12 +104,13 @@ class BookCosts:
         split, partial = whole * SPLIT_HEATS * self.cheapest_heat, whole * PARTIAL_HEATS * self.cheapest_heat
         partial += min(1.0, whole) * most_holding * (heats == 1)
         small_lot = whole * (self.late_line + self.cheapest_heat + sum(late.values()) * LEAST_LOT_SHARE)
-        making = heats * (2 * self.dearest_heat + split + partial + small_lot) + most_holding + abs(premium)
+        making = heats * (2 * self.dearest_heat + split + partial + small_lot) + 2 * most_holding + abs(premium)
         return LineCosts(
             late=late,
             delay=delay,
             promise=PROMISE_FACTOR * max(one_cycle_late, self.late_line, self.dearest_heat),
             holding=holding,
+            far_early=FAR_EARLY_SHARE * holding * max(0, window.due - FAR_EARLY_CYCLES),
             premium=premium,
             split=split,
             partial=partial,

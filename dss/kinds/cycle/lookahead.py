@@ -1,15 +1,20 @@
 """The whole order book as a `lookahead` problem file."""
 
+import math
 from collections.abc import Iterable
+from dataclasses import replace
 from functools import cached_property
 from typing import Any
 
+import numpy as np
+
 from dss.choices import Choices
+from dss.kinds.cycle.coming_orders import Arrivals, ComingOrders
 from dss.kinds.cycle.costs import BookCosts
 from dss.kinds.cycle.savings import Savings
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Timing, Window
-from dss.kinds.cycle.workload import Workload
+from dss.kinds.cycle.workload import USABLE_SHARE, Workload
 from dss.kinds.demand import Demand
 from solvers.base import LARGEST_NUMBER, within
 
@@ -20,7 +25,15 @@ FURTHEST_DUE = 160
 class WholeBook:
     """The lines that some cycle can pour, with the accepted quotes' lines among them, and what each costs when."""
 
-    def __init__(self, shop: Shop, demand: Iterable[Demand], held: Iterable[Demand], cycle: int, choices: Choices):
+    def __init__(
+        self,
+        shop: Shop,
+        demand: Iterable[Demand],
+        held: Iterable[Demand],
+        cycle: int,
+        choices: Choices,
+        arrivals: Arrivals,
+    ):
         self.shop, self.cycle, self.choices = shop, cycle, choices
         timing, largest_kg = Timing(shop.calendar, cycle, shop.plant.early_days), shop.largest_heat_kg()
         # A quote whose cycle has gone by without an order holds nothing.
@@ -42,11 +55,18 @@ class WholeBook:
         self.index = {line.key: index for index, line in enumerate(self.lines)}
         self.held = [line.key for line in in_force if line.key in self.index]
         self.workload = Workload(shop, cycle, choices, self.lines, self.windows)
+        for index in np.flatnonzero(self.workload.loads > 1).tolist():
+            # A line that fills several cycles may start in time to finish by its date.
+            window, cycles = self.windows[index], math.ceil(self.workload.loads[index] / USABLE_SHARE)
+            self.windows[index] = replace(
+                window, not_too_early=max(0, min(window.not_too_early, window.due + 1 - cycles))
+            )
         self.costs = BookCosts(shop, choices, self.lines, self.windows, self.workload)
+        self.coming = ComingOrders(timing, self.workload, self.lines, self.windows, arrivals)
 
     @cached_property
     def savings(self) -> Savings:
-        return Savings(self.shop, self.lines, self.windows, self.costs)
+        return Savings(self.shop, self.lines, self.windows, self.costs, self.coming)
 
     def earliest(self, key: str) -> int:
         """A pin or a lock overrules the plant's limit on early work, but not a pattern that is not ready."""
@@ -79,8 +99,17 @@ class WholeBook:
 
     def _cycle(self, ahead: int) -> dict[str, Any]:
         own, usual = self.workload.capacities[ahead], self.workload.usual
-        room = [{"above": round(above, 4), "cost": _money(cost)} for above, cost in self.costs.room(ahead)]
-        return {"id": str(self.cycle + ahead), "load_costs": room} | {
+        room = [
+            {"above": round(above, 4), "cost": cost}
+            for above, share in self.coming.room(ahead)
+            if above < 1 and (cost := _money(share * self.costs.cycle_late))
+        ]
+        shares = self.coming.spare_shares(ahead).items()
+        # Rounded down, as no empty heat may be worth more than it costs.
+        spare = {
+            alloy: worth for alloy, share in shares if (worth := math.floor(1e6 * share * self.costs.cheapest_kg) / 1e6)
+        }
+        return {"id": str(self.cycle + ahead), "load_costs": room, "spare_values": spare} | {
             group: {
                 code: round(amount, 4)
                 for code, amount in getattr(own, group).items()
@@ -93,7 +122,7 @@ class WholeBook:
         line, window, costs = self.lines[index], self.windows[index], self.costs.lines[index]
         moulds, earliest = line.moulds, self.earliest(line.key)
         # The next cycle cannot pour a quote, so it keeps room for one only where no later cycle will do.
-        premium = costs.premium if line.id else -costs.promise / 20
+        premium = costs.premium - costs.far_early if line.id else -costs.promise / 20
         return {
             "id": line.key,
             "alloy": line.alloy,

@@ -3,8 +3,11 @@
 from collections.abc import Sequence
 from typing import Any
 
+from django.db.models import Max
+
 from dss.choices import Choices
 from dss.kinds import LineFacts, Snapshot
+from dss.kinds.cycle.coming_orders import Arrivals
 from dss.kinds.cycle.lookahead import WholeBook
 from dss.kinds.cycle.promises import keep_promises
 from dss.kinds.cycle.shop import Shop
@@ -13,7 +16,7 @@ from dss.kinds.cycle.terms import TERMS, terms
 from dss.kinds.cycle.timing import Timing, Window
 from dss.kinds.cycle.values import Valuer
 from dss.kinds.demand import Demand, held_demand, require_open_line, why_waiting
-from orders.models import Plant
+from orders.models import OrderLine, Plant
 
 __all__ = ["TERMS", "assemble", "build", "line_values", "lookahead_of", "require_plannable", "terms"]
 
@@ -66,12 +69,13 @@ def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, hel
 
 def _whole_book(plant: Plant, cycle: int, choices: Choices) -> WholeBook:
     shop = Shop.of(plant)
-    return WholeBook(shop, jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations), cycle, choices)
+    demand, held = jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations)
+    return WholeBook(shop, demand, held, cycle, choices, Arrivals.of(plant, shop.operations, cycle))
 
 
 def _for_dates(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]) -> Snapshot:
-    book, largest_kg = WholeBook(shop, demand, held, cycle, choices), shop.largest_heat_kg()
-    timing = Timing(shop.calendar, cycle, shop.plant.early_days)
+    book = WholeBook(shop, demand, held, cycle, choices, Arrivals.of(shop.plant, shop.operations, cycle))
+    timing, largest_kg = Timing(shop.calendar, cycle, shop.plant.early_days), shop.largest_heat_kg()
 
     def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
         return _item(line, choices) | book.cycle_costs(line.key, sum(saved.values()))
@@ -90,7 +94,8 @@ def _for_dates(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, h
         for line, window in zip(book.lines, book.windows, strict=True)
         if not line.id and window.slack == window.pattern_ready == 0
     ]
-    facts = _facts(shop, cycle) | {"held": book.held, "held_items": due_now}
+    newest = OrderLine.objects.filter(plant=shop.plant).aggregate(last=Max("pk"))["last"]
+    facts = _facts(shop, cycle) | {"held": book.held, "held_items": due_now, "newest_line": newest}
     return Snapshot(problem, lines, facts, book.problem(problem["locked"]))
 
 

@@ -8,6 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from dss.kinds.cycle.coming_orders import ComingOrders
 from dss.kinds.cycle.costs import BookCosts, LineCosts
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Window
@@ -19,8 +20,10 @@ USUAL_FILL, GATHERED_CYCLES = 0.9, 3
 
 
 class Savings:
-    def __init__(self, shop: Shop, lines: Sequence[Demand], windows: Sequence[Window], costs: BookCosts) -> None:
-        self.costs, workload = costs, costs.workload
+    def __init__(
+        self, shop: Shop, lines: Sequence[Demand], windows: Sequence[Window], costs: BookCosts, coming: ComingOrders
+    ) -> None:
+        self.costs, self.coming, workload = costs, coming, costs.workload
         open_cycles = np.flatnonzero(workload.supply[1 : workload.cycles, -1] > 0) + 1
         self.open_cycles = open_cycles if len(open_cycles) else np.array([workload.cycles])
         self.later = [self._later_cycle(window) for window in windows]
@@ -41,7 +44,7 @@ class Savings:
         for term, amount in costs.late.items():
             terms[term] = terms.get(term, 0.0) + amount * (max(0, later - window.due) - max(0, -window.due))
         terms["due_date"] += self.costs.workload.loads[index] * self.prices[min(later, len(self.prices) - 1)]
-        terms["stock"] = -costs.holding * (max(0, window.due) - max(0, window.due - later))
+        terms["stock"] = -costs.holding * (max(0, window.due) - max(0, window.due - later)) - costs.far_early
         terms["melting"] = self._later_melting(line, later)
         terms["adjustment"] = costs.premium
         return {term: round(float(amount), 2) + 0.0 for term, amount in terms.items()}
@@ -57,17 +60,17 @@ class Savings:
 
     def _later_cycle(self, window: Window) -> int:
         """The last cycle with heats that is on time, or else the first after this one."""
-        return int(self.open_cycles[max(0, np.searchsorted(self.open_cycles, window.due, side="right") - 1)])
+        return int(self.open_cycles[max(0, int(np.searchsorted(self.open_cycles, window.due, side="right")) - 1)])
 
     def _load_prices(self, due: Floats, supply: Floats) -> Floats:
         """By cycle, what a usual cycle's work costs there: more, the less room there is for all that is due by then."""
         prices = np.zeros(len(due))
         queue = np.maximum(0.0, due[0] - supply[0]) + np.cumsum(due, axis=0) - due[0]
-        steps = [[*self.costs.room(ahead), (1.0, self.costs.cycle_late)] for ahead in range(1, len(due))]
+        steps = [[*self.coming.room(ahead), (1.0, 1.0)] for ahead in range(1, len(due))]
         for step in zip(*steps, strict=False):
             free = np.cumsum(supply[1:] * np.array([above for above, _ in step])[:, None], axis=0)
             if len(short := np.flatnonzero((queue[1:] > free + 1e-9).any(axis=1))):
-                prices[: short[-1] + 2] += step[0][1]
+                prices[: short[-1] + 2] += step[0][1] * self.costs.cycle_late
         return prices
 
     def _later_melting(self, line: Demand, later: int) -> float:

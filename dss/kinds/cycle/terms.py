@@ -4,7 +4,6 @@ from typing import TYPE_CHECKING
 
 from django.utils.translation import gettext_lazy as _
 
-
 from orders.models import Plant
 
 if TYPE_CHECKING:

@@ -57,7 +57,7 @@ def answering(about: Run) -> Run | None:
     same_data = runs.filter(Q(question__about=about) | Q(revision=about.revision))
     wanted = _unvaried(about.choices)
     found = (pk for pk, choices in same_data.values_list("pk", "choices") if _unvaried(choices) == wanted)
-    return runs.filter(pk=next(found, None)).first()
+    return runs.filter(pk=next(found, 0)).first()
 
 
 @transaction.atomic

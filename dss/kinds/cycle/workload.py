@@ -32,13 +32,17 @@ class Workload:
         ]
         self.supply = np.array([self._supply(each) for each in self.capacities])
         self.full = np.where(self._supply(self.usual) > 0, self._supply(self.usual), self.supply.max(axis=0))
-        codes = [operation.code for operation in shop.operations]
-        needs = [[*(line.minutes.get(code, 0.0) for code in codes), line.mould_kg] for line in lines]
-        moulds = np.array([line.moulds for line in lines], dtype=float)
-        self.needs = np.array(needs, dtype=float).reshape(len(lines), len(codes) + 1) * moulds[:, None]
+        self.needs = self.needs_of(lines)
         # By line: the share of a usual cycle that it takes of the resource that it needs most.
         self.loads: Floats = self.shares(self.needs).max(axis=1)
         self.cycles = self._cycles_needed(lines, windows)
+
+    def needs_of(self, lines: Sequence[Demand]) -> Floats:
+        """By line and resource."""
+        codes = [operation.code for operation in self.shop.operations]
+        needs = [[*(line.minutes.get(code, 0.0) for code in codes), line.mould_kg] for line in lines]
+        moulds = np.array([line.moulds for line in lines], dtype=float)
+        return np.array(needs, dtype=float).reshape(len(lines), len(codes) + 1) * moulds[:, None]
 
     def shares(self, amounts: Floats) -> Floats:
         return np.divide(amounts, self.full, out=np.zeros_like(amounts), where=self.full > 0)
@@ -46,9 +50,9 @@ class Workload:
     def _supply(self, capacities: Capacities) -> Floats:
         heats, metal_kg = dict(capacities.reactors), 0.0
         for furnace in sorted(self.shop.furnaces, key=lambda furnace: -furnace.capacity_kg):
-            left = heats[furnace.reactor.code]
+            left = heats[str(furnace.reactor)]
             taken = min(left, capacities.furnaces.get(furnace.code, left))
-            heats[furnace.reactor.code] -= taken
+            heats[str(furnace.reactor)] -= taken
             metal_kg += taken * furnace.capacity_kg
         return np.array([*(capacities.operations[step.code] for step in self.shop.operations), metal_kg], dtype=float)
 

@@ -2,7 +2,6 @@
 
 import copy
 import math
-import os
 import time
 
 import numpy as np
@@ -18,7 +17,7 @@ from solvers.lookahead.tables import Equipment, ItemTable
 from solvers.stop import Stop
 
 # Temperatures, in typical heats' costs.
-HOT, COLD = float(os.environ.get("X_HOT", 0.12)), float(os.environ.get("X_COLD", 0.006))
+HOT, COLD = 0.12, 0.006
 BATCH_SECONDS = 0.008
 MOVES_PER_BATCH = 200
 ITEMS_PER_BATCH = 500

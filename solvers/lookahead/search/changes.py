@@ -110,7 +110,7 @@ def effect_of_heat(state: State, cycle: int, furnace: int, alloy: int, before: i
         earlier = state.heats[before]
         earlier_alloy, earlier_cycle, after = earlier.alloy, earlier.cycle, earlier.after
     cost, washes = _pair(state, furnace, earlier_alloy, alloy, earlier_cycle == cycle)
-    cost += unit.heat_cost + 4 * state.totals[0].tie_break
+    cost += unit.heat_cost - state.spare_value[cycle, alloy] * unit.size_kg + 4 * state.totals[0].tie_break
     if after == NONE:
         return cost, after, washes, 0
     later = state.heats[after]

@@ -185,7 +185,9 @@ def _ruin(state: State, item: int, heat: int, cycle: int) -> None:
     dice, record = state.dice, state.items[item]
     alloy, aim = record.alloy, min(record.last, max(record.first, record.on_time))
     if cycle > aim and below(dice, 2):
-        other_cycle = aim - below(dice, 1 + min(2, aim - record.first)) if below(dice, 2) else aim + below(dice, cycle - aim)
+        other_cycle = (
+            aim - below(dice, 1 + min(2, aim - record.first)) if below(dice, 2) else aim + below(dice, cycle - aim)
+        )
     else:
         other_cycle = min(max(cycle, aim), max(record.first, cycle - 2 + below(dice, 5)))
     other_cycle = min(other_cycle, len(state.turns) - 1)
@@ -308,7 +310,7 @@ def tidy(state: State) -> None:
 
 @kernel
 def load(state: State, heats: Ints, lots: Ints) -> None:
-    """Add valid heats, as rows of cycle, furnace, alloy and locked, in order, and lots, as rows of item, heat and count."""
+    """Add heats in order, as rows of cycle, furnace, alloy and locked, and lots, as rows of item, heat and count."""
     totals = state.totals[0]
     for index in range(len(heats)):
         cycle, furnace, heat = heats[index, 0], heats[index, 1], create_heat(state, heats[index, 2])

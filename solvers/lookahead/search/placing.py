@@ -80,7 +80,7 @@ def seat(state: State, heat: int, skip: float) -> bool:
     for furnace in range(len(state.furnaces)):
         unit = state.furnaces[furnace]
         fits = record.kg <= unit.capacity_kg and state.melts[furnace, record.alloy]
-        if fits and free_turns(state, record.cycle, furnace) >= 0 and unit.heat_cost - 2 * unit.economy < best + unit.heat_cost:
+        if fits and free_turns(state, record.cycle, furnace) >= 0:
             cost, before, wash = best_turn(state, record.cycle, furnace, record.alloy)
             if cost < best and (wash == NO_WASH or has_spare_heats(state)) and uniform(state.dice) >= skip:
                 best, best_furnace, best_before, best_wash = cost, furnace, before, wash
@@ -111,16 +111,23 @@ def _place_lot(state: State, item: int, first: int, last: int, company_kg: float
     left, finish, lot = record.left, record.first, record.first_lot
     while lot != NONE:
         finish, lot = max(finish, heats[lots[lot].heat].cycle), lots[lot].next_of_item
-    begun, end, finish_cost = record.first_lot != NONE, state.item_costs.shape[1] - 1, state.item_costs[item, finish].finish
+    begun, end, finish_cost = (
+        record.first_lot != NONE,
+        state.item_costs.shape[1] - 1,
+        state.item_costs[item, finish].finish,
+    )
     best = state.item_costs[item, end].piece + (state.item_costs[item, end].finish - finish_cost) / left
     best_cycle, best_heat, best_count, best_furnace, best_before, best_wash = NONE, NONE, 0, NONE, NONE, NO_WASH
     middle = min(last, max(first, record.on_time))
     # From the due cycle backwards and then onwards, so that a good place is known early.
     for turn in range(last - first + 1):
         cycle = middle - turn if turn <= middle - first else first + turn
-        each = state.item_costs[item, cycle].piece + (state.item_costs[item, max(cycle, finish)].finish - finish_cost) / left
+        each = (
+            state.item_costs[item, cycle].piece
+            + (state.item_costs[item, max(cycle, finish)].finish - finish_cost) / left
+        )
         if each >= best:
-            if cycle > middle:
+            if cycle > max(middle, record.on_time + 2):
                 break
             continue
         most = left
@@ -145,7 +152,9 @@ def _place_lot(state: State, item: int, first: int, last: int, company_kg: float
                 score = each + (extra + (count < left) * cut + small * record.small_lot_cost) / count
                 score += (cycle == 0 and heats[heat].furnace != record.home_furnace) * record.move_cost
                 # Of equal heats the fullest, with some chance, which leaves the larger spaces for larger lots.
-                score += state.totals[0].tie_break * (1 - heats[heat].kg / capacity_kg) * (0.5 + uniform(state.dice)) / left
+                score += (
+                    state.totals[0].tie_break * (1 - heats[heat].kg / capacity_kg) * (0.5 + uniform(state.dice)) / left
+                )
                 if score < best and uniform(state.dice) > 0.01:
                     best, best_cycle, best_heat, best_count = score, cycle, heat, count
             heat = heats[heat].next
@@ -157,7 +166,8 @@ def _place_lot(state: State, item: int, first: int, last: int, company_kg: float
                 score = each + (extra + (count < left) * cut + small * record.small_lot_cost) / count
                 kg = max(count * record.weight_kg, 1e-9)
                 share = kg / max(kg, min(unit.capacity_kg, kg + company_kg)) / count
-                if score + share * (unit.heat_cost - unit.economy) < best:
+                least = unit.heat_cost - unit.economy - state.spare_value[cycle, record.alloy] * unit.size_kg
+                if score + share * least < best:
                     cost, before, wash = best_turn(state, cycle, furnace, record.alloy)
                     if score + share * cost < best:
                         best, best_cycle, best_heat, best_count = score + share * cost, cycle, NONE, count

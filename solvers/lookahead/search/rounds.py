@@ -1,7 +1,6 @@
 """From a warm start, pins and locks to a first plan, and then to better ones in ever longer rounds of annealing."""
 
 import math
-import os
 import time
 
 from solvers.cycle.check import check as check_cycle
@@ -20,7 +19,7 @@ from solvers.stop import Stop
 # With nothing changed, a new plan must be this much cheaper, or have fewer late items, to replace the warm start.
 MATERIAL_GAIN = 0.01
 # In typical heats' costs: what the search pays for each item that enters or leaves the warm start's first cycle.
-CHANGE_COST = float(os.environ.get("X_CHANGE", 0.15))
+CHANGE_COST = 0.15
 # Moves for each item: in the first round, in a round that starts at the full temperature, and in the longest round.
 FIRST_MOVES, HOT_MOVES, MOST_MOVES = 20, 150, 200_000
 ROUND_GROWTH = 10
@@ -80,7 +79,11 @@ class Rounds:
         objective, late = self._in_hand
         if objective < math.inf:
             verdict = self.search.checker(self.problem, plan)
-            if verdict.valid and verdict.objective > objective - self._least_gain and verdict.figures["late_items"] >= late:
+            if (
+                verdict.valid
+                and verdict.objective > objective - self._least_gain
+                and verdict.figures["late_items"] >= late
+            ):
                 return
         self.search.offer(plan)
 
@@ -117,7 +120,11 @@ class Rounds:
     def _plain_conflicts(self) -> list[Message]:
         firm = self._firm_items()
         early = [
-            Message("{item} is pinned in or locked, but may not be poured before cycle {first}.", item=item.id, first=self.problem.cycles[item.earliest].id)
+            Message(
+                "{item} is pinned in or locked, but may not be poured before cycle {first}.",
+                item=item.id,
+                first=self.problem.cycles[item.earliest].id,
+            )
             for item in firm
             if item.earliest
         ]
@@ -125,10 +132,12 @@ class Rounds:
 
     def _first_cycle(self) -> CycleProblem:
         named = {name for heat in self.problem.locked for name in heat.items}
-        return self.problem.cycle_problem(0, (item for item in self.problem.items if item.id in named or item.pin == "in"))
+        return self.problem.cycle_problem(
+            0, (item for item in self.problem.items if item.id in named or item.pin == "in")
+        )
 
     def _heats_for_pins(self, stop: Stop) -> list[Heat] | None:
-        """Where the search cannot fit the pins and locks into the first cycle, the exact model settles whether they fit."""
+        """Where the search cannot fit the pins and locks into the first cycle, the exact model decides."""
         from solvers.cycle.auto.obstacles import pins_only
         from solvers.cycle.model import solve_exactly
 

@@ -1,7 +1,7 @@
 """A plan under search, as the arrays that the kernels change in place.
 
 A furnace's heats form one linked list through all the cycles. A wash between two forbidden alloys is not in the list:
-it is counted, and paid for, in the cycle of the heat after it. Only a wash that ends a cycle is listed, as an empty heat.
+it is counted, and paid for, in the cycle of the heat after it. A wash that ends a cycle is listed, as an empty heat.
 """
 
 from typing import NamedTuple
@@ -32,7 +32,8 @@ ITEM = _record(
     "weight_kg split_cost partial_cost small_lot_cost move_cost cost",
 )
 ITEM_COST = _record("", "piece finish")
-FURNACE = _record("reactor last_alloy first_heat", "capacity_kg heat_cost economy")
+# `capacity_kg` is its `size_kg` with the tolerance.
+FURNACE = _record("reactor last_alloy first_heat", "size_kg capacity_kg heat_cost economy")
 # A furnace's or a reactor's heats in one cycle. Only a furnace has `first_heat`.
 TURNS = _record("limit used first_heat")
 LIMIT = _record("", "free size_inverse used")
@@ -58,6 +59,7 @@ class State(NamedTuple):
     rules: NDArray[np.int8]  # [from, to]
     turns: Records  # [cycle, furnace], and then the reactors
     limits: Records  # [cycle, limit]
+    spare_value: Floats  # [cycle, alloy]
     load_steps: Records  # [cycle, step]
     heats: Records
     heats_of_alloy: Ints  # [cycle, alloy]: the first
@@ -81,6 +83,7 @@ def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_
     furnaces = _records(FURNACE, reactor=equipment.reactor + furnace_count, last_alloy=equipment.last_alloy)
     furnaces["capacity_kg"], furnaces["first_heat"] = _tolerant(equipment.capacity_kg), NONE
     furnaces["heat_cost"], furnaces["economy"] = equipment.heat_cost, equipment.economy
+    furnaces["size_kg"] = equipment.capacity_kg
     sizes = equipment.limits
     totals = np.zeros(1, TOTALS)
     totals["wash_alloy"], totals["tie_break"] = equipment.wash_alloy, 1e-6 * equipment.heat_cost.max(initial=100.0)
@@ -94,6 +97,7 @@ def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_
         rules=np.where(equipment.forbidden, FORBIDDEN, np.where(equipment.economic, ECONOMIC, PLAIN)).astype(np.int8),
         turns=_records(TURNS, limit=np.hstack([equipment.furnace_heats, equipment.reactor_heats]), first_heat=NONE),
         limits=_records(LIMIT, free=_tolerant(sizes), size_inverse=1 / np.where(sizes > 0, sizes, np.inf)),
+        spare_value=equipment.spare_value,
         load_steps=_records(LOAD_STEP, above=equipment.load_above, cost=equipment.load_cost),
         heats=heats,
         heats_of_alloy=np.full((cycles, equipment.melts.shape[1]), NONE, dtype=np.int64),
@@ -108,7 +112,9 @@ def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_
 def copied(state: State) -> State:
     """It shares what no move changes, and the scratch space."""
     changing = ("totals", "items", "furnaces", "turns", "limits", "heats", "heats_of_alloy", "lots")
-    return state._replace(**{name: getattr(state, name).view(np.uint8).copy().view(getattr(state, name).dtype) for name in changing})
+    return state._replace(
+        **{name: getattr(state, name).view(np.uint8).copy().view(getattr(state, name).dtype) for name in changing}
+    )
 
 
 def _items(table: ItemTable, cycles: int) -> Records:
