@@ -34,7 +34,9 @@ class Ascent:
         is_followed = np.bincount(self.book.before, minlength=shares.locks.shape[2]) > 0
         loops = economic_loops(equipment.economic & ~equipment.forbidden)
         is_looped = loops[loops.sum(axis=1) > 1].any(axis=0)
-        economy = np.broadcast_to(equipment.economy[:, None] * is_followed, shares.locks.shape)
+        # A price on economies that is above what a heat has left to pay would make empty heats worth melting.
+        left_to_pay = np.maximum(0.0, equipment.net_heat_cost - equipment.economy[:, None])
+        economy = np.minimum(equipment.economy[:, None], left_to_pay) * is_followed
         # Below its scale a price moves by equal amounts, and above it by equal factors.
         scale = Prices(
             item=0.3 * metal_cost + 0.02 * heat_cost,

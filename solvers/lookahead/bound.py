@@ -27,6 +27,7 @@ from solvers.stop import Stop
 
 # Pairs of item and heat: HiGHS settles the first at once, and may settle the second.
 TINY, SMALL = 150, 3000
+WHOLE_BOOK_SHARE = 0.8  # of the time, for the one model that knows of wash heats
 MOST_CHECKED = 60  # items; a larger plan seldom meets its bound, so its objective is not worked out
 
 
@@ -63,16 +64,16 @@ def prove_bound(
         return
     stop = in_time(proof.stop)
     by_alloy = ByAlloy(ascent, table)
+    if lots > SMALL and by_alloy.kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS:
+        relaxation = pooled(by_alloy.shares, by_alloy.kept)
+        order_heats(relaxation, shares)
+        mip.solve(relaxation.model, stop.share(WHOLE_BOOK_SHARE), options=BOUND_FIRST, on_bound=proof.take)
     turns = stop.share(0.4 if lots <= SMALL else 1.0)
     by_alloy.raise_parts("shares", turns.share(0.35), proof.take)
     by_alloy.raise_parts("items", turns.share(0.8), proof.take)
     by_alloy.raise_parts("heats", turns.share(0.9), proof.take)
     if lots <= SMALL:
         _solve_nearly_exact(problem, shares, table, proof, stop)
-    elif by_alloy.kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and not stop():
-        relaxation = pooled(by_alloy.shares, by_alloy.kept)
-        order_heats(relaxation, shares)
-        mip.solve(relaxation.model, stop, options=BOUND_FIRST, on_bound=proof.take)
 
 
 class _Proof:

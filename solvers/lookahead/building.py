@@ -13,6 +13,8 @@ from solvers.lookahead.tables import equipment_of, item_table
 
 # Under the due-date rule, a heat that is less full than this waits until its most urgent item is due.
 LEAST_FILL = 0.6
+# A furnace that must first be washed counts as this share of its size, when the work due soon overfills the cycle.
+WORTH_AFTER_WASH = 0.6
 
 
 @dataclass
@@ -95,12 +97,13 @@ class PlanBuilder:
         for charge in self.cycles[-1]:
             if charge.pieces and not charge.locked:
                 self._pour(charge, self._open_pieces(by_alloy[charge.alloy]))
-        thin_alloys = set()
+        soon = (item for item in waiting if self.problem.items[item].due <= self.cycle + 1)
+        thin_alloys, is_pressed = set(), sum(self._needs[item][-1] * self._open(item) for item in soon) > self._free[-1]
         for item in waiting:
             alloy = int(self.table.alloy[item])
             while any(self._reactor_heats) and alloy not in thin_alloys and self._fitting(item, self._open(item)):
                 wanted = self._open_pieces([item, *by_alloy[alloy]])
-                if (furnace := self._choose_furnace(item, wanted)) is None:
+                if (furnace := self._choose_furnace(item, wanted, is_pressed)) is None:
                     self._wash_for(item)
                     break
                 charge = self._fill(furnace, alloy, wanted)
@@ -139,13 +142,15 @@ class PlanBuilder:
                 fitting = max(0, int(free / need))
         return 0 if fitting < self.left[item] and self.problem.items[item].all_or_none else min(most, fitting)
 
-    def _choose_furnace(self, item: int, wanted: dict[int, int]) -> int | None:
-        """One that needs no wash if there is one: the smallest that holds all that is wanted, or else the largest."""
+    def _choose_furnace(self, item: int, wanted: dict[int, int], is_pressed: bool) -> int | None:
+        """The smallest that holds all that is wanted, or else the largest. Only a shop that `is_pressed` washes a
+        large furnace while a much smaller one is clean."""
         sizes, alloy = self.equipment.capacity_kg, int(self.table.alloy[item])
         wanted_kg = sum(self._needs[each][-1] * count for each, count in wanted.items())
+        after_wash = WORTH_AFTER_WASH if is_pressed else 1e-6
         return min(
             (furnace for furnace in self._furnaces_for(item) if self._can_melt(furnace, alloy)),
-            key=lambda f: (self._needs_wash(f, alloy), sizes[f] < wanted_kg, abs(sizes[f] - wanted_kg)),
+            key=lambda f: (-min(sizes[f], wanted_kg) * (after_wash if self._needs_wash(f, alloy) else 1), sizes[f]),
             default=None,
         )
 

@@ -23,6 +23,8 @@ BOOK_DAYS, GUESS_DAYS = 21, 14
 ROOM_STEPS = ((1.15, 0.25), (1.0, 0.45))
 # The work that arrives over several cycles strays from its mean by about this times the root of that mean.
 SPREAD = 0.2
+# Work that piles up in a shutdown cannot be evened out over other cycles, so it is given this much more room.
+WAITING_MARGIN = 1.6
 # Later orders fill at most this share of the room left in a heat.
 SPARE_SHARE = 0.97
 
@@ -105,7 +107,7 @@ class ComingOrders:
             short_for = short_for + 1 if supply[ahead] < rate / 2 else 0
             waiting = wanted[ahead] - rate * (due_share[ahead] - due_share[short_for]) - supply[ahead]
             if short_for and waiting > 0:
-                wanted[ahead : ahead + 2] += (-waiting, waiting)
+                wanted[ahead : ahead + 2] += (-waiting, WAITING_MARGIN * waiting)
         for ahead in reversed(range(2, coming)):
             wanted[ahead - 1] += max(0.0, wanted[ahead] - supply[ahead])
         return np.clip(1 - wanted / np.where(supply > 0, supply, np.inf), 0.0, 1.0)

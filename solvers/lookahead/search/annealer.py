@@ -17,7 +17,7 @@ from solvers.lookahead.tables import Equipment, ItemTable
 from solvers.stop import Stop
 
 # Temperatures, in typical heats' costs.
-HOT, COLD = 0.12, 0.006
+HOT, COLD = 0.08, 0.008
 BATCH_SECONDS = 0.008
 MOVES_PER_BATCH = 200
 ITEMS_PER_BATCH = 500

@@ -66,7 +66,7 @@ def shut(plant, *cycles):
 
 
 def test_a_new_plant_plans_for_dates(db):
-    answer = api_as("admin").post("/api/v1/plants/", {"code": "new", "name": "New"}, format="json").json()
+    answer = api_as("administrator").post("/api/v1/plants/", {"code": "new", "name": "New"}, format="json").json()
     assert answer["objective"] == Plant.objects.get().objective == "dates"
 
 
@@ -179,11 +179,9 @@ def test_a_premium_brings_a_line_into_the_next_cycle(plant):
 def test_planning_again_keeps_the_plan(plant):
     for number in range(30):
         order(plant, f"L{number}", number % 6, quantity=1 + number % 4, poured_kg=60 + 7 * number)
-    first = plan(plant)
-    again = plan(plant, seed=7)
-    assert (
-        again.plan["heats"] == first.plan["heats"] or again.lookahead["objective"] < 0.99 * first.lookahead["objective"]
-    )
+    first, again = plan(plant), plan(plant, seed=7)
+    gain = 1 - again.lookahead["objective"] / first.lookahead["objective"]
+    assert again.plan["heats"] == first.plan["heats"] or gain >= 0.01
 
 
 def test_pins_that_cannot_hold_are_named(plant):
@@ -197,7 +195,7 @@ def test_pins_that_cannot_hold_are_named(plant):
 def test_a_change_by_hand_keeps_the_cycles_ahead_planned(plant):
     order(plant, "A", 0, quantity=4)
     order(plant, "B", 0, quantity=4)
-    scenario = editing.plan(shelf.main_scenario(plant, None), None, None, time_limit=0.5)
+    scenario = editing.plan(shelf.main_scenario(plant), None, None, time_limit=0.5)
     solve_here(scenario.run)
     run = hand.by_hand(scenario, None, None, lambda draft: draft.take_out("B/1", ("F1", 1))).run
     assert (moulds(run), cycles_of(run)) == ({"A": 4}, {"A": [0], "B": [1]})
