@@ -17,7 +17,7 @@ lint: $(VENV)/installed-dev
 	$(BIN)/lint-imports
 
 translations: $(VENV)/installed
-	$(BIN)/python -m dss.translations
+	$(BIN)/python -m dss.ops.translations
 
 $(BIN)/pip:
 	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11) and "Fornada needs Python 3.11 or later: make PYTHON=python3.11")'

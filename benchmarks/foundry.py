@@ -26,8 +26,8 @@ def steel_foundry(code: str, **settings: Any) -> Any:
     """The demo's equipment, with an empty order book."""
     from dss.demo.steel import equip
     from orders.models import Plant
-    from orders.plants import create_plant
-    from orders.writing import changing
+    from orders.services.plants import create_plant
+    from orders.services.writing import changing
 
     plant = create_plant(Plant(code=code, name=code, **settings), None)
     with changing(plant, None) as change:

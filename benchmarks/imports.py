@@ -14,7 +14,7 @@ from importlib import import_module
 
 from benchmarks.foundry import start_install
 from benchmarks.processes import in_own_process, peak_mb
-from orders.sheets.writing import Sheet, write_csv, write_xlsx
+from orders.spreadsheets.writing import Sheet, write_csv, write_xlsx
 
 ALLOYS = ("WCB", "1045", "CF8M")
 HEADERS = [
@@ -55,7 +55,7 @@ def measure(books: list[bytes]) -> list[str]:
     from orders.importing import uploads
     from orders.importing.targets import BookTarget
     from orders.models import Alloy, Plant
-    from orders.plants import create_plant
+    from orders.services.plants import create_plant
 
     target, user = BookTarget(create_plant(Plant(code="bench", name="Bench"), None)), User.objects.create()
     Alloy.objects.bulk_create(Alloy(plant=target.plant, code=code) for code in ALLOYS)

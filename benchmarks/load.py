@@ -22,9 +22,10 @@ from tests.support.server import Server, wait_for
 FILL = """
 from random import Random
 from dss.demo.steel_book import fill_book
-from dss.scenarios import editing, shelf
+from dss.workbench import editing
+from dss.workbench import manage as shelf
 from orders.models import OrderLine, Plant
-from orders.writing import changing
+from orders.services.writing import changing
 plant = Plant.objects.get(code="steel")
 with changing(plant, None) as change:
     fill_book(change, Random(7), {lines} - OrderLine.objects.filter(plant=plant).to_plan().count())

@@ -8,7 +8,7 @@ import random
 from pathlib import Path
 from statistics import fmean
 
-from solvers.base import gap
+from solvers.core.base import gap
 from solvers.diecast.problem import Machine, Part, Period, Problem, Route
 from solvers.solving import solve
 

@@ -26,7 +26,7 @@ def timed(action: Callable[[], Any]) -> tuple[Any, str]:
 def plant_with(lines: int) -> Any:
     start_install()
     from dss.demo.steel_book import fill_book
-    from orders.writing import changing
+    from orders.services.writing import changing
 
     plant = steel_foundry("steel")
     with changing(plant, None) as change:
@@ -38,7 +38,7 @@ def measure_quotes(lines: int) -> list[Any]:
     plant = plant_with(lines)
     import_module("dss.wsgi")  # quotes are worked out by the web server
     from dss.delivery.quotes import accept_quote, give_quote
-    from orders.writing import changing
+    from orders.services.writing import changing
 
     rows = [{"part": f"M-{1001 + number}", "quantity": 5} for number in range(20)]
     one, one_seconds = timed(lambda: give_quote(plant, None, rows[:1]))

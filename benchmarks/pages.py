@@ -14,7 +14,7 @@ import time
 
 from benchmarks.foundry import start_install, steel_foundry
 from benchmarks.processes import in_own_process
-from solvers.bench.memory import own_peak_mb
+from solvers.benchmark.memory import own_peak_mb
 
 TRIES = 5
 PAGES = {
@@ -32,8 +32,9 @@ def planned_plant(lines: int) -> int:
     """Returns the id of a scenario that has been planned twice, so that its page tells what changed."""
     from dss.demo.steel_book import fill_book
     from dss.runs.solving import solve_here
-    from dss.scenarios import editing, shelf
-    from orders.writing import changing
+    from dss.workbench import editing
+    from dss.workbench import manage as shelf
+    from orders.services.writing import changing
 
     plant = steel_foundry(f"book-{lines}")
     with changing(plant, None) as change:
@@ -52,7 +53,7 @@ def measure(scenario: int) -> dict[str, float | None]:
     from django.test import Client
 
     from orders.models import OrderLine, Plant
-    from orders.writing import changing
+    from orders.services.writing import changing
 
     plant, client = Plant.objects.get(scenario=scenario), Client(headers={"host": "localhost"})
     client.force_login(User.objects.create_superuser(plant.code), "django.contrib.auth.backends.ModelBackend")

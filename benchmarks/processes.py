@@ -5,7 +5,7 @@ from concurrent.futures import ProcessPoolExecutor
 from multiprocessing import get_context
 from typing import Any, TypeVar
 
-from solvers.bench.memory import own_peak_mb
+from solvers.benchmark.memory import own_peak_mb
 
 Result = TypeVar("Result")
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 from typing import Any
 
 import solvers
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.models import Run
 from dss.releases.releasing import release_run
 from dss.runs.queue import start_run
@@ -13,8 +13,8 @@ from dss.runs.solving import solve_here
 from orders.calendar import Calendar
 from orders.importing import order_lines
 from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, OrderLine, Plant, Reactor, Stage
-from orders.plants import create_plant
-from orders.writing import changing
+from orders.services.plants import create_plant
+from orders.services.writing import changing
 from solvers.cycle.plan import Plan
 from solvers.solving import plan_file
 

@@ -89,8 +89,8 @@ def print_seasons(seasons: dict[str, dict[str, Any]], seconds: float) -> None:
 
 def print_gaps(seasons: dict[str, dict[str, Any]], seconds: float) -> None:
     from benchmarks.season_plant import add_lines, by_default, new_plant
-    from dss.cycles import next_cycle
-    from solvers.base import gap
+    from dss.core.cycles import next_cycle
+    from solvers.core.base import gap
 
     print(
         "| Opening book | Lines | Objective | Bound | Proved gap | Late | Fewest late |\n|---|--:|--:|--:|--:|--:|--:|"

@@ -15,8 +15,8 @@ from pathlib import Path
 from typing import Any
 
 from solvers import read_problem, solve
-from solvers.base import gap
-from solvers.mip.process import close_idle
+from solvers.backends.mip.process import close_idle
+from solvers.core.base import gap
 
 File = dict[str, Any]
 

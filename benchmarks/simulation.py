@@ -30,7 +30,7 @@ from dss.runs.solving import solve_here
 from orders.calendar import Calendar
 from orders.importing.order_lines import apply
 from orders.models import OrderLine
-from orders.writing import changing
+from orders.services.writing import changing
 from solvers.cycle.booking.sheet import Capacity
 
 START = date(2025, 1, 6)

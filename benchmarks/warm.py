@@ -14,7 +14,7 @@ from statistics import mean
 from typing import Any
 
 from solvers import read_problem, solve
-from solvers.bench.rows import Row
+from solvers.benchmark.rows import Row
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 

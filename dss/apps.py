@@ -6,6 +6,6 @@ class DssConfig(AppConfig):
 
     def ready(self) -> None:
         from dss.delivery.takeover import take_over
-        from orders.promises import quotes_named
+        from orders.services.promises import quotes_named
 
         quotes_named.connect(take_over)

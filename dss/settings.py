@@ -6,8 +6,8 @@ from pathlib import Path
 import environ
 from django.core.exceptions import ImproperlyConfigured
 
-from dss.home import data_folder, secret_key
-from dss.translations.compiling import compiled_folder
+from dss.ops.home import data_folder, secret_key
+from dss.ops.translations.compiling import compiled_folder
 
 env = environ.Env()
 PACKAGE = Path(__file__).resolve().parent
@@ -50,7 +50,7 @@ INSTALLED_APPS = [
 MIDDLEWARE = [
     "django.middleware.security.SecurityMiddleware",
     "whitenoise.middleware.WhiteNoiseMiddleware",
-    "dss.middleware.ContentSecurityPolicy",
+    "dss.web.middleware.ContentSecurityPolicy",
     "django.contrib.sessions.middleware.SessionMiddleware",
     "django.middleware.locale.LocaleMiddleware",
     "django.middleware.common.CommonMiddleware",
@@ -59,8 +59,8 @@ MIDDLEWARE = [
     "django.contrib.auth.middleware.LoginRequiredMiddleware",
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
-    "dss.middleware.PlainFailures",
-    "dss.api.idempotency.Idempotency",
+    "dss.web.middleware.PlainFailures",
+    "dss.api.protocol.idempotency.Idempotency",
     "axes.middleware.AxesMiddleware",
 ]
 
@@ -72,12 +72,13 @@ TEMPLATES = [
         "DIRS": [ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "dss.templatetags.figures"],
+            "libraries": {name: f"dss.web.templatetags.{name}" for name in ("charts", "workbench")},
+            "builtins": ["django.templatetags.i18n", "django.templatetags.static", "dss.web.templatetags.figures"],
             "context_processors": [
                 "django.template.context_processors.request",
                 "django.contrib.auth.context_processors.auth",
                 "django.contrib.messages.context_processors.messages",
-                "dss.navigation.context",
+                "dss.web.navigation.context",
             ],
         },
     }
@@ -130,7 +131,7 @@ LOGOUT_REDIRECT_URL = "login"
 AUTHENTICATION_BACKENDS = ["axes.backends.AxesStandaloneBackend", "django.contrib.auth.backends.ModelBackend"]
 # By user and address together, so that nobody can lock a colleague out from another desk.
 AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
-AXES_CLIENT_IP_CALLABLE = "dss.middleware.client_address"
+AXES_CLIENT_IP_CALLABLE = "dss.web.middleware.client_address"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
@@ -157,13 +158,13 @@ WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["dss.api.base.HasAbility"],
+    "DEFAULT_PERMISSION_CLASSES": ["dss.api.protocol.base.HasAbility"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
-    "DEFAULT_PARSER_CLASSES": ["dss.api.parsing.LimitedJSONParser"],
-    "DEFAULT_PAGINATION_CLASS": "dss.api.paging.Paging",
-    "DEFAULT_SCHEMA_CLASS": "dss.api.describing.RouteSchema",
-    "DEFAULT_THROTTLE_CLASSES": ["dss.api.throttling.TokenRate"],
-    "EXCEPTION_HANDLER": "dss.api.errors.handle",
+    "DEFAULT_PARSER_CLASSES": ["dss.api.protocol.parsing.LimitedJSONParser"],
+    "DEFAULT_PAGINATION_CLASS": "dss.api.protocol.paging.Paging",
+    "DEFAULT_SCHEMA_CLASS": "dss.api.protocol.describing.RouteSchema",
+    "DEFAULT_THROTTLE_CLASSES": ["dss.api.protocol.throttling.TokenRate"],
+    "EXCEPTION_HANDLER": "dss.api.protocol.errors.handle",
     "TEST_REQUEST_DEFAULT_FORMAT": "json",
 }
 REST_KNOX = {"TOKEN_TTL": None}

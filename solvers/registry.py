@@ -5,11 +5,11 @@ from importlib import import_module
 from types import ModuleType
 from typing import Any
 
-from solvers.base import Plan, Problem, Record, Verdict
-from solvers.cycle.options import BeamOptions, GeneticOptions
-from solvers.errors import BadInputError
-from solvers.parsing import Source, parse_json
-from solvers.reading import build, refusal, unknown_id
+from solvers.core.base import Plan, Problem, Record, Verdict
+from solvers.core.errors import BadInputError
+from solvers.cycle.methods.options import BeamOptions, GeneticOptions
+from solvers.files.parsing import Source, parse_json
+from solvers.files.reading import build, refusal, unknown_id
 
 
 class NoOptions(Record):
@@ -30,35 +30,35 @@ class Method:
 # A kind is a package with `problem.Problem`, `plan.Plan` and `check.check`.
 METHODS: dict[str, dict[str, Method]] = {
     "cycle": {
-        "auto": Method("solvers.cycle.auto"),
-        "greedy": Method("solvers.cycle.greedy"),
-        "cpsat": Method("solvers.cycle.cpsat"),
-        "cpsat-relaxed": Method("solvers.cycle.cpsat_relaxed"),
-        "cpsat-alloys": Method("solvers.cycle.cpsat_alloys"),
-        "beam": Method("solvers.cycle.beam", BeamOptions),
-        "genetic": Method("solvers.cycle.genetic", GeneticOptions),
+        "auto": Method("solvers.cycle.methods.auto"),
+        "greedy": Method("solvers.cycle.methods.greedy"),
+        "cpsat": Method("solvers.cycle.methods.cpsat"),
+        "cpsat-relaxed": Method("solvers.cycle.methods.cpsat_relaxed"),
+        "cpsat-alloys": Method("solvers.cycle.methods.cpsat_alloys"),
+        "beam": Method("solvers.cycle.methods.beam", BeamOptions),
+        "genetic": Method("solvers.cycle.methods.genetic", GeneticOptions),
     },
     "lookahead": {
-        "auto": Method("solvers.lookahead.auto"),
-        "due-date": Method("solvers.lookahead.due_date"),
-        "keep-first": Method("solvers.lookahead.keep_first"),
+        "auto": Method("solvers.lookahead.methods.auto"),
+        "due-date": Method("solvers.lookahead.methods.due_date"),
+        "keep-first": Method("solvers.lookahead.methods.keep_first"),
     },
     "daily": {
-        "auto": Method("solvers.daily.auto"),
-        "greedy": Method("solvers.daily.greedy"),
-        "mip": Method("solvers.daily.mip"),
+        "auto": Method("solvers.daily.methods.auto"),
+        "greedy": Method("solvers.daily.methods.greedy"),
+        "mip": Method("solvers.daily.methods.mip"),
     },
     "shift": {
-        "auto": Method("solvers.shift.auto"),
-        "transport": Method("solvers.shift.transport"),
-        "priority": Method("solvers.shift.priority"),
-        "priority-backlog": Method("solvers.shift.priority_backlog"),
-        "mip": Method("solvers.shift.mip"),
+        "auto": Method("solvers.shift.methods.auto"),
+        "transport": Method("solvers.shift.methods.transport"),
+        "priority": Method("solvers.shift.methods.priority"),
+        "priority-backlog": Method("solvers.shift.methods.priority_backlog"),
+        "mip": Method("solvers.shift.methods.mip"),
     },
     "diecast": {
-        "auto": Method("solvers.diecast.auto"),
-        "constructive": Method("solvers.diecast.constructive"),
-        "mip": Method("solvers.diecast.mip"),
+        "auto": Method("solvers.diecast.methods.auto"),
+        "constructive": Method("solvers.diecast.methods.constructive"),
+        "mip": Method("solvers.diecast.methods.mip"),
     },
 }
 

@@ -6,12 +6,12 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from solvers.base import Plan, Problem
-from solvers.errors import BadInputError, Message
-from solvers.reading import build
+from solvers.core.base import Plan, Problem
+from solvers.core.errors import BadInputError, Message
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.files.reading import build
 from solvers.registry import check, find_method, plan_type
-from solvers.search import Search
-from solvers.stop import Stop
 
 LONGEST_SECONDS = 10**6
 LARGEST_SEED = 2**63 - 1

@@ -8,8 +8,8 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import InPlant, checked
-from dss.history import SUBJECTS, History
+from dss.api.protocol.base import InPlant, checked
+from dss.history.entries import SUBJECTS, History
 
 
 class HistoryEntrySerializer(serializers.Serializer):

@@ -10,12 +10,12 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.base import InPlant, KnownFieldsOnly, checked
-from dss.choices import Choices
+from dss.api.protocol.base import InPlant, KnownFieldsOnly, checked
+from dss.core.choices import Choices
 from dss.kinds.cycle.ahead import ahead_of
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
-from dss.scenarios.viewing import view_class
+from dss.workbench.viewing import view_class
 from orders.access import Ability, plants_of, user_of
 
 

@@ -6,7 +6,7 @@ import sys
 from collections.abc import Sequence
 from importlib import import_module
 
-from solvers.errors import BadInputError
+from solvers.core.errors import BadInputError
 
 # Each module has `HELP`, `add_arguments(parser)` and `run(args) -> int`. Only the chosen one is imported, so that
 # `solve` never waits for Django.
@@ -20,7 +20,7 @@ COMMANDS = {
     "solve": "dss.cli.solve",
     "check": "dss.cli.check",
     "read-orders": "dss.cli.read_orders",
-    "bench": "dss.cli.bench",
+    "bench": "dss.cli.benchmark",
 }
 
 BAD_INPUT = 2

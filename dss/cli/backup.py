@@ -12,7 +12,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with database():
-        from dss.backups.services import back_up
+        from dss.ops.backups.services import back_up
 
         back_up(args.file)
     print(f"All data is saved in {args.file}.")

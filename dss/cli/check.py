@@ -7,8 +7,8 @@ from pathlib import Path
 
 from dss.cli.files import read_file
 from solvers import check, read_plan, read_problem
-from solvers.base import Plan, Problem, slack
-from solvers.errors import figure
+from solvers.core.base import Plan, Problem, slack
+from solvers.core.errors import figure
 
 HELP = "print a plan's objective, or each rule that it breaks"
 

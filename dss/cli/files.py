@@ -8,8 +8,8 @@ from contextlib import contextmanager, redirect_stdout
 from pathlib import Path
 from typing import BinaryIO, TypeVar
 
-from solvers.errors import BadInputError
-from solvers.parsing import MOST_BYTES
+from solvers.core.errors import BadInputError
+from solvers.files.parsing import MOST_BYTES
 
 T = TypeVar("T")
 STDOUT, STDERR = 1, 2

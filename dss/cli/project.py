@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from solvers.errors import BadInputError
+from solvers.core.errors import BadInputError
 
 
 def start_django() -> None:
@@ -26,7 +26,7 @@ def database() -> Iterator[None]:
     start_django()
     from django.db import DatabaseError
 
-    from dss.backups.archive import BackupError
+    from dss.ops.backups.archive import BackupError
 
     try:
         yield
@@ -38,7 +38,7 @@ def database() -> Iterator[None]:
 
 def require_database() -> None:
     with database():
-        from dss.backups.services import is_up_to_date
+        from dss.ops.backups.services import is_up_to_date
 
         if not is_up_to_date():
             raise BadInputError("the database is not up to date: run `fornada serve` or `fornada manage migrate`")

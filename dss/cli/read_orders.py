@@ -8,13 +8,13 @@ from pathlib import Path
 from django.conf import settings
 
 from dss.cli.files import read_file
-from orders.sheets.conventions import LOCALES
-from orders.sheets.faults import Question, SheetError
-from orders.sheets.order_book import ORDER_BOOK, with_line_numbers
-from orders.sheets.reading import SHEET, read_table
-from orders.sheets.values import LEAVE_OUT, word_key
-from orders.sheets.words import folded
-from solvers.errors import BadInputError
+from orders.spreadsheets.conventions import LOCALES
+from orders.spreadsheets.faults import Question, SheetError
+from orders.spreadsheets.order_book import ORDER_BOOK, with_line_numbers
+from orders.spreadsheets.reading import SHEET, read_table
+from orders.spreadsheets.values import LEAVE_OUT, word_key
+from orders.spreadsheets.words import folded
+from solvers.core.errors import BadInputError
 
 HELP = "print an order book (XLSX or delimited text) as the importer reads it, a JSON list of rows"
 

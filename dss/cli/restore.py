@@ -13,7 +13,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     with database():
-        from dss.backups.services import restore
+        from dss.ops.backups.services import restore
 
         saved = restore(args.file, overwrite=args.overwrite)
     print(f"All data is restored from {args.file}." + (f" What was here is saved in {saved}." if saved else ""))

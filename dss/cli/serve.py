@@ -9,7 +9,7 @@ import threading
 from typing import Any
 
 from dss.cli.project import database
-from solvers.errors import BadInputError
+from solvers.core.errors import BadInputError
 
 HELP = "migrate, then run the web server and a worker"
 WEB_THREADS = 8
@@ -49,7 +49,7 @@ def run(args: argparse.Namespace) -> int:
 
 def _prepare_data(with_demo: bool, is_local: bool) -> None:
     from dss import demo
-    from dss.backups.services import migrate
+    from dss.ops.backups.services import migrate
 
     if saved := migrate():
         print(f"The database is upgraded. Its earlier state is saved in {saved}.")

@@ -12,8 +12,8 @@ from dss.cli import flags
 from dss.cli.files import private_stdout, read_file, require_writable, write_file
 from dss.cli.watch import WatchedSolve, describe
 from solvers import read_plan, read_problem
-from solvers.errors import BadInputError
-from solvers.reading import build
+from solvers.core.errors import BadInputError
+from solvers.files.reading import build
 from solvers.registry import METHODS, find_method
 
 HELP = "solve a problem file and print its plan as JSON"

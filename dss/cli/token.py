@@ -1,8 +1,8 @@
 import argparse
 
 from dss.cli.project import require_database
-from solvers.errors import BadInputError
-from solvers.reading import unknown_id
+from solvers.core.errors import BadInputError
+from solvers.files.reading import unknown_id
 
 HELP = "print a new API token for a user"
 

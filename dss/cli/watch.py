@@ -9,10 +9,10 @@ from concurrent.futures import Future, wait
 from typing import Any
 
 from solvers import solve
-from solvers.base import Plan, Problem, gap
+from solvers.core.base import Plan, Problem, gap
+from solvers.core.stop import NATIVE_THREAD
 from solvers.registry import plan_type
 from solvers.solving import NO_PLAN_IN_TIME, prepare
-from solvers.stop import NATIVE_THREAD
 
 POLL_SECONDS = 0.02
 REPORT_SECONDS = 0.5

@@ -4,7 +4,7 @@ from dataclasses import dataclass, field
 from datetime import date
 from typing import TypedDict
 
-from solvers.errors import Message
+from solvers.core.errors import Message
 
 # The `limit` and the reason of a line that gets the date that was asked for.
 ASKED = "asked"

@@ -6,14 +6,14 @@ from django.contrib.auth.models import User
 from django.db import transaction
 from django.db.models import Q, QuerySet
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.kinds import job
 from dss.models import Run, Scenario
 from dss.runs.queue import start_run
-from dss.scenarios import editing
-from dss.scenarios.shelf import main_scenario
-from dss.scenarios.viewing import view_class
-from dss.staleness import changes_under
+from dss.runs.staleness import changes_under
+from dss.workbench import editing
+from dss.workbench.manage import main_scenario
+from dss.workbench.viewing import view_class
 from orders.models import OrderLine, Plant
 
 SECONDS_PER_LINE = 1e-3

@@ -10,18 +10,19 @@ from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.delivery import main_plan
 from dss.delivery.answers import Expectation, Forecast, Load
 from dss.kinds import Snapshot, job
 from dss.models import Commitment, Outlook, OutlookLine, QuoteLine, Run
 from dss.runs.queue import start_run
 from dss.runs.solving import Attempt
-from dss.scenarios.viewing import view_of
-from orders import bulk, clock
+from dss.workbench.viewing import view_of
+from orders import clock
 from orders.errors import ConflictError
 from orders.models import OrderLine, Plant
-from solvers.stop import Stop
+from orders.services import bulk
+from solvers.core.stop import Stop
 
 # The plant's revision, its next cycle, and how many quoted lines hold capacity.
 State = tuple[int, int, int]

@@ -10,17 +10,17 @@ from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
+from dss.core.sentences import say
 from dss.delivery.answers import Answer
 from dss.kinds import job
 from dss.models import Quote, QuoteLine
 from dss.models.quotes import QUOTED_FIELDS
-from dss.sentences import say
 from orders import clock, formats
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.importing.order_lines import draft_lines
 from orders.models import OrderLine, Plant
-from orders.writing import changing_if_needed
+from orders.services.writing import changing_if_needed
 
 MOST_LINES = 200
 OFFERS_KEPT = timedelta(days=180)

@@ -8,11 +8,12 @@ from django.utils.translation import gettext as _
 
 from dss.delivery.quotes import require_in_force, with_lines
 from dss.models import Quote, QuoteLine
-from orders import bulk, formats
+from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import OrderLine, Plant
 from orders.models.book import metal_kg
-from orders.writing import Change
+from orders.services import bulk
+from orders.services.writing import Change
 
 REFERENCE = re.compile(r"(?:Q-?)?(\d{1,18})", re.ASCII | re.IGNORECASE)
 # A weight is often an estimate when it is quoted.
@@ -22,7 +23,7 @@ HEAVIER_BY_AT_MOST = 1.1
 def take_over(
     plant: Plant, rows: Sequence[tuple[int | None, OrderLine]], change: Change | None, **_signal: Any
 ) -> None:
-    """Receives `orders.promises.quotes_named`."""
+    """Receives `orders.services.promises.quotes_named`."""
     taken = QuoteLine.objects.filter(quote__plant=plant).exclude(order_line=None)
     quote_of = dict(taken.values_list("order_line", "quote"))
     moving = [(row, line) for row, line in rows if line.pk not in quote_of or quote_of[line.pk] != _number(line)]

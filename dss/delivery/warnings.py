@@ -3,7 +3,7 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.delivery.answers import Missed
 from dss.kinds import job
 from dss.models import QuoteLine, Run

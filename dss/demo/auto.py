@@ -5,7 +5,7 @@ from django.utils.translation import gettext_lazy as _
 from dss.demo.repeat_book import Book, add_alloys, new_plant
 from orders.models import AlloySetup, MeltShop, MouldingMachine, MouldingRate, PartCost, Plant, Shift
 from orders.models.shifts import Weekday
-from orders.writing import changing
+from orders.services.writing import changing
 
 GRADES = [
     ("GJL200", _("Grey iron for drums and housings"), 6.2, 4.3),

@@ -2,10 +2,10 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.demo.repeat_book import Book, add_alloys, new_plant
 from orders.models import CastingMachine, MachineHours, Part, PartCost, Plant, Route, SetupCrew, ToolSet
-from orders.writing import changing
+from orders.services.writing import changing
 
 GRADES = [
     ("A380", _("Aluminium-silicon-copper"), 31.0, 22.0),

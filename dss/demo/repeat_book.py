@@ -5,13 +5,13 @@ from datetime import date, timedelta
 from random import Random
 from typing import Any
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from orders.calendar import Calendar
 from orders.models import Alloy, Customer, OrderLine, Part, Plant
 from orders.models.book import Casting
 from orders.models.plant import last_monday
-from orders.plants import create_plant
-from orders.writing import Change
+from orders.services.plants import create_plant
+from orders.services.writing import Change
 
 WEEKS_OF_PAST = 12
 

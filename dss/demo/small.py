@@ -6,7 +6,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.demo.repeat_book import Book, add_alloys, new_plant
 from orders.models import Furnace, OtherStock, PartCost, Plant, Shift, SpecialDay
-from orders.writing import changing
+from orders.services.writing import changing
 
 GRADES = [
     ("GG20", _("Grey iron"), 8.5, 5.0),

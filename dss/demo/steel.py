@@ -5,14 +5,14 @@ from itertools import product
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.demo.steel_book import ALLOYS
 from dss.demo.steel_past import Past
 from orders import clock
 from orders.models import Alloy, AlloyPair, Furnace, Operation, Plant, Reactor, Stage
 from orders.models.plant import last_monday
-from orders.plants import create_plant
-from orders.writing import Change, changing
+from orders.services.plants import create_plant
+from orders.services.writing import Change, changing
 
 WEEKS_OF_PAST = 40
 

@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from orders.calendar import Calendar
 from orders.models import Alloy, Customer, Operation, OrderLine, Part
-from orders.writing import Change
+from orders.services.writing import Change
 
 
 class Grade(NamedTuple):

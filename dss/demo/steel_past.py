@@ -10,7 +10,7 @@ from django.contrib.auth.models import User
 from django.utils.translation import gettext_lazy as _
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.demo.steel_book import fill_book
 from dss.kinds.cycle.pour import Poured, expected_heats, record_pour
 from dss.kinds.cycle.problem import build
@@ -21,7 +21,7 @@ from dss.releases.scrap import Scrapped, record_scrap
 from orders import clock
 from orders.calendar import Calendar
 from orders.models import OrderLine, Plant, Stage
-from orders.writing import changing
+from orders.services.writing import changing
 from solvers.cycle.plan import Plan
 from solvers.solving import plan_file
 

@@ -5,7 +5,7 @@ lots over a rolling horizon share most of their jobs: see `dss.kinds.rolling`.
 
 `problem`: `TERMS`, the labels of what can be weighted; `build(plant, cycle, choices) -> Snapshot`; and
 `require_plannable(plant, cycle)`, which refuses as `build` would, but quickly.
-`view`: `Plan(run)`, a `dss.scenarios.viewing.PlanView`; `capacities(plant, cycle)`, the `Capacity` rows that a scenario
+`view`: `Plan(run)`, a `dss.workbench.viewing.PlanView`; `capacities(plant, cycle)`, the `Capacity` rows that a scenario
 may change; `values(plant, cycle, choices, ids)`, the weighted terms by line id, and `LINE_TERMS`, their labels;
 and, if its plans have `prices_lines`, `pinned_in(snapshot, key)`.
 `findings`, run by workers: `conflicts(problem)`, the keys of pins that cannot hold together, and

@@ -14,7 +14,7 @@ from dss.models import QuoteLine
 from orders.errors import ConflictError
 from orders.models import Operation, OrderLine, Plant
 from orders.models.book import line_key, metal_kg
-from solvers.base import within
+from solvers.core.base import within
 
 
 @dataclass(frozen=True, slots=True)

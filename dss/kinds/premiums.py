@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 
-from dss.choices import Adjustment, Choices
+from dss.core.choices import Adjustment, Choices
 from dss.kinds.demand import Demand
 
 

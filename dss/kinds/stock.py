@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 from orders.models import Alloy, OtherStock, Part, Plant
 from orders.models.fields import LARGEST
-from orders.writing import Change
+from orders.services.writing import Change
 
 # The codes of a part and of an alloy.
 StockKey = tuple[str, str]

@@ -33,7 +33,7 @@ class OutlookLine(models.Model):
     basis = models.CharField(max_length=10, choices=Basis, blank=True)
     days_late = models.PositiveIntegerField(null=True, blank=True, help_text="After its promise, or else its due date.")
     cause = models.CharField(max_length=20, blank=True, help_text="Why it has no date.")
-    reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.sentences`.")
+    reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.core.sentences`.")
 
     class Meta:
         ordering = ["line_id"]

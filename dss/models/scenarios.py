@@ -7,9 +7,9 @@ from orders.models import Plant
 
 
 class Scenario(models.Model):
-    """A named set of `dss.choices.Choices`, tried against the plant's data without touching it.
+    """A named set of `dss.core.choices.Choices`, tried against the plant's data without touching it.
 
-    `dss.scenarios.editing` owns its changes. It shows only the answer to `run`, its newest request, so an older
+    `dss.workbench.editing` owns its changes. It shows only the answer to `run`, its newest request, so an older
     answer has nowhere to land.
     """
 

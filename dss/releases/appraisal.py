@@ -11,7 +11,7 @@ import solvers
 from dss.kinds import job
 from dss.models import Release, Run
 from dss.releases.measuring import planned_figures
-from solvers.base import Problem
+from solvers.core.base import Problem
 
 logger = logging.getLogger(__name__)
 

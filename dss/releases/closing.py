@@ -15,7 +15,7 @@ from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import OrderLine
-from orders.writing import Change, changing
+from orders.services.writing import Change, changing
 
 
 def close_cycle(

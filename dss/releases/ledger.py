@@ -6,10 +6,10 @@ from django.db.models import Model, Sum
 from django.utils.translation import gettext as _
 
 from dss.models import Commitment, Release, ReleaseEvent
-from orders import bulk
 from orders.errors import ConflictError
 from orders.models import OrderLine
-from orders.writing import Change
+from orders.services import bulk
+from orders.services.writing import Change
 
 COUNTS = ["lost", "made", "scrapped", "in_progress", "delivered", "stocked"]
 

@@ -12,8 +12,8 @@ from dss.kinds import job
 from dss.models import Release
 from dss.releases.ledger import require_standing
 from orders import formats
-from orders.sheets.download import download
-from orders.sheets.writing import Sheet
+from orders.spreadsheets.download import download
+from orders.spreadsheets.writing import Sheet
 
 
 @dataclass(frozen=True)

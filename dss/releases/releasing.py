@@ -8,17 +8,17 @@ from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
 import solvers
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
+from dss.core.sentences import say
 from dss.kinds import job
 from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
 from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
 from dss.releases.measuring import figures_at_release
-from dss.sentences import say
-from dss.staleness import changes_under
-from orders import bulk
+from dss.runs.staleness import changes_under
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import OrderLine
-from orders.writing import changing
+from orders.services import bulk
+from orders.services.writing import changing
 
 REASONS_SHOWN = 3
 

@@ -9,12 +9,12 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from dss.core.loads import share_of
 from dss.kinds import job
-from dss.loads import share_of
 from dss.models import Release
 from dss.releases import measuring
 from dss.releases.ledger import require_standing
-from dss.scenarios.viewing import Shortfall, view_class
+from dss.workbench.viewing import Shortfall, view_class
 from orders import formats
 from orders.models import Plant
 

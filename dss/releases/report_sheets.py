@@ -8,8 +8,8 @@ from django.utils.translation import gettext as _
 
 from dss.models import Release
 from dss.releases.report import Measure, Report
-from orders.sheets.download import download
-from orders.sheets.writing import Sheet
+from orders.spreadsheets.download import download
+from orders.spreadsheets.writing import Sheet
 
 
 def report_workbook(release: Release) -> HttpResponse:

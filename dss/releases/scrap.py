@@ -12,7 +12,7 @@ from dss.models import Commitment, Release, ReleaseEvent, Scrap
 from dss.releases.ledger import note_event, open_commitments, settle
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.formats import first_few
-from orders.writing import changing
+from orders.services.writing import changing
 
 LINES_NAMED = 5
 

@@ -3,7 +3,7 @@
 from typing import Any
 
 import solvers
-from solvers.base import Problem
+from solvers.core.base import Problem
 from solvers.solving import Result
 
 LONGEST_SECOND_TRY = 0.5

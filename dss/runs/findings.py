@@ -3,7 +3,7 @@
 from typing import Any
 
 from dss.kinds import job_of
-from solvers.base import Plan, Problem
+from solvers.core.base import Plan, Problem
 
 WHY, WORTH = "why", "worth"
 

@@ -1,6 +1,6 @@
 """Reading what a run froze. On a large book that is megabytes of JSON, and every page about the plan needs it."""
 
-from dss.memo import Memo
+from dss.core.memo import Memo
 from dss.models import Run, RunInput
 
 # Some 25 MB each at 10,000 lines. A workbench reads two: its plan, and the one before.

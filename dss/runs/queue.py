@@ -12,11 +12,11 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from dss.celery import take_runs
-from dss.choices import Choices
-from dss.cycles import next_cycle
+from dss.core.choices import Choices
+from dss.core.cycles import next_cycle
+from dss.core.validation import validated
 from dss.kinds import Snapshot, job
 from dss.models import Run, RunInput, Scenario, Worker
-from dss.validation import validated
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
 from solvers.registry import METHODS

@@ -15,8 +15,8 @@ import solvers
 from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
-from solvers.base import Plan
-from solvers.errors import Message
+from solvers.core.base import Plan
+from solvers.core.errors import Message
 
 logger = logging.getLogger(__name__)
 

@@ -24,7 +24,7 @@ from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
 from dss.runs.solving import attempt_at, claim
 from orders.models import Plant
-from solvers.errors import Message
+from solvers.core.errors import Message
 
 logger = logging.getLogger(__name__)
 

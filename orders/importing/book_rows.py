@@ -10,10 +10,10 @@ from django.utils.translation import gettext as _
 from orders.errors import Fault
 from orders.importing.fields import Directory, checked, checked_minutes
 from orders.models import Alloy, Customer, Operation, OrderLine, Part, Plant
-from orders.sheets.cells import excerpt, tidy
-from orders.sheets.order_book import ORDER_BOOK, STATUSES
-from orders.sheets.values import BOOLEANS
-from orders.sheets.words import closest, folded, listed
+from orders.spreadsheets.cells import excerpt, tidy
+from orders.spreadsheets.order_book import ORDER_BOOK, STATUSES
+from orders.spreadsheets.values import BOOLEANS
+from orders.spreadsheets.words import closest, folded, listed
 
 # An ERP writes 0 where it has no figure.
 _UNKNOWN_WHEN_ZERO = ("poured_kg", "net_kg", "max_quantity")

@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from orders.models import Operation, Plant, PlantRecord
 from orders.models.fields import validate_minutes
-from orders.sheets.cells import excerpt, tidy
-from orders.sheets.words import closest, folded
+from orders.spreadsheets.cells import excerpt, tidy
+from orders.spreadsheets.words import closest, folded
 
 RecordT = TypeVar("RecordT", bound=PlantRecord)
 

@@ -11,7 +11,6 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from orders import promises
 from orders.errors import Fault, InvalidDataError
 from orders.importing import cautions
 from orders.importing.book_rows import BookRow, check_rows
@@ -19,9 +18,10 @@ from orders.importing.drafting import Drafter
 from orders.importing.outcome import Preview, Result, RowChange
 from orders.importing.pairing import pair_rows
 from orders.models import OrderLine, Plant
-from orders.sheets.limits import MAX_ROWS
-from orders.sheets.order_book import ORDER_BOOK, LineNumbers
-from orders.writing import Change, changing_if_needed
+from orders.services import promises
+from orders.services.writing import Change, changing_if_needed
+from orders.spreadsheets.limits import MAX_ROWS
+from orders.spreadsheets.order_book import ORDER_BOOK, LineNumbers
 
 
 def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from orders.errors import ConflictError, Fault
-from orders.sheets.cells import tidy
+from orders.spreadsheets.cells import tidy
 
 
 class Difference(NamedTuple):

@@ -12,8 +12,8 @@ from django.utils import translation
 from django.utils.text import capfirst
 
 from orders.importing.fields import name_of
-from orders.sheets.columns import Column, Kind, Specification
-from orders.sheets.order_book import ORDER_BOOK
+from orders.spreadsheets.columns import Column, Kind, Specification
+from orders.spreadsheets.order_book import ORDER_BOOK
 from orders.tables import Table
 
 MINUTES = "minutes"  # the one field that spreads over several columns

@@ -18,9 +18,9 @@ from orders.importing.fields import Directory, checked, checked_minutes
 from orders.importing.outcome import Difference, Preview, Result, RowChange, assign
 from orders.importing.table_columns import MINUTES, split_names
 from orders.models import Operation, Plant
-from orders.sheets.cells import tidy
+from orders.services.writing import Change, changing_if_needed
+from orders.spreadsheets.cells import tidy
 from orders.tables import Table
-from orders.writing import Change, changing_if_needed
 
 Rows = Sequence[Mapping[str, Any]]
 

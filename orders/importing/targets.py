@@ -11,10 +11,10 @@ from orders.importing import order_lines, table_rows
 from orders.importing.outcome import Preview, Result
 from orders.importing.table_columns import MINUTES, cell_of, specification_of
 from orders.models import Operation, OrderLine, Plant
-from orders.sheets.columns import Kind, Specification
-from orders.sheets.order_book import ORDER_BOOK
-from orders.sheets.reading import Reading
-from orders.sheets.writing import Sheet
+from orders.spreadsheets.columns import Kind, Specification
+from orders.spreadsheets.order_book import ORDER_BOOK
+from orders.spreadsheets.reading import Reading
+from orders.spreadsheets.writing import Sheet
 from orders.tables import Table, find_table
 
 BOOK = "order-book"

@@ -14,10 +14,10 @@ from orders.errors import ConflictError, InvalidDataError
 from orders.importing.outcome import Preview, Result
 from orders.importing.targets import Target
 from orders.models import ColumnMemory, Upload
-from orders.sheets.cells import tidy
-from orders.sheets.faults import Fault, SheetError
-from orders.sheets.reading import Reading, read_table
-from orders.sheets.values import WORD
+from orders.spreadsheets.cells import tidy
+from orders.spreadsheets.faults import Fault, SheetError
+from orders.spreadsheets.reading import Reading, read_table
+from orders.spreadsheets.values import WORD
 
 KEPT_FOR = timedelta(days=1)
 KEPT_PER_USER = 5

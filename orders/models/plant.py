@@ -134,7 +134,7 @@ class Plant(models.Model):
 
 
 class PlantRecord(models.Model):
-    """A row of a plant's data. Write it through `orders.writing.changing`."""
+    """A row of a plant's data. Write it through `orders.services.writing.changing`."""
 
     # The field by which people, spreadsheets and the API refer to a row.
     NAMED_BY: ClassVar[str] = "code"

@@ -11,9 +11,9 @@ from orders.importing.outcome import Preview, RowChange
 from orders.importing.targets import BOOK, Target, operation_codes
 from orders.importing.uploads import Review
 from orders.models import Upload
-from orders.sheets.columns import NUMERIC, Column
-from orders.sheets.headers import CHOSEN
-from orders.sheets.reading import Reading
+from orders.spreadsheets.columns import NUMERIC, Column
+from orders.spreadsheets.headers import CHOSEN
+from orders.spreadsheets.reading import Reading
 
 _MOST_LISTED = 2_000
 _MOST_NEW_LISTED = 200

@@ -13,10 +13,10 @@ from orders.importing import uploads
 from orders.importing.outcome import Result
 from orders.importing.targets import BOOK, Target, export, find_target
 from orders.models import Plant, Upload
-from orders.sheets import limits
-from orders.sheets.cells import tidy
-from orders.sheets.download import download
-from orders.sheets.faults import SheetError
+from orders.spreadsheets import limits
+from orders.spreadsheets.cells import tidy
+from orders.spreadsheets.download import download
+from orders.spreadsheets.faults import SheetError
 from orders.views.import_preview import preview_context
 
 _LONGEST_CHOICE = 250

@@ -13,8 +13,8 @@ from django.utils.translation import gettext_lazy
 from orders.access import Ability, page, user_of
 from orders.errors import ConflictError, InvalidDataError
 from orders.forms import RecordForm, form_field, show_faults
-from orders.lines import add_line, change_line
 from orders.models import Alloy, OrderLine, Plant
+from orders.services.lines import add_line, change_line
 from orders.tables import CASTING
 
 NEEDED = ("order", "part", "quantity", "due")

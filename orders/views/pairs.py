@@ -8,8 +8,8 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
 from orders.access import Ability, page, user_of
-from orders.editing import set_pair
 from orders.models import Alloy, AlloyPair, Plant
+from orders.services.editing import set_pair
 from orders.tables import find_table
 from orders.views.tables import frame
 

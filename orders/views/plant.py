@@ -8,9 +8,9 @@ from django.utils.translation import gettext as _
 
 from orders.access import Ability, page, user_of
 from orders.calendar import Calendar
-from orders.editing import save_settings
 from orders.forms import PlantForm
 from orders.models import Plant
+from orders.services.editing import save_settings
 from orders.tables import tables_of
 from orders.views.tables import frame
 

@@ -15,10 +15,10 @@ from django.utils.translation import gettext as _
 
 from orders import formats
 from orders.access import Ability, can, page, require, user_of
-from orders.editing import delete_row, save_row
 from orders.errors import InvalidDataError
 from orders.forms import record_form, show_faults
 from orders.models import Alloy, Plant, PlantRecord
+from orders.services.editing import delete_row, save_row
 from orders.tables import Table, find_table, tables_of
 
 ROWS_PER_PAGE = 50

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.base import slack
+from solvers.core.base import slack
 from solvers.cycle.problem import Problem
 
 Floats = NDArray[np.float64]

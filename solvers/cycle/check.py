@@ -5,10 +5,10 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import fsum
 
-from solvers.base import Verdict, within
+from solvers.core.base import Verdict, within
+from solvers.core.errors import Message
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Item, Problem
-from solvers.errors import Message
 
 Items = dict[str, Item]
 

@@ -5,10 +5,10 @@ from typing import Annotated, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
-from solvers import base
-from solvers.base import Count, Id, Number, Record, Size
+from solvers.core import base
+from solvers.core.base import Count, Id, Number, Record, Size
 from solvers.cycle.plan import Heat
-from solvers.reading import duplicate_ids, unknown_id
+from solvers.files.reading import duplicate_ids, unknown_id
 
 # The solvers keep tables of alloy by alloy by furnace, and of item by operation.
 MOST_ALLOYS, MOST_FURNACES, MOST_OPERATIONS = 500, 100, 500

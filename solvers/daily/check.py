@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 from math import fsum
 
-from solvers.base import Verdict, within
+from solvers.core.base import Verdict, within
+from solvers.core.errors import Message
 from solvers.daily.plan import Heat, Plan
 from solvers.daily.problem import Furnace, Item, Problem
-from solvers.errors import Message
-from solvers.periods import forbidden_backlog, stock_costs
+from solvers.rolling.periods import forbidden_backlog, stock_costs
 
 Items = dict[str, Item]
 Furnaces = dict[str, Furnace]

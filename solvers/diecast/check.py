@@ -5,11 +5,11 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from math import fsum
 
-from solvers.base import Verdict, within
+from solvers.core.base import Verdict, within
+from solvers.core.errors import Message
 from solvers.diecast.plan import Plan, Run
 from solvers.diecast.problem import Problem, Route
-from solvers.errors import Message
-from solvers.periods import closing_stock, each_period
+from solvers.rolling.periods import closing_stock, each_period
 
 
 @dataclass(frozen=True)

@@ -4,12 +4,12 @@ from collections import Counter, defaultdict
 from collections.abc import Iterator
 from math import fsum
 
-from solvers.base import Verdict
+from solvers.core.base import Verdict
+from solvers.core.errors import Message
 from solvers.cycle import check as cycle_check
 from solvers.cycle.plan import Heat
 from solvers.cycle.plan import Plan as CyclePlan
 from solvers.cycle.problem import Problem as CycleProblem
-from solvers.errors import Message
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Item, Problem
 

@@ -5,12 +5,12 @@ from typing import Annotated, Literal
 
 from pydantic import Field
 
-from solvers import base
-from solvers.base import Count, Id, Number, Record, Size
+from solvers.core import base
+from solvers.core.base import Count, Id, Number, Record, Size
 from solvers.cycle import problem as one_cycle
 from solvers.cycle.plan import Heat
 from solvers.cycle.problem import MOST_ALLOYS, MOST_FURNACES, MOST_OPERATIONS, Furnace, Operation, Pair, Reactor
-from solvers.reading import duplicate_ids, unknown_id
+from solvers.files.reading import duplicate_ids, unknown_id
 
 MOST_CYCLES, MOST_LOAD_COSTS = 400, 10
 # The methods keep tables of item by cycle.

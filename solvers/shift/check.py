@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from itertools import pairwise
 from math import fsum
 
-from solvers.base import Verdict, within
-from solvers.errors import Message
-from solvers.periods import each_period, forbidden_backlog, stock_costs
+from solvers.core.base import Verdict, within
+from solvers.core.errors import Message
+from solvers.rolling.periods import each_period, forbidden_backlog, stock_costs
 from solvers.shift.plan import Plan, Shift
 from solvers.shift.problem import Item, Period, Problem
 

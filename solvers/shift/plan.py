@@ -4,8 +4,8 @@ from typing import Literal
 
 from pydantic import Field
 
-from solvers import base
-from solvers.base import Id, Number, Record
+from solvers.core import base
+from solvers.core.base import Id, Number, Record
 
 
 class Lot(Record):

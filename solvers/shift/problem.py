@@ -3,10 +3,10 @@
 from collections.abc import Iterator
 from typing import Literal
 
-from solvers import base
-from solvers.base import Id, Record, Size
-from solvers.periods import PerPeriod, wrong_lengths
-from solvers.reading import duplicate_ids, unknown_id
+from solvers.core import base
+from solvers.core.base import Id, Record, Size
+from solvers.files.reading import duplicate_ids, unknown_id
+from solvers.rolling.periods import PerPeriod, wrong_lengths
 
 
 class Alloy(Record):

@@ -9,8 +9,8 @@ from tests.support.workbench import bar_labels, press, replanned, shown_run
 SET_UP = """
 from dss.demo.steel import equip
 from orders.models import Plant
-from orders.plants import create_plant
-from orders.writing import changing
+from orders.services.plants import create_plant
+from orders.services.writing import changing
 with changing(create_plant(Plant(code="brazil-{0}", name="Brazil", objective="{0}"), None), None) as change:
     equip(change)
 """

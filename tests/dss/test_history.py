@@ -1,10 +1,10 @@
 from django.urls import reverse
 
-from dss.history import History
+from dss.history.entries import History
 from dss.releases.releasing import withdraw
 from orders.importing import order_lines
 from orders.models import Alloy, AlloyPair, Furnace, OrderLine
-from orders.writing import changing
+from orders.services.writing import changing
 from tests.support.cycles import edit, released
 from tests.support.plants import add_line, api_as, client_as, make_plant, user_with
 

@@ -3,7 +3,7 @@ from threading import Barrier
 
 import pytest
 
-from dss.memo import Memo, state_of
+from dss.core.memo import Memo, state_of
 from tests.support.plants import add_line
 
 

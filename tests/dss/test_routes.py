@@ -12,12 +12,12 @@ from django.urls import get_resolver
 from knox.models import AuthToken
 
 from dss import demo
-from dss.accounts import save_user
 from dss.models import Scenario
+from dss.ops.accounts import save_user
 from dss.releases.releasing import release_run
 from dss.releases.scrap import Scrapped, record_scrap
-from orders.editing import save_row
 from orders.models import Alloy, CapacityOverride, Reactor, Role, Upload
+from orders.services.editing import save_row
 from orders.tables import TABLES
 from orders.views.imports import BOOK
 from tests.support.plants import add_line, make_plant, planned, user_with

@@ -16,7 +16,7 @@ INSTALL = """
 from django.contrib.auth.models import User
 from knox.models import AuthToken
 from dss import demo
-from dss.backups.services import migrate
+from dss.ops.backups.services import migrate
 migrate()
 demo.install()
 print(AuthToken.objects.create(User.objects.get(username="planner"))[1])

@@ -1,9 +1,9 @@
 import numpy as np
 import pytest
 
-from solvers import mip
-from solvers.allocation import allocate, new_network
-from solvers.stop import Stop
+from solvers.backends import mip
+from solvers.core.stop import Stop
+from solvers.rolling.allocation import allocate, new_network
 
 
 def random_network(seed):

@@ -8,7 +8,7 @@ from pathlib import Path
 ROOT = Path(__file__).parents[2]
 CALLER = """
 from callee import answer
-from solvers.compiled import kernel
+from solvers.backends.compiled import kernel
 
 @kernel
 def ask():
@@ -21,7 +21,9 @@ print(ask(), sum(ask.stats.cache_hits.values()))
 def answer_and_cache_hits(folder, cache, answer):
     if not (folder / "caller.py").exists():
         (folder / "caller.py").write_text(CALLER)
-    (folder / "callee.py").write_text(f"from solvers.compiled import step\n@step\ndef answer():\n    return {answer}\n")
+    (folder / "callee.py").write_text(
+        f"from solvers.backends.compiled import step\n@step\ndef answer():\n    return {answer}\n"
+    )
     environment = os.environ | {"NUMBA_CACHE_DIR": str(cache), "PYTHONPATH": str(ROOT)}
     command = [sys.executable, "-B", str(folder / "caller.py")]
     return subprocess.run(command, env=environment, capture_output=True, text=True, check=True).stdout.split()

@@ -5,8 +5,8 @@ import signal
 import pytest
 from ortools.sat.python import cp_model
 
-from solvers import cpsat
-from solvers.stop import Stop
+from solvers.backends import cpsat
+from solvers.core.stop import Stop
 
 
 def golomb_ruler(marks):

@@ -3,8 +3,8 @@ from types import SimpleNamespace
 
 import pytest
 
-from solvers.lanes import cooling, run_lanes
-from solvers.stop import Stop
+from solvers.backends.threads import cooling, run_lanes
+from solvers.core.stop import Stop
 
 
 def endless(stop):

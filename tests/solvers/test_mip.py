@@ -3,9 +3,9 @@ from concurrent.futures import ThreadPoolExecutor
 import numpy as np
 import pytest
 
-from solvers import mip
-from solvers.mip import process
-from solvers.stop import Stop
+from solvers.backends import mip
+from solvers.backends.mip import process
+from solvers.core.stop import Stop
 
 
 def knapsack(capacity=10.0):

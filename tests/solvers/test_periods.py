@@ -2,10 +2,10 @@ from types import SimpleNamespace
 
 import pytest
 
-from solvers.base import Record
-from solvers.errors import BadInputError
-from solvers.periods import PerPeriod, closing_stock, forbidden_backlog, stock_costs
-from solvers.reading import build
+from solvers.core.base import Record
+from solvers.core.errors import BadInputError
+from solvers.files.reading import build
+from solvers.rolling.periods import PerPeriod, closing_stock, forbidden_backlog, stock_costs
 
 
 class Costs(Record):

@@ -8,9 +8,10 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from solvers import BadInputError, check, parsing, read_plan, read_problem
-from solvers.base import Record
-from solvers.reading import MOST_FAULTS, build
+from solvers import BadInputError, check, read_plan, read_problem
+from solvers.core.base import Record
+from solvers.files import parsing
+from solvers.files.reading import MOST_FAULTS, build
 from solvers.registry import METHODS
 from tests.solvers.cycle.tiny import tiny_problem
 

@@ -5,10 +5,10 @@ from pathlib import Path
 
 import pytest
 
+from solvers.core.search import Search
+from solvers.core.stop import Stop
 from solvers.registry import METHODS, check, read_problem
-from solvers.search import Search
 from solvers.solving import solve
-from solvers.stop import Stop
 from tests.solvers.daily import problems as daily
 from tests.solvers.shift import problems as shift
 
@@ -85,7 +85,7 @@ def test_empty_problems(kind, method, emptied):
 def test_the_plain_model_solves_the_problem_worked_by_hand(kind):
     problem = read_problem(KINDS[kind].by_hand())
     search = Search(problem, check, Stop(60))
-    import_module(f"solvers.{kind}.plain").BASELINES["plain-highs"](problem, search)
+    import_module(f"solvers.{kind}.methods.baseline").BASELINES["plain-highs"](problem, search)
     assert (search.proved, search.objective) == (True, pytest.approx(least_cost(problem)))
 
 

@@ -1,11 +1,11 @@
 """Cycles whose heats a test dictates, so that no solver has a say in them."""
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.models import Run
 from dss.releases.releasing import release_run
 from dss.runs.queue import start_run
 from orders.models import Furnace
-from orders.writing import changing
+from orders.services.writing import changing
 from solvers import check, read_plan, read_problem
 
 

@@ -12,7 +12,7 @@ from django.db import models
 from django.utils import translation
 from django.utils.translation import trans_real
 
-from dss.translations.catalogue import FIELD
+from dss.ops.translations.catalogue import FIELD
 
 SPOKEN = {"alt", "aria-label", "data-confirm", "data-unreachable", "hx-confirm", "label", "placeholder", "title"}
 SPOKEN_IN_CHARTS = {"hovertext", "name", "text", "ticktext"}

@@ -8,13 +8,13 @@ from django.test import Client
 from knox.models import AuthToken
 from rest_framework.test import APIClient
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.runs.queue import start_run
 from dss.runs.solving import solve_here
 from orders.calendar import Calendar
 from orders.models import Access, Alloy, AlloyPair, Customer, Furnace, Operation, OrderLine, Part, Plant, Reactor, Stage
-from orders.plants import create_plant
-from orders.writing import changing
+from orders.services.plants import create_plant
+from orders.services.writing import changing
 
 
 def make_plant(code="tiny", objective="margin"):

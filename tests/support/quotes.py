@@ -2,13 +2,13 @@
 
 from datetime import timedelta
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.delivery.quotes import accept_quote, give_quote
 from orders import clock
 from orders.calendar import Calendar
-from orders.editing import save_settings
 from orders.importing.order_lines import apply
 from orders.models import OrderLine
+from orders.services.editing import save_settings
 
 
 def row(quantity=1, **fields):

@@ -6,11 +6,11 @@ from itertools import count
 import pytest
 
 from dss.releases.releasing import release_run
-from dss.scenarios.viewing import view_of
+from dss.workbench.viewing import view_of
 from orders import clock, models
 from orders.models import Alloy, Part, Plant
-from orders.plants import create_plant
-from orders.writing import changing
+from orders.services.plants import create_plant
+from orders.services.writing import changing
 from tests.support import plants
 
 KINDS = ["daily", "shift", "diecast"]

@@ -2,9 +2,9 @@
 
 from dss.models import Run, Scenario
 from dss.runs.solving import solve_here
-from dss.scenarios import editing
-from dss.scenarios.bench import Bench
-from dss.scenarios.shelf import main_scenario
+from dss.workbench import editing
+from dss.workbench.manage import main_scenario
+from dss.workbench.page import Bench
 
 
 def work_off():

@@ -6,10 +6,10 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
+from dss.core.memo import Memo
 from dss.kinds import LineFacts
 from dss.kinds.cycle.book_plan import BookPlan, CycleAhead, book_plan_of
 from dss.kinds.cycle.figures import Figures, Load, figures_of, minutes_free
-from dss.memo import Memo
 from dss.models import Run
 from dss.runs.inputs import with_shared_input
 

@@ -6,14 +6,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from dss.core.sentences import say
 from dss.kinds import LineFacts
 from dss.kinds.cycle.ahead import Ahead, CycleFigures
 from dss.kinds.cycle.causes import waiting
-from dss.scenarios.viewing import Cause
-from dss.sentences import say
+from dss.workbench.viewing import Cause
 from orders.formats import day, short_day
-from solvers.base import within
-from solvers.errors import Message
+from solvers.core.base import within
+from solvers.core.errors import Message
 
 # What a cycle lacks: ("operation", its name), or this.
 HEATS = ("heats", "")

@@ -4,7 +4,7 @@ from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
 from dss.kinds import LineFacts
 from dss.kinds.cycle.ahead import Ahead, CycleFigures
 from dss.kinds.cycle.ahead_causes import why_unplanned
-from solvers.errors import Message
+from solvers.core.errors import Message
 
 
 def forecast_of(ahead: Ahead) -> Forecast:

@@ -9,16 +9,16 @@ from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
 from dss.runs.solving import Attempt
-from solvers.base import Plan as AnyPlan
-from solvers.cycle.bound import relaxed_bound
+from solvers.core.base import Plan as AnyPlan
+from solvers.core.stop import Stop
+from solvers.cycle.analysis.bound import relaxed_bound
+from solvers.cycle.methods.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
-from solvers.cycle.washes import without_idle_washes
 from solvers.lookahead import plan as ahead
 from solvers.lookahead.problem import Problem as BookProblem
 from solvers.registry import problem_from
 from solvers.solving import Result, plan_file
-from solvers.stop import Stop
 
 # What a method that plans one cycle leaves of the time, for the cycles after it.
 SHARE_AHEAD, SECONDS_AHEAD, SECONDS_AHEAD_PER_LINE = 0.3, 1.0, 1e-3

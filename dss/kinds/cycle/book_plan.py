@@ -8,7 +8,7 @@ from typing import Any
 
 from dss.kinds import LineFacts
 from dss.models import Run
-from solvers.base import gap
+from solvers.core.base import gap
 from solvers.cycle.check import melt_cost
 from solvers.cycle.plan import Heat, Plan
 from solvers.lookahead.problem import Problem

@@ -7,9 +7,9 @@ from django.utils.translation import gettext as _
 
 from dss.kinds import LineFacts
 from dss.kinds.cycle.figures import Figures, minutes_free, minutes_used
-from dss.scenarios.viewing import Cause
+from dss.workbench.viewing import Cause
 from orders.formats import number
-from solvers.base import within
+from solvers.core.base import within
 
 
 class Causes:

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.cycle.coming_orders import ROOM_STEPS
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Window

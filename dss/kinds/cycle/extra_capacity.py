@@ -11,19 +11,20 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.cycle.book_plan import BookPlan
 from dss.kinds.cycle.view import capacities, require_ahead
 from dss.models import Run, Scenario
 from dss.runs.solving import Attempt
-from dss.scenarios import edits, questions, shelf
-from dss.scenarios.viewing import Capacity
-from dss.staleness import changes_under
+from dss.runs.staleness import changes_under
+from dss.workbench import edits, questions
+from dss.workbench import manage as shelf
+from dss.workbench.viewing import Capacity
 from orders.errors import ConflictError
-from solvers.lookahead.extra_capacity import extra_capacity, with_extras
+from solvers.core.stop import Stop
+from solvers.lookahead.analysis.extra_capacity import extra_capacity, with_extras
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
-from solvers.stop import Stop
 
 PURPOSE = "extra_capacity"
 SECONDS, SECONDS_PER_LINE = 6.0, 5e-3

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 from typing import Any
 
-from dss.loads import FULL_SHARE, share_of
+from dss.core.loads import FULL_SHARE, share_of
 from dss.models import Run
 
 

@@ -1,9 +1,9 @@
 """What a worker can find out about a cycle, beside its plan."""
 
-from solvers.cycle.conflicts import conflicting_pins
+from solvers.cycle.analysis.conflicts import conflicting_pins
+from solvers.cycle.analysis.worth import worth_of_capacity
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
-from solvers.cycle.worth import worth_of_capacity
 
 CONFLICT_SECONDS = 2.0
 

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
 from dss.kinds import Snapshot
 from dss.kinds.cycle.horizon import Horizon
@@ -17,13 +17,13 @@ from dss.kinds.cycle.values import Valuer
 from dss.kinds.demand import Demand, held_demand
 from dss.runs.fallback import solve_or_fall_back
 from orders.models import Plant
+from solvers.core.errors import Message
+from solvers.core.stop import Stop
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.jobs import HORIZON
 from solvers.cycle.booking.plans import verify
-from solvers.errors import Message
 from solvers.registry import problem_from
-from solvers.stop import Stop
 
 CYCLES = 12
 SHORTEST_SOLVE_SECONDS = 0.1

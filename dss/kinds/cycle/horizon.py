@@ -4,14 +4,14 @@ from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date
 
-from dss.choices import Capacities
+from dss.core.choices import Capacities
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Timing
 from dss.kinds.demand import Demand, why_waiting
+from solvers.core.errors import Message
 from solvers.cycle.booking.jobs import HEATS, SEQUENCE, Job, Limit
 from solvers.cycle.booking.quoting import cycles_needed
 from solvers.cycle.problem import Item, Problem
-from solvers.errors import Message
 
 
 class Horizon:

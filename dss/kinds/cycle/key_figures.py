@@ -5,7 +5,7 @@ from django.utils.translation import ngettext
 
 from dss.kinds.cycle.book_plan import BookPlan
 from dss.kinds.cycle.figures import Figures
-from dss.scenarios.viewing import KeyFigure, PlanView
+from dss.workbench.viewing import KeyFigure, PlanView
 from orders.formats import number, percent
 
 

@@ -2,7 +2,7 @@
 
 from dss.models import Release
 from orders.models import Alloy, Furnace
-from orders.writing import Change
+from orders.services.writing import Change
 
 # Alloy ids by furnace id. The keys are text, as in JSON.
 LastAlloys = dict[str, int | None]

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.cycle.coming_orders import Arrivals, ComingOrders
 from dss.kinds.cycle.costs import BookCosts
 from dss.kinds.cycle.savings import Savings
@@ -16,7 +16,7 @@ from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Timing, Window
 from dss.kinds.cycle.workload import USABLE_SHARE, Workload
 from dss.kinds.demand import Demand
-from solvers.base import LARGEST_NUMBER, within
+from solvers.core.base import LARGEST_NUMBER, within
 
 # A line that is due, or whose pattern is ready, further ahead than this many cycles is left out of the look-ahead.
 FURTHEST_DUE = 160

@@ -14,8 +14,8 @@ from dss.models import Commitment, Heat, HeatLoad, Release, ReleaseEvent
 from dss.releases.ledger import note_event, open_commitments, settle, store
 from orders import formats
 from orders.errors import Fault, InvalidDataError
-from orders.writing import changing
-from solvers.base import within
+from orders.services.writing import changing
+from solvers.core.base import within
 
 ROWS = "heats"
 

@@ -14,7 +14,7 @@ from dss.releases.forms import ReleaseForm
 
 
 class PourForm(ReleaseForm):
-    template = "dss/cycle/pour.html"
+    template = "dss/kinds/cycle/pour.html"
 
     def add_fields(self) -> None:
         self.heats = expected_heats(self.release)

@@ -5,7 +5,8 @@ from typing import Any
 
 from django.db.models import Max
 
-from dss.choices import Choices
+from dss.core.choices import Choices
+from dss.core.memo import Memo, state_of
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.cycle.coming_orders import Arrivals
 from dss.kinds.cycle.lookahead import WholeBook
@@ -19,6 +20,9 @@ from dss.kinds.demand import Demand, held_demand, require_open_line, why_waiting
 from orders.models import OrderLine, Plant
 
 __all__ = ["TERMS", "assemble", "build", "line_values", "lookahead_of", "require_plannable", "terms"]
+
+# Where a plant plans for dates, one line's value depends on the whole book.
+_values: Memo[dict[int, dict[str, float]]] = Memo(4)
 
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
@@ -48,8 +52,13 @@ def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] |
         return {line.id: valuer.terms(line) for line in jobbing_demand(plant, shop.operations, ids)}
     if not Shop.of(plant).furnaces:
         return {}
-    book, wanted = _whole_book(plant, cycle, choices), None if ids is None else set(ids)
-    return {line.id: book.terms(line.key) for line in book.lines if line.id and (wanted is None or line.id in wanted)}
+
+    def of_every_line() -> dict[int, dict[str, float]]:
+        book = _whole_book(plant, cycle, choices)
+        return {line.id: book.terms(line.key) for line in book.lines if line.id}
+
+    values = _values.get((state_of(plant), cycle, choices.model_dump_json()), of_every_line)
+    return values if ids is None else {pk: values[pk] for pk in ids if pk in values}
 
 
 def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:

@@ -15,14 +15,14 @@ from dss.kinds.cycle.stock import jobbing_demand
 from dss.kinds.demand import Demand, castings_covered, held_demand
 from dss.models import Run
 from orders.models import OrderLine
+from solvers.core.errors import BadInputError
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.plans import verify
 from solvers.cycle.booking.reserving import reserve
 from solvers.cycle.check import check
 from solvers.cycle.problem import Problem
-from solvers.errors import BadInputError
-from solvers.reading import build
+from solvers.files.reading import build
 
 
 def keep_promises(snapshot: Snapshot, shop: Shop, cycle: int, demand: list[Demand], held: Sequence[Demand]) -> Snapshot:

@@ -11,9 +11,9 @@ from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.stock import jobbing_demand
 from dss.kinds.demand import Demand, demand_of, held_demand
 from orders.models import OrderLine, Plant, Stage
+from solvers.core.errors import Message
 from solvers.cycle.booking.jobs import HEATS, HORIZON, Job
 from solvers.cycle.booking.quoting import Slot, find_slots
-from solvers.errors import Message
 
 LARGEST_EXACT_BATCH = 500
 

@@ -7,7 +7,7 @@ from typing import Any
 from django.db.models import F
 from django.utils.translation import gettext as _
 
-from dss.choices import Capacities
+from dss.core.choices import Capacities
 from dss.kinds import LineFacts
 from dss.kinds.cycle import last_alloys
 from dss.kinds.cycle.shop import Shop
@@ -15,9 +15,9 @@ from dss.kinds.cycle.stock import lines_taking_stock, missing_stock
 from dss.kinds.demand import castings_covered
 from dss.kinds.stock import StockKey, move_stock
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
-from orders import bulk
 from orders.models import Alloy, AlloyPair, Furnace, Stage
-from orders.writing import Change
+from orders.services import bulk
+from orders.services.writing import Change
 
 
 def real_problem(run: Run) -> dict[str, Any]:

@@ -74,7 +74,7 @@ def actual(release: Release, earnings: tuple[float, float] | None) -> dict[str, 
 
 def worths(run: Run, problem: Problem, plan: Plan) -> list[dict[str, Any]]:
     # It loads the solvers, which only a worker needs.
-    from solvers.cycle.worth import worth_of_capacity
+    from solvers.cycle.analysis.worth import worth_of_capacity
 
     worth, names = worth_of_capacity(problem, plan), run.input.facts["operations"]
     return [

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.choices import Capacities
+from dss.core.choices import Capacities
 from orders.calendar import Calendar
 from orders.errors import ConflictError
 from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, Plant, Reactor

@@ -11,7 +11,7 @@ from dataclasses import replace
 from django.db.models import F, QuerySet
 from django.db.models.functions import Coalesce, Greatest
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds import LineFacts
 from dss.kinds.demand import Demand, open_demand
 from dss.kinds.stock import StockKey, stock_on_hand

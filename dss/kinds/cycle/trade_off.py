@@ -10,14 +10,14 @@ from django.db.models import Q
 from django.utils.translation import gettext as _
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.cycle.book_plan import BookPlan
 from dss.kinds.cycle.problem import build
 from dss.kinds.cycle.view import require_ahead
 from dss.models import Run, Scenario
 from dss.runs.solving import Attempt
-from dss.scenarios import editing, edits, questions
-from dss.staleness import changes_under
+from dss.runs.staleness import changes_under
+from dss.workbench import editing, edits, questions
 from orders.errors import ConflictError
 
 PURPOSE = "trade_off"

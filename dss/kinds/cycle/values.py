@@ -1,6 +1,6 @@
 """What pouring a line in a given cycle is worth to a plant that plans for the most value, term by term, in money."""
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.cycle.timing import Timing, Window
 from dss.kinds.demand import Demand
 from dss.kinds.premiums import Premiums

@@ -10,24 +10,24 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from dss.charts.ahead import Block, heat_blocks
-from dss.charts.base import Figure
-from dss.charts.heats import heats_gantt
-from dss.charts.overlap import overlap_gantt
-from dss.choices import Capacities, Choices
+from dss.core.charts import Figure
+from dss.core.choices import Capacities, Choices
 from dss.delivery.answers import Forecast
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.cycle.ahead import Ahead, CycleFigures, ahead_of
 from dss.kinds.cycle.ahead_causes import cause_of, is_past_saving
 from dss.kinds.cycle.ahead_forecast import forecast_of
 from dss.kinds.cycle.causes import Causes
+from dss.kinds.cycle.charts.ahead import Block, heat_blocks
+from dss.kinds.cycle.charts.heats import heats_gantt
+from dss.kinds.cycle.charts.overlap import overlap_gantt
 from dss.kinds.cycle.figures import Figures, Heat, figures
 from dss.kinds.cycle.key_figures import book_figures, cycle_figures
 from dss.kinds.cycle.problem import line_values
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.terms import TERMS
 from dss.models import Run
-from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
+from dss.workbench.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
 from orders.errors import ConflictError
 from orders.formats import day, number, percent
 from orders.models import Plant
@@ -47,8 +47,8 @@ COLUMNS_SHOWN = 12
 
 
 class Plan(PlanView):
-    board_template = "dss/cycle/board.html"
-    line_template = "dss/cycle/line.html"
+    board_template = "dss/kinds/cycle/board.html"
+    line_template = "dss/kinds/cycle/line.html"
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)

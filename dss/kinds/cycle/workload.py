@@ -5,7 +5,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dss.choices import Capacities, Choices
+from dss.core.choices import Capacities, Choices
 from dss.kinds.cycle.shop import Shop
 from dss.kinds.cycle.timing import Window
 from dss.kinds.demand import Demand

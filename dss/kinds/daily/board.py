@@ -5,9 +5,9 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from dss.charts.base import LINE, Figure, hover, text
-from dss.charts.blocks import Block, board, lots_hover, released_band
+from dss.core.charts import LINE, Figure, hover, text
 from dss.kinds.daily.schedule import Heat, Schedule
+from dss.kinds.rolling.charts.blocks import Block, board, lots_hover, released_band
 from orders.formats import number, percent
 
 TITLE = gettext_lazy("Heats by day")

@@ -7,7 +7,7 @@ from dss.kinds.rolling import diary
 from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.periods import Period
 from orders.models import Furnace
-from solvers.base import within
+from solvers.core.base import within
 
 
 class Diary(diary.Diary):

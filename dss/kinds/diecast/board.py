@@ -6,9 +6,9 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from dss.charts.base import INK, LINE, Figure, hover, text
-from dss.charts.blocks import Block, board, lots_hover, released_band, rules
+from dss.core.charts import INK, LINE, Figure, hover, text
 from dss.kinds.diecast.schedule import Schedule
+from dss.kinds.rolling.charts.blocks import Block, board, lots_hover, released_band, rules
 from orders.formats import number, short_day
 
 TITLE = gettext_lazy("Tools by machine and week")

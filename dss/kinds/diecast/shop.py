@@ -6,14 +6,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.rolling import shop
 from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.periods import Period
-from dss.scenarios.viewing import Capacity
+from dss.workbench.viewing import Capacity
 from orders.errors import ConflictError
 from orders.models import CastingMachine, MachineHours, Part, Plant, Route, SetupCrew, ToolSet
-from orders.writing import Change
+from orders.services.writing import Change
 
 TRIAL_HOURS = 8.0
 

@@ -10,8 +10,8 @@ from django.utils import timezone
 import solvers
 from dss.models import Run
 from dss.runs.solving import Attempt
-from solvers.base import Problem
-from solvers.closest import solve_closest
+from solvers.core.base import Problem
+from solvers.rolling.closest import solve_closest
 
 
 class ClosestAttempt(Attempt):

@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from solvers.errors import Message
+from solvers.core.errors import Message
 
 WAITS = {
     "hold": (_("On hold"), Message("The line is on hold.")),

@@ -2,7 +2,7 @@
 
 from statistics import fmean
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.demand import Demand
 from dss.kinds.premiums import Premiums
 from dss.kinds.rolling.items import Item, due_day

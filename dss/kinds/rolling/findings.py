@@ -5,7 +5,7 @@ from typing import Any
 
 import solvers
 from dss.kinds import job_of
-from solvers.base import Plan, Problem
+from solvers.core.base import Plan, Problem
 
 SECONDS = 4.0
 LONGEST_TRY = 0.6

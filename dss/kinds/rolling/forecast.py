@@ -5,7 +5,7 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.delivery.answers import CycleLoad, Expectation, Forecast
 from dss.kinds.demand import held_demand, open_demand
 from dss.kinds.rolling.causes import NO_ROOM, WAITS
@@ -14,10 +14,10 @@ from dss.kinds.rolling.problem import Horizon
 from dss.kinds.rolling.schedule import Schedule, read_schedule
 from dss.kinds.rolling.shop import shop_of
 from dss.kinds.rolling.stock import projected_stock
-from dss.scenarios.editing import main_choices
+from dss.workbench.editing import main_choices
 from orders.models import Plant
-from solvers.closest import solve_closest
-from solvers.stop import Stop
+from solvers.core.stop import Stop
+from solvers.rolling.closest import solve_closest
 
 CYCLES = 12
 LONGEST_SOLVE = 1.5

@@ -11,7 +11,7 @@ from dss.kinds.rolling.stock import allot_anew, lots_of
 from dss.models import Lot, Release, ReleaseEvent
 from dss.releases.ledger import note_event, open_commitments, store
 from orders.errors import Fault, InvalidDataError
-from orders.writing import changing
+from orders.services.writing import changing
 
 ROWS = "lots"
 

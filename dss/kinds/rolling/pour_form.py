@@ -14,7 +14,7 @@ from dss.releases.forms import ReleaseForm
 
 
 class PourForm(ReleaseForm):
-    template = "dss/rolling/pour.html"
+    template = "dss/kinds/rolling/pour.html"
 
     def add_fields(self) -> None:
         self.place = job(self.release.plant, "schedule").Schedule.PLACE

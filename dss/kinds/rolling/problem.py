@@ -9,7 +9,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line
 from dss.kinds.rolling.ahead import work_ahead

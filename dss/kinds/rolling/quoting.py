@@ -14,7 +14,7 @@ from dss.kinds.rolling.periods import due_period
 from dss.kinds.rolling.shop import shop_of
 from dss.kinds.rolling.stock import projected_stock
 from orders.models import OrderLine, Plant
-from solvers.errors import Message
+from solvers.core.errors import Message
 
 # The further ahead, the more cycles are skipped between tries.
 CYCLES_PER_SKIP = 8

@@ -5,17 +5,17 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds import job
 from dss.kinds.rolling import stock
 from dss.kinds.rolling.schedule import Schedule, schedule_of
 from dss.kinds.rolling.shop import shop_of
 from dss.models import Commitment, Lot, Release, Run
 from dss.releases.ledger import store
-from orders import bulk
 from orders.errors import ConflictError
 from orders.models import Alloy, Part
-from orders.writing import Change
+from orders.services import bulk
+from orders.services.writing import Change
 
 
 def real_problem(run: Run) -> dict[str, Any]:

@@ -10,7 +10,7 @@ from dss.kinds.rolling.findings import worth
 from dss.kinds.rolling.schedule import Schedule, read_schedule, schedule_of
 from dss.kinds.rolling.stock import lots_of
 from dss.models import Release, Run
-from solvers.base import Plan, Problem
+from solvers.core.base import Plan, Problem
 
 HEADLINES = ("revenue", "margin", "setup_cost", "tonnes", "stock", "on_time")
 COMPARED = ("horizon_margin", "late")

@@ -9,11 +9,11 @@ from functools import cached_property
 from itertools import groupby
 from typing import Any, ClassVar
 
+from dss.core.loads import FULL_SHARE, share_of
 from dss.kinds import LineFacts, Snapshot, job_of
 from dss.kinds.rolling.allotting import Allotment, Need, Shipment, allot
 from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.periods import Period
-from dss.loads import FULL_SHARE, share_of
 from dss.models import Run, RunInput
 
 

@@ -7,14 +7,14 @@ from typing import Any, ClassVar, NamedTuple
 
 from django.utils.translation import gettext as _
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds import job
 from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.periods import Period
-from dss.scenarios.viewing import Capacity
+from dss.workbench.viewing import Capacity
 from orders.calendar import Calendar
 from orders.models import Alloy, Part, PartCost, Plant
-from orders.writing import Change
+from orders.services.writing import Change
 
 
 @dataclass(frozen=True)

@@ -8,7 +8,7 @@ from django.utils.translation import ngettext
 
 from dss.kinds.rolling.schedule import Schedule, schedule_of
 from dss.models import Run
-from dss.scenarios.viewing import Shortfall
+from dss.workbench.viewing import Shortfall
 from orders.formats import day, first_few, number
 
 LINES_NAMED = 3

@@ -13,7 +13,7 @@ from dss.models import Commitment, Lot, Release
 from dss.releases.closing import serves_order
 from dss.releases.ledger import settle, store
 from orders.models import Plant
-from orders.writing import Change
+from orders.services.writing import Change
 
 
 def projected_stock(plant: Plant, before: int | None = None) -> Counter[StockKey]:

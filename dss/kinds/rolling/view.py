@@ -8,13 +8,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
-from dss.charts.base import Figure
-from dss.charts.stock import stock_chart
-from dss.choices import Choices
+from dss.core.charts import Figure
+from dss.core.choices import Choices
+from dss.core.sentences import say
 from dss.kinds import LineFacts, job
 from dss.kinds.demand import open_demand
 from dss.kinds.rolling.causes import WAITS
 from dss.kinds.rolling.changes import changes
+from dss.kinds.rolling.charts.stock import stock_chart
 from dss.kinds.rolling.costs import Costs
 from dss.kinds.rolling.items import StockKey
 from dss.kinds.rolling.report import UNITS
@@ -22,8 +23,7 @@ from dss.kinds.rolling.schedule import Load, schedule_of
 from dss.kinds.rolling.shop import shop_of
 from dss.kinds.rolling.shortfalls import describe, shortfalls_in, shortfalls_of
 from dss.models import Run
-from dss.scenarios.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
-from dss.sentences import say
+from dss.workbench.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from orders.formats import day, number, short_day
 from orders.models import Plant
 
@@ -33,8 +33,8 @@ LINE_TERMS = {"margin": gettext_lazy("Margin"), "lateness": gettext_lazy("One cy
 class Plan(PlanView):
     """Its figures and shares are those of the whole horizon."""
 
-    board_template = "dss/rolling/board.html"
-    line_template = "dss/rolling/line.html"
+    board_template = "dss/kinds/rolling/board.html"
+    line_template = "dss/kinds/rolling/line.html"
     maximises = False
     prices_lines = False
     advice = gettext_lazy(

@@ -6,8 +6,8 @@ from itertools import groupby
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from dss.charts.base import INK, Figure, hover, text
-from dss.charts.blocks import Block, board, lots_hover, released_band, rules
+from dss.core.charts import INK, Figure, hover, text
+from dss.kinds.rolling.charts.blocks import Block, board, lots_hover, released_band, rules
 from dss.kinds.shift.schedule import Schedule
 from orders.formats import number, percent, weekday
 

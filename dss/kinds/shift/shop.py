@@ -6,14 +6,14 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.rolling import shop
 from dss.kinds.rolling.items import Item
 from dss.kinds.rolling.periods import Period, WorkingWeek
-from dss.scenarios.viewing import Capacity
+from dss.workbench.viewing import Capacity
 from orders.errors import ConflictError
 from orders.models import Alloy, AlloySetup, MeltShop, MouldingMachine, MouldingRate, Plant
-from orders.writing import Change
+from orders.services.writing import Change
 
 FURNACE = "furnace"
 TRIAL_SHARE = 0.1

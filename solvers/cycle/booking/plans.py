@@ -1,9 +1,9 @@
 """A diary's cycles as plan files, held against the checker."""
 
+from solvers.core.errors import InvalidPlanError
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.check import check
 from solvers.cycle.plan import Heat, Plan
-from solvers.errors import InvalidPlanError
 
 
 def plan_of(diary: Diary, cycle: int) -> Plan:

@@ -4,7 +4,7 @@ import math
 from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
-from solvers.base import slack
+from solvers.core.base import slack
 from solvers.cycle.booking.jobs import HEATS, Job, Limit
 from solvers.cycle.problem import Furnace, Item, Problem
 

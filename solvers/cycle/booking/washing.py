@@ -2,8 +2,8 @@
 
 from functools import cached_property
 
+from solvers.core.errors import BadInputError
 from solvers.cycle.problem import Problem
-from solvers.errors import BadInputError
 
 
 class Washing:

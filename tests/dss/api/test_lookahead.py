@@ -1,9 +1,9 @@
 import pytest
 
 import solvers
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.kinds.cycle import trade_off
-from dss.scenarios.shelf import main_scenario
+from dss.workbench.manage import main_scenario
 from solvers.registry import check
 from tests.support.plants import add_line, api_as, due_in, planned
 from tests.support.scenarios import work_off

@@ -3,7 +3,7 @@
 import pytest
 from rest_framework.test import APIClient
 
-from dss.api import parsing
+from dss.api.protocol import parsing
 from dss.models import Run
 from orders.models import Furnace
 from tests.support.plants import add_line, api_as

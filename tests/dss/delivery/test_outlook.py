@@ -3,13 +3,13 @@ from datetime import timedelta
 
 from django.utils import timezone
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.delivery.outlook import is_out_of_date, latest_outlook, request_outlook
 from dss.models import Outlook, Run
 from dss.runs.solving import attempt_at, claim, solve_here
 from dss.runs.worker import recover_abandoned
-from orders.editing import save_settings
 from orders.models import Alloy, CapacityOverride, Furnace, Part, Reactor
+from orders.services.editing import save_settings
 from tests.support.cycles import edit, released
 from tests.support.plants import add_line
 from tests.support.quotes import accepted, days_later, delivery, promised

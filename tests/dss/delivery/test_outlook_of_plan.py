@@ -1,10 +1,11 @@
 """The outlook of a plant that plans for dates is its plan."""
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.delivery.outlook import is_out_of_date, latest_outlook, request_outlook
 from dss.models import Run, Scenario
 from dss.runs.solving import solve_here
-from dss.scenarios import editing, edits, shelf
+from dss.workbench import editing, edits
+from dss.workbench import manage as shelf
 from orders.models import Part
 from tests.support.cycles import released
 from tests.support.plants import add_line, api_as, client_as, due_in, planned

@@ -3,7 +3,7 @@ from collections import Counter
 import pytest
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.delivery.warnings import promise_warnings
 from dss.kinds.cycle.promises import promises_missed
 from dss.releases.releasing import release_run

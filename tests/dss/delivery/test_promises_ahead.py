@@ -4,7 +4,7 @@ from collections import Counter
 
 import pytest
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.delivery.warnings import promise_warnings
 from dss.kinds.cycle.book_plan import book_plan_of
 from dss.kinds.cycle.promises import promises_missed

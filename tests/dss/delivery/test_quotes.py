@@ -4,14 +4,14 @@ from datetime import timedelta
 import pytest
 from django.db import connection
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
+from dss.core.sentences import say
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote
 from dss.models import Quote
-from dss.sentences import say
 from orders.calendar import Calendar
-from orders.editing import save_settings
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import Alloy, CapacityOverride, Furnace, OrderLine, Part, Reactor
+from orders.services.editing import save_settings
 from tests.support.cycles import edit
 from tests.support.plants import add_line, make_plant
 from tests.support.quotes import accepted, days_later, delivery, quoted, row, set_margin

@@ -4,10 +4,10 @@ from datetime import date, timedelta
 
 import pytest
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.delivery.quotes import accept_quote, give_quote
 from orders.calendar import Calendar
-from orders.editing import save_settings
+from orders.services.editing import save_settings
 from tests.support.plants import add_line, api_as, client_as, make_plant
 from tests.support.quotes import accepted, delivery, order, quoted, row, set_margin
 

@@ -9,7 +9,7 @@ from dss.releases.releasing import withdraw
 from dss.releases.scrap import Scrapped, record_scrap, take_back_scrap
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import Alloy, Part
-from orders.writing import changing
+from orders.services.writing import changing
 from tests.support.cycles import counts, edit, last_alloy, released
 from tests.support.plants import add_line
 

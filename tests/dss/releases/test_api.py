@@ -3,7 +3,7 @@ import pytest
 from dss.releases.releasing import withdraw
 from orders import clock
 from orders.models import Access
-from orders.sheets.download import XLSX_TYPE
+from orders.spreadsheets.download import XLSX_TYPE
 from tests.support.cycles import counts, edit, run_of
 from tests.support.plants import api_as
 

@@ -5,8 +5,8 @@ import pytest
 from django.db import IntegrityError, connection, transaction
 from django.db.models import RestrictedError
 
-from dss.choices import Capacities, Choices
-from dss.cycles import next_cycle
+from dss.core.choices import Capacities, Choices
+from dss.core.cycles import next_cycle
 from dss.kinds.cycle import release as cycle_release
 from dss.kinds.cycle.pour import record_pour
 from dss.models import Commitment, Heat, Release, Run

@@ -13,7 +13,7 @@ from dss.releases.papers import papers_of
 from dss.releases.releasing import release_run, withdraw
 from dss.releases.report import Report
 from dss.releases.scrap import Scrapped, record_scrap
-from dss.staleness import changes_under
+from dss.runs.staleness import changes_under
 from orders.errors import InvalidDataError
 from orders.models import OtherStock, Part
 from tests.support.cycles import counts, edit, released
@@ -176,7 +176,7 @@ def test_an_order_is_delivered_in_full_when_its_scrap_is_as_foretold(plant):
 
 
 def test_a_new_description_of_a_line_with_stock_leaves_a_large_plan_fresh(plant, monkeypatch):
-    monkeypatch.setattr("dss.staleness.LARGE_BOOK", 1)
+    monkeypatch.setattr("dss.runs.staleness.LARGE_BOOK", 1)
     line = ordered(plant, "A", 20, stock=10)
     run = planned(plant)
     edit(line, description="Valve body")

@@ -3,17 +3,17 @@ from contextlib import suppress
 from dataclasses import astuple
 
 import pytest
+from tests.orders.sheets.test_fuzz import ROUNDS, damaged
 
 from orders.errors import InvalidDataError
 from orders.importing import order_lines, uploads
 from orders.importing.targets import BOOK, export, find_target
 from orders.models import Alloy, CapacityOverride, Furnace, OrderLine, Part, Stage, Upload
-from orders.sheets.faults import SheetError
-from orders.sheets.reading import read_table
-from orders.sheets.writing import write_csv, write_xlsx
+from orders.services.writing import changing
+from orders.spreadsheets.faults import SheetError
+from orders.spreadsheets.reading import read_table
+from orders.spreadsheets.writing import write_csv, write_xlsx
 from orders.tables import tables_of
-from orders.writing import changing
-from tests.orders.sheets.test_fuzz import ROUNDS, damaged
 from tests.support.plants import make_plant
 
 FORMS = [lambda sheet: write_xlsx([sheet]), write_csv, lambda sheet: write_csv(sheet, decimal_comma=True)]

@@ -7,11 +7,12 @@ from pathlib import Path
 import pytest
 
 from benchmarks.shapes import SHAPES, bin_packing
-from solvers import check, mip, read_problem, solve
-from solvers.cycle.auto.lines import plan_and_bound_lines
-from solvers.cycle.auto.relaxation import plain_bound, pooled, rough_prices
-from solvers.cycle.auto.walks import sequenced
-from solvers.stop import Stop
+from solvers import check, read_problem, solve
+from solvers.backends import mip
+from solvers.core.stop import Stop
+from solvers.cycle.methods.auto.lines import plan_and_bound_lines
+from solvers.cycle.methods.auto.relaxation import plain_bound, pooled, rough_prices
+from solvers.cycle.methods.auto.walks import sequenced
 from tests.solvers.cycle.tiny import problem_of, random_problem, tiny_optimum, tiny_problem
 
 PROBLEMS = Path(__file__).parents[3] / "benchmarks" / "problems"

@@ -6,9 +6,9 @@ import pytest
 
 from benchmarks.warm import revalued, share_unmoved
 from solvers import check, solve
-from solvers.cycle.auto.settle import settled
+from solvers.core.stop import Stop
+from solvers.cycle.methods.auto.settle import settled
 from solvers.cycle.plan import Heat, Plan
-from solvers.stop import Stop
 from tests.solvers.cycle.test_auto import PATIENCE, benchmark, plan_for
 from tests.solvers.cycle.tiny import problem_of, random_problem
 

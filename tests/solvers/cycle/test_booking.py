@@ -6,6 +6,7 @@ from random import Random
 
 import pytest
 
+from solvers.core.errors import InvalidPlanError
 from solvers.cycle.booking.commitments import book_in_turn, book_promises, postpone
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.jobs import Job
@@ -14,7 +15,6 @@ from solvers.cycle.booking.quoting import as_promise, find_slots
 from solvers.cycle.booking.reserving import reserve
 from solvers.cycle.check import check
 from solvers.cycle.problem import Furnace, Item, Operation, Problem, Reactor
-from solvers.errors import InvalidPlanError
 
 ALLOYS = list("ABCD")
 

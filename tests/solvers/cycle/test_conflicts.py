@@ -3,7 +3,7 @@
 import pytest
 
 from solvers import solve
-from solvers.cycle.conflicts import conflicting_pins
+from solvers.cycle.analysis.conflicts import conflicting_pins
 from tests.solvers.cycle.tiny import problem_of
 
 PATIENCE = 120

@@ -5,21 +5,21 @@ import pytest
 from ortools.sat.python.cp_model import OPTIMAL, CpSolver
 
 from solvers import BadInputError, check, read_problem
-from solvers.base import OPTIMAL_GAP
-from solvers.cycle.auto.board import Board
-from solvers.cycle.auto.explorer import Explorer
-from solvers.cycle.auto.lines import plan_and_bound_lines
-from solvers.cycle.auto.obstacles import obstacles
-from solvers.cycle.auto.relaxation import charge_for_parts, plain_bound, pooled, rough_prices
-from solvers.cycle.auto.settle import settled
-from solvers.cycle.auto.stock import cut_lots
-from solvers.cycle.auto.walks import sequenced
-from solvers.cycle.models.loads import LoadModel
-from solvers.cycle.plain import BASELINES
+from solvers.core.base import OPTIMAL_GAP
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.cycle.methods.auto.board import Board
+from solvers.cycle.methods.auto.explorer import Explorer
+from solvers.cycle.methods.auto.lines import plan_and_bound_lines
+from solvers.cycle.methods.auto.obstacles import obstacles
+from solvers.cycle.methods.auto.relaxation import charge_for_parts, plain_bound, pooled, rough_prices
+from solvers.cycle.methods.auto.settle import settled
+from solvers.cycle.methods.auto.stock import cut_lots
+from solvers.cycle.methods.auto.walks import sequenced
+from solvers.cycle.methods.baseline import BASELINES
+from solvers.cycle.methods.models.loads import LoadModel
 from solvers.cycle.plan import Heat, Plan
 from solvers.registry import METHODS
-from solvers.search import Search
-from solvers.stop import Stop
 from tests.solvers.cycle.test_auto import relaxed_optimum
 from tests.solvers.cycle.test_methods import EXACT, PATIENCE, plan_for
 from tests.solvers.cycle.tiny import cut_optimum, cut_problem, problem_of, random_problem, with_cutting_costs

@@ -6,7 +6,7 @@ from pathlib import Path
 import pytest
 
 from solvers import check, read_problem, solve
-from solvers.base import OPTIMAL_GAP
+from solvers.core.base import OPTIMAL_GAP
 from solvers.registry import METHODS
 from tests.solvers.cycle.tiny import problem_of, random_problem, tiny_optimum, tiny_problem
 

@@ -3,11 +3,11 @@
 import pytest
 
 from solvers import check, solve
-from solvers.cycle.model import solve_exactly
-from solvers.cycle.models.slots import MOST_SLOTS
-from solvers.cycle.plain import BASELINES
-from solvers.search import Search
-from solvers.stop import Stop
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.cycle.methods.baseline import BASELINES
+from solvers.cycle.methods.exact import solve_exactly
+from solvers.cycle.methods.models.slots import MOST_SLOTS
 from tests.solvers.cycle.tiny import optimum, problem_of, tiny_optimum, tiny_problem
 
 

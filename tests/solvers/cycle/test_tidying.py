@@ -6,10 +6,10 @@ from itertools import groupby
 import pytest
 
 from solvers import check
+from solvers.core.stop import Stop
+from solvers.cycle.methods.tidying import tidy
 from solvers.cycle.plan import Heat, Plan
-from solvers.cycle.tidying import tidy
 from solvers.registry import METHODS
-from solvers.stop import Stop
 from tests.solvers.cycle.test_methods import PATIENCE, plan_for
 from tests.solvers.cycle.tiny import problem_of, random_problem, with_cutting_costs
 

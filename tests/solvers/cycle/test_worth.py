@@ -3,7 +3,7 @@
 import pytest
 
 from solvers import solve
-from solvers.cycle.worth import Worth, worth_of_capacity
+from solvers.cycle.analysis.worth import Worth, worth_of_capacity
 from tests.solvers.cycle.tiny import problem_of
 
 FULL_HEAT = {"weight_kg": 100, "value": 50}

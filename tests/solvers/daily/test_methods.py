@@ -3,16 +3,16 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solvers.daily import annealing
-from solvers.daily.catalogue import Catalogue
-from solvers.daily.hours import HourRows
-from solvers.daily.proving import Prover
-from solvers.daily.shop import Shop
-from solvers.mip import Model
+from solvers.backends.mip import Model
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.daily.methods import annealing
+from solvers.daily.methods.catalogue import Catalogue
+from solvers.daily.methods.hours import HourRows
+from solvers.daily.methods.proving import Prover
+from solvers.daily.methods.shop import Shop
 from solvers.registry import check, read_problem
-from solvers.search import Search
 from solvers.solving import solve
-from solvers.stop import Stop
 from tests.solvers.daily.problems import by_hand, enumerated, generated
 
 BOOKS = Path(__file__).parents[3] / "benchmarks" / "problems" / "daily"

@@ -2,8 +2,8 @@ import re
 
 import pytest
 
+from solvers.core.errors import BadInputError
 from solvers.diecast.check import timed_runs
-from solvers.errors import BadInputError
 from solvers.registry import check, read_plan, read_problem
 from tests.solvers.diecast.plants import route, two_parts
 

@@ -4,17 +4,17 @@ import numpy as np
 import pytest
 
 from benchmarks.lot_sizing import generate
-from solvers import mip
-from solvers.compiled import new_dice
-from solvers.diecast.anneal import Chain
-from solvers.diecast.flows import FORBIDDING, Flows
-from solvers.diecast.model import TightModel
-from solvers.diecast.prices import price_hours
-from solvers.diecast.schedule import Mounting, within_limits, write_plan
-from solvers.diecast.shortfall import beyond_any_plan
-from solvers.diecast.tables import tabulate
+from solvers.backends import mip
+from solvers.backends.compiled import new_dice
+from solvers.core.stop import Stop
+from solvers.diecast.analysis.shortfall import beyond_any_plan
+from solvers.diecast.methods.anneal import Chain
+from solvers.diecast.methods.flows import FORBIDDING, Flows
+from solvers.diecast.methods.model import TightModel
+from solvers.diecast.methods.prices import price_hours
+from solvers.diecast.methods.schedule import Mounting, within_limits, write_plan
+from solvers.diecast.methods.tables import tabulate
 from solvers.registry import check
-from solvers.stop import Stop
 from tests.solvers.diecast.plants import enumerate_best, random_plant
 
 UNHURRIED = Stop(10**6)

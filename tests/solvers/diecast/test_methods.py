@@ -6,15 +6,15 @@ from pathlib import Path
 import pytest
 
 from benchmarks import lot_sizing
-from solvers.base import gap
-from solvers.diecast.flows import Flows
-from solvers.diecast.plain import BASELINES
+from solvers.core.base import gap
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.diecast.methods.baseline import BASELINES
+from solvers.diecast.methods.flows import Flows
+from solvers.diecast.methods.tables import tabulate
 from solvers.diecast.plan import Run
-from solvers.diecast.tables import tabulate
 from solvers.registry import METHODS, check, read_problem
-from solvers.search import Search
 from solvers.solving import solve
-from solvers.stop import Stop
 from tests.solvers.diecast.plants import enumerate_best, random_plant, route, two_parts
 
 PROBLEMS = Path(__file__).parents[3] / "benchmarks" / "problems" / "diecast"

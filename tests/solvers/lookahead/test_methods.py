@@ -5,7 +5,7 @@ from itertools import groupby
 import pytest
 
 from solvers import BadInputError, check, solve
-from solvers.lookahead.due_date import planned_around
+from solvers.lookahead.methods.due_date import planned_around
 from solvers.lookahead.plan import CycleHeats, Plan
 from tests.solvers.lookahead.problems import SEEDS, book_of, optimum_of, problem_of, tiny_problem
 

@@ -3,17 +3,17 @@
 import numpy as np
 import pytest
 
-from solvers.lookahead import bound, priced
-from solvers.lookahead.ascent import Ascent
-from solvers.lookahead.bound import prove_bound
+from solvers.core.stop import Stop
+from solvers.lookahead.analysis.extra_capacity import Extra, extra_capacity, with_extras
 from solvers.lookahead.check import check
-from solvers.lookahead.extra_capacity import Extra, extra_capacity, with_extras
-from solvers.lookahead.fewest_late import fewest_late
 from solvers.lookahead.plan import Plan
-from solvers.lookahead.priced import Prices
-from solvers.lookahead.shares import shares_of
+from solvers.lookahead.proofs import bound, priced
+from solvers.lookahead.proofs.ascent import Ascent
+from solvers.lookahead.proofs.bound import prove_bound
+from solvers.lookahead.proofs.fewest_late import fewest_late
+from solvers.lookahead.proofs.priced import Prices
+from solvers.lookahead.proofs.shares import shares_of
 from solvers.solving import solve
-from solvers.stop import Stop
 from tests.solvers.lookahead.problems import SEEDS, book_of, optimum_of, problem_of, tiny_problem
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from solvers.errors import BadInputError
+from solvers.core.errors import BadInputError
 from solvers.registry import check, read_plan, read_problem
 from tests.solvers.shift.problems import by_hand
 

@@ -3,19 +3,19 @@ from pathlib import Path
 import numpy as np
 import pytest
 
-from solvers import mip
+from solvers.backends import mip
+from solvers.core.search import Search
+from solvers.core.stop import Stop
 from solvers.registry import check, read_problem
-from solvers.search import Search
-from solvers.shift.annealing import costs_of
-from solvers.shift.branching import branch_and_bound
-from solvers.shift.flow import ANY_ALLOY, Flow
-from solvers.shift.model import order_model
-from solvers.shift.planner import Planner
-from solvers.shift.pricing import ascend, new_ascent
-from solvers.shift.rules import by_backlog, by_priority
-from solvers.shift.shop import Shop
+from solvers.shift.methods.annealing import costs_of
+from solvers.shift.methods.branching import branch_and_bound
+from solvers.shift.methods.flow import ANY_ALLOY, Flow
+from solvers.shift.methods.model import order_model
+from solvers.shift.methods.planner import Planner
+from solvers.shift.methods.pricing import ascend, new_ascent
+from solvers.shift.methods.rules import by_backlog, by_priority
+from solvers.shift.methods.shop import Shop
 from solvers.solving import solve
-from solvers.stop import Stop
 from tests.solvers.shift.problems import by_hand, enumerated, generated
 
 EXAMPLES = Path(__file__).parents[3] / "benchmarks" / "problems" / "shift"

@@ -6,17 +6,18 @@ from datetime import timedelta
 import pytest
 
 import solvers
-from dss.choices import Choices
-from dss.cycles import next_cycle
-from dss.kinds.cycle import hand
+from dss.core.choices import Choices
+from dss.core.cycles import next_cycle
+from dss.kinds.cycle import manual_edits as hand
 from dss.kinds.cycle.book_plan import book_plan_of
 from dss.kinds.cycle.problem import build
 from dss.releases.releasing import release_run
 from dss.runs.solving import solve_here
-from dss.scenarios import editing, shelf
-from dss.staleness import changes_under
+from dss.runs.staleness import changes_under
+from dss.workbench import editing
+from dss.workbench import manage as shelf
 from orders.models import CapacityOverride, Furnace, Plant, Reactor
-from orders.writing import changing
+from orders.services.writing import changing
 from solvers.registry import METHODS
 from tests.support.cycles import edit
 from tests.support.plants import add_line, api_as, due_in, planned

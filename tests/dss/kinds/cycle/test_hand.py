@@ -1,7 +1,7 @@
 import pytest
 
-from dss.kinds.cycle.hand import by_hand
-from dss.scenarios import editing
+from dss.kinds.cycle.manual_edits import by_hand
+from dss.workbench import editing
 from orders.errors import ConflictError
 from tests.support.plants import add_line
 from tests.support.scenarios import bench_of, heats_of, planned_scenario, work_off

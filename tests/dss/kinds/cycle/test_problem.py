@@ -3,13 +3,13 @@ from datetime import timedelta
 import pytest
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds.cycle.problem import build
 from dss.kinds.demand import moulds_for
 from orders.calendar import Calendar
-from orders.editing import save_row
 from orders.errors import ConflictError
 from orders.models import CapacityOverride, Furnace, Reactor
+from orders.services.editing import save_row
 from tests.support.plants import add_line
 
 CYCLE = 5

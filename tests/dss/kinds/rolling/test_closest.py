@@ -4,15 +4,15 @@ import pytest
 from django.urls import reverse
 
 import solvers
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.kinds import job
 from dss.releases.appraisal import appraise_next
 from dss.releases.releasing import release_run
 from dss.releases.report import Report
-from dss.scenarios.viewing import view_of
-from dss.staleness import changes_under
-from orders.editing import save_settings
+from dss.runs.staleness import changes_under
+from dss.workbench.viewing import view_of
 from orders.models import PartCost
+from orders.services.editing import save_settings
 from solvers.registry import METHODS
 from tests.support import plants
 from tests.support.cycles import counts, edit

@@ -3,9 +3,9 @@
 import pytest
 from django.urls import reverse
 
-from dss.choices import Choices
-from dss.scenarios.difference import Difference
-from dss.scenarios.viewing import view_of
+from dss.core.choices import Choices
+from dss.workbench.difference import Difference
+from dss.workbench.viewing import view_of
 from tests.support.plants import client_as
 from tests.support.rolling import order, planned
 

@@ -4,15 +4,15 @@ from datetime import timedelta
 
 import pytest
 
-from dss.cycles import next_cycle
+from dss.core.cycles import next_cycle
 from dss.delivery.outlook import latest_outlook, request_outlook
 from dss.delivery.quotes import accept_quote, give_quote
 from dss.delivery.warnings import missed_by
 from dss.runs.solving import solve_here
-from dss.scenarios.viewing import view_of
+from dss.workbench.viewing import view_of
 from orders.errors import ConflictError
-from orders.lines import add_line
 from orders.models import OrderLine
+from orders.services.lines import add_line
 from tests.support.cycles import edit
 from tests.support.rolling import MONDAY, made_by_week, order, part, planned, released, shut
 

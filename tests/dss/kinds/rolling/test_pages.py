@@ -4,10 +4,10 @@ import pytest
 from django.urls import reverse
 
 from dss.models import Release, Run, Scenario
-from dss.navigation import SECTIONS
 from dss.runs.solving import solve_here
+from dss.web.navigation import SECTIONS
 from orders.models import Plant
-from orders.plants import create_plant
+from orders.services.plants import create_plant
 from orders.tables import tables_of
 from tests.support.plants import api_as, client_as
 from tests.support.rolling import KINDS, order, part

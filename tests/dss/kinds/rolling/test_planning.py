@@ -5,14 +5,13 @@ from datetime import timedelta
 import pytest
 from django.db.models import F
 
-from dss.choices import Choices
+from dss.core.choices import Choices
 from dss.delivery.warnings import missed_by
 from dss.kinds import job
 from dss.releases.releasing import release_run
-from dss.scenarios.viewing import view_of
-from dss.scenarios.warnings import warnings_for
-from dss.staleness import changes_under
-from orders.editing import save_settings
+from dss.runs.staleness import changes_under
+from dss.workbench.viewing import view_of
+from dss.workbench.warnings import warnings_for
 from orders.errors import ConflictError
 from orders.models import (
     MouldingMachine,
@@ -21,6 +20,7 @@ from orders.models import (
     PartCost,
     ToolSet,
 )
+from orders.services.editing import save_settings
 from tests.support.cycles import edit
 from tests.support.rolling import MONDAY, add, made_by_week, order, part, planned, shut
 

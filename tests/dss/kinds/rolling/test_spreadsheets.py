@@ -7,11 +7,11 @@ import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
 from django.urls import reverse
 
-from dss.choices import Choices
-from dss.cycles import next_cycle
+from dss.core.choices import Choices
+from dss.core.cycles import next_cycle
 from dss.kinds import job
 from orders.models import Plant
-from orders.plants import create_plant
+from orders.services.plants import create_plant
 from orders.tables import tables_of
 from tests.support.plants import client_as
 

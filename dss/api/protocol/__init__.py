@@ -1,0 +1,1 @@
+"""What all REST routes share: access, errors, paging, parsing, retries and the schema."""

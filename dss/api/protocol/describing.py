@@ -1,0 +1,36 @@
+"""What the schema says of every route: its group, its errors and the idempotency header."""
+
+from typing import Any
+
+from drf_spectacular.openapi import AutoSchema
+from drf_spectacular.utils import OpenApiParameter
+
+from dss.api.protocol.errors import ErrorSerializer
+
+ERRORS = {
+    "400": "Bad input. Nothing was changed.",
+    "401": "No valid token.",
+    "403": "The user's role does not allow this.",
+    "404": "Not there, or in a plant that the user may not see.",
+    "409": "What is stored forbids this now. Nothing was changed.",
+    "413": "The body is too large.",
+    "415": "The body is not sent as application/json.",
+    "429": "Past the rate limit. Retry-After says how long to wait.",
+    "503": "The database is out of reach, or the disk is full.",
+}
+
+
+class RouteSchema(AutoSchema):
+    def get_tags(self) -> list[str]:
+        steps = [step for step in self._tokenize_path() if step != "plants"]
+        return [steps[0].replace("-", " ") if steps else "plants"]
+
+    def get_override_parameters(self) -> list[Any]:
+        about = "Any text of your own. A repeat with the same key gets the first answer, and does nothing again."
+        key = OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about)
+        return [key] if self.method == "POST" else []
+
+    def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
+        error = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer, direction).ref}}
+        errors = {status: {"description": about, "content": error} for status, about in ERRORS.items()}
+        return dict(sorted((errors | super()._get_response_bodies(direction)).items()))

@@ -1,1 +1,0 @@
-"""Charts: each module builds one Plotly figure as plain JSON, which `static/js/charts.js` draws."""

@@ -1,0 +1,1 @@
+"""What every feature shares: a planner's choices, the interface of a kind of plant, and small helpers."""

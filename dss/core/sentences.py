@@ -1,0 +1,28 @@
+"""The solvers' messages in the reader's language."""
+
+import re
+from typing import Any
+
+from django.utils.translation import gettext
+
+from orders import formats
+from solvers.core.errors import Message
+
+# A plant names each period of its problems by the date, followed by any shift.
+PERIOD_FIELDS = ("period", "earliest")
+FIRST_DATE = re.compile(r"^\d{4}-\d\d-\d\d")
+
+
+def say(message: Message | dict[str, Any]) -> str:
+    """Takes a message, or one stored with `as_json`."""
+    stored = message.as_json() if isinstance(message, Message) else message
+    fields = {name: _shown(name, value) for name, value in stored["fields"].items()}
+    return gettext(stored["template"]).format(**fields)
+
+
+def _shown(name: str, value: Any) -> Any:
+    if isinstance(value, float):
+        return formats.number(value, 4)
+    if name in PERIOD_FIELDS:
+        return FIRST_DATE.sub(lambda found: formats.day(found[0]), str(value))
+    return value

@@ -1,0 +1,137 @@
+"""Who changed, released or closed what, and when. All that one transaction wrote is one entry, however many rows."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from hashlib import sha256
+from typing import Any
+
+from django.apps import apps
+from django.core.cache import cache
+from django.db.models import Count, F, QuerySet
+from django.utils.text import capfirst
+from django.utils.translation import get_language, gettext_lazy, ngettext
+from django.utils.translation import gettext as _
+
+from dss.history.rows import describe_row
+from dss.models import Release, ReleaseEvent
+from orders import formats
+from orders.models import Customer, OrderLine, Part, Plant
+
+SUBJECTS = {
+    "cycles": gettext_lazy("Cycles"),
+    "orders": gettext_lazy("Order book"),
+    "plant": gettext_lazy("Plant data"),
+}
+ROWS_DESCRIBED = 3
+GROUPED_BY = ("history_date", "history_type", "history_user__username")
+
+
+@dataclass
+class Entry:
+    """`details` describe its first few rows, and `more` counts the rest."""
+
+    at: datetime
+    user: str | None = None
+    subject: str = ""
+    summary: str = ""
+    details: list[str] = field(default_factory=list)
+    more: int = 0
+    release: Release | None = None
+
+
+class History:
+    """A plant's entries, newest first, read a slice at a time as a paginator asks for them."""
+
+    def __init__(self, plant: Plant, subject: str = "", user: str = "", order: str = "") -> None:
+        self.key = "history/" + sha256(repr((plant.pk, subject, user, order, get_language())).encode()).hexdigest()
+        all_events = ReleaseEvent.objects.filter(release__plant=plant)
+        self.events = all_events if subject in ("", "cycles") else all_events.none()
+        # What a release does to lines, furnaces and stock is part of its own entry.
+        self.tables = {
+            model: rows.exclude(history_date__in=all_events.values("at"))
+            for model, rows in _tables(plant).items()
+            if subject in ("", _subject_of(model))
+        }
+        if user:
+            self.events = self.events.filter(user__username=user)
+            self.tables = {model: rows.filter(history_user__username=user) for model, rows in self.tables.items()}
+        if order:
+            versions = OrderLine.history.filter(plant=plant, order=order)
+            self.events = self.events.filter(at__in=versions.values("history_date"))
+            self.tables = {model: rows.filter(order=order) for model, rows in self.tables.items() if model is OrderLine}
+        stamps = [_moments(rows, "history_date") for rows in self.tables.values()]
+        self.moments = _moments(self.events, "at").union(*stamps).order_by("-moment")
+
+    def __len__(self) -> int:
+        return self.moments.count()
+
+    def __getitem__(self, page: slice) -> list[Entry]:
+        """An entry never changes and takes several queries to tell, so only the new ones are told."""
+        keys = {row["moment"]: f"{self.key}/{row['moment'].isoformat()}" for row in self.moments[page]}
+        entries = cache.get_many(keys.values())
+        if untold := [at for at, key in keys.items() if key not in entries]:
+            cache.set_many(told := {keys[entry.at]: entry for entry in self._tell(untold)})
+            entries |= told
+        return [entries[key] for key in keys.values()]
+
+    def _tell(self, moments: list[datetime]) -> list[Entry]:
+        entries = {at: Entry(at) for at in moments}
+        events = self.events.filter(at__in=entries).select_related("release", "user")
+        for event in events.defer("release__facts", "release__figures", "release__appraisal"):
+            _tell_event(entries[event.at], event)
+        for model, rows in self.tables.items():
+            groups = rows.filter(history_date__in=entries).values_list(*GROUPED_BY).annotate(Count("pk"))
+            for at, kind, user, count in groups.order_by("history_type"):
+                entries[at].user = user
+                _tell_rows(entries[at], model, rows.filter(history_date=at, history_type=kind), kind, count)
+        return list(entries.values())
+
+
+def _moments(rows: QuerySet[Any], column: str) -> QuerySet[Any, Any]:
+    return rows.order_by().values(moment=F(column)).distinct()
+
+
+def _tables(plant: Plant) -> dict[Any, QuerySet[Any]]:
+    """Every model that keeps a history and belongs to a plant, so a new one needs no mention here."""
+    models: list[Any] = [model for model in apps.get_models() if hasattr(model, "history") and hasattr(model, "plant")]
+    tables = {model: model.history.filter(plant=plant) for model in dict.fromkeys([OrderLine, *models])}
+    return {Plant: Plant.history.filter(id=plant.pk)} | tables
+
+
+def _subject_of(model: Any) -> str:
+    return "orders" if model in (OrderLine, Part, Customer) else "plant"
+
+
+def _tell_event(entry: Entry, event: ReleaseEvent) -> None:
+    entry.user = event.user.username if event.user else None
+    entry.subject, entry.release = "cycles", event.release
+    entry.summary = event_sentence(event)
+    entry.details = [event.note] if event.note else []
+
+
+def event_sentence(event: ReleaseEvent) -> str:
+    sentences = {
+        "released": _("Cycle %(cycle)d was released, taking %(castings)s from the book."),
+        "withdrawn": _("Cycle %(cycle)d was withdrawn, returning %(castings)s to the book."),
+        "poured": _("The pour of cycle %(cycle)d was recorded: %(castings)s."),
+        "scrapped": _("Scrap was recorded in cycle %(cycle)d: %(castings)s."),
+        "unscrapped": _("Scrap in cycle %(cycle)d was taken back: %(castings)s."),
+        "closed": _("Cycle %(cycle)d was closed, delivering %(castings)s."),
+    }
+    count = {"count": formats.number(event.castings)}
+    castings = ngettext("%(count)s casting", "%(count)s castings", event.castings) % count
+    return sentences[event.action] % {"cycle": event.release.cycle, "castings": castings}
+
+
+def _tell_rows(entry: Entry, model: Any, rows: QuerySet[Any], kind: str, count: int) -> None:
+    sentences = {
+        "+": ngettext("%(table)s: %(count)s row added.", "%(table)s: %(count)s rows added.", count),
+        "~": ngettext("%(table)s: %(count)s row changed.", "%(table)s: %(count)s rows changed.", count),
+        "-": ngettext("%(table)s: %(count)s row deleted.", "%(table)s: %(count)s rows deleted.", count),
+    }
+    sentence = sentences[kind] % {"table": capfirst(model._meta.verbose_name_plural), "count": formats.number(count)}
+    entry.subject, entry.summary = entry.subject or _subject_of(model), f"{entry.summary} {sentence}".strip()
+    room = max(0, ROWS_DESCRIBED - len(entry.details))
+    described = [describe_row(model, row) for row in rows.order_by("pk")[:room]]
+    entry.details += described
+    entry.more += count - len(described)

@@ -1,0 +1,1 @@
+"""Running an install: its data folder, accounts, backups and translations."""

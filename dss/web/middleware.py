@@ -1,0 +1,56 @@
+"""What every page gets: a content security policy, and a plain message when a service refuses."""
+
+from django.conf import settings
+from django.http import HttpRequest, HttpResponse
+from django.utils import timezone
+from django.utils.deprecation import MiddlewareMixin
+from django.utils.translation import gettext as _
+
+from dss.api.protocol.errors import PREFIX
+from dss.api.protocol.requests import refuse_missing_slash, take_chunked_body
+from dss.web.failures import refusal
+from orders.errors import ConflictError, InvalidDataError
+
+POLICY = "; ".join(
+    [
+        "default-src 'self'",
+        "img-src 'self' data:",
+        "object-src 'none'",
+        "base-uri 'none'",
+        "form-action 'self'",
+        "frame-ancestors 'none'",
+    ]
+)
+
+
+class ContentSecurityPolicy(MiddlewareMixin):
+    def process_response(self, request: HttpRequest, response: HttpResponse) -> HttpResponse:
+        response.headers.setdefault("Content-Security-Policy", POLICY)
+        return response
+
+
+class PlainFailures(MiddlewareMixin):
+    def process_request(self, request: HttpRequest) -> HttpResponse | None:
+        # A plant's page sets its time zone for the thread, which the next request must not inherit.
+        timezone.deactivate()
+        is_api = request.path.startswith(PREFIX)
+        is_form = not is_api and request.content_type == "application/x-www-form-urlencoded"
+        if "%00" in request.META.get("QUERY_STRING", "") or (is_form and b"%00" in request.body):
+            return refusal(request, [_("Text may not hold a null character.")], 400)
+        if is_api:
+            take_chunked_body(request)
+            return refuse_missing_slash(request)
+        return None
+
+    def process_exception(self, request: HttpRequest, error: Exception) -> HttpResponse | None:
+        if isinstance(error, InvalidDataError):
+            return refusal(request, [str(fault) for fault in error.faults], 400)
+        if isinstance(error, ConflictError):
+            return refusal(request, [str(error)], 409)
+        return None
+
+
+def client_address(request: HttpRequest) -> str | None:
+    """Behind the proxy, the last address that it added; any before that are the client's own claims."""
+    forwarded = request.headers.get("X-Forwarded-For", "") if settings.FORNADA_HTTPS else ""
+    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR")

@@ -1,0 +1,110 @@
+"""A cycle's heats on the workbench: looking into one, and changing them by hand."""
+
+from typing import Any
+
+from django import forms
+from django.http import Http404, HttpRequest, HttpResponse
+from django.shortcuts import render
+from django.utils.translation import gettext_lazy as _
+
+from dss.kinds.cycle import manual_edits as hand
+from dss.kinds.cycle.view import Plan
+from dss.models import Scenario
+from dss.web.workbench.shared import bench_edit, bench_page, bench_paths, cleaned, context_of, scenario_path
+from dss.workbench import editing
+from dss.workbench.lines import value_of
+from dss.workbench.page import Bench
+from orders.access import Ability, user_of
+
+CANDIDATES_SHOWN = 15
+
+
+class HeatField(forms.RegexField):
+    """A heat as the page names it: its furnace, a dot, and its number there."""
+
+    def __init__(self, **options: Any) -> None:
+        super().__init__(r"(?s)\A.+·[0-9]{1,6}\Z", label=_("Heat"), **options)
+
+    def clean(self, value: Any) -> tuple[str, int] | None:
+        furnace, _dot, number = super().clean(value).rpartition("·")
+        return (furnace, int(number)) if number else None
+
+
+class HeatForm(forms.Form):
+    heat = HeatField()
+
+
+class LineInHeatForm(HeatForm):
+    key = forms.CharField(label=_("Order line"))
+    source = HeatField(required=False)
+    moulds = forms.IntegerField(label=_("Moulds"), min_value=1, required=False)
+
+
+class PlaceForm(HeatForm):
+    place = forms.IntegerField(label=_("Place"))
+
+
+@bench_page(get=Ability.READ)
+def one_heat(request: HttpRequest, bench: Bench) -> HttpResponse:
+    plan = bench.plan
+    if not isinstance(plan, Plan):
+        raise Http404
+    context = context_of(request, bench)
+    if heat := next((heat for heat in plan.figures.heats if heat.name == request.GET.get("heat")), None):
+        same_alloy = [line for line in plan.lines.values() if line["alloy"] == heat.alloy and not line["waits"]]
+        left_out = sorted((line for line in same_alloy if plan.shares.get(line["key"], 0) < 1), key=value_of)[::-1]
+        context |= {
+            "heat": heat,
+            "colour": plan.colours.get(heat.alloy),
+            "is_last": not any(
+                each.furnace == heat.furnace and each.number > heat.number for each in plan.figures.heats
+            ),
+            "contents": [
+                {**plan.lines[key], "count": count, "kg": count * plan.lines[key]["mould_kg"]}
+                for key, count in heat.moulds.items()
+            ],
+            "candidates": [
+                {**line, "value": value_of(line), "left": line["moulds"] - plan.figures.moulds.get(line["key"], 0)}
+                for line in left_out[:CANDIDATES_SHOWN]
+            ],
+        }
+    return render(request, "dss/kinds/cycle/heat.html", context)
+
+
+@bench_edit
+def lock(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    heat = cleaned(HeatForm(request.POST))["heat"]
+    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.lock(heat, "unlock" not in request.POST))
+
+
+@bench_edit
+def unlock_all(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    editing.revise(scenario, user_of(request), version, lambda choices: choices.but(locked=[]))
+
+
+@bench_edit
+def reorder(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    given = cleaned(PlaceForm(request.POST))
+    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.reorder(given["heat"], given["place"]))
+
+
+@bench_edit
+def pour(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    given = cleaned(LineInHeatForm(request.POST))
+    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.pour(**given))
+
+
+@bench_edit
+def take_out(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    given = cleaned(LineInHeatForm(request.POST))
+    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.take_out(given["key"], given["heat"]))
+
+
+urlpatterns = [
+    *bench_paths("heat/", one_heat, "bench-heat"),
+    scenario_path("lock/", lock, "bench-lock"),
+    scenario_path("unlock-all/", unlock_all, "bench-unlock-all"),
+    scenario_path("reorder/", reorder, "bench-reorder"),
+    scenario_path("pour/", pour, "bench-pour"),
+    scenario_path("take-out/", take_out, "bench-take-out"),
+]

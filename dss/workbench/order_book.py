@@ -1,0 +1,92 @@
+"""The order book as a planner browses it, and what can be done to many lines at once."""
+
+from collections.abc import Collection, Mapping
+from datetime import date
+from typing import Any
+
+from django.contrib.auth.models import User
+from django.db.models import F, Q, QuerySet
+from django.utils.translation import gettext_lazy as _
+
+from dss.core.choices import Choices
+from dss.core.cycles import next_cycle
+from dss.core.memo import Memo, state_of
+from dss.kinds import job
+from orders.models import Alloy, Customer, OrderLine, Part, Plant
+from orders.services.writing import changing
+
+SHOWS = {"to_plan": _("Still to plan"), "overdue": _("Overdue"), **OrderLine.STATES, "all": _("All")}
+MOST_WORDS = 10
+SORTS = {
+    "key": ("order", "line"),
+    "customer": ("customer__name",),
+    "part": ("part__code",),
+    "alloy": ("alloy__code",),
+    "due": ("due",),
+    "quantity": ("to_plan_now",),
+}
+
+Terms = dict[int, dict[str, float]]
+
+_values: Memo[dict[int, float]] = Memo(8)
+
+
+def find_lines(plant: Plant, query: Mapping[str, Any]) -> QuerySet[OrderLine]:
+    """`show` is one of `SHOWS`, `alloy` a code, and `q` words that must all appear."""
+    lines = OrderLine.objects.filter(plant=plant).with_state().filter(_shown(query.get("show"), plant.today()))
+    if alloy := query.get("alloy", "").replace("\0", ""):
+        lines = lines.filter(alloy__code=alloy)
+    for word in query.get("q", "").replace("\0", "").split()[:MOST_WORDS]:
+        lines = lines.filter(_mentions(plant, word))
+    return lines
+
+
+def sorted_ids(plant: Plant, lines: QuerySet[OrderLine], sort: str, choices: Choices) -> Any:
+    """For a paginator. `sort` is a column, with `-` for descending. Values are not stored, so are sorted here."""
+    column, descending = sort.removeprefix("-"), sort.startswith("-")
+    if column == "value":
+        values = _values.get((state_of(plant), choices.model_dump_json()), lambda: _every_value(plant, choices))
+        return sorted(lines.values_list("pk", flat=True), key=lambda pk: values.get(pk, 0), reverse=descending)
+    fields = [F(name).desc() if descending else F(name).asc() for name in SORTS.get(column, SORTS["due"])]
+    return lines.order_by(*fields, "pk").values_list("pk", flat=True)
+
+
+def _every_value(plant: Plant, choices: Choices) -> dict[int, float]:
+    return {pk: sum(terms.values()) for pk, terms in terms_of(plant, choices, None).items()}
+
+
+def terms_of(plant: Plant, choices: Choices, ids: Collection[int] | None) -> Terms:
+    return job(plant, "view").values(plant, next_cycle(plant), choices, ids)
+
+
+def set_on_lines(plant: Plant, user: User | None, ids: Collection[int], field: str, value: str | int) -> int:
+    """Give these lines a status or a priority, all or none. Returns how many it changed."""
+    wanted = set(ids)
+    with changing(plant, user) as change:
+        others = OrderLine.objects.filter(plant=plant).exclude(**{field: value}).values_list("pk", flat=True)
+        lines = list(OrderLine.objects.in_bulk(wanted.intersection(others)).values())
+        for line in lines:
+            setattr(line, field, value)
+        change.update_all(lines, [field])
+    return len(lines)
+
+
+def _shown(show: str | None, today: date) -> Q:
+    if show == "all":
+        return Q()
+    if show == "overdue":
+        return Q(due__lt=today, state_now__in=["open", "hold", "in_progress"])
+    return Q(state_now=show) if show in OrderLine.STATES else Q(to_plan_now__gt=0)
+
+
+def _mentions(plant: Plant, word: str) -> Q:
+    """Each related table is searched once. A join would look it up again for every line."""
+    order, slash, line = word.rpartition("/")
+    return (
+        Q(order__icontains=word)
+        | Q(description__icontains=word)
+        | Q(customer__in=Customer.objects.filter(plant=plant, name__icontains=word))
+        | Q(part__in=Part.objects.filter(plant=plant, code__icontains=word))
+        | Q(alloy__in=Alloy.objects.filter(plant=plant, code__icontains=word))
+        | (Q(order__iexact=order, line__istartswith=line) if slash else Q())
+    )

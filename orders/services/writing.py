@@ -1,0 +1,101 @@
+"""The one door through which a plant's data is changed."""
+
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import dataclass
+from datetime import datetime, timedelta
+from typing import Any, TypeVar
+
+from django.contrib.auth.models import User
+from django.core.exceptions import ValidationError
+from django.db import transaction
+from django.db.models import F, ProtectedError, RestrictedError
+from django.utils.translation import gettext as _
+
+from orders import clock
+from orders.errors import ConflictError, InvalidDataError
+from orders.models import OrderLine, Plant, PlantRecord
+from orders.services import bulk, promises
+
+RecordT = TypeVar("RecordT", bound=PlantRecord)
+
+
+@dataclass(frozen=True)
+class Change:
+    """Writes rows with their time stamp and their history."""
+
+    plant: Plant
+    user: User | None
+    at: datetime
+
+    def save(self, record: Plant | PlantRecord) -> None:
+        """Validate one row and store it."""
+        self._stamp(record)
+        try:
+            record.full_clean()
+        except ValidationError as error:
+            raise InvalidDataError.from_validation(error) from None
+        record.save()
+        if isinstance(record, OrderLine):
+            promises.follow_quotes(self.plant, [(None, record)], self)
+
+    def delete(self, record: PlantRecord) -> None:
+        self._stamp(record)
+        try:
+            record.delete()
+        except (ProtectedError, RestrictedError) as error:
+            users = sorted(str(user) for user in list(error.args[1])[:3])
+            raise ConflictError(
+                _("%(record)s cannot be deleted: it is still used by %(users)s.")
+                % {"record": record, "users": ", ".join(users)}
+            ) from None
+
+    def create_all(self, records: list[RecordT]) -> list[RecordT]:
+        """Insert rows of one model that the caller has validated."""
+        if records:
+            bulk.insert_rows(self._stamped(records))
+            bulk.copy_to_history(records, bulk.CREATED, self.at, self.user.pk if self.user else None)
+        return records
+
+    def update_all(self, records: list[RecordT], fields: list[str]) -> None:
+        """Store these fields of rows of one model that the caller has validated."""
+        if records:
+            bulk.update_rows(self._stamped(records), [*fields, "updated_at"])
+            bulk.copy_to_history(records, bulk.CHANGED, self.at, self.user.pk if self.user else None)
+
+    def _stamp(self, record: Any) -> None:
+        record.updated_at = record._history_date = self.at
+        record._history_user = self.user
+
+    def _stamped(self, records: list[RecordT]) -> list[RecordT]:
+        for record in records:
+            self._stamp(record)
+        return records
+
+
+@contextmanager
+def changing(plant: Plant, user: User | None) -> Iterator[Change]:
+    """One transaction that holds the plant's lock, so that its writers take turns on either database.
+
+    Read what the change depends on inside the block; `plant` itself is read anew. Time stamps rise in the order of
+    the commits, which is what lets a client poll for changes without missing one. Never solve in here.
+    """
+    with transaction.atomic():
+        row = Plant.objects.filter(pk=plant.pk)
+        row.update(revision=F("revision") + 1)
+        plant.refresh_from_db()
+        plant.updated_at = max(clock.now(), plant.updated_at + timedelta(microseconds=1))
+        row.update(updated_at=plant.updated_at)
+        yield Change(plant, user, plant.updated_at)
+
+
+@contextmanager
+def changing_if_needed(plant: Plant, user: User | None) -> Iterator[tuple[Change, list[Any]]]:
+    """`changing`, and a list for what gets written. If that stays empty, even the plant's revision stays as it was."""
+    written: list[Any] = []
+    with changing(plant, user) as change:
+        yield change, written
+        if not written:
+            transaction.set_rollback(True)
+    if not written:
+        plant.refresh_from_db()

@@ -1,0 +1,1 @@
+"""HiGHS, CP-SAT, Numba and threads."""

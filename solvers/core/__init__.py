@@ -1,0 +1,1 @@
+"""What every kind shares: the base of its files, the search, stop rules and errors."""

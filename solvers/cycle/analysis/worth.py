@@ -1,0 +1,118 @@
+"""What more capacity would earn, estimated from the duals of a linear relaxation."""
+
+from collections import Counter
+from dataclasses import dataclass
+
+import numpy as np
+
+from solvers.backends import mip
+from solvers.core.stop import Stop
+from solvers.cycle.arrays import Floats, book_arrays, shared_stages, shop_arrays
+from solvers.cycle.methods.auto.layout import sequence_figures
+from solvers.cycle.methods.auto.lines import Lines, lines_of, liquid_fill
+from solvers.cycle.methods.auto.relaxation import Relaxation, pooled
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+
+SECONDS = 5.0
+HEATS_TRIED = 4
+
+
+@dataclass(frozen=True)
+class Worth:
+    """In the units of the objective, and never negative."""
+
+    heat: dict[str, float]  # of one more heat, by reactor id
+    hour: dict[str, float]  # of one more hour, by operation id
+
+
+def worth_of_capacity(problem: Problem, plan: Plan) -> Worth:
+    """Keep the heats of a valid plan, let pieces be fractional, and see what a little more of each thing adds.
+
+    A dual is a rate at the margin, and a heat or an hour is more than a margin. So the duals only choose what to try,
+    and the model is solved again with the whole heat or hour added.
+    """
+    book = book_arrays(problem)
+    lines = lines_of(shop_arrays(problem), book, book.quantity)
+    heats = _open_heats(problem, plan)
+    trial = _Trial(lines, pooled(lines), heats)
+    return Worth(
+        heat={reactor.id: trial.heat_worth(problem, plan, index) for index, reactor in enumerate(problem.reactors)},
+        hour={operation.id: trial.hour_worth(problem, index) for index, operation in enumerate(problem.operations)},
+    )
+
+
+class _Trial:
+    """The relaxation with its heats fixed to the plan's."""
+
+    def __init__(self, lines: Lines, relaxation: Relaxation, heats: Floats) -> None:
+        self.lines, self.relaxation, self.model, self.heats = lines, relaxation, relaxation.model, heats
+        self.stop = Stop(SECONDS)
+        self.model.row_upper[np.append(relaxation.reactor_rows, relaxation.furnace_rows)] = np.inf
+        self.model.cost[relaxation.heats] = -lines.shop.heat_cost[:, None]
+        self.model.fix(relaxation.heats, heats)
+        self.base = mip.solve(self.model, self.stop, relax=True)
+
+    def hour_worth(self, problem: Problem, operation: int) -> float:
+        """An operation that exchanges time also gives the hour to its stage."""
+        stages = enumerate(shared_stages(problem).values(), start=len(problem.operations))
+        rows = self.relaxation.minute_rows[[operation, *(limit for limit, members in stages if operation in members)]]
+        if self.base.duals is None or self.base.duals[rows].sum() <= 0:
+            return 0.0
+        model = self.model.copy()
+        model.row_upper[rows] += 60.0
+        return self._gain(model)
+
+    def heat_worth(self, problem: Problem, plan: Plan, reactor: int) -> float:
+        """The best of the heats that could be slipped into one of the reactor's furnaces as they are."""
+        shop, prices = self.lines.shop, self.relaxation.prices(self.base)
+        rows = [
+            [problem.alloys.index(heat.alloy) for heat in plan.heats if heat.furnace == each.id]
+            for each in problem.furnaces
+        ]
+        furnaces = np.flatnonzero(shop.reactor == reactor).tolist()
+        if prices is None or sum(len(rows[furnace]) for furnace in furnaces) < shop.reactor_heats[reactor]:
+            return 0.0
+        options = [
+            (self._leftovers_value(prices, furnace, alloy) - shop.heat_cost[furnace] + economy, economy, furnace, alloy)
+            for furnace in furnaces
+            if problem.furnaces[furnace].max_heats != len(rows[furnace])
+            for alloy in np.flatnonzero(shop.melts[furnace]).tolist()
+            if (economy := self._economy_of_adding(furnace, rows[furnace], alloy)) is not None
+        ]
+        best = 0.0
+        for _, economy, furnace, alloy in sorted(options, reverse=True)[:HEATS_TRIED]:
+            model = self.model.copy()
+            model.fix(self.relaxation.heats[furnace, alloy], self.heats[furnace, alloy] + 1)
+            model.offset += economy
+            best = max(best, self._gain(model))
+        return best
+
+    def _leftovers_value(self, prices: Floats, furnace: int, alloy: int) -> float:
+        """What one heat would make of the alloy's unpoured pieces, net of their minutes."""
+        lines, capacity_kg = self.lines, self.lines.shop.capacity_kg[furnace]
+        poured = 0 if self.base.values is None else self.base.values[self.relaxation.take] * self.relaxation.unit
+        net_value, left = lines.net_value(prices), lines.quantity - poured
+        usable = (lines.alloy == alloy) & ~lines.required & (lines.weight_kg <= capacity_kg) & (net_value > 0)
+        return liquid_fill((net_value * left)[usable], (lines.weight_kg * left)[usable], capacity_kg)
+
+    def _economy_of_adding(self, furnace: int, row: list[int], alloy: int) -> float | None:
+        """What a heat gains in economy at its best place; None if every place makes a forbidden pair."""
+        shop = self.lines.shop
+        places = range(len(row) + 1)
+        breaches, cost = min(sequence_figures(shop, furnace, [*row[:at], alloy, *row[at:]])[::-1] for at in places)
+        return None if breaches else sequence_figures(shop, furnace, row)[0] + shop.heat_cost[furnace] - cost
+
+    def _gain(self, model: mip.Model) -> float:
+        solution = mip.solve(model, self.stop, relax=True, restart=self.base)
+        if solution.status != "optimal" or solution.objective is None or self.base.objective is None:
+            return 0.0
+        return max(0.0, solution.objective - self.base.objective)
+
+
+def _open_heats(problem: Problem, plan: Plan) -> Floats:
+    """The plan's heats that are not locked, by furnace and alloy."""
+    counts = Counter((heat.furnace, heat.alloy) for heat in plan.heats)
+    counts.subtract((heat.furnace, heat.alloy) for heat in problem.locked)
+    table = [[max(0, counts[furnace.id, alloy]) for alloy in problem.alloys] for furnace in problem.furnaces]
+    return np.array(table, dtype=float).reshape(len(problem.furnaces), len(problem.alloys))

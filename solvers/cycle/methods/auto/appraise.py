@@ -1,0 +1,134 @@
+"""Compiled estimate of what one alloy's heats can pour, without packing them in earnest.
+
+With a price on each operation's minute the alloys are independent. An alloy's worth is then its best lines poured as
+if they were liquid, less what packing whole pieces loses. Every set of prices gives an upper estimate of the whole
+plan, so several are kept and the lowest counts.
+"""
+
+from typing import NamedTuple
+
+from solvers.backends.compiled import step
+from solvers.cycle.arrays import Flags, Floats, Ints
+
+NO_KEY = -1
+
+
+class Menu(NamedTuple):
+    """The lines under each set of prices. The first set is the one at which losses are taken."""
+
+    order: Ints  # [prices, place]: the lines by alloy, then best first
+    net_value: Floats  # [prices, line], per piece
+    minutes_value: Floats  # by prices: what all the minutes are worth
+    alloy_lines: Ints  # where each alloy starts in `order`
+    weight_kg: Floats  # by line
+    quantity: Ints
+    all_or_none: Flags
+    least_size: Ints
+    sizes_kg: Floats  # the distinct furnace capacities
+
+
+class Memory(NamedTuple):
+    """Two tables addressed by the key of an alloy's heats. A newer entry overwrites an older one."""
+
+    worth_key: Ints
+    worth: Floats  # [entry, prices]
+    loss_key: Ints
+    loss: Floats  # as found by annealing
+    room_kg: Floats  # scratch
+    work: Ints  # one number
+
+
+@step
+def liquid_value(menu: Menu, memory: Memory, prices: int, alloy: int, heats: Ints) -> float:
+    """Lines may be cut anywhere, but use only furnaces that hold a whole piece. `heats` counts them by size."""
+    room_kg, largest, open_sizes = memory.room_kg, -1, 0
+    for size in range(len(heats)):
+        room_kg[size] = heats[size] * menu.sizes_kg[size]
+        if heats[size]:
+            largest, open_sizes = size, open_sizes + 1
+    total = 0.0
+    for place in range(menu.alloy_lines[alloy], menu.alloy_lines[alloy + 1]):
+        line = menu.order[prices, place]
+        value = menu.net_value[prices, line] * menu.quantity[line]
+        if value <= 0 or (open_sizes == 0 and menu.weight_kg[line] > 0):
+            break
+        memory.work[0] += 4
+        line_kg = left_kg = menu.weight_kg[line] * menu.quantity[line]
+        for size in range(menu.least_size[line], largest + 1):
+            poured_kg = min(left_kg, room_kg[size])
+            room_kg[size] -= poured_kg
+            left_kg -= poured_kg
+            open_sizes -= poured_kg > 0 and room_kg[size] <= 0
+        if menu.least_size[line] <= largest:
+            total += value if left_kg <= 0 else value * (1 - left_kg / line_kg)
+    return total
+
+
+@step
+def _pieces_that_fit(room_kg: float, weight_kg: float, wanted: int) -> int:
+    return wanted if weight_kg * wanted <= room_kg else max(0, int(room_kg / weight_kg))
+
+
+@step
+def _pour(room_kg: Floats, heat_count: int, weight_kg: float, quantity: int) -> int:
+    """Put pieces in the tightest heats that take them, and return how many went in."""
+    left = quantity
+    while left:
+        best = -1
+        for heat in range(heat_count):
+            if room_kg[heat] >= weight_kg and (best < 0 or room_kg[heat] < room_kg[best]):
+                best = heat
+        if best < 0:
+            break
+        pieces = max(1, _pieces_that_fit(room_kg[best], weight_kg, left))
+        room_kg[best] = max(0.0, room_kg[best] - pieces * weight_kg)
+        left -= pieces
+    return quantity - left
+
+
+@step
+def greedy_value(menu: Menu, memory: Memory, alloy: int, heats: Ints) -> float:
+    """Whole pieces, best first, at the first set of prices."""
+    room_kg, heat_count = memory.room_kg, 0
+    for size in range(len(heats)):
+        for _ in range(heats[size]):
+            room_kg[heat_count] = menu.sizes_kg[size]
+            heat_count += 1
+    total, too_heavy_kg = 0.0, 1e300
+    for place in range(menu.alloy_lines[alloy], menu.alloy_lines[alloy + 1]):
+        line = menu.order[0, place]
+        weight_kg, quantity = menu.weight_kg[line], menu.quantity[line]
+        if menu.net_value[0, line] <= 0:
+            break
+        if weight_kg >= too_heavy_kg:
+            continue
+        memory.work[0] += 4 + 2 * heat_count
+        if menu.all_or_none[line]:
+            places = 0
+            for heat in range(heat_count):
+                places += _pieces_that_fit(room_kg[heat], weight_kg, quantity)
+            if places < quantity:
+                continue
+        poured = _pour(room_kg, heat_count, weight_kg, quantity)
+        total += poured * menu.net_value[0, line]
+        if poured < quantity:
+            too_heavy_kg = weight_kg
+    return total
+
+
+@step
+def worth_entry(menu: Menu, memory: Memory, alloy: int, heats: Ints, key: int, caution: float) -> int:
+    """The row of `memory.worth` for these heats. An unmeasured loss is taken as `caution` times the greedy one."""
+    entry = key & (len(memory.worth_key) - 1)
+    if memory.worth_key[entry] != key:
+        memory.worth_key[entry] = key
+        for prices in range(len(menu.minutes_value)):
+            memory.worth[entry, prices] = liquid_value(menu, memory, prices, alloy, heats)
+        loss, measured = 0.0, key & (len(memory.loss_key) - 1)
+        if memory.loss_key[measured] == key:
+            loss = memory.loss[measured]
+        elif caution > 0:
+            loss = caution * (memory.worth[entry, 0] - greedy_value(menu, memory, alloy, heats))
+        for prices in range(len(menu.minutes_value)):
+            memory.worth[entry, prices] -= loss
+    return entry

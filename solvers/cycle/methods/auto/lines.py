@@ -1,0 +1,201 @@
+"""The problem as `auto` sees it: only the pieces worth deciding on, and the heats left to decide."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from solvers.core.base import TOLERANCE
+from solvers.cycle.arrays import TOLERANCE_USED, Book, Flags, Floats, Ints, Shop, book_arrays, shop_arrays
+from solvers.cycle.methods.cutting import least_cutting_costs
+from solvers.cycle.problem import Problem
+
+
+@dataclass(frozen=True)
+class Lines:
+    """Required lines are settled in advance: their value is in `fixed_value`, and their minutes are off the limits.
+
+    All that is left to decide about them is which heats they go in. A piece's `value` is net of `least_cost`,
+    the least that it can bear of its line's costs of cutting, so a relaxation may ignore the rest of those costs.
+    """
+
+    shop: Shop
+    item: Ints  # each line's place in the problem's list
+    alloy: Ints
+    weight_kg: Floats
+    value: Floats
+    quantity: Ints
+    all_or_none: Flags
+    required: Flags
+    minutes: Floats
+    limit_min: Floats
+    fixed_value: float
+    whole: Ints  # the pieces that finish the line, which may be more than a plan can hold
+    start_cost: Floats  # these three are the book's
+    split_cost: Floats
+    partial_cost: Floats
+    least_cost: Floats
+
+    @cached_property
+    def pays_for_cuts(self) -> Flags:
+        return ((self.split_cost > 0) | (self.partial_cost > 0)) & (self.quantity > 1)
+
+    def cutting_costs(self, pieces: Floats, heats: Ints) -> Floats:
+        """By line, what so many pieces in so many heats cost beyond what their `value` allows for."""
+        cost = self.start_cost + self.split_cost * heats - self.partial_cost * (pieces == self.whole)
+        return np.where(pieces > 0, cost - self.least_cost * pieces, 0.0)
+
+    @property
+    def alloy_count(self) -> int:
+        return len(self.shop.forbidden)
+
+    @cached_property
+    def sizes_kg(self) -> Floats:
+        """The distinct furnace capacities, smallest first."""
+        return np.unique(self.shop.capacity_kg)
+
+    @cached_property
+    def furnace_size(self) -> Ints:
+        return np.searchsorted(self.sizes_kg, self.shop.capacity_kg)
+
+    @cached_property
+    def least_size(self) -> Ints:
+        """The smallest size that holds a piece of each line."""
+        return np.searchsorted(self.sizes_kg, self.weight_kg)
+
+    @cached_property
+    def most_kg(self) -> float:
+        return most_melted_kg(self.shop)
+
+    @cached_property
+    def bonus(self) -> Floats:
+        """What the search earns for placing a required piece: more than leaving it out could ever gain."""
+        if not self.required.any():
+            return np.zeros(len(self.item))
+        pieces = float(self.quantity[self.required].sum())
+        melting = (self.shop.heat_cost + self.shop.economy).max(initial=0) * min(pieces + self.alloy_count, 100)
+        least_kg = max(self.weight_kg[self.required].max() / 100, 1e-9)
+        stake = 1.0 + self.most_value() + melting + (self.split_cost * self.quantity)[self.required].sum()
+        return np.where(self.required, stake * np.maximum(self.weight_kg / least_kg, 1.0), 0.0)
+
+    def net_value(self, prices: Floats) -> Floats:
+        """A piece's value less the price of its minutes, or its bonus if it is required."""
+        return self.value - np.einsum("il,l->i", self.minutes, prices) + self.bonus
+
+    def density(self, net_value: Floats) -> Floats:
+        """A rank for filling heats: required pieces first, heaviest first, and then the most value per kg."""
+        per_kg = net_value / np.maximum(self.weight_kg, 1e-9)
+        return np.where(self.required, 1e30 * (1.0 + self.weight_kg), per_kg)
+
+    def ranked(self, prices: Floats) -> Ints:
+        """The lines by alloy, then best first."""
+        return np.lexsort((-self.density(self.net_value(prices)), self.alloy))
+
+    def most_value(self) -> float:
+        """A limit on the value of the optional pieces: the best per kg, as if all heats were one."""
+        return liquid_fill(self.value * self.quantity, self.weight_kg * self.quantity, self.most_kg)
+
+
+def plan_and_bound_lines(problem: Problem) -> tuple[Lines, Lines]:
+    """The lines under limits a hair inside the checker's, for plans, and a hair outside them, for proofs."""
+    shop, book = shop_arrays(problem), book_arrays(problem)
+    loose = loosened(problem, shop, book)
+    return lines_of(shop, book, pourable(shop, book)), lines_of(*loose, pourable(*loose))
+
+
+def loosened(problem: Problem, shop: Shop, book: Book) -> tuple[Shop, Book]:
+    whole_limits = book_arrays(problem.model_copy(update={"items": [], "locked": []})).limit_min
+    return (
+        shop._replace(capacity_kg=shop.capacity_kg + _hair(shop.capacity_kg)),
+        book._replace(limit_min=book.limit_min + _hair(whole_limits)),
+    )
+
+
+def lines_of(shop: Shop, book: Book, quantity: Ints) -> Lines:
+    as_whole, in_part = least_cutting_costs(book, largest_furnace_kg(shop)[book.alloy], quantity)
+    least_cost = np.where(quantity > 0, np.minimum(as_whole, in_part), 0.0)
+    value = book.value - least_cost
+    # Where no part of a line pays for being a part, some best plan pours all of it or none.
+    all_or_none = book.all_or_none | (book.value <= in_part)
+    kept = np.flatnonzero((quantity > 0) & (book.required | (value > 0)))
+    required = book.required[kept]
+    return Lines(
+        shop=shop,
+        item=kept,
+        alloy=book.alloy[kept],
+        weight_kg=book.weight_kg[kept],
+        value=np.where(required, 0.0, value[kept]),
+        quantity=quantity[kept],
+        all_or_none=all_or_none[kept] & ~required & (quantity[kept] > 1),
+        required=required,
+        minutes=np.where(required[:, None], 0.0, book.minutes[kept]),
+        limit_min=_optional_minutes(book),
+        fixed_value=book.locked_value + float((value[book.required] * book.quantity[book.required]).sum()),
+        whole=book.quantity[kept],
+        start_cost=book.start_cost[kept],
+        split_cost=book.split_cost[kept],
+        partial_cost=book.partial_cost[kept],
+        least_cost=least_cost[kept],
+    )
+
+
+def pourable(shop: Shop, book: Book) -> Ints:
+    """How many pieces of each item a plan could hold, if it held no other optional piece."""
+    largest_kg = largest_furnace_kg(shop)[book.alloy]
+    with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+        by_weight = np.where(book.weight_kg > 0, most_melted_kg(shop) / book.weight_kg, np.inf)
+        by_minutes = np.where(book.minutes > 0, np.maximum(_optional_minutes(book), 0) / book.minutes, np.inf)
+    most = np.floor(np.minimum(by_weight, by_minutes.min(axis=1, initial=np.inf)))
+    most = np.where(book.weight_kg <= largest_kg, np.minimum(most, book.quantity), 0)
+    most = np.where(book.all_or_none & (most < book.quantity), 0, most)
+    return np.where(book.required, book.quantity, most).astype(np.int64)
+
+
+def open_heats(shop: Shop) -> tuple[Ints, Ints]:
+    """The heats that locks leave to each furnace, and to each reactor."""
+    locks = np.bincount(shop.lock_furnace, minlength=len(shop.reactor))
+    by_reactor = shop.reactor_heats - np.bincount(shop.reactor[shop.lock_furnace], minlength=len(shop.reactor_heats))
+    return np.minimum(shop.max_heats - locks, by_reactor[shop.reactor]), by_reactor
+
+
+def largest_furnace_kg(shop: Shop) -> Floats:
+    """By alloy, the largest furnace that has a heat for it; -1 where none has."""
+    usable = shop.melts & (open_heats(shop)[0] > 0)[:, None]
+    return np.where(usable, shop.capacity_kg[:, None], -1.0).max(axis=0, initial=-1.0)
+
+
+def most_melted_kg(shop: Shop) -> float:
+    by_furnace, by_reactor = open_heats(shop)
+    total_kg = 0.0
+    for furnace in np.argsort(-shop.capacity_kg):
+        heats = max(0, min(by_furnace[furnace], by_reactor[shop.reactor[furnace]]))
+        by_reactor[shop.reactor[furnace]] -= heats
+        total_kg += heats * shop.capacity_kg[furnace]
+    return float(total_kg)
+
+
+def liquid_shares(line_value: Floats, line_kg: Floats, capacity_kg: float) -> Floats:
+    """The share of each line in the most valuable filling of a capacity, when lines may be cut anywhere."""
+    share, heavy = np.ones(len(line_kg)), np.flatnonzero(line_kg > 0)
+    order = heavy[np.argsort(-line_value[heavy] / line_kg[heavy])]
+    ahead_kg = np.append(0.0, np.cumsum(line_kg[order]))[:-1]
+    share[order] = np.clip((capacity_kg - ahead_kg) / line_kg[order], 0, 1)
+    return share
+
+
+def liquid_fill(line_value: Floats, line_kg: Floats, capacity_kg: float) -> float:
+    return float((liquid_shares(line_value, line_kg, capacity_kg) * line_value).sum())
+
+
+def kg_ahead(alloy: Ints, line_kg: Floats) -> Floats:
+    """For lines sorted by alloy, the weight of the earlier lines of the same alloy."""
+    ahead_kg = np.cumsum(line_kg) - line_kg
+    return ahead_kg - ahead_kg[np.searchsorted(alloy, alloy)]
+
+
+def _optional_minutes(book: Book) -> Floats:
+    return book.limit_min - (book.minutes[book.required] * book.quantity[book.required, None]).sum(axis=0)
+
+
+def _hair(limits: Floats) -> Floats:
+    return 2 * (1 - TOLERANCE_USED) * TOLERANCE * np.maximum(limits, 1.0)

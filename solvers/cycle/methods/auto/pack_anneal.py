@@ -1,0 +1,256 @@
+"""Compiled annealing of the pieces in a fixed set of heats.
+
+Furnace capacity always holds. Minutes may run over, at a price that follows the load (an augmented Lagrangian), and
+the best packing seen within every limit is recorded.
+"""
+
+from typing import NamedTuple
+
+from solvers.backends.compiled import Dice, below, kernel, step
+from solvers.cycle.arrays import Floats, Ints
+from solvers.cycle.methods.auto.line_moves import (
+    cutting_change,
+    drop_unless_it_pays,
+    spread,
+    take_out_group,
+    try_line_move,
+)
+from solvers.cycle.methods.auto.metropolis import accepts
+from solvers.cycle.methods.auto.pack_moves import (
+    OUT,
+    Lots,
+    Packing,
+    close_move,
+    shift,
+    tightest_heat,
+    tightest_heat_for,
+    try_move,
+)
+
+MOVES_PER_REPRICING = 64
+MOST_REPAIRS = 100
+SEARCH_PER_REPAIR = 10  # the ratio of their work
+CURRENT, BEST = 0, 1
+
+
+class Ledger(NamedTuple):
+    """The minutes of a packing, by limit, and the best packing so far."""
+
+    excess_min: Floats  # load less limit
+    trial_min: Floats  # the same after the move being tried
+    price: Floats
+    spread_min: Floats  # how far the load should swing about its limit
+    firmness: Floats  # grows while a limit stays broken
+    stiffness: Floats  # the rise in price for each minute over
+    value: Floats  # CURRENT and BEST
+    best_heat: Ints  # by lot
+
+
+class Cooling(NamedTuple):
+    hot: float
+    cold: float
+    pace: float  # how fast prices follow the load
+    margin: float  # how far below its limit the load is steered, in spreads
+    firmest: float
+    work: int
+
+
+@step
+def _value_change(lots: Lots, packing: Packing, ledger: Ledger) -> float:
+    """The value that the move adds. Its minutes are left in `trial_min`."""
+    change = -cutting_change(lots, packing) if lots.pays_for_cuts else 0.0
+    for limit in range(len(ledger.price)):
+        ledger.trial_min[limit] = ledger.excess_min[limit]
+    for index in range(packing.moved_count[0]):
+        lot = packing.moved[index]
+        if (packing.heat[lot] == OUT) != (packing.kept_heat[lot] == OUT):
+            sign = -1.0 if packing.heat[lot] == OUT else 1.0
+            change += sign * lots.value[lot]
+            for limit in range(len(ledger.price)):
+                ledger.trial_min[limit] += sign * lots.minutes[lot, limit]
+    return change
+
+
+@step
+def _charge(ledger: Ledger, excess_min: Floats) -> float:
+    total = 0.0
+    for limit in range(len(excess_min)):
+        price = ledger.price[limit] + ledger.stiffness[limit] * excess_min[limit]
+        if price > 0:
+            total += price * price / (2 * ledger.stiffness[limit])
+    return total
+
+
+@step
+def _holds(excess_min: Floats) -> bool:
+    worst = 0.0
+    for excess in excess_min:
+        worst = max(worst, excess)
+    return worst <= 0
+
+
+@step
+def _book(ledger: Ledger, change: float) -> None:
+    ledger.value[CURRENT] += change
+    for limit in range(len(ledger.price)):
+        ledger.excess_min[limit] = ledger.trial_min[limit]
+
+
+@step
+def _record(packing: Packing, ledger: Ledger, change: float) -> None:
+    ledger.value[BEST] = ledger.value[CURRENT] + change
+    for lot in range(len(packing.heat)):
+        ledger.best_heat[lot] = packing.heat[lot]
+    packing.work[0] += len(packing.heat) // 8
+
+
+@step
+def _cheapest_relief(lots: Lots, packing: Packing, ledger: Ledger) -> int:
+    """The first lot of the group that gives up the least value for the excess minutes that it frees."""
+    best, best_rate = OUT, 0.0
+    for lot in range(len(packing.heat)):
+        if packing.heat[lot] != OUT and lots.group_first[lot] == lot:
+            relief = 0.0
+            for limit in range(len(ledger.price)):
+                freed_min = min(lots.minutes[lot, limit] * lots.group_scale[lot], max(ledger.trial_min[limit], 0.0))
+                relief += freed_min * ledger.stiffness[limit] * ledger.spread_min[limit]
+            rate = relief / (lots.value[lot] * lots.group_scale[lot])
+            if rate > best_rate:
+                best, best_rate = lot, rate
+    return best
+
+
+@step
+def _best_addition(lots: Lots, packing: Packing, ledger: Ledger) -> int:
+    """The first lot of the most valuable group that is not all or none, and has the minutes and a heat to go in."""
+    best, best_value = OUT, 0.0
+    for lot in range(len(packing.heat)):
+        scale = lots.group_scale[lot]
+        if packing.heat[lot] != OUT or lots.value[lot] * scale <= best_value:
+            continue
+        if lots.group_first[lot] == lot and lots.end[lot] - lots.first[lot] == 1:
+            worst = 0.0
+            for limit in range(len(ledger.price)):
+                worst = max(worst, ledger.trial_min[limit] + lots.minutes[lot, limit] * scale)
+            if worst <= 0 and tightest_heat_for(lots, packing, lots.alloy[lot], lots.weight_kg[lot] * scale) != OUT:
+                best, best_value = lot, lots.value[lot] * scale
+    return best
+
+
+@step
+def _record_repaired(lots: Lots, packing: Packing, ledger: Ledger) -> None:
+    """Trim a copy of the packing to the limits and top it up. With many tight limits, few packings keep all at once."""
+    is_trimming = True
+    for _ in range(MOST_REPAIRS):
+        change = _value_change(lots, packing, ledger)
+        if _holds(ledger.trial_min):
+            is_trimming = False
+            if ledger.value[CURRENT] + change > ledger.value[BEST]:
+                _record(packing, ledger, change)
+        lot = _cheapest_relief(lots, packing, ledger) if is_trimming else _best_addition(lots, packing, ledger)
+        packing.work[0] += len(packing.heat)
+        if lot == OUT:
+            break
+        if is_trimming:
+            take_out_group(lots, packing, lot)
+        elif lots.group_end[lot] > lot + 1:
+            spread(lots, packing, lot, lots.group_end[lot] - lot)
+        else:
+            shift(lots, packing, lot, tightest_heat(lots, packing, lot))
+    close_move(lots, packing, False)
+
+
+@step
+def _reprice(ledger: Ledger, temperature: float, cooling: Cooling) -> None:
+    """Firmness stays out of the price's step: a price wound up by it would take the rest of the run to come down."""
+    for limit in range(len(ledger.price)):
+        excess, spread = ledger.excess_min[limit], ledger.spread_min[limit]
+        firmness = ledger.firmness[limit] * (1.02 if excess > 0 else 0.96)
+        ledger.firmness[limit] = min(max(firmness, 1.0), cooling.firmest)
+        ledger.stiffness[limit] = ledger.firmness[limit] * temperature / spread**2
+        rise = cooling.pace * temperature / spread * (excess / spread + cooling.margin)
+        ledger.price[limit] = max(0.0, ledger.price[limit] + rise)
+
+
+@step
+def _wander(lots: Lots, packing: Packing, ledger: Ledger, temperature: float, most_work: int, dice: Dice) -> None:
+    charge = _charge(ledger, ledger.excess_min)
+    for _ in range(MOVES_PER_REPRICING):
+        if lots.pays_for_cuts and below(dice, 4):
+            keep = try_line_move(lots, packing, len(ledger.price) > 0, dice)
+        else:
+            keep = try_move(lots, packing, len(ledger.price) > 0, dice)
+        if keep:
+            change = _value_change(lots, packing, ledger)
+            if ledger.value[CURRENT] + change > ledger.value[BEST] and _holds(ledger.trial_min):
+                _record(packing, ledger, change)
+            new_charge = _charge(ledger, ledger.trial_min)
+            keep = accepts(change + charge - new_charge, temperature, dice)
+            if keep:
+                charge = new_charge
+                _book(ledger, change)
+        close_move(lots, packing, keep)
+        if packing.work[0] >= most_work:
+            return
+
+
+@kernel
+def anneal(lots: Lots, packing: Packing, ledger: Ledger, cooling: Cooling, dice: Dice) -> None:
+    packing.work[0] = 0
+    next_repair = min(cooling.work, 4 * SEARCH_PER_REPAIR * len(packing.heat))
+    while packing.work[0] < cooling.work:
+        temperature = cooling.hot * (cooling.cold / cooling.hot) ** (packing.work[0] / cooling.work)
+        _reprice(ledger, temperature, cooling)
+        _wander(lots, packing, ledger, temperature, cooling.work, dice)
+        if packing.work[0] >= next_repair and len(ledger.price):
+            started = packing.work[0]
+            _record_repaired(lots, packing, ledger)
+            next_repair = packing.work[0] + SEARCH_PER_REPAIR * (packing.work[0] - started)
+
+
+@step
+def _fill_line(lots: Lots, packing: Packing, ledger: Ledger, head: int, wanted_heat: Ints) -> None:
+    """Add a line that pays for cuts: as wanted if all of that fits, or else in few heats and as far as it pays."""
+    end, is_wanted, fits = lots.group_end[head], False, True
+    for lot in range(head, end):
+        heat = wanted_heat[lot]
+        if heat != OUT:
+            is_wanted, fits = True, fits and lots.weight_kg[lot] <= packing.room_kg[heat]
+            if fits:
+                shift(lots, packing, lot, heat)
+    if not fits:
+        take_out_group(lots, packing, head)
+    if not (is_wanted and fits) or lots.end[head] == end or lots.required[head]:
+        spread(lots, packing, head, end - head)
+    for lot in range(end - 1, head - 1, -1):
+        _value_change(lots, packing, ledger)
+        if _holds(ledger.trial_min):
+            break
+        shift(lots, packing, lot, OUT)
+    drop_unless_it_pays(lots, packing, head)
+    _book(ledger, _value_change(lots, packing, ledger))
+    close_move(lots, packing, True)
+
+
+@kernel
+def fill(lots: Lots, packing: Packing, ledger: Ledger, order: Ints, wanted_heat: Ints) -> None:
+    """Add lots in this order while every limit holds: each to its wanted heat, or else to the tightest."""
+    for lot in order:
+        if lots.split_cost[lot] > 0 or lots.partial_cost[lot] > 0:
+            _fill_line(lots, packing, ledger, lot, wanted_heat)
+            continue
+        fits = True
+        for member in range(lot, lots.end[lot]):
+            heat = wanted_heat[member]
+            if heat == OUT or packing.room_kg[heat] < lots.weight_kg[member]:
+                heat = tightest_heat(lots, packing, member)
+            if heat == OUT:
+                fits = False
+                break
+            shift(lots, packing, member, heat)
+        change = _value_change(lots, packing, ledger)
+        fits = fits and _holds(ledger.trial_min)
+        if fits:
+            _book(ledger, change)
+        close_move(lots, packing, fits)
+    _record(packing, ledger, 0.0)

@@ -1,0 +1,108 @@
+"""Proofs: that no plan beats a bound, or that none exists. The relaxation's heats go to the search as suggestions."""
+
+from dataclasses import replace
+
+import numpy as np
+
+from solvers.backends import mip
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.cycle.arrays import Floats
+from solvers.cycle.check import check
+from solvers.cycle.methods.auto.board import Board, Suggestion
+from solvers.cycle.methods.auto.layout import order_of_counts
+from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
+from solvers.cycle.methods.auto.obstacles import pins_only
+from solvers.cycle.methods.auto.relaxation import Relaxation, charge_for_parts
+from solvers.cycle.methods.auto.walks import sequenced
+from solvers.cycle.methods.exact import solve_exactly
+from solvers.cycle.plan import Plan
+
+# Sizes of the exact model, in lines times heats: CP-SAT settles the first at once, and may settle the second.
+TINY, SMALL = 120, 2500
+LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is too coarse to treat as liquid
+# The search finds plans far better than HiGHS does, so HiGHS spends its time on the bound.
+BOUND_FIRST: dict[str, str | float | bool] = {
+    "mip_heuristic_effort": 0.0,
+    "mip_heuristic_run_rins": False,
+    "mip_heuristic_run_rens": False,
+    "mip_heuristic_run_root_reduced_cost": False,
+    "mip_heuristic_run_feasibility_jump": False,
+    "mip_pscost_minreliable": 1,
+    "mip_allow_restart": False,
+}
+
+
+class Prover:
+    def __init__(self, board: Board, loose: Lines) -> None:
+        self.board, self.search, self.loose = board, board.search, loose
+        shop = loose.shop
+        heats = min(shop.max_heats.sum(), shop.reactor_heats.sum())
+        self.size = int(heats) * max(len(loose.item), loose.alloy_count)
+
+    @property
+    def is_urgent(self) -> bool:
+        """Whether proofs are more use than searching: the problem is tiny, or still has no plan."""
+        return self.size <= TINY or self.search.best is None
+
+    def run(self, stop: Stop) -> None:
+        """Each step is tighter and slower than the last, and starts only if that one has finished."""
+        if self.size <= TINY:
+            self._solve_exactly(stop.share(0.7))
+        if self.search.best is None and not stop():
+            self._decide_pins(stop.share(0.8))
+        if stop():
+            return
+        relaxation = sequenced(self.loose, self.board.prices)
+        if stop.iterations is not None:
+            # Branching is not repeatable in a given time, so only the linear model is solved.
+            mip.solve(relaxation.model, stop.without_iterations(), relax=True, on_bound=self.search.prove_bound)
+            return
+        is_large = self.loose.weight_kg * self.loose.quantity > LARGE_LINE * self.loose.sizes_kg.max(initial=0)
+        relaxation.model.integer[relaxation.take] = self.loose.all_or_none & is_large
+        if self._branch(relaxation, stop):
+            relaxation.model.integer[relaxation.take] = True
+            charge_for_parts(relaxation, self.loose)
+            if self._branch(relaxation, stop.share(0.5) if self.size <= SMALL else stop) and self.size <= SMALL:
+                self._solve_exactly(stop)
+
+    def _branch(self, relaxation: Relaxation, stop: Stop) -> bool:
+        solution = mip.solve(
+            relaxation.model,
+            stop,
+            options=BOUND_FIRST,
+            on_bound=self.search.prove_bound,
+            on_solution=lambda values: self._suggest(relaxation, values, self._whole_pieces(relaxation, values)),
+        )
+        self._note(solution.status)
+        return solution.status == "optimal" or self.size <= SMALL
+
+    def _solve_exactly(self, stop: Stop) -> None:
+        self._note(solve_exactly(self.board.problem, self.search, stop, hint=self.search.best, threads=1))
+
+    def _decide_pins(self, stop: Stop) -> None:
+        """Find any plan at all, or prove that there is none, with only the pinned and locked items."""
+        stop = replace(stop, iterations=None, cancelled=lambda: self.board.stop() or self.search.best is not None)
+        question = pins_only(self.board.problem)
+        relaxation = sequenced(plan_and_bound_lines(question)[1], self.board.prices)
+        solution = mip.solve(relaxation.model, stop.share(0.5))
+        self._note(solution.status)
+        if solution.values is not None:
+            self._suggest(relaxation, solution.values, {})
+        answer: Search[Plan] = Search(question, check, stop)
+        if not stop():
+            self._note(solve_exactly(question, answer, stop, threads=1, enough=lambda: answer.best is not None))
+        if answer.best is not None:
+            self.search.offer(answer.best)
+
+    def _note(self, status: str) -> None:
+        if status == "infeasible" and self.search.best is None:
+            self.search.prove_infeasible()
+
+    def _suggest(self, relaxation: Relaxation, values: Floats, pieces: dict[int, int]) -> None:
+        order = order_of_counts(self.loose.shop, values[relaxation.heats].astype(np.int64))
+        self.board.suggestions.append(Suggestion(order, pieces))
+
+    def _whole_pieces(self, relaxation: Relaxation, values: Floats) -> dict[int, int]:
+        pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)
+        return dict(zip(self.loose.item.tolist(), pieces.tolist(), strict=True))

@@ -1,0 +1,126 @@
+"""A plan under construction, as arrays that kernels can change in place."""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from solvers.backends.compiled import kernel, step
+from solvers.cycle.arrays import Book, Floats, Ints, Shop
+
+# Places in `Draft.counts`.
+HEATS, POURS, MOVES = range(3)
+# Columns of `Draft.pours`.
+HEAT, ITEM, PIECES = range(3)
+
+
+class Works(NamedTuple):
+    """The problem as kernels see it."""
+
+    shop: Shop
+    book: Book
+    routes: Ints
+    largest_kg: Floats  # by alloy: the largest furnace that may melt it
+    pays_for_cuts: bool  # whether any item does
+
+
+class Ranking(NamedTuple):
+    """The order in which heats are filled, and what counts as a good heat."""
+
+    order: Ints  # the items, grouped by alloy, best first
+    starts: Ints  # where each alloy begins in `order`, and where the last one ends
+    worth: Floats  # by item; a piece worth nothing is left out, unless finishing its line pays
+    taste: Floats  # [furnace, alloy]: a factor on a heat's gain when the next heat is chosen
+    keeps_whole: bool  # a line that pays for cuts, and that a furnace could hold, waits for a heat with room for it
+
+
+class Draft(NamedTuple):
+    """A move is a heat chosen for its own sake. It brings the washes before it, and the heats that finish its lines."""
+
+    counts: Ints
+    value: Floats  # one number: the objective, less that of the opening
+    left: Ints  # by item: pieces that may yet be poured
+    room_min: Floats  # by limit
+    last_alloy: Ints  # by furnace
+    furnace_heats: Ints
+    reactor_heats: Ints
+    heat_furnace: Ints
+    heat_alloy: Ints
+    heat_room_kg: Floats  # negative for a locked heat
+    pours: Ints
+    moves: Ints  # each is furnace x alloys + alloy
+    trial_min: Floats  # scratch, by limit
+    loads: Floats  # scratch, [furnace, alloy]: the worth of a heat's pieces when it was last tried
+
+
+def blank_like(draft: Draft) -> Draft:
+    return Draft._make(map(np.empty_like, draft))
+
+
+@step
+def copy_start(target: np.ndarray, source: np.ndarray, count: int) -> None:
+    for index in range(count):
+        target[index] = source[index]
+
+
+@kernel
+def restore(draft: Draft, source: Draft) -> None:
+    copy_start(draft.counts, source.counts, len(source.counts))
+    draft.value[0] = source.value[0]
+    copy_start(draft.left, source.left, len(source.left))
+    copy_start(draft.room_min, source.room_min, len(source.room_min))
+    copy_start(draft.last_alloy, source.last_alloy, len(source.last_alloy))
+    copy_start(draft.furnace_heats, source.furnace_heats, len(source.furnace_heats))
+    copy_start(draft.reactor_heats, source.reactor_heats, len(source.reactor_heats))
+    copy_start(draft.heat_furnace, source.heat_furnace, source.counts[HEATS])
+    copy_start(draft.heat_alloy, source.heat_alloy, source.counts[HEATS])
+    copy_start(draft.heat_room_kg, source.heat_room_kg, source.counts[HEATS])
+    copy_start(draft.moves, source.moves, source.counts[MOVES])
+    for pour in range(source.counts[POURS]):
+        copy_start(draft.pours[pour], source.pours[pour], 3)
+
+
+@step
+def spare_heats(shop: Shop, draft: Draft, furnace: int) -> int:
+    reactor = shop.reactor[furnace]
+    return min(
+        shop.max_heats[furnace] - draft.furnace_heats[furnace],
+        shop.reactor_heats[reactor] - draft.reactor_heats[reactor],
+        len(draft.heat_alloy) - draft.counts[HEATS],
+    )
+
+
+@step
+def next_heat_cost(shop: Shop, draft: Draft, furnace: int, alloy: int) -> float:
+    economic = draft.furnace_heats[furnace] > 0 and shop.economic[draft.last_alloy[furnace], alloy]
+    return shop.heat_cost[furnace] - (shop.economy[furnace] if economic else 0.0)
+
+
+@step
+def open_heat(shop: Shop, draft: Draft, furnace: int, alloy: int) -> int:
+    heat = draft.counts[HEATS]
+    draft.value[0] -= next_heat_cost(shop, draft, furnace, alloy)
+    draft.heat_furnace[heat], draft.heat_alloy[heat] = furnace, alloy
+    draft.heat_room_kg[heat] = shop.capacity_kg[furnace]
+    draft.last_alloy[furnace] = alloy
+    draft.furnace_heats[furnace] += 1
+    draft.reactor_heats[shop.reactor[furnace]] += 1
+    draft.counts[HEATS] += 1
+    return heat
+
+
+@step
+def cutting_cost(book: Book, draft: Draft, item: int, pieces: int) -> float:
+    """What pouring these pieces in one more heat adds to the item's costs of cutting. Finishing it may save some."""
+    start = book.start_cost[item] if draft.left[item] == book.quantity[item] else 0.0
+    return start + book.split_cost[item] - (book.partial_cost[item] if pieces == draft.left[item] else 0.0)
+
+
+@step
+def pour(book: Book, draft: Draft, heat: int, item: int, pieces: int) -> None:
+    """Put pieces in a heat. Their minutes are the caller's to book."""
+    entry = draft.pours[draft.counts[POURS]]
+    entry[HEAT], entry[ITEM], entry[PIECES] = heat, item, pieces
+    draft.counts[POURS] += 1
+    draft.value[0] += pieces * book.value[item] - cutting_cost(book, draft, item, pieces)
+    draft.left[item] -= pieces
+    draft.heat_room_kg[heat] = max(0.0, draft.heat_room_kg[heat] - pieces * book.weight_kg[item])

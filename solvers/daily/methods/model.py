@@ -1,0 +1,140 @@
+"""The mixed integer models behind the bounds of `auto`."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from solvers.backends.mip.model import Floats, Indices, Model
+from solvers.daily.methods.hours import HourRows, Prices
+from solvers.daily.methods.shop import Load, Shop
+from solvers.rolling.demand import add_orders
+
+# For each n, a piece of more than 1/(n + 1) of a furnace shuts out others as if it took a multiple of 1/n.
+LUMPS = (1, 2, 3, 4)
+
+
+class HeatModel:
+    """Some alloys' heats and pieces, with no limit on hours until `limit_hours` or `price_hours` is called.
+
+    If `exact`, each possible heat has its own whole pieces. If not, the heats of one alloy, period and furnace pool
+    their capacity and pieces may be cut, which is a relaxation. Either way, such a heat or pool is called a batch.
+    """
+
+    def __init__(self, shop: Shop, alloys: Sequence[int], *, exact: bool) -> None:
+        self.shop, self.model = shop, Model()
+        model, most = self.model, shop.most_heats * np.isin(np.arange(len(shop.alloys)), alloys)[:, None, None]
+        batches, sizes = np.argwhere(most), most[most > 0]
+        self.alloy, self.period, self.furnace = (batches.repeat(sizes, axis=0) if exact else batches).T
+        upper = np.ones(len(self.alloy)) if exact else sizes
+        self.heats = model.variables(len(upper), upper=upper, cost=shop.heat_cost[self.furnace], integer=True)
+        own = np.flatnonzero(np.isin(shop.alloy, alloys))
+        period, order, made = add_orders(model, shop.orders.only(own))
+        self._add_pours(period, own[order], made, exact)
+        self._add_capacity()
+        if exact:
+            self._order_twins()
+
+    def _add_pours(self, period: Indices, order: Indices, made: Indices, exact: bool) -> None:
+        """A pour is one item in one batch. A lot is one item in one period, and makes what its pours add up to."""
+        shop, model = self.shop, self.model
+        _, an_entry, lot_of = np.unique(
+            shop.orders.item[order] * shop.periods + period, return_index=True, return_inverse=True
+        )
+        lots = model.rows(len(an_entry), lower=0.0, upper=0.0)
+        model.add(lots[lot_of], made, -1.0)
+        entry, batch = self._batches_for(period, order)
+        is_first = entry == an_entry[lot_of[entry]]
+        lot, self.batch, self.order = lot_of[entry[is_first]], batch[is_first], order[entry[is_first]]
+        self.weight_kg = shop.weight_kg[self.order]
+        self.room_kg = shop.room_kg[self.alloy, self.furnace]
+        wanted = np.bincount(lot_of, shop.pieces[order])[lot]
+        in_a_heat = np.minimum(wanted, self._in_a_heat(self.order, self.batch))
+        self.pours = model.variables(len(lot), upper=in_a_heat * model.upper[self.heats[self.batch]], integer=exact)
+        model.add(lots[lot], self.pours)
+        needs_heat = model.rows(len(lot), upper=0.0)
+        model.add(needs_heat, self.pours)
+        model.add(needs_heat, self.heats[self.batch], -in_a_heat)
+        # Where a lot serves several orders, each of them needs a heat too.
+        shared = np.flatnonzero(np.bincount(lot_of)[lot_of] > 1)
+        rows = model.rows(len(shared), upper=0.0)
+        model.add(rows, made[shared])
+        entry, batch = self._batches_for(period[shared], order[shared])
+        most = np.minimum(shop.pieces[order[shared][entry]], self._in_a_heat(order[shared][entry], batch))
+        model.add(rows[entry], self.heats[batch], -most)
+
+    def _batches_for(self, period: Indices, order: Indices) -> tuple[Indices, Indices]:
+        """Each pair of an entry and a batch that can pour its order in its period."""
+        keys = self.alloy * self.shop.periods + self.period
+        wanted = self.shop.alloy[order] * self.shop.periods + period
+        start, end = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
+        entry = np.arange(len(order)).repeat(end - start)
+        batch = np.arange(len(entry)) + (end - (end - start).cumsum())[entry]
+        fits = self.shop.fits[order[entry], self.furnace[batch]]
+        return entry[fits], batch[fits]
+
+    def _in_a_heat(self, order: Indices, batch: Indices) -> Floats:
+        weight_kg = self.shop.weight_kg[order]
+        return np.where(weight_kg > 0, self.room_kg[batch] // np.maximum(weight_kg, 1e-300), np.inf)
+
+    def _add_capacity(self) -> None:
+        model, room_kg = self.model, self.room_kg
+        rows = model.rows(len(self.heats), upper=0.0)
+        model.add(rows[self.batch], self.pours, self.weight_kg)
+        model.add(rows, self.heats, -room_kg)
+        fraction = self.weight_kg / np.maximum(room_kg[self.batch], 1e-300)
+        for parts in LUMPS:
+            taken = np.maximum(0.0, np.ceil(fraction * (parts + 1) - 1e-9) - 1)
+            lumpy, row_of = np.unique(self.batch[taken > 0], return_inverse=True)
+            rows = model.rows(len(lumpy), upper=0.0)
+            model.add(rows[row_of], self.pours[taken > 0], taken[taken > 0])
+            model.add(rows, self.heats[lumpy], -parts)
+
+    def _order_twins(self) -> None:
+        """Of two heats that differ in nothing, the first is used first."""
+        twin = np.flatnonzero((np.diff([self.alloy, self.period, self.furnace]) == 0).all(axis=0))
+        rows = self.model.rows(len(twin), lower=0.0)
+        self.model.add(rows, self.heats[twin])
+        self.model.add(rows, self.heats[twin + 1], -1.0)
+
+    def limit_hours(self) -> HourRows:
+        """Make this a model of the whole problem."""
+        rows = HourRows(self.model, self.shop)
+        rows.add_heats(self.model, self.heats, self.period, self.furnace)
+        self.model.offset = self.shop.orders.fixed_cost
+        return rows
+
+    def price_hours(self, prices: Prices) -> None:
+        self.model.cost[self.heats] += prices.heat[self.period, self.furnace]
+
+    def pattern(self, values: Floats) -> Indices:
+        """The heats of a solution for one alloy, by period and furnace."""
+        pattern = np.zeros(self.shop.most_heats.shape[1:], dtype=np.int64)
+        np.add.at(pattern, (self.period, self.furnace), values[self.heats].astype(np.int64))
+        return pattern
+
+    def loads(self, values: Floats) -> list[Load]:
+        """The heats of an exact solution. Each item's pieces are booked to its orders again by `Shop.loads`."""
+        loads = {
+            batch: Load(int(self.period[batch]), int(self.furnace[batch]), int(self.alloy[batch]), {})
+            for batch in np.flatnonzero(values[self.heats]).tolist()
+        }
+        for pour in np.flatnonzero(values[self.pours] * values[self.heats[self.batch]]):
+            loads[self.batch[pour]].pieces[int(self.order[pour])] = int(values[self.pours[pour]])
+        return self.shop.loads(self.shop.plan(loads.values()))
+
+    def hint(self, loads: Sequence[Load]) -> Floats:
+        """The heats and pieces of a plan. What the model has no place for is left out."""
+        model, item_of = self.model, self.shop.orders.item
+        hint = np.where(model.integer, 0.0, np.nan)
+        for load in loads:
+            same = (self.alloy == load.alloy) & (self.period == load.period) & (self.furnace == load.furnace)
+            for batch in np.flatnonzero(same & (hint[self.heats] < model.upper[self.heats]))[:1]:
+                hint[self.heats[batch]] += 1
+                for order, count in load.pieces.items():
+                    hint[self.pours[(self.batch == batch) & (item_of[self.order] == item_of[order])]] += count
+        return hint
+
+
+def exact_size(shop: Shop) -> Indices:
+    """About how many integer variables each alloy brings to the exact model."""
+    return shop.most_heats.sum(axis=(1, 2)) * (1 + np.diff(shop.first))

@@ -1,0 +1,172 @@
+"""The default method: every core anneals, and one of them breaks off for a while to prove a bound."""
+
+import threading
+from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
+from itertools import count
+
+from solvers.backends import mip
+from solvers.backends.compiled import new_dice
+from solvers.core.base import gap
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.diecast.methods import mip as exact
+from solvers.diecast.methods import prices
+from solvers.diecast.methods.anneal import Chain, Cooling
+from solvers.diecast.methods.model import TightModel
+from solvers.diecast.methods.planner import MOVES_PER_BATCH, SMALLEST, Planner
+from solvers.diecast.methods.schedule import Mounting, settle_empty, within_limits
+from solvers.diecast.methods.tables import tabulate
+from solvers.diecast.plan import Plan
+from solvers.diecast.problem import Problem
+
+HOT = Cooling(first=0.2, last=0.01)
+MILD = Cooling(first=0.055, last=0.01)
+POLISH = Cooling(first=0.025, last=0.003)
+FIRST_STRICTNESS = 2.0
+SECONDS_BETWEEN_REPORTS = 0.5
+
+# A choice is one part on one machine in one period. The length of a round is in moves for each choice.
+QUICK_ROUND, FIRST_ROUND, HINT_ROUND, LONGEST_ROUND = 50, 300, 1500, 5000
+FEWEST_BATCHES = 10
+FEW_CHOICES, MANY_CHOICES = 300, 5000
+# The largest models that repay a second of HiGHS, as a linear programme and as a search tree.
+CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
+MOST_CHOICES_TO_MODEL = 60_000
+WIDE_GAP = 0.05
+ROUNDING_SHARE = 0.1
+
+
+def prepare() -> None:
+    exact.prepare()
+    prices.price_hours(tabulate(SMALLEST), Stop(0))
+
+
+def solve(problem: Problem, search: Search[Plan]) -> None:
+    if settle_empty(problem, search):
+        return
+    planner = Planner(tabulate(problem), search)
+    is_priced = prices.applies(planner.tables)
+    # Further attempts pay only where the annealer is slow to find a first plan and no prices guide it.
+    planner.start(attempts=None if planner.choices > MANY_CHOICES and not is_priced else 1)
+    if is_priced and not planner.finished:
+        priced = prices.price_hours(planner.tables, search.stop.share(0.25))
+        search.prove_bound(priced.bound)
+        planner.guide = priced.guide
+    abandoned = threading.Event()
+    stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or planner.finished or search.stop.cancelled())
+    if is_small := planner.choices <= FEW_CHOICES:
+        stop = replace(stop, seconds=stop.seconds - min(ROUNDING_SHARE * stop.seconds, exact.ROUNDING_SECONDS))
+
+    def work(number: int) -> None:
+        try:
+            _Worker(planner, stop, number).run()
+        except BaseException:
+            abandoned.set()
+            raise
+
+    with ThreadPoolExecutor(search.threads) as pool:
+        others = [pool.submit(work, number) for number in range(1, search.threads)]
+        work(0)
+        for other in others:
+            other.result()
+    if is_small and search.best is not None and search.objective != search.bound:
+        exact.round_exactly(planner, search.stop)
+    planner.explain()
+
+
+class _Worker:
+    """One thread's share of the search. An iteration is one batch of moves."""
+
+    def __init__(self, planner: Planner, stop: Stop, number: int) -> None:
+        self.planner, self.stop, self.proves = planner, stop, number == 0
+        self.dice = new_dice(planner.search.seed, number)
+        self.batches = 0
+        self.followed: Mounting | None = None
+
+    def run(self) -> None:
+        planner = self.planner
+        self._anneal(HOT if planner.warm is None else MILD, QUICK_ROUND, share=0.3, start=planner.warm)
+        if self.proves and planner.choices <= MOST_CHOICES_TO_MODEL:
+            self._prove()
+        length = FIRST_ROUND
+        for turn in count():
+            if not planner.choices or self.stop(self.batches) or self._seconds_to_search <= 0:
+                break
+            # Much heat would melt what a large problem has gained from its guide.
+            mild = planner.guide is not None and (planner.choices > FEW_CHOICES or turn % 2 == 0)
+            self._anneal(MILD if mild else HOT, length, share=0.85)
+            self._anneal(POLISH, length // 8, share=1.0)
+            length = min(4 * length, LONGEST_ROUND)
+
+    @property
+    def _seconds_to_search(self) -> float:
+        return self.stop.remaining - self.planner.submit_seconds
+
+    def _prove(self) -> None:
+        planner, search = self.planner, self.planner.search
+        share = 0.5 if search.threads == 1 else 0.9
+        is_wide = search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
+        may_gain = planner.guide is None or planner.tables.problem.carry_over
+        if may_gain and self._affords(CHOICES_RELAXED_PER_SECOND * (3 if is_wide else 1)) and not self.stop():
+            self._relax(self.stop.share(share))
+        if self._should_branch():
+            self._anneal(HOT if planner.guide is None else MILD, HINT_ROUND, share=0.3)
+        if self._should_branch() and not self.stop():
+            exact.branch_and_bound(planner, TightModel(planner.tables), self.stop.share(share))
+
+    def _should_branch(self) -> bool:
+        """A larger model is worth the try while there is no plan, since it may show that none exists. So is classic
+        lot sizing, where the cuts at the root close most of the gap."""
+        planner = self.planner
+        is_classic = planner.guide is not None and planner.tables.shape[1] == 1
+        is_promising = is_classic or planner.search.best is None
+        return self._affords(CHOICES_RELAXED_PER_SECOND if is_promising else CHOICES_BRANCHED_PER_SECOND)
+
+    def _affords(self, choices_per_second: int) -> bool:
+        """A search that is told its iterations does only small models, unless it has no plan."""
+        seconds = self.stop.seconds if self.stop.iterations is None or self.planner.search.best is None else 0
+        return self.planner.choices <= max(FEW_CHOICES, choices_per_second * seconds)
+
+    def _relax(self, stop: Stop) -> None:
+        planner, tables = self.planner, self.planner.tables
+        lots = TightModel(tables)
+        # Parallel machines make the model so degenerate that the interior point method is the quicker.
+        options = {"solver": "ipm"} if tables.shape[1] > 1 and planner.choices > FEW_CHOICES else {}
+        linear = mip.solve(lots.model, stop, relax=True, options=options, on_bound=planner.search.prove_bound)
+        if linear.status == "infeasible" and planner.search.best is None:
+            planner.impossible = True
+        elif linear.values is not None and not tables.problem.carry_over:
+            planner.guide = within_limits(tables, lots.mounting(linear.values))
+
+    def _anneal(self, cooling: Cooling, length: int, share: float, start: Mounting | None = None) -> None:
+        """Cool once, within a share of what is left: from `start`, else a new guide, else any thread's best."""
+        planner, stop = self.planner, self.stop.share(share)
+        stop = replace(stop, seconds=min(stop.seconds, self._seconds_to_search))
+        if not planner.choices or stop(self.batches):
+            return
+        batches = max(FEWEST_BATCHES, length * planner.choices // MOVES_PER_BATCH)
+        if stop.iterations is not None:
+            batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
+        guide = planner.guide
+        if start is None and guide is not None and guide is not self.followed:
+            start, cooling, self.followed = guide, MILD, guide
+        chain = Chain(planner.flows, start or planner.best.mounting, self.dice, FIRST_STRICTNESS)
+        next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * planner.submit_seconds)
+        for batch in range(batches):
+            if stop() or planner.guide is not guide:
+                break
+            # A search that is told its iterations must repeat exactly, so the clock does not steer it.
+            progress = max(batch / batches, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)
+            chain.advance(MOVES_PER_BATCH, cooling.at(progress), stop, urgent=planner.search.best is None)
+            self.batches += 1
+            if stop.iterations is None and stop.elapsed > next_report:
+                self._report(chain)
+                next_report = stop.elapsed + pause
+        if not planner.finished:
+            planner.submit(chain.best)
+
+    def _report(self, chain: Chain) -> None:
+        objective = self.planner.search.objective
+        if objective is None or -chain.best_cost > objective:
+            self.planner.submit(chain.best)

@@ -1,0 +1,1 @@
+"""Reading problem and plan files, with each fault named by its place."""

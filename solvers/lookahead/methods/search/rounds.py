@@ -1,0 +1,149 @@
+"""From a warm start, pins and locks to a first plan, and then to better ones in ever longer rounds of annealing."""
+
+import math
+import time
+
+from solvers.core.errors import Message
+from solvers.core.search import Search
+from solvers.core.stop import Stop
+from solvers.cycle.check import check as check_cycle
+from solvers.cycle.methods.infeasibility import plain_conflicts, report_infeasible
+from solvers.cycle.plan import Heat
+from solvers.cycle.plan import Plan as CyclePlan
+from solvers.cycle.problem import Problem as CycleProblem
+from solvers.lookahead.methods.building import Charge, PlanBuilder
+from solvers.lookahead.methods.search.annealer import Annealer
+from solvers.lookahead.plan import Plan
+from solvers.lookahead.problem import Item, Problem
+
+# With nothing changed, a new plan must be this much cheaper, or have fewer late items, to replace the warm start.
+MATERIAL_GAIN = 0.01
+# In typical heats' costs: what the search pays for each item that enters or leaves the warm start's first cycle.
+CHANGE_COST = 0.15
+# Moves for each item: in the first round, in a round that starts at the full temperature, and in the longest round.
+FIRST_MOVES, HOT_MOVES, MOST_MOVES = 20, 150, 200_000
+ROUND_GROWTH = 10
+MOVES_PER_ITERATION = 100
+PIN_BATCHES = 200
+
+
+class Rounds:
+    """A `steady` search changes the warm start's first cycle only for a gain that is worth the change."""
+
+    def __init__(self, problem: Problem, search: Search[Plan], steady: bool = True) -> None:
+        self.problem, self.search, self.steady = problem, search, steady
+        self.fewest_late: int | None = None
+        self.offer_seconds = 0.0
+        # The objective and late items of a plan in hand, and the gain that a plan must show to replace it.
+        self._in_hand, self._least_gain = (math.inf, 0), 0.0
+
+    def first_plan(self, stop: Stop) -> Annealer | None:
+        """Offer a plan that keeps the pins and locks, or tell the search why there is none."""
+        if reasons := self._plain_conflicts():
+            self.search.prove_infeasible(*reasons)
+            return None
+        warm = self.search.warm_start or Plan()
+        annealer = self._start_from(warm, warm.heats_of(self.problem.cycles[0].id), stop)
+        if not annealer.is_valid:
+            if (heats := self._heats_for_pins(stop)) is None:
+                return None
+            annealer = self._start_from(warm, heats, stop)
+        if self.steady and warm.cycles and (verdict := self.search.checker(self.problem, warm)).valid:
+            self.search.offer(Plan(cycles=warm.cycles))
+            unchanged = warm.objective is not None and math.isclose(warm.objective, verdict.objective, rel_tol=1e-9)
+            self._in_hand = verdict.objective, int(verdict.figures["late_items"])
+            self._least_gain = MATERIAL_GAIN * abs(verdict.objective) if unchanged else 1e-4 * annealer.scale
+        started = time.monotonic()
+        self.offer(annealer)
+        self.offer_seconds = time.monotonic() - started
+        return annealer
+
+    def run(self, annealer: Annealer, stop: Stop) -> None:
+        items = max(10, len(annealer.seeds))
+        if stop.iterations is not None:
+            self._round(annealer, stop, stop.iterations * MOVES_PER_ITERATION)
+            return
+        moves = FIRST_MOVES * items
+        while not stop() and moves <= MOST_MOVES * items:
+            phase = stop.share(0.1 if moves == FIRST_MOVES * items else 1.0)
+            done = self._round(annealer, phase, moves)
+            affordable = done * stop.remaining / max(phase.elapsed, 1e-6)
+            moves *= ROUND_GROWTH
+            if affordable < 3 * moves and not stop():
+                # The clock ends this round, as its count is more than there is time for.
+                self._round(annealer, stop.share(1.0), 100 * moves, affordable)
+                return
+
+    def offer(self, annealer: Annealer) -> None:
+        plan = annealer.plan().model_copy(update={"fewest_late": self.fewest_late})
+        objective, late = self._in_hand
+        if objective < math.inf:
+            verdict = self.search.checker(self.problem, plan)
+            if (
+                verdict.valid
+                and verdict.objective > objective - self._least_gain
+                and verdict.figures["late_items"] >= late
+            ):
+                return
+        self.search.offer(plan)
+
+    def note_fewest_late(self) -> None:
+        if (best := self.search.best) is not None and best.fewest_late != self.fewest_late:
+            self.search.offer(best.model_copy(update={"fewest_late": self.fewest_late}))
+
+    def _round(self, annealer: Annealer, stop: Stop, moves: int, expected: float | None = None) -> int:
+        """A short round starts cooler, as it could not mend what a high temperature breaks."""
+        cost = annealer.cost
+        warmth = min(1.0, (moves if expected is None else expected) / (HOT_MOVES * max(1, len(annealer.seeds))))
+        done = annealer.cool(stop, moves, warmth)
+        if annealer.cost < cost:
+            self.offer(annealer)
+        return done
+
+    def _start_from(self, warm: Plan, first: list[Heat], stop: Stop) -> Annealer:
+        builder = PlanBuilder(self.problem)
+        for index, cycle in enumerate(self.problem.cycles if warm.cycles else self.problem.cycles[:1]):
+            builder.start()
+            builder.repeat(builder.read(warm.heats_of(cycle.id) if index else first))
+        annealer = Annealer(self.problem, builder.equipment, builder.table, builder.cycles, self.search.seed)
+        if self.steady and warm.cycles:
+            before: list[list[Charge]] = [builder.read(warm.heats_of(cycle.id)) for cycle in self.problem.cycles]
+            annealer.charge_for_change(before, CHANGE_COST * annealer.scale)
+        annealer.open(stop)
+        annealer.meet_pins(stop.without_iterations().share(0.3), PIN_BATCHES)
+        return annealer
+
+    def _firm_items(self) -> list[Item]:
+        locked = {name for heat in self.problem.locked for name, count in heat.items.items() if count}
+        return [item for item in self.problem.items if item.id in locked or (item.pin == "in" and item.quantity)]
+
+    def _plain_conflicts(self) -> list[Message]:
+        firm = self._firm_items()
+        early = [
+            Message(
+                "{item} is pinned in or locked, but may not be poured before cycle {first}.",
+                item=item.id,
+                first=self.problem.cycles[item.earliest].id,
+            )
+            for item in firm
+            if item.earliest
+        ]
+        return early or (plain_conflicts(self._first_cycle()) if firm or self.problem.locked else [])
+
+    def _first_cycle(self) -> CycleProblem:
+        named = {name for heat in self.problem.locked for name in heat.items}
+        return self.problem.cycle_problem(
+            0, (item for item in self.problem.items if item.id in named or item.pin == "in")
+        )
+
+    def _heats_for_pins(self, stop: Stop) -> list[Heat] | None:
+        """Where the search cannot fit the pins and locks into the first cycle, the exact model decides."""
+        from solvers.cycle.methods.auto.obstacles import pins_only
+        from solvers.cycle.methods.exact import solve_exactly
+
+        question, stop = pins_only(self._first_cycle()), stop.without_iterations()
+        answer: Search[CyclePlan] = Search(question, check_cycle, stop, threads=self.search.threads)
+        if solve_exactly(question, answer, stop, enough=lambda: answer.best is not None) == "infeasible":
+            report_infeasible(question, answer)
+            self.search.prove_infeasible(*answer.reasons)
+        return None if answer.best is None else answer.best.heats
