@@ -1,6 +1,7 @@
 """The problem file of a cycle."""
 
 from collections.abc import Iterator
+from dataclasses import dataclass
 from typing import Annotated, Literal
 
 from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
@@ -39,6 +40,21 @@ class Operation(Record):
     capacity_min: Size
     exchange_min: Size = 0.0
 
+    @property
+    def limit_min(self) -> float:
+        """The most minutes that it may work: its own, and those that it may borrow within its stage."""
+        return self.capacity_min + self.exchange_min
+
+
+@dataclass(frozen=True)
+class MinuteLimit:
+    """The minutes that one operation may work, or that a stage's operations that exchange time may work together."""
+
+    name: str  # the operation's id, or the stage
+    operations: tuple[str, ...]
+    minutes: float
+    is_stage: bool
+
 
 class Item(Record):
     id: Id
@@ -74,6 +90,17 @@ class Problem(base.Problem):
     operations: list[Operation] = Field(default_factory=list, max_length=MOST_OPERATIONS)
     items: list[Item]
     locked: list[Heat] = Field(default_factory=list)
+
+    def minute_limits(self) -> list[MinuteLimit]:
+        """Each operation's limit, in the order of `operations`, and then each stage's shared time."""
+        stages: dict[str, list[Operation]] = {}
+        for operation in self.operations:
+            if operation.exchange_min > 0:
+                stages.setdefault(operation.stage, []).append(operation)
+        return [MinuteLimit(each.id, (each.id,), each.limit_min, False) for each in self.operations] + [
+            MinuteLimit(stage, tuple(each.id for each in members), sum(each.capacity_min for each in members), True)
+            for stage, members in stages.items()
+        ]
 
     def faults(self) -> Iterator[str]:
         yield from duplicate_ids("alloys", self.alloys, suffix="")
