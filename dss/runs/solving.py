@@ -53,7 +53,7 @@ def solve_here(run: Run) -> Run:
 
 def attempt_at(run: Run, shutdown: threading.Event | None = None) -> "Attempt":
     if run.purpose == "plan" and run.input.facts.get("urgency"):
-        return import_string("dss.kinds.rolling.attempt.ClosestAttempt")(run, shutdown)
+        return import_string("dss.kinds.rolling.planning.attempt.ClosestAttempt")(run, shutdown)
     if run.purpose not in (*ATTEMPTS, findings.WORTH) and (run.input.lookahead or run.input.facts.get("held_items")):
         return import_string("dss.kinds.cycle.attempt.JobbingAttempt")(run, shutdown)
     return (import_string(ATTEMPTS[run.purpose]) if run.purpose in ATTEMPTS else Attempt)(run, shutdown)

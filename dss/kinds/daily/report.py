@@ -1,7 +1,7 @@
 """The shared report of a horizon, in this kind's words."""
 
 from dss.kinds.daily.schedule import Schedule
-from dss.kinds.rolling.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
+from dss.kinds.rolling.releases.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
 
 __all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]
 

@@ -6,8 +6,8 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling import schedule
-from dss.kinds.rolling.schedule import Load, PlannedLot
+from dss.kinds.rolling.base import schedule
+from dss.kinds.rolling.base.schedule import Load, PlannedLot
 
 
 @dataclass(frozen=True)

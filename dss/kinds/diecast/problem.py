@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling.problem import build, require_plannable
+from dss.kinds.rolling.planning.problem import build, require_plannable
 
 __all__ = ["TERMS", "build", "require_plannable"]
 

@@ -5,7 +5,7 @@ from typing import Any
 
 import solvers
 from dss.kinds.diecast.schedule import Schedule
-from dss.kinds.rolling.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
+from dss.kinds.rolling.releases.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
 from solvers.core.base import Plan, Problem
 
 __all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]

@@ -6,9 +6,9 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling import schedule
-from dss.kinds.rolling.items import Item
-from dss.kinds.rolling.schedule import Load, PlannedLot
+from dss.kinds.rolling.base import schedule
+from dss.kinds.rolling.base.items import Item
+from dss.kinds.rolling.base.schedule import Load, PlannedLot
 from solvers.diecast.check import TimedRun, timed_runs
 from solvers.diecast.plan import Plan
 from solvers.diecast.problem import Problem

@@ -2,8 +2,8 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling import view
-from dss.kinds.rolling.view import capacities, values
+from dss.kinds.rolling.workbench import view
+from dss.kinds.rolling.workbench.view import capacities, values
 
 __all__ = ["LINE_TERMS", "Plan", "capacities", "values"]
 

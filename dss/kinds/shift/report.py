@@ -1,6 +1,6 @@
 """The shared report of a horizon, in this kind's words."""
 
-from dss.kinds.rolling.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
+from dss.kinds.rolling.releases.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
 from dss.kinds.shift.schedule import Schedule
 
 __all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]

@@ -8,10 +8,10 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling import schedule
-from dss.kinds.rolling.items import Item
-from dss.kinds.rolling.schedule import Load, PlannedLot
-from dss.kinds.shift.shop import FURNACE
+from dss.kinds.rolling.base import schedule
+from dss.kinds.rolling.base.items import Item
+from dss.kinds.rolling.base.schedule import Load, PlannedLot
+from dss.kinds.shift.equipment import FURNACE
 
 
 class Schedule(schedule.Schedule):

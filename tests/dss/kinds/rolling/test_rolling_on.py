@@ -2,9 +2,9 @@
 
 import pytest
 
-from dss.kinds.rolling.pour import Made, record_lots
-from dss.kinds.rolling.shop import shop_of
-from dss.kinds.rolling.stock import projected_stock
+from dss.kinds.rolling.base.equipment import shop_of
+from dss.kinds.rolling.base.stock import projected_stock
+from dss.kinds.rolling.releases.pour import Made, record_lots
 from dss.releases.appraisal import appraise_next
 from dss.releases.closing import close_cycle
 from dss.releases.conflicts import conflicts_of

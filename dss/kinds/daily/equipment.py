@@ -1,0 +1,100 @@
+"""A small foundry's furnaces and days, and its problem file."""
+
+from collections.abc import Iterator, Sequence
+from itertools import groupby
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.core.choices import Choices
+from dss.kinds.rolling.base import equipment as shop
+from dss.kinds.rolling.base.items import Item
+from dss.kinds.rolling.base.periods import Period, WorkingWeek
+from dss.workbench.viewing import Capacity
+from orders.errors import ConflictError
+from orders.models import Furnace, Plant
+from solvers.core.base import within
+
+
+class Shop(shop.Shop):
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(plant)
+        self.week = WorkingWeek(plant, self.calendar)
+        self.furnaces = list(Furnace.objects.filter(plant=plant))
+
+    def require_equipment(self) -> None:
+        if not self.furnaces:
+            raise ConflictError(_("The plant has no furnace. Add one under Plant data, then plan."))
+        self.week.require_shift()
+
+    def periods(self, cycles: range) -> list[Period]:
+        days = ((key, list(shifts)) for key, shifts in groupby(self.week.worked(cycles), lambda p: (p.cycle, p.day)))
+        return [
+            Period(cycle, day, "", sum(each.hours for each in shifts), any(each.special for each in shifts))
+            for (cycle, day), shifts in days
+        ]
+
+    def obstacle(self, item: Item) -> str | None:
+        return None if any(within(item.mould_kg, furnace.capacity_kg) for furnace in self.furnaces) else "too_heavy"
+
+    def setup_costs(self) -> dict[str, Any]:
+        return {furnace.code: furnace.heat_cost for furnace in self.furnaces}
+
+    def dearest_setup(self, item: Item) -> float:
+        return max(furnace.heat_cost for furnace in self.furnaces)
+
+    def setups_for(self, item: Item, moulds: int) -> int:
+        """Heats of the largest furnace."""
+        return -(-moulds // max(1, int(self.load_of_setup() / item.mould_kg)))
+
+    def load_of_setup(self) -> float:
+        return max(furnace.capacity_kg for furnace in self.furnaces)
+
+    def problem(self, periods: list[Period], wanted: Sequence[shop.Wanted], choices: Choices) -> dict[str, Any]:
+        usual = self._longest_day()
+        more = choices.capacities.plant.get("day_hours", usual) - usual
+        return {
+            "kind": "daily",
+            "version": 1,
+            "periods": [{"id": period.id, "hours": period.hours_with(more)} for period in periods],
+            "furnaces": [
+                {
+                    "id": furnace.code,
+                    "capacity_kg": furnace.capacity_kg,
+                    "heat_hours": heat_hours(furnace),
+                    "heat_cost": round(furnace.heat_cost * choices.weight("setups"), 4),
+                }
+                for furnace in self.furnaces
+            ],
+            "items": [
+                {
+                    "id": each.item.id,
+                    "alloy": each.item.alloy,
+                    "weight_kg": each.item.mould_kg,
+                    "demand": each.demand,
+                    "initial_stock": each.initial_stock,
+                    "holding_cost": each.holding_cost,
+                    "backlog_cost": each.backlog_cost,
+                }
+                for each in wanted
+            ],
+        }
+
+    def capacities(self) -> list[Capacity]:
+        label, one_more = _("Melting time in a day"), _("One more hour a day")
+        return [shop.plant_capacity("day_hours", label, "h", self._longest_day(), one_more)]
+
+    def _longest_day(self) -> float:
+        return max(sum(shift.hours for shift in self.week.shifts if shift.works_on(day)) for day in range(7))
+
+
+def heat_hours(furnace: Furnace) -> float:
+    """Rounded down, so that three heats of 160 minutes still fit in eight hours."""
+    return int(furnace.heat_minutes / 60 * 10_000 + 1e-6) / 10_000
+
+
+def widened(problem: dict[str, Any]) -> Iterator[shop.Trial]:
+    """Less than one heat's time could add nothing."""
+    step = max(furnace["heat_hours"] for furnace in problem["furnaces"])
+    periods = [period | {"hours": period["hours"] + step} for period in problem["periods"]]
+    yield shop.Trial("plant", "day_hours", step, problem | {"periods": periods})

@@ -1,0 +1,228 @@
+"""A plan file read as lots, loads and deliveries, in castings and real money, from what its run froze."""
+
+from abc import ABC, abstractmethod
+from collections import Counter, defaultdict
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, fields, replace
+from datetime import date
+from functools import cached_property
+from itertools import groupby
+from typing import Any, ClassVar
+
+from dss.core.loads import FULL_SHARE, share_of
+from dss.kinds import LineFacts, Snapshot, job_of
+from dss.kinds.rolling.base.allocation import Allotment, Need, Shipment, allot
+from dss.kinds.rolling.base.items import Item
+from dss.kinds.rolling.base.periods import Period
+from dss.models import Run, RunInput
+
+
+@dataclass(frozen=True)
+class PlannedLot:
+    """The fields are those of `dss.models.Lot`. A kind may give fractions of a mould, which `Schedule` rounds."""
+
+    period: int
+    place: str
+    turn: int
+    item: Item
+    melted: str
+    moulds: Any
+    setup: bool = False
+    good: int = 0
+
+    @property
+    def castings(self) -> int:
+        return self.moulds * self.item.pieces_per_mould
+
+    @property
+    def kg(self) -> float:
+        return self.moulds * self.item.mould_kg
+
+
+@dataclass(frozen=True)
+class Load:
+    """`unit` is a key of `report.UNITS`. What a plant has only one of has no `name`."""
+
+    name: str
+    unit: str
+    used: float
+    capacity: float
+
+    @property
+    def share(self) -> float:
+        return share_of(self.used, self.capacity)
+
+    @property
+    def full(self) -> bool:
+        return self.share >= FULL_SHARE
+
+
+@dataclass(frozen=True)
+class Totals:
+    """Of a plan's first periods. `shipped` has castings by line key."""
+
+    shipped: Counter[str]
+    revenue: float
+    margin: float
+    setups: int
+    setup_cost: float
+    holding_cost: float
+    tonnes: float
+    stock: int
+
+    @property
+    def net_margin(self) -> float:
+        return self.margin - self.setup_cost - self.holding_cost
+
+
+class Schedule(ABC):
+    # What the shop calls a setup, a mould, and the place where a lot is made.
+    SETUPS: ClassVar[Any]
+    SETUP_COST: ClassVar[Any]
+    MOULDS: ClassVar[Any]
+    PLACE: ClassVar[Any]
+    # What the problem file counts: "moulds", "kg" or "shots".
+    UNIT: ClassVar[str]
+
+    def __init__(self, frozen: RunInput | Snapshot, plan: dict[str, Any]) -> None:
+        self.problem, self.facts, self.plan = frozen.problem, frozen.facts, plan
+        self.lines: dict[str, LineFacts] = {line["key"]: line for line in frozen.lines}
+        self.periods = [Period(cycle, date.fromisoformat(day), shift) for cycle, day, shift in self.facts["periods"]]
+        self.index = {period.id: index for index, period in enumerate(self.periods)}
+        self.released: int = self.facts["released"]
+        # The last date that only this horizon can meet.
+        self.due_by: str = self.facts.get("due_by", self.facts["last_day"])
+        self.items = {
+            row["id"]: Item(**{each.name: row[each.name] for each in fields(Item)}) for row in self.facts["items"]
+        }
+        self.needs = {row["id"]: [Need(*need) for need in row["needs"]] for row in self.facts["items"]}
+
+    @abstractmethod
+    def read_lots(self) -> Iterable[PlannedLot]:
+        """In the order of their periods."""
+
+    @abstractmethod
+    def setups(self) -> Iterable[tuple[int, float]]:
+        """The period and the real cost of each."""
+
+    @abstractmethod
+    def read_loads(self) -> Iterable[tuple[int, Load]]:
+        """Of every resource in every period."""
+
+    def carried(self) -> dict[str, str | None]:
+        """What the released periods leave in the equipment: see `Shop.carried`."""
+        return {}
+
+    def units_per_mould(self, item: Item) -> float:
+        return 1.0
+
+    def fills(self) -> list[Load]:
+        """Over the horizon, how well equipment is used while it works. These limit nothing."""
+        return []
+
+    def moulds_beyond(self, item: Item) -> list[int]:
+        """By period, what the plan sells on top of the demand."""
+        return [0] * len(self.periods)
+
+    @cached_property
+    def days(self) -> list[list[int]]:
+        """The periods of each day."""
+        return [list(own) for _day, own in groupby(range(len(self.periods)), lambda index: self.periods[index].day)]
+
+    @cached_property
+    def lots(self) -> list[PlannedLot]:
+        """Moulds and scrap are rounded on each item's running total, so that the rounding never adds up."""
+        lots = []
+        so_far: dict[str, float] = defaultdict(float)
+        for lot in self.read_lots():
+            before = round(so_far[lot.item.id])
+            so_far[lot.item.id] += lot.moulds
+            after = round(so_far[lot.item.id])
+            if after > before or not lot.moulds:
+                lots.append(
+                    replace(lot, moulds=after - before, good=lot.item.good_from(after) - lot.item.good_from(before))
+                )
+        return lots
+
+    @cached_property
+    def made(self) -> dict[str, list[int]]:
+        """Good castings, by item and period."""
+        made = {name: [0] * len(self.periods) for name in self.items}
+        for lot in self.lots:
+            made[lot.item.id][lot.period] += lot.good
+        return made
+
+    @cached_property
+    def allotments(self) -> dict[str, Allotment]:
+        return {
+            name: allot(item.stock, self.made[name], self.needs[name], [*map(item.good_from, self.moulds_beyond(item))])
+            for name, item in self.items.items()
+        }
+
+    def shipments(self, periods: int | None = None) -> Iterator[Shipment]:
+        for allotment in self.allotments.values():
+            yield from (each for each in allotment.shipments if periods is None or each.period < periods)
+
+    @cached_property
+    def finished(self) -> dict[str, Period]:
+        """By key, the period that ships the last casting of each need that is met."""
+        left = Counter({need.key: need.castings for needs in self.needs.values() for need in needs})
+        finished: dict[str, Period] = {}
+        for each in self.shipments():
+            left[each.key] -= each.castings
+            if left[each.key] <= 0:
+                finished.setdefault(each.key, self.periods[each.period])
+        return finished
+
+    @cached_property
+    def late(self) -> list[str]:
+        """The lines due within the horizon that the plan finishes after their date, or not at all."""
+        in_time_later = set(self.facts.get("in_time_later", ()))
+        return [
+            key
+            for key, line in self.lines.items()
+            if line["due"] <= self.due_by
+            and key not in in_time_later
+            and (key not in self.finished or self.finished[key].day.isoformat() > line["due"])
+        ]
+
+    @cached_property
+    def whole(self) -> Totals:
+        return self.totals(len(self.periods))
+
+    def totals(self, periods: int) -> Totals:
+        shipped: Counter[str] = Counter()
+        for each in self.shipments(periods):
+            if each.key in self.lines:
+                shipped[each.key] += each.castings
+        shares = [(self.lines[key], castings / self.lines[key]["castings"]) for key, castings in shipped.items()]
+        setups = [cost for period, cost in self.setups() if period < periods]
+        held = sum(row["holding_cost"] * sum(self.allotments[row["id"]].stock[:periods]) for row in self.facts["items"])
+        return Totals(
+            shipped=shipped,
+            revenue=sum(line["revenue"] * share for line, share in shares),
+            margin=sum(line["margin"] * share for line, share in shares),
+            setups=len(setups),
+            setup_cost=sum(setups),
+            holding_cost=held / self.facts["periods_per_cycle"],
+            tonnes=sum(lot.kg for lot in self.lots if lot.period < periods) / 1000,
+            stock=sum([item.stock, *self.allotments[name].stock][periods] for name, item in self.items.items()),
+        )
+
+    def loads(self, periods: int) -> list[Load]:
+        sums: dict[tuple[str, str], Load] = {}
+        for period, load in self.read_loads():
+            so_far = sums.setdefault((load.name, load.unit), Load(load.name, load.unit, 0.0, 0.0))
+            if period < periods:
+                sums[load.name, load.unit] = replace(
+                    load, used=so_far.used + load.used, capacity=so_far.capacity + load.capacity
+                )
+        return list(sums.values())
+
+
+def read_schedule(frozen: RunInput | Snapshot, plan: dict[str, Any]) -> Schedule:
+    return job_of(frozen.problem["kind"], "schedule").Schedule(frozen, plan)
+
+
+def schedule_of(run: Run) -> Schedule:
+    return read_schedule(run.input, run.plan or {})

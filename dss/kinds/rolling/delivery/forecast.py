@@ -1,0 +1,105 @@
+"""The outlook: plan a horizon, take its first cycle as released, and plan again from what that leaves."""
+
+from collections import Counter
+from collections.abc import Callable
+from dataclasses import replace
+
+import solvers
+from dss.core.choices import Choices
+from dss.delivery.answers import CycleLoad, Expectation, Forecast
+from dss.kinds.demand import held_demand, open_demand
+from dss.kinds.rolling.base.capacity_calendar import Booker
+from dss.kinds.rolling.base.causes import NO_ROOM, WAITS
+from dss.kinds.rolling.base.equipment import shop_of
+from dss.kinds.rolling.base.schedule import Schedule, read_schedule
+from dss.kinds.rolling.base.stock import projected_stock
+from dss.kinds.rolling.planning.problem import Horizon
+from dss.workbench.editing import main_choices
+from orders.models import Plant
+from solvers.core.stop import Stop
+from solvers.rolling.closest import solve_closest
+
+CYCLES = 12
+LONGEST_SOLVE = 1.5
+
+
+def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
+    return Chain(plant, cycle, main_choices(plant).lasting()).run
+
+
+class Chain:
+    def __init__(self, plant: Plant, cycle: int, choices: Choices) -> None:
+        self.shop, self.cycle, self.choices = shop_of(plant), cycle, choices
+        self.shop.require_equipment()
+        self.stock = projected_stock(plant)
+        self.left = {line.key: line for line in [*open_demand(plant, []), *held_demand(plant, [])]}
+        self.forecast = Forecast([], {})
+
+    def run(self, stop: Stop) -> Forecast:
+        for line in [line for line in self.left.values() if line.on_hold]:
+            self._settle(line.key, Expectation(cause="hold", reasons=[WAITS["hold"][1]]))
+        for to_go in range(CYCLES, 0, -1):
+            if not self.left or stop():
+                break
+            if self.shop.periods(range(self.cycle, self.cycle + self.shop.cycles_ahead)):
+                if (schedule := self._plan(stop, to_go)) is None:
+                    break
+                self._release(schedule)
+            self.cycle += 1
+        self._book_the_rest()
+        return self.forecast
+
+    def _plan(self, stop: Stop, to_go: int) -> Schedule | None:
+        """None where no plan is found in the time."""
+        snapshot = Horizon(self.shop, self.cycle, self.choices).assemble(list(self.left.values()), self.stock)
+        seconds = min(LONGEST_SOLVE, stop.remaining / to_go)
+        problems = [solvers.read_problem(snapshot.problem)]
+        urgency, cancelled = snapshot.facts["urgency"], stop.cancelled
+        plan = solve_closest(
+            problems[0], urgency, time_limit=seconds, cancelled=cancelled, on_eased=problems.append
+        ).plan
+        snapshot = replace(snapshot, problem=problems[-1].model_dump())
+        return read_schedule(snapshot, plan.model_dump()) if plan.found else None
+
+    def _release(self, schedule: Schedule) -> None:
+        shipped: Counter[str] = Counter()
+        for each in schedule.shipments(schedule.released):
+            shipped[each.key] += each.castings
+        for key, castings in shipped.items():
+            line = self.left[key]
+            if castings < line.castings:
+                self.left[key] = replace(line, castings=line.castings - castings)
+            else:
+                self._settle(key, Expectation(schedule.finished[key].day, self.cycle))
+        for name, item in schedule.items.items():
+            self.stock[item.key] = [item.stock, *schedule.allotments[name].stock][schedule.released]
+        self.shop.carried |= schedule.carried()
+        self.forecast.cycles.append(self._load(schedule, shipped.keys() & schedule.lines.keys()))
+
+    def _load(self, schedule: Schedule, served: set[str]) -> CycleLoad:
+        return {
+            "cycle": self.cycle,
+            "delivery": schedule.facts["delivery"],
+            "lines": len(served),
+            "late_lines": len(served.intersection(schedule.late)),
+            "loads": [
+                {"name": load.name, "unit": load.unit, "used": round(load.used, 1), "capacity": round(load.capacity, 1)}
+                for load in schedule.loads(schedule.released)
+            ],
+        }
+
+    def _book_the_rest(self) -> None:
+        booker = Booker(self.shop, self.cycle, self.stock)
+        jobs = booker.jobs(self.left.values())
+        for each, slot in zip(jobs, booker.book(jobs), strict=True):
+            if slot:
+                period = booker.periods[max(each.due, slot.finish)]
+                self._settle(each.line.key, Expectation(period.day, period.cycle, rough=True))
+            elif obstacle := self.shop.obstacle(each.item):
+                self._settle(each.line.key, Expectation(cause=obstacle, reasons=[WAITS[obstacle][1]]))
+            else:
+                self._settle(each.line.key, Expectation(cause="capacity", reasons=[NO_ROOM]))
+
+    def _settle(self, key: str, expectation: Expectation) -> None:
+        if line_id := self.left.pop(key).id:
+            self.forecast.lines[line_id] = expectation

@@ -1,0 +1,47 @@
+"""The kind's own sheets for the shop floor, and the dispatch list."""
+
+from collections.abc import Sequence
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.kinds import job
+from dss.kinds.rolling.base.schedule import PlannedLot, Schedule, schedule_of
+from dss.models import Release
+from dss.releases.papers import Column, Paper
+
+
+def papers(release: Release) -> list[Paper]:
+    schedule = schedule_of(release.run)
+    lots = [lot for lot in schedule.lots if lot.period < schedule.released]
+    return [*job(release.plant, "sheets").sheets(schedule, lots), _dispatch_list(release)]
+
+
+def lot_columns(schedule: Schedule) -> list[Column]:
+    return [
+        *(Column(_("Part"), "code"), Column(_("Description"))),
+        *(Column(str(schedule.MOULDS), "sum"), Column(_("Castings"), "sum"), Column(_("Metal (kg)"), "sum")),
+        *(Column(_("Poured"), "blank"), Column(_("Good"), "blank")),
+    ]
+
+
+def lot_cells(lot: PlannedLot) -> Sequence[Any]:
+    return [lot.item.id, lot.item.description, lot.moulds, lot.castings, round(lot.kg, 1), None, None]
+
+
+def _dispatch_list(release: Release) -> Paper:
+    columns = [Column(_("Order line"), "code"), Column(_("Customer")), Column(_("Part"), "code")]
+    columns += [Column(_("Alloy"), "code"), Column(_("Due"), "code"), Column(_("Ships on"), "code")]
+    columns += [Column(_("Castings"), "sum"), Column(_("Shipped"), "blank")]
+    rows = [
+        [
+            *(each.facts[name] for name in ("key", "customer", "part", "alloy")),
+            *(date.fromisoformat(each.facts["due"]), each.ships_on, each.good, None),
+        ]
+        for each in release.commitments.order_by("ships_on", "pk")
+        if each.good
+    ]
+    return Paper(
+        _("Dispatch list"), _("Dispatch list"), [], columns, rows, "" if rows else _("Nothing ships in this cycle.")
+    )

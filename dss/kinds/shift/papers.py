@@ -1,0 +1,24 @@
+"""One sheet for each shift, printed by day."""
+
+from collections.abc import Iterator
+
+from django.utils.translation import gettext as _
+
+from dss.kinds.rolling.base.schedule import PlannedLot
+from dss.kinds.rolling.releases.papers import lot_cells, lot_columns
+from dss.kinds.shift.schedule import Schedule
+from dss.releases.papers import Column, Paper
+from orders.formats import weekday
+
+
+def sheets(schedule: Schedule, lots: list[PlannedLot]) -> Iterator[Paper]:
+    columns = [Column(_("Machine"), "code"), Column(_("Time (h)"), "number"), *lot_columns(schedule)]
+    for index, period in enumerate(schedule.periods[: schedule.released]):
+        rows = [[lot.place, round(schedule.hours_of(lot), 1), *lot_cells(lot)] for lot in lots if lot.period == index]
+        facts = [
+            (_("Alloy"), schedule.shifts[index]["alloy"]),
+            (_("Alloy change"), _("Yes") if schedule.changes[index] else _("No")),
+            (_("Heat numbers"), ""),
+        ]
+        title = _("%(day)s, shift %(shift)s") % {"day": weekday(period.day), "shift": period.shift}
+        yield Paper(weekday(period.day), title, facts, columns, rows, "" if rows else _("This shift pours nothing."))
