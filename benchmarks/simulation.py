@@ -17,9 +17,9 @@ from benchmarks.foundry import steel_foundry
 from dss.delivery.quotes import accept_quote, give_quote
 from dss.demo.steel_book import fill_book
 from dss.demo.steel_past import at
-from dss.kinds.cycle.horizon import Horizon
-from dss.kinds.cycle.pour import record_pour
-from dss.kinds.cycle.shop import Shop
+from dss.kinds.cycle.planning.booking import Horizon
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.releases.pour import record_pour
 from dss.kinds.demand import open_demand
 from dss.models import Commitment, Release
 from dss.releases.closing import close_cycle

@@ -12,7 +12,7 @@ from rest_framework.response import Response
 
 from dss.api.protocol.base import InPlant, KnownFieldsOnly, checked
 from dss.core.choices import Choices
-from dss.kinds.cycle.ahead import ahead_of
+from dss.kinds.cycle.results.ahead import ahead_of
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
 from dss.workbench.viewing import view_class

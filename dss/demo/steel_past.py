@@ -12,8 +12,8 @@ from django.utils.translation import gettext_lazy as _
 import solvers
 from dss.core.choices import Choices
 from dss.demo.steel_book import fill_book
-from dss.kinds.cycle.pour import Poured, expected_heats, record_pour
-from dss.kinds.cycle.problem import build
+from dss.kinds.cycle.planning.problem import build
+from dss.kinds.cycle.releases.pour import Poured, expected_heats, record_pour
 from dss.models import Release, Run, RunInput
 from dss.releases.closing import close_cycle
 from dss.releases.releasing import release_run

@@ -101,6 +101,9 @@ def terms_of(plant: Plant) -> dict[str, Any]:
 def job_of(kind: str, name: str) -> Any:
     """A kind that has no module for a job leaves it to the package that it names as its `FAMILY`."""
     own = f"dss.kinds.{kind}"
+    if kind == "cycle":
+        folders = {"problem": "planning", "findings": "planning", "view": "workbench", "dates": "delivery"}
+        own += "." + folders.get(name, "releases")
     return import_module(
         f"{own}.{name}" if find_spec(f"{own}.{name}") else f"dss.kinds.{import_module(own).FAMILY}.{name}"
     )

@@ -27,8 +27,8 @@ LONGEST_TRACE = 400
 # By purpose, the kinds of attempt that do something other than solve their run's problem.
 ATTEMPTS = {
     "outlook": "dss.delivery.outlook.OutlookAttempt",
-    "extra_capacity": "dss.kinds.cycle.extra_capacity.ExtraCapacityAttempt",
-    "trade_off": "dss.kinds.cycle.trade_off.TradeOffAttempt",
+    "extra_capacity": "dss.kinds.cycle.workbench.extra_capacity.ExtraCapacityAttempt",
+    "trade_off": "dss.kinds.cycle.workbench.trade_off.TradeOffAttempt",
 }
 
 
@@ -55,7 +55,7 @@ def attempt_at(run: Run, shutdown: threading.Event | None = None) -> "Attempt":
     if run.purpose == "plan" and run.input.facts.get("urgency"):
         return import_string("dss.kinds.rolling.planning.attempt.ClosestAttempt")(run, shutdown)
     if run.purpose not in (*ATTEMPTS, findings.WORTH) and (run.input.lookahead or run.input.facts.get("held_items")):
-        return import_string("dss.kinds.cycle.attempt.JobbingAttempt")(run, shutdown)
+        return import_string("dss.kinds.cycle.planning.attempt.JobbingAttempt")(run, shutdown)
     return (import_string(ATTEMPTS[run.purpose]) if run.purpose in ATTEMPTS else Attempt)(run, shutdown)
 
 

@@ -11,7 +11,7 @@ from rest_framework import serializers
 from dss.api.protocol.base import KnownFieldsOnly
 from dss.api.releases.releases import ReleasedList, with_release
 from dss.api.releases.shapes import InRelease, each_line_once
-from dss.kinds.cycle.pour import with_loads
+from dss.kinds.cycle.releases.pour import with_loads
 from dss.models import Heat, HeatLoad
 from dss.models.heats import NUMBER_LENGTH
 from orders.models.fields import LARGEST

@@ -14,10 +14,10 @@ from dss.api.delivery.outlook import LoadSerializer
 from dss.api.runs import OneRun
 from dss.api.workbench.explanations import ASKING, OnePlan
 from dss.api.workbench.scenarios import ScenarioSerializer
-from dss.kinds.cycle import extra_capacity, trade_off
-from dss.kinds.cycle.ahead import CycleFigures, ahead_of
-from dss.kinds.cycle.ahead_forecast import loads_of
-from dss.kinds.cycle.view import require_ahead
+from dss.kinds.cycle.delivery.lookahead_forecast import loads_of
+from dss.kinds.cycle.results.ahead import CycleFigures, ahead_of
+from dss.kinds.cycle.workbench import extra_capacity, trade_off
+from dss.kinds.cycle.workbench.view import require_ahead
 from orders.access import user_of
 from orders.errors import ConflictError
 

@@ -12,11 +12,11 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from dss.core.charts import GREY
-from dss.kinds.cycle import extra_capacity, trade_off
-from dss.kinds.cycle.ahead import Ahead, CycleFigures
-from dss.kinds.cycle.ahead_causes import is_past_saving
-from dss.kinds.cycle.charts.trade_off import trade_off_chart
-from dss.kinds.cycle.view import Plan, load_bars
+from dss.kinds.cycle.results.ahead import Ahead, CycleFigures
+from dss.kinds.cycle.results.lookahead_causes import is_past_saving
+from dss.kinds.cycle.workbench import extra_capacity, trade_off
+from dss.kinds.cycle.workbench.charts.trade_off import trade_off_chart
+from dss.kinds.cycle.workbench.view import Plan, load_bars
 from dss.models import Run, Scenario
 from dss.web.workbench.shared import bench_edit, bench_page, bench_paths, cleaned, context_of, plan_of, scenario_path
 from dss.workbench.page import Bench

@@ -7,8 +7,8 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.cycle import manual_edits as hand
-from dss.kinds.cycle.view import Plan
+from dss.kinds.cycle.workbench import manual_edits as hand
+from dss.kinds.cycle.workbench.view import Plan
 from dss.models import Scenario
 from dss.web.workbench.shared import bench_edit, bench_page, bench_paths, cleaned, context_of, scenario_path
 from dss.workbench import editing

@@ -2,7 +2,7 @@ import pytest
 
 import solvers
 from dss.core.cycles import next_cycle
-from dss.kinds.cycle import trade_off
+from dss.kinds.cycle.workbench import trade_off
 from dss.workbench.manage import main_scenario
 from solvers.registry import check
 from tests.support.plants import add_line, api_as, due_in, planned

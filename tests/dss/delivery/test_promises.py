@@ -5,7 +5,7 @@ import pytest
 import solvers
 from dss.core.choices import Choices
 from dss.delivery.warnings import promise_warnings
-from dss.kinds.cycle.promises import promises_missed
+from dss.kinds.cycle.delivery.promises import promises_missed
 from dss.releases.releasing import release_run
 from dss.runs.fallback import solve_or_fall_back
 from orders.models import Reactor

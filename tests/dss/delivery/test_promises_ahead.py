@@ -6,8 +6,8 @@ import pytest
 
 from dss.core.choices import Choices
 from dss.delivery.warnings import promise_warnings
-from dss.kinds.cycle.book_plan import book_plan_of
-from dss.kinds.cycle.promises import promises_missed
+from dss.kinds.cycle.delivery.promises import promises_missed
+from dss.kinds.cycle.results.lookahead import book_plan_of
 from orders.models import Reactor
 from tests.support.cycles import edit
 from tests.support.plants import add_line, planned

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from dss.kinds.cycle.pour import Poured, record_pour
+from dss.kinds.cycle.releases.pour import Poured, record_pour
 from dss.models import Scrap
 from dss.releases.closing import close_cycle
 from dss.releases.releasing import withdraw

@@ -2,7 +2,7 @@ from datetime import timedelta
 
 import pytest
 
-from dss.kinds.cycle.pour import Poured, record_pour
+from dss.kinds.cycle.releases.pour import Poured, record_pour
 from dss.releases.conflicts import conflicts_of
 from dss.releases.papers import papers_of
 from orders.models import Part

@@ -7,8 +7,8 @@ from django.db.models import RestrictedError
 
 from dss.core.choices import Capacities, Choices
 from dss.core.cycles import next_cycle
-from dss.kinds.cycle import release as cycle_release
-from dss.kinds.cycle.pour import record_pour
+from dss.kinds.cycle.releases import release as cycle_release
+from dss.kinds.cycle.releases.pour import record_pour
 from dss.models import Commitment, Heat, Release, Run
 from dss.releases.releasing import release_run, withdraw
 from dss.releases.scrap import Scrapped, record_scrap, take_back_scrap

@@ -5,8 +5,8 @@ import openpyxl
 import pytest
 from django.urls import reverse
 
-from dss.kinds.cycle import report as cycle_report
-from dss.kinds.cycle.pour import Poured, record_pour
+from dss.kinds.cycle.releases import report as cycle_report
+from dss.kinds.cycle.releases.pour import Poured, record_pour
 from dss.models import Release, RunInput
 from dss.releases.appraisal import appraise_next
 from dss.releases.closing import close_cycle

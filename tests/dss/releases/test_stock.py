@@ -5,8 +5,8 @@ from datetime import timedelta
 import pytest
 from django.urls import reverse
 
-from dss.kinds.cycle.pour import record_pour
-from dss.kinds.cycle.stock import jobbing_demand
+from dss.kinds.cycle.planning.stock import jobbing_demand
+from dss.kinds.cycle.releases.pour import record_pour
 from dss.releases.closing import close_cycle
 from dss.releases.conflicts import conflicts_of
 from dss.releases.papers import papers_of

@@ -3,7 +3,7 @@
 import pytest
 from django.urls import reverse
 
-from dss.kinds.cycle.pour import Poured, record_pour
+from dss.kinds.cycle.releases.pour import Poured, record_pour
 from dss.releases.closing import close_cycle
 from dss.releases.conflicts import conflicts_of
 from dss.releases.papers import papers_of

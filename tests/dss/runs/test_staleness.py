@@ -50,7 +50,7 @@ def test_on_a_large_book_plain_edits_are_named_without_building_the_problem(plan
     save(plant, first, status="cancelled")
     save(plant, second, quantity=3)
     monkeypatch.setattr("dss.runs.staleness.LARGE_BOOK", 3)
-    monkeypatch.delattr("dss.kinds.cycle.problem.build")
+    monkeypatch.delattr("dss.kinds.cycle.planning.problem.build")
     assert changes_under(run) == ["1 line is new: D/1.", "1 line is no longer open: A/1.", "1 line has changed: B/1."]
 
 

@@ -7,7 +7,7 @@ import pytest
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
-from dss.kinds.cycle import extra_capacity, trade_off
+from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.models import Run, Scenario
 from dss.runs.solving import solve_here
 from dss.workbench import editing, edits, questions

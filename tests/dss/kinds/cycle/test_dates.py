@@ -8,9 +8,9 @@ import pytest
 import solvers
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
-from dss.kinds.cycle import manual_edits as hand
-from dss.kinds.cycle.book_plan import book_plan_of
-from dss.kinds.cycle.problem import build
+from dss.kinds.cycle.planning.problem import build
+from dss.kinds.cycle.results.lookahead import book_plan_of
+from dss.kinds.cycle.workbench import manual_edits as hand
 from dss.releases.releasing import release_run
 from dss.runs.solving import solve_here
 from dss.runs.staleness import changes_under

@@ -1,6 +1,6 @@
 from datetime import timedelta
 
-from dss.kinds.cycle.figures import figures
+from dss.kinds.cycle.results.figures import figures
 from tests.support.plants import add_line, planned
 
 

@@ -1,6 +1,6 @@
 import pytest
 
-from dss.kinds.cycle.manual_edits import by_hand
+from dss.kinds.cycle.workbench.manual_edits import by_hand
 from dss.workbench import editing
 from orders.errors import ConflictError
 from tests.support.plants import add_line

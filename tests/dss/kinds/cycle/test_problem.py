@@ -4,7 +4,7 @@ import pytest
 
 import solvers
 from dss.core.choices import Choices
-from dss.kinds.cycle.problem import build
+from dss.kinds.cycle.planning.problem import build
 from dss.kinds.demand import moulds_for
 from orders.calendar import Calendar
 from orders.errors import ConflictError

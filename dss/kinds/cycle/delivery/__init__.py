@@ -1,0 +1,1 @@
+"""Quotes, the outlook and missed promises."""

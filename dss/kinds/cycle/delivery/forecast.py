@@ -1,0 +1,144 @@
+"""The outlook of a plant that plans for the most value: the coming cycles, planned one after another."""
+
+from collections import defaultdict
+from collections.abc import Callable
+from functools import partial
+from typing import Any
+
+from dss.core.choices import Choices
+from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
+from dss.kinds import Snapshot
+from dss.kinds.cycle.delivery.promises import left_after
+from dss.kinds.cycle.planning.booking import Horizon
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.problem import assemble
+from dss.kinds.cycle.planning.stock import jobbing_demand
+from dss.kinds.cycle.planning.values import Valuer
+from dss.kinds.demand import Demand, held_demand
+from dss.runs.fallback import solve_or_fall_back
+from orders.models import Plant
+from solvers.core.errors import Message
+from solvers.core.stop import Stop
+from solvers.cycle.booking.commitments import book_in_turn, book_promises
+from solvers.cycle.booking.diary import Diary
+from solvers.cycle.booking.jobs import HORIZON
+from solvers.cycle.booking.plans import verify
+from solvers.registry import problem_from
+
+CYCLES = 12
+SHORTEST_SOLVE_SECONDS = 0.1
+# For one cycle. With three times as long, the dates differ no more than those of two runs do.
+ENOUGH_SECONDS, ENOUGH_SECONDS_PER_LINE = 0.4, 5e-5
+# A method that has found nothing in its share of the time, as on a busy machine, gives way to the quickest.
+METHODS = (("auto", 1), ("greedy", 20))
+
+
+def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
+    shop = Shop.of(plant)
+    held = held_demand(plant, shop.operations)
+    in_force = {job.item.id for job in Horizon(shop, cycle).held_jobs(held)}
+    demand = jobbing_demand(plant, shop.operations) + [line for line in held if line.key in in_force]
+    return partial(forecast, shop, demand, cycle)
+
+
+def forecast(shop: Shop, demand: list[Demand], first: int, stop: Stop) -> Forecast:
+    """Accepted quotes are planned like orders, and have no id."""
+    horizon, cycles = Horizon(shop, first), []
+    lines = {
+        line.id: Expectation(cause=obstacle, reasons=[horizon.why_not(line, obstacle)])
+        for line in demand
+        if line.moulds and (obstacle := horizon.obstacle(line))
+    }
+    for line in (line for line in demand if not line.moulds):  # Its stock goes with the last cycle that is on time.
+        ahead = max(0, horizon.timing.window(line).slack)
+        lines[line.id] = Expectation(horizon.delivery(ahead), first + ahead)
+    left = [line for line in demand if line.moulds and horizon.obstacle(line) is None]
+    for cycle in range(first, first + CYCLES):
+        if not left or stop.cancelled():
+            break
+        snapshot = assemble(shop, left, cycle, Choices())
+        enough = ENOUGH_SECONDS + ENOUGH_SECONDS_PER_LINE * len(left)
+        heats = _plan(snapshot, min(enough, stop.remaining / (first + CYCLES - cycle)), stop)
+        before, left, shop = left, left_after(left, heats), shop.after(heats)
+        unfinished = {line.key for line in left}
+        finished = [line for line in before if line.id and line.key not in unfinished]
+        lines |= dict.fromkeys((line.id for line in finished), Expectation(shop.calendar.delivery(cycle), cycle))
+        cycles.append(_cycle_load(snapshot, heats, cycle, finished, shop))
+    if left and not stop.cancelled():
+        lines |= _beyond(Horizon(shop, first + CYCLES), left)
+    return Forecast(cycles, lines)
+
+
+def _plan(snapshot: Snapshot, seconds: float, stop: Stop) -> list[dict[str, Any]]:
+    if not snapshot.problem["items"]:
+        return []
+    problem = problem_from(snapshot.problem)
+    plans = []
+    for method, patience in METHODS:
+        settings = {"time_limit": patience * max(seconds, SHORTEST_SOLVE_SECONDS), "cancelled": stop.cancelled}
+        # One thread leaves a core for the planner's sliders.
+        plan = solve_or_fall_back(problem, snapshot.facts.get("fallback"), method=method, threads=1, **settings).plan
+        plans += [plan] if plan.found else []
+        if plans and (plan.status == "optimal" or plan.model_dump()["heats"]):
+            break
+    return max(plans, key=lambda plan: plan.objective or 0.0).model_dump()["heats"] if plans else []
+
+
+def _beyond(horizon: Horizon, left: list[Demand]) -> dict[int, Expectation]:
+    """Rough dates for what the planned cycles leave over: the most urgent first, if it is worth pouring at all."""
+    lines = _not_worth_pouring(horizon, left)
+    by_job = {horizon.job(line): line for line in left if line.id not in lines}
+    diary, broken = book_promises(lambda: Diary(horizon.equipment), [job for job in by_job if job.latest is not None])
+    left_out = book_in_turn(diary, broken) | book_in_turn(diary, [job for job in by_job if job.latest is None])
+    verify(diary)
+    for job, line in by_job.items():
+        if job in left_out:
+            cause, reason = horizon.why_nowhere(line, left_out[job], HORIZON)
+            lines[line.id] = Expectation(cause=cause, reasons=[reason])
+        else:
+            lines[line.id] = Expectation(horizon.delivery(diary.finish(job)), horizon.first + diary.finish(job), True)
+    return lines
+
+
+def _not_worth_pouring(horizon: Horizon, left: list[Demand]) -> dict[int, Expectation]:
+    shop = horizon.shop
+    valuer = Valuer(shop.plant, shop.calendar, horizon.first, Choices())
+    values = {line.key: sum(valuer.terms(line).values()) for line in left}
+    by_alloy: dict[str, float] = defaultdict(float)
+    for line in left:
+        by_alloy[line.alloy] += max(0.0, values[line.key])
+    cheapest_heat = min(furnace.heat_cost for furnace in shop.furnaces)
+    lines = {}
+    for line in (line for line in left if line.promised is None):
+        if values[line.key] <= 0:
+            reason = Message("It is worth no more than it costs. Check its price, or pin it in.")
+        elif by_alloy[line.alloy] < cheapest_heat:
+            reason = Message("Too little {alloy} is left to pay for a heat. Pin it in to pour it.", alloy=line.alloy)
+        else:
+            continue
+        lines[line.id] = Expectation(cause="unprofitable", reasons=[reason])
+    return lines
+
+
+def _cycle_load(
+    snapshot: Snapshot, heats: list[dict[str, Any]], cycle: int, finished: list[Demand], shop: Shop
+) -> CycleLoad:
+    problem, delivery = snapshot.problem, shop.calendar.delivery(cycle)
+    items = {item["id"]: item for item in problem["items"]}
+    poured = [(items[key], count) for heat in heats for key, count in heat["items"].items()]
+    sizes = {furnace["id"]: furnace["capacity_kg"] for furnace in problem["furnaces"]}
+    loads = [
+        Load(name="", unit="heats", used=len(heats), capacity=sum(each["max_heats"] for each in problem["reactors"])),
+        Load(
+            name="",
+            unit="kg",
+            used=round(sum(item["weight_kg"] * count for item, count in poured), 1),
+            capacity=sum(sizes[heat["furnace"]] for heat in heats if heat["items"]),
+        ),
+    ]
+    for operation in problem["operations"]:
+        used = round(sum(item["minutes"].get(operation["id"], 0) * count for item, count in poured), 1)
+        name = snapshot.facts["operations"][operation["id"]]
+        loads.append(Load(name=name, unit="min", used=used, capacity=operation["capacity_min"]))
+    late = sum((line.promised or line.due) < delivery for line in finished)
+    return CycleLoad(cycle=cycle, delivery=delivery.isoformat(), lines=len(finished), late_lines=late, loads=loads)

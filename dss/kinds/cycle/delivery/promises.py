@@ -1,0 +1,75 @@
+"""The promised dates that a plan cannot keep, and the accepted quotes that it leaves room for."""
+
+from collections import Counter
+from dataclasses import replace
+from datetime import date
+from typing import Any
+
+from dss.delivery.answers import Missed
+from dss.kinds.cycle.planning.booking import Horizon
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.stock import jobbing_demand
+from dss.kinds.cycle.results.lookahead import BookPlan, book_plan_of
+from dss.kinds.demand import Demand, castings_covered, held_demand
+from dss.models import Run
+from orders.models import OrderLine
+from solvers.cycle.booking.commitments import book_in_turn, book_promises
+from solvers.cycle.booking.diary import Diary
+from solvers.cycle.booking.plans import verify
+
+
+def promises_missed(run: Run) -> list[Missed]:
+    """The promises that cannot be kept once this plan is poured: by its look-ahead, or else by a booking."""
+    shop = Shop.of(run.plant)
+    ids = OrderLine.objects.filter(plant=run.plant, promised__isnull=False).values_list("pk", flat=True)
+    lines = jobbing_demand(run.plant, shop.operations, ids) + held_demand(run.plant, shop.operations)
+    book = book_plan_of(run)
+    expected = _booked_dates(run, shop, lines) if book is None else _planned_dates(book)
+    return [
+        Missed(line.key, line.promised, day)
+        for line in lines
+        if line.promised and line.key in expected and ((day := expected[line.key]) is None or day > line.promised)
+    ]
+
+
+def held_in_next_cycle(run: Run) -> list[str]:
+    """The keys of the accepted quotes' lines that the plan leaves room for."""
+    if (book := book_plan_of(run)) is None:
+        return list(run.input.facts.get("held_for", ()))
+    return [key for key in book.facts["held"] if book.first in book.moulds.get(key, ())]
+
+
+def _planned_dates(book: BookPlan) -> dict[str, date | None]:
+    """By key, of all that the run saw but the lines that are due too far ahead to be planned."""
+    outside = {
+        key: book.delivery_of(book.first) if line["waits"] == "stock" else None
+        for key, line in book.lines.items()
+        if line["waits"] in ("stock", "hold", "too_heavy") or line["slack"] < len(book.equipment.cycles)
+    }
+    return outside | {key: book.delivery(key) for key in book.items}
+
+
+def _booked_dates(run: Run, shop: Shop, lines: list[Demand]) -> dict[str, date | None]:
+    heats, held_now = (run.plan or {}).get("heats", []), run.input.facts.get("held_for", ())
+    rest = left_after([line for line in lines if line.moulds and line.key not in held_now], heats)
+    horizon = Horizon(shop.after(heats), run.cycle + 1)
+    diary, broken = book_promises(lambda: Diary(horizon.equipment), jobs := horizon.jobs(rest))
+    book_in_turn(diary, broken)
+    verify(diary)
+    expected = {line.key: horizon.delivery(-1) for line in lines} | dict.fromkeys(line.key for line in rest)
+    return expected | {job.item.id: horizon.delivery(diary.finish(job)) for job in jobs if diary.booked[job]}
+
+
+def left_after(demand: list[Demand], heats: list[dict[str, Any]]) -> list[Demand]:
+    """What is still to be planned once these heats are released."""
+    moulds: Counter[str] = Counter()
+    for heat in heats:
+        moulds.update(heat["items"])
+    left = []
+    for line in demand:
+        if not moulds[line.key]:
+            left.append(line)
+        elif moulds[line.key] < line.moulds:
+            covered = castings_covered(moulds[line.key], line.castings, line.scrap_pct, line.pieces_per_mould)
+            left += [replace(line, castings=line.castings - covered)] if covered < line.castings else []
+    return left

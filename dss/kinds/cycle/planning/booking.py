@@ -1,0 +1,120 @@
+"""The cycles ahead, and order lines as jobs, in the terms of `solvers.cycle.booking`."""
+
+from collections.abc import Iterable
+from dataclasses import replace
+from datetime import date
+
+from dss.core.choices import Capacities
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.timing import Timing
+from dss.kinds.demand import Demand, why_waiting
+from solvers.core.errors import Message
+from solvers.cycle.booking.jobs import HEATS, SEQUENCE, Job, Limit
+from solvers.cycle.booking.quoting import cycles_needed
+from solvers.cycle.problem import Item, Problem
+
+
+class Horizon:
+    """Counts cycles from `first`, which is 0."""
+
+    def __init__(self, shop: Shop, first: int) -> None:
+        self.shop, self.calendar, self.first = shop, shop.calendar, first
+        self.margin = shop.plant.quote_margin_pct / 100
+        self.largest_kg = shop.largest_heat_kg()
+        self.timing = Timing(shop.calendar, first, shop.plant.early_days)
+        self._overridden = {override.cycle for override in shop.overrides}
+        self._equipment: dict[int | None, Problem] = {}
+
+    def equipment(self, ahead: int) -> Problem:
+        cycle = self.first + ahead
+        key = cycle if cycle in self._overridden else None
+        if key not in self._equipment:
+            self._equipment[key] = Problem.model_validate(self.shop.equipment(cycle, Capacities()) | {"items": []})
+        return self._equipment[key]
+
+    def delivery(self, ahead: int) -> date:
+        return self.calendar.delivery(self.first + ahead)
+
+    def work_starts(self, ahead: int) -> date:
+        return self.calendar.work_starts(self.first + ahead)
+
+    def obstacle(self, line: Demand) -> str | None:
+        """Why no cycle can take the line: "hold" or "too_heavy"."""
+        return why_waiting(line, date.max, self.largest_kg)
+
+    def jobs(self, lines: Iterable[Demand]) -> list[Job]:
+        """Those with moulds to pour that some cycle can take."""
+        return [self.job(line) for line in lines if line.moulds and self.obstacle(line) is None]
+
+    def held_jobs(self, held: Iterable[Demand]) -> list[Job]:
+        """A quote whose cycle has gone by without an order holds nothing."""
+        return [job for job in self.jobs(held) if job.latest is not None and job.latest >= 0]
+
+    def job(self, line: Demand) -> Job:
+        """A line of the book, in the cycles that a plan may pour it in."""
+        window = self.timing.window(line)
+        early = max(0, window.due - window.not_too_early) if self.shop.plant.objective == "dates" else None
+        # What is still open of a promise after the cycle that its quote booked is mostly there to replace scrap.
+        remake = bool(line.promised and line.booked and line.booked < self.timing.delivery)
+        return Job(_item(line), window.pattern_ready, window.due, window.promised, early, remake)
+
+    def new_job(self, line: Demand, asked: date | None, remake_cycles: int) -> Job:
+        """A line to quote. It aims at the last cycle that leaves time for a remake, or with no date at none.
+
+        A line that fills several cycles may start so many cycles before the plant's limit on early work.
+        """
+        window = self.timing.window(replace(line, due=asked or self.delivery(-1)))
+        job = Job(_item(line), window.pattern_ready, window.due)
+        if asked is None:
+            early_cycles = self.shop.plant.early_days // self.calendar.period_days
+            return replace(job, early=max(0, early_cycles - remake_cycles))
+        due = window.due - remake_cycles
+        if window.not_too_early:
+            due = max(due, window.not_too_early)
+        cycles = cycles_needed(self.equipment(max([self.first, *self._overridden]) + 1 - self.first), job, self.margin)
+        return replace(job, due=due, early=max(0, due - window.not_too_early) + cycles - 1)
+
+    def why_not(self, line: Demand, obstacle: str) -> Message:
+        if obstacle == "hold":
+            return Message("The line is on hold.")
+        if not self.largest_kg[line.alloy]:
+            return Message("No furnace melts {alloy}.", alloy=line.alloy)
+        return Message(
+            "No furnace can fill this mould: it takes {mould} kg, and the largest holds {largest} kg.",
+            mould=float(line.mould_kg),
+            largest=float(self.largest_kg[line.alloy]),
+        )
+
+    def why_nowhere(self, line: Demand, limit: Limit, cycles: int) -> tuple[str, Message]:
+        """A word and a sentence for a line that fits into no cycle."""
+        if self.job(line).ready >= cycles:
+            return "pattern", Message("The pattern is not ready within the next {cycles} cycles.", cycles=cycles)
+        if limit == SEQUENCE:
+            limit = HEATS
+        if limit.kind == "promises":
+            return limit.kind, Message("Wherever it goes, it puts a date already promised at risk.")
+        names: dict[str, str | int] = {"name": self.name_of(limit), "cycles": cycles}
+        if line.partial or line.moulds == 1:
+            if limit.name:
+                return limit.kind, Message("{name} has too few minutes for it in the next {cycles} cycles.", **names)
+            return limit.kind, Message("The next {cycles} cycles have too few heats for it.", cycles=cycles)
+        if limit.name:
+            return limit.kind, Message("It may not be split, and no cycle has enough minutes of {name}.", **names)
+        return limit.kind, Message("It may not be split, and no cycle has enough heats.")
+
+    def name_of(self, limit: Limit) -> str:
+        records = self.shop.operations if limit.kind == "operation" else self.calendar.stages
+        return next((record.name or record.code for record in records if record.code == limit.name), "")
+
+
+def _item(line: Demand) -> Item:
+    return Item.model_construct(
+        id=line.key,
+        alloy=line.alloy,
+        weight_kg=line.mould_kg,
+        value=0.0,
+        minutes=line.minutes,
+        quantity=line.moulds,
+        all_or_none=not line.partial,
+        pin=None,
+    )

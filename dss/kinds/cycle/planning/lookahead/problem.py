@@ -1,0 +1,151 @@
+"""The whole order book as a `lookahead` problem file."""
+
+import math
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from dss.core.choices import Choices
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals, ComingOrders
+from dss.kinds.cycle.planning.lookahead.costs import BookCosts
+from dss.kinds.cycle.planning.lookahead.savings import Savings
+from dss.kinds.cycle.planning.lookahead.workload import USABLE_SHARE, Workload
+from dss.kinds.cycle.planning.timing import Timing, Window
+from dss.kinds.demand import Demand
+from solvers.core.base import LARGEST_NUMBER, within
+
+# A line that is due, or whose pattern is ready, further ahead than this many cycles is left out of the look-ahead.
+FURTHEST_DUE = 160
+
+
+class WholeBook:
+    """The lines that some cycle can pour, with the accepted quotes' lines among them, and what each costs when."""
+
+    def __init__(
+        self,
+        shop: Shop,
+        demand: Iterable[Demand],
+        held: Iterable[Demand],
+        cycle: int,
+        choices: Choices,
+        arrivals: Arrivals,
+    ):
+        self.shop, self.cycle, self.choices = shop, cycle, choices
+        timing, largest_kg = Timing(shop.calendar, cycle, shop.plant.early_days), shop.largest_heat_kg()
+        # A quote whose cycle has gone by without an order holds nothing.
+        in_force = [line for line in held if timing.window(line).slack >= 0]
+        self.wanted_now = {key for key, side in choices.pins.items() if side == "in"}
+        self.wanted_now |= {key for heat in choices.locked for key, count in heat.items.items() if count}
+        self.lines, self.windows = list[Demand](), list[Window]()
+        for line in (*demand, *in_force):
+            if (
+                line.moulds
+                and not line.on_hold
+                and largest_kg[line.alloy]
+                and within(line.mould_kg, largest_kg[line.alloy])
+            ):
+                window = timing.window(line)
+                if max(window.pattern_ready, 0 if line.key in self.wanted_now else window.slack) <= FURTHEST_DUE:
+                    self.lines.append(line)
+                    self.windows.append(window)
+        self.index = {line.key: index for index, line in enumerate(self.lines)}
+        self.held = [line.key for line in in_force if line.key in self.index]
+        self.workload = Workload(shop, cycle, choices, self.lines, self.windows)
+        for index in np.flatnonzero(self.workload.loads > 1).tolist():
+            # A line that fills several cycles may start in time to finish by its date.
+            window, cycles = self.windows[index], math.ceil(self.workload.loads[index] / USABLE_SHARE)
+            self.windows[index] = replace(
+                window, not_too_early=max(0, min(window.not_too_early, window.due + 1 - cycles))
+            )
+        self.costs = BookCosts(shop, choices, self.lines, self.windows, self.workload)
+        self.coming = ComingOrders(timing, self.workload, self.lines, self.windows, arrivals)
+
+    @cached_property
+    def savings(self) -> Savings:
+        return Savings(self.shop, self.lines, self.windows, self.costs, self.coming)
+
+    def earliest(self, key: str) -> int:
+        """A pin or a lock overrules the plant's limit on early work, but not a pattern that is not ready."""
+        window = self.windows[self.index[key]]
+        return max(window.pattern_ready, 0 if key in self.wanted_now else window.not_too_early)
+
+    def terms(self, key: str) -> dict[str, float]:
+        index = self.index.get(key)
+        return {} if index is None else self.savings.terms(index, self.lines[index], self.windows[index])
+
+    def cycle_costs(self, key: str, value: float) -> dict[str, float]:
+        """The money fields of the line's item in a `cycle` problem, whose heats cost what they really do."""
+        index, scale = self.index[key], self.costs.melt_weight
+        costs, on_finishing = self.costs.lines[index], self.savings.on_finishing(index, self.windows[index])
+        return {
+            "value": _money(value / scale / self.lines[index].moulds),
+            "split_cost": _money(costs.split / scale),
+            "partial_cost": _money((costs.partial + sum(on_finishing.values()) * (costs.min_lot > 1) / 3) / scale),
+        }
+
+    def problem(self, locked: list[dict[str, Any]]) -> dict[str, Any]:
+        return self.shop.usual_equipment() | {
+            "kind": "lookahead",
+            "wash_alloy": self.shop.wash_alloy,
+            "melt_weight": self.costs.melt_weight,
+            "cycles": [self._cycle(ahead) for ahead in range(self.workload.cycles)],
+            "items": [self._item(index) for index in range(len(self.lines))],
+            "locked": locked,
+        }
+
+    def _cycle(self, ahead: int) -> dict[str, Any]:
+        own, usual = self.workload.capacities[ahead], self.workload.usual
+        room = [
+            {"above": round(above, 4), "cost": cost}
+            for above, share in self.coming.room(ahead)
+            if above < 1 and (cost := _money(share * self.costs.cycle_late))
+        ]
+        shares = self.coming.spare_shares(ahead).items()
+        # Rounded down, as no empty heat may be worth more than it costs.
+        spare = {
+            alloy: worth for alloy, share in shares if (worth := math.floor(1e6 * share * self.costs.cheapest_kg) / 1e6)
+        }
+        return {"id": str(self.cycle + ahead), "load_costs": room, "spare_values": spare} | {
+            group: {
+                code: round(amount, 4)
+                for code, amount in getattr(own, group).items()
+                if amount != getattr(usual, group).get(code) and code in self.shop.codes[group]
+            }
+            for group in ("reactors", "furnaces", "operations")
+        }
+
+    def _item(self, index: int) -> dict[str, Any]:
+        line, window, costs = self.lines[index], self.windows[index], self.costs.lines[index]
+        moulds, earliest = line.moulds, self.earliest(line.key)
+        # The next cycle cannot pour a quote, so it keeps room for one only where no later cycle will do.
+        premium = costs.premium - costs.far_early if line.id else -costs.promise / 20
+        return {
+            "id": line.key,
+            "alloy": line.alloy,
+            "weight_kg": line.mould_kg,
+            "minutes": line.minutes,
+            "quantity": moulds,
+            "all_or_none": not line.partial,
+            "pin": None if earliest else self.choices.pins.get(line.key),
+            "earliest": earliest,
+            "due": window.due,
+            "promised": window.promised,
+            "late_cost": _money(sum(costs.late.values()) / moulds),
+            "delay_cost": _money(sum(costs.delay.values())),
+            "promise_cost": 0.0 if window.promised is None else _money(costs.promise),
+            "holding_cost": _money(costs.holding / moulds),
+            "premium": _money(premium / moulds) if line.id or window.slack > 0 else 0.0,
+            "split_cost": _money(costs.split),
+            "partial_cost": _money(costs.partial),
+            "min_lot": costs.min_lot,
+            "small_lot_cost": _money(costs.small_lot),
+            "unplanned_cost": _money(costs.unplanned),
+        }
+
+
+def _money(amount: float) -> float:
+    return round(max(-LARGEST_NUMBER, min(LARGEST_NUMBER, float(amount))), 6)

@@ -1,0 +1,81 @@
+"""How much of a cycle each line takes, and how many cycles the whole book needs."""
+
+import math
+from collections.abc import Sequence
+
+import numpy as np
+
+from dss.core.choices import Capacities, Choices
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.timing import Window
+from dss.kinds.demand import Demand
+from solvers.cycle.arrays import Floats
+
+MOST_CYCLES = 260
+# A horizon has room for the book even if only this share of each cycle can be used, and some cycles to spare.
+USABLE_SHARE = 0.7
+SPARE_CYCLES = 3
+
+
+class Workload:
+    """A resource is an operation's minutes or, last, the metal that the furnaces can melt."""
+
+    def __init__(
+        self, shop: Shop, first: int, choices: Choices, lines: Sequence[Demand], windows: Sequence[Window]
+    ) -> None:
+        self.shop = shop
+        self.usual = shop.usual_capacities()
+        changed = {override.cycle for override in shop.overrides} | {first, *map(int, choices.later_capacities)}
+        self.capacities = [
+            shop.capacities(cycle, choices.trial_for(cycle, first)) if cycle in changed else self.usual
+            for cycle in range(first, first + MOST_CYCLES)
+        ]
+        self.supply = np.array([self._supply(each) for each in self.capacities])
+        self.full = np.where(self._supply(self.usual) > 0, self._supply(self.usual), self.supply.max(axis=0))
+        self.needs = self.needs_of(lines)
+        # By line: the share of a usual cycle that it takes of the resource that it needs most.
+        self.loads: Floats = self.shares(self.needs).max(axis=1)
+        self.cycles = self._cycles_needed(lines, windows)
+
+    def needs_of(self, lines: Sequence[Demand]) -> Floats:
+        """By line and resource."""
+        codes = [operation.code for operation in self.shop.operations]
+        needs = [[*(line.minutes.get(code, 0.0) for code in codes), line.mould_kg] for line in lines]
+        moulds = np.array([line.moulds for line in lines], dtype=float)
+        return np.array(needs, dtype=float).reshape(len(lines), len(codes) + 1) * moulds[:, None]
+
+    def shares(self, amounts: Floats) -> Floats:
+        return np.divide(amounts, self.full, out=np.zeros_like(amounts), where=self.full > 0)
+
+    def _supply(self, capacities: Capacities) -> Floats:
+        heats, metal_kg = dict(capacities.reactors), 0.0
+        for furnace in sorted(self.shop.furnaces, key=lambda furnace: -furnace.capacity_kg):
+            left = heats[str(furnace.reactor)]
+            taken = min(left, capacities.furnaces.get(furnace.code, left))
+            heats[str(furnace.reactor)] -= taken
+            metal_kg += taken * furnace.capacity_kg
+        return np.array([*(capacities.operations[step.code] for step in self.shop.operations), metal_kg], dtype=float)
+
+    def _cycles_needed(self, lines: Sequence[Demand], windows: Sequence[Window]) -> int:
+        """Work off a queue of the lines, each joining it in its due cycle, or when its pattern is ready."""
+        joining, alloys = np.zeros((MOST_CYCLES, len(self.full))), [set[str]() for _ in range(MOST_CYCLES)]
+        heats, largest_kg = np.zeros(MOST_CYCLES), self.shop.largest_heat_kg()
+        for line, window, needs in zip(lines, windows, self.needs, strict=True):
+            cycle = min(MOST_CYCLES - 1, max(0, window.slack, window.pattern_ready))
+            joining[cycle] += needs
+            alloys[cycle].add(line.alloy)
+            # A large mould may have a heat to itself, and each alloy may need a thin heat and a wash.
+            heats[cycle] += line.moulds / math.floor(max(1.0, largest_kg[line.alloy] / max(line.mould_kg, 1e-6)))
+        heats += [2 * len(each) for each in alloys]
+        last = max((cycle for cycle, each in enumerate(alloys) if each), default=0)
+        queue, queued_heats, spare = np.zeros(len(self.full)), 0.0, SPARE_CYCLES
+        for cycle, supply in enumerate(self.supply):
+            queue, queued_heats = queue + joining[cycle], queued_heats + heats[cycle]
+            if supply[-1] > 0 and (supply > 0)[self.full > 0].all():
+                queue = np.maximum(0.0, queue - USABLE_SHARE * supply) * (self.full > 0)
+                largest = max(furnace.capacity_kg for furnace in self.shop.furnaces)
+                queued_heats = max(0.0, queued_heats - USABLE_SHARE * supply[-1] / largest)
+                spare -= cycle >= last and not (queue.any() or queued_heats)
+            if spare < 0 or (cycle >= last and not self.supply[cycle:, -1].any()):
+                return cycle + 1
+        return MOST_CYCLES

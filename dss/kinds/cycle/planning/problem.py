@@ -1,0 +1,177 @@
+"""From a plant, its order book and a planner's choices to the problem files of its next cycle and of its whole book."""
+
+from collections.abc import Sequence
+from typing import Any
+
+from django.db.models import Max
+
+from dss.core.choices import Choices
+from dss.core.memo import Memo, state_of
+from dss.kinds import LineFacts, Snapshot
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals
+from dss.kinds.cycle.planning.lookahead.problem import WholeBook
+from dss.kinds.cycle.planning.promises import keep_promises
+from dss.kinds.cycle.planning.stock import jobbing_demand
+from dss.kinds.cycle.planning.terms import TERMS, terms
+from dss.kinds.cycle.planning.timing import Timing, Window
+from dss.kinds.cycle.planning.values import Valuer
+from dss.kinds.demand import Demand, held_demand, require_open_line, why_waiting
+from orders.models import OrderLine, Plant
+
+__all__ = ["TERMS", "assemble", "build", "line_values", "lookahead_of", "require_plannable", "terms"]
+
+# Where a plant plans for dates, one line's value depends on the whole book.
+_values: Memo[dict[int, dict[str, float]]] = Memo(4)
+
+
+def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
+    require_plannable(plant, cycle)
+    shop = Shop.of(plant)
+    demand, held = jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations)
+    if plant.objective == Plant.Objective.MARGIN:
+        return assemble(shop, demand, cycle, choices, held)
+    return _for_dates(shop, demand, cycle, choices, held)
+
+
+def require_plannable(plant: Plant, cycle: int) -> None:
+    Shop.of(plant).require_furnace()
+    require_open_line(plant)
+
+
+def lookahead_of(plant: Plant, cycle: int, choices: Choices) -> dict[str, Any]:
+    """The problem file of the whole book, with no locks, whatever the plant's objective."""
+    return _whole_book(plant, cycle, choices).problem([])
+
+
+def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] | None) -> dict[int, dict[str, float]]:
+    """The weighted terms of these open lines, or of all, by line id."""
+    if plant.objective == Plant.Objective.MARGIN:
+        shop = Shop.of(plant)
+        valuer = Valuer(plant, shop.calendar, cycle, choices)
+        return {line.id: valuer.terms(line) for line in jobbing_demand(plant, shop.operations, ids)}
+    if not Shop.of(plant).furnaces:
+        return {}
+
+    def of_every_line() -> dict[int, dict[str, float]]:
+        book = _whole_book(plant, cycle, choices)
+        return {line.id: book.terms(line.key) for line in book.lines if line.id}
+
+    values = _values.get((state_of(plant), cycle, choices.model_dump_json()), of_every_line)
+    return values if ids is None else {pk: values[pk] for pk in ids if pk in values}
+
+
+def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:
+    """For the most value. Reads no database, so that later cycles can be tried on what earlier ones would leave."""
+    valuer, largest_kg = Valuer(shop.plant, shop.calendar, cycle, choices), shop.largest_heat_kg()
+    lines, items = [], []
+    for line in demand:
+        window = valuer.timing.window(line)
+        facts = _line_facts(line, window, _waits(line, valuer.timing, largest_kg), valuer.terms(line, window))
+        lines.append(facts)
+        if facts["waits"] is None:
+            items.append(_item(line, choices) | {"value": round(sum(facts["terms"].values()) / line.moulds, 4)})
+    problem = _problem(shop, cycle, choices, items)
+    to_pour = [line for line in demand if line.moulds]
+    return keep_promises(Snapshot(problem, lines, _facts(shop, cycle)), shop, cycle, to_pour, held)
+
+
+def _whole_book(plant: Plant, cycle: int, choices: Choices) -> WholeBook:
+    shop = Shop.of(plant)
+    demand, held = jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations)
+    return WholeBook(shop, demand, held, cycle, choices, Arrivals.of(plant, shop.operations, cycle))
+
+
+def _for_dates(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]) -> Snapshot:
+    book = WholeBook(shop, demand, held, cycle, choices, Arrivals.of(shop.plant, shop.operations, cycle))
+    timing, largest_kg = Timing(shop.calendar, cycle, shop.plant.early_days), shop.largest_heat_kg()
+
+    def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
+        return _item(line, choices) | book.cycle_costs(line.key, sum(saved.values()))
+
+    lines, items = [], []
+    for line in demand:
+        waits = _waits(line, timing, largest_kg)
+        if waits is None and (line.key not in book.index or book.earliest(line.key)):
+            waits = "early"
+        lines.append(_line_facts(line, timing.window(line), waits, book.terms(line.key)))
+        if waits is None:
+            items.append(item(line, lines[-1]["terms"]))
+    problem = _problem(shop, cycle, choices, items)
+    due_now = [
+        item(line, book.terms(line.key))
+        for line, window in zip(book.lines, book.windows, strict=True)
+        if not line.id and window.slack == window.pattern_ready == 0
+    ]
+    newest = OrderLine.objects.filter(plant=shop.plant).aggregate(last=Max("pk"))["last"]
+    facts = _facts(shop, cycle) | {"held": book.held, "held_items": due_now, "newest_line": newest}
+    return Snapshot(problem, lines, facts, book.problem(problem["locked"]))
+
+
+def _waits(line: Demand, timing: Timing, largest_kg: dict[str, float]) -> str | None:
+    return why_waiting(line, timing.work_starts, largest_kg) if line.moulds else "stock"
+
+
+def _line_facts(line: Demand, window: Window, waits: str | None, weighted: dict[str, float]) -> LineFacts:
+    return {
+        **line.facts(waits, window.slack, weighted),
+        "moulds": line.moulds,
+        "mould_kg": line.mould_kg,
+        "pieces_per_mould": line.pieces_per_mould,
+        "scrap_pct": line.scrap_pct,
+    }
+
+
+def _item(line: Demand, choices: Choices) -> dict[str, Any]:
+    return {
+        "id": line.key,
+        "alloy": line.alloy,
+        "weight_kg": line.mould_kg,
+        "minutes": line.minutes,
+        "quantity": line.moulds,
+        "all_or_none": not line.partial,
+        "pin": choices.pins.get(line.key),
+    }
+
+
+def _problem(shop: Shop, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> dict[str, Any]:
+    problem = shop.equipment(cycle, choices.capacities) | {"items": items}
+    return problem | {"locked": _locks(problem, choices)}
+
+
+def _locks(problem: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
+    """The planner's locked heats, less whatever has since left the book or the plant."""
+    furnaces = {furnace["id"] for furnace in problem["furnaces"]}
+    left = {(item["id"], item["alloy"]): item["quantity"] for item in problem["items"]} if choices.locked else {}
+    locks = []
+    for heat in choices.locked:
+        if heat.furnace in furnaces and heat.alloy in problem["alloys"]:
+            pieces = {key: min(count, left.get((key, heat.alloy), 0)) for key, count in heat.items.items()}
+            pieces = {key: count for key, count in pieces.items() if count}
+            for key, count in pieces.items():
+                left[key, heat.alloy] -= count
+            locks.append({"furnace": heat.furnace, "alloy": heat.alloy, "items": pieces})
+    return locks
+
+
+def _facts(shop: Shop, cycle: int) -> dict[str, Any]:
+    calendar = shop.calendar
+    return {
+        "delivery": calendar.delivery(cycle).isoformat(),
+        "period_days": calendar.period_days,
+        "late_pct": shop.plant.late_penalty_pct,
+        "stock_pct": shop.plant.holding_pct,
+        "wash_alloy": shop.wash_alloy,
+        "stages": [
+            {
+                "code": stage.code,
+                "name": stage.name or stage.code,
+                "work": stage.work,
+                "first_day": calendar.first_day(cycle, index).isoformat(),
+                "last_day": calendar.last_day(cycle, index).isoformat(),
+            }
+            for index, stage in enumerate(calendar.stages)
+        ],
+        "operations": {operation.code: operation.name or operation.code for operation in shop.operations},
+        "colours": {alloy.code: alloy.colour for alloy in shop.alloys},
+    }

@@ -1,0 +1,1 @@
+"""Releasing a cycle, its shop papers, its pour and its report."""

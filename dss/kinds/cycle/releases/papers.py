@@ -1,0 +1,169 @@
+"""The moulding list, one sheet for each heat, each finishing stage's list, and what to take from stock."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from datetime import date
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.kinds.cycle.releases import last_alloys
+from dss.kinds.cycle.releases.pour import with_loads
+from dss.models import Commitment, Heat, HeatLoad, Release
+from dss.releases.papers import Column, Paper
+from orders import formats
+from orders.models import Alloy, Stage
+
+StageFacts = dict[str, str]
+
+
+def papers(release: Release) -> list[Paper]:
+    desk = Desk(release)
+    moulding, pouring = desk.stages(Stage.Work.MOULDING), desk.stages(Stage.Work.POURING)
+    taking = list(release.commitments.filter(from_stock__gt=0))
+    from_stock = [_stock_list(release, taking)] if taking else []
+    if from_stock and not desk.heats:
+        return from_stock
+    # A plant that has named no stage for these still moulds and pours.
+    return [
+        *(desk.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding or [{}]),
+        *desk.heat_sheets(pouring[0] if pouring else {}),
+        *(desk.finishing_list(stage) for stage in desk.stages(Stage.Work.FINISHING)),
+        *from_stock,
+    ]
+
+
+class Desk:
+    def __init__(self, release: Release) -> None:
+        problem = release.run.input.problem
+        self.release = release
+        self.heats = list(with_loads(release.heats.all()))
+        self.operations = problem["operations"]
+        self.minutes = {item["id"]: item["minutes"] for item in problem["items"]}
+        # In the order of their first heats, which is the order in which the moulds are needed.
+        self.loads: dict[Commitment, list[HeatLoad]] = defaultdict(list)
+        for heat in self.heats:
+            for load in heat.loads.all():
+                self.loads[load.commitment].append(load)
+
+    def stages(self, work: str) -> list[StageFacts]:
+        return [stage for stage in self.release.facts["stages"] if stage["work"] == work]
+
+    def moulding_list(self, stage: StageFacts, *, alone: bool) -> Paper:
+        title = _("Moulding list") if alone else _("%(stage)s list") % {"stage": stage["name"]}
+        columns = [Column(_("Alloy"), "code"), Column(_("Heats"), "codes"), Column(_("Moulds"), "sum")]
+        columns += [Column(_("Per mould"), "number"), *self._minute_columns(stage), Column(_("Done"), "blank")]
+        rows = [
+            [
+                *_casting(commitment),
+                commitment.facts["alloy"],
+                ", ".join(f"{load.heat} ({load.moulds})" if loads[1:] else str(load.heat) for load in loads),
+                _moulds(loads),
+                commitment.facts["pieces_per_mould"],
+                *self._minutes(stage, commitment, _moulds(loads)),
+                None,
+            ]
+            for commitment, loads in self.loads.items()
+        ]
+        return Paper(title, title, _dates(stage), [*_casting_columns(), *columns], rows)
+
+    def heat_sheets(self, stage: StageFacts) -> Iterator[Paper]:
+        codes = dict(Alloy.objects.filter(plant=self.release.plant).values_list("pk", "code"))
+        last = {furnace: codes.get(alloy) for furnace, alloy in last_alloys.found_by(self.release).items()}
+        for heat in self.heats:
+            yield _heat_sheet(heat, last.get(str(heat.furnace_id)), stage)
+            if heat.melted is not False:
+                last[str(heat.furnace_id)] = _alloy_name(heat)
+
+    def finishing_list(self, stage: StageFacts) -> Paper:
+        """Most urgent first, and less whatever was not poured or has been scrapped."""
+        title = _("%(stage)s list") % {"stage": stage["name"]}
+        columns = [Column(_("Alloy"), "code"), Column(_("Heats"), "codes"), Column(_("Due"), "code")]
+        columns += [Column(_("Castings"), "sum"), *self._minute_columns(stage), Column(_("Scrap"), "blank")]
+        rows = [
+            [
+                *_casting(commitment),
+                commitment.facts["alloy"],
+                ", ".join(load.heat.number or str(load.heat) for load in self.loads[commitment] if load.filled != 0),
+                date.fromisoformat(commitment.facts["due"]),
+                castings,
+                *self._minutes(stage, commitment, castings / commitment.facts["pieces_per_mould"]),
+                None,
+            ]
+            for commitment in sorted(self.loads, key=_urgency)
+            if (castings := commitment.good - commitment.from_stock) > 0
+        ]
+        return Paper(title, title, _dates(stage), [*_casting_columns(), *columns], rows)
+
+    def _steps(self, stage: StageFacts) -> list[str]:
+        return [operation["id"] for operation in self.operations if operation["stage"] == stage.get("code")]
+
+    def _minute_columns(self, stage: StageFacts) -> list[Column]:
+        names = self.release.facts["operations"]
+        return [Column(_("%(operation)s (min)") % {"operation": names[step]}, "sum") for step in self._steps(stage)]
+
+    def _minutes(self, stage: StageFacts, commitment: Commitment, moulds: float) -> list[int]:
+        return [round(moulds * self.minutes[commitment.facts["key"]].get(step, 0)) for step in self._steps(stage)]
+
+
+def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts) -> Paper:
+    weights = {"kg": formats.number(heat.planned_kg, 1), "capacity": formats.number(heat.capacity_kg, 1)}
+    facts = [
+        (_("Alloy"), _alloy_name(heat)),
+        (_("Metal"), _("%(kg)s of %(capacity)s kg") % weights),
+        (_("Furnace"), heat.furnace_code),
+        (_("Follows"), alloy_before or formats.MISSING),
+        *_dates(stage),
+        (_("Heat number"), heat.number),
+    ]
+    columns = [Column(_("Moulds"), "sum"), Column(_("Per mould (kg)"), "number"), Column(_("Metal (kg)"), "sum")]
+    rows = [
+        [*_casting(load.commitment), load.moulds, load.mould_kg, round(load.planned_kg, 4), load.filled]
+        for load in heat.loads.all()
+    ]
+    note = "" if rows else _("A wash heat: it cleans the furnace for the next alloy, and fills no mould.")
+    return Paper(
+        _("Heat sheets"),
+        _("Heat %(heat)s") % {"heat": heat},
+        facts,
+        [*_casting_columns(), *columns, Column(_("Filled"), "blank")],
+        rows,
+        _("This heat was not melted.") if heat.melted is False else note,
+    )
+
+
+def _stock_list(release: Release, commitments: list[Commitment]) -> Paper:
+    columns = [Column(_("Alloy"), "code"), Column(_("Due"), "code"), Column(_("Castings"), "sum")]
+    rows = [
+        [*_casting(each), each.facts["alloy"], date.fromisoformat(each.facts["due"]), each.from_stock, None]
+        for each in sorted(commitments, key=_urgency)
+    ]
+    title, facts = _("Take from stock"), [(_("Delivery"), formats.day(release.delivery))]
+    return Paper(title, title, facts, [*_casting_columns(), *columns, Column(_("Done"), "blank")], rows)
+
+
+def _alloy_name(heat: Heat) -> str:
+    return heat.alloy.code if heat.alloy else _("Wash heat")
+
+
+def _urgency(commitment: Commitment) -> tuple[str, str]:
+    return commitment.facts["due"], commitment.facts["key"]
+
+
+def _moulds(loads: list[HeatLoad]) -> int:
+    return sum(load.moulds for load in loads)
+
+
+def _casting_columns() -> list[Column]:
+    return [Column(_("Order line"), "code"), Column(_("Customer")), Column(_("Part"), "code"), Column(_("Description"))]
+
+
+def _casting(commitment: Commitment) -> list[Any]:
+    return [commitment.facts[name] for name in ("key", "customer", "part", "description")]
+
+
+def _dates(stage: StageFacts) -> list[tuple[str, str]]:
+    if not stage:
+        return []
+    days = {"first": formats.short_day(stage["first_day"]), "last": formats.day(stage["last_day"])}
+    return [(_("Dates"), _("%(first)s to %(last)s") % days)]

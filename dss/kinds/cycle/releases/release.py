@@ -1,0 +1,115 @@
+"""What releasing means in a jobbing foundry: moulds in heats, stock for lines, and each furnace's last alloy."""
+
+from collections import Counter
+from collections.abc import Iterator
+from typing import Any
+
+from django.db.models import F
+from django.utils.translation import gettext as _
+
+from dss.core.choices import Capacities
+from dss.kinds import LineFacts
+from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.stock import lines_taking_stock, missing_stock
+from dss.kinds.cycle.releases import last_alloys
+from dss.kinds.demand import castings_covered
+from dss.kinds.stock import StockKey, move_stock
+from dss.models import Commitment, Heat, HeatLoad, Release, Run
+from orders.models import Alloy, AlloyPair, Furnace, Stage
+from orders.services import bulk
+from orders.services.writing import Change
+
+
+def real_problem(run: Run) -> dict[str, Any]:
+    return run.input.problem | Shop.of(run.plant).equipment(run.cycle, Capacities())
+
+
+def shares(run: Run) -> dict[int, tuple[int, int]]:
+    moulds: Counter[str] = Counter()
+    for heat in _planned_heats(run):
+        moulds.update(heat["items"])
+    shares = {line["id"]: (line["from_stock"], 0) for line in lines_taking_stock(run, moulds)}
+    for line in run.input.lines:
+        if count := moulds[line["key"]]:
+            castings = line.get("from_stock", 0) + castings_from(line, count)
+            shares[line["id"]] = castings, count * line["pieces_per_mould"]
+    return shares
+
+
+def castings_from(line: LineFacts, moulds: int) -> int:
+    return castings_covered(moulds, line["castings"], line["scrap_pct"], line["pieces_per_mould"])
+
+
+def freeze(change: Change, release: Release, commitments: list[Commitment]) -> None:
+    furnaces = {furnace.code: furnace for furnace in Furnace.objects.filter(plant=change.plant)}
+    alloys = {alloy.code: alloy for alloy in Alloy.objects.filter(plant=change.plant)}
+    by_key = {commitment.facts["key"]: commitment for commitment in commitments}
+    turns: Counter[str] = Counter()
+    heats, loads = [], []
+    for planned in _planned_heats(release.run):
+        furnace = furnaces[planned["furnace"]]
+        turns[furnace.code] += 1
+        heat = Heat(
+            release=release,
+            furnace=furnace,
+            furnace_code=furnace.code,
+            capacity_kg=furnace.capacity_kg,
+            turn=turns[furnace.code],
+            alloy=alloys.get(planned["alloy"]),
+        )
+        heats.append(heat)
+        loads += [
+            HeatLoad(heat=heat, commitment=by_key[key], moulds=moulds, mould_kg=by_key[key].facts["mould_kg"])
+            for key, moulds in sorted(planned["items"].items())
+            if moulds
+        ]
+    Heat.objects.bulk_create(heats, bulk.BATCH)
+    HeatLoad.objects.bulk_create(loads, bulk.BATCH)
+    last_alloys.take_over(change, release)
+
+
+def thaw(change: Change, release: Release) -> None:
+    last_alloys.hand_on(change, release, last_alloys.left_by(release), last_alloys.found_by(release))
+
+
+def conflicts(release: Release) -> Iterator[str]:
+    yield from _missing_washes(release)
+    for (part, alloy), castings in missing_stock(release).items():
+        yield _(
+            "The stock of %(part)s in %(alloy)s is %(castings)d short of what this cycle takes from it. "
+            "If the castings are not there, record them as scrap, and they will be planned again."
+        ) % {"part": part, "alloy": alloy, "castings": castings}
+
+
+def _missing_washes(release: Release) -> Iterator[str]:
+    """The cycle before can leave a furnace with another alloy than this one was planned to follow."""
+    found = last_alloys.found_by(release)
+    forbidden = AlloyPair.objects.filter(plant=release.plant, rule=AlloyPair.Rule.FORBIDDEN)
+    names = {(before, after): name for before, after, name in forbidden.values_list("before", "after", "before__code")}
+    for heat in release.heats.filter(turn=1, melted=None).select_related("alloy"):
+        if before := names.get((found.get(str(heat.furnace_id)), heat.alloy_id)):
+            yield _("Heat %(heat)s melts %(alloy)s, but its furnace last melted %(before)s. It needs a wash heat.") % {
+                "heat": heat,
+                "alloy": heat.alloy,
+                "before": before,
+            }
+
+
+def scrap_stages(release: Release) -> dict[str, str]:
+    return {stage["code"]: stage["name"] for stage in release.facts["stages"] if stage["work"] != Stage.Work.ORDERS}
+
+
+def precedes_making(release: Release, stage: str) -> bool:
+    return any(each["code"] == stage and each["work"] == Stage.Work.MOULDING for each in release.facts["stages"])
+
+
+def put_away(change: Change, release: Release, commitments: list[Commitment]) -> None:
+    net: Counter[StockKey] = Counter()
+    moving = release.commitments.exclude(stocked=F("from_stock"))
+    for part, alloy, stocked, taken in moving.values_list("part__code", "alloy__code", "stocked", "from_stock"):
+        net[part, alloy] += stocked - taken
+    move_stock(change, net)
+
+
+def _planned_heats(run: Run) -> list[dict[str, Any]]:
+    return (run.plan or {}).get("heats", [])

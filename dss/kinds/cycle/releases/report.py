@@ -1,0 +1,108 @@
+"""What a cycle's report measures in a jobbing foundry."""
+
+from typing import Any
+
+from django.utils.translation import gettext_lazy as _
+
+from dss.kinds.cycle.planning.stock import lines_taking_stock
+from dss.kinds.cycle.releases.baseline import shop_practice
+from dss.kinds.cycle.releases.pour import with_loads
+from dss.kinds.cycle.results.figures import Figures, figures_of
+from dss.kinds.cycle.results.lookahead import BookPlan, book_plan_of
+from dss.models import Release, Run
+from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
+
+__all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]
+__all__ += ["BOOK_COMPARED", "BOOK_HEADLINES", "BOOK_TRENDED", "shop_practice"]
+
+BASELINE = "due-date"
+MEASURES = {
+    "revenue": (_("Revenue"), "money"),
+    "margin": (_("Margin"), "money"),
+    "melt_cost": (_("Melt cost"), "money"),
+    "net_margin": (_("Margin after melt cost"), "money"),
+    "tonnes": (_("Metal poured"), "tonnes"),
+    "heats": (_("Heats"), "count"),
+    "fill": (_("Furnace fill"), "share"),
+}
+HEADLINES = ("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time")
+COMPARED = ("net_margin", "tonnes", "heats", "late")
+TRENDED = ("net_margin", "tonnes", "on_time")
+BOOK_HEADLINES = ("late", "book_cost", "on_time", "melt_cost", "tonnes", "fill")
+BOOK_COMPARED = ("late", "book_cost", "tonnes", "heats")
+BOOK_TRENDED = ("late", "melt_cost", "on_time")
+UNITS = {
+    "heats": (_("Reactor %(name)s"), _("heats"), _("one more heat")),
+    "hours": ("%(name)s", _("h"), _("one more hour")),
+}
+
+
+def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
+    found = figures_of(run.input.problem, run.input.lines, run.input.facts, plan)
+    taking = lines_taking_stock(run, found.moulds)
+    revenue = found.revenue + sum(line["stock_revenue"] for line in taking)
+    margin = found.margin + sum(line["stock_margin"] for line in taking)
+    poured = {line["key"]: found.moulds.get(line["key"], 0) / max(1, line["moulds"]) for line in run.input.lines}
+    from_stock_alone = [line for line in taking if not line["moulds"]]
+    late = [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)]
+    measures = _melting(found) | _earnings(revenue, margin, found)
+    weighted = None
+    if run.lookahead and (book := book_plan_of(run)):
+        late, measures = list(book.late), measures | _book_costs(book)
+        weighted = {"objective": run.lookahead["objective"], "gap": book.gap}
+    return {
+        "book": weighted,
+        "measures": measures,
+        "loads": [
+            *(_load(each.name, each.used / 60, each.capacity / 60, "hours", each.full) for each in found.operations),
+            *(_load(each.name, each.used, each.capacity, "heats", each.full) for each in found.reactors),
+        ],
+        "late": late,
+        "shares": poured | {line["key"]: 1.0 for line in from_stock_alone},
+    }
+
+
+def actual(release: Release, earnings: tuple[float, float] | None) -> dict[str, float]:
+    run, heats = release.run, []
+    for heat, as_planned in zip(with_loads(release.heats.order_by("pk")), (run.plan or {})["heats"], strict=True):
+        if heat.melted:
+            heats.append(as_planned | {"items": {str(load.commitment): load.filled for load in heat.loads.all()}})
+    found = figures_of(run.input.problem, [], run.input.facts, {"heats": heats})
+    return _melting(found) | (_earnings(*earnings, found) if earnings else {})
+
+
+def worths(run: Run, problem: Problem, plan: Plan) -> list[dict[str, Any]]:
+    # It loads the solvers, which only a worker needs.
+    from solvers.cycle.analysis.worth import worth_of_capacity
+
+    worth, names = worth_of_capacity(problem, plan), run.input.facts["operations"]
+    return [
+        *(_worth(each.id, "heats", worth.heat[each.id]) for each in problem.reactors),
+        *(_worth(names[each.id], "hours", worth.hour[each.id]) for each in problem.operations),
+    ]
+
+
+def _melting(found: Figures) -> dict[str, float]:
+    return {"melt_cost": found.melt_cost, "tonnes": found.tonnes, "heats": len(found.heats), "fill": found.fill}
+
+
+def _book_costs(book: BookPlan) -> dict[str, float]:
+    return {
+        "book_cost": book.cost,
+        "book_melt_cost": book.melt_cost,
+        "book_lateness_cost": book.lateness_cost,
+        "book_stock_cost": book.stock_cost,
+    }
+
+
+def _earnings(revenue: float, margin: float, found: Figures) -> dict[str, float]:
+    return {"revenue": revenue, "margin": margin, "net_margin": margin - found.melt_cost}
+
+
+def _load(name: str, used: float, capacity: float, unit: str, full: bool) -> dict[str, Any]:
+    return {"name": name, "used": round(used, 2), "capacity": round(capacity, 2), "unit": unit, "full": full}
+
+
+def _worth(name: str, unit: str, worth: float) -> dict[str, Any]:
+    return {"name": name, "unit": unit, "worth": round(worth, 2)}

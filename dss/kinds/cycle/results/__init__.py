@@ -1,0 +1,1 @@
+"""A run's stored plans, read as figures, dates and causes."""

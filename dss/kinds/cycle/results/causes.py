@@ -1,0 +1,92 @@
+"""Why a plan leaves a line out, from what the plan itself shows."""
+
+from functools import cached_property
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.kinds import LineFacts
+from dss.kinds.cycle.results.figures import Figures, minutes_free, minutes_used
+from dss.workbench.viewing import Cause
+from orders.formats import number
+from solvers.core.base import within
+
+
+class Causes:
+    def __init__(self, problem: dict[str, Any], figures: Figures) -> None:
+        self.problem, self.figures = problem, figures
+
+    @cached_property
+    def items(self) -> dict[str, Any]:
+        return {item["id"]: item for item in self.problem["items"]}
+
+    @cached_property
+    def free_min(self) -> dict[str, float]:
+        return minutes_free(self.problem, minutes_used(self.items, self.figures.moulds))
+
+    def of(self, line: LineFacts) -> Cause | None:
+        """The first that applies, from the hardest to overrule to the easiest."""
+        left = line["moulds"] - self.figures.moulds.get(line["key"], 0)
+        if line["waits"]:
+            return waiting(line)
+        if not left:
+            return None
+        item = self.items[line["key"]]
+        if item["pin"] == "out":
+            return Cause("pinned_out", _("Pinned out"), _("It is pinned out."))
+        if self.figures.moulds.get(line["key"], 0) >= item["quantity"]:
+            sentence = _("This cycle takes the moulds that its promised date needs. The rest is booked in later ones.")
+            return Cause("booked_later", _("Rest booked later"), sentence)
+        if item["value"] <= 0:
+            return Cause("no_value", _("No value"), _("With these weights, pouring it is worth nothing or less."))
+        moulds = left if item["all_or_none"] else 1
+        return self._alloy(item) or self._operation(item, moulds) or self._room(item, moulds)
+
+    def _alloy(self, item: dict[str, Any]) -> Cause | None:
+        heats, alloy = [heat for heat in self.figures.heats if heat.alloy == item["alloy"]], {"alloy": item["alloy"]}
+        if not heats:
+            return Cause(
+                "alloy_not_melted",
+                _("%(alloy)s not melted") % alloy,
+                _("This plan has no heat of %(alloy)s: the heats earn more with other alloys.") % alloy,
+            )
+        if not any(within(item["weight_kg"], heat.capacity_kg) for heat in heats):
+            sentence = _("One mould takes %(kg)s kg, and this plan melts %(alloy)s only in smaller furnaces.")
+            return Cause("heat_too_small", _("Heats too small"), sentence % {**alloy, "kg": number(item["weight_kg"])})
+        return None
+
+    def _operation(self, item: dict[str, Any], moulds: int) -> Cause | None:
+        for load in self.figures.operations:
+            needed, free = item["minutes"].get(load.code, 0) * moulds, max(0.0, self.free_min[load.code])
+            if not within(needed, free):
+                fields = {"operation": load.name, "needed": number(needed, 1), "free": number(free, 1)}
+                sentence = _(
+                    "%(operation)s is full: the line needs at least %(needed)s min, and %(free)s min are free. "
+                    "It is worth less than the work that it would displace."
+                )
+                return Cause("operation_full", _("%(operation)s is full") % fields, sentence % fields)
+        return None
+
+    def _room(self, item: dict[str, Any], moulds: int) -> Cause:
+        heats = [heat for heat in self.figures.heats if heat.alloy == item["alloy"]]
+        with_room = [heat for heat in heats if within(heat.poured_kg + item["weight_kg"], heat.capacity_kg)]
+        if moulds == 1 and with_room:
+            if all(heat.locked for heat in with_room):
+                return Cause("locked", _("Heat locked"), _("The only heats with room for it are locked."))
+            return Cause("fits", _("Would fit"), _("There is room for it. Improve the plan, or pin it in."))
+        sentence = _("The heats of %(alloy)s have no room for it, and it is worth less than what it would displace.")
+        return Cause("worth_less", _("Worth less"), sentence % {"alloy": item["alloy"]})
+
+
+def waiting(line: LineFacts) -> Cause:
+    """Why a line is not among the next cycle's items at all."""
+    if line["waits"] == "stock":
+        return Cause("stock", _("From stock"), _("Free stock serves all of it, so nothing is poured."))
+    if line["waits"] == "early":
+        return Cause("early", _("Too early"), _("It is too early to pour it: the castings would wait too long."))
+    if line["waits"] == "hold":
+        return Cause("hold", _("On hold"), _("The line is on hold."))
+    if line["waits"] == "pattern":
+        return Cause("pattern", _("Pattern not ready"), _("Its pattern is not ready when moulding starts."))
+    sentence = _("One mould takes %(kg)s kg, more than any furnace that may melt %(alloy)s.")
+    return Cause("too_heavy", _("Too heavy"), sentence % {"kg": number(line["mould_kg"]), "alloy": line["alloy"]})

@@ -1,0 +1,156 @@
+"""When the look-ahead pours a line that is not in the next cycle, and why then."""
+
+from collections import Counter
+from math import floor
+from typing import Any
+
+from django.utils.translation import gettext as _
+
+from dss.core.sentences import say
+from dss.kinds import LineFacts
+from dss.kinds.cycle.results.ahead import Ahead, CycleFigures
+from dss.kinds.cycle.results.causes import waiting
+from dss.workbench.viewing import Cause
+from orders.formats import day, short_day
+from solvers.core.base import within
+from solvers.core.errors import Message
+
+# What a cycle lacks: ("operation", its name), or this.
+HEATS = ("heats", "")
+
+
+def cause_of(ahead: Ahead, line: LineFacts) -> Cause | None:
+    key = line["key"]
+    finish = ahead.finish.get(key)
+    if key not in ahead.items:
+        return _outside(ahead, line, finish)
+    if finish is None:
+        return Cause("unplanned", _("Cannot be planned"), say(why_unplanned(ahead, key)[1]))
+    if finish == ahead.first:
+        return None
+    start = first_allowed(ahead, key)
+    fields = {
+        "cycle": finish,
+        "first": start,
+        "due": day(line["due"]),
+        "short_due": short_day(line["due"]),
+        "delivery": day(ahead.delivery(finish)),
+    }
+    if key in ahead.late and finish > start:
+        code, label, sentence = _late(ahead, key, start, finish)
+    elif start > ahead.first:
+        code, label, sentence = _held_back(line)
+    else:
+        code, label = "later", _("Due %(short_due)s: cycle %(cycle)d has room")
+        sentence = _("It is due on %(due)s, and cycle %(cycle)d has room for it.")
+    fields["name"] = _blocker(ahead, key, start, finish)[1] if code == "operation_full" else ""
+    when = _("Cycle %(cycle)d delivers it on %(delivery)s.")
+    return Cause(code, label % fields, f"{sentence % fields} {when % fields}")
+
+
+def first_allowed(ahead: Ahead, key: str) -> int:
+    item = ahead.items[key]
+    return ahead.first + max(item.get("earliest", 0), int(item.get("pin") == "out"))
+
+
+def is_past_saving(ahead: Ahead, key: str) -> bool:
+    """Even the first cycle that may take the line delivers it after its date."""
+    first = first_allowed(ahead, key) if key in ahead.items else ahead.first
+    return first > ahead.first + ahead.lines[key]["slack"]
+
+
+def why_unplanned(ahead: Ahead, key: str) -> tuple[str, Message]:
+    """A word and a sentence for a line of the look-ahead that no cycle finishes."""
+    item, count = ahead.items[key], len(ahead.horizon)
+    whole = item.get("all_or_none") and item["quantity"] > 1
+    cycles = ahead.horizon[first_allowed(ahead, key) - ahead.first :]
+    lacks = Counter(_lacks(cycle, item, item["quantity"] if whole else 1) for cycle in cycles)
+    if None in lacks:
+        return "unplanned", Message("The plan has found no place for it yet. Improve the plan, or pin it in.")
+    word, name = next((lack for lack, _count in lacks.most_common() if lack), HEATS)
+    if whole and name:
+        return word, Message("It may not be split, and no cycle has enough minutes of {name}.", name=name)
+    if whole:
+        return word, Message("It may not be split, and no cycle has enough heats.")
+    if name:
+        return word, Message("{name} has too few minutes for it in the next {cycles} cycles.", name=name, cycles=count)
+    return word, Message("The next {cycles} cycles have too few heats for it.", cycles=count)
+
+
+def _outside(ahead: Ahead, line: LineFacts, finish: int | None) -> Cause:
+    cause = waiting(line)
+    if finish is None:
+        return cause
+    fields = {"cycle": finish, "delivery": day(ahead.delivery(finish))}
+    if line["waits"] == "stock":
+        when = _("Cycle %(cycle)d delivers it on %(delivery)s.")
+    else:
+        when = _("It lies beyond the horizon, and is expected in cycle %(cycle)d, on %(delivery)s.")
+    return Cause(cause.code, cause.label, f"{cause.sentence} {when % fields}")
+
+
+def _held_back(line: LineFacts) -> tuple[str, str, str]:
+    if line["waits"] == "pattern":
+        return "pattern", _("Pattern not ready: cycle %(cycle)d"), _("Its pattern is not ready before cycle %(first)d.")
+    if line["waits"] == "early":
+        sentence = _("It is due on %(due)s, so the plant allows it no earlier than cycle %(first)d.")
+        return "early", _("Too early: cycle %(cycle)d"), sentence
+    return "pinned_out", _("Pinned out: cycle %(cycle)d"), _("It is pinned out.")
+
+
+def _late(ahead: Ahead, key: str, start: int, finish: int) -> tuple[str, str, str]:
+    word = _blocker(ahead, key, start, finish)[0]
+    if word == "operation":
+        sentence = _("It is due on %(due)s, but %(name)s has too few minutes left for it until cycle %(cycle)d.")
+        return "operation_full", _("%(name)s is full until cycle %(cycle)d"), sentence
+    if word == "heats":
+        sentence = _("It is due on %(due)s, but the heats have too little room left for it until cycle %(cycle)d.")
+        return "heats_full", _("Heats are full until cycle %(cycle)d"), sentence
+    sentence = _(
+        "It is due on %(due)s. An earlier cycle has room for it, but with these weights the plan found it cheaper to "
+        "wait than to melt for it. Raise the weight of the due date, or pin it in."
+    )
+    return "cheaper_later", _("Cheaper in cycle %(cycle)d"), sentence
+
+
+def _blocker(ahead: Ahead, key: str, start: int, finish: int) -> tuple[str, str]:
+    """What most often keeps a line's last moulds out of the cycles before theirs. Empty if one of them has room."""
+    moulds, lacks = ahead.moulds(key)[finish], Counter[tuple[str, str]]()
+    for cycle in ahead.horizon[start - ahead.first : finish - ahead.first]:
+        if (lack := _lacks(cycle, ahead.items[key], moulds)) is None:
+            return "", ""
+        lacks[lack] += 1
+    return lacks.most_common(1)[0][0]
+
+
+def _lacks(cycle: CycleFigures, item: dict[str, Any], moulds: int) -> tuple[str, str] | None:
+    """What a cycle has too little of to take these moulds beside its own work."""
+    minutes = item.get("minutes", {})
+    short = [
+        load
+        for load in cycle.figures.operations
+        if not within(minutes.get(load.code, 0) * moulds, max(0.0, cycle.free_min[load.code]))
+    ]
+    if short:
+        return "operation", max(short, key=lambda load: load.share).name
+    return HEATS if item["weight_kg"] and _room(cycle, item) < moulds else None
+
+
+def _room(cycle: CycleFigures, item: dict[str, Any]) -> int:
+    """The moulds that fit into the heats of its alloy and into the heats not yet used."""
+
+    def fitting(kg: float) -> int:
+        return floor(kg / item["weight_kg"] + 1e-9)
+
+    heats = cycle.figures.heats
+    room = sum(fitting(heat.room_kg) for heat in heats if heat.alloy == item["alloy"] and not heat.locked)
+    spare = {load.code: int(load.capacity - load.used) for load in cycle.figures.reactors}
+    for furnace in sorted(cycle.problem["furnaces"], key=lambda furnace: -furnace["capacity_kg"]):
+        if furnace.get("alloys") is None or item["alloy"] in furnace["alloys"]:
+            own = [heat.alloy for heat in heats if heat.furnace == furnace["id"]]
+            more = min(spare[furnace["reactor"]], cycle.furnace_heats[furnace["id"]] - len(own))
+            spare[furnace["reactor"]] -= more
+            before = [furnace["last_alloy"], *own]
+            washes = all([alloy, item["alloy"]] in cycle.problem["forbidden"] for alloy in before)
+            room += max(0, more - washes) * fitting(furnace["capacity_kg"])
+    return room

@@ -1,0 +1,1 @@
+"""What the workbench shows of a plan, and what a planner can ask or change there."""

@@ -1,0 +1,171 @@
+"""A planner's own changes to the heats. Each passes the checker, and locks what it changed."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import Any, cast
+
+from django.contrib.auth.models import User
+from django.utils import timezone
+from django.utils.translation import gettext as _
+
+import solvers
+from dss.core.choices import Choices
+from dss.core.sentences import say
+from dss.kinds import Snapshot
+from dss.kinds.cycle.planning.problem import build
+from dss.kinds.cycle.results.figures import figures
+from dss.models import Run, RunInput, Scenario
+from dss.runs.staleness import changes_under
+from dss.workbench.editing import show, step
+from orders.errors import ConflictError, Fault, InvalidDataError
+from orders.models import Plant
+from solvers.cycle.plan import Plan
+from solvers.lookahead.methods.due_date import planned_around
+from solvers.lookahead.plan import Plan as BookPlanFile
+from solvers.lookahead.problem import Problem as BookProblem
+from solvers.registry import problem_from
+from solvers.solving import plan_file
+
+BY_HAND = "hand"
+RULES_SHOWN = 3
+
+# A furnace, and the number of a heat in its order, from 1.
+Place = tuple[str, int]
+
+
+@dataclass(eq=False)
+class Slot:
+    furnace: str
+    alloy: str
+    items: dict[str, int]
+    locked: bool
+
+    def as_json(self) -> dict[str, Any]:
+        return {"furnace": self.furnace, "alloy": self.alloy, "items": {k: n for k, n in self.items.items() if n}}
+
+
+class Draft:
+    """A run's heats, open to change."""
+
+    def __init__(self, run: Run) -> None:
+        self.run = run
+        self.slots = [Slot(heat.furnace, heat.alloy, dict(heat.moulds), heat.locked) for heat in figures(run).heats]
+
+    def _heat(self, furnace: str, number: int) -> Slot:
+        own = self._of(furnace)
+        if not 1 <= number <= len(own):
+            sentence = _("This plan has no heat %(number)d of %(furnace)s.")
+            raise InvalidDataError(Fault(sentence % {"number": number, "furnace": furnace}))
+        return own[number - 1]
+
+    def lock(self, place: Place, locked: bool) -> None:
+        self._heat(*place).locked = locked
+
+    def reorder(self, place: Place, number: int) -> None:
+        """The heats that it passes are locked too, since only locked heats keep their order in a re-plan."""
+        heat = self._heat(*place)
+        own, start = self._of(heat.furnace), self.slots.index(self._heat(heat.furnace, number))
+        first, last = sorted((own.index(heat), number - 1))
+        for passed in own[first : last + 1]:
+            passed.locked = True
+        self.slots.remove(heat)
+        self.slots.insert(start, heat)
+
+    def pour(self, key: str, heat: Place, source: Place | None = None, moulds: int | None = None) -> None:
+        """Moulds come from `source`, or else from those left out and then from the line's other heats."""
+        quantity, target = self._quantity(key), self._heat(*heat)
+        others = [self._heat(*source)] if source else [slot for slot in self.slots if slot.items.get(key)]
+        others = [slot for slot in others if slot is not target]
+        left_out = 0 if source else quantity - sum(slot.items.get(key, 0) for slot in self.slots)
+        elsewhere = sum(slot.items.get(key, 0) for slot in others)
+        moulds = moulds or left_out or elsewhere
+        if not 0 < moulds <= left_out + elsewhere:
+            sentence = _("The number of moulds of %(line)s that can be moved into this heat is %(count)d.")
+            raise ConflictError(sentence % {"line": key, "count": left_out + elsewhere})
+        wanted = max(0, moulds - left_out)
+        for slot in others:
+            taken = min(wanted, slot.items.get(key, 0))
+            slot.items[key], wanted = slot.items.get(key, 0) - taken, wanted - taken
+        target.items[key], target.locked = target.items.get(key, 0) + moulds, True
+
+    def take_out(self, key: str, place: Place) -> None:
+        heat = self._heat(*place)
+        if not heat.items.pop(key, 0):
+            raise ConflictError(_("%(line)s is not in this heat.") % {"line": key})
+        heat.locked = True
+
+    def _quantity(self, key: str) -> int:
+        for item in self.run.input.problem["items"]:
+            if item["id"] == key:
+                return item["quantity"]
+        raise ConflictError(_("%(line)s cannot be poured in this cycle.") % {"line": key})
+
+    def _of(self, furnace: str) -> list[Slot]:
+        return [slot for slot in self.slots if slot.furnace == furnace]
+
+
+def by_hand(scenario: Scenario, user: User | None, version: int | None, change: Callable[[Draft], None]) -> Scenario:
+    """Nothing is solved, so the planner gets the very plan that they made."""
+    with step(scenario, user, version) as row:
+        base = row.run
+        if row.plant.kind != Plant.Kind.CYCLE:
+            raise ConflictError(_("In this kind of plant, a plan cannot be changed by hand."))
+        if base is None or not (base.finished and base.has_plan and base.cycle == row.cycle):
+            raise ConflictError(_("Heats can be changed by hand once the scenario has a finished plan for this cycle."))
+        if changes_under(base):
+            raise ConflictError(_("This plan is out of date. Re-plan, and then change it by hand."))
+        draft = Draft(base)
+        change(draft)
+        choices = Choices.read(row.choices).but(locked=[slot.as_json() for slot in draft.slots if slot.locked])
+        row.choices = choices.stored()
+        show(row, _store(row, user, base, choices, [slot.as_json() for slot in draft.slots]))
+    return row
+
+
+def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats: list[Any]) -> Run:
+    frozen = build(row.plant, row.cycle, choices)
+    plan = solvers.read_plan({"kind": "cycle", "heats": heats, "method": BY_HAND})
+    verdict = solvers.check(solvers.read_problem(frozen.problem), plan)
+    if verdict.broken:
+        raise ConflictError(" ".join([_("That move breaks a rule."), *map(say, verdict.broken[:RULES_SHOWN])]))
+    bound = base.bound if _only_adds_locks(base.input.problem, frozen.problem) else None
+    header = {"objective": verdict.objective, "bound": bound}
+    lookahead = frozen.lookahead and _planned_ahead(frozen, cast(Plan, plan), base)
+    run = Run.objects.create(
+        plant=row.plant,
+        scenario=row,
+        cycle=row.cycle,
+        choices=row.choices,
+        revision=row.plant.revision,
+        method=BY_HAND,
+        time_limit=base.time_limit,
+        lane=Run.Lane.QUICK,
+        status=Run.Status.DONE,
+        plan=plan.model_dump() | header,
+        lookahead=lookahead,
+        created_by=user,
+        finished_at=timezone.now(),
+        **header,
+    )
+    RunInput.objects.create(
+        run=run, problem=frozen.problem, lookahead=frozen.lookahead, lines=frozen.lines, facts=frozen.facts
+    )
+    return run
+
+
+def _planned_ahead(frozen: Snapshot, plan: Plan, base: Run) -> dict[str, Any]:
+    """The later cycles stay as they were, as far as they can. What the move displaced goes by the due-date rule."""
+    problem = cast(BookProblem, problem_from(frozen.lookahead or {}))
+    before = BookPlanFile.model_validate(base.lookahead) if base.lookahead else BookPlanFile()
+    quotes = {key for heat in before.heats_of(problem.cycles[0].id) for key in heat.items} & set(frozen.facts["held"])
+    whole = planned_around(problem, plan.heats, before, quotes)
+    if base.input.lookahead and frozen.lookahead and _only_adds_locks(base.input.lookahead, frozen.lookahead):
+        whole = whole.model_copy(update={"fewest_late": before.fewest_late})
+        return plan_file(problem, whole, BY_HAND, before.bound).model_dump()
+    return plan_file(problem, whole, BY_HAND).model_dump()
+
+
+def _only_adds_locks(before: dict[str, Any], after: dict[str, Any]) -> bool:
+    """More locks only take plans away, so a bound stands as long as the old locks do, in their order."""
+    remaining = iter(after["locked"])
+    return before | {"locked": []} == after | {"locked": []} and all(lock in remaining for lock in before["locked"])
