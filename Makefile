@@ -2,13 +2,19 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: run test lint translations
+# About a minute on two cores: no server, no browser and no long search.
+QUICK := tests/orders tests/solvers/*/test_check.py tests/solvers/*/test_files.py tests/dss/runs tests/dss/workbench
+
+.PHONY: run test test-quick lint translations
 
 run: $(VENV)/installed
 	$(BIN)/fornada serve --demo $(ARGS)
 
-test: $(VENV)/installed-dev
-	$(BIN)/pytest $(ARGS)
+test: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/pytest --numprocesses auto $(ARGS)
+
+test-quick: $(VENV)/installed-dev $(VENV)/compiled
+	$(BIN)/pytest --numprocesses auto --quiet $(QUICK) $(ARGS)
 
 lint: $(VENV)/installed-dev
 	$(BIN)/ruff check .
@@ -30,4 +36,8 @@ $(VENV)/installed: requirements.txt pyproject.toml | $(BIN)/pip
 
 $(VENV)/installed-dev: requirements-dev.txt $(VENV)/installed
 	$(BIN)/pip install --quiet --disable-pip-version-check -r requirements-dev.txt
+	touch $@
+
+$(VENV)/compiled: $(shell find solvers -name '*.py') $(VENV)/installed
+	$(BIN)/python -m tests.support.precompile
 	touch $@

@@ -14,7 +14,7 @@ from importlib import import_module
 
 from benchmarks.foundry import start_install
 from benchmarks.processes import in_own_process, peak_mb
-from orders.spreadsheets.writing import Sheet, write_csv, write_xlsx
+from orders.spreadsheets.writing import ExportTable, write_csv, write_xlsx
 
 ALLOYS = ("WCB", "1045", "CF8M")
 HEADERS = [
@@ -42,7 +42,7 @@ def generated_book(rows: int, form: str, *, days_later: int = 0) -> bytes:
         ]
         for number in range(rows)
     ]
-    sheet = Sheet("Carteira", HEADERS, lines)
+    sheet = ExportTable("Carteira", HEADERS, lines)
     return write_xlsx([sheet]) if form == "xlsx" else write_csv(sheet, decimal_comma=True)
 
 

@@ -23,13 +23,13 @@ FILL = """
 from random import Random
 from dss.demo.steel_book import fill_book
 from dss.workbench import editing
-from dss.workbench import manage as shelf
+from dss.workbench import manage
 from orders.models import OrderLine, Plant
 from orders.services.writing import changing
 plant = Plant.objects.get(code="steel")
 with changing(plant, None) as change:
     fill_book(change, Random(7), {lines} - OrderLine.objects.filter(plant=plant).to_plan().count())
-print(editing.plan(shelf.main_scenario(plant), None, None, time_limit=3).run.pk)
+print(editing.plan(manage.main_scenario(plant), None, None, time_limit=3).run.pk)
 """
 
 

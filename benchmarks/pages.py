@@ -32,14 +32,13 @@ def planned_plant(lines: int) -> int:
     """Returns the id of a scenario that has been planned twice, so that its page tells what changed."""
     from dss.demo.steel_book import fill_book
     from dss.runs.solving import solve_here
-    from dss.workbench import editing
-    from dss.workbench import manage as shelf
+    from dss.workbench import editing, manage
     from orders.services.writing import changing
 
     plant = steel_foundry(f"book-{lines}")
     with changing(plant, None) as change:
         fill_book(change, random.Random(1), lines)
-    scenario = shelf.main_scenario(plant)
+    scenario = manage.main_scenario(plant)
     for _ in range(2):
         solve_here(editing.plan(scenario, None, None, method="greedy", time_limit=60).run)
     return scenario.pk

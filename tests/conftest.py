@@ -9,7 +9,7 @@ def pytest_addoption(parser):
 
 @pytest.hookimpl(tryfirst=True)
 def pytest_collection_modifyitems(config, items):
-    # When tests run in parallel, those that share a server stay in one process.
+    # When tests run in parallel, those that share a server stay in one process. The largest groups start first.
     for item in items:
         if item.path.parent.name in ("browser", "faults"):
             item.add_marker(pytest.mark.xdist_group(item.path.parent.name))

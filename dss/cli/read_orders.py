@@ -8,12 +8,12 @@ from pathlib import Path
 from django.conf import settings
 
 from dss.cli.files import read_file
-from orders.spreadsheets.conventions import LOCALES
-from orders.spreadsheets.faults import Question, SheetError
-from orders.spreadsheets.order_book import ORDER_BOOK, with_line_numbers
+from orders.spreadsheets.core.faults import Question, SheetError
+from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.reading import SHEET, read_table
-from orders.spreadsheets.values import LEAVE_OUT, word_key
-from orders.spreadsheets.words import folded
+from orders.spreadsheets.recognition.conventions import LOCALES
+from orders.spreadsheets.recognition.values import LEAVE_OUT, word_key
+from orders.tables.order_book import ORDER_BOOK, with_line_numbers
 from solvers.core.errors import BadInputError
 
 HELP = "print an order book (XLSX or delimited text) as the importer reads it, a JSON list of rows"
@@ -53,7 +53,7 @@ def run(args: argparse.Namespace) -> int:
         raise BadInputError(str(error)) from None
     if args.sheet is not None and args.sheet != reading.sheet:
         raise BadInputError(f"No sheet called “{args.sheet}” holds an order book.")
-    if not reading.is_sound:
+    if not reading.is_valid:
         raise BadInputError(*map(str, reading.faults), *map(_with_advice, reading.open_questions))
     if any("line" not in row for row in reading.rows):
         reading.notes.append("Rows with no line are numbered 1, 2, ... within their order.")

@@ -14,8 +14,8 @@ from dss.releases.closing import close_cycle
 from dss.releases.releasing import withdraw
 from dss.releases.scrap import Scrapped, record_scrap, stages_of
 from orders.calendar import Calendar
-from orders.forms import date_box
 from orders.models.fields import LARGEST
+from orders.views.forms import date_box
 
 
 class ReleaseForm(forms.Form):

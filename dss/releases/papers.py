@@ -13,7 +13,7 @@ from dss.models import Release
 from dss.releases.ledger import require_standing
 from orders import formats
 from orders.spreadsheets.download import download
-from orders.spreadsheets.writing import Sheet
+from orders.spreadsheets.writing import ExportTable
 
 
 @dataclass(frozen=True)
@@ -64,7 +64,7 @@ def papers_of(release: Release) -> list[Paper]:
 def papers_workbook(release: Release) -> HttpResponse:
     cycle = _("Cycle %(cycle)d") % {"cycle": release.cycle}
     sheets = [
-        Sheet(
+        ExportTable(
             paper.title,
             [column.label for column in paper.columns],
             [*paper.rows, paper.totals],

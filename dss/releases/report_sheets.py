@@ -9,14 +9,14 @@ from django.utils.translation import gettext as _
 from dss.models import Release
 from dss.releases.report import Measure, Report
 from orders.spreadsheets.download import download
-from orders.spreadsheets.writing import Sheet
+from orders.spreadsheets.writing import ExportTable
 
 
 def report_workbook(release: Release) -> HttpResponse:
     return download(_sheets(Report(release)), f"{release.plant.code}-{release.cycle}-report")
 
 
-def _sheets(report: Report) -> list[Sheet]:
+def _sheets(report: Report) -> list[ExportTable]:
     title = _("%(plant)s, cycle %(cycle)d") % {"plant": report.plant, "cycle": report.release.cycle}
     money = {"currency": report.plant.currency}
     summary = [
@@ -24,8 +24,8 @@ def _sheets(report: Report) -> list[Sheet]:
         for each in report.measures
     ]
     return [
-        Sheet(_("Summary"), ["", _("Planned"), _("Actual"), _("Difference"), _("Shop practice")], summary, title),
-        Sheet(
+        ExportTable(_("Summary"), ["", _("Planned"), _("Actual"), _("Difference"), _("Shop practice")], summary, title),
+        ExportTable(
             _("Load"),
             [
                 *(_("Resource"), _("Unit"), _("Planned"), _("Capacity"), _("Load (%)")),
@@ -33,7 +33,7 @@ def _sheets(report: Report) -> list[Sheet]:
             ],
             list(_load_rows(report)),
         ),
-        Sheet(
+        ExportTable(
             _("Late lines"),
             [
                 *(_("Customer"), _("Late lines"), _("Left out"), _("Revenue (%(currency)s)") % money),
@@ -45,8 +45,8 @@ def _sheets(report: Report) -> list[Sheet]:
             ],
         ),
         *_shortfall_sheets(report),
-        Sheet(_("Weighted value"), ["", _("Weighted value (%(currency)s)") % money], list(_value_rows(report))),
-        Sheet(
+        ExportTable(_("Weighted value"), ["", _("Weighted value (%(currency)s)") % money], list(_value_rows(report))),
+        ExportTable(
             _("Trend"),
             [_("Cycle"), _("Delivery"), "", *(each.heading for each in report.measures)],
             [
@@ -58,9 +58,9 @@ def _sheets(report: Report) -> list[Sheet]:
     ]
 
 
-def _shortfall_sheets(report: Report) -> Iterator[Sheet]:
+def _shortfall_sheets(report: Report) -> Iterator[ExportTable]:
     if rows := [[each.part, each.day, each.castings, ", ".join(each.lines)] for each in report.shortfalls]:
-        yield Sheet(_("Shortfalls"), [_("Part"), _("Period"), _("Castings"), _("Order lines")], rows)
+        yield ExportTable(_("Shortfalls"), [_("Part"), _("Period"), _("Castings"), _("Order lines")], rows)
 
 
 def _load_rows(report: Report) -> Iterator[list[Any]]:

@@ -27,7 +27,7 @@ def history(request: HttpRequest, plant: Plant) -> HttpResponse:
     form = Filters(request.GET)
     entries: Any = History(plant, **form.cleaned_data) if form.is_valid() else []
     shown = Paginator(entries, PAGE_SIZE).get_page(request.GET.get("page"))
-    return render(request, "dss/history.html", {"form": form, "page": shown})
+    return render(request, "dss/history/page.html", {"form": form, "page": shown})
 
 
 urlpatterns = [path("history/", history, name="history")]

@@ -5,14 +5,14 @@ from django.shortcuts import redirect, render
 from django.utils.translation import gettext as _
 
 from orders.access import Ability, page, plants_of, user_of
-from orders.forms import NewPlantForm
 from orders.services.plants import create_plant
+from orders.views.forms import NewPlantForm
 
 
 @page(get=Ability.READ)
 def home(request: HttpRequest) -> HttpResponse:
     first = plants_of(request.user).order_by("pk").first()
-    return redirect("plan", first.code) if first else redirect("plants")
+    return redirect("workbench-main", first.code) if first else redirect("plants")
 
 
 @page(get=Ability.READ)

@@ -10,7 +10,7 @@ from orders.access import Ability, can, plants_of
 
 # A plant's sections: the name of each one's route, and its label. A page marks its own by starting with that path.
 SECTIONS = [
-    ("plan", _("Plan")),
+    ("workbench-main", _("Plan")),
     ("order-book", _("Order book")),
     ("outlook", _("Outlook")),
     ("quotes", _("Quotes")),

@@ -1,1 +1,1 @@
-"""The plan page's services: scenarios, their edits and undo, comparisons, and questions about a plan."""
+"""The workbench's services: scenarios, their edits and undo, comparisons, and questions about a plan."""

@@ -10,7 +10,7 @@ from django.utils.translation import ngettext
 from dss.models import Run
 from dss.workbench.difference import Difference
 from dss.workbench.lines import value_of
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from dss.workbench.viewing import KeyFigure, PlanView, view_of
 from orders.formats import MISSING, number
 
@@ -68,12 +68,12 @@ def _listed(plan: PlanView) -> set[str]:
 
 
 def _chosen(run: Run) -> Iterator[str]:
-    bench = Bench(run.plant, run=run)
-    yield from (f"{term['label']} × {number(term['weight'], 1)}" for term in bench.terms if term["weight"] != 1)
-    yield from (f"{trial['name']} {number(trial['amount'], 1)} {trial['unit']}".strip() for trial in bench.trials)
-    if count := len(bench.choices.adjustments):
+    workbench = Workbench(run.plant, run=run)
+    yield from (f"{term['label']} × {number(term['weight'], 1)}" for term in workbench.terms if term["weight"] != 1)
+    yield from (f"{trial['name']} {number(trial['amount'], 1)} {trial['unit']}".strip() for trial in workbench.trials)
+    if count := len(workbench.choices.adjustments):
         yield ngettext("%(count)d premium", "%(count)d premiums", count) % {"count": count}
-    if count := len(bench.choices.pins):
+    if count := len(workbench.choices.pins):
         yield ngettext("%(count)d pin", "%(count)d pins", count) % {"count": count}
-    if count := len(bench.choices.locked):
+    if count := len(workbench.choices.locked):
         yield ngettext("%(count)s heat locked", "%(count)s heats locked", count) % {"count": count}

@@ -29,7 +29,7 @@ def choices_of(scenario: Scenario, cycle: int) -> Choices:
 
 
 def main_choices(plant: Plant) -> Choices:
-    """Those of the plant's first scenario, which its plan page opens on."""
+    """Those of the plant's first scenario, which its workbench opens on."""
     scenario = Scenario.objects.filter(plant=plant).first()
     return choices_of(scenario, next_cycle(plant)) if scenario else Choices()
 

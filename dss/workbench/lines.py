@@ -8,7 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.core.choices import Choices
 from dss.kinds import LineFacts
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from dss.workbench.viewing import PlanView
 
 SHOWS = {
@@ -30,7 +30,7 @@ def value_of(line: LineFacts) -> float:
     return sum(line["terms"].values())
 
 
-def search(bench: Bench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, set[str]]:
+def search(workbench: Workbench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, set[str]]:
     """The keys found, by the names in `SHOWS`. `q` is words that must all appear, and `alloy` a code."""
     lines: Iterable[Any] = plan.lines.values()
     if alloy := query.get("alloy"):
@@ -39,7 +39,7 @@ def search(bench: Bench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, 
         lines = [line for line in lines if word in " ".join(_searched(line)).casefold()]
     found = {line["key"] for line in lines}
     served = [line["key"] for line in lines if line["waits"] == "stock"]
-    changed = [*bench.difference.entering, *bench.difference.leaving] if bench.difference else []
+    changed = [*workbench.difference.entering, *workbench.difference.leaving] if workbench.difference else []
     return {
         "in": found.intersection(plan.shares),
         # A line poured in part is both in the plan and left out.
@@ -47,7 +47,7 @@ def search(bench: Bench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, 
         "late": found & plan.late,
         **({"stock": stocked} if (stocked := {line["key"] for line in lines if line.get("from_stock")}) else {}),
         "changed": found.intersection(changed),
-        "pinned": found.intersection(bench.choices.pins),
+        "pinned": found.intersection(workbench.choices.pins),
         "all": found,
     }
 

@@ -1,4 +1,4 @@
-"""Everything that the plan page shows, for a scenario or for one run by itself."""
+"""Everything that the workbench shows, for a scenario or for one run by itself."""
 
 from functools import cached_property
 from typing import Any
@@ -21,7 +21,7 @@ from orders.errors import ConflictError
 from orders.models import Plant
 
 
-class Bench:
+class Workbench:
     """`request` is the newest run asked for, and `shown` the run whose plan is on the page."""
 
     def __init__(self, plant: Plant, scenario: Scenario | None = None, run: Run | None = None) -> None:
@@ -34,7 +34,7 @@ class Bench:
         for each in filter(None, (self.request, self.previous)):
             each.plant = plant
 
-    def url(self, name: str = "bench") -> str:
+    def url(self, name: str = "workbench") -> str:
         return reverse(name, kwargs=self.route)
 
     @property

@@ -79,7 +79,7 @@ class PlanView(ABC):
     """A run's plan. `shares` says how much of each line it takes, from 0 to 1, by key; absent is 0."""
 
     # The templates of the Gantt card, and of the kind's own controls for one line.
-    board_template: ClassVar[str]
+    plan_template: ClassVar[str]
     line_template: ClassVar[str | None] = None
     maximises: bool = True
     # Whether a planner can ask what a line would cost if it were pinned in.

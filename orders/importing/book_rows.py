@@ -8,12 +8,12 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from orders.errors import Fault
-from orders.importing.fields import Directory, checked, checked_minutes
+from orders.importing.fields import NameLookup, checked, checked_minutes
 from orders.models import Alloy, Customer, Operation, OrderLine, Part, Plant
-from orders.spreadsheets.cells import excerpt, tidy
-from orders.spreadsheets.order_book import ORDER_BOOK, STATUSES
-from orders.spreadsheets.values import BOOLEANS
-from orders.spreadsheets.words import closest, folded, listed
+from orders.spreadsheets.core.cells import excerpt, tidy
+from orders.spreadsheets.core.words import closest, folded, listed
+from orders.spreadsheets.recognition.values import BOOLEANS
+from orders.tables.order_book import ORDER_BOOK, STATUSES
 
 # An ERP writes 0 where it has no figure.
 _UNKNOWN_WHEN_ZERO = ("poured_kg", "net_kg", "max_quantity")
@@ -26,7 +26,7 @@ Check = Callable[[Any], Any]
 class BookRow(NamedTuple):
     number: int
     values: dict[str, Any]  # only what the row gives; `alloy` is the Alloy itself
-    is_sound: bool
+    is_valid: bool
 
 
 def check_rows(
@@ -55,24 +55,24 @@ def _checks(plant: Plant) -> dict[str, Check]:
     special: dict[str, Check] = {
         "customer": partial(checked, Customer._meta.get_field("name")),
         "part": partial(checked, Part._meta.get_field("code")),
-        "alloy": Directory(Alloy, plant).find,
+        "alloy": NameLookup(Alloy, plant).find,
         "open_quantity": partial(checked, Part._meta.get_field("stock")),  # any count from 0 up
-        "status": lambda value: checked(line_field("status"), _plainly(value, _STATUSES)),
-        "partial": lambda value: checked(line_field("partial"), _plainly(value, BOOLEANS)),
+        "status": lambda value: checked(line_field("status"), _meaning_of(value, _STATUSES)),
+        "partial": lambda value: checked(line_field("partial"), _meaning_of(value, BOOLEANS)),
         "scrap_pct": lambda value: checked(line_field("scrap_pct"), _without_percent(value)),
-        "minutes": partial(checked_minutes, operations=Directory(Operation, plant)),
+        "minutes": partial(checked_minutes, operations=NameLookup(Operation, plant)),
     }
     keys = (column.key for column in ORDER_BOOK.columns)
-    return {key: _remembering(special.get(key) or partial(checked, line_field(key))) for key in keys}
+    return {key: _cached(special.get(key) or partial(checked, line_field(key))) for key in keys}
 
 
-def _remembering(check: Check) -> Check:
+def _cached(check: Check) -> Check:
     """A column repeats few values many times."""
     known = lru_cache(maxsize=None, typed=True)(check)
     return lambda value: known(value) if isinstance(value, str | int | float) else check(value)
 
 
-def _plainly(value: Any, meanings: Mapping[str, Any]) -> Any:
+def _meaning_of(value: Any, meanings: Mapping[str, Any]) -> Any:
     """An ERP sends by REST the words that it would put in a spreadsheet, such as "Aberto" and "sim"."""
     return meanings.get(folded(value), value) if isinstance(value, str) else value
 

@@ -13,7 +13,7 @@ from orders.models.book import metal_kg
 _QUOTES_NAMED = 20
 
 
-def passed_over(refused_quotes: Sequence[Fault]) -> Iterator[Fault]:
+def ignored_quotes(refused_quotes: Sequence[Fault]) -> Iterator[Fault]:
     """The first few in full. A column of the ERP's own numbers would otherwise bury every other warning."""
     for fault in refused_quotes[:_QUOTES_NAMED]:
         message = _("%(reason)s The line is imported without this quote's promise.") % {"reason": fault.message}
@@ -45,7 +45,7 @@ def unpourable(plant: Plant, rows: Sequence[RowChange]) -> Iterator[Fault]:
             yield Fault(message % figures, "poured_kg", row)
 
 
-def surprises(preview: Preview, stored: Sequence[OrderLine], rows_with_status: set[int]) -> Iterator[Fault]:
+def likely_mistakes(preview: Preview, stored: Sequence[OrderLine], rows_with_status: set[int]) -> Iterator[Fault]:
     orders = {line.order for line in stored}
     without_zeros = {order.lstrip("0"): order for order in orders}
     for row, line, _differences in preview.created:
@@ -56,7 +56,7 @@ def surprises(preview: Preview, stored: Sequence[OrderLine], rows_with_status: s
         if line.status == OrderLine.Status.CANCELLED and row not in rows_with_status:
             yield Fault(_("This line was cancelled here, and stays so. A status of open reopens it."), "status", row)
         changed = {difference.field for difference in differences}
-        if _is_raised_alone(differences):
+        if _only_quantity_rises(differences):
             message = _(
                 "The quantity rises but the open quantity does not, so the extra castings count as delivered. "
                 "If they are still to be made, raise the open quantity too."
@@ -67,7 +67,7 @@ def surprises(preview: Preview, stored: Sequence[OrderLine], rows_with_status: s
             yield Fault(message % {"count": line.in_progress}, None, row)
 
 
-def _is_raised_alone(differences: Sequence[Difference]) -> bool:
+def _only_quantity_rises(differences: Sequence[Difference]) -> bool:
     """As when someone edits the quantity in an export, and overlooks the balance beside it."""
     by_field = {name: (before, after) for name, before, after in differences}
     if not {"quantity", "open_quantity"} <= by_field.keys():

@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 
 from orders.models import Operation, Plant, PlantRecord
 from orders.models.fields import validate_minutes
-from orders.spreadsheets.cells import excerpt, tidy
-from orders.spreadsheets.words import closest, folded
+from orders.spreadsheets.core.cells import excerpt, tidy
+from orders.spreadsheets.core.words import closest, folded
 
 RecordT = TypeVar("RecordT", bound=PlantRecord)
 
@@ -67,7 +67,7 @@ def name_of(record: PlantRecord) -> str:
     return str(getattr(record, record.NAMED_BY, record))
 
 
-class Directory(Generic[RecordT]):
+class NameLookup(Generic[RecordT]):
     """A plant's rows of one table, found by what people call them: cf-8m finds CF8M, unless another fits as well."""
 
     def __init__(self, model: type[RecordT], plant: Plant) -> None:
@@ -98,7 +98,7 @@ def _unambiguous(named: Iterable[tuple[str, RecordT]]) -> dict[str, RecordT | No
     return found
 
 
-def checked_minutes(minutes: Any, operations: Directory[Operation]) -> dict[str, float]:
+def checked_minutes(minutes: Any, operations: NameLookup[Operation]) -> dict[str, float]:
     """Minutes under the operations' own codes."""
     validate_minutes(minutes)
     return {operations.find(name).code: value for name, value in minutes.items()}

@@ -14,14 +14,14 @@ from django.utils.translation import gettext as _
 from orders.errors import Fault, InvalidDataError
 from orders.importing import cautions
 from orders.importing.book_rows import BookRow, check_rows
-from orders.importing.drafting import Drafter
-from orders.importing.outcome import Preview, Result, RowChange
+from orders.importing.line_builder import LineBuilder
+from orders.importing.outcome import ImportResult, Preview, RowChange
 from orders.importing.pairing import pair_rows
 from orders.models import OrderLine, Plant
 from orders.services import promises
 from orders.services.writing import Change, changing_if_needed
-from orders.spreadsheets.limits import MAX_ROWS
-from orders.spreadsheets.order_book import ORDER_BOOK, LineNumbers
+from orders.spreadsheets.files.limits import MAX_ROWS
+from orders.tables.order_book import ORDER_BOOK, LineNumbers
 
 
 def preview(plant: Plant, rows: Sequence[Any], *, row_numbers: Sequence[int] | None = None) -> Preview:
@@ -37,7 +37,7 @@ def apply(
     cancel_missing: bool = False,
     row_numbers: Sequence[int] | None = None,
     fingerprint: str | None = None,
-) -> Result:
+) -> ImportResult:
     """Store the rows, all or none. With a preview's `fingerprint`, raise ConflictError rather than do anything else."""
     with changing_if_needed(plant, user) as (change, written):
         planned, caught_up = _compare(plant, rows, row_numbers, whole=cancel_missing or fingerprint is not None)
@@ -66,8 +66,8 @@ def draft_lines(plant: Plant, rows: Sequence[Any]) -> list[OrderLine]:
     """
     faults: list[Fault] = []
     book = _check(plant, rows, None, ("part", "quantity"), faults)
-    drafter = Drafter(plant, book, faults, whole=False)
-    lines = [drafter.new_line(row) for row in book if row.is_sound]
+    builder = LineBuilder(plant, book, faults, whole=False)
+    lines = [builder.new_line(row) for row in book if row.is_valid]
     _raise_any(faults)
     return [line for line in lines if line]
 
@@ -110,36 +110,38 @@ def _compare(
     """The preview, and the unchanged lines whose ERP count only catches up with deliveries known here."""
     faults: list[Fault] = []
     book = _check(plant, rows, numbers, [column.key for column in ORDER_BOOK.required], faults)
-    drafter = Drafter(plant, book, faults, whole=whole)
-    stored = drafter.stored_lines()
-    book = [row for row in book if row.is_sound]
+    builder = LineBuilder(plant, book, faults, whole=whole)
+    stored = builder.stored_lines()
+    book = [row for row in book if row.is_valid]
     pairs = pair_rows(book, stored)
-    planned = Preview(new_parts=drafter.new_parts, new_customers=drafter.new_customers)
+    planned = Preview(new_parts=builder.new_parts, new_customers=builder.new_customers)
     recounted = set()
     for row in book:
         if line := pairs.get(row.number):
             counted = line.erp_delivered
-            differences = tuple(drafter.update(line, row))
+            differences = tuple(builder.update(line, row))
             (planned.updated if differences else planned.unchanged).append(RowChange(row.number, line, differences))
             if line.erp_delivered != counted:
                 recounted.add(row.number)
-        elif line := drafter.new_line(row):
+        elif line := builder.new_line(row):
             planned.created.append(RowChange(row.number, line))
     _raise_any(faults)
     _number_new_lines([row.record for row in planned.created], stored)
-    _pass_over_refused_quotes(plant, planned)
+    _ignore_refused_quotes(plant, planned)
     present = {line.pk for line in pairs.values()}
     planned.missing = [
         line for line in stored if line.pk not in present and line.state not in ("cancelled", "delivered")
     ]
-    planned.warnings += cautions.passed_over(planned.refused_quotes)
+    planned.warnings += cautions.ignored_quotes(planned.refused_quotes)
     planned.warnings += cautions.unpourable(plant, planned.created + planned.updated + planned.unchanged)
-    planned.warnings += cautions.surprises(planned, stored, {row.number for row in book if "status" in row.values})
+    planned.warnings += cautions.likely_mistakes(
+        planned, stored, {row.number for row in book if "status" in row.values}
+    )
     planned.warnings.sort(key=lambda warning: warning.row or 0)
     return planned, [row.record for row in planned.unchanged if row.row in recounted]
 
 
-def _pass_over_refused_quotes(plant: Plant, planned: Preview) -> None:
+def _ignore_refused_quotes(plant: Plant, planned: Preview) -> None:
     """Read a quote that cannot be taken over as an empty cell. The order is real all the same, and many an export has
     the ERP's own quote numbers in that column."""
     # A line that keeps its earlier quote may thereby shut out another row, so this is repeated until none is refused.

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from django.utils.translation import gettext as _
 
 from orders.errors import ConflictError, Fault
-from orders.spreadsheets.cells import tidy
+from orders.spreadsheets.core.cells import tidy
 
 
 class Difference(NamedTuple):
@@ -25,7 +25,7 @@ class RowChange(NamedTuple):
 
 
 @dataclass(frozen=True)
-class Result:
+class ImportResult:
     created: int
     updated: int
     unchanged: int
@@ -53,8 +53,8 @@ class Preview:
         others = [str(record) for record in self.missing + self.new_parts]
         return hashlib.sha256(repr((changes, others)).encode()).hexdigest()
 
-    def result(self, cancelled: int = 0) -> Result:
-        return Result(len(self.created), len(self.updated), len(self.unchanged), cancelled, tuple(self.warnings))
+    def result(self, cancelled: int = 0) -> ImportResult:
+        return ImportResult(len(self.created), len(self.updated), len(self.unchanged), cancelled, tuple(self.warnings))
 
     def require(self, fingerprint: str | None) -> None:
         if fingerprint is not None and fingerprint != self.fingerprint:

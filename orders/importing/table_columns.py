@@ -12,17 +12,17 @@ from django.utils import translation
 from django.utils.text import capfirst
 
 from orders.importing.fields import name_of
-from orders.spreadsheets.columns import Column, Kind, Specification
-from orders.spreadsheets.order_book import ORDER_BOOK
-from orders.tables import Table
+from orders.spreadsheets.core.columns import Column, Specification, ValueType
+from orders.tables.order_book import ORDER_BOOK
+from orders.tables.plant_data import Table
 
 MINUTES = "minutes"  # the one field that spreads over several columns
 
 _KINDS_BY_NAME = (
-    (r"price|cost|economy|margin", Kind.MONEY),
-    (r"(?<!per)_kg$", Kind.WEIGHT),
-    (r"_pct$", Kind.PERCENT),
-    (r"_min$|_minutes$", Kind.MINUTES),
+    (r"price|cost|economy|margin", ValueType.MONEY),
+    (r"(?<!per)_kg$", ValueType.WEIGHT),
+    (r"_pct$", ValueType.PERCENT),
+    (r"_min$|_minutes$", ValueType.MINUTES),
 )
 # Beside the field's own name and its label in each language.
 _ALSO_KNOWN_AS = {
@@ -56,7 +56,7 @@ def specification_of(table: Table) -> Specification:
 def _column(table: Table, field: Any) -> Column:
     label = capfirst(field.verbose_name)
     if field.name == MINUTES:
-        return Column(MINUTES, label, Kind.MINUTES, minimum=0, prefix="min")
+        return Column(MINUTES, label, ValueType.MINUTES, minimum=0, prefix="min")
     in_book = ORDER_BOOK.column_for(field.name)
     names = [", ".join(_in_each_language(field.verbose_name)), _ALSO_KNOWN_AS.get(field.name, "")]
     names += in_book.names if in_book else []
@@ -82,18 +82,18 @@ def _in_each_language(label: Any) -> list[str]:
     return list(dict.fromkeys(names))
 
 
-def _kind(field: Any) -> Kind:
+def _kind(field: Any) -> ValueType:
     if field.flatchoices:
-        return Kind.CHOICE
+        return ValueType.CHOICE
     if isinstance(field, models.BooleanField):
-        return Kind.BOOLEAN
+        return ValueType.BOOLEAN
     if isinstance(field, models.IntegerField):
-        return Kind.WHOLE
+        return ValueType.WHOLE
     if isinstance(field, models.FloatField | models.DecimalField):
-        return next((kind for pattern, kind in _KINDS_BY_NAME if re.search(pattern, field.name)), Kind.NUMBER)
+        return next((kind for pattern, kind in _KINDS_BY_NAME if re.search(pattern, field.name)), ValueType.NUMBER)
     if isinstance(field, models.DateField) and not isinstance(field, models.DateTimeField):
-        return Kind.DATE
-    return Kind.CODE if field.name == "code" or field.many_to_one or field.one_to_one else Kind.TEXT
+        return ValueType.DATE
+    return ValueType.CODE if field.name == "code" or field.many_to_one or field.one_to_one else ValueType.TEXT
 
 
 def cell_of(record: Any, field: Any) -> Any:

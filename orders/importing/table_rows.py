@@ -14,13 +14,13 @@ from django.db import IntegrityError, models
 from django.utils.translation import gettext as _
 
 from orders.errors import Fault, InvalidDataError
-from orders.importing.fields import Directory, checked, checked_minutes
-from orders.importing.outcome import Difference, Preview, Result, RowChange, assign
+from orders.importing.fields import NameLookup, checked, checked_minutes
+from orders.importing.outcome import Difference, ImportResult, Preview, RowChange, assign
 from orders.importing.table_columns import MINUTES, split_names
 from orders.models import Operation, Plant
 from orders.services.writing import Change, changing_if_needed
-from orders.spreadsheets.cells import tidy
-from orders.tables import Table
+from orders.spreadsheets.core.cells import tidy
+from orders.tables.plant_data import Table
 
 Rows = Sequence[Mapping[str, Any]]
 
@@ -43,7 +43,7 @@ def apply(
     columns: Collection[str],
     user: User | None,
     fingerprint: str | None = None,
-) -> Result:
+) -> ImportResult:
     try:
         with changing_if_needed(plant, user) as (change, written):
             planned = preview(plant, table, rows, row_numbers, columns)
@@ -55,14 +55,14 @@ def apply(
     return planned.result()
 
 
-def _fills_itself(table: Table) -> bool:
+def _completes_on_save(table: Table) -> bool:
     """True if the model completes a row as it saves it, as an alloy picks a colour. An empty cell then says nothing."""
     return table.model.save is not models.Model.save
 
 
 def _store(change: Change, table: Table, planned: Preview) -> None:
     rows = planned.updated + planned.created
-    if _fills_itself(table):
+    if _completes_on_save(table):
         for row in rows:
             change.save(row.record)
     else:
@@ -83,10 +83,10 @@ class _Comparison:
         self.faults: list[Fault] = []
         self.fields = [table.field(name) for name in table.fields if name in columns]
         self.timed = [column.partition(":")[2] for column in columns if ":" in column]
-        self.operations = Directory(Operation, plant)
-        self.directories = {field: Directory(field.related_model, plant) for field in self.fields if field.is_relation}
+        self.operations = NameLookup(Operation, plant)
+        self.lookups = {field: NameLookup(field.related_model, plant) for field in self.fields if field.is_relation}
         self.stored = {self._key(record): record for record in table.rows(plant)}
-        self.fills_itself = _fills_itself(table)
+        self.completes_on_save = _completes_on_save(table)
         self.first_seen: dict[tuple[Any, ...], int] = {}
         # Ranges are checked field by field, and the key by lookup. Only other constraints cost a query for each row.
         self.constraints = [
@@ -129,7 +129,7 @@ class _Comparison:
             try:
                 if field.name in row:
                     values[field.name] = self._value(field, row[field.name])
-                elif field.blank and (field.name in self.table.key or not self.fills_itself):
+                elif field.blank and (field.name in self.table.key or not self.completes_on_save):
                     values[field.name] = [] if field.many_to_many else None if field.null else field.get_default()
             except ValidationError as error:
                 self.faults.append(Fault(error.messages[0], field.name, number))
@@ -137,9 +137,9 @@ class _Comparison:
 
     def _value(self, field: Any, value: Any) -> Any:
         if field.many_to_many:
-            return [self.directories[field].find(name) for name in split_names(value)]
+            return [self.lookups[field].find(name) for name in split_names(value)]
         if field.is_relation:
-            return self.directories[field].find(value)
+            return self.lookups[field].find(value)
         if isinstance(field, models.JSONField):
             try:
                 return field.clean(json.loads(value), None)

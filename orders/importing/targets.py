@@ -8,14 +8,14 @@ from django.utils.translation import gettext as _
 
 from orders.access import Ability
 from orders.importing import order_lines, table_rows
-from orders.importing.outcome import Preview, Result
+from orders.importing.outcome import ImportResult, Preview
 from orders.importing.table_columns import MINUTES, cell_of, specification_of
 from orders.models import Operation, OrderLine, Plant
-from orders.spreadsheets.columns import Kind, Specification
-from orders.spreadsheets.order_book import ORDER_BOOK
+from orders.spreadsheets.core.columns import Specification, ValueType
 from orders.spreadsheets.reading import Reading
-from orders.spreadsheets.writing import Sheet
-from orders.tables import Table, find_table
+from orders.spreadsheets.writing import ExportTable
+from orders.tables.order_book import ORDER_BOOK
+from orders.tables.plant_data import Table, find_table
 
 BOOK = "order-book"
 
@@ -29,7 +29,9 @@ class Target(Protocol):
 
     def preview(self, reading: Reading) -> Preview: ...
 
-    def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> Result: ...
+    def apply(
+        self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool
+    ) -> ImportResult: ...
 
     def records(self) -> Iterable[Any]: ...
 
@@ -49,7 +51,7 @@ class BookTarget:
     def preview(self, reading: Reading) -> Preview:
         return order_lines.preview(self.plant, reading.rows, row_numbers=reading.row_numbers)
 
-    def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> Result:
+    def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> ImportResult:
         return order_lines.apply(
             self.plant,
             reading.rows,
@@ -75,7 +77,7 @@ class TableTarget:
     def preview(self, reading: Reading) -> Preview:
         return table_rows.preview(self.plant, self.table, reading.rows, reading.row_numbers, reading.targets)
 
-    def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> Result:
+    def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> ImportResult:
         rows, numbers = reading.rows, reading.row_numbers
         return table_rows.apply(self.plant, self.table, rows, numbers, reading.targets, user, fingerprint)
 
@@ -93,7 +95,7 @@ def operation_codes(target: Target) -> list[str]:
     return list(Operation.objects.filter(plant=target.plant).values_list("code", flat=True))
 
 
-def export(target: Target, *, blank: bool = False) -> Sheet:
+def export(target: Target, *, blank: bool = False) -> ExportTable:
     """Every row under the headers that an import knows, or with `blank` the headers alone."""
     columns = [column for column in target.specification.columns if column.key != MINUTES]
     operations = operation_codes(target)
@@ -108,5 +110,5 @@ def export(target: Target, *, blank: bool = False) -> Sheet:
         ]
         for record in (() if blank else target.records())
     )
-    texts = [index for index, column in enumerate(columns) if column.kind in (Kind.CODE, Kind.TEXT)]
-    return Sheet(target.title, headers, rows, text_columns=texts)
+    texts = [index for index, column in enumerate(columns) if column.kind in (ValueType.CODE, ValueType.TEXT)]
+    return ExportTable(target.title, headers, rows, text_columns=texts)

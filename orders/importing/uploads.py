@@ -11,13 +11,13 @@ from django.utils import timezone
 from django.utils.translation import gettext as _
 
 from orders.errors import ConflictError, InvalidDataError
-from orders.importing.outcome import Preview, Result
+from orders.importing.outcome import ImportResult, Preview
 from orders.importing.targets import Target
 from orders.models import ColumnMemory, Upload
-from orders.spreadsheets.cells import tidy
-from orders.spreadsheets.faults import Fault, SheetError
+from orders.spreadsheets.core.cells import tidy
+from orders.spreadsheets.core.faults import SheetError, SheetFault
 from orders.spreadsheets.reading import Reading, read_table
-from orders.spreadsheets.values import WORD
+from orders.spreadsheets.recognition.values import WORD
 
 KEPT_FOR = timedelta(days=1)
 KEPT_PER_USER = 5
@@ -29,7 +29,7 @@ class Review:
     """Everything that the preview page shows. Without a `preview`, the file cannot be imported as it stands."""
 
     reading: Reading
-    faults: list[Fault]
+    faults: list[SheetFault]
     preview: Preview | None = None
 
 
@@ -79,22 +79,24 @@ def _keep_choices(upload: Upload) -> None:
 def review(target: Target, upload: Upload) -> Review:
     """Raises SheetError if the file holds no table."""
     reading = _read(target, upload)
-    if reading.is_sound:
+    if reading.is_valid:
         plain = Reading(targets=reading.targets, rows=reading.rows, row_numbers=reading.row_numbers)
-        cache.set(_slot(upload), (_version(upload), plain), READING_KEPT_SECONDS)
+        cache.set(_cache_key(upload), (_version(upload), plain), READING_KEPT_SECONDS)
     try:
         preview = target.preview(reading)
     except InvalidDataError as error:
-        return Review(reading, sorted(reading.faults + _placed(error, reading), key=lambda fault: fault.row or 0))
-    return Review(reading, reading.faults, preview if reading.is_sound else None)
+        return Review(
+            reading, sorted(reading.faults + _with_file_headers(error, reading), key=lambda fault: fault.row or 0)
+        )
+    return Review(reading, reading.faults, preview if reading.is_valid else None)
 
 
-def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing: bool) -> Result:
+def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing: bool) -> ImportResult:
     """Import exactly what the preview with this fingerprint showed, or raise ConflictError."""
     changed = ConflictError(_("The file no longer reads as it did in the preview, so nothing was imported."))
     try:
         reading = _take_previewed(upload) or _read(target, upload)
-        if not reading.is_sound:
+        if not reading.is_valid:
             raise changed
         with transaction.atomic():
             result = target.apply(reading, upload.user, fingerprint, cancel_missing)
@@ -112,12 +114,12 @@ def _read(target: Target, upload: Upload) -> Reading:
 
 def _take_previewed(upload: Upload) -> Reading | None:
     """What the preview read, if this process made it and the choices are still the same."""
-    version, reading = cache.get(_slot(upload), (None, None))
-    cache.delete(_slot(upload))
+    version, reading = cache.get(_cache_key(upload), (None, None))
+    cache.delete(_cache_key(upload))
     return reading if version == _version(upload) else None
 
 
-def _slot(upload: Upload) -> str:
+def _cache_key(upload: Upload) -> str:
     """One for each user, so that previews left open cannot fill the memory."""
     return f"previewed:{upload.user_id}"
 
@@ -126,15 +128,15 @@ def _version(upload: Upload) -> tuple[object, ...]:
     return upload.pk, upload.created_at, upload.chosen, upload.answers
 
 
-def _placed(error: InvalidDataError, reading: Reading) -> list[Fault]:
+def _with_file_headers(error: InvalidDataError, reading: Reading) -> list[SheetFault]:
     """The importer's faults under the file's own headers, without those that only follow from a cell not read."""
     rows = dict(zip(reading.row_numbers, reading.rows, strict=True))
     reported = {(fault.row, fault.column) for fault in reading.faults}
-    spoiled = {fault.row for fault in reading.faults}
+    bad_rows = {fault.row for fault in reading.faults}
     faults = []
     for fault in error.faults:
         row, title = rows.get(fault.row or 0, {}), reading.title_of(fault.field or "")
-        is_echo = fault.field not in row and (fault.row in spoiled or bool(reading.open_questions))
-        if not is_echo and (fault.row, title) not in reported:
-            faults.append(Fault(fault.message, fault.row, title))
+        is_consequence = fault.field not in row and (fault.row in bad_rows or bool(reading.open_questions))
+        if not is_consequence and (fault.row, title) not in reported:
+            faults.append(SheetFault(fault.message, fault.row, title))
     return faults

@@ -6,12 +6,12 @@ from django.http import Http404, HttpResponse
 from django.utils.formats import get_format
 from django.utils.http import content_disposition_header
 
-from orders.spreadsheets.writing import Sheet, write_csv, write_xlsx
+from orders.spreadsheets.writing import ExportTable, write_csv, write_xlsx
 
 XLSX_TYPE = "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet"
 
 
-def download(sheets: Sequence[Sheet], stem: str, extension: str = "xlsx") -> HttpResponse:
+def download(sheets: Sequence[ExportTable], stem: str, extension: str = "xlsx") -> HttpResponse:
     """`stem.xlsx` with every sheet, or `stem.csv` with the first, in the number style of the user's language."""
     if extension == "xlsx":
         response = HttpResponse(write_xlsx(sheets), content_type=XLSX_TYPE)

@@ -7,17 +7,17 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from orders.spreadsheets.cells import Row, as_text, excerpt
-from orders.spreadsheets.columns import Specification
-from orders.spreadsheets.conventions import Convention, settle
-from orders.spreadsheets.faults import BadCellError, Fault, Question
-from orders.spreadsheets.files import read_grids
-from orders.spreadsheets.headers import Vocabulary
-from orders.spreadsheets.layout import Layout, find_layouts
-from orders.spreadsheets.matching import FileColumn, match_columns
-from orders.spreadsheets.records import find_records
-from orders.spreadsheets.unit_column import is_weight_unit, with_weight_units
-from orders.spreadsheets.values import ColumnReader, LeftOutError, UnansweredError
+from orders.spreadsheets.core.cells import Row, as_text, excerpt
+from orders.spreadsheets.core.columns import Specification
+from orders.spreadsheets.core.faults import BadCellError, Question, SheetFault
+from orders.spreadsheets.files.grids import read_grids
+from orders.spreadsheets.recognition.conventions import Convention, infer_conventions
+from orders.spreadsheets.recognition.headers import Vocabulary
+from orders.spreadsheets.recognition.layout import Layout, find_layouts
+from orders.spreadsheets.recognition.matching import FileColumn, match_columns
+from orders.spreadsheets.recognition.records import find_records
+from orders.spreadsheets.recognition.unit_column import is_weight_unit, with_weight_units
+from orders.spreadsheets.recognition.values import ColumnReader, LeftOutError, UnansweredError
 
 SHEET = "sheet"
 MAX_FAULTS = 10_000
@@ -26,7 +26,7 @@ _LISTED_ROWS = 10
 
 @dataclass
 class Reading:
-    """What was read. The rows may be used only when it `is_sound`; until then they lack their bad cells."""
+    """What was read. The rows may be used only when it `is_valid`; until then they lack their bad cells."""
 
     sheet: str = ""
     header_row: int = 0
@@ -34,7 +34,7 @@ class Reading:
     targets: list[str] = field(default_factory=list)  # the columns that the file has: their keys, or `prefix:entry`
     rows: list[dict[str, Any]] = field(default_factory=list)
     row_numbers: list[int] = field(default_factory=list)
-    faults: list[Fault] = field(default_factory=list)
+    faults: list[SheetFault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
 
@@ -43,7 +43,7 @@ class Reading:
         return [question for question in self.questions if question.answer is None]
 
     @property
-    def is_sound(self) -> bool:
+    def is_valid(self) -> bool:
         return not self.faults and not self.open_questions
 
     def title_of(self, target: str) -> str:
@@ -77,7 +77,7 @@ def read_table(
     records = find_records(layout, reading.columns)
     reading.faults += records.faults
     if not records.rows and not records.faults:
-        reading.faults.append(Fault(_("There are no rows of data below the header."), reading.header_row))
+        reading.faults.append(SheetFault(_("There are no rows of data below the header."), reading.header_row))
     _read_rows(with_weight_units(records.rows, reading.columns), layout, answers, reading)
     _find_repeats(specification, reading)
     reading.faults.sort(key=lambda fault: fault.row or 0)
@@ -95,20 +95,20 @@ def _choose_sheet(layouts: list[Layout], answers: Mapping[str, str], reading: Re
 
 
 def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], reading: Reading) -> None:
-    settlement = settle(layout, reading.columns, rows, answers)
-    reading.questions += settlement.questions
-    reading.notes += settlement.notes
+    inference = infer_conventions(layout, reading.columns, rows, answers)
+    reading.questions += inference.questions
+    reading.notes += inference.notes
     readers = []
     for column in reading.columns:
         if column.meaning:
             cells = [row.at(column.index) for row in rows]
-            convention = settlement.conventions.get(column.index, Convention())
+            convention = inference.conventions.get(column.index, Convention())
             readers.append(
                 (column, column.meaning, ColumnReader(column.meaning, cells, layout.grid, convention, answers))
             )
     for row in rows:
         if len(reading.faults) >= MAX_FAULTS:
-            reading.faults.append(Fault(_("There are too many faults to list; reading stopped here."), row.number))
+            reading.faults.append(SheetFault(_("There are too many faults to list; reading stopped here."), row.number))
             break
         values: dict[str, Any] = {}
         faults = []
@@ -116,7 +116,7 @@ def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], read
             try:
                 value = reader.read(row.at(column.index), row.number)
             except BadCellError as error:
-                faults.append(Fault(str(error), row.number, column.title))
+                faults.append(SheetFault(str(error), row.number, column.title))
             except UnansweredError:
                 continue
             except LeftOutError:
@@ -141,7 +141,7 @@ def _find_repeats(specification: Specification, reading: Reading) -> None:
             names = ", ".join(f"{key} {excerpt(str(row[key]))}" for key in specification.identity)
             message = _("%(names)s appears twice, in rows %(first)d and %(second)d.")
             reading.faults.append(
-                Fault(
+                SheetFault(
                     message % {"names": names, "first": first_seen[identity], "second": number},
                     number,
                     reading.title_of(specification.identity[-1]),

@@ -12,7 +12,7 @@ from typing import Any
 
 import xlsxwriter
 
-from orders.spreadsheets.guard import guard
+from orders.spreadsheets.core.guard import guard
 
 _NAME_LENGTH = 31
 _WIDEST_COLUMN = 50
@@ -27,7 +27,7 @@ _STYLES: dict[str, dict[str, Any]] = {
 
 
 @dataclass(frozen=True)
-class Sheet:
+class ExportTable:
     """One table. Cells are text, numbers, dates, booleans or None; anything else is written as its text."""
 
     name: str
@@ -38,7 +38,7 @@ class Sheet:
     text_columns: Sequence[int] = ()
 
 
-def write_xlsx(sheets: Iterable[Sheet]) -> bytes:
+def write_xlsx(sheets: Iterable[ExportTable]) -> bytes:
     output = io.BytesIO()
     with xlsxwriter.Workbook(output, {"in_memory": True, "remove_timezone": True}) as book:
         styles = {name: book.add_format(style) for name, style in _STYLES.items()}
@@ -48,7 +48,7 @@ def write_xlsx(sheets: Iterable[Sheet]) -> bytes:
     return output.getvalue()
 
 
-def write_csv(sheet: Sheet, *, decimal_comma: bool = False) -> bytes:
+def write_csv(sheet: ExportTable, *, decimal_comma: bool = False) -> bytes:
     """UTF-8 with the mark that Excel needs. A decimal comma brings semicolons, as Excel in Brazil expects."""
     output = io.StringIO()
     writer = csv.writer(output, delimiter=";" if decimal_comma else ",")
@@ -87,7 +87,7 @@ def _free_name(wanted: str, taken: set[str]) -> str:
     return name
 
 
-def _fill(page: Any, sheet: Sheet, styles: dict[str, Any]) -> None:
+def _fill(page: Any, sheet: ExportTable, styles: dict[str, Any]) -> None:
     top = 2 if sheet.title else 0
     if sheet.title:
         _write_text(page, 0, 0, str(sheet.title), styles["title"])

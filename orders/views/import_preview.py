@@ -11,9 +11,9 @@ from orders.importing.outcome import Preview, RowChange
 from orders.importing.targets import BOOK, Target, operation_codes
 from orders.importing.uploads import Review
 from orders.models import Upload
-from orders.spreadsheets.columns import NUMERIC, Column
-from orders.spreadsheets.headers import CHOSEN
+from orders.spreadsheets.core.columns import NUMERIC, Column
 from orders.spreadsheets.reading import Reading
+from orders.spreadsheets.recognition.headers import CHOSEN
 
 _MOST_LISTED = 2_000
 _MOST_NEW_LISTED = 200

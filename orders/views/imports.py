@@ -10,13 +10,13 @@ from orders import formats
 from orders.access import Ability, page, require, user_of
 from orders.errors import ConflictError
 from orders.importing import uploads
-from orders.importing.outcome import Result
+from orders.importing.outcome import ImportResult
 from orders.importing.targets import BOOK, Target, export, find_target
 from orders.models import Plant, Upload
-from orders.spreadsheets import limits
-from orders.spreadsheets.cells import tidy
+from orders.spreadsheets.core.cells import tidy
+from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.download import download
-from orders.spreadsheets.faults import SheetError
+from orders.spreadsheets.files import limits
 from orders.views.import_preview import preview_context
 
 _LONGEST_CHOICE = 250
@@ -125,7 +125,7 @@ def _edited(request: HttpRequest, kind: str) -> dict[str, str]:
     }
 
 
-def _summary(upload: Upload, result: Result) -> str:
+def _summary(upload: Upload, result: ImportResult) -> str:
     counts = {name: formats.number(getattr(result, name)) for name in ("created", "updated", "unchanged", "cancelled")}
     if result.cancelled:
         text = _(

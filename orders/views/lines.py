@@ -12,10 +12,10 @@ from django.utils.translation import gettext_lazy
 
 from orders.access import Ability, page, user_of
 from orders.errors import ConflictError, InvalidDataError
-from orders.forms import RecordForm, form_field, show_faults
+from orders.importing.single_line import add_line, change_line
 from orders.models import Alloy, OrderLine, Plant
-from orders.services.lines import add_line, change_line
-from orders.tables import CASTING
+from orders.tables.plant_data import CASTING
+from orders.views.forms import RecordForm, form_field, show_faults
 
 NEEDED = ("order", "part", "quantity", "due")
 

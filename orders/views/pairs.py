@@ -10,7 +10,7 @@ from django.utils.translation import gettext_lazy as _
 from orders.access import Ability, page, user_of
 from orders.models import Alloy, AlloyPair, Plant
 from orders.services.editing import set_pair
-from orders.tables import find_table
+from orders.tables.plant_data import find_table
 from orders.views.tables import frame
 
 LABELS = {"": _("Allowed"), **dict(AlloyPair.Rule.choices)}

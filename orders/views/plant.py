@@ -8,10 +8,10 @@ from django.utils.translation import gettext as _
 
 from orders.access import Ability, page, user_of
 from orders.calendar import Calendar
-from orders.forms import PlantForm
 from orders.models import Plant
 from orders.services.editing import save_settings
-from orders.tables import tables_of
+from orders.tables.plant_data import tables_of
+from orders.views.forms import PlantForm
 from orders.views.tables import frame
 
 CYCLES_SHOWN = 6

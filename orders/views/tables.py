@@ -1,4 +1,4 @@
-"""The pages that list and edit every table in `orders.tables`."""
+"""The pages that list and edit every table in `orders.tables.plant_data`."""
 
 from dataclasses import dataclass
 from datetime import date
@@ -16,10 +16,10 @@ from django.utils.translation import gettext as _
 from orders import formats
 from orders.access import Ability, can, page, require, user_of
 from orders.errors import InvalidDataError
-from orders.forms import record_form, show_faults
 from orders.models import Alloy, Plant, PlantRecord
 from orders.services.editing import delete_row, save_row
-from orders.tables import Table, find_table, tables_of
+from orders.tables.plant_data import Table, find_table, tables_of
+from orders.views.forms import record_form, show_faults
 
 ROWS_PER_PAGE = 50
 UNLISTED = ("minutes", "colour")
@@ -27,7 +27,7 @@ EMPTY_MEANS_ALL = ("alloys",)
 
 
 @dataclass(frozen=True)
-class Cell:
+class TableCell:
     text: str
     numeric: bool = False
     colour: str = ""
@@ -51,7 +51,7 @@ def rows(request: HttpRequest, plant: Plant, slug: str) -> HttpResponse:
         request.GET.get("page")
     )
     context = {
-        "headers": [Cell(capfirst(field.verbose_name), _is_numeric(field)) for field in fields],
+        "headers": [TableCell(capfirst(field.verbose_name), _is_numeric(field)) for field in fields],
         "rows": [(record, [_cell(record, field) for field in fields]) for record in shown],
         "page": shown,
         "sought": sought,
@@ -101,21 +101,21 @@ def _is_numeric(field: Any) -> bool:
     return isinstance(field, models.IntegerField | models.FloatField)
 
 
-def _cell(record: PlantRecord, field: Any) -> Cell:
+def _cell(record: PlantRecord, field: Any) -> TableCell:
     value = getattr(record, field.name)
     if field.many_to_many:
         empty = _("all") if field.name in EMPTY_MEANS_ALL else formats.MISSING
-        return Cell(", ".join(map(str, value.all())) or empty)
+        return TableCell(", ".join(map(str, value.all())) or empty)
     if _is_numeric(field):
-        return Cell(formats.number(value, 4), numeric=True)
+        return TableCell(formats.number(value, 4), numeric=True)
     if isinstance(value, bool):
-        return Cell(_("yes") if value else _("no"))
+        return TableCell(_("yes") if value else _("no"))
     if isinstance(value, date):
-        return Cell(formats.day(value))
+        return TableCell(formats.day(value))
     if field.choices:
-        return Cell(getattr(record, f"get_{field.name}_display")())
+        return TableCell(getattr(record, f"get_{field.name}_display")())
     subject = record if field.name == "code" else value
-    return Cell(
+    return TableCell(
         formats.MISSING if value in (None, "") else str(value),
         colour=subject.colour if isinstance(subject, Alloy) else "",
     )

@@ -3,6 +3,14 @@ from playwright.sync_api import expect
 from tests.support.browser import assert_accessible
 from tests.support.server import Server
 
+# A new plant plans for dates, so only the line that is due belongs in the next cycle.
+ADD_LINES = """
+from tests.support.plants import Plant, add_line, due_in
+plant = Plant.objects.get()
+add_line(plant, "A", due=due_in(plant, 0))
+add_line(plant, "LATER", alloy="CF8", due=due_in(plant, 10))
+"""
+
 
 def add_row(page, table, **fields):
     page.get_by_role("navigation", name="Plant data").get_by_role("link", name=table, exact=True).click()
@@ -39,7 +47,7 @@ def test_a_first_start_leads_from_no_user_to_a_plant_that_can_be_planned(visit, 
         expect(page.get_by_role("button", name="CF8 → WCB: Forbidden")).to_be_focused()
         assert_accessible(page)
 
-        server.shell("from tests.support.plants import Plant, add_line; add_line(Plant.objects.get(), 'A')")
+        server.shell(ADD_LINES)
         _, run = server.api("POST", "plants/north/runs/", {"method": "greedy"}, user="owner")
         assert server.api("GET", f"runs/{run['id']}/problem/", user="owner")[1]["forbidden"] == [["CF8", "WCB"]]
         assert server.finished_run(run["id"], "owner")["plan"]["heats"] == [

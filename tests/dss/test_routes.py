@@ -18,7 +18,7 @@ from dss.releases.releasing import release_run
 from dss.releases.scrap import Scrapped, record_scrap
 from orders.models import Alloy, CapacityOverride, Reactor, Role, Upload
 from orders.services.editing import save_row
-from orders.tables import TABLES
+from orders.tables.plant_data import TABLES
 from orders.views.imports import BOOK
 from tests.support.plants import add_line, make_plant, planned, user_with
 from tests.support.quotes import quoted
@@ -55,20 +55,20 @@ RULES = [
         ORDER_TAKERS,
         "line",
     ),
-    Rule("plan api:runs api:run api:run-problem api:run-cancel api:run-promises api:run-release", ALL, PLANNERS, "run"),
+    Rule("workbench-main api:runs api:run api:run-problem api:run-cancel api:run-promises api:run-release", ALL, PLANNERS, "run"),
     Rule("api:run-lines api:run-why api:run-bottlenecks api:run-changes", ALL, PLANNERS, "run"),
     Rule("api:scenarios api:scenario api:scenario-runs", ALL, PLANNERS, "scenario"),
-    Rule("bench bench-state bench-problem bench-file bench-lines bench-line bench-heat bench-recent", ALL, PLANNERS),
-    Rule("bench-bottlenecks compare bench-cycle bench-cycles bench-extra bench-trade-off", ALL, PLANNERS),
-    Rule("bench-lookahead-problem bench-lookahead-file", ALL, NOBODY),
-    Rule("bench-try-extra bench-take-weights bench-end-trial", NOBODY, PLANNERS),
+    Rule("workbench workbench-state workbench-problem workbench-file workbench-lines workbench-line workbench-heat workbench-recent", ALL, PLANNERS),
+    Rule("workbench-bottlenecks workbench-compare workbench-cycle workbench-cycles workbench-extra workbench-trade-off", ALL, PLANNERS),
+    Rule("workbench-lookahead-problem workbench-lookahead-file", ALL, NOBODY),
+    Rule("workbench-try-extra workbench-take-weights workbench-end-trial", NOBODY, PLANNERS),
     Rule("api:run-lookahead-problem api:run-lookahead-plan api:run-lookahead-cycles", ALL, NOBODY, "run"),
     Rule("api:run-extra-capacity api:run-try-extra-capacity api:run-trade-off", ALL, PLANNERS, "run"),
-    Rule("bench-adjustment bench-capacities bench-name bench-copy", PLANNERS, PLANNERS),
-    Rule("bench-plan bench-replan bench-improve bench-cancel bench-weigh bench-adjust bench-undo", NOBODY, PLANNERS),
-    Rule("bench-redo bench-pin bench-unpin-all bench-lock bench-unlock-all bench-reorder", NOBODY, PLANNERS),
-    Rule("bench-pour bench-take-out bench-set-capacities bench-try bench-rename", NOBODY, PLANNERS),
-    Rule("bench-delete", NOBODY, PLANNERS),
+    Rule("workbench-adjustment workbench-capacities workbench-name workbench-copy", PLANNERS, PLANNERS),
+    Rule("workbench-plan workbench-replan workbench-improve workbench-cancel workbench-weigh workbench-adjust workbench-undo", NOBODY, PLANNERS),
+    Rule("workbench-redo workbench-pin workbench-unpin-all workbench-lock workbench-unlock-all workbench-reorder", NOBODY, PLANNERS),
+    Rule("workbench-pour workbench-take-out workbench-set-capacities workbench-try workbench-rename", NOBODY, PLANNERS),
+    Rule("workbench-delete", NOBODY, PLANNERS),
     Rule("order-book", ALL, ORDER_TAKERS),
     Rule("release-run", PLANNERS, PLANNERS, "run"),
     Rule("outlook outlook-progress api:outlook api:outlook-lines", ALL, ORDER_TAKERS),

@@ -3,6 +3,7 @@
 import os
 import sqlite3
 from contextlib import closing
+from datetime import date
 from itertools import count
 
 import psycopg
@@ -12,6 +13,7 @@ from tests.support import services
 from tests.support.server import Server, wait_for
 
 _codes = count(1)
+TODAY = date.today().isoformat()
 INSTALL = """
 from django.contrib.auth.models import User
 from knox.models import AuthToken
@@ -40,7 +42,7 @@ class Site(Server):
         return copy
 
     def new_plant(self):
-        """The route of a plant of its own, with two lines that fit in one cycle."""
+        """The route of a plant of its own, with two lines that are due and fit in one cycle."""
         route = f"plants/p{next(_codes)}/"
         steps = {
             "plants/": {"code": route.split("/")[1], "name": "Plant"},
@@ -61,7 +63,7 @@ class Site(Server):
     def long_run(self):
         """A run on the demo's steel plant that has a plan, and would go on for ten minutes."""
         run_id = self.api("POST", "plants/steel/runs/", {"time_limit": 600})[1]["id"]
-        return wait_for(lambda: (run := self.run(run_id))["objective"] and run, "a first plan")
+        return wait_for(lambda: (run := self.run(run_id))["lookahead"] and run, "a first plan")
 
     def run(self, run_id):
         return self.api("GET", f"runs/{run_id}/")[1]
@@ -77,8 +79,13 @@ class Site(Server):
 
 
 def book(orders, quantity=3):
-    line = {"line": "1", "part": "P", "alloy": "WCB", "quantity": quantity, "poured_kg": 100, "due": "2040-01-31"}
+    line = {"line": "1", "part": "P", "alloy": "WCB", "quantity": quantity, "poured_kg": 100, "due": TODAY}
     return [line | {"order": f"N{order}"} for order in orders]
+
+
+def book_cost(run):
+    """What a run minimises. A better plan of the whole book may be worth less in its next cycle alone."""
+    return run["lookahead"]["objective"]
 
 
 def _need_services():

@@ -1,6 +1,6 @@
 import resource
 
-from tests.faults.conftest import book
+from tests.faults.conftest import book, book_cost
 from tests.support.server import wait_for
 
 
@@ -31,7 +31,7 @@ def test_a_database_that_crashes_gives_a_plain_message_and_the_run_goes_on(postg
     finally:
         postgres.start()
     assert len(site.lines(route)) == 2
-    assert site.cancel(run)["objective"] >= run["objective"]
+    assert book_cost(site.cancel(run)) <= book_cost(run)
     assert site.plan(route)["status"] == "done"
 
 

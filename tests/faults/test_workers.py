@@ -10,7 +10,7 @@ from dss.models import Run
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.solving import solve_here
 from dss.runs.worker import WATCH_SECONDS
-from tests.faults.conftest import book
+from tests.faults.conftest import book, book_cost
 from tests.support.plants import add_line, planned
 from tests.support.server import wait_for
 
@@ -46,7 +46,7 @@ def test_cancel_keeps_the_best_plan_so_far_and_a_long_run_blocks_no_short_one(si
     assert (short["status"], site.run(long["id"])["status"]) == ("done", "running")
     cancelled = site.cancel(long)
     assert (cancelled["status"], cancelled["plan"]["status"]) == ("cancelled", "feasible")
-    assert cancelled["objective"] >= long["objective"]
+    assert book_cost(cancelled) <= book_cost(long)
     wait_for(lambda: f"Run {long['id']}: cancelled" in site.log.read_text(), "the run's line in the log")
 
 
@@ -65,7 +65,7 @@ def test_a_run_outlives_a_killed_worker_and_a_power_cut_and_fails_at_its_third_l
     let_the_silence_pass(site, run)
     failed = site.finished_run(run["id"])
     assert (failed["status"], "stopped 3 times" in failed["reason"]) == ("failed", True)
-    assert failed["objective"] >= run["objective"]
+    assert book_cost(failed) <= book_cost(run)
 
 
 def test_ctrl_c_stops_server_and_worker_and_puts_the_run_back(sqlite_site):
@@ -78,7 +78,7 @@ def test_ctrl_c_stops_server_and_worker_and_puts_the_run_back(sqlite_site):
     assert "Traceback" not in site.log.read_text()
     assert site.sql(f"SELECT status, attempts FROM dss_run WHERE id = {run['id']}") == [("queued", 0)]
     site.__enter__()
-    assert site.cancel(run)["objective"] >= run["objective"]
+    assert book_cost(site.cancel(run)) <= book_cost(run)
 
 
 def test_two_workers_share_the_runs_and_doubled_messages_solve_none_twice(site):

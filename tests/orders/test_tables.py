@@ -4,7 +4,7 @@ from django.db import IntegrityError, transaction
 from orders.errors import InvalidDataError
 from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Part, Reactor
 from orders.services.editing import save_row
-from orders.tables import TABLES
+from orders.tables.plant_data import TABLES
 from tests.support.plants import add_line, client_as, make_plant
 
 DATA = "/plants/tiny/data"

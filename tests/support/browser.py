@@ -7,17 +7,10 @@ import pytest
 from axe_playwright_python.sync_playwright import Axe
 from playwright.sync_api import expect, sync_playwright
 
-from tests.support.server import PATIENCE, Server
+from tests.support.server import PATIENCE
 
 NAMES = ("chromium", "chromium-browser", "google-chrome")
 CHROMIUM = os.environ.get("FORNADA_CHROMIUM") or next(filter(None, map(shutil.which, NAMES)), None)
-
-
-@pytest.fixture(scope="session")
-def demo_server(tmp_path_factory):
-    """Shared by all tests, so one that changes much makes a plant of its own, with `Server.shell`."""
-    with Server(tmp_path_factory.mktemp("demo"), "--demo") as server:
-        yield server
 
 
 # Playwright runs an event loop in this thread, which Django refuses to query from; so it ends with its module.

@@ -4,7 +4,7 @@ from dss.models import Run, Scenario
 from dss.runs.solving import solve_here
 from dss.workbench import editing
 from dss.workbench.manage import main_scenario
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 
 
 def work_off():
@@ -12,9 +12,9 @@ def work_off():
         solve_here(run)
 
 
-def bench_of(scenario):
+def workbench_of(scenario):
     scenario = Scenario.objects.get(pk=scenario.pk)
-    return Bench(scenario.plant, scenario)
+    return Workbench(scenario.plant, scenario)
 
 
 def planned_scenario(plant):
@@ -24,4 +24,4 @@ def planned_scenario(plant):
 
 
 def heats_of(scenario):
-    return [(heat.alloy, heat.moulds, heat.locked) for heat in bench_of(scenario).plan.figures.heats]
+    return [(heat.alloy, heat.moulds, heat.locked) for heat in workbench_of(scenario).plan.figures.heats]

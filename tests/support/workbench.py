@@ -1,4 +1,4 @@
-"""Reading the plan page in a browser."""
+"""Reading the workbench in a browser."""
 
 from playwright.sync_api import expect
 

@@ -18,9 +18,9 @@ from dss.api.protocol.errors import FaultSerializer
 from orders.access import Ability, user_of
 from orders.errors import Fault, InvalidDataError
 from orders.importing import order_lines
+from orders.importing.single_line import add_line, cancel_line, change_line
 from orders.models import OrderLine
-from orders.services.lines import add_line, cancel_line, change_line
-from orders.tables import CASTING
+from orders.tables.plant_data import CASTING
 
 COLUMNS = ["order", "line", "customer", "part", "description", "alloy", "quantity", "open_quantity", "status", "quote"]
 COLUMNS += ["max_quantity", *CASTING, "due", "ready", "priority", "partial"]

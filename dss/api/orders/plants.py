@@ -10,10 +10,10 @@ from rest_framework import generics, serializers
 from dss.api.protocol.base import KnownFieldsOnly
 from orders.access import Ability, plants_of, user_of
 from orders.errors import Fault, InvalidDataError
-from orders.forms import POLICIES, SETTINGS
 from orders.models import Plant
 from orders.services.editing import save_settings
 from orders.services.plants import create_plant
+from orders.views.forms import POLICIES, SETTINGS
 
 
 class PlantSerializer(KnownFieldsOnly, serializers.ModelSerializer):

@@ -1,4 +1,4 @@
-"""The routes of every table in `orders.tables`."""
+"""The routes of every table in `orders.tables.plant_data`."""
 
 from collections.abc import Iterator
 from typing import Any
@@ -13,7 +13,7 @@ from dss.api.protocol.base import InPlant, KnownFieldsOnly
 from dss.api.protocol.changes import ChangedSince
 from orders.access import user_of
 from orders.services.editing import delete_row, save_row
-from orders.tables import TABLES, Table
+from orders.tables.plant_data import TABLES, Table
 
 
 class NameField(serializers.SlugRelatedField):

@@ -35,5 +35,5 @@ class Schema(SpectacularAPIView):
 
 urlpatterns = [
     path("schema/", Schema.as_view(), name="schema"),
-    path("docs/", login_not_required(TemplateView.as_view(template_name="dss/api_docs.html")), name="docs"),
+    path("docs/", login_not_required(TemplateView.as_view(template_name="dss/api/docs.html")), name="docs"),
 ]

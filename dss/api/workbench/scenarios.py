@@ -16,8 +16,7 @@ from dss.api.runs import RunRequestSerializer, RunSerializer
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.models import Scenario
-from dss.workbench import editing, edits
-from dss.workbench import manage as shelf
+from dss.workbench import editing, edits, manage
 from orders.access import Ability, plants_of, user_of
 from orders.errors import Fault, InvalidDataError
 
@@ -71,14 +70,14 @@ class ScenarioSerializer(serializers.ModelSerializer):
 
 
 class NewScenarioSerializer(KnownFieldsOnly, serializers.Serializer):
-    name = serializers.CharField(max_length=shelf.LONGEST_NAME)
+    name = serializers.CharField(max_length=manage.LONGEST_NAME)
     copy_of = serializers.IntegerField(required=False, min_value=1, max_value=2**62, help_text="A scenario's id.")
     choices = ChoicesSerializer(required=False)
 
 
 class ScenarioEditSerializer(KnownFieldsOnly, serializers.Serializer):
     version = serializers.IntegerField(help_text="The version last read. If it has moved on, the answer is 409.")
-    name = serializers.CharField(max_length=shelf.LONGEST_NAME, required=False)
+    name = serializers.CharField(max_length=manage.LONGEST_NAME, required=False)
     choices = ChoicesSerializer(required=False)
 
 
@@ -92,7 +91,7 @@ class PlantScenarios(InPlant, generics.ListAPIView):
     serializer_class = ScenarioSerializer
 
     def get_queryset(self) -> QuerySet[Scenario]:
-        shelf.main_scenario(self.plant)
+        manage.main_scenario(self.plant)
         return Scenario.objects.filter(plant=self.plant).select_related("plant")
 
     @extend_schema(request=NewScenarioSerializer, responses={201: ScenarioSerializer})
@@ -106,7 +105,7 @@ class PlantScenarios(InPlant, generics.ListAPIView):
             choices, start = editing.choices_of(source, next_cycle(plant)), editing.latest_plan(source)
         choices = edits.replace(plant, choices, given.get("choices", {}))
         return Response(
-            ScenarioSerializer(shelf.create(plant, user_of(request), given["name"], choices, start)).data, 201
+            ScenarioSerializer(manage.create(plant, user_of(request), given["name"], choices, start)).data, 201
         )
 
 
@@ -131,14 +130,14 @@ class ScenarioDetail(OneScenario):
         scenario, user, given = self.get_object(), user_of(request), checked(ScenarioEditSerializer, request.data)
         plant, version = scenario.plant, given["version"]
         if "name" in given:
-            scenario = shelf.rename(scenario, user, version, given["name"])
+            scenario = manage.rename(scenario, user, version, given["name"])
             version = scenario.version
         if "choices" in given:
             scenario = editing.revise(scenario, user, version, lambda old: edits.replace(plant, old, given["choices"]))
         return Response(ScenarioSerializer(scenario).data)
 
     def delete(self, request: Request, **_route: Any) -> Response:
-        shelf.delete(self.get_object())
+        manage.delete(self.get_object())
         return Response(status=204)
 
 

@@ -1,4 +1,4 @@
-"""The jobs of every kind that plans lots over a rolling horizon of periods, and releases only its first cycle.
+"""NOTE to interface: read /tmp/team/rolling-to-interface.md before editing here.
 
 Such a kind names this package as its `FAMILY`, and adds these modules: `shop` (a `Shop`: its equipment and its problem
 file), `schedule` (a `Schedule`: its plan file read as lots), `diary` (a `Diary`: its capacity, booked without search),

@@ -7,8 +7,8 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.delivery.quotes import MOST_LINES
 from orders.errors import InvalidDataError
-from orders.forms import date_box
 from orders.models import Alloy, Plant
+from orders.views.forms import date_box
 
 BLANK_LINES = 3
 

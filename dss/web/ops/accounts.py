@@ -22,7 +22,7 @@ from orders.models import Role
 
 
 class LoginView(views.LoginView):
-    template_name = "accounts/login.html"
+    template_name = "dss/ops/login.html"
 
     def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
         return super().get(request, *args, **kwargs) if User.objects.exists() else redirect("setup")
@@ -41,13 +41,13 @@ def first_administrator(request: HttpRequest) -> HttpResponse:
     if User.objects.exists():
         return redirect("login")
     if not _is_at_the_server(request):
-        return render(request, "accounts/setup.html", status=403)
+        return render(request, "dss/ops/setup.html", status=403)
     form: UserCreationForm[User] = UserCreationForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         user = save_user(form.save(commit=False), Role.ADMINISTRATOR)
         auth.login(request, user, "django.contrib.auth.backends.ModelBackend")
         return redirect("home")
-    return render(request, "accounts/setup.html", {"form": form})
+    return render(request, "dss/ops/setup.html", {"form": form})
 
 
 def _is_at_the_server(request: HttpRequest) -> bool:

@@ -46,7 +46,7 @@ def status(request: HttpRequest) -> HttpResponse:
             {"name": name} | unfinished.filter(lane=lane).aggregate(**figures) for lane, name in Run.Lane.choices
         ],
     }
-    return render(request, "dss/status.html", context)
+    return render(request, "dss/ops/status.html", context)
 
 
 urlpatterns = [path("healthz", healthz, name="healthz"), path("status/", status, name="status")]

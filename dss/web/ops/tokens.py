@@ -28,7 +28,7 @@ def tokens(request: HttpRequest) -> HttpResponse:
         owner = get_object_or_404(context["owners"], username=request.POST.get("owner", user_of(request).username))
         context["new_token"] = AuthToken.objects.create(owner)[1]
     context["tokens"] = AuthToken.objects.filter(user__in=_owners(request)).select_related("user").order_by("-created")
-    return render(request, "accounts/tokens.html", context)
+    return render(request, "dss/ops/tokens.html", context)
 
 
 @page(post=Ability.READ)

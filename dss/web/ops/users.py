@@ -59,7 +59,7 @@ class UserForm(forms.ModelForm):
 def users(request: HttpRequest) -> HttpResponse:
     everyone = User.objects.select_related("access").order_by("username")
     rows = [(user, dict(Role.choices).get(role_of(user) or ""), plants_of(user)) for user in everyone]
-    return render(request, "accounts/users.html", {"rows": rows})
+    return render(request, "dss/ops/users.html", {"rows": rows})
 
 
 @page(get=Ability.ADMINISTER, post=Ability.ADMINISTER)

@@ -8,6 +8,6 @@ register = template.Library()
 
 
 @register.simple_tag(takes_context=True)
-def bench_url(context: template.Context, name: str, **query: object) -> str:
-    address = context["bench"].url(f"bench-{name}")
+def workbench_url(context: template.Context, name: str, **query: object) -> str:
+    address = context["workbench"].url(f"workbench-{name}")
     return f"{address}?{urlencode(query)}" if query else address

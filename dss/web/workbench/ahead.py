@@ -18,8 +18,16 @@ from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.kinds.cycle.workbench.charts.trade_off import trade_off_chart
 from dss.kinds.cycle.workbench.view import Plan, load_bars
 from dss.models import Run, Scenario
-from dss.web.workbench.shared import bench_edit, bench_page, bench_paths, cleaned, context_of, plan_of, scenario_path
-from dss.workbench.page import Bench
+from dss.web.workbench.shared import (
+    cleaned,
+    context_of,
+    plan_of,
+    scenario_path,
+    workbench_edit,
+    workbench_page,
+    workbench_paths,
+)
+from dss.workbench.page import Workbench
 from orders.access import Ability, user_of
 
 LINES_SHOWN = 300
@@ -29,22 +37,22 @@ class PointForm(forms.Form):
     index = forms.IntegerField(label=gettext_lazy("Plan"))
 
 
-@bench_page(get=Ability.READ)
-def all_cycles(request: HttpRequest, bench: Bench) -> HttpResponse:
-    ahead, rows = _ahead(bench), []
+@workbench_page(get=Ability.READ)
+def all_cycles(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    ahead, rows = _ahead(workbench), []
     for cycle in ahead.cycles if ahead else []:
-        colours = plan_of(bench).colours
+        colours = plan_of(workbench).colours
         rows.append(
             (cycle, [(alloy, colours.get(alloy, GREY), heats) for alloy, heats in cycle.heats_by_alloy.items()])
         )
-    return render(request, "dss/kinds/cycle/cycles.html", context_of(request, bench) | {"cycles": rows})
+    return render(request, "dss/kinds/cycle/cycles.html", context_of(request, workbench) | {"cycles": rows})
 
 
-@bench_page(get=Ability.READ)
-def one_cycle(request: HttpRequest, bench: Bench) -> HttpResponse:
-    ahead, context = _ahead(bench), context_of(request, bench)
+@workbench_page(get=Ability.READ)
+def one_cycle(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    ahead, context = _ahead(workbench), context_of(request, workbench)
     if ahead and (cycle := {str(each.number): each for each in ahead.horizon}.get(request.GET.get("number", ""))):
-        colours = plan_of(bench).colours
+        colours = plan_of(workbench).colours
         rows = _lines_in(ahead, cycle, colours)
         context |= {
             "cycle": cycle,
@@ -58,55 +66,58 @@ def one_cycle(request: HttpRequest, bench: Bench) -> HttpResponse:
     return render(request, "dss/kinds/cycle/cycle.html", context)
 
 
-@bench_page(get=Ability.READ, post=Ability.PLAN)
-def extra(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.READ, post=Ability.PLAN)
+def extra(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     """A POST has it worked out."""
-    ahead = _ahead(bench)
+    ahead = _ahead(workbench)
     if ahead and not ahead.late:
         context: dict[str, Any] = {"obstacle": _("No line is late, so no extra capacity is needed.")}
     else:
-        context = _answer(request, bench, extra_capacity.answering, extra_capacity.ask)
-    if ahead and bench.shown and (answer := context.get("answer")):
-        context["offer"] = extra_capacity.offer_of(bench.shown, answer)
+        context = _answer(request, workbench, extra_capacity.answering, extra_capacity.ask)
+    if ahead and workbench.shown and (answer := context.get("answer")):
+        context["offer"] = extra_capacity.offer_of(workbench.shown, answer)
         context["past_saving"] = sum(is_past_saving(ahead, key) for key in ahead.late)
-    return render(request, "dss/kinds/cycle/extra.html", context_of(request, bench) | context)
+    return render(request, "dss/kinds/cycle/extra.html", context_of(request, workbench) | context)
 
 
-@bench_page(post=Ability.PLAN)
-def try_extra(request: HttpRequest, bench: Bench) -> HttpResponse:
-    if bench.shown is None:
-        return redirect(bench.url())
-    scenario = extra_capacity.try_as_scenario(bench.shown, user_of(request))
-    return redirect("bench", code=bench.plant.code, scenario=scenario.pk)
+@workbench_page(post=Ability.PLAN)
+def try_extra(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    if workbench.shown is None:
+        return redirect(workbench.url())
+    scenario = extra_capacity.try_as_scenario(workbench.shown, user_of(request))
+    return redirect("workbench", code=workbench.plant.code, scenario=scenario.pk)
 
 
-@bench_page(get=Ability.READ, post=Ability.PLAN)
-def trade_off_plans(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.READ, post=Ability.PLAN)
+def trade_off_plans(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     """A POST has them worked out."""
-    context = _answer(request, bench, trade_off.answering, trade_off.ask)
-    if bench.shown and (answer := context.get("answer")) and answer.status == Run.Status.DONE:
-        points = trade_off.points(bench.shown, answer)
-        context |= {"points": points, "chart": trade_off_chart(points, bench.plant.currency)}
-    return render(request, "dss/kinds/cycle/trade_off.html", context_of(request, bench) | context)
+    context = _answer(request, workbench, trade_off.answering, trade_off.ask)
+    if workbench.shown and (answer := context.get("answer")) and answer.status == Run.Status.DONE:
+        points = trade_off.points(workbench.shown, answer)
+        context |= {"points": points, "chart": trade_off_chart(points, workbench.plant.currency)}
+    return render(request, "dss/kinds/cycle/trade_off.html", context_of(request, workbench) | context)
 
 
-@bench_edit
+@workbench_edit
 def take_weights(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     trade_off.take(scenario, user_of(request), version, cleaned(PointForm(request.POST))["index"])
 
 
-def _ahead(bench: Bench) -> Ahead | None:
-    return bench.plan.ahead if isinstance(bench.plan, Plan) else None
+def _ahead(workbench: Workbench) -> Ahead | None:
+    return workbench.plan.ahead if isinstance(workbench.plan, Plan) else None
 
 
 def _answer(
-    request: HttpRequest, bench: Bench, find: Callable[[Run], Run | None], ask: Callable[[Run, User | None], Run]
+    request: HttpRequest,
+    workbench: Workbench,
+    find: Callable[[Run], Run | None],
+    ask: Callable[[Run, User | None], Run],
 ) -> dict[str, Any]:
     """The run that answers a question about the plan on the page, or else the `obstacle` to asking."""
-    run = bench.shown
-    if run is None or not run.finished or _ahead(bench) is None:
+    run = workbench.shown
+    if run is None or not run.finished or _ahead(workbench) is None:
         return {"obstacle": _("This is worked out for a finished plan of the whole book.")}
-    if (answer := find(run)) is None and (bench.changes or not bench.current):
+    if (answer := find(run)) is None and (workbench.changes or not workbench.current):
         return {"obstacle": _("This plan is out of date. Plan again first.")}
     return {"answer": ask(run, user_of(request)) if request.method == "POST" else answer}
 
@@ -129,10 +140,10 @@ def _lines_in(ahead: Ahead, cycle: CycleFigures, colours: dict[str, str]) -> lis
 
 
 urlpatterns = [
-    *bench_paths("cycles/", all_cycles, "bench-cycles"),
-    *bench_paths("cycle/", one_cycle, "bench-cycle"),
-    *bench_paths("extra-capacity/", extra, "bench-extra"),
-    *bench_paths("try-extra-capacity/", try_extra, "bench-try-extra"),
-    *bench_paths("trade-off/", trade_off_plans, "bench-trade-off"),
-    scenario_path("take-weights/", take_weights, "bench-take-weights"),
+    *workbench_paths("cycles/", all_cycles, "workbench-cycles"),
+    *workbench_paths("cycle/", one_cycle, "workbench-cycle"),
+    *workbench_paths("extra-capacity/", extra, "workbench-extra"),
+    *workbench_paths("try-extra-capacity/", try_extra, "workbench-try-extra"),
+    *workbench_paths("trade-off/", trade_off_plans, "workbench-trade-off"),
+    scenario_path("take-weights/", take_weights, "workbench-take-weights"),
 ]

@@ -8,37 +8,37 @@ from dss.core.cycles import next_cycle
 from dss.kinds import job
 from dss.models import Scenario
 from dss.web.workbench.forms import AdjustmentForm, CapacitiesForm, CycleForm, MethodForm, TrialForm, WeightsForm
-from dss.web.workbench.shared import bench_edit, bench_page, cleaned, context_of, scenario_path
+from dss.web.workbench.shared import cleaned, context_of, scenario_path, workbench_edit, workbench_page
 from dss.workbench import editing, edits
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from orders.access import Ability, user_of
 
 
-@bench_edit
+@workbench_edit
 def plan(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     cleaned(form := MethodForm(scenario.plant, request.POST))
     editing.plan(scenario, user_of(request), version, **form.settings())
 
 
-@bench_edit
+@workbench_edit
 def replan(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     editing.plan(scenario, user_of(request), version)
 
 
-@bench_edit
+@workbench_edit
 def improve(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     # Another seed, so that a second press does not retrace the first.
     editing.plan(scenario, user_of(request), version, time_limit=editing.IMPROVE_SECONDS, seed=scenario.version)
 
 
-@bench_edit
+@workbench_edit
 def weigh(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(WeightsForm(scenario.plant, request.POST))
     weights = {term: weight for term, weight in given.items() if weight is not None}
     editing.revise(scenario, user_of(request), version, lambda choices: edits.weigh(choices, weights))
 
 
-@bench_edit
+@workbench_edit
 def pin(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     """Lines come under `in`, `out` or `free`; or ticked as `line`, with the `side` for them all."""
     pins = {key: side for side in ("in", "out", "free") for key in request.POST.getlist(side)}
@@ -47,18 +47,18 @@ def pin(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     editing.revise(scenario, user_of(request), version, lambda choices: edits.pin(scenario.plant, choices, sides))
 
 
-@bench_edit
+@workbench_edit
 def unpin_all(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     editing.revise(scenario, user_of(request), version, lambda choices: choices.but(pins={}))
 
 
-@bench_edit
+@workbench_edit
 def adjust(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = {name: value for name, value in cleaned(AdjustmentForm(request.POST)).items() if value}
     editing.revise(scenario, user_of(request), version, lambda choices: edits.adjust(scenario.plant, choices, given))
 
 
-@bench_edit
+@workbench_edit
 def set_capacities(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     plant, cycle = scenario.plant, cleaned(CycleForm(request.POST))["cycle"]
     rows = job(plant, "view").capacities(plant, next_cycle(plant))
@@ -67,54 +67,56 @@ def set_capacities(request: HttpRequest, scenario: Scenario, version: int | None
     editing.revise(scenario, user_of(request), version, lambda old: edits.set_capacities(plant, old, amounts, cycle))
 
 
-@bench_edit
+@workbench_edit
 def end_trial(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(TrialForm(request.POST))
     editing.revise(scenario, user_of(request), version, lambda choices: edits.end_trial(choices, **given))
 
 
-@bench_edit
+@workbench_edit
 def undo(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     editing.undo(scenario, user_of(request), version)
 
 
-@bench_edit
+@workbench_edit
 def redo(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     editing.redo(scenario, user_of(request), version)
 
 
-@bench_page(get=Ability.PLAN)
-def adjustment_sheet(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.PLAN)
+def adjustment_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     named = {"target": request.GET.get("target", "customer"), "key": request.GET.get("key", "")}
-    stored = (each.model_dump(exclude_defaults=True) for each in bench.choices.adjustments)
+    stored = (each.model_dump(exclude_defaults=True) for each in workbench.choices.adjustments)
     form = AdjustmentForm(initial=next((each for each in stored if named.items() <= each.items()), named))
     form.fields["key"].widget.attrs |= {"list": "names", "autocomplete": "off"}
-    form.fields["amount"].label = f"{form.fields['amount'].label} ({bench.plant.currency})"
-    names = {target: edits.names_of(bench.plant, target) for target in ("customer", "alloy")}
-    return render(request, "dss/workbench/adjustment.html", context_of(request, bench) | {"form": form, "names": names})
+    form.fields["amount"].label = f"{form.fields['amount'].label} ({workbench.plant.currency})"
+    names = {target: edits.names_of(workbench.plant, target) for target in ("customer", "alloy")}
+    return render(
+        request, "dss/workbench/adjustment.html", context_of(request, workbench) | {"form": form, "names": names}
+    )
 
 
-@bench_page(get=Ability.PLAN)
-def capacities_sheet(request: HttpRequest, bench: Bench) -> HttpResponse:
-    if (cycle := cleaned(CycleForm(request.GET))["cycle"] or bench.cycle) != bench.cycle:
-        edits.require_later_cycle(bench.plant, cycle)
-    rows = job(bench.plant, "view").capacities(bench.plant, cycle)
-    form = CapacitiesForm(rows, bench.choices.trial_for(cycle, bench.cycle))
-    return render(request, "dss/workbench/capacities.html", {"bench": bench, "form": form, "cycle": cycle})
+@workbench_page(get=Ability.PLAN)
+def capacities_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    if (cycle := cleaned(CycleForm(request.GET))["cycle"] or workbench.cycle) != workbench.cycle:
+        edits.require_later_cycle(workbench.plant, cycle)
+    rows = job(workbench.plant, "view").capacities(workbench.plant, cycle)
+    form = CapacitiesForm(rows, workbench.choices.trial_for(cycle, workbench.cycle))
+    return render(request, "dss/workbench/capacities.html", {"workbench": workbench, "form": form, "cycle": cycle})
 
 
 urlpatterns = [
-    scenario_path("plan/", plan, "bench-plan"),
-    scenario_path("replan/", replan, "bench-replan"),
-    scenario_path("improve/", improve, "bench-improve"),
-    scenario_path("weigh/", weigh, "bench-weigh"),
-    scenario_path("pin/", pin, "bench-pin"),
-    scenario_path("unpin-all/", unpin_all, "bench-unpin-all"),
-    scenario_path("adjust/", adjust, "bench-adjust"),
-    scenario_path("set-capacities/", set_capacities, "bench-set-capacities"),
-    scenario_path("end-trial/", end_trial, "bench-end-trial"),
-    scenario_path("undo/", undo, "bench-undo"),
-    scenario_path("redo/", redo, "bench-redo"),
-    scenario_path("adjustment/", adjustment_sheet, "bench-adjustment"),
-    scenario_path("capacities/", capacities_sheet, "bench-capacities"),
+    scenario_path("plan/", plan, "workbench-plan"),
+    scenario_path("replan/", replan, "workbench-replan"),
+    scenario_path("improve/", improve, "workbench-improve"),
+    scenario_path("weigh/", weigh, "workbench-weigh"),
+    scenario_path("pin/", pin, "workbench-pin"),
+    scenario_path("unpin-all/", unpin_all, "workbench-unpin-all"),
+    scenario_path("adjust/", adjust, "workbench-adjust"),
+    scenario_path("set-capacities/", set_capacities, "workbench-set-capacities"),
+    scenario_path("end-trial/", end_trial, "workbench-end-trial"),
+    scenario_path("undo/", undo, "workbench-undo"),
+    scenario_path("redo/", redo, "workbench-redo"),
+    scenario_path("adjustment/", adjustment_sheet, "workbench-adjustment"),
+    scenario_path("capacities/", capacities_sheet, "workbench-capacities"),
 ]

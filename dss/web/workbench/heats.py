@@ -7,13 +7,13 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.cycle.workbench import manual_edits as hand
+from dss.kinds.cycle.workbench import manual_edits
 from dss.kinds.cycle.workbench.view import Plan
 from dss.models import Scenario
-from dss.web.workbench.shared import bench_edit, bench_page, bench_paths, cleaned, context_of, scenario_path
+from dss.web.workbench.shared import cleaned, context_of, scenario_path, workbench_edit, workbench_page, workbench_paths
 from dss.workbench import editing
 from dss.workbench.lines import value_of
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from orders.access import Ability, user_of
 
 CANDIDATES_SHOWN = 15
@@ -44,12 +44,12 @@ class PlaceForm(HeatForm):
     place = forms.IntegerField(label=_("Place"))
 
 
-@bench_page(get=Ability.READ)
-def one_heat(request: HttpRequest, bench: Bench) -> HttpResponse:
-    plan = bench.plan
+@workbench_page(get=Ability.READ)
+def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    plan = workbench.plan
     if not isinstance(plan, Plan):
         raise Http404
-    context = context_of(request, bench)
+    context = context_of(request, workbench)
     if heat := next((heat for heat in plan.figures.heats if heat.name == request.GET.get("heat")), None):
         same_alloy = [line for line in plan.lines.values() if line["alloy"] == heat.alloy and not line["waits"]]
         left_out = sorted((line for line in same_alloy if plan.shares.get(line["key"], 0) < 1), key=value_of)[::-1]
@@ -71,40 +71,44 @@ def one_heat(request: HttpRequest, bench: Bench) -> HttpResponse:
     return render(request, "dss/kinds/cycle/heat.html", context)
 
 
-@bench_edit
+@workbench_edit
 def lock(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     heat = cleaned(HeatForm(request.POST))["heat"]
-    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.lock(heat, "unlock" not in request.POST))
+    manual_edits.by_hand(
+        scenario, user_of(request), version, lambda draft: draft.lock(heat, "unlock" not in request.POST)
+    )
 
 
-@bench_edit
+@workbench_edit
 def unlock_all(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     editing.revise(scenario, user_of(request), version, lambda choices: choices.but(locked=[]))
 
 
-@bench_edit
+@workbench_edit
 def reorder(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(PlaceForm(request.POST))
-    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.reorder(given["heat"], given["place"]))
+    manual_edits.by_hand(
+        scenario, user_of(request), version, lambda draft: draft.reorder(given["heat"], given["place"])
+    )
 
 
-@bench_edit
+@workbench_edit
 def pour(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.pour(**given))
+    manual_edits.by_hand(scenario, user_of(request), version, lambda draft: draft.pour(**given))
 
 
-@bench_edit
+@workbench_edit
 def take_out(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    hand.by_hand(scenario, user_of(request), version, lambda draft: draft.take_out(given["key"], given["heat"]))
+    manual_edits.by_hand(scenario, user_of(request), version, lambda draft: draft.take_out(given["key"], given["heat"]))
 
 
 urlpatterns = [
-    *bench_paths("heat/", one_heat, "bench-heat"),
-    scenario_path("lock/", lock, "bench-lock"),
-    scenario_path("unlock-all/", unlock_all, "bench-unlock-all"),
-    scenario_path("reorder/", reorder, "bench-reorder"),
-    scenario_path("pour/", pour, "bench-pour"),
-    scenario_path("take-out/", take_out, "bench-take-out"),
+    *workbench_paths("heat/", one_heat, "workbench-heat"),
+    scenario_path("lock/", lock, "workbench-lock"),
+    scenario_path("unlock-all/", unlock_all, "workbench-unlock-all"),
+    scenario_path("reorder/", reorder, "workbench-reorder"),
+    scenario_path("pour/", pour, "workbench-pour"),
+    scenario_path("take-out/", take_out, "workbench-take-out"),
 ]

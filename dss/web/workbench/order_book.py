@@ -13,8 +13,7 @@ from django.utils.translation import ngettext
 
 from dss.kinds import job, terms_of
 from dss.web.workbench.shared import cleaned
-from dss.workbench import editing, edits
-from dss.workbench import order_book as book
+from dss.workbench import editing, edits, order_book
 from dss.workbench.manage import main_scenario
 from orders.access import Ability, page, require, user_of
 from orders.models import Alloy, OrderLine, Plant
@@ -33,18 +32,18 @@ class BulkForm(forms.Form):
 
 
 @page(get=Ability.READ, post=Ability.ORDERS)
-def order_book(request: HttpRequest, plant: Plant) -> HttpResponse:
-    lines = book.find_lines(plant, request.GET)
+def show(request: HttpRequest, plant: Plant) -> HttpResponse:
+    lines = order_book.find_lines(plant, request.GET)
     if request.method == "POST":
         count = _act(request, plant, lines)
         done = ngettext("%(count)d line was changed.", "%(count)d lines were changed.", count)
         messages.success(request, done % {"count": count})
         return redirect(request.get_full_path())
     choices, sort = editing.main_choices(plant), request.GET.get("sort") or "due"
-    shown = Paginator(book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
+    shown = Paginator(order_book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
     stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(ids := list(shown))
     values, unweighted = (
-        book.terms_of(plant, choices, stored.keys()),
+        order_book.terms_of(plant, choices, stored.keys()),
         job(plant, "problem").TERMS.keys() - terms_of(plant),
     )
     terms = {term: label for term, label in job(plant, "view").LINE_TERMS.items() if term not in unweighted}
@@ -53,7 +52,7 @@ def order_book(request: HttpRequest, plant: Plant) -> HttpResponse:
         "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in ids if pk in stored],
         "terms": terms.values(),
         "sort": sort,
-        "shows": book.SHOWS,
+        "shows": order_book.SHOWS,
         "alloys": Alloy.objects.filter(plant=plant).values_list("code", flat=True),
         "priorities": range(HIGHEST_PRIORITY + 1),
         "today": plant.today(),
@@ -81,13 +80,13 @@ def _act(request: HttpRequest, plant: Plant, lines: Any) -> int:
         if given["everything"] or str(pk) in ticked
     }
     if given["action"] == "priority":
-        return book.set_on_lines(plant, user, chosen, "priority", given["priority"] or 0)
+        return order_book.set_on_lines(plant, user, chosen, "priority", given["priority"] or 0)
     if given["action"] not in PINS:
-        return book.set_on_lines(plant, user, chosen, "status", given["action"])
+        return order_book.set_on_lines(plant, user, chosen, "status", given["action"])
     require(user, Ability.PLAN)
     if pins := dict.fromkeys(chosen.values(), PINS[given["action"]]):
         editing.revise(main_scenario(plant), user, None, lambda choices: edits.pin(plant, choices, pins))
     return len(pins)
 
 
-urlpatterns = [path("book/", order_book, name="order-book")]
+urlpatterns = [path("book/", show, name="order-book")]

@@ -6,26 +6,26 @@ from django.shortcuts import render
 from django.utils.translation import gettext as _
 
 from dss.kinds import job
-from dss.web.workbench.shared import bench_page, bench_paths, context_of, plan_of
+from dss.web.workbench.shared import context_of, plan_of, workbench_page, workbench_paths
 from dss.workbench import lines, questions
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from orders.access import Ability, user_of
 from orders.errors import ConflictError
 
 PAGE_SIZE = 50
 
 
-@bench_page(get=Ability.READ)
-def order_lines(request: HttpRequest, bench: Bench) -> HttpResponse:
-    context = context_of(request, bench)
-    if plan := bench.plan:
-        found, sort = lines.search(bench, plan, request.GET), request.GET.get("sort") or "-value"
+@workbench_page(get=Ability.READ)
+def order_lines(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    context = context_of(request, workbench)
+    if plan := workbench.plan:
+        found, sort = lines.search(workbench, plan, request.GET), request.GET.get("sort") or "-value"
         show = request.GET["show"] if request.GET.get("show") in found else "in"
         page = Paginator(lines.in_order(plan, found[show], sort), PAGE_SIZE).get_page(request.GET.get("page"))
         labels = lines.SHOWS if plan.book_cost is None else lines.WHOLE_BOOK_SHOWS
         context |= {
             "page": page,
-            "rows": [lines.describe(plan, bench.choices, line) for line in page],
+            "rows": [lines.describe(plan, workbench.choices, line) for line in page],
             "show": show,
             "shows": [(name, label, len(found[name])) for name, label in labels.items() if name in found],
             "sort": sort,
@@ -33,10 +33,10 @@ def order_lines(request: HttpRequest, bench: Bench) -> HttpResponse:
     return render(request, "dss/workbench/lines.html", context)
 
 
-@bench_page(get=Ability.READ, post=Ability.PLAN)
-def one_line(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.READ, post=Ability.PLAN)
+def one_line(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     """A POST asks what the line would cost if it were pinned in."""
-    plan, key = plan_of(bench), request.GET.get("key", "")
+    plan, key = plan_of(workbench), request.GET.get("key", "")
     if key not in plan.lines:
         raise ConflictError(_("This line was not open when the plan was made."))
     if request.method == "POST":
@@ -44,30 +44,32 @@ def one_line(request: HttpRequest, bench: Bench) -> HttpResponse:
     line, answer = plan.lines[key], questions.answering(plan.run, key)
     price = questions.price_of(plan, answer) if answer and answer.finished else None
     leaving = [plan.lines[other] for other in price.difference.leaving] if price and price.difference else []
-    terms = {term: label for term, label in job(bench.plant, "view").LINE_TERMS.items() if term in line["terms"]}
+    terms = {term: label for term, label in job(workbench.plant, "view").LINE_TERMS.items() if term in line["terms"]}
     context = {
-        "line": lines.describe(plan, bench.choices, line),
+        "line": lines.describe(plan, workbench.choices, line),
         "terms": [(label, line["terms"].get(term)) for term, label in terms.items()],
         "answer": answer,
         "price": price,
         "leaving": leaving,
     }
-    return render(request, "dss/workbench/line.html", context_of(request, bench) | context)
+    return render(request, "dss/workbench/line.html", context_of(request, workbench) | context)
 
 
-@bench_page(get=Ability.READ, post=Ability.PLAN)
-def bottlenecks(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.READ, post=Ability.PLAN)
+def bottlenecks(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     """A POST has them worked out."""
-    run = bench.shown
+    run = workbench.shown
     if run and run.finished and request.method == "POST":
         questions.ask_worth(run, user_of(request))
     answer = run and questions.answering(run)
     found = questions.bottlenecks(run, answer) if run and answer else []
-    return render(request, "dss/workbench/bottlenecks.html", {"bench": bench, "answer": answer, "bottlenecks": found})
+    return render(
+        request, "dss/workbench/bottlenecks.html", {"workbench": workbench, "answer": answer, "bottlenecks": found}
+    )
 
 
 urlpatterns = [
-    *bench_paths("lines/", order_lines, "bench-lines"),
-    *bench_paths("line/", one_line, "bench-line"),
-    *bench_paths("bottlenecks/", bottlenecks, "bench-bottlenecks"),
+    *workbench_paths("lines/", order_lines, "workbench-lines"),
+    *workbench_paths("line/", one_line, "workbench-line"),
+    *workbench_paths("bottlenecks/", bottlenecks, "workbench-bottlenecks"),
 ]

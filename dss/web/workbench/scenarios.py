@@ -13,12 +13,11 @@ from django.utils.translation import gettext as _
 from dss.core.choices import Choices
 from dss.models import Run, Scenario
 from dss.web.workbench.forms import NameForm
-from dss.web.workbench.shared import bench_edit, bench_page, bench_paths, cleaned, scenario_path
-from dss.workbench import edits, questions
-from dss.workbench import manage as shelf
+from dss.web.workbench.shared import cleaned, scenario_path, workbench_edit, workbench_page, workbench_paths
+from dss.workbench import edits, manage, questions
 from dss.workbench.comparing import Comparison
 from dss.workbench.editing import latest_plan
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from orders.access import Ability, page, user_of
 from orders.models import Plant
 
@@ -26,51 +25,53 @@ RECENT_PLANS = 20
 MOST_COMPARED = 4
 
 
-@bench_page(get=Ability.PLAN, post=Ability.PLAN)
-def copy(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.PLAN, post=Ability.PLAN)
+def copy(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     if request.method == "POST":
-        return _open_copy(request, bench, cleaned(NameForm(request.POST))["name"], _choices_now(bench))
-    form = NameForm(initial={"name": shelf.spare_name(bench.plant, _("What if"))})
-    return render(request, "dss/workbench/name.html", {"bench": bench, "form": form, "copying": True})
+        return _open_copy(request, workbench, cleaned(NameForm(request.POST))["name"], _choices_now(workbench))
+    form = NameForm(initial={"name": manage.spare_name(workbench.plant, _("What if"))})
+    return render(request, "dss/workbench/name.html", {"workbench": workbench, "form": form, "copying": True})
 
 
-@bench_page(post=Ability.PLAN)
-def try_one_more(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(post=Ability.PLAN)
+def try_one_more(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     """A copy with one more heat or hour of a bottleneck."""
-    answer = bench.shown and questions.answering(bench.shown)
-    for found in questions.bottlenecks(bench.shown, answer) if bench.shown and answer else []:
+    answer = workbench.shown and questions.answering(workbench.shown)
+    for found in questions.bottlenecks(workbench.shown, answer) if workbench.shown and answer else []:
         row = found.capacity
         if f"{row.group}.{row.code}" == request.POST.get("capacity"):
             more = {row.group: {row.code: found.amount + row.scale}}
-            choices = edits.set_capacities(bench.plant, _choices_now(bench), more)
-            return _open_copy(request, bench, shelf.spare_name(bench.plant, row.one_more), choices)
-    return redirect(bench.url())
+            choices = edits.set_capacities(workbench.plant, _choices_now(workbench), more)
+            return _open_copy(request, workbench, manage.spare_name(workbench.plant, row.one_more), choices)
+    return redirect(workbench.url())
 
 
-@bench_page(get=Ability.PLAN)
-def name_sheet(request: HttpRequest, bench: Bench) -> HttpResponse:
+@workbench_page(get=Ability.PLAN)
+def name_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     return render(
-        request, "dss/workbench/name.html", {"bench": bench, "form": NameForm(initial={"name": bench.scenario})}
+        request,
+        "dss/workbench/name.html",
+        {"workbench": workbench, "form": NameForm(initial={"name": workbench.scenario})},
     )
 
 
-@bench_edit
+@workbench_edit
 def rename(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
-    shelf.rename(scenario, user_of(request), version, cleaned(NameForm(request.POST))["name"])
+    manage.rename(scenario, user_of(request), version, cleaned(NameForm(request.POST))["name"])
 
 
-@bench_page(post=Ability.PLAN)
-def delete(request: HttpRequest, bench: Bench) -> HttpResponse:
-    if bench.scenario is None:
+@workbench_page(post=Ability.PLAN)
+def delete(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    if workbench.scenario is None:
         raise Http404
-    shelf.delete(bench.scenario)
-    return redirect("plan", bench.plant.code)
+    manage.delete(workbench.scenario)
+    return redirect("workbench-main", workbench.plant.code)
 
 
-@bench_page(get=Ability.READ)
-def recent_plans(request: HttpRequest, bench: Bench) -> HttpResponse:
-    plans = _plans(bench.plant, [bench.shown] if bench.shown else [])
-    return render(request, "dss/workbench/recent.html", {"bench": bench, "plans": plans})
+@workbench_page(get=Ability.READ)
+def recent_plans(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    plans = _plans(workbench.plant, [workbench.shown] if workbench.shown else [])
+    return render(request, "dss/workbench/recent.html", {"workbench": workbench, "plans": plans})
 
 
 @page(get=Ability.READ)
@@ -88,13 +89,13 @@ def compare(request: HttpRequest, plant: Plant) -> HttpResponse:
     return render(request, "dss/workbench/compare.html", context)
 
 
-def _choices_now(bench: Bench) -> Choices:
-    return bench.choices if bench.scenario or bench.current else bench.choices.lasting()
+def _choices_now(workbench: Workbench) -> Choices:
+    return workbench.choices if workbench.scenario or workbench.current else workbench.choices.lasting()
 
 
-def _open_copy(request: HttpRequest, bench: Bench, name: str, choices: Choices) -> HttpResponse:
-    scenario = shelf.create(bench.plant, user_of(request), name, choices, bench.shown)
-    return redirect("bench", code=bench.plant.code, scenario=scenario.pk)
+def _open_copy(request: HttpRequest, workbench: Workbench, name: str, choices: Choices) -> HttpResponse:
+    scenario = manage.create(workbench.plant, user_of(request), name, choices, workbench.shown)
+    return redirect("workbench", code=workbench.plant.code, scenario=scenario.pk)
 
 
 def _runs(plant: Plant) -> QuerySet[Run]:
@@ -114,11 +115,11 @@ def _plans(plant: Plant, ticked: list[Run]) -> list[dict[str, Any]]:
 
 
 urlpatterns = [
-    path("plan/compare/", compare, name="compare"),
-    *bench_paths("copy/", copy, "bench-copy"),
-    *bench_paths("try/", try_one_more, "bench-try"),
-    *bench_paths("recent/", recent_plans, "bench-recent"),
-    scenario_path("name/", name_sheet, "bench-name"),
-    scenario_path("rename/", rename, "bench-rename"),
-    scenario_path("delete/", delete, "bench-delete"),
+    path("plan/compare/", compare, name="workbench-compare"),
+    *workbench_paths("copy/", copy, "workbench-copy"),
+    *workbench_paths("try/", try_one_more, "workbench-try"),
+    *workbench_paths("recent/", recent_plans, "workbench-recent"),
+    scenario_path("name/", name_sheet, "workbench-name"),
+    scenario_path("rename/", rename, "workbench-rename"),
+    scenario_path("delete/", delete, "workbench-delete"),
 ]

@@ -12,7 +12,7 @@ from django.urls import URLPattern, path
 from dss.models import Run, Scenario
 from dss.web.workbench.search_chart import search_chart
 from dss.workbench.editing import PLAN_SECONDS
-from dss.workbench.page import Bench
+from dss.workbench.page import Workbench
 from dss.workbench.viewing import PlanView
 from orders.access import Ability, can, page, user_of
 from orders.errors import Fault, InvalidDataError
@@ -25,27 +25,27 @@ class VersionForm(forms.Form):
     version = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
 
-def find_bench(plant: Plant, scenario: int | None = None, run: int | None = None) -> Bench:
+def find_workbench(plant: Plant, scenario: int | None = None, run: int | None = None) -> Workbench:
     if scenario is not None:
-        return Bench(plant, get_object_or_404(Scenario, plant=plant, pk=scenario))
-    return Bench(plant, run=get_object_or_404(Run, plant=plant, pk=run, purpose="plan"))
+        return Workbench(plant, get_object_or_404(Scenario, plant=plant, pk=scenario))
+    return Workbench(plant, run=get_object_or_404(Run, plant=plant, pk=run, purpose="plan"))
 
 
-def bench_page(**abilities: Ability) -> Callable[[View], View]:
-    """Like `page`, for a view that takes a `Bench`."""
+def workbench_page(**abilities: Ability) -> Callable[[View], View]:
+    """Like `page`, for a view that takes a `Workbench`."""
 
     def decorate(view: View) -> View:
         @page(**abilities)
         @wraps(view)
         def found(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
-            return view(request, find_bench(plant, **route))
+            return view(request, find_workbench(plant, **route))
 
         return found
 
     return decorate
 
 
-def bench_edit(edit: View) -> View:
+def workbench_edit(edit: View) -> View:
     """For a POST that changes a scenario. `edit` takes the request, the scenario and the version that was seen."""
 
     @page(post=Ability.PLAN)
@@ -53,13 +53,13 @@ def bench_edit(edit: View) -> View:
     def edited(request: HttpRequest, plant: Plant, scenario: int) -> HttpResponse:
         row = get_object_or_404(Scenario, plant=plant, pk=scenario)
         edit(request, row, cleaned(VersionForm(request.POST))["version"])
-        bench = find_bench(plant, scenario)
-        return regions(request, bench) if "HX-Request" in request.headers else redirect(bench.url())
+        workbench = find_workbench(plant, scenario)
+        return regions(request, workbench) if "HX-Request" in request.headers else redirect(workbench.url())
 
     return edited
 
 
-def bench_paths(tail: str, view: View, name: str) -> list[URLPattern]:
+def workbench_paths(tail: str, view: View, name: str) -> list[URLPattern]:
     return [scenario_path(tail, view, name), path(f"plan/runs/<int:run>/{tail}", view, name=name)]
 
 
@@ -74,26 +74,31 @@ def cleaned(form: forms.Form) -> dict[str, Any]:
     return form.cleaned_data
 
 
-def plan_of(bench: Bench) -> PlanView:
-    if bench.plan is None:
+def plan_of(workbench: Workbench) -> PlanView:
+    if workbench.plan is None:
         raise Http404
-    return bench.plan
+    return workbench.plan
 
 
-def context_of(request: HttpRequest, bench: Bench) -> dict[str, Any]:
-    editable = bench.scenario is not None and can(user_of(request), Ability.PLAN)
-    return {"bench": bench, "plan": bench.plan, "editable": editable, "overrulable": editable and bench.current}
-
-
-def board_context(request: HttpRequest, bench: Bench) -> dict[str, Any]:
-    run = bench.shown
-    searched = run is not None and bool(run.trace)
-    return context_of(request, bench) | {
-        "search": search_chart(run) if run and searched else None,
-        "search_first": run and searched and run.time_limit > PLAN_SECONDS,
-        "scenarios": Scenario.objects.filter(plant=bench.plant).only("name"),
+def context_of(request: HttpRequest, workbench: Workbench) -> dict[str, Any]:
+    editable = workbench.scenario is not None and can(user_of(request), Ability.PLAN)
+    return {
+        "workbench": workbench,
+        "plan": workbench.plan,
+        "editable": editable,
+        "overrulable": editable and workbench.current,
     }
 
 
-def regions(request: HttpRequest, bench: Bench) -> HttpResponse:
-    return render(request, "dss/workbench/regions.html", board_context(request, bench))
+def page_context(request: HttpRequest, workbench: Workbench) -> dict[str, Any]:
+    run = workbench.shown
+    searched = run is not None and bool(run.trace)
+    return context_of(request, workbench) | {
+        "search": search_chart(run) if run and searched else None,
+        "search_first": run and searched and run.time_limit > PLAN_SECONDS,
+        "scenarios": Scenario.objects.filter(plant=workbench.plant).only("name"),
+    }
+
+
+def regions(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+    return render(request, "dss/workbench/regions.html", page_context(request, workbench))

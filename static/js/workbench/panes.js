@@ -117,11 +117,11 @@ panel.element.addEventListener("input", ({ target }) => {
 panel.element.addEventListener("submit", (event) => event.target.matches("[data-filter]") && event.preventDefault());
 frame.addEventListener("change", suggestNames);
 document.addEventListener("keydown", (event) => event.key === "Escape" && closeSheet());
-document.addEventListener("bench:shown", () => {
+document.addEventListener("workbench:shown", () => {
   const button = chosenChart.run === state().run && document.getElementById(chosenChart.id);
   if (button) press(button);
 });
-document.addEventListener("bench:changed", () => {
+document.addEventListener("workbench:changed", () => {
   panel.load();
   if (!frame.hidden && frame.querySelector("[data-live]")) sheet.load();
 });

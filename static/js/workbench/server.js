@@ -60,12 +60,12 @@ function show(html) {
       document.getElementById(region.id).replaceWith(region);
     }
   });
-  announce("bench:shown");
+  announce("workbench:shown");
   drawCharts();
   // During a quick re-plan the tables wait, so as not to take time from it.
   if (state().subject === subject || state().pace === "quick") return;
   subject = state().subject;
-  announce("bench:changed");
+  announce("workbench:changed");
 }
 
 function inTurn(task) {

@@ -59,5 +59,5 @@ document.getElementById("reset-weights")?.addEventListener("click", () => {
   }
   send(sliders);
 });
-document.addEventListener("bench:shown", follow);
+document.addEventListener("workbench:shown", follow);
 follow();

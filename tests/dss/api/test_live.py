@@ -8,6 +8,8 @@ import pytest
 
 from tests.support.server import ROOT, Server
 
+pytestmark = pytest.mark.xdist_group("live-api")
+
 CHECKS = "not_a_server_error,status_code_conformance,content_type_conformance,response_schema_conformance"
 
 
@@ -36,7 +38,7 @@ def test_generated_requests_meet_no_server_error_and_no_answer_outside_the_schem
     settings = ["[parameters]", '"path.code" = "steel"', '"path.id" = 1']
     for plant in server.api("GET", "plants/")[1]["results"]:
         if tables := server.shell(
-            f"from orders.tables import TABLES; print(*(t.slug for t in TABLES if t.kinds[0] == '{plant['kind']}'))"
+            f"from orders.tables.plant_data import TABLES; print(*(t.slug for t in TABLES if t.kinds[0] == '{plant['kind']}'))"
         ):
             paths = "|".join(tables.split())
             settings += [

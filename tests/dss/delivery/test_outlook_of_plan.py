@@ -4,12 +4,11 @@ from dss.core.choices import Choices
 from dss.delivery.outlook import is_out_of_date, latest_outlook, request_outlook
 from dss.models import Run, Scenario
 from dss.runs.solving import solve_here
-from dss.workbench import editing, edits
-from dss.workbench import manage as shelf
+from dss.workbench import editing, edits, manage
 from orders.models import Part
 from tests.support.cycles import released
 from tests.support.plants import add_line, api_as, client_as, due_in, planned
-from tests.support.scenarios import bench_of, work_off
+from tests.support.scenarios import work_off, workbench_of
 
 
 def three_heats_due_now(plant):
@@ -29,7 +28,7 @@ def late(plant):
 
 def test_it_follows_the_main_plan_and_no_other_scenario(dates_plant):
     three_heats_due_now(dates_plant)
-    main = editing.plan(shelf.main_scenario(dates_plant), None, None, time_limit=0.3)
+    main = editing.plan(manage.main_scenario(dates_plant), None, None, time_limit=0.3)
     work_off()
     assert late(dates_plant) == {"C"}
     editing.revise(main, None, None, lambda choices: edits.pin(dates_plant, choices, {"C/1": "in"}))
@@ -37,33 +36,33 @@ def test_it_follows_the_main_plan_and_no_other_scenario(dates_plant):
     work_off()
     assert late(dates_plant) == {"B"}
     editing.undo(main, None, None)
-    shelf.create(dates_plant, None, "Overtime", Choices.read({"capacities": {"reactors": {"R1": 3}}}))
+    manage.create(dates_plant, None, "Overtime", Choices.read({"capacities": {"reactors": {"R1": 3}}}))
     work_off()
     assert late(dates_plant) == {"C"}
-    assert request_outlook(dates_plant, None) == bench_of(main).shown
+    assert request_outlook(dates_plant, None) == workbench_of(main).shown
     assert "Open this plan" in client_as("manager").get("/plants/tiny/outlook/").text
 
 
 def test_with_no_fresh_plan_it_plans_the_main_scenario_without_editing_it(dates_plant):
     three_heats_due_now(dates_plant)
-    main = shelf.main_scenario(dates_plant)
-    Scenario.objects.update(choices={"pins": {"C/1": "in"}}, cycle=bench_of(main).cycle)
+    main = manage.main_scenario(dates_plant)
+    Scenario.objects.update(choices={"pins": {"C/1": "in"}}, cycle=workbench_of(main).cycle)
     run = request_outlook(dates_plant, None, seconds=0.3)
     assert request_outlook(dates_plant, None) == run
     work_off()
-    bench = bench_of(main)
-    assert (bench.shown, bench.scenario.version, bench.plan.late, late(dates_plant)) == (run, 1, {"B/1"}, {"B"})
+    workbench = workbench_of(main)
+    assert (workbench.shown, workbench.scenario.version, workbench.plan.late, late(dates_plant)) == (run, 1, {"B/1"}, {"B"})
 
     add_line(dates_plant, "D")
     assert is_out_of_date(latest_outlook(dates_plant))
     assert "D" in worked_out(dates_plant)
     assert not is_out_of_date(latest_outlook(dates_plant))
-    assert bench_of(main).changes == []
+    assert workbench_of(main).changes == []
 
 
 def test_it_stops_no_planners_run(dates_plant):
     three_heats_due_now(dates_plant)
-    long_run = editing.plan(shelf.main_scenario(dates_plant), None, None, time_limit=600).run
+    long_run = editing.plan(manage.main_scenario(dates_plant), None, None, time_limit=600).run
     assert worked_out(dates_plant)["C"].days_late == 7
     assert Run.objects.get(pk=long_run.pk).status == "queued"
 

@@ -3,9 +3,9 @@ import pytest
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote
 from dss.models import Quote
 from orders.errors import InvalidDataError
+from orders.importing import single_line as lines
 from orders.importing.order_lines import apply, preview
 from orders.models import OrderLine
-from orders.services import lines
 from tests.support.plants import add_line, api_as, client_as, make_plant
 from tests.support.quotes import accepted, days_later, delivery, order, quoted, row
 

@@ -4,12 +4,11 @@ from dss.core.choices import Choices
 from dss.models import Run
 from dss.releases.releasing import release_run, withdraw
 from dss.runs.solving import Attempt, claim
-from dss.workbench import editing, edits
-from dss.workbench import manage as shelf
+from dss.workbench import editing, edits, manage
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import Reactor
 from tests.support.plants import add_line, user_with
-from tests.support.scenarios import bench_of, planned_scenario, work_off
+from tests.support.scenarios import planned_scenario, work_off, workbench_of
 
 
 @pytest.fixture
@@ -25,7 +24,7 @@ def pin(scenario, pins, user=None, version=None):
 
 
 def lines_in(scenario):
-    return sorted(bench_of(scenario).plan.shares)
+    return sorted(workbench_of(scenario).plan.shares)
 
 
 def test_a_premium_re_plans_and_the_change_is_told(plant, scenario):
@@ -34,7 +33,7 @@ def test_a_premium_re_plans_and_the_change_is_told(plant, scenario):
     assert lines_in(scenario) == ["A/1", "B/1"]
     work_off()
     assert lines_in(scenario) == ["A/1", "C/1"]
-    assert str(bench_of(scenario).difference) == "1 line in, 1 out, margin down 5.9%"
+    assert str(workbench_of(scenario).difference) == "1 line in, 1 out, margin down 5.9%"
 
 
 def test_an_older_answer_never_replaces_a_newer_one(scenario):
@@ -62,7 +61,7 @@ def test_the_second_of_two_editors_is_told_and_the_first_edit_stays(scenario):
     pin(scenario, {"A/1": "out"}, user_with("planner"), scenario.version)
     with pytest.raises(ConflictError, match="planner changed this scenario"):
         pin(scenario, {"B/1": "out"}, None, scenario.version)
-    assert bench_of(scenario).choices.pins == {"A/1": "out"}
+    assert workbench_of(scenario).choices.pins == {"A/1": "out"}
 
 
 def test_pins_that_conflict_are_named_and_the_last_plan_stays(plant, scenario):
@@ -71,32 +70,32 @@ def test_pins_that_conflict_are_named_and_the_last_plan_stays(plant, scenario):
     add_line(plant, "F", minutes={"grinding": 400})
     pin(scenario, {"D/1": "in", "E/1": "in", "F/1": "in"})
     work_off()
-    bench = bench_of(scenario)
-    assert (bench.infeasible, sorted(bench.request.findings["conflicts"])) == (True, ["E/1", "F/1"])
-    assert (bench.shown.pk, bench.settled) == (scenario.run_id, False)
+    workbench = workbench_of(scenario)
+    assert (workbench.infeasible, sorted(workbench.request.findings["conflicts"])) == (True, ["E/1", "F/1"])
+    assert (workbench.shown.pk, workbench.settled) == (scenario.run_id, False)
 
 
 def test_a_pin_on_an_unknown_line_changes_nothing(scenario):
     with pytest.raises(InvalidDataError, match="Z/9"):
         pin(scenario, {"A/1": "out", "Z/9": "in"})
-    assert bench_of(scenario).scenario.version == scenario.version
+    assert workbench_of(scenario).scenario.version == scenario.version
 
 
 def test_pins_end_with_their_cycle_and_weights_do_not(scenario):
     editing.revise(scenario, None, None, lambda choices: choices.but(weights={"margin": 2}, pins={"C/1": "out"}))
     work_off()
-    release = release_run(bench_of(scenario).shown, None)
-    assert bench_of(scenario).choices == Choices(weights={"margin": 2})
+    release = release_run(workbench_of(scenario).shown, None)
+    assert workbench_of(scenario).choices == Choices(weights={"margin": 2})
     withdraw(release, None, "A mistake")
-    assert bench_of(scenario).choices.pins == {"C/1": "out"}
+    assert workbench_of(scenario).choices.pins == {"C/1": "out"}
 
 
 def test_a_copy_tries_another_heat_and_touches_nothing_else(plant, scenario):
     choices = edits.set_capacities(plant, Choices(), {"reactors": {"R1": 3}})
-    copy = shelf.create(plant, None, "Overtime", choices, bench_of(scenario).shown)
+    copy = manage.create(plant, None, "Overtime", choices, workbench_of(scenario).shown)
     work_off()
     assert (lines_in(copy), lines_in(scenario)) == (["A/1", "B/1", "C/1"], ["A/1", "B/1"])
     assert Reactor.objects.get().max_heats == 2
-    assert "capacities other than the plant's" in bench_of(copy).warnings[0]
+    assert "capacities other than the plant's" in workbench_of(copy).warnings[0]
     with pytest.raises(ConflictError, match="already a scenario named Overtime"):
-        shelf.create(plant, None, "Overtime", Choices())
+        manage.create(plant, None, "Overtime", Choices())

@@ -11,7 +11,7 @@ from hypothesis import strategies as st
 from orders.errors import ConflictError, InvalidDataError
 from orders.importing.order_lines import apply, draft_lines, preview
 from orders.models import Alloy, Customer, Furnace, OrderLine, Part, Plant
-from orders.spreadsheets.order_book import ORDER_BOOK
+from orders.tables.order_book import ORDER_BOOK
 from tests.support.plants import make_plant, user_with
 
 BARE = {"order": "004100", "line": "1", "part": "P1", "quantity": 10, "due": "2027-01-25"}

@@ -10,10 +10,10 @@ from orders.importing import order_lines, uploads
 from orders.importing.targets import BOOK, export, find_target
 from orders.models import Alloy, CapacityOverride, Furnace, OrderLine, Part, Stage, Upload
 from orders.services.writing import changing
-from orders.spreadsheets.faults import SheetError
+from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.reading import read_table
 from orders.spreadsheets.writing import write_csv, write_xlsx
-from orders.tables import tables_of
+from orders.tables.plant_data import tables_of
 from tests.support.plants import make_plant
 
 FORMS = [lambda sheet: write_xlsx([sheet]), write_csv, lambda sheet: write_csv(sheet, decimal_comma=True)]
@@ -39,7 +39,7 @@ LINE = {
 def take(plant, slug, content):
     target = find_target(plant, slug)
     reading = read_table(content.encode() if isinstance(content, str) else content, target.specification)
-    assert reading.is_sound, (slug, reading.faults, reading.questions)
+    assert reading.is_valid, (slug, reading.faults, reading.questions)
     return astuple(target.apply(reading, None, None, False))[:3]
 
 

@@ -6,8 +6,8 @@ from pathlib import Path
 
 import openpyxl
 
-from orders.spreadsheets.order_book import ORDER_BOOK
 from orders.spreadsheets.reading import read_table
+from orders.tables.order_book import ORDER_BOOK
 
 SAMPLES = Path(__file__).parents[2] / "samples"
 HEADER = "order;line;part;quantity;due"
@@ -20,7 +20,7 @@ def read(content, **options):
 
 def rows(content, **options):
     reading = read(content, **options)
-    assert reading.is_sound, (reading.faults, reading.open_questions)
+    assert reading.is_valid, (reading.faults, reading.open_questions)
     return reading.rows
 
 

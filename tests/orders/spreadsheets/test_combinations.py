@@ -8,7 +8,7 @@ from datetime import date, timedelta
 
 from tests.orders.sheets.books import read, rows, workbook
 
-from orders.spreadsheets.conventions import LOCALES
+from orders.spreadsheets.recognition.conventions import LOCALES
 
 ROUNDS = int(os.environ.get("FORNADA_FUZZ_ROUNDS", "80"))
 HEADERS = {

@@ -8,7 +8,7 @@ import zipfile
 import pytest
 from tests.orders.sheets.books import SAMPLES, read, rezipped
 
-from orders.spreadsheets.faults import SheetError
+from orders.spreadsheets.core.faults import SheetError
 
 ROUNDS = int(os.environ.get("FORNADA_FUZZ_ROUNDS", "80"))
 PIECES = [
@@ -79,7 +79,7 @@ def check(content):
     json.dumps(
         [reading.rows, list(map(str, reading.faults)), reading.notes], allow_nan=False, ensure_ascii=False
     ).encode()
-    if reading.is_sound:
+    if reading.is_valid:
         assert reading.rows
         assert all({"order", "part", "quantity", "due"} <= row.keys() for row in reading.rows)
     return "read"

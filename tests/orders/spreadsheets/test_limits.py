@@ -1,8 +1,8 @@
 import pytest
 from tests.orders.sheets.books import HEADER, ROW, read, rezipped, rows, workbook
 
-from orders.spreadsheets import limits
-from orders.spreadsheets.faults import SheetError
+from orders.spreadsheets.core.faults import SheetError
+from orders.spreadsheets.files import limits
 from orders.spreadsheets.reading import MAX_FAULTS
 
 SHEET = "xl/worksheets/sheet1.xml"

@@ -3,7 +3,7 @@ import codecs
 import pytest
 from tests.orders.sheets.books import HEADER, ROW, SAMPLES, column, faults, read, rows, with_column
 
-from orders.spreadsheets.faults import SheetError
+from orders.spreadsheets.core.faults import SheetError
 
 CLEAN = (SAMPLES / "clean.csv").read_text(encoding="utf-8")
 

@@ -1,7 +1,7 @@
 import pytest
 from tests.orders.sheets.books import HEADER, column, faults, read, with_column, with_dues
 
-from orders.spreadsheets.conventions import LOCALES
+from orders.spreadsheets.recognition.conventions import LOCALES
 
 
 @pytest.mark.parametrize(
@@ -131,7 +131,7 @@ def test_an_open_date_order_is_asked_and_the_answer_used():
     assert "03/04/2027" in question.text
     assert column("due", text, answers=LOCALES["en-US"])[1] == "2027-03-04"
     assert column("due", text, answers=LOCALES["pt-BR"])[1] == "2027-04-03"
-    assert read(with_dues("05/05/2027")).is_sound
+    assert read(with_dues("05/05/2027")).is_valid
 
 
 def test_the_file_overrules_the_locale():
@@ -190,7 +190,7 @@ def test_commas_between_english_columns_mean_a_decimal_point():
 
 def test_a_quantity_with_three_decimals_is_not_a_thousand():
     assert column("quantity", f"{HEADER};price\n1;1;P;2,000;2027-01-25;10,50") == [2]
-    assert not read(f"{HEADER}\n1;1;P;2,000;2027-01-25").is_sound
+    assert not read(f"{HEADER}\n1;1;P;2,000;2027-01-25").is_valid
 
 
 def test_an_unknown_status_word_is_asked_once():

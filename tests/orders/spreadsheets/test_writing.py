@@ -9,8 +9,8 @@ from hypothesis import example, given, settings
 from hypothesis import strategies as st
 from tests.orders.sheets.books import rows
 
-from orders.spreadsheets.cells import tidy
-from orders.spreadsheets.writing import Sheet, write_csv, write_xlsx
+from orders.spreadsheets.core.cells import tidy
+from orders.spreadsheets.writing import ExportTable, write_csv, write_xlsx
 
 AWKWARD = [
     "=1+1",
@@ -55,13 +55,13 @@ PLAIN = {"order": "1", "part": "P", "quantity": 1, "poured_kg": 1.234, "due": da
 @example(book=[PLAIN | {"order": text, "part": text} for text in AWKWARD])
 @example(book=[PLAIN | {"order": "1.0"}])
 def test_an_export_reads_back_unchanged(form, book):
-    content = WRITERS[form](Sheet("Orders", list(book[0]), [[row[key] for key in book[0]] for row in book]))
+    content = WRITERS[form](ExportTable("Orders", list(book[0]), [[row[key] for key in book[0]] for row in book]))
     assert rows(content) == [row | {"due": row["due"].isoformat()} for row in book]
 
 
 def test_text_is_text_in_a_workbook():
     sheet = openpyxl.load_workbook(
-        io.BytesIO(write_xlsx([Sheet("A", ["=head"], [["=1+1"], ["{=A1}"], ["007"]])]))
+        io.BytesIO(write_xlsx([ExportTable("A", ["=head"], [["=1+1"], ["{=A1}"], ["007"]])]))
     ).active
     assert [(cell.value, cell.data_type) for (cell,) in sheet] == [
         (text, "s") for text in ("=head", "=1+1", "{=A1}", "007")
@@ -69,12 +69,14 @@ def test_text_is_text_in_a_workbook():
 
 
 def test_no_csv_text_starts_a_formula_but_negative_numbers_stay_numbers():
-    content = write_csv(Sheet("A", ["=a"], [["+1"], ["\t=1"], ["@a"], ["-1"], [Decimal("-1.50")], [Decimal("1E+2")]]))
+    content = write_csv(
+        ExportTable("A", ["=a"], [["+1"], ["\t=1"], ["@a"], ["-1"], [Decimal("-1.50")], [Decimal("1E+2")]])
+    )
     cells = [cell for (cell,) in csv.reader(io.StringIO(content.decode("utf-8-sig")))]
     assert cells == ["'=a", "'+1", "'\t=1", "'@a", "'-1", "-1.5", "100"]
 
 
 def test_sheets_get_names_that_excel_accepts():
     names = ["F1: heats/day", "x" * 40, "X" * 40, ""]
-    book = openpyxl.load_workbook(io.BytesIO(write_xlsx(Sheet(name, ["a"], []) for name in names)))
+    book = openpyxl.load_workbook(io.BytesIO(write_xlsx(ExportTable(name, ["a"], []) for name in names)))
     assert book.sheetnames == ["F1  heats day", "x" * 31, "X" * 29 + " 2", "Sheet"]

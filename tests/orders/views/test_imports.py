@@ -10,8 +10,8 @@ from tests.orders.sheets.books import SAMPLES
 
 from orders.importing import uploads
 from orders.models import Alloy, Furnace, OrderLine, Upload
-from orders.spreadsheets import limits
-from orders.tables import tables_of
+from orders.spreadsheets.files import limits
+from orders.tables.plant_data import tables_of
 from tests.support.plants import add_line, client_as
 
 BOOK = "/plants/tiny/book/import/"

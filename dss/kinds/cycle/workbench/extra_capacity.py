@@ -17,8 +17,7 @@ from dss.kinds.cycle.workbench.view import capacities, require_ahead
 from dss.models import Run, Scenario
 from dss.runs.solving import Attempt
 from dss.runs.staleness import changes_under
-from dss.workbench import edits, questions
-from dss.workbench import manage as shelf
+from dss.workbench import edits, manage, questions
 from dss.workbench.viewing import Capacity
 from orders.errors import ConflictError
 from solvers.core.stop import Stop
@@ -97,8 +96,8 @@ def try_as_scenario(about: Run, user: User | None) -> Scenario:
     plant, choices = about.plant, Choices.read(about.choices)
     for cycle, by_group in amounts.items():
         choices = edits.set_capacities(plant, choices, by_group, cycle)
-    name = shelf.spare_name(plant, _("Extra capacity"))
-    return shelf.create(plant, user, name, choices, about, answer.findings["plan"])
+    name = manage.spare_name(plant, _("Extra capacity"))
+    return manage.create(plant, user, name, choices, about, answer.findings["plan"])
 
 
 class ExtraCapacityAttempt(Attempt):

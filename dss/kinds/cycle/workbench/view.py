@@ -47,7 +47,7 @@ COLUMNS_SHOWN = 12
 
 
 class Plan(PlanView):
-    board_template = "dss/kinds/cycle/board.html"
+    plan_template = "dss/kinds/cycle/plan.html"
     line_template = "dss/kinds/cycle/line.html"
 
     def __init__(self, run: Run) -> None:

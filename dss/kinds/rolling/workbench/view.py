@@ -33,7 +33,7 @@ LINE_TERMS = {"margin": gettext_lazy("Margin"), "lateness": gettext_lazy("One cy
 class Plan(PlanView):
     """Its figures and shares are those of the whole horizon."""
 
-    board_template = "dss/kinds/rolling/board.html"
+    plan_template = "dss/kinds/rolling/plan.html"
     line_template = "dss/kinds/rolling/line.html"
     maximises = False
     prices_lines = False

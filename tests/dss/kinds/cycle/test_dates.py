@@ -10,12 +10,11 @@ from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.kinds.cycle.planning.problem import build
 from dss.kinds.cycle.results.lookahead import book_plan_of
-from dss.kinds.cycle.workbench import manual_edits as hand
+from dss.kinds.cycle.workbench import manual_edits
 from dss.releases.releasing import release_run
 from dss.runs.solving import solve_here
 from dss.runs.staleness import changes_under
-from dss.workbench import editing
-from dss.workbench import manage as shelf
+from dss.workbench import editing, manage
 from orders.models import CapacityOverride, Furnace, Plant, Reactor
 from orders.services.writing import changing
 from solvers.registry import METHODS
@@ -196,9 +195,9 @@ def test_pins_that_cannot_hold_are_named(plant):
 def test_a_change_by_hand_keeps_the_cycles_ahead_planned(plant):
     order(plant, "A", 0, quantity=4)
     order(plant, "B", 0, quantity=4)
-    scenario = editing.plan(shelf.main_scenario(plant), None, None, time_limit=0.5)
+    scenario = editing.plan(manage.main_scenario(plant), None, None, time_limit=0.5)
     solve_here(scenario.run)
-    run = hand.by_hand(scenario, None, None, lambda draft: draft.take_out("B/1", ("F1", 1))).run
+    run = manual_edits.by_hand(scenario, None, None, lambda draft: draft.take_out("B/1", ("F1", 1))).run
     assert (moulds(run), cycles_of(run)) == ({"A": 4}, {"A": [0], "B": [1]})
     assert book_plan_of(run).late == {"B/1"}
 

@@ -4,7 +4,7 @@ from dss.kinds.cycle.workbench.manual_edits import by_hand
 from dss.workbench import editing
 from orders.errors import ConflictError
 from tests.support.plants import add_line
-from tests.support.scenarios import bench_of, heats_of, planned_scenario, work_off
+from tests.support.scenarios import heats_of, planned_scenario, work_off, workbench_of
 
 FIRST, SECOND = ("F1", 1), ("F1", 2)
 
@@ -22,7 +22,7 @@ def scenario(plant):
 def test_a_heat_changed_by_hand_is_locked_and_the_next_re_plan_keeps_it(scenario):
     by_hand(scenario, None, None, lambda draft: draft.pour("light/1", FIRST))
     wanted = [("WCB", {"A/1": 8, "light/1": 2}, True), ("CF8", {"B/1": 8}, False)]
-    assert (heats_of(scenario), bench_of(scenario).changes) == (wanted, [])
+    assert (heats_of(scenario), workbench_of(scenario).changes) == (wanted, [])
     editing.plan(scenario, None, None)
     work_off()
     assert heats_of(scenario) == wanted
@@ -30,9 +30,9 @@ def test_a_heat_changed_by_hand_is_locked_and_the_next_re_plan_keeps_it(scenario
 
 def test_unlocking_drops_a_bound_that_held_only_with_the_lock(scenario):
     by_hand(scenario, None, None, lambda draft: draft.take_out("A/1", FIRST))
-    assert bench_of(scenario).shown.bound is not None
+    assert workbench_of(scenario).shown.bound is not None
     by_hand(scenario, None, None, lambda draft: draft.lock(FIRST, False))
-    assert bench_of(scenario).shown.bound is None
+    assert workbench_of(scenario).shown.bound is None
 
 
 @pytest.mark.parametrize(
@@ -47,4 +47,4 @@ def test_unlocking_drops_a_bound_that_held_only_with_the_lock(scenario):
 def test_a_move_that_breaks_a_rule_is_refused_with_the_rule_and_the_amount(scenario, move, rule):
     with pytest.raises(ConflictError, match=rule):
         by_hand(scenario, None, None, move)
-    assert bench_of(scenario).scenario.run_id == scenario.run_id
+    assert workbench_of(scenario).scenario.run_id == scenario.run_id

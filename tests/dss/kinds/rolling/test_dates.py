@@ -11,8 +11,8 @@ from dss.delivery.warnings import missed_by
 from dss.runs.solving import solve_here
 from dss.workbench.viewing import view_of
 from orders.errors import ConflictError
+from orders.importing.single_line import add_line
 from orders.models import OrderLine
-from orders.services.lines import add_line
 from tests.support.cycles import edit
 from tests.support.rolling import MONDAY, made_by_week, order, part, planned, released, shut
 

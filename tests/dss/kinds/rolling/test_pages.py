@@ -8,7 +8,7 @@ from dss.runs.solving import solve_here
 from dss.web.navigation import SECTIONS
 from orders.models import Plant
 from orders.services.plants import create_plant
-from orders.tables import tables_of
+from orders.tables.plant_data import tables_of
 from tests.support.plants import api_as, client_as
 from tests.support.rolling import KINDS, order, part
 
@@ -43,17 +43,17 @@ def test_a_cycle_through_the_pages(shop):
     text_of(client, home + "plan/")
     route = {"code": shop.code, "scenario": Scenario.objects.get().pk}
     for action, data in (("plan", {"time_limit": 60}), ("weigh", {"stock": 2}), ("plan", {"time_limit": 60})):
-        client.post(reverse(f"bench-{action}", kwargs=route), data)
+        client.post(reverse(f"workbench-{action}", kwargs=route), data)
         work()
     assert "Stock and backlog" in text_of(client, home + "plan/")
-    assert "130 of 130 castings" in text_of(client, reverse("bench-lines", kwargs=route))
-    assert "where this plan ends" in text_of(client, reverse("bench-line", kwargs=route) + "?key=C/1")
-    assert "good castings of P" in text_of(client, reverse("bench-line", kwargs=route) + "?key=B/1")
-    assert "Capacities to try" in text_of(client, reverse("bench-capacities", kwargs=route))
-    client.post(reverse("bench-bottlenecks", kwargs=route))
+    assert "130 of 130 castings" in text_of(client, reverse("workbench-lines", kwargs=route))
+    assert "where this plan ends" in text_of(client, reverse("workbench-line", kwargs=route) + "?key=C/1")
+    assert "good castings of P" in text_of(client, reverse("workbench-line", kwargs=route) + "?key=B/1")
+    assert "Capacities to try" in text_of(client, reverse("workbench-capacities", kwargs=route))
+    client.post(reverse("workbench-bottlenecks", kwargs=route))
     work()
-    assert "Try as a scenario" in text_of(client, reverse("bench-bottlenecks", kwargs=route))
-    client.post(reverse("bench-lock", kwargs=route), {"heat": "F1·1"})
+    assert "Try as a scenario" in text_of(client, reverse("workbench-bottlenecks", kwargs=route))
+    client.post(reverse("workbench-lock", kwargs=route), {"heat": "F1·1"})
     release_page = reverse("release-run", args=[shop.code, Scenario.objects.get().run_id])
     assert "Release to the shop" in text_of(client, release_page)
     client.post(release_page)

@@ -12,7 +12,7 @@ from dss.core.cycles import next_cycle
 from dss.kinds import job
 from orders.models import Plant
 from orders.services.plants import create_plant
-from orders.tables import tables_of
+from orders.tables.plant_data import tables_of
 from tests.support.plants import client_as
 
 

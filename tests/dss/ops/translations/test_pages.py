@@ -11,7 +11,7 @@ from dss.models import Release
 from dss.releases.releasing import release_run
 from dss.workbench.manage import main_scenario
 from orders.models.plant import time_zones
-from orders.spreadsheets.order_book import ORDER_BOOK
+from orders.tables.order_book import ORDER_BOOK
 from solvers.registry import METHODS
 from tests.support.languages import Page, crawl, english_in
 from tests.support.plants import add_line, client_as
@@ -27,7 +27,7 @@ FROM_THE_FILES = [*re.findall(r"[^;\n]{2,}", FAULTY_BOOK), *(f"({column.key})" f
 
 
 def plan(client, plant, method):
-    address = reverse("bench-plan", args=[plant.code, main_scenario(plant).pk])
+    address = reverse("workbench-plan", args=[plant.code, main_scenario(plant).pk])
     client.post(address, {"method": method, "time_limit": 60})
     work_off()
     return main_scenario(plant).run
@@ -50,11 +50,11 @@ def pages_of(plant, method):
     give_quote(plant, None, [{"part": "P", "quantity": 2, "poured_kg": 10}])
     plan(client, plant, method)
     client.post(f"{home}outlook/")
-    bench = f"{home}plan/scenarios/{main_scenario(plant).pk}/"
-    client.post(f"{bench}bottlenecks/")
+    workbench = f"{home}plan/scenarios/{main_scenario(plant).pk}/"
+    client.post(f"{workbench}bottlenecks/")
     work_off()
     previews = [upload(client, plant, book) for book in (BOOK, FAULTY_BOOK)]
-    later = crawl(client, home, f"{home}plan/", f"{bench}lines/?show=all", *previews)
+    later = crawl(client, home, f"{home}plan/", f"{workbench}lines/?show=all", *previews)
     return {f"{address} (poured)": page for address, page in pages.items()} | later
 
 

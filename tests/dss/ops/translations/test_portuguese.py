@@ -13,10 +13,10 @@ from dss.ops.translations import CATALOGUE, catalogue
 from orders import formats
 from orders.importing.table_columns import specification_of
 from orders.importing.targets import BOOK, find_target
-from orders.spreadsheets.headers import Vocabulary
-from orders.spreadsheets.order_book import ORDER_BOOK
 from orders.spreadsheets.reading import read_table
-from orders.tables import TABLES, tables_of
+from orders.spreadsheets.recognition.headers import Vocabulary
+from orders.tables.order_book import ORDER_BOOK
+from orders.tables.plant_data import TABLES, tables_of
 from tests.support.plants import add_line, api_as, client_as, user_with
 
 PORTUGUESE = {"Accept-Language": "pt-BR"}
@@ -100,7 +100,7 @@ def test_an_export_made_in_portuguese_imports_back_in_either_language(plant, for
             with translation.override(language):
                 target = find_target(plant, slug)
                 reading = read_table(content, target.specification)
-                assert reading.is_sound, slug
+                assert reading.is_valid, slug
                 assert astuple(target.apply(reading, None, None, False))[:3] == (0, 0, len(target.records())), slug
 
 

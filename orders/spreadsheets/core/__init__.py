@@ -1,0 +1,1 @@
+"""Cells, columns and faults, and how numbers, dates and words are written."""

@@ -1,0 +1,62 @@
+"""The specification of a table: its columns, what they hold, and what people call them."""
+
+from collections.abc import Mapping
+from dataclasses import dataclass, field
+from enum import Enum, auto
+from typing import Any
+
+
+class ValueType(Enum):
+    TEXT = auto()
+    CODE = auto()  # text that a spreadsheet may have taken for a number
+    CHOICE = auto()
+    BOOLEAN = auto()
+    DATE = auto()
+    WHOLE = auto()
+    NUMBER = auto()
+    WEIGHT = auto()  # read in any unit, given in kg
+    MONEY = auto()
+    PERCENT = auto()
+    MINUTES = auto()
+
+
+NUMERIC = frozenset(
+    {ValueType.WHOLE, ValueType.NUMBER, ValueType.WEIGHT, ValueType.MONEY, ValueType.PERCENT, ValueType.MINUTES}
+)
+
+
+@dataclass(frozen=True, eq=False)
+class Column:
+    key: str
+    label: Any  # text, or a lazy translation
+    kind: ValueType = ValueType.TEXT
+    required: bool = False
+    # Other headers: one list separated by commas for each rank, the surest first. The key ranks first unless listed.
+    names: tuple[str, ...] = ()
+    # Headers that usually mean something else, taken only when no other header gives this column.
+    last_resort: str = ""
+    minimum: float | None = None
+    maximum: float | None = None
+    # For a choice: each value's label, and the words (separated by commas) that mean it.
+    choices: Mapping[str, tuple[Any, str]] = field(default_factory=dict)
+    # With a prefix, each header `prefix:name` fills one entry of a dictionary under the key.
+    prefix: str = ""
+    dash_is_zero: bool = False
+
+
+@dataclass(frozen=True)
+class Specification:
+    columns: tuple[Column, ...]
+    identity: tuple[str, ...] = ()  # two rows that fill all of these may not agree in all of them
+
+    @property
+    def required(self) -> list[Column]:
+        return [column for column in self.columns if column.required]
+
+    def column_for(self, target: str) -> Column | None:
+        """The column that a key, or a `prefix:entry`, belongs to."""
+        prefix, _colon, entry = target.partition(":")
+        for column in self.columns:
+            if (prefix == column.prefix and entry) if column.prefix else target == column.key:
+                return column
+        return None

@@ -1,0 +1,32 @@
+"""The units that may follow a header or a number, and what each is worth in its column's own unit."""
+
+from decimal import Decimal
+
+from orders.spreadsheets.core.columns import ValueType
+
+
+def _worth(factor: str | Decimal, names: str) -> dict[str, Decimal]:
+    return dict.fromkeys(names.split(), Decimal(factor))
+
+
+KILOGRAMS = (
+    _worth("1", "kg kgs kilo kilos kilogram kilograms quilo quilos quilogramas")
+    | _worth("1000", "t ton tons tonne tonnes tonelada toneladas")
+    | _worth("0.001", "g gr gram grams grama gramas")
+    | _worth("0.45359237", "lb lbs pound pounds libra libras")
+    | _worth("0.028349523125", "oz")
+)
+PIECES = _worth("1", "pc pcs pca pcas peca pecas piece pieces un und unid unidade unidades unit units ea each")
+CURRENCIES = _worth("1", "r us brl usd eur gbp reais")  # signs are punctuation, so R$ leaves "r"
+
+UNITS: dict[ValueType, dict[str, Decimal]] = {
+    ValueType.WEIGHT: KILOGRAMS,
+    ValueType.WHOLE: PIECES,
+    ValueType.MONEY: CURRENCIES,
+    ValueType.PERCENT: _worth("1", "pct perc percent percentual"),
+    ValueType.MINUTES: _worth("1", "min mins minutes minutos")
+    | _worth("60", "h hr hrs hours horas")
+    | _worth("1440", "days"),
+    ValueType.DATE: _worth("1", "ddmmyyyy ddmmaaaa ddmmyy ddmmaa mmddyyyy mmddyy yyyymmdd aaaammdd"),
+    ValueType.BOOLEAN: _worth("1", "sn yn simnao yesno"),
+}

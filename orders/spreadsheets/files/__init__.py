@@ -1,0 +1,1 @@
+"""The bytes of an XLSX or delimited file to cells, within stated limits."""
