@@ -17,8 +17,8 @@ from benchmarks.foundry import steel_foundry
 from dss.delivery.quotes import accept_quote, give_quote
 from dss.demo.steel_book import fill_book
 from dss.demo.steel_past import at
-from dss.kinds.cycle.planning.booking import Horizon
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.booking import BookingInput
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.releases.pour import record_pour
 from dss.kinds.demand import open_demand
 from dss.models import Commitment, Release
@@ -67,17 +67,17 @@ def _catalogue(random: Random) -> tuple[list[tuple[Row, float]], str]:
     plant = steel_foundry("catalogue")
     with changing(plant, None) as change:
         fill_book(change, random, CATALOGUE_LINES)
-    horizon = Horizon(shop := Shop.of(plant), 1)
-    capacity = Capacity(horizon.equipment(0))
+    booking = BookingInput(equipment := JobbingEquipment.of(plant), 1)
+    capacity = Capacity(booking.empty_problem(0))
     lines = OrderLine.objects.filter(plant=plant).in_bulk()
     rows, shares = [], []
-    for line in open_demand(plant, shop.operations):
+    for line in open_demand(plant, equipment.operations):
         row = {name: getattr(lines[line.id], name) for name in ROW}
         rows.append(row | {"part": line.part, "alloy": line.alloy, "quantity": line.castings})
-        needs = capacity.needs(horizon.job(line).item)
+        needs = capacity.needs(booking.job(line).item)
         shares.append([need * line.moulds / amount for need, amount in zip(needs, capacity.amounts, strict=True)])
     tightest = max(range(len(capacity.amounts)), key=lambda index: sum(share[index] for share in shares))
-    name = horizon.name_of(capacity.limits[tightest]) or "Melting"
+    name = booking.name_of(capacity.limits[tightest]) or "Melting"
     return [(row, share[tightest]) for row, share in zip(rows, shares, strict=True)], f"{name.lower()} capacity"
 
 
@@ -115,7 +115,7 @@ class Year:
         """One order's rows, each with the `due` date that the customer is given."""
         raise NotImplementedError
 
-    def live(self) -> Score:
+    def generate(self) -> Score:
         lines = OrderLine.objects.filter(plant=self.plant)
         for cycle in range(1, len(self.trade.weeks) + MOST_WEEKS_TO_DRAIN + 1):
             orders = self.trade.weeks[cycle - 1] if cycle <= len(self.trade.weeks) else []

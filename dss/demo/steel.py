@@ -7,7 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.core.cycles import next_cycle
 from dss.demo.steel_book import ALLOYS
-from dss.demo.steel_past import Past
+from dss.demo.steel_past import PastCycles
 from orders import clock
 from orders.models import Alloy, AlloyPair, Furnace, Operation, Plant, Reactor, Stage
 from orders.models.plant import last_monday
@@ -49,7 +49,7 @@ def create() -> Plant:
         create_plant(plant, None)
         with changing(plant, None) as change:
             equip(change)
-    Past(plant, next_cycle(plant)).live()
+    PastCycles(plant, next_cycle(plant)).generate()
     return plant
 
 

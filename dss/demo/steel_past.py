@@ -41,7 +41,7 @@ def at(plant: Plant, day: date, hour: int) -> AbstractContextManager[None]:
     return clock.set_to(datetime.combine(day, time(hour), ZoneInfo(plant.time_zone)))
 
 
-class Past:
+class PastCycles:
     """All happens on Fridays, the last of them the one before the latest released cycle began moulding."""
 
     def __init__(self, plant: Plant, next_cycle: int) -> None:
@@ -50,7 +50,7 @@ class Past:
         self.releases: dict[int, Release] = {}
         self.planner, self.erp = (User.objects.filter(username=name).first() for name in ("planner", "erp"))
 
-    def live(self) -> None:
+    def generate(self) -> None:
         self.take_orders(self._friday_before(self.cycles[0]), 6)
         for cycle in self.cycles:
             friday = self._friday_before(cycle)

@@ -3,9 +3,9 @@
 import math
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from datetime import date
-from typing import Any
+from typing import Any, cast
 
 from django.utils.translation import gettext as _
 
@@ -19,7 +19,11 @@ from solvers.core.base import within
 
 @dataclass(frozen=True, slots=True)
 class Demand:
-    """What is still to be planned of one line. `dataclasses.replace` gives the same line with fewer castings."""
+    """What is still to be planned of one line. `dataclasses.replace` gives the same line with fewer castings.
+
+    A field that is named like a column of `OrderLine` is read from it, unless `_demand` works it out. A field that is
+    named in `LineFacts` is stored with each run. So a new field needs no other code here.
+    """
 
     id: int
     key: str
@@ -64,22 +68,10 @@ class Demand:
         return self.castings * (self.unit_price - self.unit_cost)
 
     def facts(self, waits: str | None, slack: int, terms: dict[str, float]) -> LineFacts:
-        facts: LineFacts = {
-            "id": self.id,
-            "key": self.key,
-            "customer": self.customer,
-            "part": self.part,
-            "description": self.description,
-            "alloy": self.alloy,
-            "due": (self.promised or self.due).isoformat(),
-            "castings": self.castings,
-            "revenue": round(self.revenue, 2),
-            "margin": round(self.margin, 2),
-            "estimated": self.estimated,
-            "waits": waits,
-            "slack": slack,
-            "terms": terms,
-        }
+        facts = cast(LineFacts, {name: getattr(self, name) for name in FACT_FIELDS})
+        facts["due"] = (self.promised or self.due).isoformat()
+        facts["revenue"], facts["margin"] = round(self.revenue, 2), round(self.margin, 2)
+        facts["waits"], facts["slack"], facts["terms"] = waits, slack, terms
         if self.from_stock:
             facts["from_stock"] = self.from_stock
             facts["stock_revenue"] = round(self.from_stock * self.unit_price, 2)
@@ -104,12 +96,17 @@ def castings_covered(moulds: int, castings: int, scrap_pct: float, pieces_per_mo
     return max(1, bisect_right(counts, moulds, key=lambda count: moulds_for(count, scrap_pct, pieces_per_mould)))
 
 
+FIELDS = [field.name for field in fields(Demand)]
+# Only jobbing runs store the first three, and `from_stock` is stored only if there is any.
+OPTIONAL_FACTS = ("mould_kg", "pieces_per_mould", "scrap_pct", "from_stock")
+FACT_FIELDS = [name for name in FIELDS if name in LineFacts.__annotations__ and name not in OPTIONAL_FACTS]
+COPIED_COLUMNS = [each.attname for each in OrderLine._meta.fields if each.attname in FIELDS]
+# The others are those that `_demand` works with.
 COLUMNS = (
-    *("id", "order", "line", "description", "quantity", "delivered", "in_progress", "status", "due", "promised"),
-    *("ready", "entered", "priority", "partial", "poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "minutes"),
-    *("unit_price", "unit_cost", "part__code", "customer__name", "customer__priority", "quote_line__earliest"),
-    *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg", "max_quantity"),
-    "quote_line__order_by",
+    *COPIED_COLUMNS,
+    *("order", "line", "quantity", "max_quantity", "delivered", "in_progress", "status", "poured_kg", "net_kg"),
+    *("part__code", "customer__name", "customer__priority", "quote_line__earliest", "quote_line__order_by"),
+    *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg"),
 )
 
 
@@ -170,29 +167,23 @@ def _demand(row: Any, operations: list[Operation]) -> Demand:
     estimated = [name for name in ("poured_kg", "unit_price", "unit_cost") if row[name] is None]
     if any(minutes[code] and code not in row["minutes"] for code in minutes):
         estimated.append("minutes")
-    return Demand(
+    values = {name: row[name] for name in COPIED_COLUMNS}
+    values.update(
         id=row["id"] or 0,
         key=line_key(row["order"], row["line"]),
         customer=row["customer__name"] or "",
         part=row["part__code"],
-        description=row["description"],
         alloy=row["alloy__code"],
         castings=max(0, row["quantity"] - row["delivered"] - row["in_progress"]),
-        pieces_per_mould=row["pieces_per_mould"],
-        scrap_pct=row["scrap_pct"],
         mould_kg=mould_kg,
         minutes={code: amount for code, amount in minutes.items() if amount},
         unit_price=casting_kg * row["alloy__price_per_kg"] if row["unit_price"] is None else row["unit_price"],
         unit_cost=casting_kg * row["alloy__cost_per_kg"] if row["unit_cost"] is None else row["unit_cost"],
         estimated=estimated,
-        due=row["due"],
-        promised=row["promised"],
-        ready=row["ready"],
-        entered=row["entered"],
         priority=max(row["priority"], row["customer__priority"] or 0),
-        partial=row["partial"],
         on_hold=row["status"] == OrderLine.Status.HOLD,
         booked=row["quote_line__earliest"],
         booked_start=row["quote_line__order_by"],
         extra=(row["max_quantity"] or row["quantity"]) - row["quantity"],
     )
+    return Demand(**values)

@@ -44,14 +44,14 @@ ORDER_BOOK = Specification(
             "Nome Fantasia",
             "Customer Code, Customer No, Cód. Cliente",
         )),
-        Column("part", _("Part"), ValueType.CODE, required=True, last_resort="Item, Item No, Material, Material No", names=(
+        Column("part", _("Part"), ValueType.CODE, required=True, names=(
             "Part No, Part Number, Part Code, P/N, Cód. Peça, Nº Peça",
             "Item Code, Product Code, Product No, Cód. Produto, Cód. Item, SKU, Casting No",
             "part, Peça",
             "Pattern, Pattern No, Pattern Code, Modelo, Cód. Modelo, Nº Modelo",
             "Código, Code",
             "Product, Produto, Casting",
-        )),
+        ), last_resort="Item, Item No, Material, Material No"),
         Column("description", _("Description"), names=(
             "Descrição, Part Description, Descrição da Peça",
             "Item Description, Product Description, Descrição do Item, Descrição do Produto, Part Name, Nome da Peça, "
@@ -68,11 +68,11 @@ ORDER_BOOK = Specification(
             "quantity, Qty, Qtd, Qtde, Quantidade",
             "Ordered, Pieces, Pcs, Qtd Peças, Total Qty",
         )),
-        Column("open_quantity", _("Open quantity"), ValueType.WHOLE, minimum=0, maximum=10**9, dash_is_zero=True, names=(
+        Column("open_quantity", _("Open quantity"), ValueType.WHOLE, minimum=0, maximum=10**9, names=(
             "Open Qty, Balance Qty, Outstanding Qty, Remaining Qty, Qtd Saldo, Qtd em Aberto, Qtd Aberta, "
             "Qtd Pendente, Saldo a Entregar, Qtd a Entregar",
             "Balance, Saldo, Saldo em Aberto, Open Balance, Saldo a Faturar, Saldo do Pedido, Outstanding, Remaining",
-        )),
+        ), dash_is_zero=True),
         Column("status", _("Status"), ValueType.CHOICE, choices=STATUSES, names=(
             "Line Status, Situação do Item, Status do Item",
             "status, Situação, Sit",

@@ -58,7 +58,7 @@ def test_random_problems_get_valid_plans(kind, method, seed):
 
 @every_method
 def test_a_shortage_is_told_by_item_period_and_amount(kind, method):
-    data = KINDS[kind].by_hand()
+    data = KINDS[kind].edit_heats()
     data["items"][0]["demand"] = [7, 0] if kind == "daily" else [42, 0]
     result = solve(read_problem(data), method, time_limit=60)
     assert (result.plan.status, result.plan.objective, result.plan.bound) == ("infeasible", None, None)
@@ -71,7 +71,7 @@ def test_a_shortage_is_told_by_item_period_and_amount(kind, method):
 @every_method
 @pytest.mark.parametrize("emptied", ["items", "periods", "equipment"])
 def test_empty_problems(kind, method, emptied):
-    data = KINDS[kind].by_hand()
+    data = KINDS[kind].edit_heats()
     if emptied == "equipment":
         data["furnaces" if kind == "daily" else "machines"] = []
         data["items"] = [data["items"][1] | ({} if kind == "daily" else {"rates": {}})]
@@ -83,7 +83,7 @@ def test_empty_problems(kind, method, emptied):
 
 @every_kind
 def test_the_plain_model_solves_the_problem_worked_by_hand(kind):
-    problem = read_problem(KINDS[kind].by_hand())
+    problem = read_problem(KINDS[kind].edit_heats())
     search = Search(problem, check, Stop(60))
     import_module(f"solvers.{kind}.methods.baseline").BASELINES["plain-highs"](problem, search)
     assert (search.proved, search.objective) == (True, pytest.approx(least_cost(problem)))

@@ -74,8 +74,8 @@ def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 @workbench_edit
 def lock(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     heat = cleaned(HeatForm(request.POST))["heat"]
-    manual_edits.by_hand(
-        scenario, user_of(request), version, lambda draft: draft.lock(heat, "unlock" not in request.POST)
+    manual_edits.edit_heats(
+        scenario, user_of(request), version, lambda editor: editor.lock(heat, "unlock" not in request.POST)
     )
 
 
@@ -87,21 +87,21 @@ def unlock_all(request: HttpRequest, scenario: Scenario, version: int | None) ->
 @workbench_edit
 def reorder(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(PlaceForm(request.POST))
-    manual_edits.by_hand(
-        scenario, user_of(request), version, lambda draft: draft.reorder(given["heat"], given["place"])
+    manual_edits.edit_heats(
+        scenario, user_of(request), version, lambda editor: editor.reorder(given["heat"], given["place"])
     )
 
 
 @workbench_edit
 def pour(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    manual_edits.by_hand(scenario, user_of(request), version, lambda draft: draft.pour(**given))
+    manual_edits.edit_heats(scenario, user_of(request), version, lambda editor: editor.pour(**given))
 
 
 @workbench_edit
 def take_out(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    manual_edits.by_hand(scenario, user_of(request), version, lambda draft: draft.take_out(given["key"], given["heat"]))
+    manual_edits.edit_heats(scenario, user_of(request), version, lambda editor: editor.take_out(given["key"], given["heat"]))
 
 
 urlpatterns = [

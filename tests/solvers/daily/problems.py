@@ -7,7 +7,7 @@ from itertools import accumulate, product
 from solvers.registry import read_problem
 
 
-def by_hand(**changes):
+def edit_heats(**changes):
     """Two days of two hours. Gears need both heats of the first day, so the bushes are a day late."""
     return {
         "kind": "daily",

@@ -2,14 +2,14 @@ import pytest
 
 from solvers.core.errors import BadInputError
 from solvers.registry import check, read_plan, read_problem
-from tests.solvers.daily.problems import by_hand
+from tests.solvers.daily.problems import edit_heats
 
 GEARS = ("D1", "large", "iron", {"gear": 2})
 
 
 def verdict(*heats, **changes):
     rows = [dict(zip(("period", "furnace", "alloy", "items"), heat, strict=True)) for heat in heats]
-    return check(read_problem(by_hand(**changes)), read_plan({"kind": "daily", "heats": rows}))
+    return check(read_problem(edit_heats(**changes)), read_plan({"kind": "daily", "heats": rows}))
 
 
 def test_the_objective_and_figures_of_a_plan_worked_by_hand():
@@ -55,7 +55,7 @@ def test_a_limit_holds_within_its_tolerance(weight_kg, valid):
     ],
 )
 def test_a_bad_file_is_refused_with_its_path(change, path):
-    data = by_hand()
+    data = edit_heats()
     data["items"][1] |= change
     with pytest.raises(BadInputError) as refusal:
         read_problem(data)

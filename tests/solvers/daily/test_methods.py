@@ -13,7 +13,7 @@ from solvers.daily.methods.proving import Prover
 from solvers.daily.methods.shop import Shop
 from solvers.registry import check, read_problem
 from solvers.solving import solve
-from tests.solvers.daily.problems import by_hand, enumerated, generated
+from tests.solvers.daily.problems import edit_heats, enumerated, generated
 
 BOOKS = Path(__file__).parents[3] / "benchmarks" / "problems" / "daily"
 
@@ -26,7 +26,7 @@ def test_of_equal_plans_the_one_with_least_unused_capacity_wins(seed):
 
 
 def test_shop_practice_takes_the_urgent_alloy_first_in_the_smallest_furnace_that_holds_it():
-    heats = solve(read_problem(by_hand()), "greedy").plan.heats
+    heats = solve(read_problem(edit_heats()), "greedy").plan.heats
     assert [(heat.period, heat.furnace, heat.items) for heat in heats] == [
         ("D1", "large", {"gear": 2}),
         ("D1", "large", {"gear": 2}),
@@ -35,21 +35,21 @@ def test_shop_practice_takes_the_urgent_alloy_first_in_the_smallest_furnace_that
 
 
 def test_a_piece_that_no_furnace_holds_is_named():
-    data = by_hand()
+    data = edit_heats()
     data["items"][0]["weight_kg"] = 301
     assert "gear weighs 301 kg, more than any furnace holds" in solve(read_problem(data)).plan.reason
 
 
 def test_whole_pieces_can_make_a_problem_infeasible_that_fits_by_weight():
     items = [{"id": f"I{kg}", "alloy": "iron", "weight_kg": kg, "demand": [1, 0]} for kg in (190, 200, 210)]
-    plan = solve(read_problem(by_hand(items=items)), time_limit=60).plan
+    plan = solve(read_problem(edit_heats(items=items)), time_limit=60).plan
     assert plan.status == "infeasible"
     assert plan.reason.count("is short by 1 at the end of D1") == 1
 
 
 def test_a_load_that_fits_only_within_the_tolerance_is_used():
     items = [{"id": "ring", "alloy": "iron", "weight_kg": 150.0001, "demand": [4, 0]}]
-    assert solve(read_problem(by_hand(items=items)), time_limit=60).plan.objective == 16
+    assert solve(read_problem(edit_heats(items=items)), time_limit=60).plan.objective == 16
 
 
 def test_a_few_rounds_beat_shop_practice():

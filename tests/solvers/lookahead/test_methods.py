@@ -122,9 +122,9 @@ def test_keep_first_and_a_change_by_hand_leave_the_first_cycle_alone():
     problem = book_of(0)
     best, first = planned(problem), planned(problem, "due-date").heats_of("c0")[:2]
     kept = planned(problem, "keep-first", warm_start=Plan(cycles=[CycleHeats(id="c0", heats=first)]))
-    by_hand = planned_around(problem, first, best)
-    assert kept.heats_of("c0") == by_hand.heats_of("c0") == first
-    assert check(problem, by_hand).valid
+    edit_heats = planned_around(problem, first, best)
+    assert kept.heats_of("c0") == edit_heats.heats_of("c0") == first
+    assert check(problem, edit_heats).valid
     assert kept.bound <= best.objective < kept.objective
 
 

@@ -8,7 +8,7 @@ from ortools.linear_solver import pywraplp
 from solvers.registry import read_problem
 
 
-def by_hand(**changes):
+def edit_heats(**changes):
     """All the hubs are made in the first shift, so that the drums, which have to wait anyway, get the second."""
     return {
         "kind": "shift",

@@ -2,7 +2,7 @@ import pytest
 
 from solvers.core.errors import BadInputError
 from solvers.registry import check, read_plan, read_problem
-from tests.solvers.shift.problems import by_hand
+from tests.solvers.shift.problems import edit_heats
 
 HUBS = ("S1", "grey", [("M1", "hub", 18), ("M2", "hub", 12)])
 DRUMS = ("S2", "ductile", [("M1", "drum", 25)])
@@ -14,7 +14,7 @@ def verdict(*shifts):
         {"period": period, "alloy": alloy, "lots": [dict(zip(keys, lot, strict=True)) for lot in lots]}
         for period, alloy, lots in shifts
     ]
-    return check(read_problem(by_hand()), read_plan({"kind": "shift", "shifts": rows}))
+    return check(read_problem(edit_heats()), read_plan({"kind": "shift", "shifts": rows}))
 
 
 def test_the_objective_and_figures_of_a_plan_worked_by_hand():
@@ -57,7 +57,7 @@ def test_each_broken_rule_is_named(shifts, said):
     ],
 )
 def test_a_bad_file_is_refused_with_its_path(change, path):
-    data = by_hand()
+    data = edit_heats()
     data["items"][1] |= change
     with pytest.raises(BadInputError) as refusal:
         read_problem(data)
@@ -66,4 +66,4 @@ def test_a_bad_file_is_refused_with_its_path(change, path):
 
 def test_shifts_need_an_alloy():
     with pytest.raises(BadInputError, match="alloys: every shift"):
-        read_problem(by_hand(alloys=[], initial_alloy=None, items=[]))
+        read_problem(edit_heats(alloys=[], initial_alloy=None, items=[]))

@@ -16,7 +16,7 @@ from solvers.shift.methods.pricing import ascend, new_ascent
 from solvers.shift.methods.rules import by_backlog, by_priority
 from solvers.shift.methods.shop import Shop
 from solvers.solving import solve
-from tests.solvers.shift.problems import by_hand, enumerated, generated
+from tests.solvers.shift.problems import edit_heats, enumerated, generated
 
 EXAMPLES = Path(__file__).parents[3] / "benchmarks" / "problems" / "shift"
 
@@ -43,12 +43,12 @@ def test_the_tree_alone_reaches_the_optimum_from_a_poor_plan(seed):
 @pytest.mark.parametrize(("method", "hours"), [("auto", 2), ("priority", 2), ("mip", 2), ("transport", 3)])
 def test_machines_are_balanced_except_where_the_paper_asks_for_least_time(method, hours):
     items = [{"id": "hub", "alloys": ["grey"], "rates": {"M1": 10, "M2": 5}, "demand": [30, 0]}]
-    assert solve(read_problem(by_hand(items=items)), method, time_limit=60).plan.busiest_machine_hours == hours
+    assert solve(read_problem(edit_heats(items=items)), method, time_limit=60).plan.busiest_machine_hours == hours
 
 
 def test_of_equal_plans_the_one_that_spreads_work_over_the_shifts_wins():
     items = [{"id": "hub", "alloys": ["grey"], "rates": {"M1": 10}, "demand": [0, 30]}]
-    assert solve(read_problem(by_hand(items=items)), time_limit=60).plan.busiest_machine_hours == 1.5
+    assert solve(read_problem(edit_heats(items=items)), time_limit=60).plan.busiest_machine_hours == 1.5
 
 
 def test_the_two_priority_rules_differ_as_in_the_paper():
@@ -56,7 +56,7 @@ def test_the_two_priority_rules_differ_as_in_the_paper():
     item = {"rates": {"M1": 100}, "backlog_cost": 1}
     items = [item | {"id": name, "alloys": ["grey"], "demand": [4, 0]} for name in "ab"]
     items.append(item | {"id": "c", "alloys": ["ductile"], "demand": [30, 0]})
-    flow = Flow(Shop(read_problem(by_hand(items=items))))
+    flow = Flow(Shop(read_problem(edit_heats(items=items))))
     flow.solve(np.full(2, ANY_ALLOY), Stop(60))
     no_shifts = np.zeros(0, dtype=np.int64)
     assert [score for score, _ in by_priority(flow, no_shifts)] == [8**2, 30 - 11]
@@ -64,7 +64,7 @@ def test_the_two_priority_rules_differ_as_in_the_paper():
 
 
 def test_an_item_that_no_machine_moulds_is_named():
-    data = by_hand()
+    data = edit_heats()
     data["items"][0]["rates"] = {"M1": 0}
     assert "No machine can mould hub" in solve(read_problem(data)).plan.reason
 
@@ -85,7 +85,7 @@ def test_the_rule_on_spans_of_shifts_makes_the_bound_pay_for_a_change():
     items = [
         {"id": alloy, "alloys": [alloy], "rates": {"M1": 10}, "demand": [0, 0, 0, 1]} for alloy in ("grey", "ductile")
     ]
-    problem = read_problem(by_hand(periods=periods, items=items))
+    problem = read_problem(edit_heats(periods=periods, items=items))
     assert span_bound(problem, 1) < 3
     assert span_bound(problem, 4) == pytest.approx(enumerated(problem)) == 11
 

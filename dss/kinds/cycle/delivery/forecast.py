@@ -9,8 +9,8 @@ from dss.core.choices import Choices
 from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
 from dss.kinds import Snapshot
 from dss.kinds.cycle.delivery.promises import left_after
-from dss.kinds.cycle.planning.booking import Horizon
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.booking import BookingInput
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.problem import assemble
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.planning.values import Valuer
@@ -34,38 +34,38 @@ METHODS = (("auto", 1), ("greedy", 20))
 
 
 def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
-    shop = Shop.of(plant)
-    held = held_demand(plant, shop.operations)
-    in_force = {job.item.id for job in Horizon(shop, cycle).held_jobs(held)}
-    demand = jobbing_demand(plant, shop.operations) + [line for line in held if line.key in in_force]
-    return partial(forecast, shop, demand, cycle)
+    equipment = JobbingEquipment.of(plant)
+    held = held_demand(plant, equipment.operations)
+    in_force = {job.item.id for job in BookingInput(equipment, cycle).held_jobs(held)}
+    demand = jobbing_demand(plant, equipment.operations) + [line for line in held if line.key in in_force]
+    return partial(forecast, equipment, demand, cycle)
 
 
-def forecast(shop: Shop, demand: list[Demand], first: int, stop: Stop) -> Forecast:
+def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop: Stop) -> Forecast:
     """Accepted quotes are planned like orders, and have no id."""
-    horizon, cycles = Horizon(shop, first), []
+    booking, cycles = BookingInput(equipment, first), []
     lines = {
-        line.id: Expectation(cause=obstacle, reasons=[horizon.why_not(line, obstacle)])
+        line.id: Expectation(cause=obstacle, reasons=[booking.why_not(line, obstacle)])
         for line in demand
-        if line.moulds and (obstacle := horizon.obstacle(line))
+        if line.moulds and (obstacle := booking.obstacle(line))
     }
     for line in (line for line in demand if not line.moulds):  # Its stock goes with the last cycle that is on time.
-        ahead = max(0, horizon.timing.window(line).slack)
-        lines[line.id] = Expectation(horizon.delivery(ahead), first + ahead)
-    left = [line for line in demand if line.moulds and horizon.obstacle(line) is None]
+        ahead = max(0, booking.window(line).slack)
+        lines[line.id] = Expectation(booking.delivery(ahead), first + ahead)
+    left = [line for line in demand if line.moulds and booking.obstacle(line) is None]
     for cycle in range(first, first + CYCLES):
         if not left or stop.cancelled():
             break
-        snapshot = assemble(shop, left, cycle, Choices())
+        snapshot = assemble(equipment, left, cycle, Choices())
         enough = ENOUGH_SECONDS + ENOUGH_SECONDS_PER_LINE * len(left)
         heats = _plan(snapshot, min(enough, stop.remaining / (first + CYCLES - cycle)), stop)
-        before, left, shop = left, left_after(left, heats), shop.after(heats)
+        before, left, equipment = left, left_after(left, heats), equipment.after(heats)
         unfinished = {line.key for line in left}
         finished = [line for line in before if line.id and line.key not in unfinished]
-        lines |= dict.fromkeys((line.id for line in finished), Expectation(shop.calendar.delivery(cycle), cycle))
-        cycles.append(_cycle_load(snapshot, heats, cycle, finished, shop))
+        lines |= dict.fromkeys((line.id for line in finished), Expectation(equipment.calendar.delivery(cycle), cycle))
+        cycles.append(_cycle_load(snapshot, heats, cycle, finished, equipment))
     if left and not stop.cancelled():
-        lines |= _beyond(Horizon(shop, first + CYCLES), left)
+        lines |= _beyond(BookingInput(equipment, first + CYCLES), left)
     return Forecast(cycles, lines)
 
 
@@ -84,30 +84,32 @@ def _plan(snapshot: Snapshot, seconds: float, stop: Stop) -> list[dict[str, Any]
     return max(plans, key=lambda plan: plan.objective or 0.0).model_dump()["heats"] if plans else []
 
 
-def _beyond(horizon: Horizon, left: list[Demand]) -> dict[int, Expectation]:
+def _beyond(booking: BookingInput, left: list[Demand]) -> dict[int, Expectation]:
     """Rough dates for what the planned cycles leave over: the most urgent first, if it is worth pouring at all."""
-    lines = _not_worth_pouring(horizon, left)
-    by_job = {horizon.job(line): line for line in left if line.id not in lines}
-    diary, broken = book_promises(lambda: Diary(horizon.equipment), [job for job in by_job if job.latest is not None])
+    lines = _not_worth_pouring(booking, left)
+    by_job = {booking.job(line): line for line in left if line.id not in lines}
+    diary, broken = book_promises(
+        lambda: Diary(booking.empty_problem), [job for job in by_job if job.latest is not None]
+    )
     left_out = book_in_turn(diary, broken) | book_in_turn(diary, [job for job in by_job if job.latest is None])
     verify(diary)
     for job, line in by_job.items():
         if job in left_out:
-            cause, reason = horizon.why_nowhere(line, left_out[job], HORIZON)
+            cause, reason = booking.why_nowhere(line, left_out[job], HORIZON)
             lines[line.id] = Expectation(cause=cause, reasons=[reason])
         else:
-            lines[line.id] = Expectation(horizon.delivery(diary.finish(job)), horizon.first + diary.finish(job), True)
+            lines[line.id] = Expectation(booking.delivery(diary.finish(job)), booking.first + diary.finish(job), True)
     return lines
 
 
-def _not_worth_pouring(horizon: Horizon, left: list[Demand]) -> dict[int, Expectation]:
-    shop = horizon.shop
-    valuer = Valuer(shop.plant, shop.calendar, horizon.first, Choices())
+def _not_worth_pouring(booking: BookingInput, left: list[Demand]) -> dict[int, Expectation]:
+    equipment = booking.equipment
+    valuer = Valuer(equipment, booking.first, Choices())
     values = {line.key: sum(valuer.terms(line).values()) for line in left}
     by_alloy: dict[str, float] = defaultdict(float)
     for line in left:
         by_alloy[line.alloy] += max(0.0, values[line.key])
-    cheapest_heat = min(furnace.heat_cost for furnace in shop.furnaces)
+    cheapest_heat = min(furnace.heat_cost for furnace in equipment.furnaces)
     lines = {}
     for line in (line for line in left if line.promised is None):
         if values[line.key] <= 0:
@@ -121,9 +123,9 @@ def _not_worth_pouring(horizon: Horizon, left: list[Demand]) -> dict[int, Expect
 
 
 def _cycle_load(
-    snapshot: Snapshot, heats: list[dict[str, Any]], cycle: int, finished: list[Demand], shop: Shop
+    snapshot: Snapshot, heats: list[dict[str, Any]], cycle: int, finished: list[Demand], equipment: JobbingEquipment
 ) -> CycleLoad:
-    problem, delivery = snapshot.problem, shop.calendar.delivery(cycle)
+    problem, delivery = snapshot.problem, equipment.calendar.delivery(cycle)
     items = {item["id"]: item for item in problem["items"]}
     poured = [(items[key], count) for heat in heats for key, count in heat["items"].items()]
     sizes = {furnace["id"]: furnace["capacity_kg"] for furnace in problem["furnaces"]}

@@ -6,8 +6,8 @@ from datetime import date
 from typing import Any
 
 from dss.delivery.answers import Missed
-from dss.kinds.cycle.planning.booking import Horizon
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.booking import BookingInput
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.results.lookahead import BookPlan, book_plan_of
 from dss.kinds.demand import Demand, castings_covered, held_demand
@@ -20,11 +20,11 @@ from solvers.cycle.booking.plans import verify
 
 def promises_missed(run: Run) -> list[Missed]:
     """The promises that cannot be kept once this plan is poured: by its look-ahead, or else by a booking."""
-    shop = Shop.of(run.plant)
+    equipment = JobbingEquipment.of(run.plant)
     ids = OrderLine.objects.filter(plant=run.plant, promised__isnull=False).values_list("pk", flat=True)
-    lines = jobbing_demand(run.plant, shop.operations, ids) + held_demand(run.plant, shop.operations)
+    lines = jobbing_demand(run.plant, equipment.operations, ids) + held_demand(run.plant, equipment.operations)
     book = book_plan_of(run)
-    expected = _booked_dates(run, shop, lines) if book is None else _planned_dates(book)
+    expected = _booked_dates(run, equipment, lines) if book is None else _planned_dates(book)
     return [
         Missed(line.key, line.promised, day)
         for line in lines
@@ -49,15 +49,15 @@ def _planned_dates(book: BookPlan) -> dict[str, date | None]:
     return outside | {key: book.delivery(key) for key in book.items}
 
 
-def _booked_dates(run: Run, shop: Shop, lines: list[Demand]) -> dict[str, date | None]:
+def _booked_dates(run: Run, equipment: JobbingEquipment, lines: list[Demand]) -> dict[str, date | None]:
     heats, held_now = (run.plan or {}).get("heats", []), run.input.facts.get("held_for", ())
     rest = left_after([line for line in lines if line.moulds and line.key not in held_now], heats)
-    horizon = Horizon(shop.after(heats), run.cycle + 1)
-    diary, broken = book_promises(lambda: Diary(horizon.equipment), jobs := horizon.jobs(rest))
+    booking = BookingInput(equipment.after(heats), run.cycle + 1)
+    diary, broken = book_promises(lambda: Diary(booking.empty_problem), jobs := booking.jobs(rest))
     book_in_turn(diary, broken)
     verify(diary)
-    expected = {line.key: horizon.delivery(-1) for line in lines} | dict.fromkeys(line.key for line in rest)
-    return expected | {job.item.id: horizon.delivery(diary.finish(job)) for job in jobs if diary.booked[job]}
+    expected = {line.key: booking.delivery(-1) for line in lines} | dict.fromkeys(line.key for line in rest)
+    return expected | {job.item.id: booking.delivery(diary.finish(job)) for job in jobs if diary.booked[job]}
 
 
 def left_after(demand: list[Demand], heats: list[dict[str, Any]]) -> list[Demand]:

@@ -6,8 +6,8 @@ from math import comb, sqrt
 from statistics import NormalDist
 
 from dss.delivery.answers import ASKED, ROOM_AS_ASKED, Answer
-from dss.kinds.cycle.planning.booking import Horizon
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.booking import BookingInput
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.demand import Demand, demand_of, held_demand
 from orders.models import OrderLine, Plant, Stage
@@ -19,24 +19,26 @@ LARGEST_EXACT_BATCH = 500
 
 
 def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
-    shop = Shop.of(plant)
-    shop.require_furnace()
-    horizon = Horizon(shop, cycle)
+    equipment = JobbingEquipment.of(plant)
+    equipment.require_furnace()
+    booking = BookingInput(equipment, cycle)
     wanted = [
-        replace(demand_of(line, shop.operations), key=f"new {number}", due=horizon.delivery(0), promised=None)
+        replace(demand_of(line, equipment.operations), key=f"new {number}", due=booking.delivery(0), promised=None)
         for number, line in enumerate(lines)
     ]
     jobs = {
-        line.key: horizon.new_job(line, asked.due, _remake_cycles(horizon, line))
+        line.key: booking.new_job(line, asked.due, _remake_cycles(booking, line))
         for line, asked in zip(wanted, lines, strict=True)
-        if horizon.obstacle(line) is None
+        if booking.obstacle(line) is None
     }
-    owed = horizon.jobs(jobbing_demand(plant, shop.operations)) + horizon.held_jobs(held_demand(plant, shop.operations))
-    slots = dict(zip(jobs, find_slots(horizon.equipment, owed, list(jobs.values()), horizon.margin), strict=True))
+    owed = booking.jobs(jobbing_demand(plant, equipment.operations)) + booking.held_jobs(
+        held_demand(plant, equipment.operations)
+    )
+    slots = dict(zip(jobs, find_slots(booking.empty_problem, owed, list(jobs.values()), booking.margin), strict=True))
     return [
-        Answer(obstacle, [horizon.why_not(line, obstacle)])
-        if (obstacle := horizon.obstacle(line))
-        else _answer(horizon, line, jobs[line.key], slots[line.key], asked.due)
+        Answer(obstacle, [booking.why_not(line, obstacle)])
+        if (obstacle := booking.obstacle(line))
+        else _answer(booking, line, jobs[line.key], slots[line.key], asked.due)
         for line, asked in zip(wanted, lines, strict=True)
     ]
 
@@ -53,46 +55,46 @@ def scrap_risk(line: Demand) -> float:
     return max(0.0, 1 - covered)
 
 
-def _remake_cycles(horizon: Horizon, line: Demand) -> int:
+def _remake_cycles(booking: BookingInput, line: Demand) -> int:
     """Scrap may come to light in the last stage, and its remake then passes through them all."""
-    if round(scrap_risk(line), 4) <= horizon.shop.plant.quote_risk_pct / 100:
+    if round(scrap_risk(line), 4) <= booking.equipment.plant.quote_risk_pct / 100:
         return 0
-    return max(1, len(horizon.calendar.stages) - horizon.calendar.index_of(Stage.Work.MOULDING))
+    return max(1, len(booking.calendar.stages) - booking.calendar.index_of(Stage.Work.MOULDING))
 
 
-def _answer(horizon: Horizon, line: Demand, job: Job, slot: Slot, asked: date | None) -> Answer:
+def _answer(booking: BookingInput, line: Demand, job: Job, slot: Slot, asked: date | None) -> Answer:
     if slot.start is None or slot.finish is None:
-        limit, reason = horizon.why_nowhere(line, slot.limit or HEATS, HORIZON)
+        limit, reason = booking.why_nowhere(line, slot.limit or HEATS, HORIZON)
         return Answer(limit, [reason])
-    risk, remake_cycles = round(scrap_risk(line), 4), _remake_cycles(horizon, line)
+    risk, remake_cycles = round(scrap_risk(line), 4), _remake_cycles(booking, line)
     if asked and slot.finish <= job.due:
         limit, reasons = ASKED, [ROOM_AS_ASKED]
-        remake_cycles = min(remake_cycles, horizon.timing.last_by(asked) - slot.finish)
+        remake_cycles = min(remake_cycles, booking.last_by(asked) - slot.finish)
     else:
-        limit, reason = _what_sets(horizon, line, slot)
+        limit, reason = _what_sets(booking, line, slot)
         reasons = [reason]
         if slot.by_margin:
-            percent = float(horizon.shop.plant.quote_margin_pct)
+            percent = float(booking.equipment.plant.quote_margin_pct)
             reasons.append(Message("Without the {percent}% margin it would fit a cycle sooner.", percent=percent))
     if remake_cycles:
         reasons.append(
             Message(
                 "Scrap leaves such a line short {percent}% of the time, so the date allows {days} days for a remake.",
                 percent=round(100 * risk),
-                days=remake_cycles * horizon.calendar.period_days,
+                days=remake_cycles * booking.calendar.period_days,
             )
         )
-    delivery, earliest = horizon.delivery(slot.finish + remake_cycles), horizon.delivery(slot.finish)
-    return Answer(limit, reasons, delivery, earliest, horizon.work_starts(slot.start), risk)
+    delivery, earliest = booking.delivery(slot.finish + remake_cycles), booking.delivery(slot.finish)
+    return Answer(limit, reasons, delivery, earliest, booking.work_starts(slot.start), risk)
 
 
-def _what_sets(horizon: Horizon, line: Demand, slot: Slot) -> tuple[str, Message]:
-    cycle = horizon.first + (slot.finish or 0)
+def _what_sets(booking: BookingInput, line: Demand, slot: Slot) -> tuple[str, Message]:
+    cycle = booking.first + (slot.finish or 0)
     if slot.limit is None and slot.finish:
         return "pattern", Message("Cycle {cycle} is the first to start after the pattern is ready.", cycle=cycle)
     if slot.limit is None:
         return "lead_time", Message("The next cycle to be planned, {cycle}, has room.", cycle=cycle)
-    kind, name = slot.limit.kind, horizon.name_of(slot.limit)
+    kind, name = slot.limit.kind, booking.name_of(slot.limit)
     return kind, {
         "operation": Message("{name} has too few free minutes before cycle {cycle}.", name=name, cycle=cycle),
         "stage": Message("The {name} stage has too few free minutes before cycle {cycle}.", name=name, cycle=cycle),

@@ -5,7 +5,8 @@ from dataclasses import replace
 from datetime import date
 
 from dss.core.choices import Capacities
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.reasons import why_never, why_no_pattern, why_no_room
 from dss.kinds.cycle.planning.timing import Timing
 from dss.kinds.demand import Demand, why_waiting
 from solvers.core.errors import Message
@@ -14,33 +15,27 @@ from solvers.cycle.booking.quoting import cycles_needed
 from solvers.cycle.problem import Item, Problem
 
 
-class Horizon:
-    """Counts cycles from `first`, which is 0."""
+class BookingInput(Timing):
+    """Gives the booking each cycle's equipment and each line as a job, and words its answers."""
 
-    def __init__(self, shop: Shop, first: int) -> None:
-        self.shop, self.calendar, self.first = shop, shop.calendar, first
-        self.margin = shop.plant.quote_margin_pct / 100
-        self.largest_kg = shop.largest_heat_kg()
-        self.timing = Timing(shop.calendar, first, shop.plant.early_days)
-        self._overridden = {override.cycle for override in shop.overrides}
-        self._equipment: dict[int | None, Problem] = {}
+    def __init__(self, equipment: JobbingEquipment, first: int) -> None:
+        super().__init__(equipment, first)
+        self.margin = equipment.plant.quote_margin_pct / 100
+        self._overridden = {override.cycle for override in equipment.overrides}
+        self._problems: dict[int | None, Problem] = {}
 
-    def equipment(self, ahead: int) -> Problem:
+    def empty_problem(self, ahead: int) -> Problem:
         cycle = self.first + ahead
         key = cycle if cycle in self._overridden else None
-        if key not in self._equipment:
-            self._equipment[key] = Problem.model_validate(self.shop.equipment(cycle, Capacities()) | {"items": []})
-        return self._equipment[key]
-
-    def delivery(self, ahead: int) -> date:
-        return self.calendar.delivery(self.first + ahead)
-
-    def work_starts(self, ahead: int) -> date:
-        return self.calendar.work_starts(self.first + ahead)
+        if key not in self._problems:
+            self._problems[key] = Problem.model_validate(
+                self.equipment.problem_file(cycle, Capacities()) | {"items": []}
+            )
+        return self._problems[key]
 
     def obstacle(self, line: Demand) -> str | None:
         """Why no cycle can take the line: "hold" or "too_heavy"."""
-        return why_waiting(line, date.max, self.largest_kg)
+        return why_waiting(line, date.max, self.equipment.largest_heat_kg)
 
     def jobs(self, lines: Iterable[Demand]) -> list[Job]:
         """Those with moulds to pour that some cycle can take."""
@@ -52,10 +47,10 @@ class Horizon:
 
     def job(self, line: Demand) -> Job:
         """A line of the book, in the cycles that a plan may pour it in."""
-        window = self.timing.window(line)
-        early = max(0, window.due - window.not_too_early) if self.shop.plant.objective == "dates" else None
+        window = self.window(line)
+        early = max(0, window.due - window.not_too_early) if self.equipment.plant.objective == "dates" else None
         # What is still open of a promise after the cycle that its quote booked is mostly there to replace scrap.
-        remake = bool(line.promised and line.booked and line.booked < self.timing.delivery)
+        remake = bool(line.promised and line.booked and line.booked < self._delivery)
         return Job(_item(line), window.pattern_ready, window.due, window.promised, early, remake)
 
     def new_job(self, line: Demand, asked: date | None, remake_cycles: int) -> Job:
@@ -63,47 +58,34 @@ class Horizon:
 
         A line that fills several cycles may start so many cycles before the plant's limit on early work.
         """
-        window = self.timing.window(replace(line, due=asked or self.delivery(-1)))
+        window = self.window(replace(line, due=asked or self.delivery(-1)))
         job = Job(_item(line), window.pattern_ready, window.due)
         if asked is None:
-            early_cycles = self.shop.plant.early_days // self.calendar.period_days
+            early_cycles = self.equipment.plant.early_days // self.calendar.period_days
             return replace(job, early=max(0, early_cycles - remake_cycles))
         due = window.due - remake_cycles
         if window.not_too_early:
             due = max(due, window.not_too_early)
-        cycles = cycles_needed(self.equipment(max([self.first, *self._overridden]) + 1 - self.first), job, self.margin)
+        cycles = cycles_needed(
+            self.empty_problem(max([self.first, *self._overridden]) + 1 - self.first), job, self.margin
+        )
         return replace(job, due=due, early=max(0, due - window.not_too_early) + cycles - 1)
 
     def why_not(self, line: Demand, obstacle: str) -> Message:
-        if obstacle == "hold":
-            return Message("The line is on hold.")
-        if not self.largest_kg[line.alloy]:
-            return Message("No furnace melts {alloy}.", alloy=line.alloy)
-        return Message(
-            "No furnace can fill this mould: it takes {mould} kg, and the largest holds {largest} kg.",
-            mould=float(line.mould_kg),
-            largest=float(self.largest_kg[line.alloy]),
-        )
+        return why_never(obstacle, line.alloy, line.mould_kg, self.equipment.largest_heat_kg[line.alloy])
 
     def why_nowhere(self, line: Demand, limit: Limit, cycles: int) -> tuple[str, Message]:
         """A word and a sentence for a line that fits into no cycle."""
         if self.job(line).ready >= cycles:
-            return "pattern", Message("The pattern is not ready within the next {cycles} cycles.", cycles=cycles)
+            return "pattern", why_no_pattern(cycles)
         if limit == SEQUENCE:
             limit = HEATS
         if limit.kind == "promises":
             return limit.kind, Message("Wherever it goes, it puts a date already promised at risk.")
-        names: dict[str, str | int] = {"name": self.name_of(limit), "cycles": cycles}
-        if line.partial or line.moulds == 1:
-            if limit.name:
-                return limit.kind, Message("{name} has too few minutes for it in the next {cycles} cycles.", **names)
-            return limit.kind, Message("The next {cycles} cycles have too few heats for it.", cycles=cycles)
-        if limit.name:
-            return limit.kind, Message("It may not be split, and no cycle has enough minutes of {name}.", **names)
-        return limit.kind, Message("It may not be split, and no cycle has enough heats.")
+        return limit.kind, why_no_room(self.name_of(limit), not line.partial and line.moulds != 1, cycles)
 
     def name_of(self, limit: Limit) -> str:
-        records = self.shop.operations if limit.kind == "operation" else self.calendar.stages
+        records = self.equipment.operations if limit.kind == "operation" else self.calendar.stages
         return next((record.name or record.code for record in records if record.code == limit.name), "")
 
 

@@ -16,7 +16,7 @@ WASH = "WASH"
 
 
 @dataclass(frozen=True)
-class Shop:
+class JobbingEquipment:
     plant: Plant
     calendar: Calendar
     alloys: list[Alloy]
@@ -27,7 +27,7 @@ class Shop:
     overrides: list[CapacityOverride]
 
     @classmethod
-    def of(cls, plant: Plant) -> "Shop":
+    def of(cls, plant: Plant) -> "JobbingEquipment":
         furnaces = Furnace.objects.filter(plant=plant).select_related("reactor", "last_alloy")
         return cls(
             plant,
@@ -40,8 +40,8 @@ class Shop:
             list(CapacityOverride.objects.filter(plant=plant).select_related("reactor", "furnace", "operation")),
         )
 
-    def after(self, heats: list[dict[str, Any]]) -> "Shop":
-        """The same shop, with the alloys that a plan's heats leave in the furnaces."""
+    def after(self, heats: list[dict[str, Any]]) -> "JobbingEquipment":
+        """The same equipment, with the alloys that a plan's heats leave in the furnaces."""
         alloys = {alloy.code: alloy for alloy in self.alloys}
         last = {heat["furnace"]: heat["alloy"] for heat in heats}
         furnaces = [copy(furnace) for furnace in self.furnaces]
@@ -54,6 +54,7 @@ class Shop:
         if not self.furnaces:
             raise ConflictError(_("This plant has no furnace yet. Add a reactor and a furnace under Plant data."))
 
+    @cached_property
     def largest_heat_kg(self) -> dict[str, float]:
         """By alloy: the capacity of the largest furnace that may melt it."""
         return {
@@ -107,14 +108,14 @@ class Shop:
             | trial.operations,
         )
 
-    def equipment(self, cycle: int, trial: Capacities) -> dict[str, Any]:
+    def problem_file(self, cycle: int, trial: Capacities) -> dict[str, Any]:
         """A problem file, all but its items and locks."""
-        return self._equipment(self.capacities(cycle, trial))
+        return self._problem_file(self.capacities(cycle, trial))
 
-    def usual_equipment(self) -> dict[str, Any]:
-        return self._equipment(self.usual_capacities())
+    def usual_problem_file(self) -> dict[str, Any]:
+        return self._problem_file(self.usual_capacities())
 
-    def _equipment(self, limits: Capacities) -> dict[str, Any]:
+    def _problem_file(self, limits: Capacities) -> dict[str, Any]:
         codes = [alloy.code for alloy in self.alloys]
         wash = [self.wash_alloy] if self.wash_alloy and self.wash_alloy not in codes else []
         return {

@@ -8,18 +8,18 @@ from django.db.models import Max
 from dss.core.choices import Choices
 from dss.core.memo import Memo, state_of
 from dss.kinds import LineFacts, Snapshot
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals
-from dss.kinds.cycle.planning.lookahead.problem import WholeBook
+from dss.kinds.cycle.planning.lookahead.problem import LookaheadBuilder
 from dss.kinds.cycle.planning.promises import keep_promises
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.planning.terms import TERMS, terms
 from dss.kinds.cycle.planning.timing import Timing, Window
 from dss.kinds.cycle.planning.values import Valuer
-from dss.kinds.demand import Demand, held_demand, require_open_line, why_waiting
+from dss.kinds.demand import Demand, held_demand, require_open_line
 from orders.models import OrderLine, Plant
 
-__all__ = ["TERMS", "assemble", "build", "line_values", "lookahead_of", "require_plannable", "terms"]
+__all__ = ["TERMS", "assemble", "build", "line_values", "require_plannable", "terms"]
 
 # Where a plant plans for dates, one line's value depends on the whole book.
 _values: Memo[dict[int, dict[str, float]]] = Memo(4)
@@ -27,30 +27,25 @@ _values: Memo[dict[int, dict[str, float]]] = Memo(4)
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
     require_plannable(plant, cycle)
-    shop = Shop.of(plant)
-    demand, held = jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations)
+    equipment = JobbingEquipment.of(plant)
+    demand, held = jobbing_demand(plant, equipment.operations), held_demand(plant, equipment.operations)
     if plant.objective == Plant.Objective.MARGIN:
-        return assemble(shop, demand, cycle, choices, held)
-    return _for_dates(shop, demand, cycle, choices, held)
+        return assemble(equipment, demand, cycle, choices, held)
+    return _for_dates(equipment, demand, cycle, choices, held)
 
 
 def require_plannable(plant: Plant, cycle: int) -> None:
-    Shop.of(plant).require_furnace()
+    JobbingEquipment.of(plant).require_furnace()
     require_open_line(plant)
-
-
-def lookahead_of(plant: Plant, cycle: int, choices: Choices) -> dict[str, Any]:
-    """The problem file of the whole book, with no locks, whatever the plant's objective."""
-    return _whole_book(plant, cycle, choices).problem([])
 
 
 def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] | None) -> dict[int, dict[str, float]]:
     """The weighted terms of these open lines, or of all, by line id."""
     if plant.objective == Plant.Objective.MARGIN:
-        shop = Shop.of(plant)
-        valuer = Valuer(plant, shop.calendar, cycle, choices)
-        return {line.id: valuer.terms(line) for line in jobbing_demand(plant, shop.operations, ids)}
-    if not Shop.of(plant).furnaces:
+        equipment = JobbingEquipment.of(plant)
+        valuer = Valuer(equipment, cycle, choices)
+        return {line.id: valuer.terms(line) for line in jobbing_demand(plant, equipment.operations, ids)}
+    if not JobbingEquipment.of(plant).furnaces:
         return {}
 
     def of_every_line() -> dict[int, dict[str, float]]:
@@ -61,55 +56,57 @@ def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] |
     return values if ids is None else {pk: values[pk] for pk in ids if pk in values}
 
 
-def assemble(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()) -> Snapshot:
+def assemble(
+    equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()
+) -> Snapshot:
     """For the most value. Reads no database, so that later cycles can be tried on what earlier ones would leave."""
-    valuer, largest_kg = Valuer(shop.plant, shop.calendar, cycle, choices), shop.largest_heat_kg()
+    valuer = Valuer(equipment, cycle, choices)
     lines, items = [], []
     for line in demand:
         window = valuer.timing.window(line)
-        facts = _line_facts(line, window, _waits(line, valuer.timing, largest_kg), valuer.terms(line, window))
+        facts = _line_facts(line, window, valuer.timing.why_waiting(line), valuer.terms(line, window))
         lines.append(facts)
         if facts["waits"] is None:
             items.append(_item(line, choices) | {"value": round(sum(facts["terms"].values()) / line.moulds, 4)})
-    problem = _problem(shop, cycle, choices, items)
+    problem = _problem(equipment, cycle, choices, items)
     to_pour = [line for line in demand if line.moulds]
-    return keep_promises(Snapshot(problem, lines, _facts(shop, cycle)), shop, cycle, to_pour, held)
+    return keep_promises(Snapshot(problem, lines, _facts(equipment, cycle)), equipment, cycle, to_pour, held)
 
 
-def _whole_book(plant: Plant, cycle: int, choices: Choices) -> WholeBook:
-    shop = Shop.of(plant)
-    demand, held = jobbing_demand(plant, shop.operations), held_demand(plant, shop.operations)
-    return WholeBook(shop, demand, held, cycle, choices, Arrivals.of(plant, shop.operations, cycle))
+def _whole_book(plant: Plant, cycle: int, choices: Choices) -> LookaheadBuilder:
+    equipment = JobbingEquipment.of(plant)
+    demand, held = jobbing_demand(plant, equipment.operations), held_demand(plant, equipment.operations)
+    return LookaheadBuilder(equipment, demand, held, cycle, choices, Arrivals.of(plant, equipment.operations, cycle))
 
 
-def _for_dates(shop: Shop, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]) -> Snapshot:
-    book = WholeBook(shop, demand, held, cycle, choices, Arrivals.of(shop.plant, shop.operations, cycle))
-    timing, largest_kg = Timing(shop.calendar, cycle, shop.plant.early_days), shop.largest_heat_kg()
+def _for_dates(
+    equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]
+) -> Snapshot:
+    book = LookaheadBuilder(
+        equipment, demand, held, cycle, choices, Arrivals.of(equipment.plant, equipment.operations, cycle)
+    )
+    timing = Timing(equipment, cycle)
 
     def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
         return _item(line, choices) | book.cycle_costs(line.key, sum(saved.values()))
 
     lines, items = [], []
     for line in demand:
-        waits = _waits(line, timing, largest_kg)
+        waits = timing.why_waiting(line)
         if waits is None and (line.key not in book.index or book.earliest(line.key)):
             waits = "early"
         lines.append(_line_facts(line, timing.window(line), waits, book.terms(line.key)))
         if waits is None:
             items.append(item(line, lines[-1]["terms"]))
-    problem = _problem(shop, cycle, choices, items)
+    problem = _problem(equipment, cycle, choices, items)
     due_now = [
         item(line, book.terms(line.key))
         for line, window in zip(book.lines, book.windows, strict=True)
         if not line.id and window.slack == window.pattern_ready == 0
     ]
-    newest = OrderLine.objects.filter(plant=shop.plant).aggregate(last=Max("pk"))["last"]
-    facts = _facts(shop, cycle) | {"held": book.held, "held_items": due_now, "newest_line": newest}
+    newest = OrderLine.objects.filter(plant=equipment.plant).aggregate(last=Max("pk"))["last"]
+    facts = _facts(equipment, cycle) | {"held": book.held, "held_items": due_now, "newest_line": newest}
     return Snapshot(problem, lines, facts, book.problem(problem["locked"]))
-
-
-def _waits(line: Demand, timing: Timing, largest_kg: dict[str, float]) -> str | None:
-    return why_waiting(line, timing.work_starts, largest_kg) if line.moulds else "stock"
 
 
 def _line_facts(line: Demand, window: Window, waits: str | None, weighted: dict[str, float]) -> LineFacts:
@@ -134,8 +131,8 @@ def _item(line: Demand, choices: Choices) -> dict[str, Any]:
     }
 
 
-def _problem(shop: Shop, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> dict[str, Any]:
-    problem = shop.equipment(cycle, choices.capacities) | {"items": items}
+def _problem(equipment: JobbingEquipment, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> dict[str, Any]:
+    problem = equipment.problem_file(cycle, choices.capacities) | {"items": items}
     return problem | {"locked": _locks(problem, choices)}
 
 
@@ -154,14 +151,14 @@ def _locks(problem: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
     return locks
 
 
-def _facts(shop: Shop, cycle: int) -> dict[str, Any]:
-    calendar = shop.calendar
+def _facts(equipment: JobbingEquipment, cycle: int) -> dict[str, Any]:
+    calendar = equipment.calendar
     return {
         "delivery": calendar.delivery(cycle).isoformat(),
         "period_days": calendar.period_days,
-        "late_pct": shop.plant.late_penalty_pct,
-        "stock_pct": shop.plant.holding_pct,
-        "wash_alloy": shop.wash_alloy,
+        "late_pct": equipment.plant.late_penalty_pct,
+        "stock_pct": equipment.plant.holding_pct,
+        "wash_alloy": equipment.wash_alloy,
         "stages": [
             {
                 "code": stage.code,
@@ -172,6 +169,6 @@ def _facts(shop: Shop, cycle: int) -> dict[str, Any]:
             }
             for index, stage in enumerate(calendar.stages)
         ],
-        "operations": {operation.code: operation.name or operation.code for operation in shop.operations},
-        "colours": {alloy.code: alloy.colour for alloy in shop.alloys},
+        "operations": {operation.code: operation.name or operation.code for operation in equipment.operations},
+        "colours": {alloy.code: alloy.colour for alloy in equipment.alloys},
     }

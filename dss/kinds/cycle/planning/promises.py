@@ -5,8 +5,8 @@ from dataclasses import replace
 from typing import Any
 
 from dss.kinds import Snapshot
-from dss.kinds.cycle.planning.booking import Horizon
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.booking import BookingInput
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.demand import Demand
 from solvers.core.errors import BadInputError
 from solvers.cycle.booking.reserving import reserve
@@ -15,7 +15,9 @@ from solvers.cycle.problem import Problem
 from solvers.files.reading import build
 
 
-def keep_promises(snapshot: Snapshot, shop: Shop, cycle: int, demand: list[Demand], held: Sequence[Demand]) -> Snapshot:
+def keep_promises(
+    snapshot: Snapshot, equipment: JobbingEquipment, cycle: int, demand: list[Demand], held: Sequence[Demand]
+) -> Snapshot:
     """Pin in what cannot wait, and list the pieces that accepted quotes need now as the fact `held_items`.
 
     This is done only with a checked plan in hand that pours both beside the planner's own pins and locks, so it never
@@ -24,14 +26,14 @@ def keep_promises(snapshot: Snapshot, shop: Shop, cycle: int, demand: list[Deman
     promised = [line for line in demand if line.promised]
     if not (promised or held):
         return snapshot
-    horizon = Horizon(shop, cycle)
+    booking = BookingInput(equipment, cycle)
     pinned_out = {item["id"] for item in snapshot.problem["items"] if item["pin"] == "out"}
     jobs = [
-        replace(job, ready=max(1, job.ready)) if job.item.id in pinned_out else job for job in horizon.jobs(promised)
+        replace(job, ready=max(1, job.ready)) if job.item.id in pinned_out else job for job in booking.jobs(promised)
     ]
-    holds = horizon.held_jobs(held)
+    holds = booking.held_jobs(held)
     try:
-        found = reserve(_firm(snapshot.problem), horizon.equipment, jobs, holds, horizon.margin)
+        found = reserve(_firm(snapshot.problem), booking.empty_problem, jobs, holds, booking.margin)
     except BadInputError:
         return snapshot  # The run reports it.
     problem = _pinned(snapshot.problem, found.pieces)

@@ -3,8 +3,8 @@
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from dss.kinds.demand import Demand
-from orders.calendar import Calendar
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.demand import Demand, why_waiting
 
 
 @dataclass(frozen=True, slots=True)
@@ -24,28 +24,41 @@ class Window:
 
 
 class Timing:
-    def __init__(self, calendar: Calendar, cycle: int, early_days: int) -> None:
-        self.cycle, self.period_days, self.early = cycle, calendar.period_days, timedelta(days=early_days)
-        self.delivery, self.work_starts = calendar.delivery(cycle), calendar.work_starts(cycle)
+    """Turns dates into cycles counted from `first`, which is 0, and back."""
+
+    def __init__(self, equipment: JobbingEquipment, first: int) -> None:
+        self.equipment, self.calendar, self.first = equipment, equipment.calendar, first
+        self.period_days, self.early = self.calendar.period_days, timedelta(days=equipment.plant.early_days)
+        self._delivery, self._start = self.calendar.delivery(first), self.calendar.work_starts(first)
+
+    def delivery(self, ahead: int) -> date:
+        return self.calendar.delivery(self.first + ahead)
+
+    def work_starts(self, ahead: int) -> date:
+        return self.calendar.work_starts(self.first + ahead)
+
+    def why_waiting(self, line: Demand) -> str | None:
+        """Why the first cycle does not pour the line, as `LineFacts` words it, or None if it may."""
+        return why_waiting(line, self._start, self.equipment.largest_heat_kg) if line.moulds else "stock"
 
     def last_by(self, day: date) -> int:
         """The last cycle that delivers by this day."""
-        return (day - self.delivery).days // self.period_days
+        return (day - self._delivery).days // self.period_days
 
     def window(self, line: Demand) -> Window:
         day, promised = line.promised or line.due, None
         due = self.last_by(day)
         if line.promised:
             promised, due = due, min(due, max(0, self.last_by(line.booked or day)))
-        not_too_early = min(due, -((self.delivery + self.early - day).days // self.period_days))
+        not_too_early = min(due, -((self._delivery + self.early - day).days // self.period_days))
         if line.promised and line.booked_start:
             # A promise holds only if its work may start where its quote booked it.
-            not_too_early = min(not_too_early, (line.booked_start - self.work_starts).days // self.period_days)
+            not_too_early = min(not_too_early, (line.booked_start - self._start).days // self.period_days)
         available = max(line.entered, line.ready or line.entered)
         return Window(
-            pattern_ready=max(0, -((self.work_starts - line.ready).days // self.period_days)) if line.ready else 0,
+            pattern_ready=max(0, -((self._start - line.ready).days // self.period_days)) if line.ready else 0,
             not_too_early=max(0, not_too_early),
             due=due,
             promised=promised,
-            cycles_waited=max(0, min(self.cycle - 1, (self.work_starts - available).days // self.period_days)),
+            cycles_waited=max(0, min(self.first - 1, (self._start - available).days // self.period_days)),
         )

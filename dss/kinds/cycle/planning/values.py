@@ -1,11 +1,10 @@
 """What pouring a line in a given cycle is worth to a plant that plans for the most value, term by term, in money."""
 
 from dss.core.choices import Choices
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.timing import Timing, Window
 from dss.kinds.demand import Demand
 from dss.kinds.premiums import Premiums
-from orders.calendar import Calendar
-from orders.models import Plant
 
 FADE_PER_SPARE_CYCLE = 0.5
 GROWTH_PER_LATE_CYCLE = 0.25
@@ -14,9 +13,9 @@ PRICE_SHARE_PER_CYCLE_WAITED = 0.005
 
 
 class Valuer:
-    def __init__(self, plant: Plant, calendar: Calendar, cycle: int, choices: Choices) -> None:
-        self.plant, self.choices, self.premiums = plant, choices, Premiums(choices)
-        self.timing = Timing(calendar, cycle, plant.early_days)
+    def __init__(self, equipment: JobbingEquipment, cycle: int, choices: Choices) -> None:
+        self.plant, self.choices, self.premiums = equipment.plant, choices, Premiums(choices)
+        self.timing = Timing(equipment, cycle)
 
     def terms(self, line: Demand, window: Window | None = None) -> dict[str, float]:
         """Weighted, and for all of the line's castings."""

@@ -8,26 +8,26 @@ from orders.services.writing import Change
 LastAlloys = dict[str, int | None]
 
 
-def found_by(release: Release) -> LastAlloys:
+def before(release: Release) -> LastAlloys:
     return release.facts["last_alloys"]
 
 
-def left_by(release: Release) -> LastAlloys:
-    return found_by(release) | _melted_last(release)
+def after(release: Release) -> LastAlloys:
+    return before(release) | _melted_last(release)
 
 
-def take_over(change: Change, release: Release) -> None:
+def record_at_release(change: Change, release: Release) -> None:
     """Note what a new release finds in the furnaces, and leave its own last alloys there."""
     found = {str(furnace.pk): furnace.last_alloy_id for furnace in Furnace.objects.filter(plant=change.plant)}
     release.facts = release.facts | {"last_alloys": found}
-    hand_on(change, release, found, left_by(release))
+    propagate(change, release, found, after(release))
 
 
-def hand_on(change: Change, release: Release, old: LastAlloys, new: LastAlloys) -> None:
+def propagate(change: Change, release: Release, old: LastAlloys, new: LastAlloys) -> None:
     """Tell what follows a release that it leaves `new`, not `old`. What a planner has since typed in is kept."""
     news = {furnace: alloy for furnace, alloy in new.items() if alloy != old.get(furnace)}
     for later in Release.objects.filter(plant=change.plant, cycle__gt=release.cycle).standing().order_by("cycle"):
-        found = found_by(later)
+        found = before(later)
         news = {furnace: alloy for furnace, alloy in news.items() if found.get(furnace) == old.get(furnace)}
         if news:
             found.update(news)

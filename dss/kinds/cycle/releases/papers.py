@@ -18,22 +18,22 @@ StageFacts = dict[str, str]
 
 
 def papers(release: Release) -> list[Paper]:
-    desk = Desk(release)
-    moulding, pouring = desk.stages(Stage.Work.MOULDING), desk.stages(Stage.Work.POURING)
+    writer = PaperWriter(release)
+    moulding, pouring = writer.stages(Stage.Work.MOULDING), writer.stages(Stage.Work.POURING)
     taking = list(release.commitments.filter(from_stock__gt=0))
     from_stock = [_stock_list(release, taking)] if taking else []
-    if from_stock and not desk.heats:
+    if from_stock and not writer.heats:
         return from_stock
     # A plant that has named no stage for these still moulds and pours.
     return [
-        *(desk.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding or [{}]),
-        *desk.heat_sheets(pouring[0] if pouring else {}),
-        *(desk.finishing_list(stage) for stage in desk.stages(Stage.Work.FINISHING)),
+        *(writer.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding or [{}]),
+        *writer.heat_sheets(pouring[0] if pouring else {}),
+        *(writer.finishing_list(stage) for stage in writer.stages(Stage.Work.FINISHING)),
         *from_stock,
     ]
 
 
-class Desk:
+class PaperWriter:
     def __init__(self, release: Release) -> None:
         problem = release.run.input.problem
         self.release = release
@@ -69,7 +69,7 @@ class Desk:
 
     def heat_sheets(self, stage: StageFacts) -> Iterator[Paper]:
         codes = dict(Alloy.objects.filter(plant=self.release.plant).values_list("pk", "code"))
-        last = {furnace: codes.get(alloy) for furnace, alloy in last_alloys.found_by(self.release).items()}
+        last = {furnace: codes.get(alloy) for furnace, alloy in last_alloys.before(self.release).items()}
         for heat in self.heats:
             yield _heat_sheet(heat, last.get(str(heat.furnace_id)), stage)
             if heat.melted is not False:

@@ -53,14 +53,14 @@ def record_pour(release: Release, user: User | None, differences: Sequence[Poure
     """What was not poured returns to the book. Until the cycle is closed, recording it again corrects it."""
     with changing(release.plant, user) as change:
         commitments = open_commitments(release)
-        left_before = last_alloys.left_by(release)
+        left_before = last_alloys.after(release)
         heats = expected_heats(release)
         faults = list(_apply(release, heats, differences))
         _count_made(commitments, heats)
         if faults := faults or [*_number_faults(heats), *_scrap_faults(commitments)]:
             raise InvalidDataError(*faults)
         _store(release, heats)
-        last_alloys.hand_on(change, release, left_before, last_alloys.left_by(release))
+        last_alloys.propagate(change, release, left_before, last_alloys.after(release))
         release.state = Release.State.POURED
         settle(change, release, commitments)
         note_event(change, release, ReleaseEvent.Action.POURED, sum(each.made or 0 for each in commitments))

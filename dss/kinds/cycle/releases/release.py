@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities
 from dss.kinds import LineFacts
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import lines_taking_stock, missing_stock
 from dss.kinds.cycle.releases import last_alloys
 from dss.kinds.demand import castings_covered
@@ -21,7 +21,7 @@ from orders.services.writing import Change
 
 
 def real_problem(run: Run) -> dict[str, Any]:
-    return run.input.problem | Shop.of(run.plant).equipment(run.cycle, Capacities())
+    return run.input.problem | JobbingEquipment.of(run.plant).problem_file(run.cycle, Capacities())
 
 
 def shares(run: Run) -> dict[int, tuple[int, int]]:
@@ -65,11 +65,11 @@ def freeze(change: Change, release: Release, commitments: list[Commitment]) -> N
         ]
     Heat.objects.bulk_create(heats, bulk.BATCH)
     HeatLoad.objects.bulk_create(loads, bulk.BATCH)
-    last_alloys.take_over(change, release)
+    last_alloys.record_at_release(change, release)
 
 
 def thaw(change: Change, release: Release) -> None:
-    last_alloys.hand_on(change, release, last_alloys.left_by(release), last_alloys.found_by(release))
+    last_alloys.propagate(change, release, last_alloys.after(release), last_alloys.before(release))
 
 
 def conflicts(release: Release) -> Iterator[str]:
@@ -83,7 +83,7 @@ def conflicts(release: Release) -> Iterator[str]:
 
 def _missing_washes(release: Release) -> Iterator[str]:
     """The cycle before can leave a furnace with another alloy than this one was planned to follow."""
-    found = last_alloys.found_by(release)
+    found = last_alloys.before(release)
     forbidden = AlloyPair.objects.filter(plant=release.plant, rule=AlloyPair.Rule.FORBIDDEN)
     names = {(before, after): name for before, after, name in forbidden.values_list("before", "after", "before__code")}
     for heat in release.heats.filter(turn=1, melted=None).select_related("alloy"):

@@ -8,7 +8,7 @@ from typing import Any
 
 from dss.core.memo import Memo
 from dss.kinds import LineFacts
-from dss.kinds.cycle.results.figures import Figures, Load, figures_of, minutes_free
+from dss.kinds.cycle.results.figures import Figures, Utilisation, figures_of, minutes_free
 from dss.kinds.cycle.results.lookahead import BookPlan, CycleAhead, book_plan_of
 from dss.models import Run
 from dss.runs.inputs import with_shared_input
@@ -54,7 +54,7 @@ class CycleFigures:
         return minutes_free(self.problem, {load.code: load.used for load in self.figures.operations})
 
     @property
-    def busiest(self) -> Load | None:
+    def busiest(self) -> Utilisation | None:
         return max(self.figures.operations, key=lambda load: (load.full, load.share), default=None)
 
 

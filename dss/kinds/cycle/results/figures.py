@@ -10,7 +10,7 @@ from dss.models import Run
 
 
 @dataclass(frozen=True)
-class Heat:
+class PlannedHeat:
     """`index` is its place in the plan file, and `number` its place in its furnace's order, from 1."""
 
     index: int
@@ -43,7 +43,7 @@ class Heat:
 
 
 @dataclass(frozen=True)
-class Load:
+class Utilisation:
     """An operation in minutes, or a reactor in heats. It is `full` if next to nothing more can be had of it."""
 
     code: str
@@ -63,13 +63,13 @@ class Figures:
     those left out, wholly or in part, of the last cycle that could deliver them on time."""
 
     moulds: dict[str, int]
-    heats: list[Heat]
+    heats: list[PlannedHeat]
     revenue: float
     margin: float
     melt_cost: float
     late: list[str]
-    operations: list[Load]
-    reactors: list[Load]
+    operations: list[Utilisation]
+    reactors: list[Utilisation]
 
     @property
     def tonnes(self) -> float:
@@ -135,7 +135,7 @@ def minutes_free(problem: dict[str, Any], used: dict[str, float]) -> dict[str, f
     return free
 
 
-def _heats(problem: dict[str, Any], items: dict[str, Any], planned: list[dict[str, Any]]) -> list[Heat]:
+def _heats(problem: dict[str, Any], items: dict[str, Any], planned: list[dict[str, Any]]) -> list[PlannedHeat]:
     heats = []
     for furnace in problem["furnaces"]:
         locks = [(lock["alloy"], lock["items"]) for lock in problem["locked"] if lock["furnace"] == furnace["id"]]
@@ -146,7 +146,7 @@ def _heats(problem: dict[str, Any], items: dict[str, Any], planned: list[dict[st
             if locked := locks[:1] == [(heat["alloy"], moulds)]:
                 locks.pop(0)
             heats.append(
-                Heat(
+                PlannedHeat(
                     index=index,
                     number=number,
                     furnace=furnace["id"],
@@ -164,7 +164,7 @@ def _heats(problem: dict[str, Any], items: dict[str, Any], planned: list[dict[st
     return heats
 
 
-def _melt_cost(problem: dict[str, Any], heats: list[Heat]) -> float:
+def _melt_cost(problem: dict[str, Any], heats: list[PlannedHeat]) -> float:
     economic = {tuple(pair) for pair in problem["economic"]}
     cost = 0.0
     for furnace in problem["furnaces"]:
@@ -174,15 +174,15 @@ def _melt_cost(problem: dict[str, Any], heats: list[Heat]) -> float:
     return cost
 
 
-def _operations(problem: dict[str, Any], names: dict[str, str], used: dict[str, float]) -> list[Load]:
+def _operations(problem: dict[str, Any], names: dict[str, str], used: dict[str, float]) -> list[Utilisation]:
     free = minutes_free(problem, used)
     loads = []
     for step in problem["operations"]:
         code, capacity = step["id"], step["capacity_min"]
-        loads.append(Load(code, names[code], used[code], capacity, free[code] <= (1 - FULL_SHARE) * capacity))
+        loads.append(Utilisation(code, names[code], used[code], capacity, free[code] <= (1 - FULL_SHARE) * capacity))
     return loads
 
 
-def _reactor(reactor: dict[str, Any], heats: list[Heat]) -> Load:
+def _reactor(reactor: dict[str, Any], heats: list[PlannedHeat]) -> Utilisation:
     count = sum(heat.reactor == reactor["id"] for heat in heats)
-    return Load(reactor["id"], reactor["id"], count, reactor["max_heats"], count >= reactor["max_heats"])
+    return Utilisation(reactor["id"], reactor["id"], count, reactor["max_heats"], count >= reactor["max_heats"])

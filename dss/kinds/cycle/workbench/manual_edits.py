@@ -26,7 +26,7 @@ from solvers.lookahead.problem import Problem as BookProblem
 from solvers.registry import problem_from
 from solvers.solving import plan_file
 
-BY_HAND = "hand"
+MANUAL_METHOD = "hand"
 RULES_SHOWN = 3
 
 # A furnace, and the number of a heat in its order, from 1.
@@ -34,7 +34,7 @@ Place = tuple[str, int]
 
 
 @dataclass(eq=False)
-class Slot:
+class EditableHeat:
     furnace: str
     alloy: str
     items: dict[str, int]
@@ -44,14 +44,16 @@ class Slot:
         return {"furnace": self.furnace, "alloy": self.alloy, "items": {k: n for k, n in self.items.items() if n}}
 
 
-class Draft:
+class HeatEditor:
     """A run's heats, open to change."""
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.slots = [Slot(heat.furnace, heat.alloy, dict(heat.moulds), heat.locked) for heat in figures(run).heats]
+        self.heats = [
+            EditableHeat(heat.furnace, heat.alloy, dict(heat.moulds), heat.locked) for heat in figures(run).heats
+        ]
 
-    def _heat(self, furnace: str, number: int) -> Slot:
+    def _heat(self, furnace: str, number: int) -> EditableHeat:
         own = self._of(furnace)
         if not 1 <= number <= len(own):
             sentence = _("This plan has no heat %(number)d of %(furnace)s.")
@@ -64,28 +66,28 @@ class Draft:
     def reorder(self, place: Place, number: int) -> None:
         """The heats that it passes are locked too, since only locked heats keep their order in a re-plan."""
         heat = self._heat(*place)
-        own, start = self._of(heat.furnace), self.slots.index(self._heat(heat.furnace, number))
+        own, start = self._of(heat.furnace), self.heats.index(self._heat(heat.furnace, number))
         first, last = sorted((own.index(heat), number - 1))
         for passed in own[first : last + 1]:
             passed.locked = True
-        self.slots.remove(heat)
-        self.slots.insert(start, heat)
+        self.heats.remove(heat)
+        self.heats.insert(start, heat)
 
     def pour(self, key: str, heat: Place, source: Place | None = None, moulds: int | None = None) -> None:
         """Moulds come from `source`, or else from those left out and then from the line's other heats."""
         quantity, target = self._quantity(key), self._heat(*heat)
-        others = [self._heat(*source)] if source else [slot for slot in self.slots if slot.items.get(key)]
-        others = [slot for slot in others if slot is not target]
-        left_out = 0 if source else quantity - sum(slot.items.get(key, 0) for slot in self.slots)
-        elsewhere = sum(slot.items.get(key, 0) for slot in others)
+        others = [self._heat(*source)] if source else [each for each in self.heats if each.items.get(key)]
+        others = [each for each in others if each is not target]
+        left_out = 0 if source else quantity - sum(each.items.get(key, 0) for each in self.heats)
+        elsewhere = sum(each.items.get(key, 0) for each in others)
         moulds = moulds or left_out or elsewhere
         if not 0 < moulds <= left_out + elsewhere:
             sentence = _("The number of moulds of %(line)s that can be moved into this heat is %(count)d.")
             raise ConflictError(sentence % {"line": key, "count": left_out + elsewhere})
         wanted = max(0, moulds - left_out)
-        for slot in others:
-            taken = min(wanted, slot.items.get(key, 0))
-            slot.items[key], wanted = slot.items.get(key, 0) - taken, wanted - taken
+        for each in others:
+            taken = min(wanted, each.items.get(key, 0))
+            each.items[key], wanted = each.items.get(key, 0) - taken, wanted - taken
         target.items[key], target.locked = target.items.get(key, 0) + moulds, True
 
     def take_out(self, key: str, place: Place) -> None:
@@ -100,11 +102,13 @@ class Draft:
                 return item["quantity"]
         raise ConflictError(_("%(line)s cannot be poured in this cycle.") % {"line": key})
 
-    def _of(self, furnace: str) -> list[Slot]:
-        return [slot for slot in self.slots if slot.furnace == furnace]
+    def _of(self, furnace: str) -> list[EditableHeat]:
+        return [each for each in self.heats if each.furnace == furnace]
 
 
-def by_hand(scenario: Scenario, user: User | None, version: int | None, change: Callable[[Draft], None]) -> Scenario:
+def edit_heats(
+    scenario: Scenario, user: User | None, version: int | None, change: Callable[[HeatEditor], None]
+) -> Scenario:
     """Nothing is solved, so the planner gets the very plan that they made."""
     with step(scenario, user, version) as row:
         base = row.run
@@ -114,17 +118,17 @@ def by_hand(scenario: Scenario, user: User | None, version: int | None, change: 
             raise ConflictError(_("Heats can be changed by hand once the scenario has a finished plan for this cycle."))
         if changes_under(base):
             raise ConflictError(_("This plan is out of date. Re-plan, and then change it by hand."))
-        draft = Draft(base)
-        change(draft)
-        choices = Choices.read(row.choices).but(locked=[slot.as_json() for slot in draft.slots if slot.locked])
+        editor = HeatEditor(base)
+        change(editor)
+        choices = Choices.read(row.choices).but(locked=[each.as_json() for each in editor.heats if each.locked])
         row.choices = choices.stored()
-        show(row, _store(row, user, base, choices, [slot.as_json() for slot in draft.slots]))
+        show(row, _store(row, user, base, choices, [each.as_json() for each in editor.heats]))
     return row
 
 
 def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats: list[Any]) -> Run:
     frozen = build(row.plant, row.cycle, choices)
-    plan = solvers.read_plan({"kind": "cycle", "heats": heats, "method": BY_HAND})
+    plan = solvers.read_plan({"kind": "cycle", "heats": heats, "method": MANUAL_METHOD})
     verdict = solvers.check(solvers.read_problem(frozen.problem), plan)
     if verdict.broken:
         raise ConflictError(" ".join([_("That move breaks a rule."), *map(say, verdict.broken[:RULES_SHOWN])]))
@@ -137,7 +141,7 @@ def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats:
         cycle=row.cycle,
         choices=row.choices,
         revision=row.plant.revision,
-        method=BY_HAND,
+        method=MANUAL_METHOD,
         time_limit=base.time_limit,
         lane=Run.Lane.QUICK,
         status=Run.Status.DONE,
@@ -161,8 +165,8 @@ def _planned_ahead(frozen: Snapshot, plan: Plan, base: Run) -> dict[str, Any]:
     whole = planned_around(problem, plan.heats, before, quotes)
     if base.input.lookahead and frozen.lookahead and _only_adds_locks(base.input.lookahead, frozen.lookahead):
         whole = whole.model_copy(update={"fewest_late": before.fewest_late})
-        return plan_file(problem, whole, BY_HAND, before.bound).model_dump()
-    return plan_file(problem, whole, BY_HAND).model_dump()
+        return plan_file(problem, whole, MANUAL_METHOD, before.bound).model_dump()
+    return plan_file(problem, whole, MANUAL_METHOD).model_dump()
 
 
 def _only_adds_locks(before: dict[str, Any], after: dict[str, Any]) -> bool:

@@ -15,12 +15,12 @@ from dss.core.choices import Capacities, Choices
 from dss.delivery.answers import Forecast
 from dss.kinds import LineFacts, Snapshot
 from dss.kinds.cycle.delivery.lookahead_forecast import forecast_of
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.problem import line_values
 from dss.kinds.cycle.planning.terms import TERMS
 from dss.kinds.cycle.results.ahead import Ahead, CycleFigures, ahead_of
 from dss.kinds.cycle.results.causes import Causes
-from dss.kinds.cycle.results.figures import Figures, Heat, figures
+from dss.kinds.cycle.results.figures import Figures, PlannedHeat, figures
 from dss.kinds.cycle.results.lookahead_causes import cause_of, is_past_saving
 from dss.kinds.cycle.workbench.charts.ahead import Block, heat_blocks
 from dss.kinds.cycle.workbench.charts.heats import heats_gantt
@@ -175,7 +175,7 @@ class Plan(PlanView):
         return {alloy: self.colours[alloy] for alloy in self.run.input.problem["alloys"] if alloy in shown}
 
     @cached_property
-    def heats_by_line(self) -> dict[str, list[Heat]]:
+    def heats_by_line(self) -> dict[str, list[PlannedHeat]]:
         heats = defaultdict(list)
         for heat in self.figures.heats:
             for key in heat.moulds:
@@ -205,15 +205,15 @@ def load_bars(found: Figures) -> list[LoadBar]:
 
 
 def capacities(plant: Plant, cycle: int) -> list[Capacity]:
-    shop = Shop.of(plant)
-    own, rows = shop.capacities(cycle, Capacities()), []
+    equipment = JobbingEquipment.of(plant)
+    own, rows = equipment.capacities(cycle, Capacities()), []
     for code, heats in own.reactors.items():
         label, one_more = _("Reactor %(name)s") % {"name": code}, _("One more heat on %(name)s") % {"name": code}
         rows.append(Capacity("reactors", code, label, _("heats"), heats, one_more=one_more))
-    for furnace in shop.furnaces:
+    for furnace in equipment.furnaces:
         label = _("Furnace %(name)s") % {"name": furnace.code}
         rows.append(Capacity("furnaces", furnace.code, label, _("heats"), own.furnaces.get(furnace.code)))
-    for step in shop.operations:
+    for step in equipment.operations:
         label = step.name or step.code
         one_more = _("One more hour of %(name)s") % {"name": label}
         rows.append(Capacity("operations", step.code, label, "h", own.operations[step.code], 60, one_more))

@@ -197,7 +197,7 @@ def test_a_change_by_hand_keeps_the_cycles_ahead_planned(plant):
     order(plant, "B", 0, quantity=4)
     scenario = editing.plan(manage.main_scenario(plant), None, None, time_limit=0.5)
     solve_here(scenario.run)
-    run = manual_edits.by_hand(scenario, None, None, lambda draft: draft.take_out("B/1", ("F1", 1))).run
+    run = manual_edits.edit_heats(scenario, None, None, lambda editor: editor.take_out("B/1", ("F1", 1))).run
     assert (moulds(run), cycles_of(run)) == ({"A": 4}, {"A": [0], "B": [1]})
     assert book_plan_of(run).late == {"B/1"}
 

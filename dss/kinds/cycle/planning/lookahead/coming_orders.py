@@ -63,7 +63,7 @@ class ComingOrders:
     def __init__(
         self, timing: Timing, workload: Workload, lines: Sequence[Demand], windows: Sequence[Window], arrivals: Arrivals
     ) -> None:
-        self.period_days, shop = timing.period_days, workload.shop
+        self.period_days, equipment = timing.period_days, workload.equipment
         coming = max(2, math.ceil(COMING_DAYS / self.period_days))
         due = np.array([max(0, window.due) for window in windows], dtype=np.int64)
         by_cycle = np.zeros((coming, len(workload.full)))
@@ -81,12 +81,12 @@ class ComingOrders:
         mix: dict[str, float] = defaultdict(float)
         for line in (*seen, *(line for line, cycle in zip(lines, due, strict=True) if cycle < coming)):
             mix[line.alloy] += line.mould_kg * line.moulds
-        total_kg, smallest_kg = sum(mix.values()), min(furnace.capacity_kg for furnace in shop.furnaces)
+        total_kg, smallest_kg = sum(mix.values()), min(furnace.capacity_kg for furnace in equipment.furnaces)
         # By alloy: how many times over each cycle's new orders would fill the smallest furnace.
         self._fills = {
             alloy: needs[-1] * kg / total_kg / smallest_kg
             for alloy, kg in sorted(mix.items())
-            if kg and smallest_kg and alloy != shop.wash_alloy
+            if kg and smallest_kg and alloy != equipment.wash_alloy
         }
 
     def room(self, ahead: int) -> list[tuple[float, float]]:

@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from dss.core.choices import Choices
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.lookahead.coming_orders import ROOM_STEPS
 from dss.kinds.cycle.planning.lookahead.workload import Workload
 from dss.kinds.cycle.planning.timing import Window
@@ -51,18 +51,23 @@ class LineCosts:
 
 class BookCosts:
     def __init__(
-        self, shop: Shop, choices: Choices, lines: Sequence[Demand], windows: Sequence[Window], workload: Workload
+        self,
+        equipment: JobbingEquipment,
+        choices: Choices,
+        lines: Sequence[Demand],
+        windows: Sequence[Window],
+        workload: Workload,
     ) -> None:
-        self.plant, self.weight, self.premiums = shop.plant, choices.weight, Premiums(choices)
-        self.workload, self.largest_kg = workload, shop.largest_heat_kg()
+        self.plant, self.weight, self.premiums = equipment.plant, choices.weight, Premiums(choices)
+        self.workload, self.largest_kg = workload, equipment.largest_heat_kg
         self.melt_weight = max(LEAST_MELT_WEIGHT, self.weight("melting"))
-        heat_costs = [furnace.heat_cost for furnace in shop.furnaces]
+        heat_costs = [furnace.heat_cost for furnace in equipment.furnaces]
         self.dearest_heat = max(heat_costs) * self.melt_weight
         self.late_line = self.plant.late_line_cost
         if self.late_line is None:
             self.late_line = max(LEAST_LATE_LINE_COST, LATE_LINE_HEATS * max(heat_costs))
         self.cheapest_heat = min(heat_costs) or LEAST_LATE_LINE_COST / 10
-        per_kg = ((each.heat_cost - each.economy) / each.capacity_kg for each in shop.furnaces if each.capacity_kg)
+        per_kg = ((each.heat_cost - each.economy) / each.capacity_kg for each in equipment.furnaces if each.capacity_kg)
         self.cheapest_kg = self.melt_weight * max(0.0, min(per_kg, default=0.0))
         late = [self._late(line, window) for line, window in zip(lines, windows, strict=True)]
         loads, total_load = workload.loads, float(workload.loads.sum())

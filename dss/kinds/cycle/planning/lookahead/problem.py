@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from dss.core.choices import Choices
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals, ComingOrders
 from dss.kinds.cycle.planning.lookahead.costs import BookCosts
 from dss.kinds.cycle.planning.lookahead.savings import Savings
@@ -22,51 +22,47 @@ from solvers.core.base import LARGEST_NUMBER, within
 FURTHEST_DUE = 160
 
 
-class WholeBook:
+class LookaheadBuilder:
     """The lines that some cycle can pour, with the accepted quotes' lines among them, and what each costs when."""
 
     def __init__(
         self,
-        shop: Shop,
+        equipment: JobbingEquipment,
         demand: Iterable[Demand],
         held: Iterable[Demand],
         cycle: int,
         choices: Choices,
         arrivals: Arrivals,
     ):
-        self.shop, self.cycle, self.choices = shop, cycle, choices
-        timing, largest_kg = Timing(shop.calendar, cycle, shop.plant.early_days), shop.largest_heat_kg()
+        self.equipment, self.cycle, self.choices = equipment, cycle, choices
+        timing, largest_kg = Timing(equipment, cycle), equipment.largest_heat_kg
         # A quote whose cycle has gone by without an order holds nothing.
         in_force = [line for line in held if timing.window(line).slack >= 0]
         self.wanted_now = {key for key, side in choices.pins.items() if side == "in"}
         self.wanted_now |= {key for heat in choices.locked for key, count in heat.items.items() if count}
         self.lines, self.windows = list[Demand](), list[Window]()
         for line in (*demand, *in_force):
-            if (
-                line.moulds
-                and not line.on_hold
-                and largest_kg[line.alloy]
-                and within(line.mould_kg, largest_kg[line.alloy])
-            ):
+            fits = largest_kg[line.alloy] and within(line.mould_kg, largest_kg[line.alloy])
+            if line.moulds and fits and not line.on_hold:
                 window = timing.window(line)
                 if max(window.pattern_ready, 0 if line.key in self.wanted_now else window.slack) <= FURTHEST_DUE:
                     self.lines.append(line)
                     self.windows.append(window)
         self.index = {line.key: index for index, line in enumerate(self.lines)}
         self.held = [line.key for line in in_force if line.key in self.index]
-        self.workload = Workload(shop, cycle, choices, self.lines, self.windows)
+        self.workload = Workload(equipment, cycle, choices, self.lines, self.windows)
         for index in np.flatnonzero(self.workload.loads > 1).tolist():
             # A line that fills several cycles may start in time to finish by its date.
             window, cycles = self.windows[index], math.ceil(self.workload.loads[index] / USABLE_SHARE)
             self.windows[index] = replace(
                 window, not_too_early=max(0, min(window.not_too_early, window.due + 1 - cycles))
             )
-        self.costs = BookCosts(shop, choices, self.lines, self.windows, self.workload)
+        self.costs = BookCosts(equipment, choices, self.lines, self.windows, self.workload)
         self.coming = ComingOrders(timing, self.workload, self.lines, self.windows, arrivals)
 
     @cached_property
     def savings(self) -> Savings:
-        return Savings(self.shop, self.lines, self.windows, self.costs, self.coming)
+        return Savings(self.equipment, self.lines, self.windows, self.costs, self.coming)
 
     def earliest(self, key: str) -> int:
         """A pin or a lock overrules the plant's limit on early work, but not a pattern that is not ready."""
@@ -88,9 +84,9 @@ class WholeBook:
         }
 
     def problem(self, locked: list[dict[str, Any]]) -> dict[str, Any]:
-        return self.shop.usual_equipment() | {
+        return self.equipment.usual_problem_file() | {
             "kind": "lookahead",
-            "wash_alloy": self.shop.wash_alloy,
+            "wash_alloy": self.equipment.wash_alloy,
             "melt_weight": self.costs.melt_weight,
             "cycles": [self._cycle(ahead) for ahead in range(self.workload.cycles)],
             "items": [self._item(index) for index in range(len(self.lines))],
@@ -113,7 +109,7 @@ class WholeBook:
             group: {
                 code: round(amount, 4)
                 for code, amount in getattr(own, group).items()
-                if amount != getattr(usual, group).get(code) and code in self.shop.codes[group]
+                if amount != getattr(usual, group).get(code) and code in self.equipment.codes[group]
             }
             for group in ("reactors", "furnaces", "operations")
         }

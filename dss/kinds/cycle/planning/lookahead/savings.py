@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.lookahead.coming_orders import ComingOrders
 from dss.kinds.cycle.planning.lookahead.costs import BookCosts, LineCosts
 from dss.kinds.cycle.planning.timing import Window
@@ -21,7 +21,12 @@ USUAL_FILL, GATHERED_CYCLES = 0.9, 3
 
 class Savings:
     def __init__(
-        self, shop: Shop, lines: Sequence[Demand], windows: Sequence[Window], costs: BookCosts, coming: ComingOrders
+        self,
+        equipment: JobbingEquipment,
+        lines: Sequence[Demand],
+        windows: Sequence[Window],
+        costs: BookCosts,
+        coming: ComingOrders,
     ) -> None:
         self.costs, self.coming, workload = costs, coming, costs.workload
         open_cycles = np.flatnonzero(workload.supply[1 : workload.cycles, -1] > 0) + 1
@@ -34,8 +39,8 @@ class Savings:
             if window.due > 0:
                 self.alloy_kg[line.alloy, later] += needs[-1]
         self.prices = self._load_prices(workload.shares(due[:-1]), workload.shares(workload.supply[: workload.cycles]))
-        self.cheapest_heat = min(furnace.heat_cost for furnace in shop.furnaces) * costs.melt_weight
-        self.per_kg = min(f.heat_cost / max(f.capacity_kg, 1e-6) for f in shop.furnaces) * costs.melt_weight
+        self.cheapest_heat = min(furnace.heat_cost for furnace in equipment.furnaces) * costs.melt_weight
+        self.per_kg = min(f.heat_cost / max(f.capacity_kg, 1e-6) for f in equipment.furnaces) * costs.melt_weight
 
     def terms(self, index: int, line: Demand, window: Window) -> dict[str, float]:
         """By term, for all of the castings of the line at this place in the list."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from dss.core.choices import Capacities, Choices
-from dss.kinds.cycle.planning.equipment import Shop
+from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.timing import Window
 from dss.kinds.demand import Demand
 from solvers.cycle.arrays import Floats
@@ -21,13 +21,18 @@ class Workload:
     """A resource is an operation's minutes or, last, the metal that the furnaces can melt."""
 
     def __init__(
-        self, shop: Shop, first: int, choices: Choices, lines: Sequence[Demand], windows: Sequence[Window]
+        self,
+        equipment: JobbingEquipment,
+        first: int,
+        choices: Choices,
+        lines: Sequence[Demand],
+        windows: Sequence[Window],
     ) -> None:
-        self.shop = shop
-        self.usual = shop.usual_capacities()
-        changed = {override.cycle for override in shop.overrides} | {first, *map(int, choices.later_capacities)}
+        self.equipment = equipment
+        self.usual = equipment.usual_capacities()
+        changed = {override.cycle for override in equipment.overrides} | {first, *map(int, choices.later_capacities)}
         self.capacities = [
-            shop.capacities(cycle, choices.trial_for(cycle, first)) if cycle in changed else self.usual
+            equipment.capacities(cycle, choices.trial_for(cycle, first)) if cycle in changed else self.usual
             for cycle in range(first, first + MOST_CYCLES)
         ]
         self.supply = np.array([self._supply(each) for each in self.capacities])
@@ -39,7 +44,7 @@ class Workload:
 
     def needs_of(self, lines: Sequence[Demand]) -> Floats:
         """By line and resource."""
-        codes = [operation.code for operation in self.shop.operations]
+        codes = [operation.code for operation in self.equipment.operations]
         needs = [[*(line.minutes.get(code, 0.0) for code in codes), line.mould_kg] for line in lines]
         moulds = np.array([line.moulds for line in lines], dtype=float)
         return np.array(needs, dtype=float).reshape(len(lines), len(codes) + 1) * moulds[:, None]
@@ -49,17 +54,19 @@ class Workload:
 
     def _supply(self, capacities: Capacities) -> Floats:
         heats, metal_kg = dict(capacities.reactors), 0.0
-        for furnace in sorted(self.shop.furnaces, key=lambda furnace: -furnace.capacity_kg):
+        for furnace in sorted(self.equipment.furnaces, key=lambda furnace: -furnace.capacity_kg):
             left = heats[str(furnace.reactor)]
             taken = min(left, capacities.furnaces.get(furnace.code, left))
             heats[str(furnace.reactor)] -= taken
             metal_kg += taken * furnace.capacity_kg
-        return np.array([*(capacities.operations[step.code] for step in self.shop.operations), metal_kg], dtype=float)
+        return np.array(
+            [*(capacities.operations[step.code] for step in self.equipment.operations), metal_kg], dtype=float
+        )
 
     def _cycles_needed(self, lines: Sequence[Demand], windows: Sequence[Window]) -> int:
         """Work off a queue of the lines, each joining it in its due cycle, or when its pattern is ready."""
         joining, alloys = np.zeros((MOST_CYCLES, len(self.full))), [set[str]() for _ in range(MOST_CYCLES)]
-        heats, largest_kg = np.zeros(MOST_CYCLES), self.shop.largest_heat_kg()
+        heats, largest_kg = np.zeros(MOST_CYCLES), self.equipment.largest_heat_kg
         for line, window, needs in zip(lines, windows, self.needs, strict=True):
             cycle = min(MOST_CYCLES - 1, max(0, window.slack, window.pattern_ready))
             joining[cycle] += needs
@@ -73,7 +80,7 @@ class Workload:
             queue, queued_heats = queue + joining[cycle], queued_heats + heats[cycle]
             if supply[-1] > 0 and (supply > 0)[self.full > 0].all():
                 queue = np.maximum(0.0, queue - USABLE_SHARE * supply) * (self.full > 0)
-                largest = max(furnace.capacity_kg for furnace in self.shop.furnaces)
+                largest = max(furnace.capacity_kg for furnace in self.equipment.furnaces)
                 queued_heats = max(0.0, queued_heats - USABLE_SHARE * supply[-1] / largest)
                 spare -= cycle >= last and not (queue.any() or queued_heats)
             if spare < 0 or (cycle >= last and not self.supply[cycle:, -1].any()):

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.charts import GREY, INK, LINE, SHADE, Figure, figure, hover
 from dss.kinds import LineFacts
-from dss.kinds.cycle.results.figures import Heat
+from dss.kinds.cycle.results.figures import PlannedHeat
 from orders.formats import number, percent
 
 LINES_ON_HOVER = 10
@@ -15,7 +15,7 @@ ROW_PX, CROWDED_ROW_PX, AXIS_PX = 52, 40, 28
 
 
 def heats_gantt(
-    problem: dict[str, Any], heats: list[Heat], lines: dict[str, LineFacts], colours: dict[str, str]
+    problem: dict[str, Any], heats: list[PlannedHeat], lines: dict[str, LineFacts], colours: dict[str, str]
 ) -> Figure:
     """One trace, whose points are `heats` in their order, so that the page can lay a control over each."""
     furnaces = sorted(problem["furnaces"], key=lambda furnace: furnace["reactor"])
@@ -63,13 +63,13 @@ def heats_gantt(
     )
 
 
-def _label(heat: Heat, colours: dict[str, str]) -> str:
+def _label(heat: PlannedHeat, colours: dict[str, str]) -> str:
     if not heat.is_wash:
         return hover(heat.alloy, percent(heat.fill))
     return hover(heat.alloy, _("wash")) if heat.alloy in colours else hover(_("Wash"))
 
 
-def _hover(heat: Heat, lines: dict[str, LineFacts], colours: dict[str, str]) -> str:
+def _hover(heat: PlannedHeat, lines: dict[str, LineFacts], colours: dict[str, str]) -> str:
     fields = {"furnace": heat.furnace, "number": heat.number, "alloy": heat.alloy, "after": heat.after}
     fields |= {"poured": number(heat.poured_kg), "capacity": number(heat.capacity_kg)}
     heaviest = sorted(heat.moulds, key=lambda key: -lines[key]["mould_kg"] * heat.moulds[key])
