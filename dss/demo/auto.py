@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.demo.repeat_book import Book, add_alloys, new_plant
+from dss.demo.repeat_book import RepeatOrders, add_alloys, new_plant
 from orders.models import AlloySetup, MeltShop, MouldingMachine, MouldingRate, PartCost, Plant, Shift
 from orders.models.shifts import Weekday
 from orders.services.writing import changing
@@ -56,14 +56,14 @@ def create() -> Plant:
                 for code, name, rate in MACHINES
             ]
         )
-        book = Book(change, 5, CUSTOMERS, "AU")
-        draw, parts = book.random, []
+        orders = RepeatOrders(change, 5, CUSTOMERS, "AU")
+        draw, parts = orders.random, []
         for number in range(PARTS):
             cavities = draw.choice([2, 2, 4, 6])
             kg = round(draw.uniform(32, 56) / cavities, 1)
             stock = int(draw.choice([0, 0.4, 0.8]) * KG_PER_CALL_OFF / kg / 10) * 10
             figures = {"pieces_per_mould": cavities, "scrap_pct": draw.choice([2, 3, 4]), "stock": stock}
-            parts.append(book.part(f"V{301 + number}", NAMES[number % len(NAMES)], alloys[number % 4], kg, **figures))
+            parts.append(orders.part(f"V{301 + number}", NAMES[number % len(NAMES)], alloys[number % 4], kg, **figures))
         change.create_all(parts)
         change.create_all(
             [
@@ -75,8 +75,8 @@ def create() -> Plant:
             ]
         )
         change.save(PartCost(plant=plant, part=parts[1], late_cost=25))
-        for index, day in enumerate(book.working_days(DAYS_OF_ORDERS, in_a_week=4)):
+        for index, day in enumerate(orders.working_days(DAYS_OF_ORDERS, in_a_week=4)):
             for part in draw.sample(parts, CALL_OFFS_IN_A_DAY if index else 3):
-                book.call_off(part, round(KG_PER_CALL_OFF * draw.uniform(0.6, 1.4) / part.poured_kg / 20) * 20, day)
-        book.store()
+                orders.call_off(part, round(KG_PER_CALL_OFF * draw.uniform(0.6, 1.4) / part.poured_kg / 20) * 20, day)
+        orders.store()
     return plant

@@ -3,7 +3,7 @@
 from django.utils.translation import gettext_lazy as _
 
 from dss.core.cycles import next_cycle
-from dss.demo.repeat_book import Book, add_alloys, new_plant
+from dss.demo.repeat_book import RepeatOrders, add_alloys, new_plant
 from orders.models import CastingMachine, MachineHours, Part, PartCost, Plant, Route, SetupCrew, ToolSet
 from orders.services.writing import changing
 
@@ -33,8 +33,8 @@ def create() -> Plant:
     # Its weeks run from Saturday, so that each delivers on a Friday.
     plant = new_plant("diecast", _("Die casting (demo)"), starts_days_early=2, kind=Plant.Kind.DIECAST, holding_pct=1.5)
     with changing(plant, None) as change:
-        alloys, book = add_alloys(change, GRADES), Book(change, 3, CUSTOMERS, "DC")
-        draw, parts, weekly = book.random, [], []
+        alloys, orders = add_alloys(change, GRADES), RepeatOrders(change, 3, CUSTOMERS, "DC")
+        draw, parts, weekly = orders.random, [], []
         for number in range(PARTS):
             _code, _tonnes, shot_kg, pace = MACHINES[number % 4]
             cavities = draw.choice([1, 1, 2, 4])
@@ -45,7 +45,7 @@ def create() -> Plant:
                 "stock": _round(weekly[-1] * draw.uniform(0.4, 1.5)),
             }
             kg = round(shot_kg * draw.uniform(0.7, 1.0) / cavities, 2)
-            parts.append(book.part(f"D{11 + number}", NAMES[number % len(NAMES)], alloys[number % 3], kg, **figures))
+            parts.append(orders.part(f"D{11 + number}", NAMES[number % len(NAMES)], alloys[number % 3], kg, **figures))
         change.create_all(parts)
         machines = change.create_all(
             [
@@ -76,8 +76,8 @@ def create() -> Plant:
             for number, part in enumerate(parts):
                 quantity = _round(weekly[number] * draw.uniform(0.75, 1.25))
                 most = _round(quantity * 1.4) if number % 3 != 2 else None
-                book.call_off(part, quantity, 7 * week + 6, max_quantity=most)
-        book.store()
+                orders.call_off(part, quantity, 7 * week + 6, max_quantity=most)
+        orders.store()
     return plant
 
 

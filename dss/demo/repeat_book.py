@@ -33,7 +33,7 @@ def add_alloys(change: Change, grades: Sequence[tuple[str, Any, float, float]]) 
     return alloys
 
 
-class Book:
+class RepeatOrders:
     """Collects order lines. Each part has one customer, and each customer one order for each due date."""
 
     def __init__(self, change: Change, seed: int, customers: Sequence[str], order_prefix: str) -> None:

@@ -4,7 +4,7 @@ from datetime import timedelta
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.demo.repeat_book import Book, add_alloys, new_plant
+from dss.demo.repeat_book import RepeatOrders, add_alloys, new_plant
 from orders.models import Furnace, OtherStock, PartCost, Plant, Shift, SpecialDay
 from orders.services.writing import changing
 
@@ -42,11 +42,11 @@ def create() -> Plant:
             change.save(
                 Furnace(plant=plant, code=code, name=str(name), capacity_kg=kg, heat_minutes=minutes, heat_cost=cost)
             )
-        book = Book(change, 11, CUSTOMERS, "IR")
-        draw = book.random
+        orders = RepeatOrders(change, 11, CUSTOMERS, "IR")
+        draw = orders.random
         parts = change.create_all(
             [
-                book.part(
+                orders.part(
                     f"C{101 + number}",
                     NAMES[number % len(NAMES)],
                     alloys[(0, 1, 2, 0, 3, 1, 4)[number % 7]],
@@ -59,9 +59,9 @@ def create() -> Plant:
         )
         change.save(PartCost(plant=plant, part=parts[2], late_cost=60))
         change.save(OtherStock(plant=plant, part=parts[0], alloy=alloys[1], stock=8))
-        change.save(SpecialDay(plant=plant, day=book.first_day + timedelta(days=9), hours=4, note=str(_("Relining"))))
-        for day in [-3, *book.working_days(DAYS_OF_ORDERS)]:
+        change.save(SpecialDay(plant=plant, day=orders.first_day + timedelta(days=9), hours=4, note=str(_("Relining"))))
+        for day in [-3, *orders.working_days(DAYS_OF_ORDERS)]:
             for part in draw.sample(parts, 2 if day < 0 else 6):
-                book.call_off(part, max(1, round(KG_DUE_IN_A_DAY / 6 * draw.uniform(0.4, 1.5) / part.poured_kg)), day)
-        book.store()
+                orders.call_off(part, max(1, round(KG_DUE_IN_A_DAY / 6 * draw.uniform(0.4, 1.5) / part.poured_kg)), day)
+        orders.store()
     return plant
