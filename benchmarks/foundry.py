@@ -11,7 +11,7 @@ from dss.cli.project import start_django
 
 def start_install() -> None:
     """Call this before importing anything that touches the models."""
-    home = os.environ["FORNADA_HOME"] = tempfile.mkdtemp(prefix="fornada-bench-")
+    home = os.environ["FORNADA_HOME"] = tempfile.mkdtemp(prefix="fornada-benchmark-")
     os.environ["FORNADA_LOG_LEVEL"] = "WARNING"
     for name in ("DATABASE_URL", "REDIS_URL"):
         os.environ.pop(name, None)

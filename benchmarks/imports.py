@@ -57,7 +57,7 @@ def measure(books: list[bytes]) -> list[str]:
     from orders.models import Alloy, Plant
     from orders.services.plants import create_plant
 
-    target, user = BookTarget(create_plant(Plant(code="bench", name="Bench"), None)), User.objects.create()
+    target, user = BookTarget(create_plant(Plant(code="benchmark", name="Benchmark"), None)), User.objects.create()
     Alloy.objects.bulk_create(Alloy(plant=target.plant, code=code) for code in ALLOYS)
     cells = []
     for book, outcome in zip(books, ("created", "unchanged", "updated"), strict=True):

@@ -31,10 +31,10 @@ def measure_pins(count: int) -> list[int]:
     """Pin in each of the lightest lines that the plan leaves out, and count the lines that then enter or leave."""
     start_install()
     from dss.demo import steel
+    from dss.runs.inputs import view_of
     from dss.runs.solving import solve_here
     from dss.workbench import editing, manage
     from dss.workbench.difference import Difference
-    from dss.workbench.viewing import view_of
 
     scenario = editing.plan(manage.main_scenario(steel.create()), None, None, time_limit=editing.PLAN_SECONDS)
     before = view_of(solve_here(scenario.run))

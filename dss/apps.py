@@ -5,7 +5,11 @@ class DssConfig(AppConfig):
     name = "dss"
 
     def ready(self) -> None:
+        """Hand the lower floors what they use but may not import."""
+        from dss.core.kind import register_kinds
         from dss.delivery.takeover import take_over
-        from orders.services.promises import quotes_named
+        from dss.kinds.table import KINDS
+        from orders.services.promises import set_take_over
 
-        quotes_named.connect(take_over)
+        register_kinds(KINDS)
+        set_take_over(take_over)

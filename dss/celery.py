@@ -1,4 +1,4 @@
-"""The Celery app and its one task. A message only says "look at the queue", so losing or doubling one is harmless."""
+"""The Celery app. A message only says "look at the queue", so losing or doubling one is harmless."""
 
 import os
 
@@ -6,12 +6,8 @@ from celery import Celery
 
 os.environ.setdefault("DJANGO_SETTINGS_MODULE", "dss.settings")
 
-app = Celery("fornada")
+# The name of the one task, which `dss.runs.worker` defines.
+TAKE_RUNS = "fornada.take_runs"
+
+app = Celery("fornada", include=["dss.runs.worker"])
 app.config_from_object("django.conf:settings", namespace="CELERY")
-
-
-@app.task(name="fornada.take_runs")
-def take_runs(lane: str) -> None:
-    from dss.runs import worker
-
-    worker.take_runs(lane)

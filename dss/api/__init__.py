@@ -1,0 +1,1 @@
+"""The REST API, divided by feature."""

@@ -1,7 +1,5 @@
 """A plant's history."""
 
-from typing import Any
-
 from django.urls import path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
@@ -32,7 +30,7 @@ class PlantHistory(InPlant, generics.GenericAPIView):
     serializer_class = HistoryEntrySerializer
 
     @extend_schema(parameters=[HistoryFilterSerializer], responses=HistoryEntrySerializer(many=True))
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         """Who changed, released or closed what, newest first. An import is one entry."""
         history = History(self.plant, **checked(HistoryFilterSerializer, request.query_params))
         entries = self.paginate_queryset(history)  # type: ignore[arg-type]

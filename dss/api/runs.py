@@ -1,7 +1,5 @@
 """Starting, reading and cancelling runs."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
@@ -10,13 +8,13 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.protocol.base import InPlant, KnownFieldsOnly, checked
+from dss.api.protocol.base import InPlant, KnownFieldsOnly, RowById, checked
 from dss.core.choices import Choices
+from dss.core.kind import kind_of
 from dss.kinds.cycle.results.ahead import ahead_of
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
-from dss.workbench.viewing import view_class
-from orders.access import Ability, plants_of, user_of
+from orders.access import Ability, user_of
 
 
 class RunSummarySerializer(serializers.ModelSerializer):
@@ -35,7 +33,7 @@ class RunSummarySerializer(serializers.ModelSerializer):
         ]
 
     def get_reason(self, run: Run) -> str | None:
-        return " ".join(view_class(run.plant).why_no_plan(run)) or None
+        return " ".join(kind_of(run.plant).view.why_no_plan(run)) or None
 
 
 class ShortfallSerializer(serializers.Serializer):
@@ -70,7 +68,7 @@ class RunSerializer(RunSummarySerializer):
         fields = [*RunSummarySerializer.Meta.fields, "shortfalls", "choices", "plan", "lookahead"]
 
     @extend_schema_field(LookaheadSerializer(allow_null=True))
-    def get_lookahead(self, run: Run) -> Any:
+    def get_lookahead(self, run: Run) -> object:
         if (ahead := ahead_of(run)) is None:
             return None
         book, plan = ahead.book, run.lookahead or {}
@@ -80,8 +78,8 @@ class RunSerializer(RunSummarySerializer):
         return LookaheadSerializer(summary).data
 
     @extend_schema_field(ShortfallSerializer(many=True))
-    def get_shortfalls(self, run: Run) -> Any:
-        return ShortfallSerializer(view_class(run.plant).shortfalls(run), many=True).data
+    def get_shortfalls(self, run: Run) -> object:
+        return ShortfallSerializer(kind_of(run.plant).view.shortfalls(run), many=True).data
 
 
 class RunRequestSerializer(KnownFieldsOnly, serializers.Serializer):
@@ -104,31 +102,24 @@ class PlantRuns(InPlant, generics.ListAPIView):
         return runs.defer("plan", "lookahead", "trace")
 
     @extend_schema(request=RunRequestSerializer, responses={202: RunSerializer})
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         plant, given = self.plant, checked(RunRequestSerializer, request.data)
         choices = Choices.read({"weights": given.pop("weights")})
         return Response(RunSerializer(start_run(plant, user_of(request), choices=choices, **given)).data, 202)
 
 
-class OneRun(generics.GenericAPIView):
-    """The base of the views under `runs/{id}/`."""
-
-    queryset = Run.objects.none()
+class OneRun(RowById):
+    queryset = Run.objects.all()
     serializer_class = RunSerializer
-    lookup_url_kwarg = "id"
-
-    def get_queryset(self) -> QuerySet[Run]:
-        return Run.objects.filter(plant__in=plants_of(self.request.user)).select_related("plant")
 
 
-class RunDetail(OneRun):
-    def get(self, request: Request, **_route: Any) -> Response:
-        return Response(RunSerializer(self.get_object()).data)
+class RunDetail(OneRun, generics.RetrieveAPIView):
+    """A run, with its best plan so far."""
 
 
 class RunProblem(OneRun):
     @extend_schema(responses=OpenApiTypes.OBJECT, description="The problem file that the run solved.")
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         return Response(self.get_object().input.problem)
 
 
@@ -136,7 +127,7 @@ class RunCancel(OneRun):
     ability = Ability.PLAN
 
     @extend_schema(request=None, description="Stops the run, which keeps its best plan so far.")
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         return Response(RunSerializer(cancel_run(self.get_object())).data)
 
 

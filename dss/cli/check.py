@@ -1,4 +1,4 @@
-"""`fornada check`: hold a plan file against the rules of its problem."""
+"""`fornada check`: check a plan file against the rules of its problem."""
 
 import argparse
 import sys

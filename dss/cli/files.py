@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import BinaryIO, TypeVar
 
 from solvers.core.errors import BadInputError
-from solvers.files.parsing import MOST_BYTES
+from solvers.files.parsing import FILE_LIMITS
 
 T = TypeVar("T")
 STDOUT, STDERR = 1, 2
@@ -17,7 +17,7 @@ STDOUT, STDERR = 1, 2
 
 @contextmanager
 def naming(path: Path) -> Iterator[None]:
-    """Put the file's name before each fault, and treat a refusal by the system as one."""
+    """Puts the file's name before each fault, and reports an `OSError` as bad input."""
     try:
         yield
     except BadInputError as error:
@@ -30,13 +30,13 @@ def read_file(path: Path, reader: Callable[[bytes], T]) -> T:
     """`-` is standard input. One byte past the limit is enough for the reader to refuse a file of any size."""
     with naming(path):
         if str(path) == "-":
-            return reader(sys.stdin.buffer.read(MOST_BYTES + 1))
+            return reader(sys.stdin.buffer.read(FILE_LIMITS.most_bytes + 1))
         with path.open("rb") as file:
-            return reader(file.read(MOST_BYTES + 1))
+            return reader(file.read(FILE_LIMITS.most_bytes + 1))
 
 
 def require_writable(path: Path) -> None:
-    """Fail now, before the work whose result would be lost."""
+    """Fails if the file cannot be written, before any time is spent on its content."""
     with naming(path):
         if path.is_dir():
             raise BadInputError("is a folder; give a file name")
@@ -69,7 +69,7 @@ def write_file(path: Path, content: bytes) -> None:
 
 
 def _is_stream(path: Path) -> bool:
-    """A device or a pipe, which must be written to and never replaced."""
+    """Whether the path is a device or a pipe, which must be written to and never replaced."""
     return path.exists() and not path.is_file()
 
 

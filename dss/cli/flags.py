@@ -33,7 +33,7 @@ def whole(least: int, most: int) -> Callable[[str], int]:
 
 
 def listed(convert: Callable[[str], T]) -> Callable[[str], list[T]]:
-    """Values with commas between them."""
+    """The type of a flag that takes several values, separated by commas."""
     return lambda text: [convert(part.strip()) for part in text.split(",")]
 
 

@@ -6,7 +6,6 @@ import socket
 import subprocess
 import sys
 import threading
-from typing import Any
 
 from dss.cli.project import database
 from solvers.core.errors import BadInputError
@@ -99,7 +98,7 @@ class WatchedWorker:
         self.watcher = threading.Thread(target=self._watch, daemon=True)
         self.watcher.start()
 
-    def __exit__(self, *error: Any) -> None:
+    def __exit__(self, *error: object) -> None:
         self.leaving.set()
         self.watcher.join()
         try:

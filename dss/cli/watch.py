@@ -39,7 +39,7 @@ class WatchedSolve:
         started = time.monotonic() - self.spent
         previous = {number: signal.signal(number, self._interrupt) for number in (signal.SIGINT, signal.SIGTERM)}
         try:
-            threading.Thread(target=self._solve, args=(outcome, settings), daemon=True).start()
+            threading.Thread(target=self._solve, args=(outcome,), kwargs=settings, daemon=True).start()
             self._wait(outcome, deadline=started + self.time_limit * (1 + GRACE_SHARE) + GRACE_SECONDS)
         finally:
             for number, handler in previous.items():
@@ -51,7 +51,7 @@ class WatchedSolve:
         return self._latest.model_copy(update={"seconds": round(time.monotonic() - started, 3)})
 
     def _load_method(self) -> None:
-        """Loading makes a great many objects that never die. Searching them for garbage would slow start and exit."""
+        """Loads the method with garbage collection held off: scanning its many lasting objects would slow the run."""
         thresholds = gc.get_threshold()
         gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
         try:
@@ -60,7 +60,7 @@ class WatchedSolve:
         finally:
             gc.set_threshold(*thresholds)
 
-    def _solve(self, outcome: Future[Plan], settings: dict[str, Any]) -> None:
+    def _solve(self, outcome: Future[Plan], **settings: Any) -> None:
         try:
             result = solve(
                 self.problem,

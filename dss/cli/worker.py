@@ -19,6 +19,7 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 
 def run(args: argparse.Namespace) -> int:
     require_database()
+    from dss.releases.appraisal import appraise_next
     from dss.runs import queue, worker
 
     if args.check:
@@ -27,11 +28,11 @@ def run(args: argparse.Namespace) -> int:
         threading.Thread(target=_stop_with_parent, daemon=True).start()
     if sys.platform != "win32":
         os.nice(NICENESS)
-    worker.serve()
+    worker.serve(appraise_next)
     return 0
 
 
 def _stop_with_parent() -> None:
-    """`serve` holds the other end of standard input, which closes however it ends."""
+    """Stops the worker when standard input closes, which happens whenever its parent `serve` ends."""
     os.read(sys.stdin.fileno(), 1)
     signal.raise_signal(signal.SIGTERM)

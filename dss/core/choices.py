@@ -12,11 +12,11 @@ Amount = Annotated[float, Field(ge=0, le=1e6)]
 Minutes = Annotated[float, Field(ge=0, le=1e9)]
 
 
-class Part(BaseModel):
+class FrozenModel(BaseModel):
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
 
-class Adjustment(Part):
+class Adjustment(FrozenModel):
     """A premium or, if negative, a penalty on each line that it names: money, a share of the price, or both."""
 
     target: Literal["line", "customer", "alloy"]
@@ -26,13 +26,13 @@ class Adjustment(Part):
     note: str = Field(default="", max_length=200)
 
 
-class LockedHeat(Part):
+class LockedHeat(FrozenModel):
     furnace: str
     alloy: str
     items: dict[str, Annotated[int, Field(ge=0, le=10**9)]] = {}
 
 
-class Capacities(Part):
+class Capacities(FrozenModel):
     """By code, in place of the cycle's own capacities."""
 
     reactors: dict[str, Heats] = {}
@@ -43,7 +43,7 @@ class Capacities(Part):
     plant: dict[str, Amount] = {}
 
 
-class Choices(Part):
+class Choices(FrozenModel):
     """Lines are named by `orders.models.book.line_key`, as they are in problem files."""
 
     weights: dict[str, Weight] = {}

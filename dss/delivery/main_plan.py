@@ -7,20 +7,19 @@ from django.db import transaction
 from django.db.models import Q, QuerySet
 
 from dss.core.cycles import next_cycle
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.models import Run, Scenario
 from dss.runs.queue import start_run
 from dss.runs.staleness import changes_under
 from dss.workbench import editing
 from dss.workbench.manage import main_scenario
-from dss.workbench.viewing import view_class
 from orders.models import OrderLine, Plant
 
 SECONDS_PER_LINE = 1e-3
 
 
 def is_outlook(plant: Plant) -> bool:
-    return view_class(plant).plans_whole_book(plant)
+    return kind_of(plant).view.plans_whole_book(plant)
 
 
 def runs(plant: Plant) -> QuerySet[Run]:
@@ -47,7 +46,7 @@ def request(plant: Plant, user: User | None, most_seconds: float) -> Run:
 
     The new run becomes that scenario's plan. It changes no choice, so it is no edit and refuses nobody's next one.
     """
-    job(plant, "problem").require_plannable(plant, next_cycle(plant))
+    kind_of(plant).planning.require_plannable(plant, next_cycle(plant))
     if run := current(plant):
         return run
     lines = OrderLine.objects.filter(plant=plant).to_plan().count()

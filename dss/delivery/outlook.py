@@ -10,14 +10,15 @@ from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
+from dss.core.answers import Expectation, Forecast, Load
 from dss.core.cycles import next_cycle
+from dss.core.kind import kind_of
+from dss.core.snapshot import Snapshot
 from dss.delivery import main_plan
-from dss.delivery.answers import Expectation, Forecast, Load
-from dss.kinds import Snapshot, job
 from dss.models import Commitment, Outlook, OutlookLine, QuoteLine, Run
+from dss.runs.inputs import view_of
 from dss.runs.queue import start_run
 from dss.runs.solving import Attempt
-from dss.workbench.viewing import view_of
 from orders import clock
 from orders.errors import ConflictError
 from orders.models import OrderLine, Plant
@@ -105,7 +106,7 @@ class OutlookAttempt(Attempt):
         self.lines = list(_open_lines(plant))
         self.forecast = Forecast([], {})
         stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
-        look_ahead = job(plant, "dates").forecaster(plant, cycle)
+        look_ahead = kind_of(plant).dates.forecaster(plant, cycle)
 
         def search() -> None:
             self.forecast = look_ahead(stop)

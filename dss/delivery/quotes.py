@@ -10,10 +10,10 @@ from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
+from dss.core.answers import Answer
 from dss.core.cycles import next_cycle
+from dss.core.kind import kind_of
 from dss.core.sentences import say
-from dss.delivery.answers import Answer
-from dss.kinds import job
 from dss.models import Quote, QuoteLine
 from dss.models.quotes import QUOTED_FIELDS
 from orders import clock, formats
@@ -136,7 +136,7 @@ def _as_asked(line: QuoteLine) -> OrderLine:
 
 def _answers(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
     """In every kind of plant, a line that can be delivered by the date that was asked for is promised that date."""
-    answers: list[Answer] = job(plant, "dates").quote(plant, cycle, lines)
+    answers = kind_of(plant).dates.quote(plant, cycle, lines)
     return [
         replace(answer, delivery=max(answer.delivery, line.due)) if answer.delivery and line.due else answer
         for line, answer in zip(lines, answers, strict=True)

@@ -1,7 +1,6 @@
 """An order line that names an accepted quote takes over one of its lines: the promise, and the capacity held for it."""
 
 import re
-from collections.abc import Sequence
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -13,6 +12,7 @@ from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import OrderLine, Plant
 from orders.models.book import metal_kg
 from orders.services import bulk
+from orders.services.promises import Rows
 from orders.services.writing import Change
 
 REFERENCE = re.compile(r"(?:Q-?)?(\d{1,18})", re.ASCII | re.IGNORECASE)
@@ -20,10 +20,8 @@ REFERENCE = re.compile(r"(?:Q-?)?(\d{1,18})", re.ASCII | re.IGNORECASE)
 HEAVIER_BY_AT_MOST = 1.1
 
 
-def take_over(
-    plant: Plant, rows: Sequence[tuple[int | None, OrderLine]], change: Change | None, **_signal: Any
-) -> None:
-    """Receives `orders.services.promises.quotes_named`."""
+def take_over(plant: Plant, rows: Rows, change: Change | None) -> None:
+    """Does the work of `orders.services.promises.follow_quotes`."""
     taken = QuoteLine.objects.filter(quote__plant=plant).exclude(order_line=None)
     quote_of = dict(taken.values_list("order_line", "quote"))
     moving = [(row, line) for row, line in rows if line.pk not in quote_of or quote_of[line.pk] != _number(line)]
@@ -42,9 +40,7 @@ def take_over(
         change.update_all([line for line, _quoted in matches], ["promised"])
 
 
-def _matches(
-    plant: Plant, rows: Sequence[tuple[int | None, OrderLine]], given_up: set[int]
-) -> list[tuple[OrderLine, QuoteLine | None]]:
+def _matches(plant: Plant, rows: Rows, given_up: set[int]) -> list[tuple[OrderLine, QuoteLine | None]]:
     quotes = with_lines(Quote.objects.filter(plant=plant)).in_bulk({_number(line) or 0 for _row, line in rows})
     takers = {
         quoted: quoted.order_line

@@ -7,7 +7,7 @@ from typing import Any
 
 from django.apps import apps
 from django.core.cache import cache
-from django.db.models import Count, F, QuerySet
+from django.db.models import Count, F, Model, QuerySet
 from django.utils.text import capfirst
 from django.utils.translation import get_language, gettext_lazy, ngettext
 from django.utils.translation import gettext as _
@@ -66,43 +66,43 @@ class History:
         return self.moments.count()
 
     def __getitem__(self, page: slice) -> list[Entry]:
-        """An entry never changes and takes several queries to tell, so only the new ones are told."""
+        """Entries are cached, because each takes several queries to describe and never changes."""
         keys = {row["moment"]: f"{self.key}/{row['moment'].isoformat()}" for row in self.moments[page]}
         entries = cache.get_many(keys.values())
-        if untold := [at for at, key in keys.items() if key not in entries]:
-            cache.set_many(told := {keys[entry.at]: entry for entry in self._tell(untold)})
-            entries |= told
+        if missing := [at for at, key in keys.items() if key not in entries]:
+            cache.set_many(described := {keys[entry.at]: entry for entry in self._describe(missing)})
+            entries |= described
         return [entries[key] for key in keys.values()]
 
-    def _tell(self, moments: list[datetime]) -> list[Entry]:
+    def _describe(self, moments: list[datetime]) -> list[Entry]:
         entries = {at: Entry(at) for at in moments}
         events = self.events.filter(at__in=entries).select_related("release", "user")
         for event in events.defer("release__facts", "release__figures", "release__appraisal"):
-            _tell_event(entries[event.at], event)
+            _describe_event(entries[event.at], event)
         for model, rows in self.tables.items():
             groups = rows.filter(history_date__in=entries).values_list(*GROUPED_BY).annotate(Count("pk"))
             for at, kind, user, count in groups.order_by("history_type"):
                 entries[at].user = user
-                _tell_rows(entries[at], model, rows.filter(history_date=at, history_type=kind), kind, count)
+                _describe_rows(entries[at], model, rows.filter(history_date=at, history_type=kind), kind, count)
         return list(entries.values())
 
 
-def _moments(rows: QuerySet[Any], column: str) -> QuerySet[Any, Any]:
+def _moments(rows: QuerySet, column: str) -> QuerySet:
     return rows.order_by().values(moment=F(column)).distinct()
 
 
-def _tables(plant: Plant) -> dict[Any, QuerySet[Any]]:
+def _tables(plant: Plant) -> dict[type[Model], QuerySet]:
     """Every model that keeps a history and belongs to a plant, so a new one needs no mention here."""
     models: list[Any] = [model for model in apps.get_models() if hasattr(model, "history") and hasattr(model, "plant")]
     tables = {model: model.history.filter(plant=plant) for model in dict.fromkeys([OrderLine, *models])}
     return {Plant: Plant.history.filter(id=plant.pk)} | tables
 
 
-def _subject_of(model: Any) -> str:
+def _subject_of(model: type[Model]) -> str:
     return "orders" if model in (OrderLine, Part, Customer) else "plant"
 
 
-def _tell_event(entry: Entry, event: ReleaseEvent) -> None:
+def _describe_event(entry: Entry, event: ReleaseEvent) -> None:
     entry.user = event.user.username if event.user else None
     entry.subject, entry.release = "cycles", event.release
     entry.summary = event_sentence(event)
@@ -123,7 +123,7 @@ def event_sentence(event: ReleaseEvent) -> str:
     return sentences[event.action] % {"cycle": event.release.cycle, "castings": castings}
 
 
-def _tell_rows(entry: Entry, model: Any, rows: QuerySet[Any], kind: str, count: int) -> None:
+def _describe_rows(entry: Entry, model: type[Model], rows: QuerySet, kind: str, count: int) -> None:
     sentences = {
         "+": ngettext("%(table)s: %(count)s row added.", "%(table)s: %(count)s rows added.", count),
         "~": ngettext("%(table)s: %(count)s row changed.", "%(table)s: %(count)s rows changed.", count),

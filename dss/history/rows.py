@@ -4,36 +4,38 @@ from datetime import date
 from typing import Any
 
 from django.core.exceptions import ObjectDoesNotExist
-from django.db.models import Field
+from django.db.models import Field, Model
 from django.utils.text import Truncator, capfirst
 from django.utils.translation import gettext as _
 
 from orders import formats
 
-UNTOLD = ("updated_at", "version")
+IGNORED_FIELDS = ("updated_at", "version")
 LONGEST_VALUE = 80
 
 
 def describe_row(model: Any, row: Any) -> str:
-    """Its name and, for a change, each field that differs from the version before."""
+    """The row's name and, for a change, each field that differs from the version before."""
     name = _name(model, row)
     before = model.history.filter(id=row.id, pk__lt=row.pk).order_by("-pk").first() if row.history_type == "~" else None
     changes = [
         _change(column, getattr(before, column.attname), getattr(row, column.attname))
         for column in row.tracked_fields
-        if before and column.name not in UNTOLD and getattr(before, column.attname) != getattr(row, column.attname)
+        if before
+        and column.name not in IGNORED_FIELDS
+        and getattr(before, column.attname) != getattr(row, column.attname)
     ]
     return f"{name}: {'; '.join(changes)}" if changes else name
 
 
-def _name(model: Any, row: Any) -> str:
+def _name(model: type[Model], row: Any) -> str:
     try:
         return str(model(**{column.attname: getattr(row, column.attname) for column in row.tracked_fields}))
     except ObjectDoesNotExist:  # It is named after a row that has since been deleted.
         return str(capfirst(model._meta.verbose_name))
 
 
-def _change(column: Field, old: Any, new: Any) -> str:
+def _change(column: Field, old: object, new: object) -> str:
     if isinstance(old, dict) and isinstance(new, dict):
         keys = [key for key in old | new if old.get(key) != new.get(key)]
         return f"{column.verbose_name} ({', '.join(keys)})"
@@ -41,7 +43,7 @@ def _change(column: Field, old: Any, new: Any) -> str:
     return _("%(field)s from %(old)s to %(new)s") % values
 
 
-def _text(column: Any, value: Any) -> str:
+def _text(column: Any, value: object) -> str:
     if value is None or value == "":
         return formats.MISSING
     if column.is_relation:

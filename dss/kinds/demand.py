@@ -9,7 +9,7 @@ from typing import Any, cast
 
 from django.utils.translation import gettext as _
 
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.models import QuoteLine
 from orders.errors import ConflictError
 from orders.models import Operation, OrderLine, Plant

@@ -10,7 +10,7 @@ class Outlook(models.Model):
     revision = models.BigIntegerField(help_text="The plant's revision, read before its data was.")
     cycle = models.IntegerField(help_text="The first cycle that it plans.")
     held_lines = models.PositiveIntegerField(help_text="The quoted lines that held capacity. Time alone frees them.")
-    cycles = models.JSONField(help_text="A `dss.delivery.answers.CycleLoad` for each cycle.")
+    cycles = models.JSONField(help_text="A `dss.core.answers.CycleLoad` for each cycle.")
     made_at = models.DateTimeField()
 
     def __str__(self) -> str:

@@ -5,17 +5,33 @@ for a solver, and the findings never change.
 """
 
 import logging
-from typing import Any
+from typing import TypedDict
 
-import solvers
-from dss.kinds import job
+from dss.core.kind import kind_of
+from dss.core.report_figures import BaselinePlan, Measures, Worth
 from dss.models import Release, Run
 from dss.releases.measuring import planned_figures
-from solvers.core.base import Problem
 
 logger = logging.getLogger(__name__)
 
 BASELINE_SECONDS = 30.0
+
+
+class BaselineFigures(TypedDict):
+    """What is stored of a `BaselinePlan`."""
+
+    method: str
+    short: bool
+    objective: float
+    gain: float
+    measures: Measures
+
+
+class Appraisal(TypedDict):
+    """`Release.appraisal`. Both are None if the solver failed."""
+
+    baseline: BaselineFigures | None
+    worths: list[Worth] | None
 
 
 def appraise_next() -> bool:
@@ -33,39 +49,17 @@ def appraise_next() -> bool:
     return True
 
 
-def _findings(run: Run) -> dict[str, Any]:
-    kind, problem = job(run.plant, "report"), solvers.read_problem(run.input.problem)
-    baseline = _by_lookahead(run) if hasattr(kind, "shop_practice") else _by_own_method(run, problem)
-    return {"baseline": baseline, "worths": kind.worths(run, problem, solvers.read_plan(run.plan or {}))}
+def _findings(run: Run) -> Appraisal:
+    reports = kind_of(run.plant).reports
+    baseline = reports.baseline(run, BASELINE_SECONDS)
+    return {"baseline": _stored(baseline) if baseline else None, "worths": reports.worths(run)}
 
 
-def _by_lookahead(run: Run) -> dict[str, Any] | None:
-    kind = job(run.plant, "report")
-    rival = kind.shop_practice(run, kind.BASELINE, BASELINE_SECONDS)
-    if rival is None or run.objective is None:
-        return None
-    if run.lookahead:
-        objective = rival.lookahead["objective"]
-        return _baseline(rival, rival.plan, objective, objective - run.lookahead["objective"])
-    return _baseline(rival, rival.plan, rival.objective, run.objective - rival.objective)
-
-
-def _by_own_method(run: Run, problem: Problem) -> dict[str, Any] | None:
-    kind = job(run.plant, "report")
-    plan = solvers.solve(problem, kind.BASELINE, time_limit=BASELINE_SECONDS, threads=1).plan
-    if short := not plan.found and hasattr(kind, "closest_plan"):
-        plan = kind.closest_plan(problem, BASELINE_SECONDS)
-    if plan.objective is None or run.objective is None:
-        return None
-    gain = (run.objective - plan.objective) * (1 if problem.sense == "max" else -1)
-    return _baseline(run, plan.model_dump(), plan.objective, gain) | {"short": short}
-
-
-def _baseline(run: Run, plan: dict[str, Any], objective: float, gain: float) -> dict[str, Any]:
+def _stored(baseline: BaselinePlan) -> BaselineFigures:
     return {
-        "method": job(run.plant, "report").BASELINE,
-        "short": False,
-        "objective": objective,
-        "gain": gain,
-        "measures": planned_figures(run, plan)["planned"],
+        "method": baseline.method,
+        "short": baseline.short,
+        "objective": baseline.objective,
+        "gain": baseline.gain,
+        "measures": planned_figures(baseline.run, baseline.plan)["planned"],
     }

@@ -7,9 +7,9 @@ from zoneinfo import ZoneInfo
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
-from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
+from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, sync_lines
 from dss.releases.measuring import actual_measures
 from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
@@ -38,8 +38,8 @@ def close_cycle(
         _scrap_shortfalls(change, release, commitments, good)
         _deliver(release, commitments)
         release.state, release.closed_on = Release.State.CLOSED, day
-        settle(change, release, commitments)
-        job(change.plant, "release").put_away(change, release, commitments)
+        sync_lines(change, release, commitments)
+        kind_of(change.plant).releases.book_stock(change, release, commitments)
         release.figures["actual"] = actual_measures(release, commitments)
         note_event(change, release, ReleaseEvent.Action.CLOSED, sum(each.delivered for each in commitments))
     return release

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.models import Commitment, Release
 from dss.releases.releasing import terms_of
 from orders import formats
@@ -28,7 +28,7 @@ def conflicts_of(release: Release) -> list[Conflict]:
     changed_since = release.commitments.filter(line__updated_at__gt=release.released_at)
     commitments = changed_since.select_related("line__part", "line__alloy")
     return [
-        *(Conflict(None, message) for message in job(release.plant, "release").conflicts(release)),
+        *(Conflict(None, message) for message in kind_of(release.plant).releases.conflicts(release)),
         *(Conflict(each.line, message) for each in commitments if each.good for message in _changes(release, each)),
     ]
 

@@ -1,59 +1,20 @@
-"""The forms of a cycle's actuals. Each shows what is expected, and a box left out or left alone changes nothing."""
+"""The forms that withdraw a release, record its scrap and close it."""
 
 from collections.abc import Iterator
-from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
-from dss.models import Commitment, Release
+from dss.core.forms import ReleaseForm
+from dss.models import Commitment
 from dss.models.releases import NOTE_LENGTH
 from dss.releases.closing import close_cycle
 from dss.releases.releasing import withdraw
 from dss.releases.scrap import Scrapped, record_scrap, stages_of
 from orders.calendar import Calendar
-from orders.models.fields import LARGEST
 from orders.views.forms import date_box
-
-
-class ReleaseForm(forms.Form):
-    template: str
-
-    def __init__(self, release: Release, data: Any) -> None:
-        super().__init__(data, label_suffix="")
-        self.release = release
-        self.add_fields()
-        self._fill_in_the_rest()
-
-    def add_fields(self) -> None:
-        pass
-
-    def save(self, user: User) -> None:
-        raise NotImplementedError
-
-    def add_box(self, name: str, field: forms.Field, label: str) -> None:
-        """A box in a table, whose label only a screen reader gets."""
-        field.required, field.label = False, label
-        field.widget.attrs |= {
-            "aria-label": label,
-            "data-expected": "" if field.initial is None else str(field.initial),
-        }
-        self.fields[name] = field
-
-    def add_count(self, name: str, label: str, expected: int | None = None, most: int = LARGEST) -> None:
-        self.add_box(name, forms.IntegerField(min_value=0, max_value=most, initial=expected), label)
-
-    def _fill_in_the_rest(self) -> None:
-        """The page sends only the boxes that were changed. Shown again, it needs them all."""
-        if self.is_bound:
-            expected = {name: field.initial for name, field in self.fields.items() if field.initial is not None}
-            self.data = expected | {name: self.data[name] for name in self.data}
-
-    def difference(self, name: str) -> Any:
-        value = self.cleaned_data[name]
-        return None if value == self.fields[name].initial else value
 
 
 class WithdrawalForm(ReleaseForm):

@@ -32,7 +32,7 @@ def open_commitments(release: Release) -> list[Commitment]:
     return list(release.commitments.select_related("line"))
 
 
-def settle(change: Change, release: Release, commitments: list[Commitment]) -> None:
+def sync_lines(change: Change, release: Release, commitments: list[Commitment]) -> None:
     """Store the commitments, and hold on each line only what its commitment can still deliver.
 
     Scrap within the allowance therefore changes nothing, and any more returns to the book.

@@ -6,7 +6,8 @@ from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds import LineFacts, job
+from dss.core.kind import kind_of
+from dss.core.snapshot import LineFacts
 from dss.models import Commitment, Release, Run
 
 # Every kind has these, after its own.
@@ -27,7 +28,7 @@ BOOK_MEASURES = {
 
 def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     """Of the run's own plan, or of another plan for its problem."""
-    own = job(run.plant, "report").planned(run, plan)
+    own = kind_of(run.plant).reports.planned(run, plan)
     shares, late = own["shares"], set(own["late"])
     served = [line for line in run.input.lines if shares[line["key"]]]
     on_time = _share(sum(line["slack"] >= 0 for line in served), len(served))
@@ -66,7 +67,7 @@ def actual_measures(release: Release, commitments: Sequence[Commitment]) -> dict
     """Those that are known so far: none before the pour, and money only once the castings are delivered."""
     if release.state not in (Release.State.POURED, Release.State.CLOSED):
         return {}
-    kind = job(release.plant, "report")
+    kind = kind_of(release.plant).reports
     scrap = _share(sum(map(_scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments))
     if release.closed_on is None:
         return _rounded({"scrap": scrap} | kind.actual(release, None))

@@ -1,64 +1,19 @@
-"""A shop paper is a titled table. The same one is printed, downloaded and sent by the API."""
-
-from collections.abc import Sequence
-from dataclasses import dataclass
-from datetime import date
-from typing import Any
+"""A release's shop papers, and the workbook that holds them."""
 
 from django.http import HttpResponse
 from django.utils.translation import gettext as _
 
-from dss.kinds import job
+from dss.core.kind import kind_of
+from dss.core.papers import Paper
 from dss.models import Release
 from dss.releases.ledger import require_standing
-from orders import formats
 from orders.spreadsheets.download import download
 from orders.spreadsheets.writing import ExportTable
 
 
-@dataclass(frozen=True)
-class Column:
-    """`style` is "text", "code" (never wrapped), "codes" (one under another), "number", "sum" (a number with a total)
-    or "blank" (to write in)."""
-
-    label: str
-    style: str = "text"
-
-
-@dataclass(frozen=True)
-class Paper:
-    """Papers of one `group` are printed together. A fact with no value is a box for the shop to fill in."""
-
-    group: str
-    title: str
-    facts: Sequence[tuple[str, str]]
-    columns: Sequence[Column]
-    rows: Sequence[Sequence[Any]]
-    note: str = ""
-
-    @property
-    def totals(self) -> list[Any]:
-        sums = [
-            round(sum(row[index] for row in self.rows), 4) if column.style == "sum" else None
-            for index, column in enumerate(self.columns)
-        ]
-        return [_("Total"), *sums[1:]]
-
-    @property
-    def printed_rows(self) -> list[list[tuple[str, str]]]:
-        return [self._printed(row) for row in self.rows]
-
-    @property
-    def printed_totals(self) -> list[tuple[str, str]]:
-        return self._printed(self.totals)
-
-    def _printed(self, row: Sequence[Any]) -> list[tuple[str, str]]:
-        return [(column.style, _text(value, column.style)) for column, value in zip(self.columns, row, strict=True)]
-
-
 def papers_of(release: Release) -> list[Paper]:
     require_standing(release)
-    return job(release.plant, "papers").papers(release)
+    return kind_of(release.plant).papers(release)
 
 
 def papers_workbook(release: Release) -> HttpResponse:
@@ -73,11 +28,3 @@ def papers_workbook(release: Release) -> HttpResponse:
         for paper in papers_of(release)
     ]
     return download(sheets, f"{release.plant.code}-{release.cycle}-papers")
-
-
-def _text(value: Any, style: str) -> str:
-    if style == "codes" and value:
-        return value.replace(", ", "\n")
-    if isinstance(value, date):
-        return formats.short_day(value)
-    return formats.number(value, 1) if isinstance(value, int | float) else value or ""

@@ -9,10 +9,10 @@ from django.utils.translation import gettext as _
 
 import solvers
 from dss.core.cycles import next_cycle
+from dss.core.kind import kind_of
 from dss.core.sentences import say
-from dss.kinds import job
 from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
-from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, settle
+from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, sync_lines
 from dss.releases.measuring import figures_at_release
 from dss.runs.staleness import changes_under
 from orders.errors import ConflictError, Fault, InvalidDataError
@@ -31,7 +31,7 @@ def release_run(run: Run, user: User | None) -> Release:
         if release := release_of(run):
             return release
         require_releasable(run)
-        kind = job(run.plant, "release")
+        kind = kind_of(run.plant).releases
         release = Release.objects.create(
             plant=run.plant,
             run=run,
@@ -43,7 +43,7 @@ def release_run(run: Run, user: User | None) -> Release:
         )
         commitments = _commit(release, kind.shares(run))
         kind.freeze(change, release, commitments)
-        settle(change, release, commitments)
+        sync_lines(change, release, commitments)
         release.figures = figures_at_release(run, commitments)
         note_event(change, release, ReleaseEvent.Action.RELEASED, sum(each.castings for each in commitments))
     return release
@@ -75,7 +75,7 @@ def require_releasable(run: Run) -> None:
     _refuse(_("This plan breaks a rule, and cannot be released. %(reasons)s"), _broken_rules(run, run.input.problem))
     _refuse(
         _("This plan needs capacity that the plant does not have. Enter it under Plant data first. %(reasons)s"),
-        _broken_rules(run, job(run.plant, "release").real_problem(run)),
+        _broken_rules(run, kind_of(run.plant).releases.real_problem(run)),
     )
 
 
@@ -90,9 +90,9 @@ def withdraw(release: Release, user: User | None, note: str) -> Release:
         if obstacle := why_not_withdraw(release):
             raise ConflictError(obstacle)
         commitments = open_commitments(release)
-        job(release.plant, "release").thaw(change, release)
+        kind_of(release.plant).releases.undo_release(change, release)
         release.state = Release.State.WITHDRAWN
-        settle(change, release, commitments)
+        sync_lines(change, release, commitments)
         castings = sum(each.castings for each in commitments)
         note_event(change, release, ReleaseEvent.Action.WITHDRAWN, castings, note.strip())
     return release

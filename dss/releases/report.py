@@ -9,12 +9,13 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from dss.core.kind import kind_of
 from dss.core.loads import share_of
-from dss.kinds import job
+from dss.core.plan_view import Shortfall
+from dss.core.report_figures import Highlights
 from dss.models import Release
 from dss.releases import measuring
 from dss.releases.ledger import require_standing
-from dss.workbench.viewing import Shortfall, view_class
 from orders import formats
 from orders.models import Plant
 
@@ -75,7 +76,7 @@ def measures_of(
 ) -> dict[str, Measure]:
     """Those over the whole book are among them if the plan had a look-ahead, unless `over_book` says otherwise."""
     columns = (figures["planned"], figures.get("actual", {}), baseline or {})
-    labels = job(plant, "report").MEASURES | measuring.MEASURES
+    labels = {**kind_of(plant).report_layout.measures, **measuring.MEASURES}
     if _is_over_book(figures["planned"]) if over_book is None else over_book:
         labels |= measuring.BOOK_MEASURES
     return {
@@ -85,8 +86,12 @@ def measures_of(
 
 
 def headlines(plant: Plant, measures: dict[str, Measure]) -> list[Measure]:
-    kind = job(plant, "report")
-    return [measures[key] for key in (kind.BOOK_HEADLINES if _is_over_book(measures) else kind.HEADLINES)]
+    return [measures[key] for key in _highlights(plant, measures).headlines]
+
+
+def _highlights(plant: Plant, keys: Collection[str]) -> Highlights:
+    layout = kind_of(plant).report_layout
+    return layout.book_highlights if layout.book_highlights and _is_over_book(keys) else layout.highlights
 
 
 def _is_over_book(keys: Collection[str]) -> bool:
@@ -97,8 +102,8 @@ class Report:
     def __init__(self, release: Release) -> None:
         require_standing(release)
         self.release, self.plant = release, release.plant
-        self.kind = job(self.plant, "report")
-        self.maximises = view_class(self.plant).maximises
+        self.kind = kind_of(self.plant)
+        self.maximises = self.kind.view.maximises
         self.appraised = release.appraisal is not None
         self.baseline: Any = (release.appraisal or {}).get("baseline")
         self.objective, self.gap = release.run.objective, release.run.gap
@@ -123,11 +128,11 @@ class Report:
 
     @property
     def trended(self) -> list[Measure]:
-        return [self.by_key[key] for key in (self.kind.BOOK_TRENDED if self.over_book else self.kind.TRENDED)]
+        return [self.by_key[key] for key in _highlights(self.plant, self.by_key).trended]
 
     @property
     def compared(self) -> list[Measure]:
-        return [self.by_key[key] for key in (self.kind.BOOK_COMPARED if self.over_book else self.kind.COMPARED)]
+        return [self.by_key[key] for key in _highlights(self.plant, self.by_key).compared]
 
     @property
     def against_actual(self) -> list[Measure]:
@@ -150,7 +155,7 @@ class Report:
 
     @property
     def terms(self) -> list[dict[str, Any]]:
-        labels, amounts = job(self.plant, "problem").TERMS, self.release.figures["terms"]
+        labels, amounts = self.kind.terms, self.release.figures["terms"]
         return [
             {"term": term, "label": str(labels[term]), "amount": amounts[term]} for term in labels if term in amounts
         ]
@@ -163,7 +168,7 @@ class Report:
         return [self._load(load, worths.get((load["name"], load["unit"]))) for load in self.release.figures["loads"]]
 
     def _load(self, load: dict[str, Any], worth: float | None) -> dict[str, Any]:
-        label, unit_label, one_more = map(str, self.kind.UNITS[load["unit"]])
+        label, unit_label, one_more = map(str, self.kind.report_layout.units[load["unit"]])
         return load | {
             "label": label % load,
             "unit_label": unit_label,
@@ -197,7 +202,7 @@ class Report:
 
     @cached_property
     def shortfalls(self) -> list[Shortfall]:
-        return view_class(self.plant).shortfalls(self.release.run)
+        return self.kind.view.shortfalls(self.release.run)
 
     @property
     def late_in_brief(self) -> list[LateCustomer]:

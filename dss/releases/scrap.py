@@ -7,9 +7,9 @@ from datetime import datetime
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
-from dss.releases.ledger import note_event, open_commitments, settle
+from dss.releases.ledger import note_event, open_commitments, sync_lines
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.formats import first_few
 from orders.services.writing import changing
@@ -43,7 +43,7 @@ def record_scrap(release: Release, user: User | None, entries: Sequence[Scrapped
             raise InvalidDataError(*faults)
         Scrap.objects.bulk_create(records)
         touched = list(dict.fromkeys(record.commitment for record in records))
-        settle(change, release, touched)
+        sync_lines(change, release, touched)
         castings = sum(record.castings for record in records)
         note_event(change, release, ReleaseEvent.Action.SCRAPPED, castings, first_few(touched, LINES_NAMED))
     return records
@@ -58,7 +58,7 @@ def take_back_scrap(release: Release, user: User | None, scrap_id: int) -> None:
         commitment = commitments[record.commitment_id]
         _count(commitment, -record.castings, unmade=record.unmade)
         record.delete()
-        settle(change, release, [commitment])
+        sync_lines(change, release, [commitment])
         note_event(change, release, ReleaseEvent.Action.UNSCRAPPED, record.castings, str(commitment))
 
 
@@ -73,11 +73,11 @@ def scrap(release: Release, commitment: Commitment, entry: Scrapped, at: datetim
 
 def stages_of(release: Release) -> dict[str, str]:
     """Names by code, in order, of the stages in which something can be scrapped."""
-    return job(release.plant, "release").scrap_stages(release)
+    return kind_of(release.plant).releases.scrap_stages(release)
 
 
 def _is_unmade(release: Release, entry: Scrapped) -> bool:
-    return release.state == Release.State.RELEASED and job(release.plant, "release").precedes_making(
+    return release.state == Release.State.RELEASED and kind_of(release.plant).releases.precedes_making(
         release, entry.stage
     )
 

@@ -2,19 +2,17 @@
 
 from typing import Any
 
-from dss.kinds import job_of
+from dss.core.kind import kind_named
 from solvers.core.base import Plan, Problem
 
 WHY, WORTH = "why", "worth"
 
 
 def worth(problem: Problem, plan: Plan) -> dict[str, Any]:
-    return {"worth": _of_kind(problem).worth(problem, plan)}
+    return {"worth": kind_named(problem.kind).solving.worth(problem, plan)}
 
 
 def conflicts(problem: Problem, plan: Plan) -> dict[str, Any]:
-    return {"conflicts": _of_kind(problem).conflicts(problem)} if plan.status == "infeasible" else {}
-
-
-def _of_kind(problem: Problem) -> Any:
-    return job_of(problem.kind, "findings")
+    if plan.status != "infeasible":
+        return {}
+    return {"conflicts": kind_named(problem.kind).solving.conflicts(problem)}

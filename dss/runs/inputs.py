@@ -1,6 +1,8 @@
 """Reading what a run froze. On a large book that is megabytes of JSON, and every page about the plan needs it."""
 
+from dss.core.kind import kind_of
 from dss.core.memo import Memo
+from dss.core.plan_view import PlanView
 from dss.models import Run, RunInput
 
 # Some 25 MB each at 10,000 lines. A workbench reads two: its plan, and the one before.
@@ -14,3 +16,7 @@ def with_shared_input(run: Run) -> Run:
         frozen = _inputs.get((run.pk, run.created_at), lambda: RunInput.objects.defer("warm_start").get(run=run))
         link.set_cached_value(run, frozen)
     return run
+
+
+def view_of(run: Run) -> PlanView:
+    return kind_of(run.plant).view(with_shared_input(run))

@@ -11,11 +11,12 @@ from django.db.models import QuerySet
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
-from dss.celery import take_runs
+from dss.celery import TAKE_RUNS, app
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
+from dss.core.kind import kind_of
+from dss.core.snapshot import Snapshot
 from dss.core.validation import validated
-from dss.kinds import Snapshot, job
 from dss.models import Run, RunInput, Scenario, Worker
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
@@ -50,7 +51,7 @@ def start_run(
         raise InvalidDataError(*faults)
     plant.refresh_from_db()
     cycle = next_cycle(plant)
-    snapshot = snapshot or job(plant, "problem").build(plant, cycle, choices)
+    snapshot = snapshot or kind_of(plant).planning.build(plant, cycle, choices)
     with transaction.atomic():
         run = Run.objects.create(
             plant=plant,
@@ -90,14 +91,14 @@ def cancel_run(run: Run) -> Run:
 
 def nudge(lane: str) -> None:
     try:
-        take_runs.delay(lane)
+        app.send_task(TAKE_RUNS, [lane], ignore_result=True)
     except Exception as error:  # noqa: BLE001 - each transport raises its own, and the workers also look unasked
         logger.warning("The broker took no message (%s). Workers will find the run by themselves.", error)
 
 
 def broker_answers() -> bool:
     try:
-        with take_runs.app.connection_for_write() as broker:
+        with app.connection_for_write() as broker:
             broker.default_channel.queue_declare("celery")
     except Exception:  # noqa: BLE001 - as above
         return False
@@ -110,7 +111,7 @@ def live_workers() -> QuerySet[Worker]:
 
 def _faults(plant: Plant, method: str, time_limit: float, options: dict[str, Any], choices: Choices) -> list[Fault]:
     faults = []
-    methods, terms = METHODS[plant.kind], job(plant, "problem").TERMS
+    methods, terms = METHODS[plant.kind], kind_of(plant).terms
     if method not in methods:
         faults.append(Fault(_("Choose one of: %(names)s.") % {"names": ", ".join(methods)}, "method"))
     else:

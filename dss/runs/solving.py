@@ -9,9 +9,9 @@ from typing import Any
 from django.db import InterfaceError, OperationalError, connection, transaction
 from django.db.models import F, QuerySet
 from django.utils import timezone
-from django.utils.module_loading import import_string
 
 import solvers
+from dss.core.kind import RunAttempt, kind_of
 from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
@@ -24,12 +24,6 @@ LOOK_SECONDS = 0.1
 SAVE_SECONDS = 0.5
 HEARTBEAT_SECONDS = 2.0
 LONGEST_TRACE = 400
-# By purpose, the kinds of attempt that do something other than solve their run's problem.
-ATTEMPTS = {
-    "outlook": "dss.delivery.outlook.OutlookAttempt",
-    "extra_capacity": "dss.kinds.cycle.workbench.extra_capacity.ExtraCapacityAttempt",
-    "trade_off": "dss.kinds.cycle.workbench.trade_off.TradeOffAttempt",
-}
 
 
 def claim(runs: QuerySet[Run], worker: str) -> Run | None:
@@ -39,7 +33,7 @@ def claim(runs: QuerySet[Run], worker: str) -> Run | None:
         if Run.objects.filter(pk=pk, status=Run.Status.QUEUED).update(
             status=Run.Status.RUNNING, worker=worker, attempts=F("attempts") + 1, started_at=now, heartbeat_at=now
         ):
-            return Run.objects.select_related("input").get(pk=pk)
+            return Run.objects.select_related("input", "plant").get(pk=pk)
     return None
 
 
@@ -51,12 +45,8 @@ def solve_here(run: Run) -> Run:
     return run
 
 
-def attempt_at(run: Run, shutdown: threading.Event | None = None) -> "Attempt":
-    if run.purpose == "plan" and run.input.facts.get("urgency"):
-        return import_string("dss.kinds.rolling.planning.attempt.ClosestAttempt")(run, shutdown)
-    if run.purpose not in (*ATTEMPTS, findings.WORTH) and (run.input.lookahead or run.input.facts.get("held_items")):
-        return import_string("dss.kinds.cycle.planning.attempt.JobbingAttempt")(run, shutdown)
-    return (import_string(ATTEMPTS[run.purpose]) if run.purpose in ATTEMPTS else Attempt)(run, shutdown)
+def attempt_at(run: Run, shutdown: threading.Event | None = None) -> RunAttempt:
+    return kind_of(run.plant).solving.attempt(run, shutdown)
 
 
 class Attempt:

@@ -10,8 +10,9 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
+from dss.core.kind import kind_of
 from dss.core.memo import Memo, state_of
-from dss.kinds import Snapshot, job
+from dss.core.snapshot import Snapshot
 from dss.models import Run, RunInput
 from dss.runs.inputs import with_shared_input
 from orders.errors import ConflictError
@@ -50,7 +51,7 @@ def _compare(run: Run, plant: Plant) -> list[str]:
     if len(then.lines) >= LARGE_BOOK and (sentences := _plain_edits(run)):
         return sentences
     try:
-        now = job(plant, "problem").build(plant, run.cycle, Choices.read(run.choices))
+        now = kind_of(plant).planning.build(plant, run.cycle, Choices.read(run.choices))
     except ConflictError as error:
         return [str(error)]
     sentences = [*_line_changes(then, now), *_plant_changes(then, now)]

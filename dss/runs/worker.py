@@ -7,6 +7,7 @@ import socket
 import threading
 import time
 import warnings
+from collections.abc import Callable
 from contextlib import suppress
 
 from celery import signals
@@ -16,9 +17,8 @@ from django.db import close_old_connections, connection
 from django.utils import timezone
 from kombu.transport import sqlalchemy
 
-from dss.celery import app
+from dss.celery import TAKE_RUNS, app
 from dss.models import Run, Worker
-from dss.releases.appraisal import appraise_next
 from dss.runs.compiling import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
@@ -41,14 +41,17 @@ _ready = threading.Event()
 _shutdown = threading.Event()
 
 
-def serve() -> None:
-    """Work until told to stop. Runs under way go back to the queue with their best plans."""
+def serve(idle_work: Callable[[], bool]) -> None:
+    """Work until told to stop. Runs under way go back to the queue with their best plans.
+
+    `idle_work` is called every few seconds, and again at once for as long as it returns True.
+    """
     # Celery warns against root because of pickled messages, and these are JSON.
     warnings.simplefilter("ignore", SecurityWarning)
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
     threading.Thread(target=_watch, daemon=True).start()
     kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]
-    threading.Thread(target=_prepare_then_appraise, args=(kinds,), daemon=True).start()
+    threading.Thread(target=_prepare_then_idle, args=(kinds, idle_work), daemon=True).start()
     # The SQLite transport is polled, and by default only once a second. As an option this would reach SQLAlchemy.
     sqlalchemy.Transport.polling_interval = POLL_SECONDS
     celery = app.Worker(
@@ -69,6 +72,7 @@ def serve() -> None:
             Worker.objects.filter(name=NAME).delete()
 
 
+@app.task(name=TAKE_RUNS)
 def take_runs(lane: str) -> None:
     """Solve the lane's queued runs, one after another, if it has a place free."""
     if not _ready.is_set() or not _places[lane].acquire(blocking=False):
@@ -111,13 +115,13 @@ def _tidy() -> None:
         connection.close()
 
 
-def _prepare_then_appraise(kinds: list[str]) -> None:
-    """In this order, so that an appraisal never compiles in the process that a planner's run needs."""
+def _prepare_then_idle(kinds: list[str], idle_work: Callable[[], bool]) -> None:
+    """In this order, so that idle work never compiles in the process that a planner's run needs."""
     prepare_worker(kinds, _ready.set)
     while not _shutdown.wait(WATCH_SECONDS):
         try:
             close_old_connections()
-            while not _shutdown.is_set() and appraise_next():
+            while not _shutdown.is_set() and idle_work():
                 pass
         except DatabaseError as error:
             logger.warning("The database is out of reach: %s", error)

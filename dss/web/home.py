@@ -1,4 +1,4 @@
-"""The way in: the list of plants, and a new one."""
+"""The home page, the list of plants, and the form for a new plant."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -25,6 +25,5 @@ def new_plant(request: HttpRequest) -> HttpResponse:
     form = NewPlantForm(request.POST if request.method == "POST" else None)
     if form.is_valid():
         return redirect("plant-data", create_plant(form.instance, user_of(request)).code)
-    return render(
-        request, "form.html", {"form": form, "title": _("New plant"), "action": _("Create plant"), "back": "/plants/"}
-    )
+    context = {"form": form, "title": _("New plant"), "action": _("Create plant"), "back": "/plants/"}
+    return render(request, "form.html", context)

@@ -1,6 +1,4 @@
-"""What the frame around every page needs."""
-
-from typing import Any
+"""The template context of the navigation bar on every page."""
 
 from django.http import HttpRequest
 from django.urls import reverse
@@ -21,7 +19,7 @@ SECTIONS = [
 ]
 
 
-def context(request: HttpRequest) -> dict[str, Any]:
+def context(request: HttpRequest) -> dict[str, object]:
     user = getattr(request, "user", None)
     if user is None or not user.is_authenticated:
         return {}

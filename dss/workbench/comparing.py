@@ -7,11 +7,12 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from dss.core.plan_view import KeyFigure, PlanView
 from dss.models import Run
+from dss.runs.inputs import view_of
 from dss.workbench.difference import Difference
 from dss.workbench.lines import value_of
 from dss.workbench.page import Workbench
-from dss.workbench.viewing import KeyFigure, PlanView, view_of
 from orders.formats import MISSING, number
 
 LINES_SHOWN = 300

@@ -6,7 +6,7 @@ from django.utils.text import capfirst
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
-from dss.workbench.viewing import PlanView
+from dss.core.plan_view import PlanView
 from orders import formats
 
 

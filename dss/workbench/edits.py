@@ -7,8 +7,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities, Choices
 from dss.core.cycles import next_cycle
-from dss.kinds import job
-from dss.workbench.viewing import view_class
+from dss.core.kind import kind_of
 from orders.errors import Fault, InvalidDataError
 from orders.models import Alloy, Customer, Furnace, OrderLine, Plant, PlantRecord
 from orders.models.book import line_key
@@ -62,7 +61,7 @@ def end_trial(choices: Choices, group: str, code: str, cycle: int | None) -> Cho
 
 def require_later_cycle(plant: Plant, cycle: int) -> None:
     field, first = f"later_capacities.{cycle}", next_cycle(plant)
-    if not view_class(plant).plans_whole_book(plant):
+    if not kind_of(plant).view.plans_whole_book(plant):
         raise InvalidDataError(Fault(_("Only a jobbing plant that plans for dates looks at later cycles."), field))
     if not first < cycle < first + MOST_CYCLES:
         limits = {"first": first + 1, "last": first + MOST_CYCLES - 1}
@@ -72,7 +71,7 @@ def require_later_cycle(plant: Plant, cycle: int) -> None:
 def _tried(
     plant: Plant, cycle: int, before: Capacities, amounts: Mapping[str, Mapping[str, float | None]], field: str
 ) -> dict[str, Any]:
-    own = {(row.group, row.code): row.own for row in job(plant, "view").capacities(plant, cycle)}
+    own = {(row.group, row.code): row.own for row in kind_of(plant).workbench.capacities(plant, cycle)}
     trial = before.model_dump()
     for group, by_code in amounts.items():
         for code, amount in by_code.items():

@@ -7,9 +7,9 @@ from typing import Any
 from django.utils.translation import gettext_lazy as _
 
 from dss.core.choices import Choices
-from dss.kinds import LineFacts
+from dss.core.plan_view import PlanView
+from dss.core.snapshot import LineFacts
 from dss.workbench.page import Workbench
-from dss.workbench.viewing import PlanView
 
 SHOWS = {
     "in": _("In the plan"),

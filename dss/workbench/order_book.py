@@ -10,8 +10,8 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
+from dss.core.kind import kind_of
 from dss.core.memo import Memo, state_of
-from dss.kinds import job
 from orders.models import Alloy, Customer, OrderLine, Part, Plant
 from orders.services.writing import changing
 
@@ -56,7 +56,7 @@ def _every_value(plant: Plant, choices: Choices) -> dict[int, float]:
 
 
 def terms_of(plant: Plant, choices: Choices, ids: Collection[int] | None) -> Terms:
-    return job(plant, "view").values(plant, next_cycle(plant), choices, ids)
+    return kind_of(plant).workbench.values(plant, next_cycle(plant), choices, ids)
 
 
 def set_on_lines(plant: Plant, user: User | None, ids: Collection[int], field: str, value: str | int) -> int:

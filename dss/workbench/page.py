@@ -8,14 +8,15 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
-from dss.kinds import job, terms_of
+from dss.core.kind import kind_of
+from dss.core.plan_view import PlanView
 from dss.models import Release, Run, Scenario
 from dss.releases.releasing import release_of
+from dss.runs.inputs import view_of
 from dss.runs.queue import live_workers
 from dss.runs.staleness import changes_under
 from dss.workbench.difference import Difference
 from dss.workbench.editing import choices_of, last_edit
-from dss.workbench.viewing import PlanView, view_class, view_of
 from dss.workbench.warnings import warnings_for
 from orders.errors import ConflictError
 from orders.models import Plant
@@ -94,11 +95,11 @@ class Workbench:
             return []
         if run.status == Run.Status.CANCELLED:
             return [_("Planning was cancelled before it found a plan.")]
-        return view_class(self.plant).why_no_plan(run)
+        return kind_of(self.plant).view.why_no_plan(run)
 
     @property
     def advice(self) -> str:
-        return str(view_class(self.plant).advice)
+        return str(kind_of(self.plant).view.advice)
 
     @property
     def infeasible(self) -> bool:
@@ -108,7 +109,7 @@ class Workbench:
     def obstacle(self) -> str:
         """What the plant lacks before it can be planned at all."""
         try:
-            job(self.plant, "problem").require_plannable(self.plant, self.cycle)
+            kind_of(self.plant).planning.require_plannable(self.plant, self.cycle)
         except ConflictError as error:
             return str(error)
         return ""
@@ -127,10 +128,10 @@ class Workbench:
 
     @property
     def terms(self) -> list[dict[str, Any]]:
-        about = view_class(self.plant).about_weights(self.plant)
+        about = kind_of(self.plant).view.about_weights(self.plant)
         return [
             {"name": name, "label": label, "weight": self.choices.weight(name), "about": about.get(name, "")}
-            for name, label in terms_of(self.plant).items()
+            for name, label in kind_of(self.plant).planning.terms(self.plant).items()
         ]
 
     @property
@@ -141,7 +142,10 @@ class Workbench:
         amounts = {cycle: each.model_dump() for cycle, each in tried.items()}
         if not any(group for each in amounts.values() for group in each.values()):
             return []
-        rows, in_cycle = job(self.plant, "view").capacities(self.plant, self.cycle), _("Cycle %(cycle)d: %(name)s")
+        rows, in_cycle = (
+            kind_of(self.plant).workbench.capacities(self.plant, self.cycle),
+            _("Cycle %(cycle)d: %(name)s"),
+        )
         return [
             {
                 "name": row.label if cycle is None else in_cycle % {"cycle": cycle, "name": row.label},
@@ -158,7 +162,7 @@ class Workbench:
 
     @property
     def plans_whole_book(self) -> bool:
-        return view_class(self.plant).plans_whole_book(self.plant)
+        return kind_of(self.plant).view.plans_whole_book(self.plant)
 
     @property
     def subject(self) -> str:

@@ -7,13 +7,15 @@ from django.db import transaction
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
+from dss.core.kind import kind_of
+from dss.core.plan_view import Capacity, PlanView
 from dss.core.sentences import say
-from dss.kinds import Snapshot, job
+from dss.core.snapshot import Snapshot
 from dss.models import Question, Run
 from dss.runs.findings import WHY, WORTH
+from dss.runs.inputs import view_of
 from dss.runs.queue import QUICK_LANE_SECONDS, cancel_run, start_run
 from dss.workbench.difference import Difference
-from dss.workbench.viewing import Capacity, PlanView, view_of
 from orders.errors import ConflictError
 
 SECONDS = 1.5
@@ -50,9 +52,10 @@ def ask_why(plan: PlanView, user: User | None, key: str) -> Run:
     cause = plan.cause(plan.lines[key])
     if cause is None:
         raise ConflictError(_("This line is already in the plan."))
-    if plan.lines[key]["waits"] or not plan.prices_lines:
+    pinned_in = kind_of(plan.run.plant).pinned_in
+    if plan.lines[key]["waits"] or pinned_in is None:
         raise ConflictError(cause.sentence)
-    return _ask(plan.run, user, WHY, job(plan.run.plant, "view").pinned_in(_frozen(plan.run), key), key)
+    return _ask(plan.run, user, WHY, pinned_in(_frozen(plan.run), key), key)
 
 
 def ask_worth(about: Run, user: User | None) -> Run:
@@ -93,7 +96,7 @@ def bottlenecks(about: Run, answer: Run) -> list[Bottleneck]:
     worth, tried = answer.findings.get("worth", {}), Choices.read(about.choices).capacities.model_dump()
     found = [
         Bottleneck(row, tried[row.group].get(row.code, row.own or 0), worth[row.group][row.code])
-        for row in job(about.plant, "view").capacities(about.plant, about.cycle)
+        for row in kind_of(about.plant).workbench.capacities(about.plant, about.cycle)
         if row.code in worth.get(row.group, {})
     ]
     return sorted(found, key=lambda bottleneck: -bottleneck.worth)

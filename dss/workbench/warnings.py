@@ -6,8 +6,8 @@ from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
 
 from dss.core.memo import Memo, state_of
-from dss.delivery.warnings import promise_warnings
-from dss.workbench.viewing import PlanView
+from dss.core.plan_view import PlanView
+from dss.workbench.promises import promise_warnings
 from orders.formats import first_few
 
 NAMES_SHOWN = 5

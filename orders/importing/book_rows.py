@@ -1,4 +1,4 @@
-"""Checks each row of an order book by itself, before it meets the stored lines."""
+"""Checks each row of an order book by itself, before it is compared with the stored lines."""
 
 from collections.abc import Callable, Collection, Mapping, Sequence
 from functools import lru_cache, partial
@@ -11,14 +11,14 @@ from orders.errors import Fault
 from orders.importing.fields import NameLookup, checked, checked_minutes
 from orders.models import Alloy, Customer, Operation, OrderLine, Part, Plant
 from orders.spreadsheets.core.cells import excerpt, tidy
-from orders.spreadsheets.core.words import closest, folded, listed
+from orders.spreadsheets.core.columns import Column, ValueType
+from orders.spreadsheets.core.words import closest, folded
 from orders.spreadsheets.recognition.values import BOOLEANS
-from orders.tables.order_book import ORDER_BOOK, STATUSES
+from orders.tables.order_book import ORDER_BOOK
 
-# An ERP writes 0 where it has no figure.
-_UNKNOWN_WHEN_ZERO = ("poured_kg", "net_kg", "max_quantity")
+# An ERP writes 0 where it has no figure. So 0 is an empty cell in an optional field that cannot be 0.
+_UNKNOWN_WHEN_ZERO = {field.name for field in OrderLine._meta.fields if field.null and getattr(field, "limits", [0])[0]}
 _MAX_NAMED_FIELDS = 30
-_STATUSES = {folded(word): status for status, (_label, words) in STATUSES.items() for word in (status, *listed(words))}
 
 Check = Callable[[Any], Any]
 
@@ -51,34 +51,32 @@ def check_rows(
 
 
 def _checks(plant: Plant) -> dict[str, Check]:
-    line_field = OrderLine._meta.get_field
     special: dict[str, Check] = {
         "customer": partial(checked, Customer._meta.get_field("name")),
         "part": partial(checked, Part._meta.get_field("code")),
         "alloy": NameLookup(Alloy, plant).find,
         "open_quantity": partial(checked, Part._meta.get_field("stock")),  # any count from 0 up
-        "status": lambda value: checked(line_field("status"), _meaning_of(value, _STATUSES)),
-        "partial": lambda value: checked(line_field("partial"), _meaning_of(value, BOOLEANS)),
-        "scrap_pct": lambda value: checked(line_field("scrap_pct"), _without_percent(value)),
         "minutes": partial(checked_minutes, operations=NameLookup(Operation, plant)),
     }
-    keys = (column.key for column in ORDER_BOOK.columns)
-    return {key: _cached(special.get(key) or partial(checked, line_field(key))) for key in keys}
+    return {column.key: _cached(special.get(column.key) or partial(_checked, column)) for column in ORDER_BOOK.columns}
+
+
+def _checked(column: Column, value: Any) -> Any:
+    """The value as the model's field stores it. REST may send the words of a spreadsheet: "Aberto", "sim", "5%"."""
+    if isinstance(value, str):
+        if column.kind is ValueType.PERCENT:
+            value = value.strip().removesuffix("%")
+        elif column.kind is ValueType.BOOLEAN:
+            value = BOOLEANS.get(folded(value), value)
+        elif column.choices:
+            value = column.choice_words.get(folded(value), value)
+    return checked(OrderLine._meta.get_field(column.key), value)
 
 
 def _cached(check: Check) -> Check:
-    """A column repeats few values many times."""
+    """Checks each distinct value once, since a column repeats few values many times."""
     known = lru_cache(maxsize=None, typed=True)(check)
     return lambda value: known(value) if isinstance(value, str | int | float) else check(value)
-
-
-def _meaning_of(value: Any, meanings: Mapping[str, Any]) -> Any:
-    """An ERP sends by REST the words that it would put in a spreadsheet, such as "Aberto" and "sim"."""
-    return meanings.get(folded(value), value) if isinstance(value, str) else value
-
-
-def _without_percent(value: Any) -> Any:
-    return value.strip().removesuffix("%") if isinstance(value, str) else value
 
 
 def _check_row(
@@ -112,7 +110,7 @@ def _is_blank(key: str, value: Any) -> bool:
 
 @lru_cache(maxsize=100)
 def _nearest_field(key: str) -> str | None:
-    return closest(key, (column.key for column in ORDER_BOOK.columns))
+    return closest(key, ORDER_BOOK.keys)
 
 
 def _unknown_field(key: str, number: int) -> Fault:

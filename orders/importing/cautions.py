@@ -1,4 +1,4 @@
-"""What a planner should know about an import that is otherwise sound."""
+"""Warnings about an import that has no faults."""
 
 from collections.abc import Iterator, Sequence
 
@@ -14,7 +14,7 @@ _QUOTES_NAMED = 20
 
 
 def ignored_quotes(refused_quotes: Sequence[Fault]) -> Iterator[Fault]:
-    """The first few in full. A column of the ERP's own numbers would otherwise bury every other warning."""
+    """A warning for each of the first refused quotes and one for the rest, so that they do not bury the others."""
     for fault in refused_quotes[:_QUOTES_NAMED]:
         message = _("%(reason)s The line is imported without this quote's promise.") % {"reason": fault.message}
         yield Fault(message, fault.field, fault.row)
@@ -68,7 +68,7 @@ def likely_mistakes(preview: Preview, stored: Sequence[OrderLine], rows_with_sta
 
 
 def _only_quantity_rises(differences: Sequence[Difference]) -> bool:
-    """As when someone edits the quantity in an export, and overlooks the balance beside it."""
+    """True if the quantity rises and the open quantity does not, as when an export is edited by hand."""
     by_field = {name: (before, after) for name, before, after in differences}
     if not {"quantity", "open_quantity"} <= by_field.keys():
         return False

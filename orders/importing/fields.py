@@ -68,7 +68,7 @@ def name_of(record: PlantRecord) -> str:
 
 
 class NameLookup(Generic[RecordT]):
-    """A plant's rows of one table, found by what people call them: cf-8m finds CF8M, unless another fits as well."""
+    """Finds a plant's rows of one table by code or name: cf-8m finds CF8M, unless another row fits as well."""
 
     def __init__(self, model: type[RecordT], plant: Plant) -> None:
         self._label = model._meta.verbose_name

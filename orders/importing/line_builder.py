@@ -11,15 +11,15 @@ from orders.errors import Fault
 from orders.importing.book_rows import BookRow
 from orders.importing.outcome import Difference, assign
 from orders.models import Alloy, Customer, OrderLine, Part, Plant
-from orders.tables.plant_data import CASTING
+from orders.models.book import CASTING_FIGURES
 
-_FROM_PART = ("description", "alloy", *CASTING)
+_FROM_PART = ("description", "alloy", *CASTING_FIGURES)
 _FEW_ROWS = 200
 _NOT_ASSIGNED = ("order", "line", "open_quantity")
 
 
 class LineBuilder:
-    """Nothing here writes: new parts and customers have no primary key until the caller stores them."""
+    """Builds and updates lines in memory. New parts and customers have no primary key until the caller stores them."""
 
     def __init__(self, plant: Plant, rows: Sequence[BookRow], faults: list[Fault], *, whole: bool) -> None:
         """Unless the `whole` book is wanted, a few rows load only their own orders and parts."""
@@ -124,7 +124,7 @@ class LineBuilder:
             self.faults.append(Fault(message, "max_quantity", row.number))
 
     def _refuse(self, message: str, field: str, row: BookRow) -> None:
-        """Unless the part is new and a bad row of its own, already reported, may hold what this one lacks."""
+        """Report a missing value, unless the part is new and one of its rows with a fault may hold that value."""
         code = row.values["part"]
         if code not in self._parts_of_bad_rows or code not in self._figures:
             self.faults.append(Fault(message, field, row.number))

@@ -50,8 +50,10 @@ def apply(
 
 
 def apply_one(plant: Plant, row: Mapping[str, Any], user: User | None) -> tuple[OrderLine, bool]:
-    """Store one row, and return its line and whether that is new. Here a refused quote is a fault, since whoever sends
-    one line has meant that quote, and is there to put it right."""
+    """Store one row, and return its line and whether that is new.
+
+    A refused quote is a fault here, not a warning, because the sender of a single line can correct it at once.
+    """
     with changing_if_needed(plant, user) as (change, written):
         planned, caught_up = _compare(plant, [row], None, whole=False)
         _raise_any(planned.refused_quotes)

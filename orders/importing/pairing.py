@@ -1,4 +1,4 @@
-"""Finds the stored line that each row of an order book speaks of."""
+"""Finds the stored line that each row of an order book refers to."""
 
 from collections import defaultdict, deque
 from collections.abc import Callable, Iterable, Sequence
@@ -31,7 +31,7 @@ def pair_rows(rows: Sequence[BookRow], stored: Sequence[OrderLine]) -> dict[int,
 
 
 def _pair_alike(rows: list[BookRow], lines: list[OrderLine]) -> dict[int, OrderLine]:
-    """Rows of one order, part and due date. Delivered lines drop out of an export, so position says nothing."""
+    """Pairs rows of one order, part and due date by their values. Positions shift as lines are delivered."""
     lines = sorted(lines, key=lambda line: (line.state in ("cancelled", "delivered"), line.pk))
     pairs: dict[int, OrderLine] = {}
     tests: list[Callable[[BookRow], Iterable[str]]] = [

@@ -10,11 +10,14 @@ from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.importing import order_lines
 from orders.models import OrderLine, Plant
 from orders.services.writing import changing
+from orders.tables.order_book import ORDER_BOOK
 
-# What each column that can be emptied then holds.
-EMPTY = {"description": "", "quote": ""} | dict.fromkeys(
-    ("customer", "max_quantity", "poured_kg", "net_kg", "unit_price", "unit_cost", "ready")
-)
+# The empty value of each column that may be emptied.
+EMPTY = {
+    field.name: None if field.null else field.get_default()
+    for field in OrderLine._meta.fields
+    if field.blank and field.name in ORDER_BOOK.keys and field.name != "minutes"
+}
 
 
 def add_line(plant: Plant, user: User | None, row: Mapping[str, Any]) -> OrderLine:

@@ -56,7 +56,7 @@ def apply(
 
 
 def _completes_on_save(table: Table) -> bool:
-    """True if the model completes a row as it saves it, as an alloy picks a colour. An empty cell then says nothing."""
+    """True if the model completes a row as it saves it, as an alloy picks a colour. An empty cell is then ignored."""
     return table.model.save is not models.Model.save
 
 

@@ -1,4 +1,4 @@
-"""A file on its way in: kept while the user looks at the preview, then imported or thrown away."""
+"""Keeps an uploaded file while the user looks at its preview, and then imports or deletes it."""
 
 from collections.abc import Mapping
 from dataclasses import dataclass
@@ -120,7 +120,7 @@ def _take_previewed(upload: Upload) -> Reading | None:
 
 
 def _cache_key(upload: Upload) -> str:
-    """One for each user, so that previews left open cannot fill the memory."""
+    """One key for each user, so that previews left open cannot fill the memory."""
     return f"previewed:{upload.user_id}"
 
 

@@ -44,6 +44,9 @@ class Casting(models.Model):
         abstract = True
 
 
+CASTING_FIGURES = tuple(field.name for field in Casting._meta.fields if field.name != "description")
+
+
 class Part(PlantRecord, Casting):
     code = models.CharField(_("code"), max_length=100)
     alloy = models.ForeignKey(Alloy, models.RESTRICT, verbose_name=_("alloy"))

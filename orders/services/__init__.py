@@ -1,1 +1,1 @@
-"""Every write to a plant's data."""
+"""Writes to a plant's data. Order lines are written through `orders.importing`, which stands on these."""

@@ -1,9 +1,7 @@
-"""Tells whoever keeps the quotes that order lines name one. That is the planning app, which this one cannot import."""
+"""Gives order lines the promises of their quotes. The planning app keeps the quotes, and passes in how to do it."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from typing import TYPE_CHECKING
-
-from django.dispatch import Signal
 
 from orders.errors import Fault, InvalidDataError
 from orders.models import OrderLine, Plant
@@ -12,8 +10,15 @@ if TYPE_CHECKING:
     from orders.services.writing import Change
 
 Rows = Sequence[tuple[int | None, OrderLine]]
+TakeOver = Callable[[Plant, Rows, "Change | None"], None]
 
-quotes_named = Signal()
+_take_over: TakeOver
+
+
+def set_take_over(take_over: TakeOver) -> None:
+    """Set, once at start-up, the function that does the work of `follow_quotes`."""
+    global _take_over
+    _take_over = take_over
 
 
 def follow_quotes(plant: Plant, rows: Rows, change: "Change | None") -> None:
@@ -22,7 +27,7 @@ def follow_quotes(plant: Plant, rows: Rows, change: "Change | None") -> None:
     With a `change` the lines are stored, and it is their transaction. Without one, this only checks.
     """
     if concerned := [(row, line) for row, line in rows if line.quote or line.promised]:
-        quotes_named.send(OrderLine, plant=plant, rows=concerned, change=change)
+        _take_over(plant, concerned, change)
 
 
 def refusals(plant: Plant, rows: Rows) -> list[Fault]:

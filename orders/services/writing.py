@@ -1,4 +1,4 @@
-"""The one door through which a plant's data is changed."""
+"""Every change to a plant's data goes through `changing`, which locks the plant and records history."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager

@@ -1,5 +1,9 @@
 """The order book's columns, with what ERPs call them in English and Portuguese.
 
+This is the one list of what a user may set on an order line. The import and its checks, the export, the line's form and
+the REST serializers follow it, and take the rest from the field of `OrderLine` that has the column's key. It does not
+import the model, because `fornada read-orders` runs without a database.
+
 Headers are compared without case, accents, spacing, punctuation, word order or the usual abbreviations, so
 "Dt. Entrega" needs no entry beside "Data de Entrega".
 """
@@ -133,7 +137,7 @@ def with_line_numbers(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]
     for row in numbered:
         if "line" not in row:
             row["line"] = numbers.take(row["order"])
-    return [{column.key: row[column.key] for column in ORDER_BOOK.columns if column.key in row} for row in numbered]
+    return [{key: row[key] for key in ORDER_BOOK.keys if key in row} for row in numbered]
 
 
 class LineNumbers:

@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy as _
 from orders import models
 from orders.access import Ability
 from orders.models import Plant, PlantRecord
+from orders.models.book import CASTING_FIGURES
 
 EVERY_KIND = tuple(Plant.Kind.values)
 
@@ -42,8 +43,6 @@ class Table:
         several = [name for name in self.fields if self.field(name).many_to_many]
         return self.model.objects.filter(plant=plant).select_related("plant", *single).prefetch_related(*several)
 
-
-CASTING = ("poured_kg", "net_kg", "pieces_per_mould", "scrap_pct", "unit_price", "unit_cost", "minutes")
 
 # In an order in which they can be filled: each refers only to those above it.
 TABLES = [
@@ -170,7 +169,7 @@ TABLES = [
     Table(
         "parts",
         models.Part,
-        ("code", "description", "alloy", *CASTING, "stock"),
+        ("code", "description", "alloy", *CASTING_FIGURES, "stock"),
         _("Patterns, with the figures that a new order line starts from."),
         ability=Ability.ORDERS,
     ),

@@ -102,7 +102,7 @@ class RecordForm(forms.ModelForm):
             self.initial["colour"] = self.instance.spare_colour()
 
     def edits(self) -> dict[str, Any]:
-        """All of a new row, and of a stored one what the user changed since the form was shown."""
+        """Every value of a new row. For a stored row, only the values that the user changed."""
         changed = self.changed_data if self.instance.pk else list(self.fields)
         values = {name: self.cleaned_data[name] for name in changed if not name.startswith(MINUTES)}
         if len(values) < len(changed):

@@ -63,7 +63,7 @@ def preview(request: HttpRequest, plant: Plant, pk: int, slug: str = BOOK) -> Ht
 
 
 def _target(request: HttpRequest, plant: Plant, slug: str) -> Target:
-    """What an import needs depends on its table."""
+    """The table to import, if the user has the ability that it asks for."""
     target = find_target(plant, slug)
     require(request.user, target.ability)
     return target

@@ -14,10 +14,11 @@ from orders.access import Ability, page, user_of
 from orders.errors import ConflictError, InvalidDataError
 from orders.importing.single_line import add_line, change_line
 from orders.models import Alloy, OrderLine, Plant
-from orders.tables.plant_data import CASTING
+from orders.models.book import CASTING_FIGURES
+from orders.tables.order_book import ORDER_BOOK
 from orders.views.forms import RecordForm, form_field, show_faults
 
-NEEDED = ("order", "part", "quantity", "due")
+REQUIRED = [column.key for column in ORDER_BOOK.required]
 
 
 class LineForm(RecordForm):
@@ -25,24 +26,25 @@ class LineForm(RecordForm):
 
     part = forms.CharField(label=gettext_lazy("Part"), max_length=100)
     customer = forms.CharField(label=gettext_lazy("Customer"), max_length=200)
-    field_order = ["order", "line", "customer", "part"]
+    # The other columns follow, as the order book lists them.
+    field_order = ["order", "line", "customer", "part", "description", "alloy", "quantity", "due", "status", "ready"]
+    field_order += ["priority", "quote", "max_quantity", "partial"]
 
     class Meta:
         model = OrderLine
-        fields = ["order", "line", "description", "alloy", "quantity", "due", "status", "ready", "priority"]
-        fields += ["quote", "max_quantity", "partial", *CASTING]
+        fields = [key for key in ORDER_BOOK.keys if key not in ("customer", "part", "open_quantity")]
         formfield_callback = staticmethod(form_field)
 
     def __init__(self, *args: Any, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
         line = self.instance
         for name, field in self.fields.items():
-            field.required = name in NEEDED
+            field.required = name in REQUIRED
             field.disabled = line.pk is not None and name in ("order", "line")
         if line.pk:
             self.initial.update({"part": line.part.code, "customer": str(line.customer or "")})
         else:
-            self.initial.update({"pieces_per_mould": None, "scrap_pct": None})
+            self.initial.update(dict.fromkeys(CASTING_FIGURES))  # left empty, they come from the part
 
     def _post_clean(self) -> None:
         """The order book's service checks the line as a whole, once its part has filled the gaps."""

@@ -1,35 +1,27 @@
 """The bytes of a JSON file to plain data, within stated limits."""
 
 import json
-import math
-from collections import Counter
 from collections.abc import Iterable
 from typing import Any
 
 from solvers.core.errors import BadInputError
+from solvers.files.limits import MOST_DEPTH, JSONLimits, LimitError, mark_repeated_key
 
 Source = str | bytes | dict[str, Any]
-Place = tuple[int | str, ...]
 
-MOST_BYTES = 50 * 2**20
-MOST_VALUES = 2_000_000
-MOST_ENTRIES = 200_000
-MOST_DEPTH = 20
+FILE_LIMITS = JSONLimits(50 * 2**20, 2_000_000, most_entries=200_000)
 LONGEST_QUOTE = 60
 TOO_DEEP = f"lists and objects are nested more than {MOST_DEPTH} deep"
-
-
-class _Repeated(dict[str, Any]):
-    """An object that names a key twice. The parser cannot say where it is, so it is marked and reported later."""
-
-    key: str
 
 
 def parse_json(source: Source) -> dict[str, Any]:
     data = source if isinstance(source, dict) else _load(source)
     if not isinstance(data, dict):
         raise BadInputError("the file must hold one JSON object")
-    return _plain(data, ())
+    try:
+        return FILE_LIMITS.checked(data)
+    except LimitError as error:
+        raise BadInputError(_limit_fault(error)) from None
 
 
 def path_of(place: Iterable[int | str]) -> str:
@@ -44,16 +36,15 @@ def quoted(text: str) -> str:
 
 
 def _load(source: str | bytes) -> Any:
-    if len(source) > MOST_BYTES:
-        raise BadInputError(f"the file is larger than {MOST_BYTES >> 20} MB")
+    if len(source) > FILE_LIMITS.most_bytes:
+        raise BadInputError(f"the file is larger than {FILE_LIMITS.most_bytes >> 20} MB")
     text = (source if isinstance(source, str) else _decode(source)).lstrip("\ufeff")
     if not text.strip():
         raise BadInputError("the file is empty")
-    # Counted before parsing, since a small file of tiny values takes many times its size in memory.
-    if sum(map(text.count, ",[{")) > MOST_VALUES:
-        raise BadInputError(f"the file holds more than {MOST_VALUES:,} values")
+    if FILE_LIMITS.has_too_many_values(text):
+        raise BadInputError(f"the file holds more than {FILE_LIMITS.most_values:,} values")
     try:
-        return json.loads(text, object_pairs_hook=_object)
+        return json.loads(text, object_pairs_hook=mark_repeated_key)
     except json.JSONDecodeError as error:
         raise BadInputError(f"line {error.lineno}, column {error.colno}: not JSON: {_syntax_fault(error)}") from None
     except RecursionError:
@@ -83,41 +74,16 @@ def _syntax_fault(error: json.JSONDecodeError) -> str:
     return f"{error.msg.removesuffix(' at')}, at {quoted(rest[:20].splitlines()[0])}"
 
 
-def _object(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    data = dict(pairs)
-    if len(data) == len(pairs):
-        return data
-    repeated = _Repeated(data)
-    repeated.key = Counter(key for key, _ in pairs).most_common(1)[0][0]
-    return repeated
-
-
-def _plain(value: Any, place: Place) -> Any:
-    """A copy in which `2.0` is the whole number 2, as JSON makes no difference between them."""
-    if isinstance(value, float):
-        if not math.isfinite(value):
-            raise BadInputError(f"{path_of(place)}: must be a finite number, not {json.dumps(value)}")
-        return int(value) if value.is_integer() else value
-    if isinstance(value, str):
-        return _text(value, place)
-    if not isinstance(value, dict | list | tuple):
-        return value
-    if len(place) >= MOST_DEPTH:
-        raise BadInputError(f"{path_of(place[:3])}: {TOO_DEEP}")
-    if len(value) > MOST_ENTRIES:
-        raise BadInputError(f"{path_of(place) or 'the file'}: has more than {MOST_ENTRIES:,} entries")
-    if isinstance(value, _Repeated):
-        raise BadInputError(f"{path_of((*place, value.key))}: is given twice")
-    if isinstance(value, dict):
-        return {_text(str(key), place): _plain(entry, (*place, key)) for key, entry in value.items()}
-    return [_plain(entry, (*place, index)) for index, entry in enumerate(value)]
-
-
-def _text(text: str, place: Place) -> str:
-    if not text.isascii():
-        try:
-            text.encode()
-        except UnicodeEncodeError:
-            fault = f"{quoted(text)} holds half of a Unicode surrogate pair"
-            raise BadInputError(f"{path_of(place) or 'the file'}: {fault}") from None
-    return text
+def _limit_fault(error: LimitError) -> str:
+    path = path_of(error.place) or "the file"
+    match error.rule:
+        case "depth":
+            return f"{path_of(error.place[:3])}: {TOO_DEEP}"
+        case "entries":
+            return f"{path}: has more than {FILE_LIMITS.most_entries:,} entries"
+        case "number":
+            return f"{path}: must be a finite number, not {json.dumps(error.value)}"
+        case "text":
+            return f"{path}: {quoted(str(error.value))} holds half of a Unicode surrogate pair"
+        case "repeated_key":
+            return f"{path}: is given twice"

@@ -102,11 +102,11 @@ def test_a_field_with_two_forms_gets_one_fault(hours, fault):
 @pytest.mark.parametrize(
     ("make", "fault"),
     [
-        (lambda: b" " * (parsing.MOST_BYTES + 1), "larger than 50 MB"),
+        (lambda: b" " * (parsing.FILE_LIMITS.most_bytes + 1), "larger than 50 MB"),
         (lambda: "[" * 100_000, "nested more than 20 deep"),
         (lambda: '{"a":' * 30 + "1" + "}" * 30, "nested more than 20 deep"),
-        (lambda: "[" + "[]," * parsing.MOST_VALUES, "more than 2,000,000 values"),
-        (lambda: {"items": [0] * (parsing.MOST_ENTRIES + 1)}, "items: has more than 200,000 entries"),
+        (lambda: "[" + "[]," * parsing.FILE_LIMITS.most_values, "more than 2,000,000 values"),
+        (lambda: {"items": [0] * (parsing.FILE_LIMITS.most_entries + 1)}, "items: has more than 200,000 entries"),
         (lambda: {"kind": "cycle", "items": [{}] * 30_000}, "fields are missing, unknown or wrong"),
     ],
 )

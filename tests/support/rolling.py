@@ -6,7 +6,7 @@ from itertools import count
 import pytest
 
 from dss.releases.releasing import release_run
-from dss.workbench.viewing import view_of
+from dss.runs.inputs import view_of
 from orders import clock, models
 from orders.models import Alloy, Part, Plant
 from orders.services.plants import create_plant

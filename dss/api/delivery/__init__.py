@@ -1,0 +1,1 @@
+"""REST routes for the outlook and quotes."""

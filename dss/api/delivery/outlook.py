@@ -1,7 +1,5 @@
 """Expected delivery dates, load by cycle, and the promises that a plan cannot keep."""
 
-from typing import Any
-
 import django_filters
 from django.db.models import QuerySet
 from django.urls import path
@@ -15,8 +13,8 @@ from dss.api.protocol.base import InPlant
 from dss.api.runs import OneRun, RunSummarySerializer
 from dss.core.sentences import say
 from dss.delivery import outlook as outlooks
-from dss.delivery.warnings import missed_by
 from dss.models import OutlookLine, Run
+from dss.workbench.promises import missed_by
 from orders.access import Ability, user_of
 from orders.models import Plant
 
@@ -79,7 +77,7 @@ class OutlookLineFilter(django_filters.FilterSet):
         return lines.filter(outlooks.STANDINGS[standing])
 
 
-def _summary(plant: Plant, run: Run | None = None) -> Any:
+def _summary(plant: Plant, run: Run | None = None) -> object:
     # In this order, so that a run that is shown as done comes with its outlook.
     run, outlook = run or outlooks.latest_run(plant), outlooks.latest_outlook(plant)
     summary = {
@@ -96,13 +94,13 @@ class PlantOutlook(InPlant, generics.GenericAPIView):
     ability = Ability.QUOTE
     serializer_class = OutlookSerializer
 
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         return Response(_summary(self.plant))
 
     @extend_schema(
         request=None, responses={202: OutlookSerializer}, description="Works out a new one. Poll until `run` is done."
     )
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         return Response(_summary(self.plant, outlooks.request_outlook(self.plant, user_of(request))), 202)
 
 
@@ -120,7 +118,7 @@ class OutlookLines(InPlant, generics.ListAPIView):
 
 class RunPromises(OneRun):
     @extend_schema(responses=PromisesSerializer, description="The promised dates that this plan cannot keep.")
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         return Response(PromisesSerializer({"missed": missed_by(self.get_object())}).data)
 
 

@@ -1,7 +1,5 @@
 """Asking for delivery dates, and accepting them."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import path
 from drf_spectacular.utils import extend_schema
@@ -10,11 +8,11 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.orders.order_lines import OrderRowSerializer
-from dss.api.protocol.base import InPlant
+from dss.api.protocol.base import InPlant, RowById
 from dss.core.sentences import say
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote, with_lines
 from dss.models import Quote, QuoteLine
-from orders.access import Ability, plants_of, user_of
+from orders.access import Ability, user_of
 
 
 class QuoteRowSerializer(OrderRowSerializer):
@@ -69,26 +67,19 @@ class PlantQuotes(InPlant, generics.ListAPIView):
         description="Each row's `due` if that can be met, and otherwise its earliest delivery date. It stores no "
         "order, and holds nothing until accepted.",
     )
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         quote = give_quote(self.plant, user_of(request), request.data)  # type: ignore[arg-type]
         return Response(QuoteSerializer(self.get_queryset().get(pk=quote.pk)).data)
 
 
-class OneQuote(generics.GenericAPIView):
-    """The base of the views under `quotes/{id}/`."""
-
+class OneQuote(RowById):
     ability = Ability.QUOTE
-    queryset = Quote.objects.none()
+    queryset = with_lines(Quote.objects.all())
     serializer_class = QuoteSerializer
-    lookup_url_kwarg = "id"
-
-    def get_queryset(self) -> QuerySet[Quote]:
-        return with_lines(Quote.objects.filter(plant__in=plants_of(self.request.user)))
 
 
-class QuoteDetail(OneQuote):
-    def get(self, request: Request, **_route: Any) -> Response:
-        return Response(QuoteSerializer(self.get_object()).data)
+class QuoteDetail(OneQuote, generics.RetrieveAPIView):
+    """A quote, with its lines and their dates."""
 
 
 class QuoteAccept(OneQuote):
@@ -97,13 +88,13 @@ class QuoteAccept(OneQuote):
         description="Holds the capacity until an order line names the quote, or it expires. 409 if its dates no "
         "longer hold.",
     )
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         return Response(QuoteSerializer(accept_quote(self.get_object(), user_of(request))).data)
 
 
 class QuoteCancel(OneQuote):
     @extend_schema(request=None, description="Frees the capacity that no order has taken over.")
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         return Response(QuoteSerializer(cancel_quote(self.get_object(), user_of(request))).data)
 
 

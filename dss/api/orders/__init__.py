@@ -1,0 +1,1 @@
+"""REST routes for plants, their tables and the order book."""

@@ -20,10 +20,8 @@ from orders.errors import Fault, InvalidDataError
 from orders.importing import order_lines
 from orders.importing.single_line import add_line, cancel_line, change_line
 from orders.models import OrderLine
-from orders.tables.plant_data import CASTING
+from orders.tables.order_book import ORDER_BOOK
 
-COLUMNS = ["order", "line", "customer", "part", "description", "alloy", "quantity", "open_quantity", "status", "quote"]
-COLUMNS += ["max_quantity", *CASTING, "due", "ready", "priority", "partial"]
 REPORTED = ["id", "delivered", "in_progress", "to_plan", "cancelled", "surplus", "promised", "entered", "updated_at"]
 
 
@@ -38,9 +36,9 @@ class OrderRowSerializer(serializers.ModelSerializer):
 
     class Meta:
         model = OrderLine
-        fields = COLUMNS
+        fields = ORDER_BOOK.keys
         extra_kwargs = {"line": {"required": False}}
-        validators: list[Any] = []
+        validators: list[object] = []
 
 
 class OrderLineSerializer(OrderRowSerializer):
@@ -50,7 +48,7 @@ class OrderLineSerializer(OrderRowSerializer):
     surplus = serializers.IntegerField()
 
     class Meta(OrderRowSerializer.Meta):
-        fields = ["id", *COLUMNS, *REPORTED[1:]]
+        fields = ["id", *ORDER_BOOK.keys, *REPORTED[1:]]
 
 
 class UpsertSerializer(serializers.Serializer):
@@ -76,7 +74,7 @@ class LineView(InPlant, generics.GenericAPIView):
             return OrderLine.objects.none().with_state()
         return OrderLine.objects.filter(plant=self.plant).with_state().select_related("customer", "part", "alloy")
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> dict[str, object]:
         """The body, less the fields that are only reported, so that a line can be sent back as it was read."""
         if not isinstance(self.request.data, dict):
             raise InvalidDataError(Fault(_("Send one order book row, as an object.")))
@@ -88,13 +86,13 @@ class Lines(LineView, generics.ListAPIView):
     filterset_class = LineFilter
 
     @extend_schema(request=OrderRowSerializer, responses={201: OrderLineSerializer})
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         return Response(OrderLineSerializer(add_line(self.plant, user_of(request), self.row())).data, 201)
 
 
 class Line(LineView, generics.RetrieveAPIView):
     @extend_schema(request=OrderRowSerializer, description="Sets the fields that are given. Null empties one.")
-    def patch(self, request: Request, **_route: Any) -> Response:
+    def patch(self, request: Request, **_route: object) -> Response:
         line, row = self.get_object(), self.row()
         # A line sent back as it was read brings no new count of deliveries, whatever its quantity now is.
         if "delivered" in request.data and row.get("open_quantity") == line.open_quantity:
@@ -104,14 +102,14 @@ class Line(LineView, generics.RetrieveAPIView):
     put = patch
 
     @extend_schema(description="Cancels the line, which stays in the list.")
-    def delete(self, request: Request, **_route: Any) -> Response:
+    def delete(self, request: Request, **_route: object) -> Response:
         cancel_line(self.get_object(), user_of(request))
         return Response(status=204)
 
 
 class LineCancel(LineView):
     @extend_schema(request=None)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         return Response(OrderLineSerializer(cancel_line(self.get_object(), user_of(request))).data)
 
 
@@ -119,14 +117,13 @@ class Bulk(LineView):
     pagination_class = None
 
     @extend_schema(request=OrderRowSerializer(many=True), responses=UpsertSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Upserts the rows, all or none. It is safe to repeat."""
         rows: Any = request.data
         result = order_lines.apply(self.plant, rows, user_of(request))
         counts = {"created": result.created, "updated": result.updated, "unchanged": result.unchanged}
-        return Response(
-            counts | ({"warnings": [asdict(fault) for fault in result.warnings]} if result.warnings else {})
-        )
+        warnings = [asdict(fault) for fault in result.warnings]
+        return Response(counts | ({"warnings": warnings} if warnings else {}))
 
 
 urlpatterns = [

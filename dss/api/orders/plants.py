@@ -1,7 +1,5 @@
 """Plants and their settings."""
 
-from typing import Any
-
 from django.db.models import QuerySet
 from django.urls import path
 from django.utils.translation import gettext as _
@@ -33,13 +31,13 @@ class PlantView(generics.GenericAPIView):
 
 
 class Plants(PlantView, generics.ListCreateAPIView):
-    def perform_create(self, serializer: Any) -> None:
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         serializer.instance = create_plant(Plant(**serializer.validated_data), user_of(self.request))
 
 
 class OnePlant(PlantView, generics.RetrieveUpdateAPIView):
-    def perform_update(self, serializer: Any) -> None:
-        plant, values = serializer.instance, serializer.validated_data
+    def perform_update(self, serializer: serializers.BaseSerializer) -> None:
+        plant, values = self.get_object(), serializer.validated_data
         for name in ("code", "kind"):
             if values.get(name, getattr(plant, name)) != getattr(plant, name):
                 raise InvalidDataError(Fault(_("A plant's code and kind cannot change."), name))

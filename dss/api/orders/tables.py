@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import QuerySet
+from django.db.models import Model, QuerySet
 from django.http import Http404
 from django.urls import URLPattern, path
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
+from rest_framework.request import Request
 
 from dss.api.protocol.base import InPlant, KnownFieldsOnly
 from dss.api.protocol.changes import ChangedSince
@@ -19,7 +20,7 @@ from orders.tables.plant_data import TABLES, Table
 class NameField(serializers.SlugRelatedField):
     """Another row of the same plant, by its code."""
 
-    def get_queryset(self) -> QuerySet[Any]:
+    def get_queryset(self) -> QuerySet:
         rows: Any = super().get_queryset()
         return rows.filter(plant=self.context["view"].plant)
 
@@ -41,35 +42,34 @@ class TableView(InPlant, generics.GenericAPIView):
     table: Table
     lookup_url_kwarg = "id"
 
-    def initial(self, *args: Any, **kwargs: Any) -> None:
-        super().initial(*args, **kwargs)
+    def initial(self, request: Request, *args: object, **kwargs: object) -> None:
+        super().initial(request, *args, **kwargs)
         if self.plant.kind not in self.table.kinds:
             raise Http404
 
-    def get_queryset(self) -> QuerySet[Any]:
+    def get_queryset(self) -> QuerySet:
         if getattr(self, "swagger_fake_view", False):
             return self.table.model.objects.none()
         return self.table.rows(self.plant).order_by("pk")
 
-    def save(self, serializer: Any) -> None:
-        pk = serializer.instance and serializer.instance.pk
-        serializer.instance = save_row(
-            self.plant, user_of(self.request), self.table.model, pk, serializer.validated_data
-        )
+    def save(self, serializer: serializers.BaseSerializer) -> None:
+        pk = serializer.instance.pk if serializer.instance else None
+        values = serializer.validated_data
+        serializer.instance = save_row(self.plant, user_of(self.request), self.table.model, pk, values)
 
 
 class Rows(TableView, generics.ListCreateAPIView):
     filter_backends = [ChangedSince]
 
-    def perform_create(self, serializer: Any) -> None:
+    def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         self.save(serializer)
 
 
 class Row(TableView, generics.RetrieveUpdateDestroyAPIView):
-    def perform_update(self, serializer: Any) -> None:
+    def perform_update(self, serializer: serializers.BaseSerializer) -> None:
         self.save(serializer)
 
-    def perform_destroy(self, instance: Any) -> None:
+    def perform_destroy(self, instance: Model) -> None:
         delete_row(self.plant, user_of(self.request), self.table.model, instance.pk)
 
 

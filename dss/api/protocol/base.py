@@ -3,9 +3,11 @@
 from functools import cached_property
 from typing import Any
 
+from django.db.models import QuerySet
 from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
+from rest_framework.generics import GenericAPIView
 from rest_framework.permissions import BasePermission
 from rest_framework.request import Request
 from rest_framework.serializers import Serializer
@@ -17,7 +19,7 @@ from orders.models import Plant
 class HasAbility(BasePermission):
     """Any role may read. To write, a view names its `ability`; one that does not is for administrators."""
 
-    def has_permission(self, request: Request, view: Any) -> bool:
+    def has_permission(self, request: Request, view: object) -> bool:
         if not request.user.is_authenticated:
             return False
         reading = request.method in READING_METHODS
@@ -30,15 +32,15 @@ class KnownFieldsOnly:
 
     fields: Any
 
-    def to_internal_value(self, data: Any) -> Any:
+    def to_internal_value(self, data: object) -> object:
         if isinstance(data, dict) and (unknown := [name for name in data if name not in self.fields]):
             message = _("There is no such field. Choose from: %(names)s.") % {"names": ", ".join(self.fields)}
             raise ValidationError({name[:100]: [message] for name in unknown[:20]})
         return super().to_internal_value(data)  # type: ignore[misc]
 
 
-def checked(shape: type[Serializer], data: Any) -> dict[str, Any]:
-    """A request's body or query, as `shape` reads it."""
+def checked(shape: type[Serializer], data: object) -> dict[str, Any]:
+    """A request's body or query, validated by the serializer `shape`."""
     given = shape(data=data)
     given.is_valid(raise_exception=True)
     return dict(given.validated_data)
@@ -53,3 +55,12 @@ class InPlant:
     @cached_property
     def plant(self) -> Plant:
         return get_object_or_404(plants_of(self.request.user), code=self.kwargs["code"])
+
+
+class RowById(GenericAPIView):
+    """One row, by its id. A row of a plant that the user may not see is not found."""
+
+    lookup_url_kwarg = "id"
+
+    def get_queryset(self) -> QuerySet:
+        return super().get_queryset().filter(plant__in=plants_of(self.request.user)).select_related("plant")

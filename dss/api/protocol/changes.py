@@ -18,7 +18,7 @@ NAME = "changed_since"
 class ChangedSince(BaseFilterBackend):
     """Lists changes oldest first, so a row that changes while a client pages is met again further on."""
 
-    def filter_queryset(self, request: Request, queryset: QuerySet[Any], view: Any) -> QuerySet[Any]:
+    def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
         if not request.query_params.get(NAME):
             return queryset
         moment = _moment(request.query_params[NAME])
@@ -28,11 +28,10 @@ class ChangedSince(BaseFilterBackend):
             Plant.objects.select_for_update(no_key=True).get(pk=view.plant.pk)
         return queryset.filter(updated_at__gt=moment).order_by("updated_at", "pk")
 
-    def get_schema_operation_parameters(self, view: Any) -> list[Any]:
+    def get_schema_operation_parameters(self, view: object) -> list[dict[str, object]]:
         about = "Only rows changed after this moment, oldest first. Without a time zone it is UTC."
-        return [
-            {"name": NAME, "in": "query", "description": about, "schema": {"type": "string", "format": "date-time"}}
-        ]
+        schema = {"type": "string", "format": "date-time"}
+        return [{"name": NAME, "in": "query", "description": about, "schema": schema}]
 
 
 def _moment(text: str) -> datetime:

@@ -1,9 +1,7 @@
 """What the schema says of every route: its group, its errors and the idempotency header."""
 
-from typing import Any
-
 from drf_spectacular.openapi import AutoSchema
-from drf_spectacular.utils import OpenApiParameter
+from drf_spectacular.utils import Direction, OpenApiParameter
 
 from dss.api.protocol.errors import ErrorSerializer
 
@@ -25,12 +23,12 @@ class RouteSchema(AutoSchema):
         steps = [step for step in self._tokenize_path() if step != "plants"]
         return [steps[0].replace("-", " ") if steps else "plants"]
 
-    def get_override_parameters(self) -> list[Any]:
+    def get_override_parameters(self) -> list:
         about = "Any text of your own. A repeat with the same key gets the first answer, and does nothing again."
         key = OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about)
         return [key] if self.method == "POST" else []
 
-    def _get_response_bodies(self, direction: Any = "response") -> dict[str, Any]:
+    def _get_response_bodies(self, direction: Direction = "response") -> dict[str, object]:
         error = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer, direction).ref}}
         errors = {status: {"description": about, "content": error} for status, about in ERRORS.items()}
         return dict(sorted((errors | super()._get_response_bodies(direction)).items()))

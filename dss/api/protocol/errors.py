@@ -2,7 +2,6 @@
 
 from collections.abc import Iterator
 from dataclasses import asdict
-from typing import Any
 
 from django.http import JsonResponse
 from rest_framework import serializers
@@ -28,11 +27,11 @@ class ErrorSerializer(serializers.Serializer):
 
 
 def failure(sentence: str, status: int) -> JsonResponse:
-    """An error from outside a view."""
+    """The response to an error that arises outside a view, such as in middleware."""
     return JsonResponse(body([Fault(sentence)]), status=status)
 
 
-def handle(error: Exception, context: dict[str, Any]) -> Response | None:
+def handle(error: Exception, context: dict[str, object]) -> Response | None:
     if isinstance(error, InvalidDataError):
         return Response(body(error.faults), 400)
     if isinstance(error, ConflictError):
@@ -44,11 +43,11 @@ def handle(error: Exception, context: dict[str, Any]) -> Response | None:
     return response
 
 
-def body(faults: list[Fault]) -> dict[str, Any]:
+def body(faults: list[Fault]) -> dict[str, object]:
     return {"detail": str(faults[0]), "errors": [asdict(fault) for fault in faults[:MOST_FAULTS]]}
 
 
-def _faults(detail: Any, place: tuple[str | int, ...] = ()) -> Iterator[Fault]:
+def _faults(detail: object, place: tuple[str | int, ...] = ()) -> Iterator[Fault]:
     if isinstance(detail, dict):
         for name, inner in detail.items():
             yield from _faults(inner, place if name == "non_field_errors" else (*place, name))

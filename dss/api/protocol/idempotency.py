@@ -5,6 +5,7 @@ from collections.abc import Callable
 from datetime import timedelta
 from typing import Any
 
+from django.contrib.auth.models import User
 from django.db import transaction
 from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
@@ -30,7 +31,7 @@ class Idempotency(MiddlewareMixin):
     then runs outside that transaction.
     """
 
-    def process_view(self, request: HttpRequest, view: Any, args: Any, kwargs: Any) -> HttpResponse | None:
+    def process_view(self, request: HttpRequest, view: Any, args: tuple, kwargs: dict) -> HttpResponse | None:
         key = request.headers.get(HEADER)
         if not key or request.method != "POST" or not hasattr(view, "cls"):
             return None
@@ -59,7 +60,7 @@ class Idempotency(MiddlewareMixin):
 
 
 @transaction.atomic
-def _once(user: Any, key: str, digest: str, answer: Callable[[], HttpResponse]) -> HttpResponse:
+def _once(user: User, key: str, digest: str, answer: Callable[[], HttpResponse]) -> HttpResponse:
     # A second request with this key waits here, on the unique constraint, until the first has ended.
     reply, is_new = SavedReply.objects.get_or_create(user=user, key=key, defaults={"request_digest": digest})
     if reply.request_digest != digest:

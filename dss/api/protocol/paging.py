@@ -1,4 +1,4 @@
-"""Paging that stays put while rows are added, changed or leave a filter.
+"""Paging that skips and repeats no row while rows are added, changed or leave a filter.
 
 A link names the row to go on from, not a count of rows to skip. DRF's own cursor falls back on such a count among
 rows that tie, and a whole import shares one time stamp.
@@ -13,6 +13,7 @@ from rest_framework.pagination import PageNumberPagination
 from rest_framework.request import Request
 from rest_framework.response import Response
 from rest_framework.utils.urls import remove_query_param, replace_query_param
+from rest_framework.views import APIView
 
 from orders.errors import Fault, InvalidDataError
 
@@ -28,10 +29,9 @@ class Paging(PageNumberPagination):
     order: tuple[Any, ...] = ()
     links: dict[str, str | None] | None = None
 
-    def paginate_queryset(self, queryset: Any, request: Request, view: Any = None) -> list[Any] | None:
-        self.order = (
-            tuple(queryset.query.order_by or queryset.model._meta.ordering) if isinstance(queryset, QuerySet) else ()
-        )
+    def paginate_queryset(self, queryset: Any, request: Request, view: APIView | None = None) -> list[Any] | None:
+        if isinstance(queryset, QuerySet):
+            self.order = tuple(queryset.query.order_by or queryset.model._meta.ordering or ())
         if self.order not in STABLE_ORDERS or "page" in request.query_params:
             return super().paginate_queryset(queryset, request, view)
         self.request = request
@@ -50,12 +50,12 @@ class Paging(PageNumberPagination):
         }
         return rows
 
-    def get_paginated_response(self, data: Any) -> Any:
+    def get_paginated_response(self, data: object) -> Response:
         if self.links is None:
             return super().get_paginated_response(data)
         return Response({"count": self.count, **self.links, "results": data})
 
-    def _beyond(self, queryset: QuerySet[Any], side: str, mark: str) -> QuerySet[Any]:
+    def _beyond(self, queryset: QuerySet, side: str, mark: str) -> QuerySet:
         condition = Q()
         ties: dict[str, str] = {}
         try:
@@ -68,7 +68,7 @@ class Paging(PageNumberPagination):
         except (ValueError, ValidationError):
             raise InvalidDataError(Fault(_("Follow the `next` and `previous` links as they are."), side)) from None
 
-    def _link(self, side: str, row: Any) -> str:
+    def _link(self, side: str, row: object) -> str:
         assert self.request is not None
         url = remove_query_param(self.request.build_absolute_uri(), "before" if side == "after" else "after")
         return replace_query_param(url, side, "_".join(str(getattr(row, column.lstrip("-"))) for column in self.order))

@@ -7,7 +7,7 @@ from django.urls import is_valid_path
 from django.utils.translation import gettext as _
 
 from dss.api.protocol.errors import failure
-from dss.api.protocol.parsing import MOST_BYTES
+from dss.api.protocol.parsing import BODY_LIMITS
 from orders.access import READING_METHODS
 
 
@@ -24,7 +24,7 @@ def take_chunked_body(request: HttpRequest) -> None:
     which for a pour or a close means "as planned"."""
     environ = request.META
     if "HTTP_TRANSFER_ENCODING" in environ and environ.get("wsgi.input_terminated"):
-        content = environ["wsgi.input"].read(MOST_BYTES + 1)
+        content = environ["wsgi.input"].read(BODY_LIMITS.most_bytes + 1)
         environ["CONTENT_LENGTH"] = str(len(content))
         set_body(request, content)
 

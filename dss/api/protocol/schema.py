@@ -1,7 +1,6 @@
 """The OpenAPI schema, and its browsable page. Neither holds a plant's data, so neither needs a login."""
 
 from functools import partial
-from typing import Any
 
 from django.contrib.auth.decorators import login_not_required
 from django.urls import path
@@ -13,13 +12,13 @@ from drf_spectacular.views import SpectacularAPIView
 
 from dss.core.memo import Memo
 
-_schemas: Memo[Any] = Memo(4)
+_schemas: Memo[object] = Memo(4)
 
 
 class OncePerLanguage(SchemaGenerator):
-    """Working the schema out takes seconds, and anyone may ask for it."""
+    """Caches the schema, because generating it takes seconds and needs no login."""
 
-    def get_schema(self, request: Any = None, public: bool = False) -> Any:
+    def get_schema(self, request: object = None, public: bool = False) -> object:
         return _schemas.get(get_language(), partial(super().get_schema, request, public))
 
 

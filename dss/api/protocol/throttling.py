@@ -1,7 +1,6 @@
 """The rate limit of each token."""
 
 import time
-from typing import Any
 
 from django.conf import settings
 from django.core.cache import BaseCache, caches
@@ -15,7 +14,7 @@ WINDOW_SECONDS = 60
 class TokenRate(BaseThrottle):
     """Counts with an atomic increment: DRF's own throttles lose counts when requests arrive together."""
 
-    def allow_request(self, request: Request, view: Any) -> bool:
+    def allow_request(self, request: Request, view: object) -> bool:
         if request.auth is None:
             return True
         key = f"rate:{request.auth.pk[:32]}"

@@ -1,0 +1,1 @@
+"""REST routes for released cycles, their actuals and their reports."""

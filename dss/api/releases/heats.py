@@ -1,7 +1,5 @@
 """Released heats, and their pour."""
 
-from typing import Any
-
 from django.db.models import CharField
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Coalesce
@@ -10,7 +8,7 @@ from rest_framework import serializers
 
 from dss.api.protocol.base import KnownFieldsOnly
 from dss.api.releases.releases import ReleasedList, with_release
-from dss.api.releases.shapes import InRelease, each_line_once
+from dss.api.releases.shapes import EachLineOnce, InRelease
 from dss.kinds.cycle.releases.pour import with_loads
 from dss.models import Heat, HeatLoad
 from dss.models.heats import NUMBER_LENGTH
@@ -44,7 +42,7 @@ class ReleasedHeatSerializer(InRelease, serializers.ModelSerializer):
             *("id", "release", "cycle", "state", "furnace", "turn", "alloy", "capacity_kg", "planned_kg"),
             *("number", "melted", "poured_kg", "lines", "updated_at"),
         ]
-        validators: list[Any] = []
+        validators: list[object] = []
 
 
 class FilledSerializer(KnownFieldsOnly, serializers.Serializer):
@@ -52,14 +50,11 @@ class FilledSerializer(KnownFieldsOnly, serializers.Serializer):
     filled = serializers.IntegerField(min_value=0, max_value=LARGEST, help_text="Moulds.")
 
 
-class PouredSerializer(KnownFieldsOnly, serializers.Serializer):
+class PouredSerializer(EachLineOnce, serializers.Serializer):
     id = serializers.IntegerField(help_text="The heat's.")
     number = serializers.CharField(max_length=NUMBER_LENGTH, allow_blank=True, required=False)
     melted = serializers.BooleanField(required=False)
     lines = FilledSerializer(many=True, default=list)
-
-    def validate_lines(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        return each_line_once(rows)
 
 
 class Heats(ReleasedList):

@@ -1,7 +1,5 @@
 """Recording a release's pour: its heats, or its lots."""
 
-from typing import Any
-
 from django.urls import path
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema
@@ -9,12 +7,12 @@ from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.protocol.base import KnownFieldsOnly
+from dss.api.protocol.base import KnownFieldsOnly, checked
 from dss.api.releases.heats import PouredSerializer
 from dss.api.releases.lots import MadeSerializer
 from dss.api.releases.releases import OneRelease
 from dss.api.releases.shapes import ReleaseSerializer
-from dss.kinds import job
+from dss.core.kind import kind_of
 from orders.access import user_of
 from orders.errors import Fault, InvalidDataError
 
@@ -28,10 +26,10 @@ class PourSerializer(KnownFieldsOnly, serializers.Serializer):
 
 class Pour(OneRelease):
     @extend_schema(request=PourSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Records the pour. With an empty body, all went as planned. Sent again, it corrects the record."""
-        release, given = self.get_object(), self.body(PourSerializer)
-        kind = job(release.plant, "pour")
+        release, given = self.get_object(), checked(PourSerializer, request.data)
+        kind = kind_of(release.plant).pour
         for name in given.keys() - {kind.ROWS}:
             if given[name]:
                 raise InvalidDataError(Fault(_("This kind of plant records `%(rows)s`.") % {"rows": kind.ROWS}, name))

@@ -1,18 +1,16 @@
 """Releasing a plan, and the life of its cycle."""
 
-from typing import Any
-
 from django import forms
 from django.db.models import F, QuerySet
 from django.urls import path
 from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
-from rest_framework import generics, serializers
+from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.protocol import changes
-from dss.api.protocol.base import InPlant, checked
+from dss.api.protocol.base import InPlant, RowById, checked
 from dss.api.releases.shapes import (
     CloseSerializer,
     DeliverySerializer,
@@ -26,7 +24,7 @@ from dss.models import Commitment, Release
 from dss.releases.closing import close_cycle
 from dss.releases.releasing import release_run, withdraw
 from dss.releases.scrap import Scrapped, record_scrap, take_back_scrap
-from orders.access import Ability, plants_of, user_of
+from orders.access import Ability, user_of
 
 
 class WholeNumberFilter(filters.NumberFilter):
@@ -49,7 +47,7 @@ class ReleasedList(InPlant, generics.ListAPIView):
     filterset_class = ReleasedFilter
     plant_path = "release__plant"
 
-    def get_queryset(self) -> QuerySet[Any]:
+    def get_queryset(self) -> QuerySet:
         rows = super().get_queryset().order_by("pk")
         if getattr(self, "swagger_fake_view", False):
             return rows.none()
@@ -59,7 +57,7 @@ class ReleasedList(InPlant, generics.ListAPIView):
         return rows.filter(**{self.plant_path: self.plant})
 
 
-def with_release(rows: QuerySet[Any]) -> QuerySet[Any]:
+def with_release(rows: QuerySet) -> QuerySet:
     return rows.annotate(**{name: F(f"release__{name}") for name in ("cycle", "state", "updated_at")})
 
 
@@ -83,52 +81,40 @@ class RunRelease(OneRun):
     ability = Ability.RELEASE
 
     @extend_schema(request=None, responses=ReleaseSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Freezes the run's plan. It is safe to repeat. 409 if the plan is stale, or another is released."""
         return Response(ReleaseSerializer(release_run(self.get_object(), user_of(request))).data)
 
 
-class OneRelease(generics.GenericAPIView):
-    """The base of the views under `releases/{id}/`."""
-
+class OneRelease(RowById):
     ability = Ability.RELEASE
-    queryset = Release.objects.none()
+    queryset = Release.objects.all()
     serializer_class = ReleaseSerializer
-    lookup_url_kwarg = "id"
-
-    def get_queryset(self) -> QuerySet[Release]:
-        return Release.objects.filter(plant__in=plants_of(self.request.user)).select_related("plant")
-
-    def body(self, shape: type[serializers.Serializer]) -> dict[str, Any]:
-        return checked(shape, self.request.data)
 
 
-class ReleaseDetail(OneRelease):
-    def get(self, request: Request, **_route: Any) -> Response:
-        """A released cycle, with its lines, scrap and conflicts."""
-        return Response(ReleaseSerializer(self.get_object()).data)
+class ReleaseDetail(OneRelease, generics.RetrieveAPIView):
+    """A released cycle, with its lines, scrap and conflicts."""
 
 
 class Withdraw(OneRelease):
     @extend_schema(request=WithdrawalSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Returns the castings to the book. 409 once work is recorded, or while a later cycle is released."""
-        release = withdraw(self.get_object(), user_of(request), self.body(WithdrawalSerializer)["note"])
+        release = withdraw(self.get_object(), user_of(request), checked(WithdrawalSerializer, request.data)["note"])
         return Response(ReleaseSerializer(release).data)
 
 
 class RecordScrap(OneRelease):
     @extend_schema(request=ScrapRequestSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Adds to the scrap, all or none. Send an Idempotency-Key, so that a retry does not add it twice."""
-        release = self.get_object()
-        rows = self.body(ScrapRequestSerializer)["lines"]
+        release, rows = self.get_object(), checked(ScrapRequestSerializer, request.data)["lines"]
         record_scrap(release, user_of(request), [Scrapped(row.pop("order_line"), **row) for row in rows])
         return Response(ReleaseSerializer(release).data)
 
 
 class TakeBackScrap(OneRelease):
-    def delete(self, request: Request, scrap: int, **_route: Any) -> Response:
+    def delete(self, request: Request, scrap: int, **_route: object) -> Response:
         """Takes back a mistaken record of scrap."""
         take_back_scrap(self.get_object(), user_of(request), scrap)
         return Response(status=204)
@@ -136,9 +122,9 @@ class TakeBackScrap(OneRelease):
 
 class Close(OneRelease):
     @extend_schema(request=CloseSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Delivers the good castings. With an empty body, all is as recorded. It is safe to repeat."""
-        release, given = self.get_object(), self.body(CloseSerializer)
+        release, given = self.get_object(), checked(CloseSerializer, request.data)
         good = {row["order_line"]: row["good"] for row in given["lines"]}
         return Response(ReleaseSerializer(close_cycle(release, user_of(request), good, given.get("day"))).data)
 

@@ -1,19 +1,19 @@
 """A released cycle's shop papers and report, as JSON or as workbooks."""
 
-from typing import Any
-
 from django.http import HttpResponse
 from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.releases.releases import OneRelease
 from dss.api.releases.shapes import ReleaseSummarySerializer
 from dss.api.runs import ShortfallSerializer
-from dss.releases.papers import Paper, papers_of, papers_workbook
+from dss.core.papers import Paper
+from dss.releases.papers import papers_of, papers_workbook
 from dss.releases.report import Report
 from dss.releases.report_sheets import report_workbook
 from orders.spreadsheets.download import XLSX_TYPE
@@ -108,34 +108,34 @@ class ReportSerializer(serializers.Serializer):
 
 class Papers(OneRelease):
     @extend_schema(responses=PapersSerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         """The shop papers, each a titled table."""
         return Response(PapersSerializer({"papers": papers_of(self.get_object())}).data)
 
 
 class CycleReport(OneRelease):
     @extend_schema(responses=ReportSerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         """The cycle report."""
         return Response(ReportSerializer(Report(self.get_object())).data)
 
 
-class Workbook(OneRelease):
-    def perform_content_negotiation(self, request: Request, force: bool = False) -> Any:
+class WorkbookView(OneRelease):
+    def perform_content_negotiation(self, request: Request, force: bool = False) -> tuple[BaseRenderer, str]:
         """A client that accepts only a workbook must not be refused for not accepting JSON."""
         return super().perform_content_negotiation(request, force=True)
 
 
-class PapersWorkbook(Workbook):
+class PapersWorkbook(WorkbookView):
     @extend_schema(responses=WORKBOOK)
-    def get(self, request: Request, **_route: Any) -> HttpResponse:
+    def get(self, request: Request, **_route: object) -> HttpResponse:
         """The shop papers as a workbook."""
         return papers_workbook(self.get_object())
 
 
-class ReportWorkbook(Workbook):
+class ReportWorkbook(WorkbookView):
     @extend_schema(responses=WORKBOOK)
-    def get(self, request: Request, **_route: Any) -> HttpResponse:
+    def get(self, request: Request, **_route: object) -> HttpResponse:
         """The cycle report as a workbook."""
         return report_workbook(self.get_object())
 

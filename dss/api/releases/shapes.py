@@ -2,7 +2,6 @@
 
 from collections import Counter
 from datetime import date
-from typing import Any
 
 from django.utils.translation import gettext as _
 from drf_spectacular.utils import extend_schema_field
@@ -86,16 +85,16 @@ class ReleaseSerializer(ReleaseSummarySerializer):
         return list(stages_of(release))
 
     @extend_schema_field(ReleasedLineSerializer(many=True))
-    def get_lines(self, release: Release) -> Any:
+    def get_lines(self, release: Release) -> object:
         return ReleasedLineSerializer(release.commitments.select_related("line"), many=True).data
 
     @extend_schema_field(ScrapSerializer(many=True))
-    def get_scrap(self, release: Release) -> Any:
+    def get_scrap(self, release: Release) -> object:
         records = Scrap.objects.filter(commitment__release=release).select_related("commitment")
         return ScrapSerializer(records, many=True).data
 
     @extend_schema_field(ConflictSerializer(many=True))
-    def get_conflicts(self, release: Release) -> Any:
+    def get_conflicts(self, release: Release) -> object:
         return ConflictSerializer(conflicts_of(release), many=True).data
 
 
@@ -119,16 +118,14 @@ class GoodSerializer(KnownFieldsOnly, serializers.Serializer):
     good = serializers.IntegerField(min_value=0)
 
 
-class CloseSerializer(KnownFieldsOnly, serializers.Serializer):
+class EachLineOnce(KnownFieldsOnly):
+    def validate_lines(self, rows: list[dict[str, int]]) -> list[dict[str, int]]:
+        for line, uses in Counter(row["order_line"] for row in rows).items():
+            if uses > 1:
+                raise serializers.ValidationError(_("Order line %(line)d is listed more than once.") % {"line": line})
+        return rows
+
+
+class CloseSerializer(EachLineOnce, serializers.Serializer):
     day = serializers.DateField(required=False, help_text="The day of delivery. Today, if absent.")
     lines = GoodSerializer(many=True, default=list, help_text="Only those with fewer good castings than recorded.")
-
-    def validate_lines(self, rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-        return each_line_once(rows)
-
-
-def each_line_once(rows: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    for line, uses in Counter(row["order_line"] for row in rows).items():
-        if uses > 1:
-            raise serializers.ValidationError(_("Order line %(line)d is listed more than once.") % {"line": line})
-    return rows

@@ -1,0 +1,1 @@
+"""REST routes for scenarios, and for questions about a plan."""

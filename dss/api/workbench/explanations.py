@@ -11,11 +11,12 @@ from rest_framework.response import Response
 
 from dss.api.protocol.base import KnownFieldsOnly, checked
 from dss.api.runs import OneRun
+from dss.core.plan_view import PlanView
 from dss.models import Run
+from dss.runs.inputs import view_of
 from dss.runs.staleness import changes_under
 from dss.workbench import questions
 from dss.workbench.lines import value_of
-from dss.workbench.viewing import PlanView, view_of
 from orders.access import Ability, user_of
 from orders.errors import ConflictError, Fault, InvalidDataError
 
@@ -69,7 +70,7 @@ class StalenessSerializer(serializers.Serializer):
     changes = serializers.ListField(child=serializers.CharField(), help_text="Empty if the plan is up to date.")
 
 
-def _line(plan: PlanView, key: str) -> dict[str, Any]:
+def _line(plan: PlanView, key: str) -> dict[str, object]:
     line = plan.lines[key]
     cause, expected = plan.cause(line), plan.expected(line)
     return {
@@ -98,7 +99,7 @@ class OnePlan(OneRun):
 
 class RunLines(OnePlan):
     @extend_schema(responses=PlannedLineSerializer(many=True))
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         plan = view_of(self.planned_run())
         keys: Any = list(plan.lines)
         return self.get_paginated_response([_line(plan, key) for key in self.paginate_queryset(keys) or []])
@@ -106,23 +107,23 @@ class RunLines(OnePlan):
 
 class RunWhy(OnePlan):
     @extend_schema(parameters=[WhyRequestSerializer], responses=WhySerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         return Response(self._answer(*self._asked({"line": request.query_params.get("line")})))
 
     @extend_schema(request=WhyRequestSerializer, responses=WhySerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Has a worker plan with the line pinned in. It is solved once, however often it is asked."""
         plan, key = self._asked(request.data)
         questions.ask_why(plan, user_of(request), key)
         return Response(self._answer(plan, key))
 
-    def _asked(self, data: Any) -> tuple[PlanView, str]:
+    def _asked(self, data: object) -> tuple[PlanView, str]:
         plan, key = view_of(self.planned_run()), checked(WhyRequestSerializer, data)["line"]
         if key not in plan.lines:
             raise InvalidDataError(Fault(_("This line was not open when the plan was made."), "line"))
         return plan, key
 
-    def _answer(self, plan: PlanView, key: str) -> dict[str, Any]:
+    def _answer(self, plan: PlanView, key: str) -> dict[str, object]:
         answer = questions.answering(plan.run, key)
         price = questions.price_of(plan, answer) if answer and answer.finished else questions.Price(None, None, [], [])
         return _line(plan, key) | {
@@ -138,7 +139,7 @@ class RunWhy(OnePlan):
 
 class RunBottlenecks(OnePlan):
     @extend_schema(responses=BottlenecksSerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         run = self.planned_run()
         answer = questions.answering(run)
         rows = [
@@ -153,7 +154,7 @@ class RunBottlenecks(OnePlan):
         return Response({"status": answer.status if answer else "unasked", "bottlenecks": rows})
 
     @extend_schema(request=None, responses=BottlenecksSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Has a worker estimate what one more heat or hour of each capacity would add."""
         questions.ask_worth(self.planned_run(), user_of(request))
         return self.get(request)
@@ -161,7 +162,7 @@ class RunBottlenecks(OnePlan):
 
 class RunChanges(OnePlan):
     @extend_schema(responses=StalenessSerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         """What has changed in the order book or the plant since the plan was made."""
         return Response({"changes": changes_under(self.planned_run())})
 

@@ -1,6 +1,6 @@
 """A run's plan of the whole book: its files, its cycles, extra capacity for its late lines, and the trade-off."""
 
-from typing import Any
+from typing import TypeVar
 
 from django.urls import path
 from django.utils.translation import gettext as _
@@ -20,6 +20,8 @@ from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.kinds.cycle.workbench.view import require_ahead
 from orders.access import user_of
 from orders.errors import ConflictError
+
+T = TypeVar("T")
 
 
 def _keys(about: str) -> serializers.ListField:
@@ -71,13 +73,13 @@ class TradeOffSerializer(serializers.Serializer):
     plans = TradeOffPlanSerializer(many=True)
 
 
-def _present(found: Any) -> Any:
+def _required(found: T | None) -> T:
     if not found:
         raise ConflictError(_("This run has no plan of the whole book."))
     return found
 
 
-def _cycle(cycle: CycleFigures) -> dict[str, Any]:
+def _cycle(cycle: CycleFigures) -> dict[str, object]:
     return {
         "cycle": cycle.number,
         "delivery": cycle.delivery,
@@ -93,27 +95,27 @@ def _cycle(cycle: CycleFigures) -> dict[str, Any]:
 
 class LookaheadProblem(OneRun):
     @extend_schema(responses=OpenApiTypes.OBJECT, description="The `lookahead` problem file of the whole book.")
-    def get(self, request: Request, **_route: Any) -> Response:
-        return Response(_present(self.get_object().input.lookahead))
+    def get(self, request: Request, **_route: object) -> Response:
+        return Response(_required(self.get_object().input.lookahead))
 
 
 class LookaheadPlan(OneRun):
     @extend_schema(responses=OpenApiTypes.OBJECT, description="The best `lookahead` plan file so far.")
-    def get(self, request: Request, **_route: Any) -> Response:
-        return Response(_present(self.get_object().lookahead))
+    def get(self, request: Request, **_route: object) -> Response:
+        return Response(_required(self.get_object().lookahead))
 
 
 class LookaheadCycles(OnePlan):
     @extend_schema(responses=CycleAheadSerializer(many=True))
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         """From the next cycle to the last one that has work."""
-        cycles = _present(ahead_of(self.planned_run())).cycles
+        cycles = _required(ahead_of(self.planned_run())).cycles
         return self.get_paginated_response([_cycle(cycle) for cycle in self.paginate_queryset(cycles) or []])
 
 
 class ExtraCapacity(OnePlan):
     @extend_schema(responses=ExtraCapacitySerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         run = self.planned_run()
         answer = extra_capacity.answering(run)
         offer = (answer and extra_capacity.offer_of(run, answer)) or extra_capacity.Offer([], [], [])
@@ -126,7 +128,7 @@ class ExtraCapacity(OnePlan):
         return Response({"status": status, "extras": extras, "on_time": offer.on_time, "still_late": offer.still_late})
 
     @extend_schema(request=None, responses=ExtraCapacitySerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Has a worker look for the cheapest extra heats and hours that bring the late lines on time."""
         extra_capacity.ask(self.planned_run(), user_of(request))
         return self.get(request)
@@ -134,16 +136,15 @@ class ExtraCapacity(OnePlan):
 
 class TryExtraCapacity(OnePlan):
     @extend_schema(request=None, responses={201: ScenarioSerializer})
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Makes a scenario with the run's choices and the extra capacity, and plans it."""
-        return Response(
-            ScenarioSerializer(extra_capacity.try_as_scenario(self.planned_run(), user_of(request))).data, 201
-        )
+        scenario = extra_capacity.try_as_scenario(self.planned_run(), user_of(request))
+        return Response(ScenarioSerializer(scenario).data, 201)
 
 
 class TradeOff(OnePlan):
     @extend_schema(responses=TradeOffSerializer)
-    def get(self, request: Request, **_route: Any) -> Response:
+    def get(self, request: Request, **_route: object) -> Response:
         run = self.planned_run()
         require_ahead(run)
         answer = trade_off.answering(run)
@@ -152,7 +153,7 @@ class TradeOff(OnePlan):
         return Response(TradeOffSerializer({"status": answer.status if answer else "unasked", "plans": plans}).data)
 
     @extend_schema(request=None, responses=TradeOffSerializer)
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Has a worker plan the whole book with other weights for the due date, melting and stock."""
         trade_off.ask(self.planned_run(), user_of(request))
         return self.get(request)

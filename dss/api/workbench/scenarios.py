@@ -1,7 +1,5 @@
 """Scenarios: their weights, premiums, pins, locks and trial capacities."""
 
-from typing import Any
-
 from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import path
@@ -11,13 +9,13 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.protocol.base import InPlant, KnownFieldsOnly, checked
+from dss.api.protocol.base import InPlant, KnownFieldsOnly, RowById, checked
 from dss.api.runs import RunRequestSerializer, RunSerializer
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.models import Scenario
 from dss.workbench import editing, edits, manage
-from orders.access import Ability, plants_of, user_of
+from orders.access import Ability, user_of
 from orders.errors import Fault, InvalidDataError
 
 
@@ -65,7 +63,7 @@ class ScenarioSerializer(serializers.ModelSerializer):
         fields = ["id", "plant", "name", "version", "choices", "run", "updated_at"]
 
     @extend_schema_field(ChoicesSerializer)
-    def get_choices(self, scenario: Scenario) -> dict[str, Any]:
+    def get_choices(self, scenario: Scenario) -> dict[str, object]:
         return editing.choices_of(scenario, next_cycle(scenario.plant)).model_dump()
 
 
@@ -95,7 +93,7 @@ class PlantScenarios(InPlant, generics.ListAPIView):
         return Scenario.objects.filter(plant=self.plant).select_related("plant")
 
     @extend_schema(request=NewScenarioSerializer, responses={201: ScenarioSerializer})
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         plant, given = self.plant, checked(NewScenarioSerializer, request.data)
         choices, start = Choices(), None
         if "copy_of" in given:
@@ -104,28 +102,20 @@ class PlantScenarios(InPlant, generics.ListAPIView):
                 raise InvalidDataError(Fault(_("This plant has no such scenario."), "copy_of"))
             choices, start = editing.choices_of(source, next_cycle(plant)), editing.latest_plan(source)
         choices = edits.replace(plant, choices, given.get("choices", {}))
-        return Response(
-            ScenarioSerializer(manage.create(plant, user_of(request), given["name"], choices, start)).data, 201
-        )
+        scenario = manage.create(plant, user_of(request), given["name"], choices, start)
+        return Response(ScenarioSerializer(scenario).data, 201)
 
 
-class OneScenario(generics.GenericAPIView):
+class OneScenario(RowById):
     ability = Ability.PLAN
-    queryset = Scenario.objects.none()
+    queryset = Scenario.objects.all()
     serializer_class = ScenarioSerializer
-    lookup_url_kwarg = "id"
-
-    def get_queryset(self) -> QuerySet[Scenario]:
-        return Scenario.objects.filter(plant__in=plants_of(self.request.user)).select_related("plant")
 
 
-class ScenarioDetail(OneScenario):
-    def get(self, request: Request, **_route: Any) -> Response:
-        return Response(ScenarioSerializer(self.get_object()).data)
-
+class ScenarioDetail(OneScenario, generics.RetrieveAPIView):
     @extend_schema(request=ScenarioEditSerializer)
     @transaction.atomic
-    def patch(self, request: Request, **_route: Any) -> Response:
+    def patch(self, request: Request, **_route: object) -> Response:
         """New choices start a quick re-plan from the scenario's plan, and stop the run that it overtakes."""
         scenario, user, given = self.get_object(), user_of(request), checked(ScenarioEditSerializer, request.data)
         plant, version = scenario.plant, given["version"]
@@ -136,19 +126,17 @@ class ScenarioDetail(OneScenario):
             scenario = editing.revise(scenario, user, version, lambda old: edits.replace(plant, old, given["choices"]))
         return Response(ScenarioSerializer(scenario).data)
 
-    def delete(self, request: Request, **_route: Any) -> Response:
+    def delete(self, request: Request, **_route: object) -> Response:
         manage.delete(self.get_object())
         return Response(status=204)
 
 
 class ScenarioRuns(OneScenario):
     @extend_schema(request=ScenarioRunSerializer, responses={202: RunSerializer})
-    def post(self, request: Request, **_route: Any) -> Response:
+    def post(self, request: Request, **_route: object) -> Response:
         """Plans with the scenario's choices. Within a scenario, the newest request wins."""
-        scenario = editing.plan(
-            self.get_object(), user_of(request), None, **checked(ScenarioRunSerializer, request.data)
-        )
-        return Response(RunSerializer(scenario.run).data, 202)
+        scenario, given = self.get_object(), checked(ScenarioRunSerializer, request.data)
+        return Response(RunSerializer(editing.plan(scenario, user_of(request), None, **given).run).data, 202)
 
 
 urlpatterns = [

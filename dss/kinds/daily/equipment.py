@@ -7,16 +7,23 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
-from dss.kinds.rolling.base import equipment as shop
-from dss.kinds.rolling.base.items import Item
-from dss.kinds.rolling.base.periods import Period, WorkingWeek
-from dss.workbench.viewing import Capacity
+from dss.core.plan_view import Capacity
+from dss.kinds.rolling.base.equipment import (
+    CapacityTrial,
+    Equipment,
+    ItemDemand,
+    changed,
+    plant_capacity,
+)
+from dss.kinds.rolling.base.items import StockItem
+from dss.kinds.rolling.base.periods import WorkingWeek, WorkPeriod
 from orders.errors import ConflictError
 from orders.models import Furnace, Plant
 from solvers.core.base import within
+from solvers.daily.problem import Problem
 
 
-class Shop(shop.Shop):
+class DailyEquipment(Equipment):
     def __init__(self, plant: Plant) -> None:
         super().__init__(plant)
         self.week = WorkingWeek(plant, self.calendar)
@@ -27,30 +34,30 @@ class Shop(shop.Shop):
             raise ConflictError(_("The plant has no furnace. Add one under Plant data, then plan."))
         self.week.require_shift()
 
-    def periods(self, cycles: range) -> list[Period]:
+    def periods(self, cycles: range) -> list[WorkPeriod]:
         days = ((key, list(shifts)) for key, shifts in groupby(self.week.worked(cycles), lambda p: (p.cycle, p.day)))
         return [
-            Period(cycle, day, "", sum(each.hours for each in shifts), any(each.special for each in shifts))
+            WorkPeriod(cycle, day, "", sum(each.hours for each in shifts), any(each.special for each in shifts))
             for (cycle, day), shifts in days
         ]
 
-    def obstacle(self, item: Item) -> str | None:
+    def obstacle(self, item: StockItem) -> str | None:
         return None if any(within(item.mould_kg, furnace.capacity_kg) for furnace in self.furnaces) else "too_heavy"
 
     def setup_costs(self) -> dict[str, Any]:
         return {furnace.code: furnace.heat_cost for furnace in self.furnaces}
 
-    def dearest_setup(self, item: Item) -> float:
+    def dearest_setup(self, item: StockItem) -> float:
         return max(furnace.heat_cost for furnace in self.furnaces)
 
-    def setups_for(self, item: Item, moulds: int) -> int:
+    def setups_for(self, item: StockItem, moulds: int) -> int:
         """Heats of the largest furnace."""
-        return -(-moulds // max(1, int(self.load_of_setup() / item.mould_kg)))
+        return -(-moulds // max(1, int(self.capacity_per_setup() / item.mould_kg)))
 
-    def load_of_setup(self) -> float:
+    def capacity_per_setup(self) -> float:
         return max(furnace.capacity_kg for furnace in self.furnaces)
 
-    def problem(self, periods: list[Period], wanted: Sequence[shop.Wanted], choices: Choices) -> dict[str, Any]:
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]:
         usual = self._longest_day()
         more = choices.capacities.plant.get("day_hours", usual) - usual
         return {
@@ -82,7 +89,7 @@ class Shop(shop.Shop):
 
     def capacities(self) -> list[Capacity]:
         label, one_more = _("Melting time in a day"), _("One more hour a day")
-        return [shop.plant_capacity("day_hours", label, "h", self._longest_day(), one_more)]
+        return [plant_capacity("day_hours", label, "h", self._longest_day(), one_more)]
 
     def _longest_day(self) -> float:
         return max(sum(shift.hours for shift in self.week.shifts if shift.works_on(day)) for day in range(7))
@@ -93,8 +100,8 @@ def heat_hours(furnace: Furnace) -> float:
     return int(furnace.heat_minutes / 60 * 10_000 + 1e-6) / 10_000
 
 
-def widened(problem: dict[str, Any]) -> Iterator[shop.Trial]:
-    """Less than one heat's time could add nothing."""
-    step = max(furnace["heat_hours"] for furnace in problem["furnaces"])
-    periods = [period | {"hours": period["hours"] + step} for period in problem["periods"]]
-    yield shop.Trial("plant", "day_hours", step, problem | {"periods": periods})
+def capacity_trials(problem: Problem) -> Iterator[CapacityTrial]:
+    """Each day gets the time of one more heat, since less could add nothing."""
+    step = max(furnace.heat_hours for furnace in problem.furnaces)
+    periods = [changed(period, hours=period.hours + step) for period in problem.periods]
+    yield CapacityTrial("plant", "day_hours", step, changed(problem, periods=periods))

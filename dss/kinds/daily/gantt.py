@@ -1,4 +1,4 @@
-"""A small foundry's heats: one row for each day, on the melting clock."""
+"""A small foundry's heats: one row for each day, along the hours of melting."""
 
 from collections.abc import Iterator
 
@@ -6,19 +6,18 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from dss.core.charts import LINE, Figure, hover, text
-from dss.kinds.daily.schedule import Heat, Schedule
-from dss.kinds.rolling.workbench.gantt import Block, board, lots_hover, released_band
+from dss.kinds.daily.schedule import DailySchedule, TimedHeat
+from dss.kinds.rolling.base.kind import Gantt
+from dss.kinds.rolling.workbench.gantt import GanttBar, gantt_chart, lots_hover, released_band
 from orders.formats import number, percent
 
-TITLE = gettext_lazy("Heats by day")
-KEY = gettext_lazy("Each heat shows its alloy, its furnace and how full it is.")
 ROW_PX = 25
 
 
-def gantt(schedule: Schedule, colours: dict[str, str]) -> Figure:
-    longest = max([1, *(period["hours"] for period in schedule.problem["periods"])])
-    return board(
-        [*_short_days(schedule, longest), *(_block(schedule, heat, colours[heat.alloy]) for heat in schedule.heats)],
+def _draw(schedule: DailySchedule, colours: dict[str, str]) -> Figure:
+    longest = max([1, *(period.hours for period in schedule.problem.periods)])
+    return gantt_chart(
+        [*_short_days(schedule, longest), *(_heat_bar(schedule, heat, colours[heat.alloy]) for heat in schedule.heats)],
         [text(period.label) for period in schedule.periods],
         ROW_PX,
         xaxis={"range": [0, longest * 1.005], "ticksuffix": " h"},
@@ -26,17 +25,20 @@ def gantt(schedule: Schedule, colours: dict[str, str]) -> Figure:
     )
 
 
-def _short_days(schedule: Schedule, longest: float) -> Iterator[Block]:
-    for row, period in enumerate(schedule.problem["periods"]):
-        if (hours := period["hours"]) < longest:
+def _short_days(schedule: DailySchedule, longest: float) -> Iterator[GanttBar]:
+    for row, period in enumerate(schedule.problem.periods):
+        if (hours := period.hours) < longest:
             words = hover(_("Only %(hours)s h on this day") % {"hours": number(hours, 1)})
-            yield Block(row, hours, longest - hours, LINE, words, words)
+            yield GanttBar(row, hours, longest - hours, LINE, words, words)
 
 
-def _block(schedule: Schedule, heat: Heat, colour: str) -> Block:
+def _heat_bar(schedule: DailySchedule, heat: TimedHeat, colour: str) -> GanttBar:
     fields = {"number": heat.turn, "furnace": heat.furnace, "alloy": heat.alloy}
     fields |= {"poured": number(heat.poured_kg), "capacity": number(heat.capacity_kg)}
     lots = [lot for lot in schedule.lots if (lot.period, lot.turn) == (heat.period, heat.turn)]
     headings = _("Heat %(number)d, in %(furnace)s: %(alloy)s") % fields, _("%(poured)s of %(capacity)s kg") % fields
     label = f"{heat.alloy} · {heat.furnace} · {percent(heat.poured_kg / heat.capacity_kg)}"
-    return Block(heat.period, heat.start_hours, heat.hours, colour, lots_hover(lots, *headings), text(label))
+    return GanttBar(heat.period, heat.start_hours, heat.hours, colour, lots_hover(lots, *headings), text(label))
+
+
+GANTT = Gantt(gettext_lazy("Heats by day"), gettext_lazy("Each heat shows its alloy, its furnace and how full it is."), _draw)

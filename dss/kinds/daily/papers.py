@@ -4,14 +4,14 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from dss.kinds.daily.schedule import Schedule
-from dss.kinds.rolling.base.schedule import PlannedLot
+from dss.core.papers import Paper
+from dss.kinds.daily.schedule import DailySchedule
 from dss.kinds.rolling.releases.papers import lot_cells, lot_columns
-from dss.releases.papers import Paper
 from orders.formats import number
 
 
-def sheets(schedule: Schedule, lots: list[PlannedLot]) -> Iterator[Paper]:
+def papers(schedule: DailySchedule) -> Iterator[Paper]:
+    lots = schedule.released_lots
     for heat in schedule.heats:
         if heat.period < schedule.released:
             day = schedule.periods[heat.period].label

@@ -6,12 +6,13 @@ from functools import cached_property
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.rolling.base import schedule
-from dss.kinds.rolling.base.schedule import Load, PlannedLot
+from dss.kinds.rolling.base.schedule import PlannedLot, Schedule, Utilisation
+from solvers.daily.plan import Plan
+from solvers.daily.problem import Problem
 
 
 @dataclass(frozen=True)
-class Heat:
+class TimedHeat:
     """`turn` is its place in the day, from 1, and `start_hours` when it starts."""
 
     period: int
@@ -25,32 +26,33 @@ class Heat:
     capacity_kg: float
 
 
-class Schedule(schedule.Schedule):
+class DailySchedule(Schedule[Problem, Plan]):
+    problem_type, plan_type = Problem, Plan
     SETUPS, SETUP_COST, MOULDS, PLACE = _("Heats"), _("Melt cost"), _("Moulds"), _("Furnace")
     UNIT = "moulds"
 
     @cached_property
-    def heats(self) -> list[Heat]:
-        """A day's heats of one alloy follow one another."""
-        furnaces = {furnace["id"]: furnace for furnace in self.problem["furnaces"]}
-        heats: list[Heat] = []
+    def heats(self) -> list[TimedHeat]:
+        """The heats in running order, which keeps a day's heats of one alloy together."""
+        furnaces = {furnace.id: furnace for furnace in self.problem.furnaces}
+        heats: list[TimedHeat] = []
         for heat in sorted(
-            self.plan.get("heats", []), key=lambda h: (self.index[h["period"]], h["alloy"], h["furnace"])
+            self.plan.heats, key=lambda h: (self.index[h.period], h.alloy, h.furnace)
         ):
-            period, furnace = self.index[heat["period"]], furnaces[heat["furnace"]]
+            period, furnace = self.index[heat.period], furnaces[heat.furnace]
             before = heats[-1] if heats and heats[-1].period == period else None
-            moulds = {name: count for name, count in sorted(heat["items"].items()) if count}
+            moulds = {name: count for name, count in sorted(heat.items.items()) if count}
             heats.append(
-                Heat(
+                TimedHeat(
                     period=period,
                     turn=before.turn + 1 if before else 1,
-                    furnace=heat["furnace"],
-                    alloy=heat["alloy"],
+                    furnace=heat.furnace,
+                    alloy=heat.alloy,
                     moulds=moulds,
                     start_hours=before.start_hours + before.hours if before else 0.0,
-                    hours=furnace["heat_hours"],
+                    hours=furnace.heat_hours,
                     poured_kg=sum(self.items[name].mould_kg * count for name, count in moulds.items()),
-                    capacity_kg=furnace["capacity_kg"],
+                    capacity_kg=furnace.capacity_kg,
                 )
             )
         return heats
@@ -63,14 +65,14 @@ class Schedule(schedule.Schedule):
     def setups(self) -> Iterator[tuple[int, float]]:
         return ((heat.period, self.facts["setup_costs"][heat.furnace]) for heat in self.heats)
 
-    def read_loads(self) -> Iterator[tuple[int, Load]]:
+    def utilisation_by_period(self) -> Iterator[tuple[int, Utilisation]]:
         used = {heat.period: heat.start_hours + heat.hours for heat in self.heats}
-        for index, period in enumerate(self.problem["periods"]):
-            yield index, Load("", "day_hours", used.get(index, 0.0), period["hours"])
+        for index, period in enumerate(self.problem.periods):
+            yield index, Utilisation("", "day_hours", used.get(index, 0.0), period.hours)
 
-    def fills(self) -> list[Load]:
+    def fills(self) -> list[Utilisation]:
         return [
-            Load(name, "fill", sum(heat.poured_kg for heat in own) / 1000, len(own) * own[0].capacity_kg / 1000)
+            Utilisation(name, "fill", sum(heat.poured_kg for heat in own) / 1000, len(own) * own[0].capacity_kg / 1000)
             for name in sorted({heat.furnace for heat in self.heats})
             if (own := [heat for heat in self.heats if heat.furnace == name])
         ]

@@ -7,18 +7,27 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
-from dss.kinds.rolling.base import equipment as shop
-from dss.kinds.rolling.base.items import Item
-from dss.kinds.rolling.base.periods import Period
-from dss.workbench.viewing import Capacity
+from dss.core.plan_view import Capacity
+from dss.kinds.rolling.base.equipment import (
+    CapacityTrial,
+    Equipment,
+    ItemDemand,
+    changed,
+    machine_capacity,
+    plant_capacity,
+)
+from dss.kinds.rolling.base.items import StockItem
+from dss.kinds.rolling.base.periods import WorkPeriod
 from orders.errors import ConflictError
 from orders.models import CastingMachine, MachineHours, Part, Plant, Route, SetupCrew, ToolSet
 from orders.services.writing import Change
+from solvers.diecast.problem import Problem
+from solvers.rolling.periods import each_period
 
 TRIAL_HOURS = 8.0
 
 
-class Shop(shop.Shop):
+class DiecastEquipment(Equipment):
     HORIZON_DAYS = 42
     MAY_BE_LATE = False
 
@@ -43,34 +52,34 @@ class Shop(shop.Shop):
                 _("No part has a route. Say under Plant data which machines each tool fits, then plan.")
             )
 
-    def periods(self, cycles: range) -> list[Period]:
-        return [Period(cycle, self.calendar.delivery(cycle)) for cycle in cycles]
+    def periods(self, cycles: range) -> list[WorkPeriod]:
+        return [WorkPeriod(cycle, self.calendar.delivery(cycle)) for cycle in cycles]
 
-    def hours(self, machine: str, period: Period, usual: float | None = None) -> float:
+    def hours(self, machine: str, period: WorkPeriod, usual: float | None = None) -> float:
         return self.special_hours.get((period.cycle, machine), self.machines[machine].hours if usual is None else usual)
 
-    def tools(self, item: Item) -> int:
+    def tools(self, item: StockItem) -> int:
         return self.tool_counts.get(item.part, 1)
 
-    def obstacle(self, item: Item) -> str | None:
+    def obstacle(self, item: StockItem) -> str | None:
         if item.id != item.part:
             return "other_alloy"
         return "no_route" if item.part not in self.routes else None if self.tools(item) else "no_tool"
 
-    def machines_for(self, item: Item) -> int:
+    def machines_for(self, item: StockItem) -> int:
         return len(self.routes.get(item.part, ()))
 
-    def load_of(self, item: Item) -> float:
+    def capacity_per_mould(self, item: StockItem) -> float:
         """Hours of its fastest machine."""
         return min(map(hours_per_shot, self.routes.get(item.part, {}).values()), default=0.0)
 
     def setup_costs(self) -> dict[str, Any]:
         return {part: {name: route.setup_cost for name, route in own.items()} for part, own in self.routes.items()}
 
-    def dearest_setup(self, item: Item) -> float:
+    def dearest_setup(self, item: StockItem) -> float:
         return max((route.setup_cost for route in self.routes.get(item.part, {}).values()), default=0.0)
 
-    def problem(self, periods: list[Period], wanted: Sequence[shop.Wanted], choices: Choices) -> dict[str, Any]:
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]:
         tried, parts = choices.capacities, {each.item.id for each in wanted}
         crew_hours = tried.plant.get("crew_hours", self.crew_hours)
         return {
@@ -92,13 +101,13 @@ class Shop(shop.Shop):
         label, one_more = _("Setup crew: time per cycle"), _("One more hour of the setup crew")
         return [
             *(
-                shop.machine_capacity(code, _("%(name)s: time per cycle"), row.hours)
+                machine_capacity(code, _("%(name)s: time per cycle"), row.hours)
                 for code, row in self.machines.items()
             ),
-            shop.plant_capacity("crew_hours", label, "h", self.crew_hours, one_more),
+            plant_capacity("crew_hours", label, "h", self.crew_hours, one_more),
         ]
 
-    def carry(self, change: Change, held: dict[str, str | None]) -> None:
+    def store_carried(self, change: Change, held: dict[str, str | None]) -> None:
         parts = {
             part.code: part for part in Part.objects.filter(plant=self.plant, code__in=set(held.values()) - {None})
         }
@@ -106,9 +115,9 @@ class Shop(shop.Shop):
         for machine in moved:
             machine.mounted = parts.get(held[machine.code] or "")
         change.update_all(moved, ["mounted"])
-        super().carry(change, held)
+        super().store_carried(change, held)
 
-    def _part(self, wanted: shop.Wanted, setup_weight: float) -> dict[str, Any]:
+    def _part(self, wanted: ItemDemand, setup_weight: float) -> dict[str, Any]:
         return {
             "id": wanted.item.id,
             "tools": self.tools(wanted.item),
@@ -134,11 +143,11 @@ def hours_per_shot(route: Route) -> float:
     return round(1 / route.shots_per_hour, 9)
 
 
-def widened(problem: dict[str, Any]) -> Iterator[shop.Trial]:
-    for machine in problem["machines"]:
-        longer = machine | {"hours": [hours + TRIAL_HOURS for hours in machine["hours"]]}
-        machines = [longer if each is machine else each for each in problem["machines"]]
-        yield shop.Trial("machines", machine["id"], TRIAL_HOURS, problem | {"machines": machines})
-    if problem["periods"][0]["crew_hours"] is not None:
-        periods = [period | {"crew_hours": period["crew_hours"] + TRIAL_HOURS} for period in problem["periods"]]
-        yield shop.Trial("plant", "crew_hours", TRIAL_HOURS, problem | {"periods": periods})
+def capacity_trials(problem: Problem) -> Iterator[CapacityTrial]:
+    for machine in problem.machines:
+        hours = [usual + TRIAL_HOURS for usual in each_period(machine.hours, len(problem.periods))]
+        machines = [changed(each, hours=hours) if each is machine else each for each in problem.machines]
+        yield CapacityTrial("machines", machine.id, TRIAL_HOURS, changed(problem, machines=machines))
+    if problem.periods[0].crew_hours is not None:
+        periods = [changed(period, crew_hours=(period.crew_hours or 0) + TRIAL_HOURS) for period in problem.periods]
+        yield CapacityTrial("plant", "crew_hours", TRIAL_HOURS, changed(problem, periods=periods))

@@ -5,13 +5,14 @@ from itertools import groupby
 
 from django.utils.translation import gettext as _
 
-from dss.kinds.diecast.schedule import Schedule
+from dss.core.papers import Column, Paper
+from dss.kinds.diecast.schedule import DiecastSchedule
 from dss.kinds.rolling.base.schedule import PlannedLot
 from dss.kinds.rolling.releases.papers import lot_cells, lot_columns
-from dss.releases.papers import Column, Paper
 
 
-def sheets(schedule: Schedule, lots: list[PlannedLot]) -> Iterator[Paper]:
+def papers(schedule: DiecastSchedule) -> Iterator[Paper]:
+    lots = schedule.released_lots
     columns = [Column(_("Turn"), "code"), Column(_("Tool")), Column(_("Time (h)"), "sum"), Column(_("Alloy"), "code")]
     columns += lot_columns(schedule)
     for machine, own in groupby(lots, lambda lot: lot.place):
@@ -29,7 +30,7 @@ def _tool(lot: PlannedLot) -> str:
     return _("Set up for the next cycle") if lot.setup else _("Stays mounted")
 
 
-def _setup_list(schedule: Schedule, lots: list[PlannedLot]) -> Paper:
+def _setup_list(schedule: DiecastSchedule, lots: list[PlannedLot]) -> Paper:
     columns = [Column(_("Machine"), "code"), Column(_("Turn"), "number"), Column(_("Part"), "code")]
     columns += [Column(_("Description")), Column(_("Setup time (h)"), "sum"), Column(_("Done"), "blank")]
     rows = [

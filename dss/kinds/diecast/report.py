@@ -4,14 +4,14 @@ from time import monotonic
 from typing import Any
 
 import solvers
-from dss.kinds.diecast.schedule import Schedule
+from dss.kinds.diecast.schedule import DiecastSchedule
 from dss.kinds.rolling.releases.report import COMPARED, HEADLINES, TRENDED, UNITS, actual, measures_for, planned, worths
 from solvers.core.base import Plan, Problem
 
 __all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]
 
 BASELINE = "constructive"
-MEASURES = measures_for(Schedule)
+MEASURES = measures_for(DiecastSchedule)
 
 
 def closest_plan(problem: Problem, seconds: float) -> Plan:

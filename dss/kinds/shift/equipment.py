@@ -7,19 +7,27 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
-from dss.kinds.rolling.base import equipment as shop
-from dss.kinds.rolling.base.items import Item
-from dss.kinds.rolling.base.periods import Period, WorkingWeek
-from dss.workbench.viewing import Capacity
+from dss.core.plan_view import Capacity
+from dss.kinds.rolling.base.equipment import (
+    CapacityTrial,
+    Equipment,
+    ItemDemand,
+    changed,
+    machine_capacity,
+    plant_capacity,
+)
+from dss.kinds.rolling.base.items import StockItem
+from dss.kinds.rolling.base.periods import WorkingWeek, WorkPeriod
 from orders.errors import ConflictError
 from orders.models import Alloy, AlloySetup, MeltShop, MouldingMachine, MouldingRate, Plant
 from orders.services.writing import Change
+from solvers.shift.problem import Problem
 
 FURNACE = "furnace"
 TRIAL_SHARE = 0.1
 
 
-class Shop(shop.Shop):
+class ShiftEquipment(Equipment):
     def __init__(self, plant: Plant) -> None:
         super().__init__(plant)
         self.week = WorkingWeek(plant, self.calendar)
@@ -46,31 +54,31 @@ class Shop(shop.Shop):
             raise ConflictError(_("The plant has no moulding machine. Add one under Plant data, then plan."))
         self.week.require_shift()
 
-    def periods(self, cycles: range) -> list[Period]:
+    def periods(self, cycles: range) -> list[WorkPeriod]:
         return list(self.week.worked(cycles))
 
-    def moulds_per_hour(self, item: Item) -> dict[str, float]:
+    def moulds_per_hour(self, item: StockItem) -> dict[str, float]:
         return {machine: rate for machine, rate in self.own_rates.get(item.part, self.machines).items() if rate}
 
-    def obstacle(self, item: Item) -> str | None:
+    def obstacle(self, item: StockItem) -> str | None:
         return None if self.moulds_per_hour(item) else "no_rate"
 
     def setup_costs(self) -> dict[str, Any]:
         return self.change_costs
 
-    def dearest_setup(self, item: Item) -> float:
+    def dearest_setup(self, item: StockItem) -> float:
         """The change to its alloy, and the change away again."""
         return self.change_costs[item.alloy] + max(self.change_costs.values())
 
-    def load_of(self, item: Item) -> float:
+    def capacity_per_mould(self, item: StockItem) -> float:
         """Hours of the furnace or of its machines, whichever are more."""
         rate = sum(self.moulds_per_hour(item).values())
         return max(item.mould_kg / (self.melt_kg_per_hour or 1.0), 1 / (rate or 1.0))
 
-    def load_of_setup(self) -> float:
+    def capacity_per_setup(self) -> float:
         return self._longest_shift()
 
-    def problem(self, periods: list[Period], wanted: Sequence[shop.Wanted], choices: Choices) -> dict[str, Any]:
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]:
         tried, usual, weight = choices.capacities, self._longest_shift(), choices.weight("setups")
         more = tried.plant.get("shift_hours", usual) - usual
         melt_rate = 1000 * tried.plant["melt_tonnes"] if "melt_tonnes" in tried.plant else self.melt_kg_per_hour
@@ -90,18 +98,18 @@ class Shop(shop.Shop):
     def capacities(self) -> list[Capacity]:
         usual, tonnes = self._longest_shift(), self.melt_kg_per_hour / 1000
         return [
-            shop.plant_capacity("shift_hours", _("Length of a shift"), "h", usual, _("One more hour a shift")),
-            shop.plant_capacity("melt_tonnes", _("Melt rate"), "t/h", tonnes, _("One more tonne an hour")),
-            *(shop.machine_capacity(code, _("%(name)s: work done in a shift"), usual) for code in self.machines),
+            plant_capacity("shift_hours", _("Length of a shift"), "h", usual, _("One more hour a shift")),
+            plant_capacity("melt_tonnes", _("Melt rate"), "t/h", tonnes, _("One more tonne an hour")),
+            *(machine_capacity(code, _("%(name)s: work done in a shift"), usual) for code in self.machines),
         ]
 
-    def carry(self, change: Change, held: dict[str, str | None]) -> None:
+    def store_carried(self, change: Change, held: dict[str, str | None]) -> None:
         if self.furnace and held.get(FURNACE, self.carried[FURNACE]) != self.carried[FURNACE]:
             self.furnace.last_alloy = Alloy.objects.filter(plant=self.plant, code=held[FURNACE] or "").first()
             change.save(self.furnace)
-        super().carry(change, held)
+        super().store_carried(change, held)
 
-    def _item(self, wanted: shop.Wanted, speeds: dict[str, float]) -> dict[str, Any]:
+    def _item(self, wanted: ItemDemand, speeds: dict[str, float]) -> dict[str, Any]:
         item, kg = wanted.item, wanted.item.mould_kg
         return {
             "id": item.id,
@@ -117,16 +125,16 @@ class Shop(shop.Shop):
         return max((shift.hours for shift in self.week.shifts), default=0.0)
 
 
-def widened(problem: dict[str, Any]) -> Iterator[shop.Trial]:
-    periods = problem["periods"]
-    more_kg, hours = TRIAL_SHARE * periods[0]["melt_rate"] or 1.0, max(1.0, *(period["hours"] for period in periods))
-    longer = [period | {"hours": period["hours"] + 1} for period in periods]
-    faster = [period | {"melt_rate": period["melt_rate"] + more_kg} for period in periods]
-    yield shop.Trial("plant", "shift_hours", 1, problem | {"periods": longer})
-    yield shop.Trial("plant", "melt_tonnes", more_kg / 1000, problem | {"periods": faster})
-    for machine in problem["machines"]:
+def capacity_trials(problem: Problem) -> Iterator[CapacityTrial]:
+    periods = problem.periods
+    more_kg, hours = TRIAL_SHARE * periods[0].melt_rate or 1.0, max(1.0, *(period.hours for period in periods))
+    longer = [changed(period, hours=period.hours + 1) for period in periods]
+    faster = [changed(period, melt_rate=period.melt_rate + more_kg) for period in periods]
+    yield CapacityTrial("plant", "shift_hours", 1, changed(problem, periods=longer))
+    yield CapacityTrial("plant", "melt_tonnes", more_kg / 1000, changed(problem, periods=faster))
+    for machine in problem.machines:
         items = [
-            item | {"rates": item["rates"] | {machine: item["rates"].get(machine, 0) * (hours + 1) / hours}}
-            for item in problem["items"]
+            changed(item, rates=item.rates | {machine: item.rates.get(machine, 0) * (hours + 1) / hours})
+            for item in problem.items
         ]
-        yield shop.Trial("machines", machine, 1, problem | {"items": items})
+        yield CapacityTrial("machines", machine, 1, changed(problem, items=items))

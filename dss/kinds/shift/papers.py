@@ -4,19 +4,19 @@ from collections.abc import Iterator
 
 from django.utils.translation import gettext as _
 
-from dss.kinds.rolling.base.schedule import PlannedLot
+from dss.core.papers import Column, Paper
 from dss.kinds.rolling.releases.papers import lot_cells, lot_columns
-from dss.kinds.shift.schedule import Schedule
-from dss.releases.papers import Column, Paper
+from dss.kinds.shift.schedule import ShiftSchedule
 from orders.formats import weekday
 
 
-def sheets(schedule: Schedule, lots: list[PlannedLot]) -> Iterator[Paper]:
+def papers(schedule: ShiftSchedule) -> Iterator[Paper]:
+    lots = schedule.released_lots
     columns = [Column(_("Machine"), "code"), Column(_("Time (h)"), "number"), *lot_columns(schedule)]
     for index, period in enumerate(schedule.periods[: schedule.released]):
         rows = [[lot.place, round(schedule.hours_of(lot), 1), *lot_cells(lot)] for lot in lots if lot.period == index]
         facts = [
-            (_("Alloy"), schedule.shifts[index]["alloy"]),
+            (_("Alloy"), schedule.plan.shifts[index].alloy),
             (_("Alloy change"), _("Yes") if schedule.changes[index] else _("No")),
             (_("Heat numbers"), ""),
         ]

@@ -1,4 +1,4 @@
-"""Copying every row between two databases of the same schema, whatever their makes."""
+"""Copying every row between two databases of the same schema, each SQLite or PostgreSQL."""
 
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -68,7 +68,7 @@ def _lock_all(alias: str, tables: list[str]) -> None:
 
 
 def _copy(model: type[Model], source: str, target: str) -> None:
-    """By plain inserts, since saving through the models would stamp some rows with the present time."""
+    """Copies with plain inserts, since saving through the models would stamp some rows with the present time."""
     connection, fields = connections[target], model._meta.concrete_fields
     table, *columns = map(connection.ops.quote_name, [model._meta.db_table, *(str(field.column) for field in fields)])
     insert = f"INSERT INTO {table} ({', '.join(columns)}) VALUES ({', '.join(['%s'] * len(columns))})"

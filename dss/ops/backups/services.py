@@ -20,7 +20,7 @@ from orders.models import Plant
 
 
 def back_up(target: Path) -> None:
-    """Everything as it stood at one moment."""
+    """Writes all data, as it stood at one moment, to a backup file."""
     with _failures_explained(f"cannot back up to {target}"):
         if not _is_set_up():
             raise BackupError("there is no data here to back up; check FORNADA_HOME and DATABASE_URL")

@@ -30,7 +30,7 @@ class Text(NamedTuple):
 
 
 def marked_texts(root: Path) -> dict[Text, list[str]]:
-    """With the files of the checkout at `root` that use each."""
+    """Every marked text of the checkout at `root`, with the files that use it."""
     code = [path for package in PACKAGES for path in (root / package).rglob("*.py") if "migrations" not in path.parts]
     files: dict[Text, list[str]] = {}
     for path in sorted([*code, *(root / "templates").rglob("*.html")]):

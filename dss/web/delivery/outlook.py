@@ -1,7 +1,5 @@
 """The outlook page: which lines will be late, and the load by cycle."""
 
-from typing import Any
-
 from django.core.paginator import Paginator
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
@@ -44,7 +42,7 @@ def progress(request: HttpRequest, plant: Plant) -> HttpResponse:
     return render(request, "dss/delivery/outlook/progress.html", context)
 
 
-def _run_context(plant: Plant) -> dict[str, Any]:
+def _run_context(plant: Plant) -> dict[str, object]:
     run = outlooks.latest_run(plant)
     failed = run is not None and (run.status == run.Status.FAILED or (run.purpose == "plan" and not run.has_plan))
     return {
@@ -55,7 +53,7 @@ def _run_context(plant: Plant) -> dict[str, Any]:
     }
 
 
-def _load_context(outlook: Outlook) -> dict[str, Any]:
+def _load_context(outlook: Outlook) -> dict[str, object]:
     cycles = [
         cycle | {"loads": [load | {"share": share_of(load["used"], load["capacity"])} for load in cycle["loads"]]}
         for cycle in outlook.cycles
@@ -68,7 +66,7 @@ def _load_context(outlook: Outlook) -> dict[str, Any]:
     }
 
 
-def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, Any]:
+def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, object]:
     counts, search = outlooks.counts(outlook), request.GET.get("q", "").strip()
     tab = request.GET.get("show", "")
     if tab not in TABS:

@@ -3,6 +3,7 @@
 from typing import Any
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext_lazy as _
 
 from dss.delivery.quotes import MOST_LINES
@@ -30,18 +31,18 @@ class QuoteLineForm(forms.Form):
         for field in self.fields.values():
             field.widget.attrs["aria-label"] = field.label
 
-    def row(self) -> dict[str, Any]:
+    def row(self) -> dict[str, object]:
         values = dict(self.cleaned_data)
         return {"partial": not values.pop("whole"), **values}
 
 
-def line_forms(plant: Plant, data: Any = None) -> Any:
+def line_forms(plant: Plant, data: QueryDict | None = None) -> "forms.BaseFormSet[QuoteLineForm]":
     lines = forms.formset_factory(QuoteLineForm, extra=BLANK_LINES, max_num=MOST_LINES, absolute_max=MOST_LINES)
     alloys = list(Alloy.objects.filter(plant=plant).values_list("code", flat=True))
     return lines(data, form_kwargs={"alloys": alloys})
 
 
-def with_more_lines(plant: Plant, data: Any) -> Any:
+def with_more_lines(plant: Plant, data: QueryDict) -> "forms.BaseFormSet[QuoteLineForm]":
     data = data.copy()
     data["form-TOTAL_FORMS"] = str(min(MOST_LINES, line_forms(plant, data).total_form_count() + BLANK_LINES))
     return line_forms(plant, data)

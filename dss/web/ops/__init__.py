@@ -1,0 +1,1 @@
+"""The pages for accounts, users, tokens and system status."""

@@ -1,7 +1,6 @@
 """Logging in and out, passwords, and the first administrator."""
 
 import ipaddress
-from typing import Any
 
 from django.conf import settings
 from django.contrib import auth
@@ -24,7 +23,7 @@ from orders.models import Role
 class LoginView(views.LoginView):
     template_name = "dss/ops/login.html"
 
-    def get(self, request: HttpRequest, *args: Any, **kwargs: Any) -> HttpResponse:
+    def get(self, request: HttpRequest, *args: str, **kwargs: object) -> HttpResponse:
         return super().get(request, *args, **kwargs) if User.objects.exists() else redirect("setup")
 
 
@@ -51,7 +50,7 @@ def first_administrator(request: HttpRequest) -> HttpResponse:
 
 
 def _is_at_the_server(request: HttpRequest) -> bool:
-    """Or else the first stranger on the network to find a new install would own it."""
+    """Only someone at the server may create the administrator, so that no stranger can claim a new install."""
     return not settings.FORNADA_HTTPS and ipaddress.ip_address(request.META.get("REMOTE_ADDR") or "::").is_loopback
 
 

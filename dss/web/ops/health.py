@@ -1,7 +1,6 @@
-"""How the install is doing: one line for a monitor, and a page for people."""
+"""The health check for monitors, and the system status page."""
 
 import shutil
-from typing import Any
 
 from django.conf import settings
 from django.contrib.auth.decorators import login_not_required
@@ -36,7 +35,7 @@ def status(request: HttpRequest) -> HttpResponse:
         "oldest": Min("created_at", filter=waiting),
     }
     unfinished = Run.objects.filter(status__in=Run.UNFINISHED)
-    context: dict[str, Any] = {
+    context = {
         "database": connection.display_name,
         "broker": "Redis" if settings.REDIS_URL else "SQLite",
         "broker_answers": broker_answers(),

@@ -1,7 +1,5 @@
 """API tokens: everyone sees their own, and an administrator sees all. Only a hash of each is stored."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.contrib.auth.models import User
 from django.db.models import QuerySet
@@ -23,12 +21,12 @@ def _owners(request: HttpRequest) -> QuerySet[User]:
 @never_cache
 @page(get=Ability.READ, post=Ability.READ)
 def tokens(request: HttpRequest) -> HttpResponse:
-    context: dict[str, Any] = {"owners": _owners(request).filter(is_active=True)}
+    owners, new_token = _owners(request).filter(is_active=True), None
     if request.method == "POST":
-        owner = get_object_or_404(context["owners"], username=request.POST.get("owner", user_of(request).username))
-        context["new_token"] = AuthToken.objects.create(owner)[1]
-    context["tokens"] = AuthToken.objects.filter(user__in=_owners(request)).select_related("user").order_by("-created")
-    return render(request, "dss/ops/tokens.html", context)
+        owner = get_object_or_404(owners, username=request.POST.get("owner", user_of(request).username))
+        new_token = AuthToken.objects.create(owner)[1]
+    listed = AuthToken.objects.filter(user__in=_owners(request)).select_related("user").order_by("-created")
+    return render(request, "dss/ops/tokens.html", {"owners": owners, "new_token": new_token, "tokens": listed})
 
 
 @page(post=Ability.READ)

@@ -1,12 +1,10 @@
 """An administrator's pages for users."""
 
-from typing import Any
-
 from django import forms
 from django.contrib import messages
 from django.contrib.auth import password_validation, update_session_auth_hash
 from django.contrib.auth.models import User
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, QueryDict
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext_lazy as _
@@ -32,8 +30,8 @@ class UserForm(forms.ModelForm):
         fields = ["username", "is_active"]
         help_texts = {"username": "", "is_active": _("An inactive user cannot log in, and their tokens stop working.")}
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
-        super().__init__(*args, **kwargs)
+    def __init__(self, data: QueryDict | None, instance: User) -> None:
+        super().__init__(data, instance=instance)
         if self.instance.pk:
             self.fields["new_password"].required = False
             self.fields["new_password"].help_text = _("Leave it empty to keep the present one.")

@@ -1,0 +1,1 @@
+"""The pages of released cycles and their reports."""

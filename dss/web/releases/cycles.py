@@ -1,7 +1,5 @@
 """Releasing a plan, the released cycles, and recording what became of them."""
 
-from typing import Any
-
 from django.contrib import messages
 from django.core.paginator import Paginator
 from django.db.models import Count
@@ -11,18 +9,19 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
 from dss.core.cycles import next_cycle
-from dss.delivery.warnings import promise_warnings
+from dss.core.forms import ReleaseForm
+from dss.core.kind import kind_of
 from dss.history.entries import event_sentence
-from dss.kinds import job
 from dss.models import Release, Run, Scrap
 from dss.releases.closing import require_poured
 from dss.releases.conflicts import conflicts_of
-from dss.releases.forms import CloseForm, ReleaseForm, ScrapForm, WithdrawalForm
+from dss.releases.forms import CloseForm, ScrapForm, WithdrawalForm
 from dss.releases.ledger import require_in_shop
 from dss.releases.measuring import planned_figures
 from dss.releases.releasing import release_of, release_run, require_releasable, why_not_withdraw
 from dss.releases.report import headlines, measures_of
 from dss.releases.scrap import stages_of, take_back_scrap
+from dss.workbench.promises import promise_warnings
 from orders.access import Ability, page, user_of
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import Plant
@@ -37,7 +36,7 @@ def find_release(plant: Plant, pk: int) -> Release:
 @page(get=Ability.RELEASE, post=Ability.RELEASE)
 def release_plan(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     run = get_object_or_404(Run, plant=plant, pk=pk)
-    context: dict[str, Any] = {"run": run}
+    context: dict[str, object] = {"run": run}
     try:
         if request.method == "POST":
             release_run(run, user_of(request))
@@ -92,7 +91,7 @@ def withdraw(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
 
 @page(get=Ability.RELEASE, post=Ability.RELEASE)
 def pour(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
-    return _record(request, find_release(plant, pk), job(plant, "pour_form").PourForm, _("The pour is recorded."))
+    return _record(request, find_release(plant, pk), kind_of(plant).pour_form, _("The pour is recorded."))
 
 
 @page(get=Ability.RELEASE, post=Ability.RELEASE)

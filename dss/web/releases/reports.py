@@ -1,4 +1,4 @@
-"""What a released cycle puts on paper: the shop's papers and the manager's report."""
+"""The shop papers and the report of a released cycle, as pages and as workbooks."""
 
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -35,7 +35,7 @@ def download_papers(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse
 
 @page(get=Ability.READ)
 def report(request: HttpRequest, plant: Plant, pk: int | None = None) -> HttpResponse:
-    """With no cycle named, that of the last to be closed."""
+    """Without `pk`, shows the report of the cycle that was closed last."""
     releases = plant.release_set.standing()
     latest = releases.filter(state=Release.State.CLOSED).first() or releases.first()
     release = latest if pk is None else find_release(plant, pk)
@@ -53,7 +53,7 @@ def report(request: HttpRequest, plant: Plant, pk: int | None = None) -> HttpRes
 
 @page(get=Ability.READ)
 def appraised(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
-    """What a report that still lacks its findings asks for, every few seconds."""
+    """Polled by a report that still lacks its baseline and bottleneck. Reloads the page when they are ready."""
     if find_release(plant, pk).appraisal is not None:
         return HttpResponse(headers={"HX-Refresh": "true"})
     return render(request, "dss/releases/appraising.html", {"no_worker": not live_workers().exists()})

@@ -1,0 +1,1 @@
+"""The workbench, the comparison of plans and the order book page."""

@@ -5,7 +5,7 @@ from django.shortcuts import render
 
 from dss.core.choices import Capacities
 from dss.core.cycles import next_cycle
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.models import Scenario
 from dss.web.workbench.forms import AdjustmentForm, CapacitiesForm, CycleForm, MethodForm, TrialForm, WeightsForm
 from dss.web.workbench.shared import cleaned, context_of, scenario_path, workbench_edit, workbench_page
@@ -61,7 +61,7 @@ def adjust(request: HttpRequest, scenario: Scenario, version: int | None) -> Non
 @workbench_edit
 def set_capacities(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     plant, cycle = scenario.plant, cleaned(CycleForm(request.POST))["cycle"]
-    rows = job(plant, "view").capacities(plant, next_cycle(plant))
+    rows = kind_of(plant).workbench.capacities(plant, next_cycle(plant))
     cleaned(form := CapacitiesForm(rows, Capacities(), request.POST))
     amounts = form.amounts()
     editing.revise(scenario, user_of(request), version, lambda old: edits.set_capacities(plant, old, amounts, cycle))
@@ -100,7 +100,7 @@ def adjustment_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse
 def capacities_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     if (cycle := cleaned(CycleForm(request.GET))["cycle"] or workbench.cycle) != workbench.cycle:
         edits.require_later_cycle(workbench.plant, cycle)
-    rows = job(workbench.plant, "view").capacities(workbench.plant, cycle)
+    rows = kind_of(workbench.plant).workbench.capacities(workbench.plant, cycle)
     form = CapacitiesForm(rows, workbench.choices.trial_for(cycle, workbench.cycle))
     return render(request, "dss/workbench/capacities.html", {"workbench": workbench, "form": form, "cycle": cycle})
 

@@ -1,16 +1,17 @@
 """The workbench's forms."""
 
-from typing import Any
+from typing import TypedDict
 
 from django import forms
+from django.http import QueryDict
 from django.utils.translation import gettext, gettext_lazy
 from pydantic.fields import FieldInfo
 
 from dss.core.choices import Capacities
-from dss.kinds import terms_of
+from dss.core.kind import kind_of
+from dss.core.plan_view import Capacity
 from dss.runs.queue import LONGEST_SECONDS, SHORTEST_SECONDS
 from dss.workbench.editing import PLAN_SECONDS
-from dss.workbench.viewing import Capacity
 from orders.formats import number
 from orders.models import Plant
 from solvers.registry import METHODS
@@ -30,7 +31,15 @@ ABOUT_METHODS = {
     "priority-backlog": _("priority rule that also weighs backlog"),
     "constructive": _("minimum demand first, then extra sales"),
 }
+OPTION_FIELDS: dict[object, type[forms.Field]] = {bool: forms.BooleanField, int: forms.IntegerField}
 TARGETS = {"customer": _("Customer"), "alloy": _("Alloy"), "line": _("Order line")}
+
+
+class RunSettings(TypedDict):
+    method: str
+    time_limit: float
+    seed: int
+    options: dict[str, object]
 
 
 class MethodForm(forms.Form):
@@ -46,7 +55,7 @@ class MethodForm(forms.Form):
     )
     seed = forms.IntegerField(label=_("Seed"), min_value=0, max_value=2**31 - 1, initial=0, required=False)
 
-    def __init__(self, plant: Plant, data: Any = None) -> None:
+    def __init__(self, plant: Plant, data: QueryDict | None = None) -> None:
         super().__init__(data, label_suffix="")
         methods = METHODS[plant.kind]
         self.fields["method"].choices = [  # type: ignore[attr-defined]
@@ -60,7 +69,7 @@ class MethodForm(forms.Form):
     def option_groups(self) -> list[tuple[str, list[forms.BoundField]]]:
         return [(name, [self[f"{name}.{each}"] for each in own]) for name, own in self.options.items() if own]
 
-    def settings(self) -> dict[str, Any]:
+    def settings(self) -> RunSettings:
         given = self.cleaned_data
         method = given["method"] or "auto"
         options = {option: given[f"{method}.{option}"] for option in self.options[method]}
@@ -73,23 +82,17 @@ class MethodForm(forms.Form):
 
 
 def _option_field(name: str, about: FieldInfo) -> forms.Field:
-    shared: dict[str, Any] = {
-        "label": gettext(about.title or name),
-        "help_text": gettext(about.description) if about.description else "",
-        "initial": about.default,
-        "required": False,
-    }
-    if about.annotation is bool:
-        return forms.BooleanField(**shared)
     sides = {"ge": "min_value", "le": "max_value"}
     limits = {sides[side]: getattr(rule, side) for rule in about.metadata for side in sides if hasattr(rule, side)}
-    return (forms.IntegerField if about.annotation is int else forms.FloatField)(**shared, **limits)
+    field = OPTION_FIELDS.get(about.annotation, forms.FloatField)
+    label, help_text = gettext(about.title or name), gettext(about.description) if about.description else ""
+    return field(label=label, help_text=help_text, initial=about.default, required=False, **limits)
 
 
 class WeightsForm(forms.Form):
-    def __init__(self, plant: Plant, data: Any) -> None:
+    def __init__(self, plant: Plant, data: QueryDict) -> None:
         super().__init__(data)
-        for term, label in terms_of(plant).items():
+        for term, label in kind_of(plant).planning.terms(plant).items():
             self.fields[term] = forms.FloatField(label=label, min_value=0, max_value=100, required=False)
 
 
@@ -104,7 +107,7 @@ class AdjustmentForm(forms.Form):
 class CapacitiesForm(forms.Form):
     """An empty box keeps the plant's own figure."""
 
-    def __init__(self, rows: list[Capacity], trial: Capacities, data: Any = None) -> None:
+    def __init__(self, rows: list[Capacity], trial: Capacities, data: QueryDict | None = None) -> None:
         super().__init__(data)
         self.rows = {f"{row.group}.{row.code}": row for row in rows}
         tried = trial.model_dump()

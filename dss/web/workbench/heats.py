@@ -1,7 +1,5 @@
 """A cycle's heats on the workbench: looking into one, and changing them by hand."""
 
-from typing import Any
-
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import render
@@ -22,10 +20,10 @@ CANDIDATES_SHOWN = 15
 class HeatField(forms.RegexField):
     """A heat as the page names it: its furnace, a dot, and its number there."""
 
-    def __init__(self, **options: Any) -> None:
-        super().__init__(r"(?s)\A.+·[0-9]{1,6}\Z", label=_("Heat"), **options)
+    def __init__(self, required: bool = True) -> None:
+        super().__init__(r"(?s)\A.+·[0-9]{1,6}\Z", label=_("Heat"), required=required)
 
-    def clean(self, value: Any) -> tuple[str, int] | None:
+    def clean(self, value: object) -> tuple[str, int] | None:
         furnace, _dot, number = super().clean(value).rpartition("·")
         return (furnace, int(number)) if number else None
 
@@ -101,7 +99,9 @@ def pour(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
 @workbench_edit
 def take_out(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    manual_edits.edit_heats(scenario, user_of(request), version, lambda editor: editor.take_out(given["key"], given["heat"]))
+    manual_edits.edit_heats(
+        scenario, user_of(request), version, lambda editor: editor.take_out(given["key"], given["heat"])
+    )
 
 
 urlpatterns = [

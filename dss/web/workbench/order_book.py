@@ -11,7 +11,7 @@ from django.urls import path
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
-from dss.kinds import job, terms_of
+from dss.core.kind import kind_of
 from dss.web.workbench.shared import cleaned
 from dss.workbench import editing, edits, order_book
 from dss.workbench.manage import main_scenario
@@ -44,9 +44,9 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
     stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(ids := list(shown))
     values, unweighted = (
         order_book.terms_of(plant, choices, stored.keys()),
-        job(plant, "problem").TERMS.keys() - terms_of(plant),
+        kind_of(plant).terms.keys() - kind_of(plant).planning.terms(plant),
     )
-    terms = {term: label for term, label in job(plant, "view").LINE_TERMS.items() if term not in unweighted}
+    terms = {term: label for term, label in kind_of(plant).line_terms.items() if term not in unweighted}
     context = {
         "page": shown,
         "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in ids if pk in stored],

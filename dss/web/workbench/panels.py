@@ -5,7 +5,7 @@ from django.http import HttpRequest, HttpResponse
 from django.shortcuts import render
 from django.utils.translation import gettext as _
 
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.web.workbench.shared import context_of, plan_of, workbench_page, workbench_paths
 from dss.workbench import lines, questions
 from dss.workbench.page import Workbench
@@ -44,7 +44,7 @@ def one_line(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     line, answer = plan.lines[key], questions.answering(plan.run, key)
     price = questions.price_of(plan, answer) if answer and answer.finished else None
     leaving = [plan.lines[other] for other in price.difference.leaving] if price and price.difference else []
-    terms = {term: label for term, label in job(workbench.plant, "view").LINE_TERMS.items() if term in line["terms"]}
+    terms = {term: label for term, label in kind_of(workbench.plant).line_terms.items() if term in line["terms"]}
     context = {
         "line": lines.describe(plan, workbench.choices, line),
         "terms": [(label, line["terms"].get(term)) for term, label in terms.items()],

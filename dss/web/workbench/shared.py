@@ -9,11 +9,11 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
 
+from dss.core.plan_view import PlanView
 from dss.models import Run, Scenario
 from dss.web.workbench.search_chart import search_chart
 from dss.workbench.editing import PLAN_SECONDS
 from dss.workbench.page import Workbench
-from dss.workbench.viewing import PlanView
 from orders.access import Ability, can, page, user_of
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant

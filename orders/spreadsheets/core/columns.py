@@ -3,7 +3,10 @@
 from collections.abc import Mapping
 from dataclasses import dataclass, field
 from enum import Enum, auto
+from functools import cached_property
 from typing import Any
+
+from orders.spreadsheets.core.words import folded, listed
 
 
 class ValueType(Enum):
@@ -43,11 +46,20 @@ class Column:
     prefix: str = ""
     dash_is_zero: bool = False
 
+    @cached_property
+    def choice_words(self) -> dict[str, str]:
+        """The choice that each word means, by the word's folded form."""
+        return {folded(word): key for key, (_label, words) in self.choices.items() for word in (key, *listed(words))}
+
 
 @dataclass(frozen=True)
 class Specification:
     columns: tuple[Column, ...]
     identity: tuple[str, ...] = ()  # two rows that fill all of these may not agree in all of them
+
+    @property
+    def keys(self) -> list[str]:
+        return [column.key for column in self.columns]
 
     @property
     def required(self) -> list[Column]:

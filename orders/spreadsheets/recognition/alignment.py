@@ -1,4 +1,4 @@
-"""A separator or quote out of place shifts cells under the wrong headers, where they may still look valid."""
+"""Finds the rows of a text file whose cells a stray separator or quote has shifted under the wrong headers."""
 
 from django.utils.translation import gettext as _
 

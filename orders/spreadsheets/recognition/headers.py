@@ -52,8 +52,8 @@ class Meaning(NamedTuple):
         return f"{self.column.prefix}:{self.entry}" if self.entry else self.column.key
 
 
-def _bag(words: tuple[str, ...]) -> str:
-    """The same for "Dt. de Entrega" and "Entrega (data)": abbreviations spelled one way, in any order."""
+def _sorted_words(words: tuple[str, ...]) -> str:
+    """Sorted words with abbreviations spelled one way, so that "Dt. de Entrega" equals "Entrega (data)"."""
     return " ".join(sorted(_ABBREVIATIONS.get(word, word) for word in words if word not in _FILLERS))
 
 
@@ -69,7 +69,7 @@ class Vocabulary:
             ranks |= dict.fromkeys(listed(column.last_resort), LAST_RESORT)
             for name, rank in ranks.items():
                 self._spellings[folded(name)][column] = rank
-                self._spellings["~" + _bag(words_of(name))].setdefault(column, rank)
+                self._spellings["~" + _sorted_words(words_of(name))].setdefault(column, rank)
 
     def score(self, row: Row) -> int:
         """How many different columns the row names."""
@@ -111,7 +111,7 @@ class Vocabulary:
     def _lookup(self, words: tuple[str, ...]) -> dict[Column, int]:
         if not words:
             return {}
-        return self._spellings.get("".join(words)) or self._spellings.get("~" + _bag(words)) or {}
+        return self._spellings.get("".join(words)) or self._spellings.get("~" + _sorted_words(words)) or {}
 
     def _with_unit(self, header: str) -> Iterator[Meaning]:
         """A unit must suit the column: "Weight (lb)" is a weight, but "Qty (kg)" and "Price/kg" are something else."""

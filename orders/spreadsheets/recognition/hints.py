@@ -1,4 +1,4 @@
-"""Signs of a file's conventions, for when no cell that is read shows them: sets of ways, the surest first."""
+"""Guesses the decimal mark and date order where no cell that is read shows them. The surest guess comes first."""
 
 from collections.abc import Iterable, Iterator
 

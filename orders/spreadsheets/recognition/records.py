@@ -67,7 +67,7 @@ def _shape(cell: Cell) -> str:
 
 
 def _outline(row: Row) -> tuple[str, ...]:
-    """The same for a title or a header on every page, whatever the page's number."""
+    """The row's text with its digits masked, so that a title repeated on every page compares equal."""
     return tuple(_shape(folded(as_text(cell))) for cell in row.filled())
 
 

@@ -1,4 +1,4 @@
-"""Some exports give the unit of their weights in a column of its own."""
+"""Applies a column of weight units, which some exports have, to the weights beside it."""
 
 from orders.spreadsheets.core.cells import Formatted, Row, as_text
 from orders.spreadsheets.core.columns import ValueType

@@ -1,6 +1,6 @@
 // The workbench: forms marked `data-edit` change the scenario without a page load.
 
-import "../ticks.js";
+import "./ticks.js";
 import "./ahead.js";
 import "./heats.js";
 import { closeSheet } from "./panes.js";

@@ -6,6 +6,7 @@ from rest_framework.test import APIClient
 from dss.api.protocol import parsing
 from dss.models import Run
 from orders.models import Furnace
+from solvers.files.limits import JSONLimits
 from tests.support.plants import add_line, api_as
 
 RUNS = "/api/v1/plants/tiny/runs/"
@@ -46,9 +47,22 @@ def test_a_body_that_is_not_plain_json_is_bad_input(plant, body):
     assert api_as("planner").post(RUNS, body, content_type="application/json").status_code == 400
 
 
+@pytest.mark.parametrize(
+    ("rows", "start"),
+    [
+        (b'[{}, {"minutes": {"cores": NaN}}]', "row 2, minutes: Give a finite number"),
+        (b'[{"quantity": 1e301}]', "row 1, quantity: Give a finite number"),
+        (b'{"part": "\\u0000"}', "part: Text may not hold"),
+    ],
+)
+def test_a_value_past_a_limit_is_named_by_row_and_field(plant, rows, start):
+    answer = api_as("planner").post(RUNS, rows, content_type="application/json")
+    assert answer.json()["detail"].startswith(start)
+
+
 @pytest.mark.parametrize("headers", [{}, {"Idempotency-Key": "k"}])
 def test_a_body_past_the_limit_is_refused(plant, monkeypatch, headers):
-    monkeypatch.setattr(parsing, "MOST_BYTES", 50)
+    monkeypatch.setattr(parsing, "BODY_LIMITS", JSONLimits(50, 1000))
     assert api_as("planner").post(RUNS, {"method": "x" * 60}, headers=headers).status_code == 413
 
 

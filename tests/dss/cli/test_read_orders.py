@@ -4,7 +4,7 @@ import subprocess
 import sys
 
 import pytest
-from tests.orders.sheets.books import SAMPLES, with_column
+from tests.orders.spreadsheets.books import SAMPLES, with_column
 
 from dss.cli import main
 

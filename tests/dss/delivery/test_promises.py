@@ -4,10 +4,10 @@ import pytest
 
 import solvers
 from dss.core.choices import Choices
-from dss.delivery.warnings import promise_warnings
 from dss.kinds.cycle.delivery.promises import promises_missed
 from dss.releases.releasing import release_run
 from dss.runs.fallback import solve_or_fall_back
+from dss.workbench.promises import promise_warnings
 from orders.models import Reactor
 from tests.support.cycles import edit
 from tests.support.plants import add_line, planned

@@ -5,9 +5,9 @@ from collections import Counter
 import pytest
 
 from dss.core.choices import Choices
-from dss.delivery.warnings import promise_warnings
 from dss.kinds.cycle.delivery.promises import promises_missed
 from dss.kinds.cycle.results.lookahead import book_plan_of
+from dss.workbench.promises import promise_warnings
 from orders.models import Reactor
 from tests.support.cycles import edit
 from tests.support.plants import add_line, planned

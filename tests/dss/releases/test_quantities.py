@@ -226,7 +226,7 @@ def test_every_casting_is_accounted_for(plant, seed):
     assert not OrderLine.objects.filter(in_progress__gt=0).exists()
 
 
-@pytest.mark.parametrize("left_out", ["dss.releases.scrap.settle", "dss.kinds.cycle.releases.release.put_away"])
+@pytest.mark.parametrize("left_out", ["dss.releases.scrap.settle", "dss.kinds.cycle.releases.release.book_stock"])
 def test_the_ledger_notices_a_service_that_forgets_a_step(plant, monkeypatch, left_out):
     monkeypatch.setattr(left_out, lambda *_: None)
     with pytest.raises(AssertionError):

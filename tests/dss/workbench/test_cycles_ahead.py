@@ -9,16 +9,16 @@ from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.models import Run, Scenario
+from dss.runs.inputs import view_of
 from dss.runs.solving import solve_here
 from dss.workbench import editing, edits, questions
 from dss.workbench.difference import Difference
 from dss.workbench.manage import main_scenario
-from dss.workbench.viewing import view_of
 from orders.errors import ConflictError
 from orders.formats import day, short_day
 from orders.models import Alloy, Furnace, Part
 from tests.support.plants import add_line, client_as, due_in, make_plant, planned
-from tests.support.scenarios import workbench_of, work_off
+from tests.support.scenarios import work_off, workbench_of
 
 HOSTILE = "<img src=x onerror=alert(1)>"
 

@@ -3,7 +3,6 @@ from contextlib import suppress
 from dataclasses import astuple
 
 import pytest
-from tests.orders.sheets.test_fuzz import ROUNDS, damaged
 
 from orders.errors import InvalidDataError
 from orders.importing import order_lines, uploads
@@ -14,6 +13,7 @@ from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.reading import read_table
 from orders.spreadsheets.writing import write_csv, write_xlsx
 from orders.tables.plant_data import tables_of
+from tests.orders.spreadsheets.test_fuzz import ROUNDS, damaged
 from tests.support.plants import make_plant
 
 FORMS = [lambda sheet: write_xlsx([sheet]), write_csv, lambda sheet: write_csv(sheet, decimal_comma=True)]

@@ -6,9 +6,8 @@ import os
 import random
 from datetime import date, timedelta
 
-from tests.orders.sheets.books import read, rows, workbook
-
 from orders.spreadsheets.recognition.conventions import LOCALES
+from tests.orders.spreadsheets.books import read, rows, workbook
 
 ROUNDS = int(os.environ.get("FORNADA_FUZZ_ROUNDS", "80"))
 HEADERS = {

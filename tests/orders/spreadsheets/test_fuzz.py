@@ -6,9 +6,9 @@ import random
 import zipfile
 
 import pytest
-from tests.orders.sheets.books import SAMPLES, read, rezipped
 
 from orders.spreadsheets.core.faults import SheetError
+from tests.orders.spreadsheets.books import SAMPLES, read, rezipped
 
 ROUNDS = int(os.environ.get("FORNADA_FUZZ_ROUNDS", "80"))
 PIECES = [

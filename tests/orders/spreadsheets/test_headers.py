@@ -1,5 +1,6 @@
 import pytest
-from tests.orders.sheets.books import HEADER, ROW, column, faults, read, rows, with_column
+
+from tests.orders.spreadsheets.books import HEADER, ROW, column, faults, read, rows, with_column
 
 
 def targets(header, cells=None, **options):

@@ -1,9 +1,9 @@
 import pytest
-from tests.orders.sheets.books import HEADER, ROW, read, rezipped, rows, workbook
 
 from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.files import limits
 from orders.spreadsheets.reading import MAX_FAULTS
+from tests.orders.spreadsheets.books import HEADER, ROW, read, rezipped, rows, workbook
 
 SHEET = "xl/worksheets/sheet1.xml"
 BOOK = workbook(HEADER.split(";"), list(ROW.values()))

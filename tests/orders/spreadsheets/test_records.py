@@ -1,5 +1,6 @@
 import pytest
-from tests.orders.sheets.books import column, faults, read
+
+from tests.orders.spreadsheets.books import column, faults, read
 
 TOP = "Carteira de pedidos;;;;;Página 1\nFundição Aço Bom Ltda\n\nPedido;Item;Cliente;Peça;Qtde;Peso Bruto;Entrega"
 FIRST, LAST = "004100;1;Bombas;PC-1;2;10,5;25/01/2027", "004101;1;Bombas;PC-2;3;20,5;26/01/2027"

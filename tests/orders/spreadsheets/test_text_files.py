@@ -1,9 +1,9 @@
 import codecs
 
 import pytest
-from tests.orders.sheets.books import HEADER, ROW, SAMPLES, column, faults, read, rows, with_column
 
 from orders.spreadsheets.core.faults import SheetError
+from tests.orders.spreadsheets.books import HEADER, ROW, SAMPLES, column, faults, read, rows, with_column
 
 CLEAN = (SAMPLES / "clean.csv").read_text(encoding="utf-8")
 

@@ -1,7 +1,7 @@
 import pytest
-from tests.orders.sheets.books import HEADER, column, faults, read, with_column, with_dues
 
 from orders.spreadsheets.recognition.conventions import LOCALES
+from tests.orders.spreadsheets.books import HEADER, column, faults, read, with_column, with_dues
 
 
 @pytest.mark.parametrize(

@@ -7,7 +7,8 @@ import xlsxwriter
 from openpyxl.cell.rich_text import CellRichText, TextBlock
 from openpyxl.cell.text import InlineFont
 from openpyxl.utils.datetime import CALENDAR_MAC_1904
-from tests.orders.sheets.books import HEADER, ROW, column, faults, read, rezipped, rows, workbook
+
+from tests.orders.spreadsheets.books import HEADER, ROW, column, faults, read, rezipped, rows, workbook
 
 NAMES = HEADER.split(";")
 CELLS = ["004100", 1, "PC-1", 2, date(2027, 1, 25)]

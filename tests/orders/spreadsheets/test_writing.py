@@ -7,10 +7,10 @@ import openpyxl
 import pytest
 from hypothesis import example, given, settings
 from hypothesis import strategies as st
-from tests.orders.sheets.books import rows
 
 from orders.spreadsheets.core.cells import tidy
 from orders.spreadsheets.writing import ExportTable, write_csv, write_xlsx
+from tests.orders.spreadsheets.books import rows
 
 AWKWARD = [
     "=1+1",

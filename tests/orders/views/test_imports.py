@@ -6,12 +6,12 @@ from unittest.mock import patch
 import openpyxl
 import pytest
 from django.core.files.uploadedfile import SimpleUploadedFile
-from tests.orders.sheets.books import SAMPLES
 
 from orders.importing import uploads
 from orders.models import Alloy, Furnace, OrderLine, Upload
 from orders.spreadsheets.files import limits
 from orders.tables.plant_data import tables_of
+from tests.orders.spreadsheets.books import SAMPLES
 from tests.support.plants import add_line, client_as
 
 BOOK = "/plants/tiny/book/import/"

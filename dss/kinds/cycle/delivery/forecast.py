@@ -5,9 +5,9 @@ from collections.abc import Callable
 from functools import partial
 from typing import Any
 
+from dss.core.answers import CycleLoad, Expectation, Forecast, Load
 from dss.core.choices import Choices
-from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
-from dss.kinds import Snapshot
+from dss.core.snapshot import Snapshot
 from dss.kinds.cycle.delivery.promises import left_after
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment

@@ -1,7 +1,7 @@
 """The outlook of a plant that plans for dates, read from a run's look-ahead."""
 
-from dss.delivery.answers import CycleLoad, Expectation, Forecast, Load
-from dss.kinds import LineFacts
+from dss.core.answers import CycleLoad, Expectation, Forecast, Load
+from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.ahead import Ahead, CycleFigures
 from dss.kinds.cycle.results.lookahead_causes import why_unplanned
 from solvers.core.errors import Message

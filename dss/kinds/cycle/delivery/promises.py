@@ -5,7 +5,7 @@ from dataclasses import replace
 from datetime import date
 from typing import Any
 
-from dss.delivery.answers import Missed
+from dss.core.answers import Missed
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import jobbing_demand

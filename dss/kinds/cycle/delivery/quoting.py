@@ -5,7 +5,7 @@ from datetime import date
 from math import comb, sqrt
 from statistics import NormalDist
 
-from dss.delivery.answers import ASKED, ROOM_AS_ASKED, Answer
+from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import jobbing_demand

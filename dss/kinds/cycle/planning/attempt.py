@@ -11,7 +11,6 @@ from dss.runs.fallback import solve_or_fall_back
 from dss.runs.solving import Attempt
 from solvers.core.base import Plan as AnyPlan
 from solvers.core.stop import Stop
-from solvers.cycle.analysis.bound import relaxed_bound
 from solvers.cycle.methods.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
@@ -126,6 +125,8 @@ class JobbingAttempt(Attempt):
 
     def _next_cycle(self, heats: list[Heat], seconds: float) -> Plan:
         """The checked plan file of these heats, less the quotes' pieces. `seconds` may go into its bound."""
+        from solvers.cycle.analysis.bound import relaxed_bound  # Compiled, so only a worker loads it.
+
         items = {item.id for item in self.problem.items}
         ordered = [
             heat.model_copy(update={"items": {k: n for k, n in heat.items.items() if k in items}}) for heat in heats

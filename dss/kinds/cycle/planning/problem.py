@@ -7,19 +7,19 @@ from django.db.models import Max
 
 from dss.core.choices import Choices
 from dss.core.memo import Memo, state_of
-from dss.kinds import LineFacts, Snapshot
+from dss.core.snapshot import LineFacts, Snapshot
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals
 from dss.kinds.cycle.planning.lookahead.problem import LookaheadBuilder
 from dss.kinds.cycle.planning.promises import keep_promises
 from dss.kinds.cycle.planning.stock import jobbing_demand
-from dss.kinds.cycle.planning.terms import TERMS, terms
+from dss.kinds.cycle.planning.terms import terms
 from dss.kinds.cycle.planning.timing import Timing, Window
 from dss.kinds.cycle.planning.values import Valuer
 from dss.kinds.demand import Demand, held_demand, require_open_line
 from orders.models import OrderLine, Plant
 
-__all__ = ["TERMS", "assemble", "build", "line_values", "require_plannable", "terms"]
+__all__ = ["assemble", "build", "line_values", "require_plannable", "terms"]
 
 # Where a plant plans for dates, one line's value depends on the whole book.
 _values: Memo[dict[int, dict[str, float]]] = Memo(4)

@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import Any
 
-from dss.kinds import Snapshot
+from dss.core.snapshot import Snapshot
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.demand import Demand

@@ -12,7 +12,7 @@ from django.db.models import F, QuerySet
 from django.db.models.functions import Coalesce, Greatest
 
 from dss.core.choices import Choices
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.kinds.demand import Demand, open_demand
 from dss.kinds.stock import StockKey, stock_on_hand
 from dss.models import Commitment, Release, Run

@@ -7,10 +7,10 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from dss.core.papers import Column, Paper
 from dss.kinds.cycle.releases import last_alloys
 from dss.kinds.cycle.releases.pour import with_loads
 from dss.models import Commitment, Heat, HeatLoad, Release
-from dss.releases.papers import Column, Paper
 from orders import formats
 from orders.models import Alloy, Stage
 

@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 
 from dss.kinds.cycle.releases import last_alloys
 from dss.models import Commitment, Heat, HeatLoad, Release, ReleaseEvent
-from dss.releases.ledger import note_event, open_commitments, settle, store
+from dss.releases.ledger import note_event, open_commitments, store, sync_lines
 from orders import formats
 from orders.errors import Fault, InvalidDataError
 from orders.services.writing import changing
@@ -62,7 +62,7 @@ def record_pour(release: Release, user: User | None, differences: Sequence[Poure
         _store(release, heats)
         last_alloys.propagate(change, release, left_before, last_alloys.after(release))
         release.state = Release.State.POURED
-        settle(change, release, commitments)
+        sync_lines(change, release, commitments)
         note_event(change, release, ReleaseEvent.Action.POURED, sum(each.made or 0 for each in commitments))
     return release
 

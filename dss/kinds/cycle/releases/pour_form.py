@@ -7,10 +7,10 @@ from django import forms
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
+from dss.core.forms import ReleaseForm
 from dss.kinds.cycle.releases.pour import Poured, expected_heats, record_pour
 from dss.models import Heat
 from dss.models.heats import NUMBER_LENGTH
-from dss.releases.forms import ReleaseForm
 
 
 class PourForm(ReleaseForm):

@@ -8,7 +8,7 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import lines_taking_stock, missing_stock
 from dss.kinds.cycle.releases import last_alloys
@@ -68,7 +68,7 @@ def freeze(change: Change, release: Release, commitments: list[Commitment]) -> N
     last_alloys.record_at_release(change, release)
 
 
-def thaw(change: Change, release: Release) -> None:
+def undo_release(change: Change, release: Release) -> None:
     last_alloys.propagate(change, release, last_alloys.after(release), last_alloys.before(release))
 
 
@@ -103,7 +103,7 @@ def precedes_making(release: Release, stage: str) -> bool:
     return any(each["code"] == stage and each["work"] == Stage.Work.MOULDING for each in release.facts["stages"])
 
 
-def put_away(change: Change, release: Release, commitments: list[Commitment]) -> None:
+def book_stock(change: Change, release: Release, commitments: list[Commitment]) -> None:
     net: Counter[StockKey] = Counter()
     moving = release.commitments.exclude(stocked=F("from_stock"))
     for part, alloy, stocked, taken in moving.values_list("part__code", "alloy__code", "stocked", "from_stock"):

@@ -1,20 +1,25 @@
 """What a cycle's report measures in a jobbing foundry."""
 
-from typing import Any
-
 from django.utils.translation import gettext_lazy as _
 
+import solvers
+from dss.core.report_figures import (
+    BaselinePlan,
+    BookResult,
+    Highlights,
+    PlannedFigures,
+    PlannedLoad,
+    ReportLayout,
+    Worth,
+)
+from dss.core.snapshot import PlanFile
+from dss.kinds.cycle.planning import findings
 from dss.kinds.cycle.planning.stock import lines_taking_stock
 from dss.kinds.cycle.releases.baseline import shop_practice
 from dss.kinds.cycle.releases.pour import with_loads
 from dss.kinds.cycle.results.figures import Figures, figures_of
 from dss.kinds.cycle.results.lookahead import BookPlan, book_plan_of
 from dss.models import Release, Run
-from solvers.cycle.plan import Plan
-from solvers.cycle.problem import Problem
-
-__all__ = ["BASELINE", "COMPARED", "HEADLINES", "MEASURES", "TRENDED", "UNITS", "actual", "planned", "worths"]
-__all__ += ["BOOK_COMPARED", "BOOK_HEADLINES", "BOOK_TRENDED", "shop_practice"]
 
 BASELINE = "due-date"
 MEASURES = {
@@ -26,19 +31,27 @@ MEASURES = {
     "heats": (_("Heats"), "count"),
     "fill": (_("Furnace fill"), "share"),
 }
-HEADLINES = ("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time")
-COMPARED = ("net_margin", "tonnes", "heats", "late")
-TRENDED = ("net_margin", "tonnes", "on_time")
-BOOK_HEADLINES = ("late", "book_cost", "on_time", "melt_cost", "tonnes", "fill")
-BOOK_COMPARED = ("late", "book_cost", "tonnes", "heats")
-BOOK_TRENDED = ("late", "melt_cost", "on_time")
 UNITS = {
     "heats": (_("Reactor %(name)s"), _("heats"), _("one more heat")),
     "hours": ("%(name)s", _("h"), _("one more hour")),
 }
+LAYOUT = ReportLayout(
+    MEASURES,
+    UNITS,
+    Highlights(
+        headlines=("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time"),
+        compared=("net_margin", "tonnes", "heats", "late"),
+        trended=("net_margin", "tonnes", "on_time"),
+    ),
+    book_highlights=Highlights(
+        headlines=("late", "book_cost", "on_time", "melt_cost", "tonnes", "fill"),
+        compared=("late", "book_cost", "tonnes", "heats"),
+        trended=("late", "melt_cost", "on_time"),
+    ),
+)
 
 
-def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
+def planned(run: Run, plan: PlanFile) -> PlannedFigures:
     found = figures_of(run.input.problem, run.input.lines, run.input.facts, plan)
     taking = lines_taking_stock(run, found.moulds)
     revenue = found.revenue + sum(line["stock_revenue"] for line in taking)
@@ -47,7 +60,7 @@ def planned(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
     from_stock_alone = [line for line in taking if not line["moulds"]]
     late = [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)]
     measures = _melting(found) | _earnings(revenue, margin, found)
-    weighted = None
+    weighted: BookResult | None = None
     if run.lookahead and (book := book_plan_of(run)):
         late, measures = list(book.late), measures | _book_costs(book)
         weighted = {"objective": run.lookahead["objective"], "gap": book.gap}
@@ -72,15 +85,25 @@ def actual(release: Release, earnings: tuple[float, float] | None) -> dict[str, 
     return _melting(found) | (_earnings(*earnings, found) if earnings else {})
 
 
-def worths(run: Run, problem: Problem, plan: Plan) -> list[dict[str, Any]]:
-    # It loads the solvers, which only a worker needs.
-    from solvers.cycle.analysis.worth import worth_of_capacity
-
-    worth, names = worth_of_capacity(problem, plan), run.input.facts["operations"]
+def worths(run: Run) -> list[Worth]:
+    problem, names = run.input.problem, run.input.facts["operations"]
+    found = findings.worth(solvers.read_problem(problem), solvers.read_plan(run.plan or {}))
     return [
-        *(_worth(each.id, "heats", worth.heat[each.id]) for each in problem.reactors),
-        *(_worth(names[each.id], "hours", worth.hour[each.id]) for each in problem.operations),
+        *(_worth(each["id"], "heats", found["reactors"][each["id"]]) for each in problem["reactors"]),
+        *(_worth(names[each["id"]], "hours", found["operations"][each["id"]]) for each in problem["operations"]),
     ]
+
+
+def baseline(run: Run, seconds: float) -> BaselinePlan | None:
+    rival = shop_practice(run, BASELINE, seconds)
+    if rival is None or rival.plan is None or run.objective is None:
+        return None
+    if run.lookahead and rival.lookahead:
+        cost = rival.lookahead["objective"]
+        return BaselinePlan(BASELINE, rival, rival.plan, cost, cost - run.lookahead["objective"])
+    if rival.objective is None:
+        return None
+    return BaselinePlan(BASELINE, rival, rival.plan, rival.objective, run.objective - rival.objective)
 
 
 def _melting(found: Figures) -> dict[str, float]:
@@ -100,9 +123,9 @@ def _earnings(revenue: float, margin: float, found: Figures) -> dict[str, float]
     return {"revenue": revenue, "margin": margin, "net_margin": margin - found.melt_cost}
 
 
-def _load(name: str, used: float, capacity: float, unit: str, full: bool) -> dict[str, Any]:
+def _load(name: str, used: float, capacity: float, unit: str, full: bool) -> PlannedLoad:
     return {"name": name, "used": round(used, 2), "capacity": round(capacity, 2), "unit": unit, "full": full}
 
 
-def _worth(name: str, unit: str, worth: float) -> dict[str, Any]:
+def _worth(name: str, unit: str, worth: float) -> Worth:
     return {"name": name, "unit": unit, "worth": round(worth, 2)}

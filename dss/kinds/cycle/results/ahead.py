@@ -7,7 +7,7 @@ from functools import cached_property
 from typing import Any
 
 from dss.core.memo import Memo
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import Figures, Utilisation, figures_of, minutes_free
 from dss.kinds.cycle.results.lookahead import BookPlan, CycleAhead, book_plan_of
 from dss.models import Run

@@ -5,9 +5,9 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.kinds import LineFacts
+from dss.core.plan_view import Cause
+from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import Figures, minutes_free, minutes_used
-from dss.workbench.viewing import Cause
 from orders.formats import number
 from solvers.core.base import within
 

@@ -6,7 +6,7 @@ from datetime import date, timedelta
 from functools import cached_property
 from typing import Any
 
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.models import Run
 from solvers.core.base import gap
 from solvers.cycle.check import melt_cost

@@ -6,11 +6,11 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from dss.core.plan_view import Cause
 from dss.core.sentences import say
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.ahead import Ahead, CycleFigures
 from dss.kinds.cycle.results.causes import waiting
-from dss.workbench.viewing import Cause
 from orders.formats import day, short_day
 from solvers.core.base import within
 from solvers.core.errors import Message

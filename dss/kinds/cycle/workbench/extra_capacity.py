@@ -12,13 +12,13 @@ from django.utils.translation import gettext as _
 
 import solvers
 from dss.core.choices import Choices
+from dss.core.plan_view import Capacity
 from dss.kinds.cycle.results.lookahead import BookPlan
 from dss.kinds.cycle.workbench.view import capacities, require_ahead
 from dss.models import Run, Scenario
 from dss.runs.solving import Attempt
 from dss.runs.staleness import changes_under
 from dss.workbench import edits, manage, questions
-from dss.workbench.viewing import Capacity
 from orders.errors import ConflictError
 from solvers.core.stop import Stop
 from solvers.lookahead.analysis.extra_capacity import extra_capacity, with_extras

@@ -3,9 +3,9 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from dss.core.plan_view import KeyFigure, PlanView
 from dss.kinds.cycle.results.figures import Figures
 from dss.kinds.cycle.results.lookahead import BookPlan
-from dss.workbench.viewing import KeyFigure, PlanView
 from orders.formats import number, percent
 
 

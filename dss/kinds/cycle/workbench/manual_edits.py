@@ -11,7 +11,7 @@ from django.utils.translation import gettext as _
 import solvers
 from dss.core.choices import Choices
 from dss.core.sentences import say
-from dss.kinds import Snapshot
+from dss.core.snapshot import Snapshot
 from dss.kinds.cycle.planning.problem import build
 from dss.kinds.cycle.results.figures import figures
 from dss.models import Run, RunInput, Scenario

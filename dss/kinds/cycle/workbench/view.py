@@ -10,14 +10,14 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
 
+from dss.core.answers import Forecast
 from dss.core.charts import Figure
 from dss.core.choices import Capacities, Choices
-from dss.delivery.answers import Forecast
-from dss.kinds import LineFacts, Snapshot
+from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView
+from dss.core.snapshot import LineFacts, Snapshot
 from dss.kinds.cycle.delivery.lookahead_forecast import forecast_of
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.problem import line_values
-from dss.kinds.cycle.planning.terms import TERMS
 from dss.kinds.cycle.results.ahead import Ahead, CycleFigures, ahead_of
 from dss.kinds.cycle.results.causes import Causes
 from dss.kinds.cycle.results.figures import Figures, PlannedHeat, figures
@@ -27,12 +27,10 @@ from dss.kinds.cycle.workbench.charts.heats import heats_gantt
 from dss.kinds.cycle.workbench.charts.overlap import overlap_gantt
 from dss.kinds.cycle.workbench.key_figures import book_figures, cycle_figures
 from dss.models import Run
-from dss.workbench.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView
 from orders.errors import ConflictError
 from orders.formats import day, number, percent
 from orders.models import Plant
 
-LINE_TERMS = TERMS
 ABOUT_WEIGHTS = {
     "due_date": gettext_lazy("What a late line costs"),
     "customer": gettext_lazy("More for priority customers"),

@@ -23,7 +23,7 @@ class Shipment(NamedTuple):
 
 
 @dataclass
-class Allotment:
+class Allocation:
     """`stock` and `owed` are castings at the end of each period."""
 
     shipments: list[Shipment] = field(default_factory=list)
@@ -31,9 +31,9 @@ class Allotment:
     owed: list[int] = field(default_factory=list)
 
 
-def allot(opening: int, made: list[int], needs: list[Need], beyond: list[int]) -> Allotment:
-    """Nothing leaves before it is due. `beyond` is, by period, what the plan sells on top of the needs."""
-    found, stock, coming, sold_beyond = Allotment(), opening, deque(needs), 0
+def allocate(opening: int, made: list[int], needs: list[Need], beyond: list[int]) -> Allocation:
+    """Ships each need once it is due and in stock. `beyond` is, by period, what the plan sells on top of the needs."""
+    found, stock, coming, sold_beyond = Allocation(), opening, deque(needs), 0
     waiting: deque[Need] = deque()
     spare = _spare(opening, made, needs)
     for period, castings in enumerate(made):

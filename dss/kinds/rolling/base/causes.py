@@ -17,4 +17,10 @@ WAITS = {
         Message("It is not in its part's alloy. In die casting, give each alloy a part code of its own."),
     ),
 }
-NO_ROOM = Message("The plant has no room for it within a year.")
+
+
+def why_no_date(obstacle: str | None) -> tuple[str, list[Message]]:
+    """The code and the reasons for a line that cannot be dated, given its obstacle, if it has one."""
+    if obstacle:
+        return obstacle, [WAITS[obstacle][1]]
+    return "capacity", [Message("The plant has no room for it within a year.")]

@@ -1,27 +1,29 @@
-"""A plant's equipment and costs, read once. After that, nothing here touches the database."""
+"""A plant's equipment and part costs, read from the database once."""
 
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import Any, ClassVar, NamedTuple
+from typing import Any, ClassVar, NamedTuple, TypeVar
 
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
-from dss.kinds import job
-from dss.kinds.rolling.base.items import Item
-from dss.kinds.rolling.base.periods import Period
-from dss.workbench.viewing import Capacity
+from dss.core.plan_view import Capacity
+from dss.kinds.rolling.base.items import StockItem
+from dss.kinds.rolling.base.periods import WorkPeriod
 from orders.calendar import Calendar
 from orders.models import Alloy, Part, PartCost, Plant
 from orders.services.writing import Change
+from solvers.core.base import Problem, Record
+
+RecordT = TypeVar("RecordT", bound=Record)
 
 
 @dataclass(frozen=True)
-class Wanted:
+class ItemDemand:
     """An item's row of a problem, in moulds and by period. Money is weighted, and for one mould."""
 
-    item: Item
+    item: StockItem
     demand: list[int]
     # What its customers would take on top of the demand.
     extra: list[int]
@@ -34,17 +36,18 @@ class Wanted:
         return self.item.moulds_for(self.item.stock)
 
 
-class Trial(NamedTuple):
-    """A problem file with `step` more of one capacity. A kind's `shop.widened(problem)` yields one for each."""
+class CapacityTrial(NamedTuple):
+    """A problem with `step` more of one capacity, solved to find what that capacity is worth."""
 
     group: str
     code: str
     step: float
-    problem: dict[str, Any]
+    problem: Problem
 
 
-class Shop(ABC):
+class Equipment(ABC):
     HORIZON_DAYS: ClassVar[int] = 14
+    # Where nothing may be late, plans earn a margin on extra sales. Otherwise they weigh the cost of lateness.
     MAY_BE_LATE: ClassVar[bool] = True
 
     def __init__(self, plant: Plant) -> None:
@@ -61,47 +64,51 @@ class Shop(ABC):
         """Raises `ConflictError`, saying what a plant that cannot be planned still lacks."""
 
     @abstractmethod
-    def periods(self, cycles: range) -> list[Period]: ...
+    def periods(self, cycles: range) -> list[WorkPeriod]: ...
 
     @abstractmethod
-    def obstacle(self, item: Item) -> str | None:
+    def obstacle(self, item: StockItem) -> str | None:
         """Why the plant cannot make it at all: a key of `causes.WAITS`."""
 
     @abstractmethod
     def setup_costs(self) -> dict[str, Any]:
-        """In real money, for the kind's `Schedule`."""
+        """The unweighted costs of setups, in the shape that the kind's `Schedule.setups` reads."""
 
     @abstractmethod
-    def dearest_setup(self, item: Item) -> float: ...
+    def dearest_setup(self, item: StockItem) -> float: ...
 
     @abstractmethod
-    def problem(self, periods: list[Period], wanted: Sequence[Wanted], choices: Choices) -> dict[str, Any]: ...
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]: ...
 
     @abstractmethod
     def capacities(self) -> list[Capacity]:
         """What a scenario may change, for the whole horizon."""
 
-    def machines_for(self, item: Item) -> int:
+    def horizon(self, cycle: int) -> list[WorkPeriod]:
+        """The periods of a plan that starts with this cycle."""
+        return self.periods(range(cycle, cycle + self.cycles_ahead))
+
+    def machines_for(self, item: StockItem) -> int:
         return 1
 
-    def setups_for(self, item: Item, moulds: int) -> int:
+    def setups_for(self, item: StockItem, moulds: int) -> int:
         return 1
 
-    def load_of(self, item: Item) -> float:
+    def capacity_per_mould(self, item: StockItem) -> float:
         """The capacity that one mould takes, in a unit that is the same for all items."""
         return item.mould_kg
 
-    def load_of_setup(self) -> float:
+    def capacity_per_setup(self) -> float:
         """The most capacity that even the smallest lot can keep from other work, in the same unit."""
         return 0.0
 
-    def carry(self, change: Change, held: dict[str, str | None]) -> None:
+    def store_carried(self, change: Change, held: dict[str, str | None]) -> None:
         """Store these entries of `carried` in the plant's data."""
         self.carried |= held
 
 
-def shop_of(plant: Plant) -> Shop:
-    return job(plant, "shop").Shop(plant)
+def changed(record: RecordT, **fields: object) -> RecordT:
+    return record.model_copy(update=fields)
 
 
 def machine_capacity(code: str, label: str, hours: float) -> Capacity:

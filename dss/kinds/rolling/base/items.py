@@ -7,14 +7,12 @@ from datetime import date
 from functools import cached_property
 
 from dss.kinds.demand import Demand, castings_covered, good_pct, moulds_for
-
-# The codes of a part and of an alloy. Stock is counted for each such pair.
-StockKey = tuple[str, str]
+from dss.kinds.stock import StockKey
 
 
 @dataclass(frozen=True)
-class Item:
-    """Where its lines differ, it has the mould of the heaviest casting and the highest scrap."""
+class StockItem:
+    """A part in one alloy. Where its lines differ, it has the mould of the heaviest casting and the highest scrap."""
 
     id: str
     part: str
@@ -37,13 +35,17 @@ class Item:
         return moulds_for(castings, self.scrap_pct, self.pieces_per_mould)
 
     def good_from(self, moulds: int) -> int:
-        """The inverse of `moulds_for`."""
+        """The good castings that these moulds yield: the inverse of `moulds_for`."""
         if moulds < self.moulds_for(1):
             return 0
         return castings_covered(moulds, moulds * self.pieces_per_mould, self.scrap_pct, self.pieces_per_mould)
 
+    def moulds_within(self, kg: float) -> int:
+        """The whole moulds that this much metal fills."""
+        return int(kg / self.mould_kg + 1e-9)
+
     def moulds_taken(self, castings: int) -> int:
-        """From stock first, which counts as the moulds that it stands for."""
+        """The demand in moulds for these castings. Those from stock are rounded apart from those to be made."""
         return self.moulds_for(min(castings, self.stock)) + self.moulds_beyond_stock(castings)
 
     def moulds_beyond_stock(self, castings: int) -> int:
@@ -54,9 +56,9 @@ def due_day(line: Demand) -> date:
     return line.promised or line.due
 
 
-def gather(
+def group_into_items(
     lines: Iterable[Demand], own_alloys: Mapping[str, str], stock: Mapping[StockKey, int]
-) -> dict[Item, list[Demand]]:
+) -> dict[StockItem, list[Demand]]:
     """Each item's lines in the order in which they are served: by date, and promises first."""
     groups = defaultdict(list)
     for line in sorted(lines, key=lambda line: (due_day(line), not line.promised, -line.priority, line.key)):
@@ -64,7 +66,7 @@ def gather(
     items = {}
     for (part, alloy), group in sorted(groups.items()):
         heaviest = max(group, key=lambda line: line.mould_kg / line.pieces_per_mould)
-        item = Item(
+        item = StockItem(
             id=part if own_alloys.get(part, alloy) == alloy else f"{part} ({alloy})",
             part=part,
             alloy=alloy,

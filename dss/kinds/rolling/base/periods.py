@@ -14,8 +14,8 @@ from orders.models import Plant, Shift, SpecialDay
 
 
 @dataclass(frozen=True)
-class Period:
-    """What it makes can be delivered on `day`. `special` hours are one date's own, which no scenario changes."""
+class WorkPeriod:
+    """A day, shift or cycle, whose output can be delivered on `day`. If `special`, its hours are set for that date."""
 
     cycle: int
     day: date
@@ -32,11 +32,11 @@ class Period:
         return f"{formats.weekday(self.day)} {self.shift}".strip()
 
     def hours_with(self, more: float) -> float:
-        """In a scenario that adds these hours to the usual ones."""
+        """Its hours in a scenario that adds `more` to the usual ones. Special hours stay as they are."""
         return round(self.hours if self.special else max(0.0, self.hours + more), 4)
 
 
-def due_period(periods: list[Period], day: date) -> int:
+def due_period(periods: list[WorkPeriod], day: date) -> int:
     """The last period that delivers by this day, or else the first."""
     return max(0, bisect_right(periods, day, key=lambda period: period.day) - 1)
 
@@ -51,7 +51,7 @@ class WorkingWeek:
         if not any(shift.hours for shift in self.shifts):
             raise ConflictError(_("The plant has no working hours. Add a shift under Plant data, then plan."))
 
-    def worked(self, cycles: range) -> Iterator[Period]:
+    def worked(self, cycles: range) -> Iterator[WorkPeriod]:
         """One period for each shift that has hours."""
         for cycle in cycles:
             for offset in range(self.calendar.period_days):
@@ -60,4 +60,4 @@ class WorkingWeek:
                     special = self.special.get((day, shift.pk), self.special.get((day, None)))
                     usual = shift.hours if shift.works_on(day.weekday()) else 0.0
                     if hours := usual if special is None else special:
-                        yield Period(cycle, day, shift.code, hours, special is not None)
+                        yield WorkPeriod(cycle, day, shift.code, hours, special is not None)

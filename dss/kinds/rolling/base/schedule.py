@@ -7,14 +7,30 @@ from dataclasses import dataclass, fields, replace
 from datetime import date
 from functools import cached_property
 from itertools import groupby
-from typing import Any, ClassVar
+from typing import Any, ClassVar, Generic, TypeVar, cast
+
+from django.utils.translation import gettext_lazy as _
 
 from dss.core.loads import FULL_SHARE, share_of
-from dss.kinds import LineFacts, Snapshot, job_of
-from dss.kinds.rolling.base.allocation import Allotment, Need, Shipment, allot
-from dss.kinds.rolling.base.items import Item
-from dss.kinds.rolling.base.periods import Period
-from dss.models import Run, RunInput
+from dss.core.snapshot import LineFacts, Snapshot
+from dss.kinds.rolling.base.allocation import Allocation, Need, Shipment, allocate
+from dss.kinds.rolling.base.facts import HorizonFacts
+from dss.kinds.rolling.base.items import StockItem
+from dss.kinds.rolling.base.periods import WorkPeriod
+from dss.models import RunInput
+from solvers.core.base import Plan, Problem
+
+ProblemT = TypeVar("ProblemT", bound=Problem)
+PlanT = TypeVar("PlanT", bound=Plan)
+
+# By sort of capacity: its label, its unit, and what one more of it is called. Scenarios use the same codes.
+UNITS = {
+    "day_hours": (_("Melting"), _("h"), _("one more hour a day")),
+    "melt_tonnes": (_("Furnace"), _("t"), _("one more tonne an hour")),
+    "fill": (_("Heats of %(name)s"), _("t"), ""),
+    "machine_hours": ("%(name)s", _("h"), _("one more hour in each period")),
+    "crew_hours": (_("Setup crew"), _("h"), _("one more hour in each cycle")),
+}
 
 
 @dataclass(frozen=True)
@@ -24,7 +40,7 @@ class PlannedLot:
     period: int
     place: str
     turn: int
-    item: Item
+    item: StockItem
     melted: str
     moulds: Any
     setup: bool = False
@@ -40,8 +56,8 @@ class PlannedLot:
 
 
 @dataclass(frozen=True)
-class Load:
-    """`unit` is a key of `report.UNITS`. What a plant has only one of has no `name`."""
+class Utilisation:
+    """How much of a capacity is used. `unit` is a key of `UNITS`. `name` is empty where the plant has only one."""
 
     name: str
     unit: str
@@ -59,7 +75,7 @@ class Load:
 
 @dataclass(frozen=True)
 class Totals:
-    """Of a plan's first periods. `shipped` has castings by line key."""
+    """The sums over a plan's first periods. `shipped` has castings by line key."""
 
     shipped: Counter[str]
     revenue: float
@@ -75,7 +91,9 @@ class Totals:
         return self.margin - self.setup_cost - self.holding_cost
 
 
-class Schedule(ABC):
+class Schedule(ABC, Generic[ProblemT, PlanT]):
+    problem_type: type[ProblemT]
+    plan_type: type[PlanT]
     # What the shop calls a setup, a mould, and the place where a lot is made.
     SETUPS: ClassVar[Any]
     SETUP_COST: ClassVar[Any]
@@ -85,42 +103,45 @@ class Schedule(ABC):
     UNIT: ClassVar[str]
 
     def __init__(self, frozen: RunInput | Snapshot, plan: dict[str, Any]) -> None:
-        self.problem, self.facts, self.plan = frozen.problem, frozen.facts, plan
+        self._problem_file, self.plan = frozen.problem, self.plan_type.model_validate(plan)
+        self.facts = cast(HorizonFacts, frozen.facts)
         self.lines: dict[str, LineFacts] = {line["key"]: line for line in frozen.lines}
-        self.periods = [Period(cycle, date.fromisoformat(day), shift) for cycle, day, shift in self.facts["periods"]]
+        self.periods = [WorkPeriod(cycle, date.fromisoformat(day), shift) for cycle, day, shift in self.facts["periods"]]
         self.index = {period.id: index for index, period in enumerate(self.periods)}
-        self.released: int = self.facts["released"]
-        # The last date that only this horizon can meet.
-        self.due_by: str = self.facts.get("due_by", self.facts["last_day"])
-        self.items = {
-            row["id"]: Item(**{each.name: row[each.name] for each in fields(Item)}) for row in self.facts["items"]
-        }
+        self.released = self.facts["released"]
+        self.due_by = self.facts.get("due_by", self.facts["last_day"])
+        rows = cast(list[dict[str, Any]], self.facts["items"])
+        self.items = {row["id"]: StockItem(*(row[each.name] for each in fields(StockItem))) for row in rows}
         self.needs = {row["id"]: [Need(*need) for need in row["needs"]] for row in self.facts["items"]}
+
+    @cached_property
+    def problem(self) -> ProblemT:
+        return self.problem_type.model_validate(self._problem_file)
 
     @abstractmethod
     def read_lots(self) -> Iterable[PlannedLot]:
-        """In the order of their periods."""
+        """The plan's lots, in the order of their periods."""
 
     @abstractmethod
     def setups(self) -> Iterable[tuple[int, float]]:
-        """The period and the real cost of each."""
+        """The period and the real cost of each setup."""
 
     @abstractmethod
-    def read_loads(self) -> Iterable[tuple[int, Load]]:
-        """Of every resource in every period."""
+    def utilisation_by_period(self) -> Iterable[tuple[int, Utilisation]]:
+        """Each period with the utilisation of each resource in it."""
 
     def carried(self) -> dict[str, str | None]:
-        """What the released periods leave in the equipment: see `Shop.carried`."""
+        """What the released periods leave in the equipment: see `Equipment.carried`."""
         return {}
 
-    def units_per_mould(self, item: Item) -> float:
+    def units_per_mould(self, item: StockItem) -> float:
         return 1.0
 
-    def fills(self) -> list[Load]:
+    def fills(self) -> list[Utilisation]:
         """Over the horizon, how well equipment is used while it works. These limit nothing."""
         return []
 
-    def moulds_beyond(self, item: Item) -> list[int]:
+    def extra_moulds(self, item: StockItem) -> list[int]:
         """By period, what the plan sells on top of the demand."""
         return [0] * len(self.periods)
 
@@ -144,6 +165,10 @@ class Schedule(ABC):
                 )
         return lots
 
+    @property
+    def released_lots(self) -> list[PlannedLot]:
+        return [lot for lot in self.lots if lot.period < self.released]
+
     @cached_property
     def made(self) -> dict[str, list[int]]:
         """Good castings, by item and period."""
@@ -153,21 +178,31 @@ class Schedule(ABC):
         return made
 
     @cached_property
-    def allotments(self) -> dict[str, Allotment]:
+    def allocations(self) -> dict[str, Allocation]:
         return {
-            name: allot(item.stock, self.made[name], self.needs[name], [*map(item.good_from, self.moulds_beyond(item))])
+            name: allocate(item.stock, self.made[name], self.needs[name], [*map(item.good_from, self.extra_moulds(item))])
             for name, item in self.items.items()
         }
 
     def shipments(self, periods: int | None = None) -> Iterator[Shipment]:
-        for allotment in self.allotments.values():
-            yield from (each for each in allotment.shipments if periods is None or each.period < periods)
+        for allocation in self.allocations.values():
+            yield from (each for each in allocation.shipments if periods is None or each.period < periods)
+
+    def shipped(self, periods: int) -> Counter[str]:
+        """By key, the castings that the first periods ship, those held for accepted quotes included."""
+        shipped: Counter[str] = Counter()
+        for each in self.shipments(periods):
+            shipped[each.key] += each.castings
+        return shipped
+
+    def stock_after(self, item: StockItem, periods: int) -> int:
+        return [item.stock, *self.allocations[item.id].stock][periods]
 
     @cached_property
-    def finished(self) -> dict[str, Period]:
+    def finished(self) -> dict[str, WorkPeriod]:
         """By key, the period that ships the last casting of each need that is met."""
         left = Counter({need.key: need.castings for needs in self.needs.values() for need in needs})
-        finished: dict[str, Period] = {}
+        finished: dict[str, WorkPeriod] = {}
         for each in self.shipments():
             left[each.key] -= each.castings
             if left[each.key] <= 0:
@@ -191,13 +226,10 @@ class Schedule(ABC):
         return self.totals(len(self.periods))
 
     def totals(self, periods: int) -> Totals:
-        shipped: Counter[str] = Counter()
-        for each in self.shipments(periods):
-            if each.key in self.lines:
-                shipped[each.key] += each.castings
+        shipped = Counter({key: castings for key, castings in self.shipped(periods).items() if key in self.lines})
         shares = [(self.lines[key], castings / self.lines[key]["castings"]) for key, castings in shipped.items()]
         setups = [cost for period, cost in self.setups() if period < periods]
-        held = sum(row["holding_cost"] * sum(self.allotments[row["id"]].stock[:periods]) for row in self.facts["items"])
+        held = sum(row["holding_cost"] * sum(self.allocations[row["id"]].stock[:periods]) for row in self.facts["items"])
         return Totals(
             shipped=shipped,
             revenue=sum(line["revenue"] * share for line, share in shares),
@@ -206,23 +238,16 @@ class Schedule(ABC):
             setup_cost=sum(setups),
             holding_cost=held / self.facts["periods_per_cycle"],
             tonnes=sum(lot.kg for lot in self.lots if lot.period < periods) / 1000,
-            stock=sum([item.stock, *self.allotments[name].stock][periods] for name, item in self.items.items()),
+            stock=sum(self.stock_after(item, periods) for item in self.items.values()),
         )
 
-    def loads(self, periods: int) -> list[Load]:
-        sums: dict[tuple[str, str], Load] = {}
-        for period, load in self.read_loads():
-            so_far = sums.setdefault((load.name, load.unit), Load(load.name, load.unit, 0.0, 0.0))
+    def utilisation(self, periods: int) -> list[Utilisation]:
+        """Each resource's utilisation over the first periods."""
+        sums: dict[tuple[str, str], Utilisation] = {}
+        for period, load in self.utilisation_by_period():
+            so_far = sums.setdefault((load.name, load.unit), Utilisation(load.name, load.unit, 0.0, 0.0))
             if period < periods:
                 sums[load.name, load.unit] = replace(
                     load, used=so_far.used + load.used, capacity=so_far.capacity + load.capacity
                 )
         return list(sums.values())
-
-
-def read_schedule(frozen: RunInput | Snapshot, plan: dict[str, Any]) -> Schedule:
-    return job_of(frozen.problem["kind"], "schedule").Schedule(frozen, plan)
-
-
-def schedule_of(run: Run) -> Schedule:
-    return read_schedule(run.input, run.plan or {})

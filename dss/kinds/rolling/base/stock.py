@@ -11,7 +11,7 @@ from datetime import date
 from dss.kinds.stock import StockKey, move_stock, stock_on_hand
 from dss.models import Commitment, Lot, Release
 from dss.releases.closing import serves_order
-from dss.releases.ledger import settle, store
+from dss.releases.ledger import store, sync_lines
 from orders.models import Plant
 from orders.services.writing import Change
 
@@ -21,16 +21,16 @@ def projected_stock(plant: Plant, before: int | None = None) -> Counter[StockKey
     stock = stock_on_hand(plant)
     for release in _in_shop(plant):
         if before is None or release.cycle < before:
-            stock = +_moved(stock, release, _commitments(release))
+            stock = +_stock_after(stock, release, _commitments(release))
     return stock
 
 
 def shortages(release: Release) -> dict[StockKey, int]:
     """Castings that its lines count on, but that neither its lots nor the stock before it will bring."""
-    return dict(-_moved(projected_stock(release.plant, release.cycle), release, _commitments(release)))
+    return dict(-_stock_after(projected_stock(release.plant, release.cycle), release, _commitments(release)))
 
 
-def allot_anew(change: Change) -> None:
+def reallocate(change: Change) -> None:
     """Share out the stock and the lots of every release in the shop. What a line no longer gets returns to the book."""
     stock = stock_on_hand(change.plant)
     for release in _in_shop(change.plant):
@@ -41,20 +41,18 @@ def allot_anew(change: Change) -> None:
         taken: Counter[StockKey] = Counter()
         for each in sorted(commitments, key=lambda each: (each.facts["ships_on"], each.facts["due"], each.pk)):
             key = _key(each)
-            _allot(release, each, [(date.min, stock[key] - taken[key]), *supplies[key]])
+            _allocate(release, each, [(date.min, stock[key] - taken[key]), *supplies[key]])
             taken[key] += _drawn(each)
         if before != [(each.made, each.ships_on) for each in commitments]:
             store(commitments, ["ships_on"])
-            settle(change, release, commitments)
+            sync_lines(change, release, commitments)
             Release.objects.filter(pk=release.pk).update(updated_at=change.at)
-        stock = +_moved(stock, release, commitments)
+        stock = +_stock_after(stock, release, commitments)
 
 
-def put_away(change: Change, release: Release, commitments: list[Commitment]) -> None:
+def book_stock(change: Change, release: Release, commitments: list[Commitment]) -> None:
     """At the close: add the lots to the stock, less what was delivered or scrapped."""
-    net: Counter[StockKey] = Counter()
-    for lot in lots_of(release):
-        net[_key_of_lot(lot)] += lot.yields
+    net = _yields(release)
     for each in commitments:
         net[_key(each)] -= each.delivered + each.scrapped
     move_stock(change, net)
@@ -64,7 +62,7 @@ def lots_of(release: Release) -> list[Lot]:
     return list(release.lots.select_related("part", "alloy"))
 
 
-def _allot(release: Release, commitment: Commitment, supplies: list[tuple[date, int]]) -> None:
+def _allocate(release: Release, commitment: Commitment, supplies: list[tuple[date, int]]) -> None:
     planned_day, total, day = date.fromisoformat(commitment.facts["ships_on"]), 0, date.min
     for arrival, castings in supplies:
         if castings and total < commitment.castings:
@@ -74,17 +72,23 @@ def _allot(release: Release, commitment: Commitment, supplies: list[tuple[date, 
     commitment.made, commitment.ships_on = None if as_planned else got, max(planned_day, day)
 
 
-def _moved(stock: Counter[StockKey], release: Release, commitments: Iterable[Commitment]) -> Counter[StockKey]:
-    after = stock.copy()
-    for lot in lots_of(release):
-        after[_key_of_lot(lot)] += lot.yields
+def _stock_after(stock: Counter[StockKey], release: Release, commitments: Iterable[Commitment]) -> Counter[StockKey]:
+    after = _yields(release)
+    after.update(stock)
     for each in commitments:
         after[_key(each)] -= _drawn(each)
     return after
 
 
+def _yields(release: Release) -> Counter[StockKey]:
+    good: Counter[StockKey] = Counter()
+    for lot in lots_of(release):
+        good[_key_of_lot(lot)] += lot.yields
+    return good
+
+
 def _drawn(commitment: Commitment) -> int:
-    """A cancelled line's good castings stay in stock."""
+    """The castings that it takes from stock. A cancelled line's good castings stay there."""
     return commitment.scrapped + (commitment.good if serves_order(commitment) else 0)
 
 

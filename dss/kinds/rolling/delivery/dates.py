@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from dss.delivery.answers import Missed
+from dss.core.answers import Missed
 from dss.kinds.rolling.base.schedule import schedule_of
 from dss.kinds.rolling.delivery.forecast import forecaster
 from dss.kinds.rolling.delivery.quoting import quote

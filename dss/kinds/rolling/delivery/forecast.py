@@ -5,15 +5,15 @@ from collections.abc import Callable
 from dataclasses import replace
 
 import solvers
+from dss.core.answers import CycleLoad, Expectation, Forecast
 from dss.core.choices import Choices
-from dss.delivery.answers import CycleLoad, Expectation, Forecast
 from dss.kinds.demand import held_demand, open_demand
 from dss.kinds.rolling.base.capacity_calendar import Booker
 from dss.kinds.rolling.base.causes import NO_ROOM, WAITS
-from dss.kinds.rolling.base.equipment import shop_of
+from dss.kinds.rolling.base.equipment import equipment_of
 from dss.kinds.rolling.base.schedule import Schedule, read_schedule
 from dss.kinds.rolling.base.stock import projected_stock
-from dss.kinds.rolling.planning.problem import Horizon
+from dss.kinds.rolling.planning.problem import ProblemBuilder
 from dss.workbench.editing import main_choices
 from orders.models import Plant
 from solvers.core.stop import Stop
@@ -24,24 +24,24 @@ LONGEST_SOLVE = 1.5
 
 
 def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
-    return Chain(plant, cycle, main_choices(plant).lasting()).run
+    return RollingForecast(plant, cycle, main_choices(plant).lasting()).run
 
 
-class Chain:
+class RollingForecast:
     def __init__(self, plant: Plant, cycle: int, choices: Choices) -> None:
-        self.shop, self.cycle, self.choices = shop_of(plant), cycle, choices
-        self.shop.require_equipment()
+        self.equipment, self.cycle, self.choices = equipment_of(plant), cycle, choices
+        self.equipment.require_equipment()
         self.stock = projected_stock(plant)
         self.left = {line.key: line for line in [*open_demand(plant, []), *held_demand(plant, [])]}
         self.forecast = Forecast([], {})
 
     def run(self, stop: Stop) -> Forecast:
         for line in [line for line in self.left.values() if line.on_hold]:
-            self._settle(line.key, Expectation(cause="hold", reasons=[WAITS["hold"][1]]))
+            self._set_expectation(line.key, Expectation(cause="hold", reasons=[WAITS["hold"][1]]))
         for to_go in range(CYCLES, 0, -1):
             if not self.left or stop():
                 break
-            if self.shop.periods(range(self.cycle, self.cycle + self.shop.cycles_ahead)):
+            if self.equipment.periods(range(self.cycle, self.cycle + self.equipment.cycles_ahead)):
                 if (schedule := self._plan(stop, to_go)) is None:
                     break
                 self._release(schedule)
@@ -51,7 +51,7 @@ class Chain:
 
     def _plan(self, stop: Stop, to_go: int) -> Schedule | None:
         """None where no plan is found in the time."""
-        snapshot = Horizon(self.shop, self.cycle, self.choices).assemble(list(self.left.values()), self.stock)
+        snapshot = ProblemBuilder(self.equipment, self.cycle, self.choices).snapshot(list(self.left.values()), self.stock)
         seconds = min(LONGEST_SOLVE, stop.remaining / to_go)
         problems = [solvers.read_problem(snapshot.problem)]
         urgency, cancelled = snapshot.facts["urgency"], stop.cancelled
@@ -70,10 +70,10 @@ class Chain:
             if castings < line.castings:
                 self.left[key] = replace(line, castings=line.castings - castings)
             else:
-                self._settle(key, Expectation(schedule.finished[key].day, self.cycle))
+                self._set_expectation(key, Expectation(schedule.finished[key].day, self.cycle))
         for name, item in schedule.items.items():
-            self.stock[item.key] = [item.stock, *schedule.allotments[name].stock][schedule.released]
-        self.shop.carried |= schedule.carried()
+            self.stock[item.key] = [item.stock, *schedule.allocations[name].stock][schedule.released]
+        self.equipment.carried |= schedule.carried()
         self.forecast.cycles.append(self._load(schedule, shipped.keys() & schedule.lines.keys()))
 
     def _load(self, schedule: Schedule, served: set[str]) -> CycleLoad:
@@ -89,17 +89,17 @@ class Chain:
         }
 
     def _book_the_rest(self) -> None:
-        booker = Booker(self.shop, self.cycle, self.stock)
-        jobs = booker.jobs(self.left.values())
-        for each, slot in zip(jobs, booker.book(jobs), strict=True):
+        booker = Booker(self.equipment, self.cycle, self.stock)
+        queue = booker.queue(self.left.values())
+        for each, slot in zip(queue, booker.book(queue), strict=True):
             if slot:
                 period = booker.periods[max(each.due, slot.finish)]
-                self._settle(each.line.key, Expectation(period.day, period.cycle, rough=True))
-            elif obstacle := self.shop.obstacle(each.item):
-                self._settle(each.line.key, Expectation(cause=obstacle, reasons=[WAITS[obstacle][1]]))
+                self._set_expectation(each.line.key, Expectation(period.day, period.cycle, rough=True))
+            elif obstacle := self.equipment.obstacle(each.item):
+                self._set_expectation(each.line.key, Expectation(cause=obstacle, reasons=[WAITS[obstacle][1]]))
             else:
-                self._settle(each.line.key, Expectation(cause="capacity", reasons=[NO_ROOM]))
+                self._set_expectation(each.line.key, Expectation(cause="capacity", reasons=[NO_ROOM]))
 
-    def _settle(self, key: str, expectation: Expectation) -> None:
+    def _set_expectation(self, key: str, expectation: Expectation) -> None:
         if line_id := self.left.pop(key).id:
             self.forecast.lines[line_id] = expectation

@@ -5,12 +5,12 @@ from collections.abc import Iterator
 from dataclasses import replace
 from datetime import date
 
-from dss.delivery.answers import ASKED, ROOM_AS_ASKED, Answer
+from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
 from dss.kinds.demand import Demand, demand_of, held_demand, open_demand
-from dss.kinds.rolling.base.capacity_calendar import Booker, Job, Slot
+from dss.kinds.rolling.base.capacity_calendar import BookedPeriods, Booker, QueuedLine
 from dss.kinds.rolling.base.causes import NO_ROOM, WAITS
-from dss.kinds.rolling.base.equipment import shop_of
-from dss.kinds.rolling.base.items import Item, due_day, gather
+from dss.kinds.rolling.base.equipment import equipment_of
+from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items
 from dss.kinds.rolling.base.periods import due_period
 from dss.kinds.rolling.base.stock import projected_stock
 from orders.models import OrderLine, Plant
@@ -22,21 +22,21 @@ FROM_STOCK = Message("There is stock for it.")
 
 
 def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
-    shop = shop_of(plant)
-    shop.require_equipment()
-    booker = Booker(shop, cycle, projected_stock(plant), 1 - plant.quote_margin_pct / 100)
+    equipment = equipment_of(plant)
+    equipment.require_equipment()
+    booker = Booker(equipment, cycle, projected_stock(plant), 1 - plant.quote_margin_pct / 100)
     owed = [line for line in [*open_demand(plant, []), *held_demand(plant, [])] if not line.on_hold]
-    queue = Queue(booker, [line for line in owed if due_day(line) <= booker.last_day])
+    queue = QuoteQueue(booker, [line for line in owed if due_day(line) <= booker.last_day])
     return [queue.add(replace(demand_of(line, []), due=date.max, promised=None), line.due) for line in lines]
 
 
-class Queue:
+class QuoteQueue:
     """The jobs in booking order, each with the last period in which it may finish. None: it has no room as it is."""
 
     def __init__(self, booker: Booker, lines: list[Demand]) -> None:
-        self.booker, self.shop = booker, booker.shop
-        jobs = booker.jobs(lines)
-        slots = zip(jobs, booker.book(jobs), strict=True)
+        self.booker, self.equipment = booker, booker.equipment
+        queue = booker.queue(lines)
+        slots = zip(queue, booker.book(queue), strict=True)
         self.entries = [(each, max(each.due, slot.finish) if slot else None) for each, slot in slots]
 
     def add(self, line: Demand, asked: date | None) -> Answer:
@@ -47,11 +47,11 @@ class Queue:
             if slot := self._fit(new):
                 self.entries.insert(self._place(new), (new, slot.finish))
                 return self._answer(line, slot, crowded=number > 0)
-        if obstacle := self.shop.obstacle(item):
+        if obstacle := self.equipment.obstacle(item):
             return Answer(obstacle, [WAITS[obstacle][1]])
         return Answer("capacity", [NO_ROOM])
 
-    def _add_as_asked(self, line: Demand, item: Item, asked: date) -> Answer | None:
+    def _add_as_asked(self, line: Demand, item: StockItem, asked: date) -> Answer | None:
         """It queues at that date, so that nearer room stays free. Work on it starts as late as it can."""
         periods = self.booker.periods
         if not periods or asked < periods[0].day:
@@ -59,48 +59,48 @@ class Queue:
         new = self.booker.job(line, item, due_period(periods, asked))
         if (slot := self._fit(new)) is None:
             return None
-        first = self.booker.first_period(periods[new.due].cycle - self.shop.cycles_ahead + 1)
+        first = self.booker.first_period(periods[new.due].cycle - self.equipment.cycles_ahead + 1)
         if first > slot.start:
             slot = self._fit(replace(new, first=first)) or slot
         self.entries.insert(self._place(new), (new, new.due))
-        starts = self.shop.calendar.work_starts(periods[slot.start].cycle)
+        starts = self.equipment.calendar.work_starts(periods[slot.start].cycle)
         if slot.from_stock:
             return Answer("stock", [FROM_STOCK], asked, asked, starts)
         return Answer(ASKED, [ROOM_AS_ASKED], asked, asked, starts)
 
-    def _item(self, line: Demand) -> Item:
+    def _item(self, line: Demand) -> StockItem:
         alike = [each.line for each, _last in self.entries if each.item.key == (line.part, line.alloy)]
-        return next(iter(gather([line, *alike], self.shop.own_alloys, self.booker.stock)))
+        return next(iter(group_into_items([line, *alike], self.equipment.own_alloys, self.booker.stock)))
 
-    def _tries(self, line: Demand, item: Item) -> Iterator[Job]:
+    def _tries(self, line: Demand, item: StockItem) -> Iterator[QueuedLine]:
         cycles = self.booker.cycles
-        cycle = first = max(cycles[0], self.shop.calendar.first_cycle_from(line.ready) if line.ready else 0)
+        cycle = first = max(cycles[0], self.equipment.calendar.first_cycle_from(line.ready) if line.ready else 0)
         while cycle in cycles:
             if (due := self.booker.first_period(cycle + 1) - 1) >= self.booker.first_period(cycle):
                 yield self.booker.job(line, item, due)
             cycle += 1 + (cycle - first) // CYCLES_PER_SKIP
 
-    def _place(self, new: Job) -> int:
+    def _place(self, new: QueuedLine) -> int:
         return bisect_right(self.entries, new.due, key=lambda entry: entry[0].due)
 
-    def _fit(self, new: Job) -> Slot | None:
+    def _fit(self, new: QueuedLine) -> BookedPeriods | None:
         place, slots = self._place(new), []
         entries = [*self.entries[:place], (new, new.due), *self.entries[place:]]
-        for (_job, last), slot in zip(entries, self.booker.book(each for each, _last in entries), strict=True):
+        for (_line, last), slot in zip(entries, self.booker.book(each for each, _last in entries), strict=True):
             if last is not None and (slot is None or slot.finish > last):
                 return None
             slots.append(slot)
         return slots[place]
 
-    def _answer(self, line: Demand, slot: Slot, *, crowded: bool) -> Answer:
+    def _answer(self, line: Demand, slot: BookedPeriods, *, crowded: bool) -> Answer:
         start, finish = self.booker.periods[slot.start], self.booker.periods[slot.finish]
         if crowded:
             limit, reason = "capacity", Message("Any sooner, it would not fit, or would make other lines late.")
         elif slot.from_stock:
             limit, reason = "stock", FROM_STOCK
-        elif line.ready and line.ready > self.shop.calendar.work_starts(self.booker.cycles[0]):
+        elif line.ready and line.ready > self.equipment.calendar.work_starts(self.booker.cycles[0]):
             limit = "pattern"
             reason = Message("Cycle {cycle} is the first to start after the pattern is ready.", cycle=start.cycle)
         else:
             limit, reason = "lead_time", Message("The next cycle to be planned, {cycle}, has room.", cycle=finish.cycle)
-        return Answer(limit, [reason], finish.day, finish.day, self.shop.calendar.work_starts(start.cycle))
+        return Answer(limit, [reason], finish.day, finish.day, self.equipment.calendar.work_starts(start.cycle))

@@ -1,4 +1,4 @@
-"""A worker's try at a horizon with hard demand. If that cannot be met, the run's problem becomes the eased one."""
+"""Solving a run with hard demand. If that cannot be met, the run stores the eased problem and its closest plan."""
 
 import threading
 from collections.abc import Callable

@@ -5,8 +5,8 @@ from statistics import fmean
 from dss.core.choices import Choices
 from dss.kinds.demand import Demand
 from dss.kinds.premiums import Premiums
-from dss.kinds.rolling.base.equipment import Shop
-from dss.kinds.rolling.base.items import Item, due_day
+from dss.kinds.rolling.base.equipment import Equipment
+from dss.kinds.rolling.base.items import StockItem, due_day
 
 GROWTH_PER_LATE_CYCLE = 0.25
 GROWTH_PER_PRIORITY = 0.4
@@ -16,33 +16,33 @@ PIN_FACTOR = 1000
 LEAST_WAITING_COST = 1.0
 
 
-class Costs:
-    """All are for one casting and, where time matters, for one cycle."""
+class CastingCosts:
+    """Each cost is for one casting and, where time matters, for one cycle."""
 
-    def __init__(self, shop: Shop, cycle: int, choices: Choices) -> None:
-        self.shop, self.plant, self.choices = shop, shop.plant, choices
-        self.first_day = shop.calendar.first_day(cycle)
+    def __init__(self, equipment: Equipment, cycle: int, choices: Choices) -> None:
+        self.equipment, self.plant, self.choices = equipment, equipment.plant, choices
+        self.first_day = equipment.calendar.first_day(cycle)
         self.premiums = Premiums(choices)
 
     def terms(self, line: Demand) -> dict[str, float]:
         """What is at stake on a line, for all of its castings."""
-        if not self.shop.MAY_BE_LATE:
+        if not self.equipment.MAY_BE_LATE:
             return {"margin": round(self.margin(line) * line.castings, 2)}
         return {"margin": round(line.margin, 2), "lateness": round(self.lateness(line) * line.castings, 2)}
 
-    def is_firm(self, item: Item) -> bool:
-        own = self.shop.costs.get(item.part)
-        return not self.shop.MAY_BE_LATE or bool(own and own.firm)
+    def is_firm(self, item: StockItem) -> bool:
+        own = self.equipment.costs.get(item.part)
+        return not self.equipment.MAY_BE_LATE or bool(own and own.firm)
 
-    def holding(self, item: Item, lines: list[Demand]) -> float:
-        """Real money, not weighted."""
-        own = self.shop.costs.get(item.part)
+    def holding(self, item: StockItem, lines: list[Demand]) -> float:
+        """The cost of keeping a casting in stock, in real money with no weight."""
+        own = self.equipment.costs.get(item.part)
         if own and own.holding_cost is not None:
             return own.holding_cost
         return fmean(line.unit_cost for line in lines) * self.plant.holding_pct / 100
 
     def lateness(self, line: Demand) -> float:
-        own = self.shop.costs.get(line.part)
+        own = self.equipment.costs.get(line.part)
         waiting = max(LEAST_WAITING_COST, self.plant.waiting_cost) / line.castings
         cost = _worth(line) * self.plant.late_penalty_pct / 100 + waiting
         if own and own.late_cost is not None:
@@ -61,10 +61,10 @@ class Costs:
         cycles_late = max(0, (self.first_day - due_day(line)).days / self.plant.period_days)
         return (1 + GROWTH_PER_LATE_CYCLE * cycles_late) * (1 + GROWTH_PER_PRIORITY * line.priority)
 
-    def left_undone(self, item: Item, lines: list[Demand]) -> float:
-        """For what is still owed when the horizon ends: the sale, and enough that its setups always pay."""
+    def unfinished(self, item: StockItem, lines: list[Demand]) -> float:
+        """The cost of still owing a casting when the horizon ends: the lost sale, plus more than its setups cost."""
         castings = sum(line.castings for line in lines)
-        setups = self.shop.setups_for(item, item.moulds_for(castings)) * self.shop.dearest_setup(item)
+        setups = self.equipment.setups_for(item, item.moulds_for(castings)) * self.equipment.dearest_setup(item)
         return max(map(_worth, lines)) + (2 * setups * self.choices.weight("setups") + 1) / castings
 
     def margin(self, line: Demand) -> float:

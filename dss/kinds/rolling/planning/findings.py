@@ -21,7 +21,7 @@ def worth(problem: Problem, plan: Plan) -> dict[str, dict[str, float]]:
 
     Each is tried with a step large enough to stand out from what more search alone would gain.
     """
-    trials = list(job_of(problem.kind, "shop").widened(problem.model_dump()))
+    trials = list(job_of(problem.kind, "shop").capacity_trials(problem.model_dump()))
     seconds = min(LONGEST_TRY, SECONDS / (len(trials) + 1))
     settled = _solve(problem, plan, seconds)
     found: dict[str, dict[str, float]] = defaultdict(dict)

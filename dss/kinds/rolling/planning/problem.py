@@ -10,16 +10,16 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from dss.core.choices import Choices
-from dss.kinds import LineFacts, Snapshot
+from dss.core.snapshot import LineFacts, Snapshot
 from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line
 from dss.kinds.rolling.base.capacity_calendar import Booker
-from dss.kinds.rolling.base.equipment import Shop, shop_of
-from dss.kinds.rolling.base.items import Item, StockKey, due_day, gather
-from dss.kinds.rolling.base.periods import Period, due_period
+from dss.kinds.rolling.base.equipment import Equipment, equipment_of
+from dss.kinds.rolling.base.items import StockItem, StockKey, due_day, group_into_items
+from dss.kinds.rolling.base.periods import WorkPeriod, due_period
 from dss.kinds.rolling.base.stock import projected_stock
 from dss.kinds.rolling.planning.ahead import work_ahead
-from dss.kinds.rolling.planning.costs import Costs
-from dss.kinds.rolling.planning.pricing import Pricing, Row
+from dss.kinds.rolling.planning.costs import CastingCosts
+from dss.kinds.rolling.planning.pricing import ItemLines, Pricing
 from orders.errors import ConflictError
 from orders.models import Plant
 
@@ -28,7 +28,7 @@ TERMS = {"lateness": gettext_lazy("Lateness"), "stock": gettext_lazy("Stock"), "
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
     demand = [*open_demand(plant, []), *held_demand(plant, [])]
-    return Horizon(_plannable_shop(plant, cycle), cycle, choices).assemble(demand, projected_stock(plant))
+    return ProblemBuilder(_plannable_shop(plant, cycle), cycle, choices).snapshot(demand, projected_stock(plant))
 
 
 def require_plannable(plant: Plant, cycle: int) -> None:
@@ -36,46 +36,46 @@ def require_plannable(plant: Plant, cycle: int) -> None:
     _plannable_shop(plant, cycle)
 
 
-def _plannable_shop(plant: Plant, cycle: int) -> Shop:
-    shop = shop_of(plant)
-    shop.require_equipment()
+def _plannable_shop(plant: Plant, cycle: int) -> Equipment:
+    equipment = equipment_of(plant)
+    equipment.require_equipment()
     require_open_line(plant)
-    if not shop.periods(range(cycle, cycle + shop.cycles_ahead)):
+    if not equipment.periods(range(cycle, cycle + equipment.cycles_ahead)):
         raise ConflictError(_("The plant does not work on any day that it plans ahead. Plan further ahead."))
-    return shop
+    return equipment
 
 
-class Horizon:
+class ProblemBuilder:
     """Reads no database, so that later cycles can be tried on what earlier ones would leave."""
 
-    def __init__(self, shop: Shop, cycle: int, choices: Choices) -> None:
-        self.shop, self.cycle, self.choices = shop, cycle, choices
-        self.costs = Costs(shop, cycle, choices)
-        self.periods = shop.periods(range(cycle, cycle + shop.cycles_ahead))
+    def __init__(self, equipment: Equipment, cycle: int, choices: Choices) -> None:
+        self.equipment, self.cycle, self.choices = equipment, cycle, choices
+        self.costs = CastingCosts(equipment, cycle, choices)
+        self.periods = equipment.periods(range(cycle, cycle + equipment.cycles_ahead))
         self.released = sum(period.cycle == cycle for period in self.periods)
-        self.last_day = shop.calendar.delivery(cycle + shop.cycles_ahead - 1)
-        self.periods_per_cycle = len(self.periods) / shop.cycles_ahead
+        self.last_day = equipment.calendar.delivery(cycle + equipment.cycles_ahead - 1)
+        self.periods_per_cycle = len(self.periods) / equipment.cycles_ahead
 
-    def assemble(self, demand: list[Demand], stock: Mapping[StockKey, int]) -> Snapshot:
+    def snapshot(self, demand: list[Demand], stock: Mapping[StockKey, int]) -> Snapshot:
         """An accepted quote's line has no id. It is made like any other, but its castings wait in stock."""
         waits = {line.key: self._why_waiting(line) for line in demand}
         in_turn = [line for line in demand if waits[line.key] in (None, "pattern")]
-        booker = Booker(self.shop, self.cycle, stock)
+        booker = Booker(self.equipment, self.cycle, stock)
         ahead, due_by = work_ahead(booker, in_turn, len(self.periods)), self._due_by(booker.periods)
-        for item, lines in gather(in_turn, self.shop.own_alloys, stock).items():
+        for item, lines in group_into_items(in_turn, self.equipment.own_alloys, stock).items():
             waits |= dict.fromkeys(line.key for line in _in_stock(item, lines))
         rows = []
-        for item, lines in gather(
-            (line for line in demand if not waits[line.key]), self.shop.own_alloys, stock
+        for item, lines in group_into_items(
+            (line for line in demand if not waits[line.key]), self.equipment.own_alloys, stock
         ).items():
             waits |= self._unmakeable(item, lines)
             if ready := [line for line in lines if not waits[line.key]]:
-                rows.append(Row(item, ready, self._due(ready, due_by), ahead.moulds.get(item.key, 0)))
+                rows.append(ItemLines(item, ready, self._due(ready, due_by), ahead.moulds.get(item.key, 0)))
         wanted = Pricing(self.costs, len(self.periods), self.released).wanted(rows, crowded=ahead.crowded)
         later = {line.key for line in demand if waits[line.key] == "pattern" and self._is_ready_in_time(line)}
         promised = [line for line in demand if (line.promised or date.max) <= due_by and line.key not in later]
         facts = {
-            "delivery": self.shop.calendar.delivery(self.cycle).isoformat(),
+            "delivery": self.equipment.calendar.delivery(self.cycle).isoformat(),
             "last_day": self.last_day.isoformat(),
             "due_by": due_by.isoformat(),
             "periods": [[period.cycle, period.day.isoformat(), period.shift] for period in self.periods],
@@ -83,33 +83,33 @@ class Horizon:
             "released": self.released,
             "items": [self._item_facts(row) for row in rows],
             "urgency": {row.item.id: self._urgency(row) for row in rows if self.costs.is_firm(row.item)},
-            "setup_costs": self.shop.setup_costs(),
+            "setup_costs": self.equipment.setup_costs(),
             "promised": {line.key: due_day(line).isoformat() for line in promised},
             "in_time_later": sorted(later),
             "held_for": [line.key for line in promised if not line.id],
-            "colours": self.shop.colours,
+            "colours": self.equipment.colours,
         }
         lines_seen = [self._line_facts(line, waits[line.key]) for line in demand if line.id]
-        return Snapshot(self.shop.problem(self.periods, wanted, self.choices), lines_seen, facts)
+        return Snapshot(self.equipment.problem(self.periods, wanted, self.choices), lines_seen, facts)
 
     def _why_waiting(self, line: Demand) -> str | None:
         if line.on_hold:
             return "hold"
-        if line.ready is not None and line.ready > self.shop.calendar.work_starts(self.cycle):
+        if line.ready is not None and line.ready > self.equipment.calendar.work_starts(self.cycle):
             return "pattern"
         return "pinned_out" if self.choices.pins.get(line.key) == "out" else None
 
     def _is_ready_in_time(self, line: Demand) -> bool:
         """Whether a later cycle can start with its pattern, and still deliver by its date."""
-        cycle = self.shop.calendar.first_cycle_from(line.ready or date.min)
+        cycle = self.equipment.calendar.first_cycle_from(line.ready or date.min)
         return any(period.cycle >= cycle and period.day <= due_day(line) for period in self.periods)
 
-    def _unmakeable(self, item: Item, lines: list[Demand]) -> dict[str, str]:
+    def _unmakeable(self, item: StockItem, lines: list[Demand]) -> dict[str, str]:
         """What the plant cannot make it can still deliver from stock."""
-        obstacle = self.shop.obstacle(item)
+        obstacle = self.equipment.obstacle(item)
         return {line.key: obstacle for line in lines[len(_in_stock(item, lines)) :]} if obstacle else {}
 
-    def _due_by(self, year: list[Period]) -> date:
+    def _due_by(self, year: list[WorkPeriod]) -> date:
         """The eve of the first period after the horizon. No later plan can meet a date until then."""
         after = year[len(self.periods) :]
         return after[0].day - timedelta(days=1) if after else self.last_day
@@ -128,10 +128,10 @@ class Horizon:
                 due.append((line, period))
         return sorted(due, key=lambda pair: pair[1])
 
-    def _urgency(self, row: Row) -> list[float]:
+    def _urgency(self, row: ItemLines) -> list[float]:
         return [max(map(self.costs.urgency, lines), default=1.0) for lines in row.by_period(len(self.periods))]
 
-    def _item_facts(self, row: Row) -> dict[str, Any]:
+    def _item_facts(self, row: ItemLines) -> dict[str, Any]:
         """Read back by `Schedule`. Each need holds the fields of a `Need`."""
         return asdict(row.item) | {
             "holding_cost": round(self.costs.holding(row.item, row.lines), 6),
@@ -140,11 +140,11 @@ class Horizon:
         }
 
     def _line_facts(self, line: Demand, waits: str | None) -> LineFacts:
-        slack = (due_day(line) - self.shop.calendar.first_day(self.cycle)).days // self.shop.plant.period_days
+        slack = (due_day(line) - self.equipment.calendar.first_day(self.cycle)).days // self.equipment.plant.period_days
         return line.facts(waits, slack, self.costs.terms(line))
 
 
-def _in_stock(item: Item, lines: list[Demand]) -> list[Demand]:
+def _in_stock(item: StockItem, lines: list[Demand]) -> list[Demand]:
     """The first lines, which stock serves in full. They need neither pattern nor equipment."""
     totals = accumulate(line.castings for line in lines)
     return [line for line, total in zip(lines, totals, strict=True) if total <= item.stock]

@@ -6,16 +6,16 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
+from dss.core.papers import Column, Paper
 from dss.kinds import job
 from dss.kinds.rolling.base.schedule import PlannedLot, Schedule, schedule_of
 from dss.models import Release
-from dss.releases.papers import Column, Paper
 
 
 def papers(release: Release) -> list[Paper]:
     schedule = schedule_of(release.run)
     lots = [lot for lot in schedule.lots if lot.period < schedule.released]
-    return [*job(release.plant, "sheets").sheets(schedule, lots), _dispatch_list(release)]
+    return [*job(release.plant, "sheets").papers(schedule, lots), _dispatch_list(release)]
 
 
 def lot_columns(schedule: Schedule) -> list[Column]:

@@ -7,7 +7,7 @@ from typing import Any
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
 
-from dss.kinds.rolling.base.stock import allot_anew, lots_of
+from dss.kinds.rolling.base.stock import lots_of, reallocate
 from dss.models import Lot, Release, ReleaseEvent
 from dss.releases.ledger import note_event, open_commitments, store
 from orders.errors import Fault, InvalidDataError
@@ -17,7 +17,7 @@ ROWS = "lots"
 
 
 @dataclass(frozen=True)
-class Made:
+class LotResult:
     """How one lot, named by its id, differs from what is known of it. With no `good`, scrap is as planned."""
 
     lot: int
@@ -34,7 +34,7 @@ def expected_lots(release: Release) -> list[Lot]:
     return lots
 
 
-def record_lots(release: Release, user: User | None, differences: Sequence[Made] = ()) -> Release:
+def record_lots(release: Release, user: User | None, differences: Sequence[LotResult] = ()) -> Release:
     """A shortfall comes out of the stock first, and then returns to the book. Recording it again corrects it."""
     with changing(release.plant, user) as change:
         open_commitments(release)
@@ -44,15 +44,15 @@ def record_lots(release: Release, user: User | None, differences: Sequence[Made]
         store(lots, ["poured", "good"])
         release.state = Release.State.POURED
         note_event(change, release, ReleaseEvent.Action.POURED, sum(lot.poured or 0 for lot in lots))
-        allot_anew(change)
+        reallocate(change)
     return release
 
 
 def record_rows(release: Release, user: User | None, rows: Sequence[dict[str, Any]]) -> Release:
-    return record_lots(release, user, [Made(row["id"], row.get("poured"), row.get("good")) for row in rows])
+    return record_lots(release, user, [LotResult(row["id"], row.get("poured"), row.get("good")) for row in rows])
 
 
-def _apply(release: Release, lots: dict[int, Lot], differences: Sequence[Made]) -> Iterator[Fault]:
+def _apply(release: Release, lots: dict[int, Lot], differences: Sequence[LotResult]) -> Iterator[Fault]:
     for row, made in enumerate(differences, start=1):
         if (lot := lots.get(made.lot)) is None:
             yield Fault(_("This lot is not in cycle %(cycle)d.") % {"cycle": release.cycle}, "id", row)

@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from dss.core.choices import Choices
 from dss.kinds import job
 from dss.kinds.rolling.base import stock
-from dss.kinds.rolling.base.equipment import shop_of
+from dss.kinds.rolling.base.equipment import equipment_of
 from dss.kinds.rolling.base.schedule import Schedule, schedule_of
 from dss.models import Commitment, Lot, Release, Run
 from dss.releases.ledger import store
@@ -34,22 +34,22 @@ def shares(run: Run) -> dict[int, tuple[int, int]]:
 
 
 def freeze(change: Change, release: Release, commitments: list[Commitment]) -> None:
-    schedule, shop = schedule_of(release.run), shop_of(change.plant)
+    schedule, equipment = schedule_of(release.run), equipment_of(change.plant)
     Lot.objects.bulk_create(_lots(release, schedule), bulk.BATCH)
     days = {each.key: schedule.periods[each.period].day for each in schedule.shipments(schedule.released)}
     for commitment in commitments:
         commitment.ships_on = days[commitment.facts["key"]]
         commitment.facts = commitment.facts | {"ships_on": days[commitment.facts["key"]].isoformat()}
     store(commitments, ["ships_on", "facts"])
-    release.facts = release.facts | {"found": dict(shop.carried), "left": schedule.carried()}
-    shop.carry(change, schedule.carried())
+    release.facts = release.facts | {"found": dict(equipment.carried), "left": schedule.carried()}
+    equipment.store_carried(change, schedule.carried())
 
 
-def thaw(change: Change, release: Release) -> None:
+def undo_release(change: Change, release: Release) -> None:
     """Whatever someone has set by hand since the release stays."""
-    shop, found = shop_of(change.plant), release.facts["found"]
-    untouched = [code for code, held in release.facts["left"].items() if shop.carried.get(code, "") == held]
-    shop.carry(change, {code: found.get(code) for code in untouched})
+    equipment, found = equipment_of(change.plant), release.facts["found"]
+    untouched = [code for code, held in release.facts["left"].items() if equipment.carried.get(code, "") == held]
+    equipment.store_carried(change, {code: found.get(code) for code in untouched})
 
 
 def conflicts(release: Release) -> Iterator[str]:
@@ -66,11 +66,11 @@ def precedes_making(release: Release, stage: str) -> bool:
     return False
 
 
-def put_away(change: Change, release: Release, commitments: list[Commitment]) -> None:
+def book_stock(change: Change, release: Release, commitments: list[Commitment]) -> None:
     if earlier := Release.objects.filter(plant=change.plant, cycle__lt=release.cycle).in_shop().last():
         sentence = _("Close cycle %(earlier)d first: cycle %(cycle)d starts from the stock that it leaves.")
         raise ConflictError(sentence % {"earlier": earlier.cycle, "cycle": release.cycle})
-    stock.put_away(change, release, commitments)
+    stock.book_stock(change, release, commitments)
 
 
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:

@@ -15,14 +15,6 @@ from solvers.core.base import Plan, Problem
 HEADLINES = ("revenue", "margin", "setup_cost", "tonnes", "stock", "on_time")
 COMPARED = ("horizon_margin", "late")
 TRENDED = ("net_margin", "stock", "on_time")
-# A load's label, its unit, and what one more of it is called. A single capacity has the same code in a scenario.
-UNITS = {
-    "day_hours": (_("Melting"), _("h"), _("one more hour a day")),
-    "melt_tonnes": (_("Furnace"), _("t"), _("one more tonne an hour")),
-    "fill": (_("Heats of %(name)s"), _("t"), ""),
-    "machine_hours": ("%(name)s", _("h"), _("one more hour in each period")),
-    "crew_hours": (_("Setup crew"), _("h"), _("one more hour in each cycle")),
-}
 # By term, the checkers' figures that make it up.
 FIGURES = {
     "margin": ["margin"],

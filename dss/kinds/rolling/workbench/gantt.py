@@ -1,4 +1,4 @@
-"""A board of coloured blocks in rows: what the Gantt charts of a rolling horizon are made of."""
+"""The parts that the rolling kinds' Gantt charts are made of: coloured bars in rows."""
 
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
@@ -16,7 +16,7 @@ AXIS_PX = 44
 
 
 @dataclass(frozen=True)
-class Block:
+class GanttBar:
     """`label` and `hover` are already escaped."""
 
     row: int
@@ -27,32 +27,32 @@ class Block:
     label: str = ""
 
 
-def board(blocks: Sequence[Block], rows: list[str], row_px: int, **layout: Any) -> Figure:
-    """A label that does not fit its block is left to the hover text."""
-    bars = {
+def gantt_chart(bars: Sequence[GanttBar], rows: list[str], row_px: int, **layout: Any) -> Figure:
+    """A label that does not fit its bar is hidden."""
+    trace = {
         "type": "bar",
         "orientation": "h",
-        "y": [block.row for block in blocks],
-        "x": [block.length for block in blocks],
-        "base": [block.start for block in blocks],
+        "y": [bar.row for bar in bars],
+        "x": [bar.length for bar in bars],
+        "base": [bar.start for bar in bars],
         "width": 0.82,
-        "marker": {"color": [block.colour for block in blocks], "line": {"color": "#fff", "width": 1}},
-        "text": [block.label for block in blocks],
+        "marker": {"color": [bar.colour for bar in bars], "line": {"color": "#fff", "width": 1}},
+        "text": [bar.label for bar in bars],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
         "textfont": {
-            "color": [MUTED if block.colour == LINE else "#fff" for block in blocks],
+            "color": [MUTED if bar.colour == LINE else "#fff" for bar in bars],
             "size": 11,
             "weight": 500,
         },
-        "hovertext": [block.hover for block in blocks],
+        "hovertext": [bar.hover for bar in bars],
         "hoverinfo": "text",
     }
     yaxis = {"range": [len(rows) - 0.5, -0.5], "tickvals": list(range(len(rows))), "ticktext": rows, "showgrid": False}
     yaxis |= {"ticklabelstandoff": 8, "tickfont": {"color": INK}}
     look = {"yaxis": yaxis, "uniformtext": {"mode": "hide", "minsize": 9}}
-    return figure([bars], AXIS_PX + max(2, len(rows)) * row_px, **look, **layout)
+    return figure([trace], AXIS_PX + max(2, len(rows)) * row_px, **look, **layout)
 
 
 def released_band(axis: str, start: float, end: float) -> list[dict[str, Any]]:
@@ -65,7 +65,7 @@ def released_band(axis: str, start: float, end: float) -> list[dict[str, Any]]:
     ]
 
 
-def rules(places: Iterable[float]) -> list[dict[str, Any]]:
+def vertical_lines(places: Iterable[float]) -> list[dict[str, Any]]:
     line = {"type": "line", "layer": "below", "yref": "paper", "y0": 0, "y1": 1, "line": {"color": GREY, "width": 1}}
     return [line | {"x0": place, "x1": place} for place in places]
 

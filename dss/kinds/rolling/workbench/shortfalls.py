@@ -6,9 +6,9 @@ from itertools import accumulate
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from dss.core.plan_view import Shortfall
 from dss.kinds.rolling.base.schedule import Schedule, schedule_of
 from dss.models import Run
-from dss.workbench.viewing import Shortfall
 from orders.formats import day, first_few, number
 
 LINES_NAMED = 3

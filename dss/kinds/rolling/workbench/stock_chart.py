@@ -15,11 +15,11 @@ MOST_TICKS = 12
 
 
 def stock_chart(schedule: Schedule, colours: dict[str, str]) -> Figure:
-    allotments, traces = schedule.allotments, []
+    allocations, traces = schedule.allocations, []
     for alloy in sorted({item.alloy for item in schedule.items.values()}):
-        levels = {name: allotments[name].stock for name, item in schedule.items.items() if item.alloy == alloy}
+        levels = {name: allocations[name].stock for name, item in schedule.items.items() if item.alloy == alloy}
         traces.append(_bars(schedule, levels, _("In stock, %(alloy)s") % {"alloy": alloy}, colours[alloy]))
-    owed = _bars(schedule, {name: each.owed for name, each in allotments.items()}, _("Owed"), BAD)
+    owed = _bars(schedule, {name: each.owed for name, each in allocations.items()}, _("Owed"), BAD)
     traces.append(owed | {"y": [-castings for castings in owed["y"]]})
     days = schedule.days[:: -(-len(schedule.days) // MOST_TICKS)]
     return figure(

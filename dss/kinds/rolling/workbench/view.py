@@ -10,20 +10,21 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from dss.core.charts import Figure
 from dss.core.choices import Choices
+from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from dss.core.sentences import say
-from dss.kinds import LineFacts, job
+from dss.core.snapshot import LineFacts
+from dss.kinds import job
 from dss.kinds.demand import open_demand
 from dss.kinds.rolling.base.causes import WAITS
-from dss.kinds.rolling.base.equipment import shop_of
+from dss.kinds.rolling.base.equipment import equipment_of
 from dss.kinds.rolling.base.items import StockKey
-from dss.kinds.rolling.base.schedule import Load, schedule_of
-from dss.kinds.rolling.planning.costs import Costs
+from dss.kinds.rolling.base.schedule import Utilisation, schedule_of
+from dss.kinds.rolling.planning.costs import CastingCosts
 from dss.kinds.rolling.releases.report import UNITS
 from dss.kinds.rolling.workbench.changes import changes
 from dss.kinds.rolling.workbench.shortfalls import describe, shortfalls_in, shortfalls_of
 from dss.kinds.rolling.workbench.stock_chart import stock_chart
 from dss.models import Run
-from dss.workbench.viewing import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from orders.formats import day, number, short_day
 from orders.models import Plant
 
@@ -156,16 +157,16 @@ class Plan(PlanView):
         return [(periods[lot.period], lot, self.colours[lot.melted]) for lot in self.schedule.lots if lot.moulds]
 
 
-def _bar(load: Load, full: bool) -> LoadBar:
+def _bar(load: Utilisation, full: bool) -> LoadBar:
     label, unit, _one_more = UNITS[load.unit]
     amounts = {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": unit}
     return LoadBar(str(label) % {"name": load.name}, load.share, _("%(used)s of %(capacity)s %(unit)s") % amounts, full)
 
 
 def capacities(plant: Plant, cycle: int) -> list[Capacity]:
-    return shop_of(plant).capacities()
+    return equipment_of(plant).capacities()
 
 
 def values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None) -> dict[int, dict[str, float]]:
-    costs = Costs(shop_of(plant), cycle, choices)
+    costs = CastingCosts(equipment_of(plant), cycle, choices)
     return {line.id: costs.terms(line) for line in open_demand(plant, [], ids)}

@@ -1,7 +1,7 @@
 from datetime import timedelta
 
 from dss.core.choices import Choices
-from dss.workbench.viewing import view_of
+from dss.runs.inputs import view_of
 from tests.support.plants import add_line, planned
 
 

@@ -5,7 +5,7 @@ from datetime import timedelta
 import pytest
 
 from dss.releases.releasing import release_run
-from dss.workbench.viewing import view_of
+from dss.runs.inputs import view_of
 from tests.support.cycles import edit
 from tests.support.rolling import MONDAY, made_by_week, order, part, planned, shut
 

@@ -5,12 +5,12 @@ from django.urls import reverse
 
 import solvers
 from dss.core.choices import Choices
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.releases.appraisal import appraise_next
 from dss.releases.releasing import release_run
 from dss.releases.report import Report
+from dss.runs.inputs import view_of
 from dss.runs.staleness import changes_under
-from dss.workbench.viewing import view_of
 from orders.models import PartCost
 from orders.services.editing import save_settings
 from solvers.registry import METHODS
@@ -95,7 +95,7 @@ def test_the_line_with_priority_is_spared(firm):
 
 def test_a_closest_plan_is_released_once_its_trial_capacity_is_the_plants_own(firm):
     order(firm, "A", 107, week=1)
-    row = job(firm, "view").capacities(firm, 1)[0]
+    row = kind_of(firm).workbench.capacities(firm, 1)[0]
     run = planned(firm, choices=Choices(capacities={row.group: {row.code: row.own}}))
     assert release_run(run, None).commitments.get().castings == 100
 

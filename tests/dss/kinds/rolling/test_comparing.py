@@ -4,8 +4,8 @@ import pytest
 from django.urls import reverse
 
 from dss.core.choices import Choices
+from dss.runs.inputs import view_of
 from dss.workbench.difference import Difference
-from dss.workbench.viewing import view_of
 from tests.support.plants import client_as
 from tests.support.rolling import order, planned
 

@@ -7,9 +7,9 @@ import pytest
 from dss.core.cycles import next_cycle
 from dss.delivery.outlook import latest_outlook, request_outlook
 from dss.delivery.quotes import accept_quote, give_quote
-from dss.delivery.warnings import missed_by
+from dss.runs.inputs import view_of
 from dss.runs.solving import solve_here
-from dss.workbench.viewing import view_of
+from dss.workbench.promises import missed_by
 from orders.errors import ConflictError
 from orders.importing.single_line import add_line
 from orders.models import OrderLine

@@ -6,11 +6,11 @@ import pytest
 from django.db.models import F
 
 from dss.core.choices import Choices
-from dss.delivery.warnings import missed_by
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.releases.releasing import release_run
+from dss.runs.inputs import view_of
 from dss.runs.staleness import changes_under
-from dss.workbench.viewing import view_of
+from dss.workbench.promises import missed_by
 from dss.workbench.warnings import warnings_for
 from orders.errors import ConflictError
 from orders.models import (
@@ -78,7 +78,7 @@ def test_pins_bring_a_line_into_the_first_cycle_or_leave_it_out(shop):
 def test_a_plan_on_trial_capacity_cannot_be_released(shop):
     add(shop, PartCost(part=part(shop), firm=True))
     order(shop, "A", 150, week=1)
-    row = job(shop, "view").capacities(shop, 1)[0]
+    row = kind_of(shop).workbench.capacities(shop, 1)[0]
     run = planned(shop, choices=Choices(capacities={row.group: {row.code: 2 * row.own}}))
     assert made_by_week(run) == [150, 0]
     with pytest.raises(ConflictError, match="capacity that the plant does not have"):

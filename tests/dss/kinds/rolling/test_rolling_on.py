@@ -11,8 +11,8 @@ from dss.releases.conflicts import conflicts_of
 from dss.releases.releasing import withdraw
 from dss.releases.report import Report
 from dss.releases.scrap import Scrapped, record_scrap
+from dss.runs.inputs import view_of
 from dss.runs.staleness import changes_under
-from dss.workbench.viewing import view_of
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import OtherStock
 from tests.support.cycles import counts, edit

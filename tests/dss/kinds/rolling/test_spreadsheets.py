@@ -9,7 +9,7 @@ from django.urls import reverse
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
-from dss.kinds import job
+from dss.core.kind import kind_of
 from orders.models import Plant
 from orders.services.plants import create_plant
 from orders.tables.plant_data import tables_of
@@ -41,7 +41,7 @@ def test_a_plant_is_set_up_from_spreadsheets_in_the_order_of_its_tables(db, code
     copy_by_spreadsheet(
         client, reverse("export-orders", args=[code]), reverse("import-orders", args=["new"]), extension
     )
-    first, second = (job(demo, "problem").build(plant, next_cycle(demo), Choices()).problem for plant in (demo, new))
+    first, second = (kind_of(demo).planning.build(plant, next_cycle(demo), Choices()).problem for plant in (demo, new))
     assert second == first
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.core.charts import GREY, INK, LINE, SHADE, Figure, figure, hover
-from dss.kinds import LineFacts
+from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import PlannedHeat
 from orders.formats import number, percent
 

@@ -9,12 +9,11 @@ from typing import Any, ClassVar
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from dss.core.answers import Forecast
 from dss.core.charts import Figure
 from dss.core.sentences import say
-from dss.delivery.answers import Forecast
-from dss.kinds import LineFacts, job
+from dss.core.snapshot import Label, Labels, LineFacts
 from dss.models import Run
-from dss.runs.inputs import with_shared_input
 from orders import formats
 from orders.models import Plant
 
@@ -85,7 +84,7 @@ class PlanView(ABC):
     # Whether a planner can ask what a line would cost if it were pinned in.
     prices_lines: ClassVar[bool] = True
     # What to do when it is proved that there is no plan.
-    advice: ClassVar[Any] = gettext_lazy(
+    advice: ClassVar[Label] = gettext_lazy(
         "No plan can meet all of these choices. Undo the last one, free a pin or a lock, or add capacity."
     )
 
@@ -127,7 +126,7 @@ class PlanView(ABC):
         return False
 
     @staticmethod
-    def about_weights(plant: Plant) -> dict[str, Any]:
+    def about_weights(plant: Plant) -> Labels:
         """A few words on each weight, by term."""
         return {}
 
@@ -177,11 +176,3 @@ class PlanView(ABC):
             return _("The best possible plan")
         # Rounded up, since it is a promise.
         return _("Within %(gap)s of the best possible") % {"gap": formats.percent(gap + 0.0005, 1)}
-
-
-def view_class(plant: Plant) -> type[PlanView]:
-    return job(plant, "view").Plan
-
-
-def view_of(run: Run) -> PlanView:
-    return view_class(run.plant)(with_shared_input(run))

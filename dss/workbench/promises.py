@@ -3,9 +3,9 @@
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from dss.core.answers import Missed
 from dss.core.cycles import next_cycle
-from dss.delivery.answers import Missed
-from dss.kinds import job
+from dss.core.kind import kind_of
 from dss.models import QuoteLine, Run
 from orders import formats
 from orders.models import OrderLine
@@ -20,7 +20,7 @@ def missed_by(run: Run) -> list[Missed]:
     promised = OrderLine.objects.filter(plant=run.plant, promised__isnull=False).to_plan()
     if not (promised.exists() or QuoteLine.objects.holding(run.plant).exists()):
         return []
-    return job(run.plant, "dates").promises_missed(run)
+    return kind_of(run.plant).dates.promises_missed(run)
 
 
 def promise_warnings(run: Run) -> list[str]:
@@ -33,8 +33,7 @@ def promise_warnings(run: Run) -> list[str]:
             more,
         )
         sentences.append(sentence % {"count": more})
-    held = job(run.plant, "dates").held_in_next_cycle(run) if run.lookahead else run.input.facts.get("held_for")
-    if held:
+    if held := kind_of(run.plant).dates.held_in_next_cycle(run):
         sentence = _(
             "This plan leaves room for accepted quotes that have no order yet: %(names)s. Their dates are lost if it "
             "is released first. Enter the orders, or cancel the quotes, and plan again."

@@ -1,4 +1,4 @@
-"""What a kind of plant's `dates` job answers."""
+"""What a kind of plant answers about delivery dates: quotes, forecasts and missed promises."""
 
 from dataclasses import dataclass, field
 from datetime import date
