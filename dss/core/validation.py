@@ -18,7 +18,7 @@ def validated(model: type[ModelT], data: Any, *place: str) -> ModelT:
     try:
         return model.model_validate(data)
     except ValidationError as error:
-        number = partial(formats.number, places=6)
+        number = partial(formats.number, decimals=6)
         faults = (
             Fault(sentence(fault, gettext, number), ".".join(map(str, [*place, *fault["loc"]])))
             for fault in error.errors()

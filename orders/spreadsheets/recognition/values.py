@@ -15,7 +15,7 @@ from orders.spreadsheets.core.columns import NUMERIC, ValueType
 from orders.spreadsheets.core.faults import BadCellError, Question
 from orders.spreadsheets.core.guard import ROUNDED_CODE, WHOLE_WITH_POINT, unguard
 from orders.spreadsheets.core.units import UNITS
-from orders.spreadsheets.core.words import folded, listed
+from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.recognition.conventions import Convention
 from orders.spreadsheets.recognition.headers import Meaning
 
@@ -48,11 +48,8 @@ class ColumnReader:
         self.grid, self.convention, self.answers = grid, convention, answers
         self.questions: dict[str, Question] = {}
         kind = self.column.kind
-        self._words = {
-            folded(word): value
-            for value, (label, words) in self.column.choices.items()
-            for word in (str(label), *listed(words), value)
-        }
+        labels = {folded(str(label)): value for value, (label, _words) in self.column.choices.items()}
+        self._words = labels | self.column.choice_words
         texts = [cell for cell in cells if isinstance(cell, str)]
         # A program that took a column of codes for numbers writes every one of them as 1234.0.
         self._drops_point = (
