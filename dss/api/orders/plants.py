@@ -1,5 +1,7 @@
 """Plants and their settings."""
 
+from typing import cast
+
 from django.db.models import QuerySet
 from django.urls import path
 from django.utils.translation import gettext as _
@@ -37,7 +39,7 @@ class Plants(PlantView, generics.ListCreateAPIView):
 
 class OnePlant(PlantView, generics.RetrieveUpdateAPIView):
     def perform_update(self, serializer: serializers.BaseSerializer) -> None:
-        plant, values = self.get_object(), serializer.validated_data
+        plant, values = cast(Plant, serializer.instance), serializer.validated_data
         for name in ("code", "kind"):
             if values.get(name, getattr(plant, name)) != getattr(plant, name):
                 raise InvalidDataError(Fault(_("A plant's code and kind cannot change."), name))

@@ -7,7 +7,7 @@ from typing import Any
 from django import forms
 from django.contrib.auth.models import User
 from django.http import HttpRequest, HttpResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
@@ -18,19 +18,13 @@ from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.kinds.cycle.workbench.charts.trade_off import trade_off_chart
 from dss.kinds.cycle.workbench.view import Plan, load_bars
 from dss.models import Run, Scenario
-from dss.web.workbench.shared import (
-    cleaned,
-    context_of,
-    plan_of,
-    scenario_path,
-    workbench_edit,
-    workbench_page,
-    workbench_paths,
-)
+from dss.web.workbench.shared import cleaned, scenario_path, show_part, workbench_edit, workbench_page, workbench_paths
 from dss.workbench.page import Workbench
 from orders.access import Ability, user_of
 
 LINES_SHOWN = 300
+FindAnswer = Callable[[Run], Run | None]
+Ask = Callable[[Run, User | None], Run]
 
 
 class PointForm(forms.Form):
@@ -39,22 +33,20 @@ class PointForm(forms.Form):
 
 @workbench_page(get=Ability.READ)
 def all_cycles(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    ahead, rows = _ahead(workbench), []
-    for cycle in ahead.cycles if ahead else []:
-        colours = plan_of(workbench).colours
-        rows.append(
-            (cycle, [(alloy, colours.get(alloy, GREY), heats) for alloy, heats in cycle.heats_by_alloy.items()])
-        )
-    return render(request, "dss/kinds/cycle/cycles.html", context_of(request, workbench) | {"cycles": rows})
+    ahead, colours = _ahead(workbench), workbench.plan.colours if workbench.plan else {}
+    rows = [
+        (cycle, [(alloy, colours.get(alloy, GREY), heats) for alloy, heats in cycle.heats_by_alloy.items()])
+        for cycle in (ahead.cycles if ahead else [])
+    ]
+    return show_part(request, workbench, "dss/kinds/cycle/cycles.html", cycles=rows)
 
 
 @workbench_page(get=Ability.READ)
 def one_cycle(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    ahead, context = _ahead(workbench), context_of(request, workbench)
+    ahead, colours, context = _ahead(workbench), workbench.plan.colours if workbench.plan else {}, {}
     if ahead and (cycle := {str(each.number): each for each in ahead.horizon}.get(request.GET.get("number", ""))):
-        colours = plan_of(workbench).colours
         rows = _lines_in(ahead, cycle, colours)
-        context |= {
+        context = {
             "cycle": cycle,
             "before": ahead.cycle(cycle.number - 1),
             "after": ahead.cycle(cycle.number + 1),
@@ -63,21 +55,21 @@ def one_cycle(request: HttpRequest, workbench: Workbench) -> HttpResponse:
             "rows": rows[:LINES_SHOWN],
             "left_off": len(rows[LINES_SHOWN:]),
         }
-    return render(request, "dss/kinds/cycle/cycle.html", context)
+    return show_part(request, workbench, "dss/kinds/cycle/cycle.html", **context)
 
 
 @workbench_page(get=Ability.READ, post=Ability.PLAN)
 def extra(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    """A POST has it worked out."""
-    ahead = _ahead(workbench)
+    """The extra capacity that would bring the late lines on time. A POST starts the run that finds it."""
+    ahead, context = _ahead(workbench), dict[str, object]()
     if ahead and not ahead.late:
-        context: dict[str, Any] = {"obstacle": _("No line is late, so no extra capacity is needed.")}
+        answer, obstacle = None, _("No line is late, so no extra capacity is needed.")
     else:
-        context = _answer(request, workbench, extra_capacity.answering, extra_capacity.ask)
-    if ahead and workbench.shown and (answer := context.get("answer")):
+        answer, obstacle = _answer(request, workbench, extra_capacity.answering, extra_capacity.ask)
+    if ahead and workbench.shown and answer:
         context["offer"] = extra_capacity.offer_of(workbench.shown, answer)
         context["past_saving"] = sum(is_past_saving(ahead, key) for key in ahead.late)
-    return render(request, "dss/kinds/cycle/extra.html", context_of(request, workbench) | context)
+    return show_part(request, workbench, "dss/kinds/cycle/extra.html", answer=answer, obstacle=obstacle, **context)
 
 
 @workbench_page(post=Ability.PLAN)
@@ -90,12 +82,12 @@ def try_extra(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 
 @workbench_page(get=Ability.READ, post=Ability.PLAN)
 def trade_off_plans(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    """A POST has them worked out."""
-    context = _answer(request, workbench, trade_off.answering, trade_off.ask)
-    if workbench.shown and (answer := context.get("answer")) and answer.status == Run.Status.DONE:
+    """Plans that trade late lines against cost. A POST starts the run that finds them."""
+    (answer, obstacle), context = _answer(request, workbench, trade_off.answering, trade_off.ask), {}
+    if workbench.shown and answer and answer.status == Run.Status.DONE:
         points = trade_off.points(workbench.shown, answer)
-        context |= {"points": points, "chart": trade_off_chart(points, workbench.plant.currency)}
-    return render(request, "dss/kinds/cycle/trade_off.html", context_of(request, workbench) | context)
+        context = {"points": points, "chart": trade_off_chart(points, workbench.plant.currency)}
+    return show_part(request, workbench, "dss/kinds/cycle/trade_off.html", answer=answer, obstacle=obstacle, **context)
 
 
 @workbench_edit
@@ -107,19 +99,14 @@ def _ahead(workbench: Workbench) -> Ahead | None:
     return workbench.plan.ahead if isinstance(workbench.plan, Plan) else None
 
 
-def _answer(
-    request: HttpRequest,
-    workbench: Workbench,
-    find: Callable[[Run], Run | None],
-    ask: Callable[[Run, User | None], Run],
-) -> dict[str, Any]:
-    """The run that answers a question about the plan on the page, or else the `obstacle` to asking."""
+def _answer(request: HttpRequest, workbench: Workbench, find: FindAnswer, ask: Ask) -> tuple[Run | None, str]:
+    """The run that answers a question about the plan on the page, and the reason if it cannot be asked."""
     run = workbench.shown
     if run is None or not run.finished or _ahead(workbench) is None:
-        return {"obstacle": _("This is worked out for a finished plan of the whole book.")}
+        return None, _("This is worked out for a finished plan of the whole book.")
     if (answer := find(run)) is None and (workbench.changes or not workbench.current):
-        return {"obstacle": _("This plan is out of date. Plan again first.")}
-    return {"answer": ask(run, user_of(request)) if request.method == "POST" else answer}
+        return None, _("This plan is out of date. Plan again first.")
+    return ask(run, user_of(request)) if request.method == "POST" else answer, ""
 
 
 def _lines_in(ahead: Ahead, cycle: CycleFigures, colours: dict[str, str]) -> list[dict[str, Any]]:

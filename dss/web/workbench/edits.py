@@ -8,7 +8,7 @@ from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.models import Scenario
 from dss.web.workbench.forms import AdjustmentForm, CapacitiesForm, CycleForm, MethodForm, TrialForm, WeightsForm
-from dss.web.workbench.shared import cleaned, context_of, scenario_path, workbench_edit, workbench_page
+from dss.web.workbench.shared import cleaned, scenario_path, show_part, workbench_edit, workbench_page
 from dss.workbench import editing, edits
 from dss.workbench.page import Workbench
 from orders.access import Ability, user_of
@@ -91,9 +91,7 @@ def adjustment_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse
     form.fields["key"].widget.attrs |= {"list": "names", "autocomplete": "off"}
     form.fields["amount"].label = f"{form.fields['amount'].label} ({workbench.plant.currency})"
     names = {target: edits.names_of(workbench.plant, target) for target in ("customer", "alloy")}
-    return render(
-        request, "dss/workbench/adjustment.html", context_of(request, workbench) | {"form": form, "names": names}
-    )
+    return show_part(request, workbench, "dss/workbench/adjustment.html", form=form, names=names)
 
 
 @workbench_page(get=Ability.PLAN)

@@ -2,13 +2,12 @@
 
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
-from django.shortcuts import render
 from django.utils.translation import gettext_lazy as _
 
 from dss.kinds.cycle.workbench import manual_edits
 from dss.kinds.cycle.workbench.view import Plan
 from dss.models import Scenario
-from dss.web.workbench.shared import cleaned, context_of, scenario_path, workbench_edit, workbench_page, workbench_paths
+from dss.web.workbench.shared import cleaned, scenario_path, show_part, workbench_edit, workbench_page, workbench_paths
 from dss.workbench import editing
 from dss.workbench.lines import value_of
 from dss.workbench.page import Workbench
@@ -44,19 +43,16 @@ class PlaceForm(HeatForm):
 
 @workbench_page(get=Ability.READ)
 def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    plan = workbench.plan
+    plan, context = workbench.plan, {}
     if not isinstance(plan, Plan):
         raise Http404
-    context = context_of(request, workbench)
     if heat := next((heat for heat in plan.figures.heats if heat.name == request.GET.get("heat")), None):
         same_alloy = [line for line in plan.lines.values() if line["alloy"] == heat.alloy and not line["waits"]]
         left_out = sorted((line for line in same_alloy if plan.shares.get(line["key"], 0) < 1), key=value_of)[::-1]
-        context |= {
+        context = {
             "heat": heat,
             "colour": plan.colours.get(heat.alloy),
-            "is_last": not any(
-                each.furnace == heat.furnace and each.number > heat.number for each in plan.figures.heats
-            ),
+            "is_last": heat.number == max(each.number for each in plan.figures.heats if each.furnace == heat.furnace),
             "contents": [
                 {**plan.lines[key], "count": count, "kg": count * plan.lines[key]["mould_kg"]}
                 for key, count in heat.moulds.items()
@@ -66,7 +62,7 @@ def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
                 for line in left_out[:CANDIDATES_SHOWN]
             ],
         }
-    return render(request, "dss/kinds/cycle/heat.html", context)
+    return show_part(request, workbench, "dss/kinds/cycle/heat.html", **context)
 
 
 @workbench_edit

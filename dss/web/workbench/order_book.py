@@ -1,10 +1,11 @@
 """The order book page."""
 
-from typing import Any
+from collections.abc import Iterable
 
 from django import forms
 from django.contrib import messages
 from django.core.paginator import Paginator
+from django.db.models import QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path
@@ -42,14 +43,14 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
     choices, sort = editing.main_choices(plant), request.GET.get("sort") or "due"
     shown = Paginator(order_book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
     stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(ids := list(shown))
-    values, unweighted = (
-        order_book.terms_of(plant, choices, stored.keys()),
-        kind_of(plant).terms.keys() - kind_of(plant).planning.terms(plant),
-    )
+    values = order_book.terms_of(plant, choices, stored.keys())
+    unweighted = kind_of(plant).terms.keys() - kind_of(plant).planning.terms(plant)
     terms = {term: label for term, label in kind_of(plant).line_terms.items() if term not in unweighted}
     context = {
         "page": shown,
-        "rows": [_row(stored[pk], terms, values.get(pk), choices.pins) for pk in ids if pk in stored],
+        "rows": [
+            _row(stored[pk], terms, values.get(pk), choices.pins.get(str(stored[pk]))) for pk in ids if pk in stored
+        ],
         "terms": terms.values(),
         "sort": sort,
         "shows": order_book.SHOWS,
@@ -61,18 +62,18 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
     return render(request, "dss/workbench/order_book.html", context)
 
 
-def _row(line: OrderLine, terms: dict[str, Any], values: dict[str, float] | None, pins: Any) -> dict[str, Any]:
+def _row(line: OrderLine, terms: Iterable[str], values: dict[str, float] | None, pin: str | None) -> dict[str, object]:
     return {
         "line": line,
         "state": OrderLine.STATES[line.state],
-        "pin": pins.get(str(line)),
+        "pin": pin,
         "terms": [values and values.get(term) for term in terms],
         "value": values and round(sum(values.values())),
     }
 
 
-def _act(request: HttpRequest, plant: Plant, lines: Any) -> int:
-    """On the ticked lines, or on every line that the filters find."""
+def _act(request: HttpRequest, plant: Plant, lines: QuerySet[OrderLine]) -> int:
+    """Applies the chosen action to the ticked lines, or to every line that the filters find."""
     given, ticked, user = cleaned(BulkForm(request.POST)), set(request.POST.getlist("line")), user_of(request)
     chosen = {
         pk: line_key(order, line)

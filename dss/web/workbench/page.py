@@ -1,12 +1,12 @@
-"""The plan page: a scenario's workbench, or one run by itself."""
+"""The workbench of a scenario, or of one run by itself, and the download of its files."""
 
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
-from django.shortcuts import redirect, render
+from django.shortcuts import redirect
 from django.urls import path
 
 from dss.runs.queue import cancel_run
 from dss.web.workbench.forms import MethodForm
-from dss.web.workbench.shared import find_workbench, page_context, regions, workbench_page, workbench_paths
+from dss.web.workbench.shared import find_workbench, page_context, regions, show_part, workbench_page, workbench_paths
 from dss.workbench.manage import main_scenario
 from dss.workbench.page import Workbench
 from orders.access import Ability, page
@@ -14,7 +14,7 @@ from orders.models import Plant
 
 
 @page(get=Ability.READ)
-def main_plan(request: HttpRequest, plant: Plant) -> HttpResponse:
+def show_main(request: HttpRequest, plant: Plant) -> HttpResponse:
     return _whole_page(request, Workbench(plant, main_scenario(plant)))
 
 
@@ -25,7 +25,7 @@ def show(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 
 @workbench_page(get=Ability.READ)
 def state(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    """The page asks this all the time, and most often hears only how far the run has got."""
+    """Polled by the page. Answers with the run's progress alone, unless something on the page has changed."""
     if request.GET.get("seen") != workbench.state:
         return regions(request, workbench)
     return HttpResponse(status=204, headers={"X-Progress": str(workbench.request.progress if workbench.request else 0)})
@@ -60,9 +60,8 @@ def lookahead_plan_file(request: HttpRequest, workbench: Workbench) -> HttpRespo
 
 
 def _whole_page(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    return render(
-        request, "dss/workbench/page.html", page_context(request, workbench) | {"methods": MethodForm(workbench.plant)}
-    )
+    methods = MethodForm(workbench.plant)
+    return show_part(request, workbench, "dss/workbench/page.html", methods=methods, **page_context(workbench))
 
 
 def _download(workbench: Workbench, what: str, content: dict | None) -> HttpResponse:
@@ -73,7 +72,7 @@ def _download(workbench: Workbench, what: str, content: dict | None) -> HttpResp
 
 
 urlpatterns = [
-    path("plan/", main_plan, name="workbench-main"),
+    path("plan/", show_main, name="workbench-main"),
     *workbench_paths("", show, "workbench"),
     *workbench_paths("state/", state, "workbench-state"),
     *workbench_paths("cancel/", cancel, "workbench-cancel"),

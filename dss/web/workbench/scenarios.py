@@ -1,7 +1,5 @@
 """What if: copying, naming and deleting scenarios, and comparing plans side by side."""
 
-from typing import Any
-
 from django.db.models import FloatField, QuerySet
 from django.db.models.fields.json import KT
 from django.db.models.functions import Cast
@@ -35,7 +33,7 @@ def copy(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 
 @workbench_page(post=Ability.PLAN)
 def try_one_more(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    """A copy with one more heat or hour of a bottleneck."""
+    """Opens a copy of the scenario with one more heat or hour of a bottleneck."""
     answer = workbench.shown and questions.answering(workbench.shown)
     for found in questions.bottlenecks(workbench.shown, answer) if workbench.shown and answer else []:
         row = found.capacity
@@ -48,11 +46,8 @@ def try_one_more(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 
 @workbench_page(get=Ability.PLAN)
 def name_sheet(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    return render(
-        request,
-        "dss/workbench/name.html",
-        {"workbench": workbench, "form": NameForm(initial={"name": workbench.scenario})},
-    )
+    form = NameForm(initial={"name": workbench.scenario})
+    return render(request, "dss/workbench/name.html", {"workbench": workbench, "form": form})
 
 
 @workbench_edit
@@ -76,7 +71,7 @@ def recent_plans(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 
 @page(get=Ability.READ)
 def compare(request: HttpRequest, plant: Plant) -> HttpResponse:
-    """The runs ticked or, at first, each scenario's plan."""
+    """Compares the ticked runs or, if none is ticked, each scenario's plan."""
     ticked = [int(pk) for pk in request.GET.getlist("run")[:100] if pk.isdecimal() and len(pk) < 18]
     runs = list(_runs(plant).filter(pk__in=ticked, objective__isnull=False).order_by("pk"))
     if not ticked:
@@ -102,7 +97,7 @@ def _runs(plant: Plant) -> QuerySet[Run]:
     return Run.objects.filter(plant=plant, purpose="plan").select_related("plant", "scenario", "created_by")
 
 
-def _plans(plant: Plant, ticked: list[Run]) -> list[dict[str, Any]]:
+def _plans(plant: Plant, ticked: list[Run]) -> list[dict[str, object]]:
     """Each scenario's plan, those ticked, and the latest others, wherever they were started."""
     current = set(Scenario.objects.filter(plant=plant).values_list("run", flat=True))
     runs = _runs(plant).defer("plan", "lookahead", "trace", "choices")

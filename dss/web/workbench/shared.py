@@ -5,11 +5,10 @@ from functools import wraps
 from typing import Any
 
 from django import forms
-from django.http import Http404, HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
 
-from dss.core.plan_view import PlanView
 from dss.models import Run, Scenario
 from dss.web.workbench.search_chart import search_chart
 from dss.workbench.editing import PLAN_SECONDS
@@ -18,7 +17,7 @@ from orders.access import Ability, can, page, user_of
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
 
-View = Callable[..., Any]
+View = Callable[..., HttpResponse]
 
 
 class VersionForm(forms.Form):
@@ -45,7 +44,7 @@ def workbench_page(**abilities: Ability) -> Callable[[View], View]:
     return decorate
 
 
-def workbench_edit(edit: View) -> View:
+def workbench_edit(edit: Callable[[HttpRequest, Scenario, int | None], None]) -> View:
     """For a POST that changes a scenario. `edit` takes the request, the scenario and the version that was seen."""
 
     @page(post=Ability.PLAN)
@@ -74,26 +73,17 @@ def cleaned(form: forms.Form) -> dict[str, Any]:
     return form.cleaned_data
 
 
-def plan_of(workbench: Workbench) -> PlanView:
-    if workbench.plan is None:
-        raise Http404
-    return workbench.plan
-
-
-def context_of(request: HttpRequest, workbench: Workbench) -> dict[str, Any]:
+def show_part(request: HttpRequest, workbench: Workbench, template: str, **context: object) -> HttpResponse:
+    """Renders a template of the workbench, with its plan and what the user may do to it."""
     editable = workbench.scenario is not None and can(user_of(request), Ability.PLAN)
-    return {
-        "workbench": workbench,
-        "plan": workbench.plan,
-        "editable": editable,
-        "overrulable": editable and workbench.current,
-    }
+    rights = {"editable": editable, "overrulable": editable and workbench.current}
+    return render(request, template, {"workbench": workbench, "plan": workbench.plan, **rights, **context})
 
 
-def page_context(request: HttpRequest, workbench: Workbench) -> dict[str, Any]:
+def page_context(workbench: Workbench) -> dict[str, object]:
     run = workbench.shown
     searched = run is not None and bool(run.trace)
-    return context_of(request, workbench) | {
+    return {
         "search": search_chart(run) if run and searched else None,
         "search_first": run and searched and run.time_limit > PLAN_SECONDS,
         "scenarios": Scenario.objects.filter(plant=workbench.plant).only("name"),
@@ -101,4 +91,4 @@ def page_context(request: HttpRequest, workbench: Workbench) -> dict[str, Any]:
 
 
 def regions(request: HttpRequest, workbench: Workbench) -> HttpResponse:
-    return render(request, "dss/workbench/regions.html", page_context(request, workbench))
+    return show_part(request, workbench, "dss/workbench/regions.html", **page_context(workbench))
