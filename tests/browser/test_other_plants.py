@@ -6,7 +6,11 @@ from playwright.sync_api import expect
 from tests.support.browser import assert_accessible
 from tests.support.server import PATIENCE
 
-GANTT_TITLES = {"small": "Heats by day", "auto": "Alloy and machine loads by shift", "diecast": "Tools by machine and week"}
+GANTT_TITLES = {
+    "small": "Heats by day",
+    "auto": "Alloy and machine loads by shift",
+    "diecast": "Tools by machine and week",
+}
 
 
 @pytest.mark.parametrize("code", GANTT_TITLES)

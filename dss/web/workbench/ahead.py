@@ -12,8 +12,8 @@ from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
 from dss.core.charts import GREY
-from dss.kinds.cycle.results.ahead import Ahead, CycleFigures
-from dss.kinds.cycle.results.lookahead_causes import is_past_saving
+from dss.kinds.cycle.results.lookahead import Lookahead, PlannedCycle
+from dss.kinds.cycle.results.lookahead_causes import is_late_in_any_plan
 from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.kinds.cycle.workbench.charts.trade_off import trade_off_chart
 from dss.kinds.cycle.workbench.view import Plan, load_bars
@@ -68,7 +68,7 @@ def extra(request: HttpRequest, workbench: Workbench) -> HttpResponse:
         answer, obstacle = _answer(request, workbench, extra_capacity.answering, extra_capacity.ask)
     if ahead and workbench.shown and answer:
         context["offer"] = extra_capacity.offer_of(workbench.shown, answer)
-        context["past_saving"] = sum(is_past_saving(ahead, key) for key in ahead.late)
+        context["past_saving"] = sum(is_late_in_any_plan(ahead, key) for key in ahead.late)
     return show_part(request, workbench, "dss/kinds/cycle/extra.html", answer=answer, obstacle=obstacle, **context)
 
 
@@ -95,7 +95,7 @@ def take_weights(request: HttpRequest, scenario: Scenario, version: int | None) 
     trade_off.take(scenario, user_of(request), version, cleaned(PointForm(request.POST))["index"])
 
 
-def _ahead(workbench: Workbench) -> Ahead | None:
+def _ahead(workbench: Workbench) -> Lookahead | None:
     return workbench.plan.ahead if isinstance(workbench.plan, Plan) else None
 
 
@@ -109,7 +109,7 @@ def _answer(request: HttpRequest, workbench: Workbench, find: FindAnswer, ask: A
     return ask(run, user_of(request)) if request.method == "POST" else answer, ""
 
 
-def _lines_in(ahead: Ahead, cycle: CycleFigures, colours: dict[str, str]) -> list[dict[str, Any]]:
+def _lines_in(ahead: Lookahead, cycle: PlannedCycle, colours: dict[str, str]) -> list[dict[str, Any]]:
     """Late lines first, then by due date. An accepted quote's line is `held`."""
     heats, rows = defaultdict(list), []
     for heat in cycle.figures.heats:
@@ -120,7 +120,7 @@ def _lines_in(ahead: Ahead, cycle: CycleFigures, colours: dict[str, str]) -> lis
             row: dict[str, Any] = {**ahead.lines[key]}
         else:
             item = ahead.items[key]
-            row = {"key": key, "held": True, "alloy": item["alloy"], "moulds": item["quantity"], "due": ""}
+            row = {"key": key, "held": True, "alloy": item.alloy, "moulds": item.quantity, "due": ""}
         row |= {"count": cycle.figures.moulds.get(key, 0), "heats": heats[key], "late": key in ahead.late}
         rows.append(row | {"colour": colours.get(row["alloy"], GREY)})
     return sorted(rows, key=lambda row: (not row["late"], row["due"], row["key"]))

@@ -4,7 +4,7 @@ from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.cycle.workbench import manual_edits
+from dss.kinds.cycle.workbench.manual_edits import edit_heats
 from dss.kinds.cycle.workbench.view import Plan
 from dss.models import Scenario
 from dss.web.workbench.shared import cleaned, scenario_path, show_part, workbench_edit, workbench_page, workbench_paths
@@ -68,9 +68,7 @@ def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 @workbench_edit
 def lock(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     heat = cleaned(HeatForm(request.POST))["heat"]
-    manual_edits.edit_heats(
-        scenario, user_of(request), version, lambda editor: editor.lock(heat, "unlock" not in request.POST)
-    )
+    edit_heats(scenario, user_of(request), version, lambda editor: editor.lock(heat, "unlock" not in request.POST))
 
 
 @workbench_edit
@@ -81,23 +79,19 @@ def unlock_all(request: HttpRequest, scenario: Scenario, version: int | None) ->
 @workbench_edit
 def reorder(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(PlaceForm(request.POST))
-    manual_edits.edit_heats(
-        scenario, user_of(request), version, lambda editor: editor.reorder(given["heat"], given["place"])
-    )
+    edit_heats(scenario, user_of(request), version, lambda editor: editor.reorder(given["heat"], given["place"]))
 
 
 @workbench_edit
 def pour(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    manual_edits.edit_heats(scenario, user_of(request), version, lambda editor: editor.pour(**given))
+    edit_heats(scenario, user_of(request), version, lambda editor: editor.pour(**given))
 
 
 @workbench_edit
 def take_out(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(LineInHeatForm(request.POST))
-    manual_edits.edit_heats(
-        scenario, user_of(request), version, lambda editor: editor.take_out(given["key"], given["heat"])
-    )
+    edit_heats(scenario, user_of(request), version, lambda editor: editor.take_out(given["key"], given["heat"]))
 
 
 urlpatterns = [

@@ -51,7 +51,12 @@ def test_with_no_fresh_plan_it_plans_the_main_scenario_without_editing_it(dates_
     assert request_outlook(dates_plant, None) == run
     work_off()
     workbench = workbench_of(main)
-    assert (workbench.shown, workbench.scenario.version, workbench.plan.late, late(dates_plant)) == (run, 1, {"B/1"}, {"B"})
+    assert (workbench.shown, workbench.scenario.version, workbench.plan.late, late(dates_plant)) == (
+        run,
+        1,
+        {"B/1"},
+        {"B"},
+    )
 
     add_line(dates_plant, "D")
     assert is_out_of_date(latest_outlook(dates_plant))

@@ -15,7 +15,9 @@ def test_a_line_that_ships_on_another_day_differs(shop):
     order(shop, "A", 120, week=1)
     hours = {"daily": "day_hours", "shift": "shift_hours"}[shop.kind]
     runs = planned(shop), planned(shop, choices=Choices(weights={"stock": 2}, capacities={"plant": {hours: 12}}))
-    page = client_as("manager").get(reverse("workbench-compare", args=[shop.code]), {"run": [run.pk for run in runs]}).text
+    page = (
+        client_as("manager").get(reverse("workbench-compare", args=[shop.code]), {"run": [run.pk for run in runs]}).text
+    )
     for words in ("Stock × 2, ", " 12 h<", "1 line ships sooner", "Ships on 14 Jan", "Ships on 11 Jan", 'id="stock-2"'):
         assert words in page
 
