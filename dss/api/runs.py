@@ -11,7 +11,7 @@ from rest_framework.response import Response
 from dss.api.protocol.base import InPlant, KnownFieldsOnly, RowById, checked
 from dss.core.choices import Choices
 from dss.core.kind import kind_of
-from dss.kinds.cycle.results.ahead import ahead_of
+from dss.kinds.cycle.results.lookahead import lookahead_of
 from dss.models import Run
 from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
 from orders.access import Ability, user_of
@@ -69,12 +69,14 @@ class RunSerializer(RunSummarySerializer):
 
     @extend_schema_field(LookaheadSerializer(allow_null=True))
     def get_lookahead(self, run: Run) -> object:
-        if (ahead := ahead_of(run)) is None:
+        if (ahead := lookahead_of(run)) is None:
             return None
-        book, plan = ahead.book, run.lookahead or {}
-        summary = {name: round(getattr(book, name), 2) for name in ("cost", "melt_cost", "lateness_cost", "stock_cost")}
-        summary |= {"late_lines": len(ahead.late), "fewest_late": book.fewest_late, "gap": book.gap}
-        summary |= {"objective": plan["objective"], "bound": plan["bound"], "last_cycle": ahead.cycles[-1].number}
+        plan = ahead.plan
+        summary = {
+            name: round(getattr(ahead, name), 2) for name in ("cost", "melt_cost", "lateness_cost", "stock_cost")
+        }
+        summary |= {"late_lines": len(ahead.late), "fewest_late": ahead.fewest_late, "gap": ahead.gap}
+        summary |= {"objective": plan.objective, "bound": plan.bound, "last_cycle": ahead.cycles[-1].number}
         return LookaheadSerializer(summary).data
 
     @extend_schema_field(ShortfallSerializer(many=True))

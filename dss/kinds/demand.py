@@ -67,6 +67,11 @@ class Demand:
     def margin(self) -> float:
         return self.castings * (self.unit_price - self.unit_cost)
 
+    def item_fields(self) -> dict[str, Any]:
+        """The fields that its item has in both a `cycle` and a `lookahead` problem file."""
+        names = {"id": self.key, "alloy": self.alloy, "weight_kg": self.mould_kg, "minutes": self.minutes}
+        return names | {"quantity": self.moulds, "all_or_none": not self.partial}
+
     def facts(self, waits: str | None, slack: int, terms: dict[str, float]) -> LineFacts:
         facts = cast(LineFacts, {name: getattr(self, name) for name in FACT_FIELDS})
         facts["due"] = (self.promised or self.due).isoformat()

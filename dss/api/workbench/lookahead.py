@@ -15,9 +15,8 @@ from dss.api.runs import OneRun
 from dss.api.workbench.explanations import ASKING, OnePlan
 from dss.api.workbench.scenarios import ScenarioSerializer
 from dss.kinds.cycle.delivery.lookahead_forecast import loads_of
-from dss.kinds.cycle.results.ahead import CycleFigures, ahead_of
+from dss.kinds.cycle.results.lookahead import PlannedCycle, lookahead_of, require_lookahead
 from dss.kinds.cycle.workbench import extra_capacity, trade_off
-from dss.kinds.cycle.workbench.view import require_ahead
 from orders.access import user_of
 from orders.errors import ConflictError
 
@@ -79,7 +78,7 @@ def _required(found: T | None) -> T:
     return found
 
 
-def _cycle(cycle: CycleFigures) -> dict[str, object]:
+def _cycle(cycle: PlannedCycle) -> dict[str, object]:
     return {
         "cycle": cycle.number,
         "delivery": cycle.delivery,
@@ -87,7 +86,7 @@ def _cycle(cycle: CycleFigures) -> dict[str, object]:
             {"furnace": heat.furnace, "alloy": heat.alloy, "items": heat.moulds, "poured_kg": round(heat.poured_kg, 4)}
             for heat in cycle.figures.heats
         ],
-        "loads": loads_of(cycle),
+        "loads": loads_of(cycle.figures, cycle.most_heats),
         "finished": cycle.finished,
         "late": cycle.late,
     }
@@ -109,7 +108,7 @@ class LookaheadCycles(OnePlan):
     @extend_schema(responses=CycleAheadSerializer(many=True))
     def get(self, request: Request, **_route: object) -> Response:
         """From the next cycle to the last one that has work."""
-        cycles = _required(ahead_of(self.planned_run())).cycles
+        cycles = _required(lookahead_of(self.planned_run())).cycles
         return self.get_paginated_response([_cycle(cycle) for cycle in self.paginate_queryset(cycles) or []])
 
 
@@ -146,7 +145,7 @@ class TradeOff(OnePlan):
     @extend_schema(responses=TradeOffSerializer)
     def get(self, request: Request, **_route: object) -> Response:
         run = self.planned_run()
-        require_ahead(run)
+        require_lookahead(run)
         answer = trade_off.answering(run)
         points = trade_off.points(run, answer) if answer and answer.status == answer.Status.DONE else []
         plans = [vars(point) | {"own": point.index is None} for point in points]

@@ -6,7 +6,7 @@ import pytest
 
 from dss.core.choices import Choices
 from dss.kinds.cycle.delivery.promises import promises_missed
-from dss.kinds.cycle.results.lookahead import book_plan_of
+from dss.kinds.cycle.results.lookahead import lookahead_of
 from dss.workbench.promises import promise_warnings
 from orders.models import Reactor
 from tests.support.cycles import edit
@@ -54,7 +54,7 @@ def test_a_missed_promise_has_the_date_that_the_look_ahead_gives_it(plant):
     promised(plant, "A", 5)
     run = plan(plant, choices=Choices(pins={"A/1": "out"}))
     [missed] = promises_missed(run)
-    assert missed.expected == book_plan_of(run).delivery("A/1") == delivery(plant, 1)
+    assert missed.expected == lookahead_of(run).delivery("A/1") == delivery(plant, 1)
     assert promise_warnings(run)[0].startswith("A/1 was promised for")
 
 

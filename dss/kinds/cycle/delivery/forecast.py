@@ -3,17 +3,19 @@
 from collections import defaultdict
 from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import cast
 
-from dss.core.answers import CycleLoad, Expectation, Forecast, Load
+from dss.core.answers import CycleLoad, Expectation, Forecast
 from dss.core.choices import Choices
 from dss.core.snapshot import Snapshot
+from dss.kinds.cycle.delivery.lookahead_forecast import loads_of
 from dss.kinds.cycle.delivery.promises import left_after
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.problem import assemble
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.planning.values import Valuer
+from dss.kinds.cycle.results.figures import figures_of
 from dss.kinds.demand import Demand, held_demand
 from dss.runs.fallback import solve_or_fall_back
 from orders.models import Plant
@@ -23,6 +25,8 @@ from solvers.cycle.booking.commitments import book_in_turn, book_promises
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.jobs import HORIZON
 from solvers.cycle.booking.plans import verify
+from solvers.cycle.plan import Heat, Plan
+from solvers.cycle.problem import Problem
 from solvers.registry import problem_from
 
 CYCLES = 12
@@ -58,30 +62,36 @@ def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop
             break
         snapshot = assemble(equipment, left, cycle, Choices())
         enough = ENOUGH_SECONDS + ENOUGH_SECONDS_PER_LINE * len(left)
-        heats = _plan(snapshot, min(enough, stop.remaining / (first + CYCLES - cycle)), stop)
+        problem = cast(Problem, problem_from(snapshot.problem))
+        heats = _plan(problem, snapshot, min(enough, stop.remaining / (first + CYCLES - cycle)), stop)
         before, left, equipment = left, left_after(left, heats), equipment.after(heats)
         unfinished = {line.key for line in left}
         finished = [line for line in before if line.id and line.key not in unfinished]
-        lines |= dict.fromkeys((line.id for line in finished), Expectation(equipment.calendar.delivery(cycle), cycle))
-        cycles.append(_cycle_load(snapshot, heats, cycle, finished, equipment))
+        delivery = equipment.calendar.delivery(cycle)
+        lines |= dict.fromkeys((line.id for line in finished), Expectation(delivery, cycle))
+        found = figures_of(problem, {item.id: item for item in problem.items}, heats, snapshot.facts["operations"])
+        loads = loads_of(found, sum(reactor.max_heats for reactor in problem.reactors))
+        late = sum((line.promised or line.due) < delivery for line in finished)
+        cycles.append(
+            CycleLoad(cycle=cycle, delivery=delivery.isoformat(), lines=len(finished), late_lines=late, loads=loads)
+        )
     if left and not stop.cancelled():
         lines |= _beyond(BookingInput(equipment, first + CYCLES), left)
     return Forecast(cycles, lines)
 
 
-def _plan(snapshot: Snapshot, seconds: float, stop: Stop) -> list[dict[str, Any]]:
-    if not snapshot.problem["items"]:
+def _plan(problem: Problem, snapshot: Snapshot, seconds: float, stop: Stop) -> list[Heat]:
+    if not problem.items:
         return []
-    problem = problem_from(snapshot.problem)
-    plans = []
+    plans: list[Plan] = []
     for method, patience in METHODS:
         settings = {"time_limit": patience * max(seconds, SHORTEST_SOLVE_SECONDS), "cancelled": stop.cancelled}
         # One thread leaves a core for the planner's sliders.
         plan = solve_or_fall_back(problem, snapshot.facts.get("fallback"), method=method, threads=1, **settings).plan
-        plans += [plan] if plan.found else []
-        if plans and (plan.status == "optimal" or plan.model_dump()["heats"]):
+        plans += [cast(Plan, plan)] if plan.found else []
+        if plan.found and (plan.status == "optimal" or plans[-1].heats):
             break
-    return max(plans, key=lambda plan: plan.objective or 0.0).model_dump()["heats"] if plans else []
+    return max(plans, key=lambda plan: plan.objective or 0.0).heats if plans else []
 
 
 def _beyond(booking: BookingInput, left: list[Demand]) -> dict[int, Expectation]:
@@ -120,27 +130,3 @@ def _not_worth_pouring(booking: BookingInput, left: list[Demand]) -> dict[int, E
             continue
         lines[line.id] = Expectation(cause="unprofitable", reasons=[reason])
     return lines
-
-
-def _cycle_load(
-    snapshot: Snapshot, heats: list[dict[str, Any]], cycle: int, finished: list[Demand], equipment: JobbingEquipment
-) -> CycleLoad:
-    problem, delivery = snapshot.problem, equipment.calendar.delivery(cycle)
-    items = {item["id"]: item for item in problem["items"]}
-    poured = [(items[key], count) for heat in heats for key, count in heat["items"].items()]
-    sizes = {furnace["id"]: furnace["capacity_kg"] for furnace in problem["furnaces"]}
-    loads = [
-        Load(name="", unit="heats", used=len(heats), capacity=sum(each["max_heats"] for each in problem["reactors"])),
-        Load(
-            name="",
-            unit="kg",
-            used=round(sum(item["weight_kg"] * count for item, count in poured), 1),
-            capacity=sum(sizes[heat["furnace"]] for heat in heats if heat["items"]),
-        ),
-    ]
-    for operation in problem["operations"]:
-        used = round(sum(item["minutes"].get(operation["id"], 0) * count for item, count in poured), 1)
-        name = snapshot.facts["operations"][operation["id"]]
-        loads.append(Load(name=name, unit="min", used=used, capacity=operation["capacity_min"]))
-    late = sum((line.promised or line.due) < delivery for line in finished)
-    return CycleLoad(cycle=cycle, delivery=delivery.isoformat(), lines=len(finished), late_lines=late, loads=loads)

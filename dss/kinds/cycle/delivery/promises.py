@@ -1,21 +1,22 @@
 """The promised dates that a plan cannot keep, and the accepted quotes that it leaves room for."""
 
-from collections import Counter
 from dataclasses import replace
 from datetime import date
-from typing import Any
 
 from dss.core.answers import Missed
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import jobbing_demand
-from dss.kinds.cycle.results.lookahead import BookPlan, book_plan_of
+from dss.kinds.cycle.results.lookahead import Lookahead, lookahead_of
+from dss.kinds.cycle.results.stored import facts_of, heats_of
 from dss.kinds.demand import Demand, castings_covered, held_demand
 from dss.models import Run
 from orders.models import OrderLine
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
 from solvers.cycle.booking.diary import Diary
 from solvers.cycle.booking.plans import verify
+from solvers.cycle.plan import Heat
+from solvers.cycle.usage import pieces_in
 
 
 def promises_missed(run: Run) -> list[Missed]:
@@ -23,8 +24,8 @@ def promises_missed(run: Run) -> list[Missed]:
     equipment = JobbingEquipment.of(run.plant)
     ids = OrderLine.objects.filter(plant=run.plant, promised__isnull=False).values_list("pk", flat=True)
     lines = jobbing_demand(run.plant, equipment.operations, ids) + held_demand(run.plant, equipment.operations)
-    book = book_plan_of(run)
-    expected = _booked_dates(run, equipment, lines) if book is None else _planned_dates(book)
+    ahead = lookahead_of(run)
+    expected = _booked_dates(run, equipment, lines) if ahead is None else _planned_dates(ahead)
     return [
         Missed(line.key, line.promised, day)
         for line in lines
@@ -34,23 +35,23 @@ def promises_missed(run: Run) -> list[Missed]:
 
 def held_in_next_cycle(run: Run) -> list[str]:
     """The keys of the accepted quotes' lines that the plan leaves room for."""
-    if (book := book_plan_of(run)) is None:
-        return list(run.input.facts.get("held_for", ()))
-    return [key for key in book.facts["held"] if book.first in book.moulds.get(key, ())]
+    if (ahead := lookahead_of(run)) is None:
+        return list(facts_of(run).get("held_for", ()))
+    return [key for key in ahead.facts["held"] if ahead.first in ahead.moulds.get(key, ())]
 
 
-def _planned_dates(book: BookPlan) -> dict[str, date | None]:
+def _planned_dates(ahead: Lookahead) -> dict[str, date | None]:
     """By key, of all that the run saw but the lines that are due too far ahead to be planned."""
     outside = {
-        key: book.delivery_of(book.first) if line["waits"] == "stock" else None
-        for key, line in book.lines.items()
-        if line["waits"] in ("stock", "hold", "too_heavy") or line["slack"] < len(book.equipment.cycles)
+        key: ahead.delivery_of(ahead.first) if line["waits"] == "stock" else None
+        for key, line in ahead.lines.items()
+        if line["waits"] in ("stock", "hold", "too_heavy") or line["slack"] < len(ahead.horizon)
     }
-    return outside | {key: book.delivery(key) for key in book.items}
+    return outside | {key: ahead.delivery(key) for key in ahead.items}
 
 
 def _booked_dates(run: Run, equipment: JobbingEquipment, lines: list[Demand]) -> dict[str, date | None]:
-    heats, held_now = (run.plan or {}).get("heats", []), run.input.facts.get("held_for", ())
+    heats, held_now = heats_of(run), facts_of(run).get("held_for", ())
     rest = left_after([line for line in lines if line.moulds and line.key not in held_now], heats)
     booking = BookingInput(equipment.after(heats), run.cycle + 1)
     diary, broken = book_promises(lambda: Diary(booking.empty_problem), jobs := booking.jobs(rest))
@@ -60,12 +61,9 @@ def _booked_dates(run: Run, equipment: JobbingEquipment, lines: list[Demand]) ->
     return expected | {job.item.id: booking.delivery(diary.finish(job)) for job in jobs if diary.booked[job]}
 
 
-def left_after(demand: list[Demand], heats: list[dict[str, Any]]) -> list[Demand]:
+def left_after(demand: list[Demand], heats: list[Heat]) -> list[Demand]:
     """What is still to be planned once these heats are released."""
-    moulds: Counter[str] = Counter()
-    for heat in heats:
-        moulds.update(heat["items"])
-    left = []
+    moulds, left = pieces_in(heats), []
     for line in demand:
         if not moulds[line.key]:
             left.append(line)

@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, cast
 
 import solvers
+from dss.kinds.cycle.planning.facts import CycleFacts
 from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
@@ -14,8 +15,9 @@ from solvers.core.stop import Stop
 from solvers.cycle.methods.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
-from solvers.lookahead import plan as ahead
-from solvers.lookahead.problem import Problem as BookProblem
+from solvers.lookahead.plan import CycleHeats
+from solvers.lookahead.plan import Plan as LookaheadPlan
+from solvers.lookahead.problem import Problem as LookaheadProblem
 from solvers.registry import problem_from
 from solvers.solving import Result, plan_file
 
@@ -27,23 +29,23 @@ NEXT_CYCLE_BOUND_SECONDS = 0.05
 class JobbingAttempt(Attempt):
     def work(self) -> Callable[[], None]:
         given = self.run.input
-        # With its first cycle, so that the two are always saved together.
-        self.books: dict[int, tuple[AnyPlan, ahead.Plan]] = {}
-        start = self.run.lookahead or given.warm_start or self._plan_in_hand()
+        # Each look-ahead plan with its first cycle's plan, by the id of the latter, so that they are saved together.
+        self.lookaheads: dict[int, tuple[AnyPlan, LookaheadPlan]] = {}
+        start = self.run.lookahead or given.warm_start or self._latest_lookahead()
         return partial(self._plan, given.problem, given.lookahead, given.facts, start)
 
     def plan_columns(self, plan: AnyPlan) -> dict[str, Any]:
-        _, book = self.books.get(id(plan), (None, None))
-        return {"lookahead": book and book.model_dump()}
+        _, lookahead = self.lookaheads.get(id(plan), (None, None))
+        return {"lookahead": lookahead and lookahead.model_dump()}
 
     def traced(self, plan: AnyPlan) -> AnyPlan:
-        return self.books[id(plan)][1] if self.run.method == "auto" and id(plan) in self.books else plan
+        return self.lookaheads[id(plan)][1] if self.run.method == "auto" and id(plan) in self.lookaheads else plan
 
     def is_no_worse(self, plan: AnyPlan) -> bool:
         """A better plan of the whole book may well be worth less in its first cycle alone."""
-        return id(plan) in self.books or super().is_no_worse(plan)
+        return id(plan) in self.lookaheads or super().is_no_worse(plan)
 
-    def _plan_in_hand(self) -> dict[str, Any] | None:
+    def _latest_lookahead(self) -> dict[str, Any] | None:
         """Planning again starts from the last plan that was made with the same choices, and so tends to keep it."""
         run = self.run
         same = Run.objects.filter(
@@ -52,34 +54,36 @@ class JobbingAttempt(Attempt):
         earlier = same.filter(pk__lt=run.pk, lookahead__isnull=False).values_list("lookahead", flat=True)
         return earlier.first() if run.method == "auto" else None
 
-    def _plan(self, problem_file: Any, book_file: Any, facts: dict[str, Any], start: Any) -> None:
+    def _plan(self, problem_file: Any, lookahead_file: Any, facts: CycleFacts, start: Any) -> None:
         self.stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
         self.problem = cast(Problem, problem_from(problem_file))
-        book = cast(BookProblem, problem_from(book_file)) if book_file else None
+        lookahead = cast(LookaheadProblem, problem_from(lookahead_file)) if lookahead_file else None
         warm = solvers.read_plan(start) if start else None
-        if book is not None and self.run.method == "auto":
-            result = self._plan_book(book, "auto", _as_book_plan(book, warm))
+        if lookahead is not None and self.run.method == "auto":
+            result = self._plan_lookahead(lookahead, "auto", _as_lookahead(lookahead, warm))
         else:
             held = problem_file | {"items": [*problem_file["items"], *facts.get("held_items", ())]}
-            result = self._plan_cycle(held, book, facts.get("fallback"), warm)
+            result = self._plan_cycle(held, lookahead, facts.get("fallback"), warm)
         self.reasons = result.reasons
         if not result.plan.found:
             self.latest = Plan(**result.plan.model_dump(include={"method", "seconds", "status", "reason"}))
             self.findings = findings.conflicts(self.problem, self.latest)
 
-    def _plan_book(self, book: BookProblem, method: str, warm: ahead.Plan | None, own: Plan | None = None) -> Result:
+    def _plan_lookahead(
+        self, lookahead: LookaheadProblem, method: str, warm: LookaheadPlan | None, own: Plan | None = None
+    ) -> Result:
         """`own` is the first cycle's plan file, where another method has made it."""
 
         def note(plan: AnyPlan, seconds: float = 0.0) -> None:
             if plan.found:
-                plan = cast(ahead.Plan, plan)
-                first = own or self._next_cycle(plan.heats_of(book.cycles[0].id), seconds)
+                plan = cast(LookaheadPlan, plan)
+                first = own or self._next_cycle(plan.heats_of(lookahead.cycles[0].id), seconds)
                 first = first.model_copy(update={"seconds": round(self.stop.elapsed, 3)})
-                self.books[id(first)] = (first, plan)
+                self.lookaheads[id(first)] = (first, plan)
                 self.latest = first
 
         result = solvers.solve(
-            book,
+            lookahead,
             method,
             time_limit=self.stop.remaining,
             seed=self.run.seed,
@@ -90,12 +94,13 @@ class JobbingAttempt(Attempt):
         note(result.plan, NEXT_CYCLE_BOUND_SECONDS)
         return result
 
-    def _plan_cycle(self, held_file: Any, book: BookProblem | None, fallback: Any, warm: AnyPlan | None) -> Result:
+    def _plan_cycle(
+        self, held_file: Any, lookahead: LookaheadProblem | None, fallback: Any, warm: AnyPlan | None
+    ) -> Result:
         """The quotes' pieces are planned like any others, and then taken out."""
         has_quotes = len(held_file["items"]) > len(self.problem.items)
-        limit = self.stop.remaining
-        if book is not None:
-            limit -= min(limit * SHARE_AHEAD, SECONDS_AHEAD + SECONDS_AHEAD_PER_LINE * len(book.items))
+        seconds_ahead = 0.0 if lookahead is None else SECONDS_AHEAD + SECONDS_AHEAD_PER_LINE * len(lookahead.items)
+        limit = self.stop.remaining - min(self.stop.remaining * SHARE_AHEAD, seconds_ahead)
 
         def own(plan: AnyPlan) -> Plan:
             return self._next_cycle(cast(Plan, plan).heats, 0.0) if has_quotes else cast(Plan, plan)
@@ -113,14 +118,9 @@ class JobbingAttempt(Attempt):
         )
         if result.plan.found:
             self.latest = first = own(result.plan)
-            if book is not None:
-                self.stop = Stop(
-                    min(
-                        self.stop.seconds, self.stop.elapsed + SECONDS_AHEAD + SECONDS_AHEAD_PER_LINE * len(book.items)
-                    ),
-                    started=self.stop.started,
-                )
-                self._plan_book(book, "keep-first", _as_book_plan(book, result.plan), first)
+            if lookahead is not None:
+                self.stop = Stop(min(self.stop.seconds, self.stop.elapsed + seconds_ahead), started=self.stop.started)
+                self._plan_lookahead(lookahead, "keep-first", _as_lookahead(lookahead, result.plan), first)
         return result
 
     def _next_cycle(self, heats: list[Heat], seconds: float) -> Plan:
@@ -138,7 +138,7 @@ class JobbingAttempt(Attempt):
         return cast(Plan, plan_file(self.problem, plan, self.run.method, bound))
 
 
-def _as_book_plan(book: BookProblem, plan: AnyPlan | None) -> ahead.Plan | None:
+def _as_lookahead(lookahead: LookaheadProblem, plan: AnyPlan | None) -> LookaheadPlan | None:
     if isinstance(plan, Plan):
-        return ahead.Plan(cycles=[ahead.CycleHeats(id=book.cycles[0].id, heats=plan.heats)]) if plan.found else None
-    return cast(ahead.Plan | None, plan)
+        return LookaheadPlan(cycles=[CycleHeats(id=lookahead.cycles[0].id, heats=plan.heats)]) if plan.found else None
+    return cast(LookaheadPlan | None, plan)

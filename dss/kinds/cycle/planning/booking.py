@@ -90,13 +90,4 @@ class BookingInput(Timing):
 
 
 def _item(line: Demand) -> Item:
-    return Item.model_construct(
-        id=line.key,
-        alloy=line.alloy,
-        weight_kg=line.mould_kg,
-        value=0.0,
-        minutes=line.minutes,
-        quantity=line.moulds,
-        all_or_none=not line.partial,
-        pin=None,
-    )
+    return Item.model_construct(**line.item_fields(), value=0.0)

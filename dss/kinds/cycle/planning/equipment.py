@@ -1,5 +1,6 @@
 """A plant's equipment, read once, and stated as a problem file states it for any cycle."""
 
+from collections.abc import Iterable
 from copy import copy
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -8,9 +9,11 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities
+from dss.core.snapshot import ProblemFile
 from orders.calendar import Calendar
 from orders.errors import ConflictError
 from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, Plant, Reactor
+from solvers.cycle.plan import Heat
 
 WASH = "WASH"
 
@@ -40,10 +43,10 @@ class JobbingEquipment:
             list(CapacityOverride.objects.filter(plant=plant).select_related("reactor", "furnace", "operation")),
         )
 
-    def after(self, heats: list[dict[str, Any]]) -> "JobbingEquipment":
+    def after(self, heats: list[Heat]) -> "JobbingEquipment":
         """The same equipment, with the alloys that a plan's heats leave in the furnaces."""
         alloys = {alloy.code: alloy for alloy in self.alloys}
-        last = {heat["furnace"]: heat["alloy"] for heat in heats}
+        last = {heat.furnace: heat.alloy for heat in heats}
         furnaces = [copy(furnace) for furnace in self.furnaces]
         for furnace in furnaces:
             if furnace.code in last:
@@ -76,14 +79,7 @@ class JobbingEquipment:
             everywhere = all(alloy in (furnace.alloys.all() or [alloy]) for furnace in self.furnaces)
             if alloy.code.upper() == WASH and alloy.code not in ruled and everywhere:
                 return alloy.code
-        taken = {alloy.code.upper() for alloy in self.alloys}
-        return next(name for marks in range(len(taken) + 1) if (name := WASH + "*" * marks) not in taken)
-
-    @cached_property
-    def codes(self) -> dict[str, set[str]]:
-        """By field of `Capacities`."""
-        groups = {"reactors": self.reactors, "furnaces": self.furnaces, "operations": self.operations}
-        return {group: {record.code for record in records} for group, records in groups.items()}  # type: ignore[attr-defined]
+        return unused_wash_name(alloy.code for alloy in self.alloys)
 
     def usual_capacities(self) -> Capacities:
         """The plant's defaults. An absent furnace has no limit."""
@@ -108,14 +104,14 @@ class JobbingEquipment:
             | trial.operations,
         )
 
-    def problem_file(self, cycle: int, trial: Capacities) -> dict[str, Any]:
+    def problem_file(self, cycle: int, trial: Capacities) -> ProblemFile:
         """A problem file, all but its items and locks."""
         return self._problem_file(self.capacities(cycle, trial))
 
-    def usual_problem_file(self) -> dict[str, Any]:
+    def usual_problem_file(self) -> ProblemFile:
         return self._problem_file(self.usual_capacities())
 
-    def _problem_file(self, limits: Capacities) -> dict[str, Any]:
+    def _problem_file(self, limits: Capacities) -> ProblemFile:
         codes = [alloy.code for alloy in self.alloys]
         wash = [self.wash_alloy] if self.wash_alloy and self.wash_alloy not in codes else []
         return {
@@ -138,6 +134,11 @@ class JobbingEquipment:
                 for operation in self.operations
             ],
         }
+
+
+def unused_wash_name(alloys: Iterable[str]) -> str:
+    taken = {alloy.upper() for alloy in alloys}
+    return next(name for marks in range(len(taken) + 1) if (name := WASH + "*" * marks) not in taken)
 
 
 def _furnace(furnace: Furnace, max_heats: int | None, wash: list[str]) -> dict[str, Any]:

@@ -7,8 +7,9 @@ from django.db.models import Max
 
 from dss.core.choices import Choices
 from dss.core.memo import Memo, state_of
-from dss.core.snapshot import LineFacts, Snapshot
+from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.facts import CycleFacts
 from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals
 from dss.kinds.cycle.planning.lookahead.problem import LookaheadBuilder
 from dss.kinds.cycle.planning.promises import keep_promises
@@ -49,8 +50,8 @@ def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] |
         return {}
 
     def of_every_line() -> dict[int, dict[str, float]]:
-        book = _whole_book(plant, cycle, choices)
-        return {line.id: book.terms(line.key) for line in book.lines if line.id}
+        builder = _builder(plant, cycle, choices)
+        return {line.id: builder.terms(line.key) for line in builder.lines if line.id}
 
     values = _values.get((state_of(plant), cycle, choices.model_dump_json()), of_every_line)
     return values if ids is None else {pk: values[pk] for pk in ids if pk in values}
@@ -73,7 +74,7 @@ def assemble(
     return keep_promises(Snapshot(problem, lines, _facts(equipment, cycle)), equipment, cycle, to_pour, held)
 
 
-def _whole_book(plant: Plant, cycle: int, choices: Choices) -> LookaheadBuilder:
+def _builder(plant: Plant, cycle: int, choices: Choices) -> LookaheadBuilder:
     equipment = JobbingEquipment.of(plant)
     demand, held = jobbing_demand(plant, equipment.operations), held_demand(plant, equipment.operations)
     return LookaheadBuilder(equipment, demand, held, cycle, choices, Arrivals.of(plant, equipment.operations, cycle))
@@ -82,31 +83,31 @@ def _whole_book(plant: Plant, cycle: int, choices: Choices) -> LookaheadBuilder:
 def _for_dates(
     equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]
 ) -> Snapshot:
-    book = LookaheadBuilder(
+    builder = LookaheadBuilder(
         equipment, demand, held, cycle, choices, Arrivals.of(equipment.plant, equipment.operations, cycle)
     )
     timing = Timing(equipment, cycle)
 
     def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
-        return _item(line, choices) | book.cycle_costs(line.key, sum(saved.values()))
+        return _item(line, choices) | builder.cycle_costs(line.key, sum(saved.values()))
 
     lines, items = [], []
     for line in demand:
         waits = timing.why_waiting(line)
-        if waits is None and (line.key not in book.index or book.earliest(line.key)):
+        if waits is None and (line.key not in builder.index or builder.earliest(line.key)):
             waits = "early"
-        lines.append(_line_facts(line, timing.window(line), waits, book.terms(line.key)))
+        lines.append(_line_facts(line, timing.window(line), waits, builder.terms(line.key)))
         if waits is None:
             items.append(item(line, lines[-1]["terms"]))
     problem = _problem(equipment, cycle, choices, items)
     due_now = [
-        item(line, book.terms(line.key))
-        for line, window in zip(book.lines, book.windows, strict=True)
+        item(line, builder.terms(line.key))
+        for line, window in zip(builder.lines, builder.windows, strict=True)
         if not line.id and window.slack == window.pattern_ready == 0
     ]
     newest = OrderLine.objects.filter(plant=equipment.plant).aggregate(last=Max("pk"))["last"]
-    facts = _facts(equipment, cycle) | {"held": book.held, "held_items": due_now, "newest_line": newest}
-    return Snapshot(problem, lines, facts, book.problem(problem["locked"]))
+    facts = {**_facts(equipment, cycle), "held": builder.held, "held_items": due_now, "newest_line": newest}
+    return Snapshot(problem, lines, facts, builder.problem(problem["locked"]))
 
 
 def _line_facts(line: Demand, window: Window, waits: str | None, weighted: dict[str, float]) -> LineFacts:
@@ -120,23 +121,15 @@ def _line_facts(line: Demand, window: Window, waits: str | None, weighted: dict[
 
 
 def _item(line: Demand, choices: Choices) -> dict[str, Any]:
-    return {
-        "id": line.key,
-        "alloy": line.alloy,
-        "weight_kg": line.mould_kg,
-        "minutes": line.minutes,
-        "quantity": line.moulds,
-        "all_or_none": not line.partial,
-        "pin": choices.pins.get(line.key),
-    }
+    return line.item_fields() | {"pin": choices.pins.get(line.key)}
 
 
-def _problem(equipment: JobbingEquipment, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> dict[str, Any]:
+def _problem(equipment: JobbingEquipment, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> ProblemFile:
     problem = equipment.problem_file(cycle, choices.capacities) | {"items": items}
     return problem | {"locked": _locks(problem, choices)}
 
 
-def _locks(problem: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
+def _locks(problem: ProblemFile, choices: Choices) -> list[dict[str, Any]]:
     """The planner's locked heats, less whatever has since left the book or the plant."""
     furnaces = {furnace["id"] for furnace in problem["furnaces"]}
     left = {(item["id"], item["alloy"]): item["quantity"] for item in problem["items"]} if choices.locked else {}
@@ -151,7 +144,7 @@ def _locks(problem: dict[str, Any], choices: Choices) -> list[dict[str, Any]]:
     return locks
 
 
-def _facts(equipment: JobbingEquipment, cycle: int) -> dict[str, Any]:
+def _facts(equipment: JobbingEquipment, cycle: int) -> CycleFacts:
     calendar = equipment.calendar
     return {
         "delivery": calendar.delivery(cycle).isoformat(),

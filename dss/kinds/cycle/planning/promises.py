@@ -2,9 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import Any
 
-from dss.core.snapshot import Snapshot
+from dss.core.snapshot import ProblemFile, Snapshot
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.demand import Demand
@@ -20,7 +19,7 @@ def keep_promises(
 ) -> Snapshot:
     """Pin in what cannot wait, and list the pieces that accepted quotes need now as the fact `held_items`.
 
-    This is done only with a checked plan in hand that pours both beside the planner's own pins and locks, so it never
+    This is done only if there is a checked plan that pours both beside the planner's own pins and locks, so it never
     makes a problem infeasible. That plan goes along as the `fallback`, for the problem with the held items added.
     """
     promised = [line for line in demand if line.promised]
@@ -33,7 +32,7 @@ def keep_promises(
     ]
     holds = booking.held_jobs(held)
     try:
-        found = reserve(_firm(snapshot.problem), booking.empty_problem, jobs, holds, booking.margin)
+        found = reserve(_required_part(snapshot.problem), booking.empty_problem, jobs, holds, booking.margin)
     except BadInputError:
         return snapshot  # The run reports it.
     problem = _pinned(snapshot.problem, found.pieces)
@@ -43,7 +42,7 @@ def keep_promises(
         for job in holds
         if job.item.id in found.held_pieces
     ]
-    if not check(_firm(problem | {"items": problem["items"] + held_items}), found.plan).valid:
+    if not check(_required_part(problem | {"items": problem["items"] + held_items}), found.plan).valid:
         return snapshot
     for line in snapshot.lines:
         if line["key"] in found.pieces:
@@ -52,14 +51,14 @@ def keep_promises(
     return replace(snapshot, problem=problem, facts=snapshot.facts | facts)
 
 
-def _firm(problem: dict[str, Any]) -> Problem:
-    """Without the items that a plan is free to leave out, which are most of them."""
+def _required_part(problem: ProblemFile) -> Problem:
+    """The problem with only its pinned and locked items, which is much quicker to book and check."""
     in_locks = {name for heat in problem["locked"] for name in heat["items"]}
     items = [item for item in problem["items"] if item["pin"] == "in" or item["id"] in in_locks]
     return build(Problem, problem | {"items": items})
 
 
-def _pinned(problem: dict[str, Any], pieces: dict[str, int]) -> dict[str, Any]:
+def _pinned(problem: ProblemFile, pieces: dict[str, int]) -> ProblemFile:
     items = [
         item | {"pin": "in", "quantity": pieces[item["id"]]} if item["id"] in pieces else item
         for item in problem["items"]

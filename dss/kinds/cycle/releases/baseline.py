@@ -1,61 +1,64 @@
-"""What a jobbing shop would have planned without Fornada, from what a run froze."""
+"""What a jobbing shop would have planned without Fornada, from a run's stored problem."""
 
 from copy import copy
-from typing import Any
+from typing import cast
 
 import solvers
+from dss.core.report_figures import BaselinePlan
+from dss.core.snapshot import ProblemFile
+from dss.kinds.cycle.planning.equipment import unused_wash_name
+from dss.kinds.cycle.results.stored import facts_of, problem_of
 from dss.models import Run
+from solvers.cycle.plan import Heat, Plan
+from solvers.cycle.problem import Problem
+from solvers.lookahead.plan import Plan as LookaheadPlan
 
-Heats = list[dict[str, Any]]
-EQUIPMENT = ("alloys", "forbidden", "economic", "reactors", "furnaces", "operations", "locked")
-ITEM_FIELDS = ("id", "alloy", "weight_kg", "minutes", "quantity", "all_or_none", "pin")
+METHOD = "due-date"
 
 
-def shop_practice(run: Run, method: str, seconds: float) -> Run | None:
-    """A copy of the run, not to be saved, with the plans of a look-ahead method in place of its own.
-
-    It has a look-ahead only if the run has one to compare it with.
-    """
-    cycle_file, wash = _with_wash_alloy(run.input.problem, run.input.facts.get("wash_alloy"))
-    problem_file = run.input.lookahead or _one_cycle_lookahead(run, cycle_file) | {"wash_alloy": wash}
-    found = solvers.solve(solvers.read_problem(problem_file), method, time_limit=seconds, threads=1).plan
-    if not found.found:
+def baseline(run: Run, seconds: float) -> BaselinePlan | None:
+    """The due-date rule's plan. It covers the whole book only if the run has a look-ahead to compare it with."""
+    problem, items = problem_of(run)
+    problem, wash = _with_wash_alloy(problem, facts_of(run).get("wash_alloy"))
+    problem_file = run.input.lookahead or _one_cycle_lookahead(run, problem) | {"wash_alloy": wash}
+    found = solvers.solve(solvers.read_problem(problem_file), METHOD, time_limit=seconds, threads=1).plan
+    if found.objective is None or run.objective is None:
         return None
-    rival, lookahead = copy(run), found.model_dump()
-    first: Heats = next((each["heats"] for each in lookahead["cycles"] if each["id"] == str(run.cycle)), [])
-    rival.plan = {"kind": "cycle", "heats": _without_holds(first, {item["id"] for item in cycle_file["items"]})}
-    rival.lookahead = lookahead if run.lookahead else None
-    rival.objective = solvers.check(solvers.read_problem(cycle_file), solvers.read_plan(rival.plan)).objective
-    return rival
+    plan = Plan(heats=_without_holds(cast(LookaheadPlan, found).heats_of(str(run.cycle)), set(items)))
+    unsaved = copy(run)
+    if run.lookahead:
+        unsaved.lookahead, objective = found.model_dump(), found.objective
+        gain = objective - run.lookahead["objective"]
+    else:
+        objective = solvers.check(problem, plan).objective
+        gain = run.objective - objective
+    return BaselinePlan(METHOD, unsaved, plan.model_dump(), objective, gain)
 
 
-def _with_wash_alloy(problem: dict[str, Any], wash: str | None) -> tuple[dict[str, Any], str | None]:
+def _with_wash_alloy(problem: Problem, wash: str | None) -> tuple[Problem, str | None]:
     """A shop can always wash a furnace, though the problem that an older run stored may not list a wash alloy."""
-    if wash is not None or not problem["forbidden"]:
+    if wash is not None or not problem.forbidden:
         return problem, wash
-    wash = "WASH"
-    while wash in problem["alloys"]:
-        wash += "*"
-    furnaces = [
-        each | {"alloys": [*each["alloys"], wash]} if each.get("alloys") else each for each in problem["furnaces"]
-    ]
-    return problem | {"alloys": [*problem["alloys"], wash], "furnaces": furnaces}, wash
+    wash = unused_wash_name(problem.alloys)
+    furnaces = [each.model_copy(update={"alloys": each.alloys and [*each.alloys, wash]}) for each in problem.furnaces]
+    return problem.model_copy(update={"alloys": [*problem.alloys, wash], "furnaces": furnaces}), wash
 
 
-def _one_cycle_lookahead(run: Run, cycle_file: dict[str, Any]) -> dict[str, Any]:
+def _one_cycle_lookahead(run: Run, problem: Problem) -> ProblemFile:
     slack = {line["key"]: line["slack"] for line in run.input.lines}
-    return {name: cycle_file[name] for name in EQUIPMENT} | {
+    items = [
+        item.model_dump(exclude={"value", "split_cost", "partial_cost"})
+        | {"due": slack[item.id], "unplanned_cost": 1.0}
+        for item in problem.items
+    ]
+    return problem.model_dump(exclude={"items"}) | {
         "kind": "lookahead",
-        "version": 1,
         "cycles": [{"id": str(run.cycle)}],
-        "items": [
-            {name: item[name] for name in ITEM_FIELDS} | {"due": slack[item["id"]], "unplanned_cost": 1.0}
-            for item in cycle_file["items"]
-        ],
+        "items": items,
     }
 
 
-def _without_holds(heats: Heats, keys: set[str]) -> Heats:
+def _without_holds(heats: list[Heat], keys: set[str]) -> list[Heat]:
     """An accepted quote's pieces are not poured, and a heat that has no others is not melted."""
-    kept = [heat | {"items": {key: count for key, count in heat["items"].items() if key in keys}} for heat in heats]
-    return [own for own, heat in zip(kept, heats, strict=True) if own["items"] or not heat["items"]]
+    kept = [heat.model_copy(update={"items": {k: n for k, n in heat.items.items() if k in keys}}) for heat in heats]
+    return [own for own, heat in zip(kept, heats, strict=True) if own.items or not heat.items]

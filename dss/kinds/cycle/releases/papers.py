@@ -8,13 +8,13 @@ from typing import Any
 from django.utils.translation import gettext as _
 
 from dss.core.papers import Column, Paper
+from dss.kinds.cycle.planning.facts import StageFacts
 from dss.kinds.cycle.releases import last_alloys
 from dss.kinds.cycle.releases.pour import with_loads
+from dss.kinds.cycle.results.stored import problem_of
 from dss.models import Commitment, Heat, HeatLoad, Release
 from orders import formats
 from orders.models import Alloy, Stage
-
-StageFacts = dict[str, str]
 
 
 def papers(release: Release) -> list[Paper]:
@@ -25,9 +25,10 @@ def papers(release: Release) -> list[Paper]:
     if from_stock and not writer.heats:
         return from_stock
     # A plant that has named no stage for these still moulds and pours.
+    moulding_stages: list[StageFacts | None] = [*moulding] or [None]
     return [
-        *(writer.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding or [{}]),
-        *writer.heat_sheets(pouring[0] if pouring else {}),
+        *(writer.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding_stages),
+        *writer.heat_sheets(pouring[0] if pouring else None),
         *(writer.finishing_list(stage) for stage in writer.stages(Stage.Work.FINISHING)),
         *from_stock,
     ]
@@ -35,11 +36,10 @@ def papers(release: Release) -> list[Paper]:
 
 class PaperWriter:
     def __init__(self, release: Release) -> None:
-        problem = release.run.input.problem
+        problem, self.items = problem_of(release.run)
         self.release = release
         self.heats = list(with_loads(release.heats.all()))
-        self.operations = problem["operations"]
-        self.minutes = {item["id"]: item["minutes"] for item in problem["items"]}
+        self.operations = problem.operations
         # In the order of their first heats, which is the order in which the moulds are needed.
         self.loads: dict[Commitment, list[HeatLoad]] = defaultdict(list)
         for heat in self.heats:
@@ -49,8 +49,8 @@ class PaperWriter:
     def stages(self, work: str) -> list[StageFacts]:
         return [stage for stage in self.release.facts["stages"] if stage["work"] == work]
 
-    def moulding_list(self, stage: StageFacts, *, alone: bool) -> Paper:
-        title = _("Moulding list") if alone else _("%(stage)s list") % {"stage": stage["name"]}
+    def moulding_list(self, stage: StageFacts | None, *, alone: bool) -> Paper:
+        title = _("Moulding list") if alone or stage is None else _("%(stage)s list") % {"stage": stage["name"]}
         columns = [Column(_("Alloy"), "code"), Column(_("Heats"), "codes"), Column(_("Moulds"), "sum")]
         columns += [Column(_("Per mould"), "number"), *self._minute_columns(stage), Column(_("Done"), "blank")]
         rows = [
@@ -67,7 +67,7 @@ class PaperWriter:
         ]
         return Paper(title, title, _dates(stage), [*_casting_columns(), *columns], rows)
 
-    def heat_sheets(self, stage: StageFacts) -> Iterator[Paper]:
+    def heat_sheets(self, stage: StageFacts | None) -> Iterator[Paper]:
         codes = dict(Alloy.objects.filter(plant=self.release.plant).values_list("pk", "code"))
         last = {furnace: codes.get(alloy) for furnace, alloy in last_alloys.before(self.release).items()}
         for heat in self.heats:
@@ -95,18 +95,18 @@ class PaperWriter:
         ]
         return Paper(title, title, _dates(stage), [*_casting_columns(), *columns], rows)
 
-    def _steps(self, stage: StageFacts) -> list[str]:
-        return [operation["id"] for operation in self.operations if operation["stage"] == stage.get("code")]
+    def _steps(self, stage: StageFacts | None) -> list[str]:
+        return [operation.id for operation in self.operations if stage and operation.stage == stage["code"]]
 
-    def _minute_columns(self, stage: StageFacts) -> list[Column]:
+    def _minute_columns(self, stage: StageFacts | None) -> list[Column]:
         names = self.release.facts["operations"]
         return [Column(_("%(operation)s (min)") % {"operation": names[step]}, "sum") for step in self._steps(stage)]
 
-    def _minutes(self, stage: StageFacts, commitment: Commitment, moulds: float) -> list[int]:
-        return [round(moulds * self.minutes[commitment.facts["key"]].get(step, 0)) for step in self._steps(stage)]
+    def _minutes(self, stage: StageFacts | None, commitment: Commitment, moulds: float) -> list[int]:
+        return [round(moulds * self.items[commitment.facts["key"]].minutes.get(step, 0)) for step in self._steps(stage)]
 
 
-def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts) -> Paper:
+def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts | None) -> Paper:
     weights = {"kg": formats.number(heat.planned_kg, 1), "capacity": formats.number(heat.capacity_kg, 1)}
     facts = [
         (_("Alloy"), _alloy_name(heat)),
@@ -162,7 +162,7 @@ def _casting(commitment: Commitment) -> list[Any]:
     return [commitment.facts[name] for name in ("key", "customer", "part", "description")]
 
 
-def _dates(stage: StageFacts) -> list[tuple[str, str]]:
+def _dates(stage: StageFacts | None) -> list[tuple[str, str]]:
     if not stage:
         return []
     days = {"first": formats.short_day(stage["first_day"]), "last": formats.day(stage["last_day"])}

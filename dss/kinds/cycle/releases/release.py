@@ -8,16 +8,17 @@ from django.db.models import F
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities
-from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import lines_taking_stock, missing_stock
 from dss.kinds.cycle.releases import last_alloys
+from dss.kinds.cycle.results.stored import heats_of
 from dss.kinds.demand import castings_covered
 from dss.kinds.stock import StockKey, move_stock
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
 from orders.models import Alloy, AlloyPair, Furnace, Stage
 from orders.services import bulk
 from orders.services.writing import Change
+from solvers.cycle.usage import pieces_in
 
 
 def real_problem(run: Run) -> dict[str, Any]:
@@ -25,19 +26,13 @@ def real_problem(run: Run) -> dict[str, Any]:
 
 
 def shares(run: Run) -> dict[int, tuple[int, int]]:
-    moulds: Counter[str] = Counter()
-    for heat in _planned_heats(run):
-        moulds.update(heat["items"])
+    moulds = pieces_in(heats_of(run))
     shares = {line["id"]: (line["from_stock"], 0) for line in lines_taking_stock(run, moulds)}
     for line in run.input.lines:
         if count := moulds[line["key"]]:
-            castings = line.get("from_stock", 0) + castings_from(line, count)
-            shares[line["id"]] = castings, count * line["pieces_per_mould"]
+            castings = castings_covered(count, line["castings"], line["scrap_pct"], line["pieces_per_mould"])
+            shares[line["id"]] = line.get("from_stock", 0) + castings, count * line["pieces_per_mould"]
     return shares
-
-
-def castings_from(line: LineFacts, moulds: int) -> int:
-    return castings_covered(moulds, line["castings"], line["scrap_pct"], line["pieces_per_mould"])
 
 
 def freeze(change: Change, release: Release, commitments: list[Commitment]) -> None:
@@ -46,8 +41,8 @@ def freeze(change: Change, release: Release, commitments: list[Commitment]) -> N
     by_key = {commitment.facts["key"]: commitment for commitment in commitments}
     turns: Counter[str] = Counter()
     heats, loads = [], []
-    for planned in _planned_heats(release.run):
-        furnace = furnaces[planned["furnace"]]
+    for planned in heats_of(release.run):
+        furnace = furnaces[planned.furnace]
         turns[furnace.code] += 1
         heat = Heat(
             release=release,
@@ -55,12 +50,12 @@ def freeze(change: Change, release: Release, commitments: list[Commitment]) -> N
             furnace_code=furnace.code,
             capacity_kg=furnace.capacity_kg,
             turn=turns[furnace.code],
-            alloy=alloys.get(planned["alloy"]),
+            alloy=alloys.get(planned.alloy),
         )
         heats.append(heat)
         loads += [
             HeatLoad(heat=heat, commitment=by_key[key], moulds=moulds, mould_kg=by_key[key].facts["mould_kg"])
-            for key, moulds in sorted(planned["items"].items())
+            for key, moulds in sorted(planned.items.items())
             if moulds
         ]
     Heat.objects.bulk_create(heats, bulk.BATCH)
@@ -109,7 +104,3 @@ def book_stock(change: Change, release: Release, commitments: list[Commitment]) 
     for part, alloy, stocked, taken in moving.values_list("part__code", "alloy__code", "stocked", "from_stock"):
         net[part, alloy] += stocked - taken
     move_stock(change, net)
-
-
-def _planned_heats(run: Run) -> list[dict[str, Any]]:
-    return (run.plan or {}).get("heats", [])

@@ -2,9 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-import solvers
 from dss.core.report_figures import (
-    BaselinePlan,
     BookResult,
     Highlights,
     PlannedFigures,
@@ -15,13 +13,16 @@ from dss.core.report_figures import (
 from dss.core.snapshot import PlanFile
 from dss.kinds.cycle.planning import findings
 from dss.kinds.cycle.planning.stock import lines_taking_stock
-from dss.kinds.cycle.releases.baseline import shop_practice
+from dss.kinds.cycle.releases.baseline import baseline
 from dss.kinds.cycle.releases.pour import with_loads
-from dss.kinds.cycle.results.figures import Figures, figures_of
-from dss.kinds.cycle.results.lookahead import BookPlan, book_plan_of
+from dss.kinds.cycle.results.figures import Figures, figures
+from dss.kinds.cycle.results.lookahead import Lookahead, lookahead_of
+from dss.kinds.cycle.results.stored import facts_of, heats_of, problem_of
 from dss.models import Release, Run
+from solvers.cycle.plan import Plan
 
-BASELINE = "due-date"
+__all__ = ["LAYOUT", "actual", "baseline", "planned", "worths"]
+
 MEASURES = {
     "revenue": (_("Revenue"), "money"),
     "margin": (_("Margin"), "money"),
@@ -52,7 +53,7 @@ LAYOUT = ReportLayout(
 
 
 def planned(run: Run, plan: PlanFile) -> PlannedFigures:
-    found = figures_of(run.input.problem, run.input.lines, run.input.facts, plan)
+    found = figures(run, Plan.model_validate(plan).heats)
     taking = lines_taking_stock(run, found.moulds)
     revenue = found.revenue + sum(line["stock_revenue"] for line in taking)
     margin = found.margin + sum(line["stock_margin"] for line in taking)
@@ -61,9 +62,9 @@ def planned(run: Run, plan: PlanFile) -> PlannedFigures:
     late = [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)]
     measures = _melting(found) | _earnings(revenue, margin, found)
     weighted: BookResult | None = None
-    if run.lookahead and (book := book_plan_of(run)):
-        late, measures = list(book.late), measures | _book_costs(book)
-        weighted = {"objective": run.lookahead["objective"], "gap": book.gap}
+    if ahead := lookahead_of(run):
+        late, measures = list(ahead.late), measures | _book_costs(ahead)
+        weighted = {"objective": ahead.plan.objective or 0.0, "gap": ahead.gap}
     return {
         "book": weighted,
         "measures": measures,
@@ -78,44 +79,33 @@ def planned(run: Run, plan: PlanFile) -> PlannedFigures:
 
 def actual(release: Release, earnings: tuple[float, float] | None) -> dict[str, float]:
     run, heats = release.run, []
-    for heat, as_planned in zip(with_loads(release.heats.order_by("pk")), (run.plan or {})["heats"], strict=True):
+    for heat, as_planned in zip(with_loads(release.heats.order_by("pk")), heats_of(run), strict=True):
         if heat.melted:
-            heats.append(as_planned | {"items": {str(load.commitment): load.filled for load in heat.loads.all()}})
-    found = figures_of(run.input.problem, [], run.input.facts, {"heats": heats})
+            filled = {str(load.commitment): load.filled or 0 for load in heat.loads.all()}
+            heats.append(as_planned.model_copy(update={"items": filled}))
+    found = figures(run, heats)
     return _melting(found) | (_earnings(*earnings, found) if earnings else {})
 
 
 def worths(run: Run) -> list[Worth]:
-    problem, names = run.input.problem, run.input.facts["operations"]
-    found = findings.worth(solvers.read_problem(problem), solvers.read_plan(run.plan or {}))
+    problem, names = problem_of(run)[0], facts_of(run)["operations"]
+    found = findings.worth(problem, Plan.model_validate(run.plan))
     return [
-        *(_worth(each["id"], "heats", found["reactors"][each["id"]]) for each in problem["reactors"]),
-        *(_worth(names[each["id"]], "hours", found["operations"][each["id"]]) for each in problem["operations"]),
+        *(_worth(each.id, "heats", found["reactors"][each.id]) for each in problem.reactors),
+        *(_worth(names[each.id], "hours", found["operations"][each.id]) for each in problem.operations),
     ]
-
-
-def baseline(run: Run, seconds: float) -> BaselinePlan | None:
-    rival = shop_practice(run, BASELINE, seconds)
-    if rival is None or rival.plan is None or run.objective is None:
-        return None
-    if run.lookahead and rival.lookahead:
-        cost = rival.lookahead["objective"]
-        return BaselinePlan(BASELINE, rival, rival.plan, cost, cost - run.lookahead["objective"])
-    if rival.objective is None:
-        return None
-    return BaselinePlan(BASELINE, rival, rival.plan, rival.objective, run.objective - rival.objective)
 
 
 def _melting(found: Figures) -> dict[str, float]:
     return {"melt_cost": found.melt_cost, "tonnes": found.tonnes, "heats": len(found.heats), "fill": found.fill}
 
 
-def _book_costs(book: BookPlan) -> dict[str, float]:
+def _book_costs(ahead: Lookahead) -> dict[str, float]:
     return {
-        "book_cost": book.cost,
-        "book_melt_cost": book.melt_cost,
-        "book_lateness_cost": book.lateness_cost,
-        "book_stock_cost": book.stock_cost,
+        "book_cost": ahead.cost,
+        "book_melt_cost": ahead.melt_cost,
+        "book_lateness_cost": ahead.lateness_cost,
+        "book_stock_cost": ahead.stock_cost,
     }
 
 

@@ -1,63 +1,55 @@
 """Why a plan leaves a line out, from what the plan itself shows."""
 
-from functools import cached_property
-from typing import Any
+from collections.abc import Mapping
 
 from django.utils.translation import gettext as _
 
 from dss.core.plan_view import Cause
 from dss.core.snapshot import LineFacts
-from dss.kinds.cycle.results.figures import Figures, minutes_free, minutes_used
+from dss.kinds.cycle.results.figures import Figures
 from orders.formats import number
 from solvers.core.base import within
+from solvers.cycle.problem import Item
 
 
 class Causes:
-    def __init__(self, problem: dict[str, Any], figures: Figures) -> None:
-        self.problem, self.figures = problem, figures
-
-    @cached_property
-    def items(self) -> dict[str, Any]:
-        return {item["id"]: item for item in self.problem["items"]}
-
-    @cached_property
-    def free_min(self) -> dict[str, float]:
-        return minutes_free(self.problem, minutes_used(self.items, self.figures.moulds))
+    def __init__(self, items: Mapping[str, Item], figures: Figures) -> None:
+        self.items, self.figures = items, figures
 
     def of(self, line: LineFacts) -> Cause | None:
-        """The first that applies, from the hardest to overrule to the easiest."""
+        """Why the line is left out. Of several causes, it gives the one that is hardest to overrule."""
         left = line["moulds"] - self.figures.moulds.get(line["key"], 0)
         if line["waits"]:
             return waiting(line)
         if not left:
             return None
         item = self.items[line["key"]]
-        if item["pin"] == "out":
+        if item.pin == "out":
             return Cause("pinned_out", _("Pinned out"), _("It is pinned out."))
-        if self.figures.moulds.get(line["key"], 0) >= item["quantity"]:
+        if self.figures.moulds.get(line["key"], 0) >= item.quantity:
             sentence = _("This cycle takes the moulds that its promised date needs. The rest is booked in later ones.")
             return Cause("booked_later", _("Rest booked later"), sentence)
-        if item["value"] <= 0:
+        if item.value <= 0:
             return Cause("no_value", _("No value"), _("With these weights, pouring it is worth nothing or less."))
-        moulds = left if item["all_or_none"] else 1
+        moulds = left if item.all_or_none else 1
         return self._alloy(item) or self._operation(item, moulds) or self._room(item, moulds)
 
-    def _alloy(self, item: dict[str, Any]) -> Cause | None:
-        heats, alloy = [heat for heat in self.figures.heats if heat.alloy == item["alloy"]], {"alloy": item["alloy"]}
+    def _alloy(self, item: Item) -> Cause | None:
+        heats, alloy = [heat for heat in self.figures.heats if heat.alloy == item.alloy], {"alloy": item.alloy}
         if not heats:
             return Cause(
                 "alloy_not_melted",
                 _("%(alloy)s not melted") % alloy,
                 _("This plan has no heat of %(alloy)s: the heats earn more with other alloys.") % alloy,
             )
-        if not any(within(item["weight_kg"], heat.capacity_kg) for heat in heats):
+        if not any(within(item.weight_kg, heat.capacity_kg) for heat in heats):
             sentence = _("One mould takes %(kg)s kg, and this plan melts %(alloy)s only in smaller furnaces.")
-            return Cause("heat_too_small", _("Heats too small"), sentence % {**alloy, "kg": number(item["weight_kg"])})
+            return Cause("heat_too_small", _("Heats too small"), sentence % {**alloy, "kg": number(item.weight_kg)})
         return None
 
-    def _operation(self, item: dict[str, Any], moulds: int) -> Cause | None:
+    def _operation(self, item: Item, moulds: int) -> Cause | None:
         for load in self.figures.operations:
-            needed, free = item["minutes"].get(load.code, 0) * moulds, max(0.0, self.free_min[load.code])
+            needed, free = item.minutes.get(load.code, 0) * moulds, max(0.0, self.figures.free_min[load.code])
             if not within(needed, free):
                 fields = {"operation": load.name, "needed": number(needed, 1), "free": number(free, 1)}
                 sentence = _(
@@ -67,15 +59,15 @@ class Causes:
                 return Cause("operation_full", _("%(operation)s is full") % fields, sentence % fields)
         return None
 
-    def _room(self, item: dict[str, Any], moulds: int) -> Cause:
-        heats = [heat for heat in self.figures.heats if heat.alloy == item["alloy"]]
-        with_room = [heat for heat in heats if within(heat.poured_kg + item["weight_kg"], heat.capacity_kg)]
+    def _room(self, item: Item, moulds: int) -> Cause:
+        heats = [heat for heat in self.figures.heats if heat.alloy == item.alloy]
+        with_room = [heat for heat in heats if within(heat.poured_kg + item.weight_kg, heat.capacity_kg)]
         if moulds == 1 and with_room:
             if all(heat.locked for heat in with_room):
                 return Cause("locked", _("Heat locked"), _("The only heats with room for it are locked."))
             return Cause("fits", _("Would fit"), _("There is room for it. Improve the plan, or pin it in."))
         sentence = _("The heats of %(alloy)s have no room for it, and it is worth less than what it would displace.")
-        return Cause("worth_less", _("Worth less"), sentence % {"alloy": item["alloy"]})
+        return Cause("worth_less", _("Worth less"), sentence % {"alloy": item.alloy})
 
 
 def waiting(line: LineFacts) -> Cause:

@@ -1,19 +1,25 @@
-"""A plan's figures in real money, kilograms and minutes, from what its run froze."""
+"""A plan's figures in real money, kilograms and minutes, from its run's stored problem."""
 
-from collections import Counter, defaultdict
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
-from itertools import pairwise
-from typing import Any
 
 from dss.core.loads import FULL_SHARE, share_of
+from dss.core.snapshot import LineFacts
+from dss.kinds.cycle.results.stored import facts_of, heats_of, problem_of
 from dss.models import Run
+from solvers.cycle.check import melt_cost
+from solvers.cycle.plan import Heat, Plan
+from solvers.cycle.problem import Item, Problem, Reactor
+from solvers.cycle.usage import locked_heats, minutes_free, pieces_in
+from solvers.lookahead.problem import Item as LookaheadItem
+
+Items = Mapping[str, Item | LookaheadItem]
 
 
 @dataclass(frozen=True)
 class PlannedHeat:
-    """`index` is its place in the plan file, and `number` its place in its furnace's order, from 1."""
+    """`number` is its place in its furnace's order, from 1."""
 
-    index: int
     number: int
     furnace: str
     reactor: str
@@ -69,6 +75,7 @@ class Figures:
     melt_cost: float
     late: list[str]
     operations: list[Utilisation]
+    free_min: dict[str, float]
     reactors: list[Utilisation]
 
     @property
@@ -86,103 +93,68 @@ class Figures:
         return sum(heat.is_wash for heat in self.heats)
 
 
-def figures(run: Run) -> Figures:
-    return figures_of(run.input.problem, run.input.lines, run.input.facts, run.plan or {})
+def figures(run: Run, heats: list[Heat] | None = None) -> Figures:
+    """The figures of the run's plan, or of other `heats` for its problem."""
+    heats = heats_of(run) if heats is None else heats
+    return figures_of(*problem_of(run), heats, facts_of(run)["operations"], run.input.lines)
 
 
-def figures_of(problem: dict[str, Any], lines: list[Any], facts: dict[str, Any], plan: dict[str, Any]) -> Figures:
-    """The same for any plan file of a frozen problem, such as the one that shop practice would make."""
-    items = {item["id"]: item for item in problem["items"]}
-    heats = _heats(problem, items, plan.get("heats", []))
-    moulds: Counter[str] = Counter()
-    for heat in heats:
-        moulds.update(heat.moulds)
-    shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if moulds[line["key"]]]
+def figures_of(
+    problem: Problem, items: Items, heats: list[Heat], names: Mapping[str, str], lines: Sequence[LineFacts] = ()
+) -> Figures:
+    """`items` are by id, and `names` are the operations'. Revenue, margin and lateness are those of `lines`."""
+    planned, moulds = _planned_heats(problem, items, heats), pieces_in(heats)
+    shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if line["key"] in moulds]
+    used = {operation.id: 0.0 for operation in problem.operations}
+    for key, count in moulds.items():
+        for operation, minutes in items[key].minutes.items():
+            used[operation] += minutes * count
+    free, capacities = minutes_free(problem, used), {each.id: each.capacity_min for each in problem.operations}
     return Figures(
         moulds=dict(moulds),
-        heats=heats,
+        heats=planned,
         revenue=sum(line["revenue"] * share for line, share in shares),
         margin=sum(line["margin"] * share for line, share in shares),
-        melt_cost=_melt_cost(problem, heats),
+        melt_cost=melt_cost(problem, Plan(heats=heats)),
         late=[
             line["key"]
             for line in lines
             if line["slack"] < 0 or (line["slack"] == 0 and moulds[line["key"]] < line["moulds"])
         ],
-        operations=_operations(problem, facts["operations"], minutes_used(items, moulds)),
-        reactors=[_reactor(reactor, heats) for reactor in problem["reactors"]],
+        operations=[
+            Utilisation(code, names[code], used[code], capacity, free[code] <= (1 - FULL_SHARE) * capacity)
+            for code, capacity in capacities.items()
+        ],
+        free_min=free,
+        reactors=[_reactor(reactor, planned) for reactor in problem.reactors],
     )
 
 
-def minutes_used(items: dict[str, Any], moulds: dict[str, int]) -> dict[str, float]:
-    used: dict[str, float] = defaultdict(float)
-    for key, count in moulds.items():
-        for operation, minutes in items[key]["minutes"].items():
-            used[operation] += minutes * count
-    return used
-
-
-def minutes_free(problem: dict[str, Any], used: dict[str, float]) -> dict[str, float]:
-    """What each operation could still take, counting what it may borrow within its stage."""
-    pools: dict[str, float] = defaultdict(float)
-    for step in problem["operations"]:
-        if step["exchange_min"]:
-            pools[step["stage"]] += step["capacity_min"] - used[step["id"]]
-    free = {}
-    for step in problem["operations"]:
-        own = step["capacity_min"] + step["exchange_min"] - used[step["id"]]
-        free[step["id"]] = min(own, pools[step["stage"]]) if step["exchange_min"] else own
-    return free
-
-
-def _heats(problem: dict[str, Any], items: dict[str, Any], planned: list[dict[str, Any]]) -> list[PlannedHeat]:
-    heats = []
-    for furnace in problem["furnaces"]:
-        locks = [(lock["alloy"], lock["items"]) for lock in problem["locked"] if lock["furnace"] == furnace["id"]]
-        own = [(index, heat) for index, heat in enumerate(planned) if heat["furnace"] == furnace["id"]]
-        after = furnace["last_alloy"]
+def _planned_heats(problem: Problem, items: Items, heats: list[Heat]) -> list[PlannedHeat]:
+    planned, locked = [], locked_heats(problem, heats)
+    for furnace in problem.furnaces:
+        own = [(index, heat) for index, heat in enumerate(heats) if heat.furnace == furnace.id]
+        after = furnace.last_alloy
         for number, (index, heat) in enumerate(own, start=1):
-            moulds = {key: count for key, count in sorted(heat["items"].items()) if count}
-            if locked := locks[:1] == [(heat["alloy"], moulds)]:
-                locks.pop(0)
-            heats.append(
+            moulds = {key: count for key, count in sorted(heat.items.items()) if count}
+            planned.append(
                 PlannedHeat(
-                    index=index,
                     number=number,
-                    furnace=furnace["id"],
-                    reactor=furnace["reactor"],
-                    alloy=heat["alloy"],
+                    furnace=furnace.id,
+                    reactor=furnace.reactor,
+                    alloy=heat.alloy,
                     after=after,
                     moulds=moulds,
-                    poured_kg=sum(items[key]["weight_kg"] * count for key, count in moulds.items()),
-                    capacity_kg=furnace["capacity_kg"],
-                    minutes=furnace["heat_minutes"],
-                    locked=locked,
+                    poured_kg=sum(items[key].weight_kg * count for key, count in moulds.items()),
+                    capacity_kg=furnace.capacity_kg,
+                    minutes=furnace.heat_minutes,
+                    locked=index in locked,
                 )
             )
-            after = heat["alloy"]
-    return heats
+            after = heat.alloy
+    return planned
 
 
-def _melt_cost(problem: dict[str, Any], heats: list[PlannedHeat]) -> float:
-    economic = {tuple(pair) for pair in problem["economic"]}
-    cost = 0.0
-    for furnace in problem["furnaces"]:
-        alloys = [heat.alloy for heat in heats if heat.furnace == furnace["id"]]
-        savings = sum(pair in economic for pair in pairwise(alloys))
-        cost += furnace["heat_cost"] * len(alloys) - furnace["economy"] * savings
-    return cost
-
-
-def _operations(problem: dict[str, Any], names: dict[str, str], used: dict[str, float]) -> list[Utilisation]:
-    free = minutes_free(problem, used)
-    loads = []
-    for step in problem["operations"]:
-        code, capacity = step["id"], step["capacity_min"]
-        loads.append(Utilisation(code, names[code], used[code], capacity, free[code] <= (1 - FULL_SHARE) * capacity))
-    return loads
-
-
-def _reactor(reactor: dict[str, Any], heats: list[PlannedHeat]) -> Utilisation:
-    count = sum(heat.reactor == reactor["id"] for heat in heats)
-    return Utilisation(reactor["id"], reactor["id"], count, reactor["max_heats"], count >= reactor["max_heats"])
+def _reactor(reactor: Reactor, heats: list[PlannedHeat]) -> Utilisation:
+    count = sum(heat.reactor == reactor.id for heat in heats)
+    return Utilisation(reactor.id, reactor.id, count, reactor.max_heats, count >= reactor.max_heats)

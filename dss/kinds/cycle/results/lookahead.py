@@ -1,81 +1,129 @@
 """A look-ahead plan read against the order book: when each line is poured, what is late, and what it really costs."""
 
-from collections import defaultdict
+from collections import Counter
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date, timedelta
 from functools import cached_property
-from typing import Any
 
+from django.utils.translation import gettext as _
+
+from dss.core.memo import Memo
 from dss.core.snapshot import LineFacts
+from dss.kinds.cycle.planning.facts import CycleFacts
+from dss.kinds.cycle.results.figures import Figures, Utilisation, figures_of
+from dss.kinds.cycle.results.stored import facts_of
 from dss.models import Run
+from dss.runs.inputs import with_shared_input
+from orders.errors import ConflictError
 from solvers.core.base import gap
 from solvers.cycle.check import melt_cost
-from solvers.cycle.plan import Heat, Plan
+from solvers.cycle.plan import Heat
+from solvers.cycle.plan import Plan as CyclePlan
+from solvers.cycle.problem import Problem as CycleProblem
+from solvers.cycle.usage import heats_free
+from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
 
 
 @dataclass
-class CycleAhead:
-    """`heats` are as in a plan file, and `finished` the keys of the order lines whose last moulds it pours."""
+class PlannedCycle:
+    """`finished` are the keys of the lines that it completes, and `late` those of them that it delivers late."""
 
-    book: "BookPlan"
+    lookahead: "Lookahead"
     number: int
-    delivery: date
-    heats: list[dict[str, Any]]
+    heats: list[Heat]
     last_alloys: dict[str, str]
     finished: list[str] = field(default_factory=list)
 
-    @cached_property
-    def problem(self) -> dict[str, Any]:
-        """Its `cycle` problem file, with only the items that it pours."""
-        ahead, poured = self.number - self.book.first, dict.fromkeys(k for heat in self.heats for k in heat["items"])
-        items = [self.book.items[key] | {"value": 0.0} for key in poured]
-        single = self.book.equipment.cycle_problem(ahead, (), self.last_alloys).model_dump()
-        return single | {"items": items, "locked": [] if ahead else self.book.locked}
+    @property
+    def delivery(self) -> date:
+        return self.lookahead.delivery_of(self.number)
 
     @cached_property
-    def melt_cost(self) -> float:
-        heats = [Heat.model_construct(furnace=heat["furnace"], alloy=heat["alloy"]) for heat in self.heats]
-        return melt_cost(self.book.equipment.cycle_problem(0), Plan.model_construct(heats=heats))
+    def late(self) -> list[str]:
+        return [key for key in self.finished if key in self.lookahead.late]
+
+    @cached_property
+    def problem(self) -> CycleProblem:
+        """Its equipment, capacities and locks, with no items."""
+        return self.lookahead.problem.cycle_problem(self.number - self.lookahead.first, (), self.last_alloys)
+
+    @cached_property
+    def figures(self) -> Figures:
+        return figures_of(self.problem, self.lookahead.items, self.heats, self.lookahead.facts["operations"])
+
+    @cached_property
+    def most_heats(self) -> int:
+        reactors = {reactor.id: reactor.max_heats for reactor in self.problem.reactors}
+        return sum(heats for _furnace, heats in heats_free(self.problem.furnaces, reactors))
+
+    @cached_property
+    def heats_by_alloy(self) -> dict[str, int]:
+        """Without the wash heats."""
+        counts = Counter(heat.alloy for heat in self.figures.heats if not heat.is_wash)
+        return {alloy: counts[alloy] for alloy in self.problem.alloys if alloy in counts}
+
+    @property
+    def busiest(self) -> Utilisation | None:
+        return max(self.figures.operations, key=lambda load: (load.full, load.share), default=None)
 
 
-class BookPlan:
-    """`cycles` runs from the next cycle to the last that has heats. `moulds` are by key and cycle number."""
+class Lookahead:
+    """Holds no translated text, so that all readers of a plan can share it.
 
-    def __init__(self, problem: dict[str, Any], plan: dict[str, Any], lines: list[LineFacts], facts: dict[str, Any]):
-        self.plan, self.facts, self.locked = plan, facts, problem.get("locked", [])
+    `horizon` has every cycle of the problem. `moulds` are by line key and cycle number. `finish` has, by line key, the
+    number of the cycle that delivers the line.
+    """
+
+    def __init__(
+        self, problem: Problem, plan: Plan, lines: list[LineFacts], facts: CycleFacts, pins: Mapping[str, str]
+    ) -> None:
+        self.problem, self.plan, self.facts, self.first = problem, plan, facts, int(problem.cycles[0].id)
         self.lines = {line["key"]: line for line in lines}
-        self.items = {item["id"]: item for item in problem["items"]}
-        self.equipment = Problem.model_validate(problem | {"items": [], "locked": []})
-        self.first = int(problem["cycles"][0]["id"])
-        self.moulds: dict[str, dict[int, int]] = defaultdict(dict)
-        self.cycles: list[CycleAhead] = []
-        planned, last_alloys = {int(each["id"]): each["heats"] for each in plan["cycles"]}, dict[str, str]()
-        for number in range(self.first, max(planned, default=self.first) + 1):
-            heats = planned.get(number, [])
-            self.cycles.append(CycleAhead(self, number, self.delivery_of(number), heats, dict(last_alloys)))
+        self.items = {item.id: item for item in problem.items}
+        self.moulds: dict[str, dict[int, int]] = {}
+        self.horizon: list[PlannedCycle] = []
+        last_alloys: dict[str, str] = {}
+        for number, cycle in enumerate(problem.cycles, start=self.first):
+            self.horizon.append(PlannedCycle(self, number, heats := plan.heats_of(cycle.id), dict(last_alloys)))
             for heat in heats:
-                last_alloys[heat["furnace"]] = heat["alloy"]
-                for key, count in heat["items"].items():
-                    self.moulds[key][number] = self.moulds[key].get(number, 0) + count
-        self.moulds = dict(self.moulds)
-        for key in self.moulds.keys() & self.lines.keys():
-            if (last := self.finish(key)) is not None:
-                self.cycles[last - self.first].finished.append(key)
-        for cycle in self.cycles:
-            cycle.finished.sort()
+                last_alloys[heat.furnace] = heat.alloy
+                for key, count in heat.items.items():
+                    by_cycle = self.moulds.setdefault(key, {})
+                    by_cycle[number] = by_cycle.get(number, 0) + count
+        self.finish: dict[str, int] = {}
+        for key, line in self.lines.items():
+            last = self._last_poured(key)
+            if key not in self.items and line["waits"] in ("stock", "early"):
+                # It needs no pouring, or is due beyond the horizon, so it goes with the last cycle that is on time.
+                last = self.first + max(line["slack"], int(pins.get(key) == "out"))
+            if last is not None:
+                self.finish[key] = last
+                if finishing := self.cycle(last):
+                    finishing.finished.append(key)
+
+    @cached_property
+    def cycles(self) -> list[PlannedCycle]:
+        """From the next cycle to the last one that has work."""
+        last = max((at for at, each in enumerate(self.horizon) if each.heats or each.finished), default=0)
+        return self.horizon[: last + 1]
+
+    @cached_property
+    def unplanned(self) -> list[str]:
+        """The lines that count as late because no cycle finishes them."""
+        return sorted(self.late - self.finish.keys())
+
+    def cycle(self, number: int) -> PlannedCycle | None:
+        return self.horizon[number - self.first] if 0 <= number - self.first < len(self.horizon) else None
 
     def delivery_of(self, number: int) -> date:
         days = (number - self.first) * self.facts["period_days"]
         return date.fromisoformat(self.facts["delivery"]) + timedelta(days=days)
 
-    def finish(self, key: str) -> int | None:
-        """The number of the cycle that pours the line's last mould, or None if the plan does not finish it."""
-        by_cycle = self.moulds.get(key)
-        return max(by_cycle) if by_cycle and sum(by_cycle.values()) >= self.items[key]["quantity"] else None
-
     def delivery(self, key: str) -> date | None:
-        return None if (number := self.finish(key)) is None else self.delivery_of(number)
+        """The day on which the plan delivers an order's or a quote's line that it pours in full."""
+        return None if (number := self._last_poured(key)) is None else self.delivery_of(number)
 
     @cached_property
     def late(self) -> set[str]:
@@ -86,24 +134,24 @@ class BookPlan:
     @cached_property
     def fewest_late(self) -> int | None:
         """Proved: no plan has fewer late lines. The proof counts quotes too, any of which might be the late ones."""
-        if (fewest := self.plan.get("fewest_late")) is None:
+        if (fewest := self.plan.fewest_late) is None:
             return None
-        certain = sum(item["earliest"] > self.lines[k]["slack"] for k, item in self.items.items() if k in self.lines)
+        certain = sum(item.earliest > self.lines[k]["slack"] for k, item in self.items.items() if k in self.lines)
         return max(certain, fewest - len(self.items.keys() - self.lines.keys())) + len(self._late_unplanned)
 
     @property
     def gap(self) -> float | None:
-        objective, bound = self.plan.get("objective"), self.plan.get("bound")
+        objective, bound = self.plan.objective, self.plan.bound
         return None if objective is None or bound is None else gap(objective, bound)
 
     @cached_property
     def melt_cost(self) -> float:
-        return sum(cycle.melt_cost for cycle in self.cycles)
+        return sum(melt_cost(cycle.problem, CyclePlan(heats=cycle.heats)) for cycle in self.cycles)
 
     @cached_property
     def lateness_cost(self) -> float:
         """The plant's share of the price for each casting and cycle late. What is not planned waits to the end."""
-        end, total = self.first + len(self.equipment.cycles), 0.0
+        end, total = self.first + len(self.horizon), 0.0
         for key, line in self.lines.items():
             if key in self.items:
                 by_cycle = self.moulds.get(key, {})
@@ -126,8 +174,13 @@ class BookPlan:
     def cost(self) -> float:
         return self.melt_cost + self.lateness_cost + self.stock_cost
 
+    def _last_poured(self, key: str) -> int | None:
+        """The number of the cycle that pours the line's last mould, or None if the plan does not finish it."""
+        by_cycle = self.moulds.get(key)
+        return max(by_cycle) if by_cycle and sum(by_cycle.values()) >= self.items[key].quantity else None
+
     def _is_late(self, key: str, slack: int) -> bool:
-        number = self.finish(key)
+        number = self.finish.get(key)
         return number is None or number > self.first + slack
 
     @cached_property
@@ -141,7 +194,27 @@ class BookPlan:
         }
 
 
-def book_plan_of(run: Run) -> BookPlan | None:
-    if run.lookahead is None or (given := run.input).lookahead is None:
+_problems: Memo[Problem] = Memo(4)
+_lookaheads: Memo[Lookahead | None] = Memo(6)
+
+
+def lookahead_of(run: Run) -> Lookahead | None:
+    """The run's look-ahead, shared by all its readers, or None if it has none."""
+    if not run.lookahead:
         return None
-    return BookPlan(given.lookahead, run.lookahead, given.lines, given.facts)
+    state = [run.lookahead.get(name) for name in ("method", "objective", "bound", "fewest_late", "seconds", "status")]
+    return _lookaheads.get((run.pk, run.created_at, *state), lambda: _read(with_shared_input(run)))
+
+
+def require_lookahead(run: Run) -> Lookahead:
+    if not run.finished or (ahead := lookahead_of(run)) is None:
+        raise ConflictError(_("This is worked out for a finished plan of the whole book."))
+    return ahead
+
+
+def _read(run: Run) -> Lookahead | None:
+    if run.input.lookahead is None:
+        return None
+    problem = _problems.get((run.pk, run.created_at), lambda: Problem.model_validate(run.input.lookahead))
+    plan = Plan.model_validate(run.lookahead)
+    return Lookahead(problem, plan, run.input.lines, facts_of(run), run.choices.get("pins", {}))

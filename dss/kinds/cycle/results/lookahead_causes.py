@@ -2,24 +2,26 @@
 
 from collections import Counter
 from math import floor
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from dss.core.plan_view import Cause
 from dss.core.sentences import say
 from dss.core.snapshot import LineFacts
-from dss.kinds.cycle.results.ahead import Ahead, CycleFigures
+from dss.kinds.cycle.planning.reasons import why_no_room
 from dss.kinds.cycle.results.causes import waiting
+from dss.kinds.cycle.results.lookahead import Lookahead, PlannedCycle
 from orders.formats import day, short_day
 from solvers.core.base import within
 from solvers.core.errors import Message
+from solvers.cycle.usage import heats_free
+from solvers.lookahead.problem import Item
 
 # What a cycle lacks: ("operation", its name), or this.
 HEATS = ("heats", "")
 
 
-def cause_of(ahead: Ahead, line: LineFacts) -> Cause | None:
+def cause_of(ahead: Lookahead, line: LineFacts) -> Cause | None:
     key = line["key"]
     finish = ahead.finish.get(key)
     if key not in ahead.items:
@@ -34,7 +36,7 @@ def cause_of(ahead: Ahead, line: LineFacts) -> Cause | None:
         "first": start,
         "due": day(line["due"]),
         "short_due": short_day(line["due"]),
-        "delivery": day(ahead.delivery(finish)),
+        "delivery": day(ahead.delivery_of(finish)),
     }
     if key in ahead.late and finish > start:
         code, label, sentence = _late(ahead, key, start, finish)
@@ -48,40 +50,34 @@ def cause_of(ahead: Ahead, line: LineFacts) -> Cause | None:
     return Cause(code, label % fields, f"{sentence % fields} {when % fields}")
 
 
-def first_allowed(ahead: Ahead, key: str) -> int:
+def first_allowed(ahead: Lookahead, key: str) -> int:
     item = ahead.items[key]
-    return ahead.first + max(item.get("earliest", 0), int(item.get("pin") == "out"))
+    return ahead.first + max(item.earliest, int(item.pin == "out"))
 
 
-def is_past_saving(ahead: Ahead, key: str) -> bool:
+def is_late_in_any_plan(ahead: Lookahead, key: str) -> bool:
     """Even the first cycle that may take the line delivers it after its date."""
     first = first_allowed(ahead, key) if key in ahead.items else ahead.first
     return first > ahead.first + ahead.lines[key]["slack"]
 
 
-def why_unplanned(ahead: Ahead, key: str) -> tuple[str, Message]:
-    """A word and a sentence for a line of the look-ahead that no cycle finishes."""
+def why_unplanned(ahead: Lookahead, key: str) -> tuple[str, Message]:
+    """The code and the sentence that say why no cycle of the look-ahead finishes a line."""
     item, count = ahead.items[key], len(ahead.horizon)
-    whole = item.get("all_or_none") and item["quantity"] > 1
+    whole = item.all_or_none and item.quantity > 1
     cycles = ahead.horizon[first_allowed(ahead, key) - ahead.first :]
-    lacks = Counter(_lacks(cycle, item, item["quantity"] if whole else 1) for cycle in cycles)
+    lacks = Counter(_lacks(cycle, item, item.quantity if whole else 1) for cycle in cycles)
     if None in lacks:
         return "unplanned", Message("The plan has found no place for it yet. Improve the plan, or pin it in.")
     word, name = next((lack for lack, _count in lacks.most_common() if lack), HEATS)
-    if whole and name:
-        return word, Message("It may not be split, and no cycle has enough minutes of {name}.", name=name)
-    if whole:
-        return word, Message("It may not be split, and no cycle has enough heats.")
-    if name:
-        return word, Message("{name} has too few minutes for it in the next {cycles} cycles.", name=name, cycles=count)
-    return word, Message("The next {cycles} cycles have too few heats for it.", cycles=count)
+    return word, why_no_room(name, whole, count)
 
 
-def _outside(ahead: Ahead, line: LineFacts, finish: int | None) -> Cause:
+def _outside(ahead: Lookahead, line: LineFacts, finish: int | None) -> Cause:
     cause = waiting(line)
     if finish is None:
         return cause
-    fields = {"cycle": finish, "delivery": day(ahead.delivery(finish))}
+    fields = {"cycle": finish, "delivery": day(ahead.delivery_of(finish))}
     if line["waits"] == "stock":
         when = _("Cycle %(cycle)d delivers it on %(delivery)s.")
     else:
@@ -98,7 +94,7 @@ def _held_back(line: LineFacts) -> tuple[str, str, str]:
     return "pinned_out", _("Pinned out: cycle %(cycle)d"), _("It is pinned out.")
 
 
-def _late(ahead: Ahead, key: str, start: int, finish: int) -> tuple[str, str, str]:
+def _late(ahead: Lookahead, key: str, start: int, finish: int) -> tuple[str, str, str]:
     word = _blocker(ahead, key, start, finish)[0]
     if word == "operation":
         sentence = _("It is due on %(due)s, but %(name)s has too few minutes left for it until cycle %(cycle)d.")
@@ -113,9 +109,9 @@ def _late(ahead: Ahead, key: str, start: int, finish: int) -> tuple[str, str, st
     return "cheaper_later", _("Cheaper in cycle %(cycle)d"), sentence
 
 
-def _blocker(ahead: Ahead, key: str, start: int, finish: int) -> tuple[str, str]:
+def _blocker(ahead: Lookahead, key: str, start: int, finish: int) -> tuple[str, str]:
     """What most often keeps a line's last moulds out of the cycles before theirs. Empty if one of them has room."""
-    moulds, lacks = ahead.moulds(key)[finish], Counter[tuple[str, str]]()
+    moulds, lacks = ahead.moulds[key][finish], Counter[tuple[str, str]]()
     for cycle in ahead.horizon[start - ahead.first : finish - ahead.first]:
         if (lack := _lacks(cycle, ahead.items[key], moulds)) is None:
             return "", ""
@@ -123,34 +119,30 @@ def _blocker(ahead: Ahead, key: str, start: int, finish: int) -> tuple[str, str]
     return lacks.most_common(1)[0][0]
 
 
-def _lacks(cycle: CycleFigures, item: dict[str, Any], moulds: int) -> tuple[str, str] | None:
+def _lacks(cycle: PlannedCycle, item: Item, moulds: int) -> tuple[str, str] | None:
     """What a cycle has too little of to take these moulds beside its own work."""
-    minutes = item.get("minutes", {})
     short = [
         load
         for load in cycle.figures.operations
-        if not within(minutes.get(load.code, 0) * moulds, max(0.0, cycle.free_min[load.code]))
+        if not within(item.minutes.get(load.code, 0) * moulds, max(0.0, cycle.figures.free_min[load.code]))
     ]
     if short:
         return "operation", max(short, key=lambda load: load.share).name
-    return HEATS if item["weight_kg"] and _room(cycle, item) < moulds else None
+    return HEATS if item.weight_kg and _room(cycle, item) < moulds else None
 
 
-def _room(cycle: CycleFigures, item: dict[str, Any]) -> int:
+def _room(cycle: PlannedCycle, item: Item) -> int:
     """The moulds that fit into the heats of its alloy and into the heats not yet used."""
 
     def fitting(kg: float) -> int:
-        return floor(kg / item["weight_kg"] + 1e-9)
+        return floor(kg / item.weight_kg + 1e-9)
 
     heats = cycle.figures.heats
-    room = sum(fitting(heat.room_kg) for heat in heats if heat.alloy == item["alloy"] and not heat.locked)
+    room = sum(fitting(heat.room_kg) for heat in heats if heat.alloy == item.alloy and not heat.locked)
     spare = {load.code: int(load.capacity - load.used) for load in cycle.figures.reactors}
-    for furnace in sorted(cycle.problem["furnaces"], key=lambda furnace: -furnace["capacity_kg"]):
-        if furnace.get("alloys") is None or item["alloy"] in furnace["alloys"]:
-            own = [heat.alloy for heat in heats if heat.furnace == furnace["id"]]
-            more = min(spare[furnace["reactor"]], cycle.furnace_heats[furnace["id"]] - len(own))
-            spare[furnace["reactor"]] -= more
-            before = [furnace["last_alloy"], *own]
-            washes = all([alloy, item["alloy"]] in cycle.problem["forbidden"] for alloy in before)
-            room += max(0, more - washes) * fitting(furnace["capacity_kg"])
+    furnaces = [each for each in cycle.problem.furnaces if each.alloys is None or item.alloy in each.alloys]
+    for furnace, more in heats_free(furnaces, spare, Counter(heat.furnace for heat in heats)):
+        before = [furnace.last_alloy, *(heat.alloy for heat in heats if heat.furnace == furnace.id)]
+        washes = all([alloy, item.alloy] in cycle.problem.forbidden for alloy in before)
+        room += max(0, more - washes) * fitting(furnace.capacity_kg)
     return room

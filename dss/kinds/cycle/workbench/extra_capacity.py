@@ -4,17 +4,15 @@ from collections import defaultdict
 from collections.abc import Callable
 from dataclasses import dataclass
 from datetime import date
-from typing import cast
 
 from django.contrib.auth.models import User
 from django.db import transaction
 from django.utils.translation import gettext as _
 
-import solvers
 from dss.core.choices import Choices
 from dss.core.plan_view import Capacity
-from dss.kinds.cycle.results.lookahead import BookPlan
-from dss.kinds.cycle.workbench.view import capacities, require_ahead
+from dss.kinds.cycle.results.lookahead import Lookahead, require_lookahead
+from dss.kinds.cycle.workbench.view import capacities
 from dss.models import Run, Scenario
 from dss.runs.solving import Attempt
 from dss.runs.staleness import changes_under
@@ -22,8 +20,6 @@ from dss.workbench import edits, manage, questions
 from orders.errors import ConflictError
 from solvers.core.stop import Stop
 from solvers.lookahead.analysis.extra_capacity import extra_capacity, with_extras
-from solvers.lookahead.plan import Plan
-from solvers.lookahead.problem import Problem
 
 PURPOSE = "extra_capacity"
 SECONDS, SECONDS_PER_LINE = 6.0, 5e-3
@@ -63,7 +59,7 @@ def answering(about: Run) -> Run | None:
 
 @transaction.atomic
 def ask(about: Run, user: User | None) -> Run:
-    lines = len(require_ahead(about).lines)
+    lines = len(require_lookahead(about).lines)
     if (answer := answering(about)) and answer.status != Run.Status.FAILED:
         return answer
     return questions.ask_in_long_lane(about, user, PURPOSE, SECONDS + SECONDS_PER_LINE * lines)
@@ -73,10 +69,10 @@ def offer_of(about: Run, answer: Run) -> Offer | None:
     """None until the answer is done."""
     if answer.status != Run.Status.DONE:
         return None
-    ahead, found = require_ahead(about), answer.findings
+    ahead, found = require_lookahead(about), answer.findings
     rows = {(row.group, row.code): row for row in capacities(about.plant, about.cycle)}
     extras = [
-        Extra(cycle, ahead.delivery(cycle), rows[group, code], extra, capacity)
+        Extra(cycle, ahead.delivery_of(cycle), rows[group, code], extra, capacity)
         for cycle, group, code, extra, capacity in found["extras"]
         if (group, code) in rows
     ]
@@ -103,28 +99,19 @@ def try_as_scenario(about: Run, user: User | None) -> Scenario:
 class ExtraCapacityAttempt(Attempt):
     def work(self) -> Callable[[], None]:
         about = self.run.question.about
-        given, book = about.input, require_ahead(about).book
-        problem_file = given.lookahead or {}
+        ahead, lines = require_lookahead(about), about.input.lines
+        problem = ahead.problem
 
         def search() -> None:
-            problem = cast(Problem, solvers.read_problem(problem_file))
             stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
-            offer = extra_capacity(problem, cast(Plan, solvers.read_plan(book.plan)), stop)
+            offer = extra_capacity(problem, ahead.plan, stop)
             cycles = {cycle.id: cycle for cycle in with_extras(problem, offer.extras).cycles}
-            plan = offer.plan.model_dump() if offer.plan else book.plan
+            totals = [(each, getattr(cycles[each.cycle_id], each.group)[each.id]) for each in offer.extras]
+            plan = offer.plan or ahead.plan
             self.findings = {
-                "extras": [
-                    [
-                        int(each.cycle_id),
-                        each.group,
-                        each.id,
-                        each.amount,
-                        getattr(cycles[each.cycle_id], each.group)[each.id],
-                    ]
-                    for each in offer.extras
-                ],
-                "late": sorted(BookPlan(problem_file, plan, given.lines, given.facts).late),
-                "plan": plan if offer.extras else None,
+                "extras": [[int(each.cycle_id), each.group, each.id, each.amount, total] for each, total in totals],
+                "late": sorted(Lookahead(problem, plan, lines, ahead.facts, {}).late),
+                "plan": plan.model_dump() if offer.extras else None,
             }
 
         return search

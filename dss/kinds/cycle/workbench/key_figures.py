@@ -5,22 +5,22 @@ from django.utils.translation import ngettext
 
 from dss.core.plan_view import KeyFigure, PlanView
 from dss.kinds.cycle.results.figures import Figures
-from dss.kinds.cycle.results.lookahead import BookPlan
+from dss.kinds.cycle.results.lookahead import Lookahead
 from orders.formats import number, percent
 
 
-def book_figures(plan: PlanView, found: Figures, book: BookPlan) -> list[KeyFigure]:
+def book_figures(plan: PlanView, found: Figures, ahead: Lookahead) -> list[KeyFigure]:
     """For a plan of the whole book, whose first cycle has the figures `found`."""
-    late, heats = len(book.late), sum(len(cycle.heats) for cycle in book.cycles)
+    late, heats = len(ahead.late), sum(len(cycle.heats) for cycle in ahead.cycles)
     if not late:
         proved = _("of %(count)s open") % {"count": number(len(plan.lines))}
-    elif book.fewest_late is None:
+    elif ahead.fewest_late is None:
         proved = _("the fewest possible is not proved")
-    elif book.fewest_late >= late:
+    elif ahead.fewest_late >= late:
         proved = _("proved: no plan has fewer")
     else:
-        proved = _("proved: no plan has fewer than %(count)s") % {"count": number(book.fewest_late)}
-    costs = [round(amount) for amount in (book.melt_cost, book.lateness_cost, book.stock_cost)]
+        proved = _("proved: no plan has fewer than %(count)s") % {"count": number(ahead.fewest_late)}
+    costs = [round(amount) for amount in (ahead.melt_cost, ahead.lateness_cost, ahead.stock_cost)]
     melting, lateness, stock = map(plan.money, costs)
     lines = ngettext("%(count)s line", "%(count)s lines", len(plan.shares)) % {"count": number(len(plan.shares))}
     return [
@@ -29,8 +29,8 @@ def book_figures(plan: PlanView, found: Figures, book: BookPlan) -> list[KeyFigu
         KeyFigure(
             _("Melting"), melting, ngettext("%(count)s heat", "%(count)s heats", heats) % {"count": number(heats)}
         ),
-        KeyFigure(_("Lateness"), lateness, _("%(share)s of price a cycle") % _share(book.facts["late_pct"])),
-        KeyFigure(_("Stock"), stock, _("%(share)s of cost a cycle") % _share(book.facts["stock_pct"])),
+        KeyFigure(_("Lateness"), lateness, _("%(share)s of price a cycle") % _share(ahead.facts["late_pct"])),
+        KeyFigure(_("Stock"), stock, _("%(share)s of cost a cycle") % _share(ahead.facts["stock_pct"])),
         KeyFigure(_("Poured in this cycle"), f"{number(found.tonnes, 1)} t", f"{lines}, {_heats(found)}"),
     ]
 

@@ -11,9 +11,10 @@ from django.utils.translation import gettext as _
 import solvers
 from dss.core.choices import Choices
 from dss.core.sentences import say
-from dss.core.snapshot import Snapshot
+from dss.core.snapshot import PlanFile, ProblemFile, Snapshot
 from dss.kinds.cycle.planning.problem import build
 from dss.kinds.cycle.results.figures import figures
+from dss.kinds.cycle.results.stored import problem_of
 from dss.models import Run, RunInput, Scenario
 from dss.runs.staleness import changes_under
 from dss.workbench.editing import show, step
@@ -21,8 +22,8 @@ from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import Plant
 from solvers.cycle.plan import Plan
 from solvers.lookahead.methods.due_date import planned_around
-from solvers.lookahead.plan import Plan as BookPlanFile
-from solvers.lookahead.problem import Problem as BookProblem
+from solvers.lookahead.plan import Plan as LookaheadPlan
+from solvers.lookahead.problem import Problem as LookaheadProblem
 from solvers.registry import problem_from
 from solvers.solving import plan_file
 
@@ -97,9 +98,8 @@ class HeatEditor:
         heat.locked = True
 
     def _quantity(self, key: str) -> int:
-        for item in self.run.input.problem["items"]:
-            if item["id"] == key:
-                return item["quantity"]
+        if item := problem_of(self.run)[1].get(key):
+            return item.quantity
         raise ConflictError(_("%(line)s cannot be poured in this cycle.") % {"line": key})
 
     def _of(self, furnace: str) -> list[EditableHeat]:
@@ -109,7 +109,7 @@ class HeatEditor:
 def edit_heats(
     scenario: Scenario, user: User | None, version: int | None, change: Callable[[HeatEditor], None]
 ) -> Scenario:
-    """Nothing is solved, so the planner gets the very plan that they made."""
+    """Applies `change` to the scenario's heats and stores them as a new run, without solving anything."""
     with step(scenario, user, version) as row:
         base = row.run
         if row.plant.kind != Plant.Kind.CYCLE:
@@ -157,10 +157,10 @@ def _store(row: Scenario, user: User | None, base: Run, choices: Choices, heats:
     return run
 
 
-def _planned_ahead(frozen: Snapshot, plan: Plan, base: Run) -> dict[str, Any]:
+def _planned_ahead(frozen: Snapshot, plan: Plan, base: Run) -> PlanFile:
     """The later cycles stay as they were, as far as they can. What the move displaced goes by the due-date rule."""
-    problem = cast(BookProblem, problem_from(frozen.lookahead or {}))
-    before = BookPlanFile.model_validate(base.lookahead) if base.lookahead else BookPlanFile()
+    problem = cast(LookaheadProblem, problem_from(frozen.lookahead or {}))
+    before = LookaheadPlan.model_validate(base.lookahead) if base.lookahead else LookaheadPlan()
     quotes = {key for heat in before.heats_of(problem.cycles[0].id) for key in heat.items} & set(frozen.facts["held"])
     whole = planned_around(problem, plan.heats, before, quotes)
     if base.input.lookahead and frozen.lookahead and _only_adds_locks(base.input.lookahead, frozen.lookahead):
@@ -169,7 +169,7 @@ def _planned_ahead(frozen: Snapshot, plan: Plan, base: Run) -> dict[str, Any]:
     return plan_file(problem, whole, MANUAL_METHOD).model_dump()
 
 
-def _only_adds_locks(before: dict[str, Any], after: dict[str, Any]) -> bool:
+def _only_adds_locks(before: ProblemFile, after: ProblemFile) -> bool:
     """More locks only take plans away, so a bound stands as long as the old locks do, in their order."""
     remaining = iter(after["locked"])
     return before | {"locked": []} == after | {"locked": []} and all(lock in remaining for lock in before["locked"])

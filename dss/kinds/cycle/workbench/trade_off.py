@@ -2,7 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, cast
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -12,13 +12,15 @@ from django.utils.translation import gettext as _
 import solvers
 from dss.core.choices import Choices
 from dss.kinds.cycle.planning.problem import build
-from dss.kinds.cycle.results.lookahead import BookPlan
-from dss.kinds.cycle.workbench.view import require_ahead
+from dss.kinds.cycle.results.lookahead import Lookahead, require_lookahead
+from dss.kinds.cycle.results.stored import facts_of
 from dss.models import Run, Scenario
 from dss.runs.solving import Attempt
 from dss.runs.staleness import changes_under
 from dss.workbench import editing, edits, questions
 from orders.errors import ConflictError
+from solvers.lookahead.plan import Plan
+from solvers.lookahead.problem import Problem
 
 PURPOSE = "trade_off"
 VARIED = ("due_date", "melting", "stock")
@@ -29,7 +31,7 @@ SECONDS_EACH, SECONDS_EACH_PER_LINE = 2.0, 5e-4
 
 @dataclass(frozen=True)
 class Point:
-    """A plan's real money over the whole book. `index` is its place in the answer, or None for the plan in hand."""
+    """A plan's real money over the whole book. `index` is its place in the answer, or None for the plan asked about."""
 
     index: int | None
     weights: dict[str, float]
@@ -62,7 +64,7 @@ def answering(about: Run) -> Run | None:
 
 @transaction.atomic
 def ask(about: Run, user: User | None) -> Run:
-    require_ahead(about)
+    require_lookahead(about)
     if (answer := answering(about)) and answer.status != Run.Status.FAILED:
         return answer
     if changes_under(about):
@@ -72,9 +74,9 @@ def ask(about: Run, user: User | None) -> Run:
 
 
 def points(about: Run, answer: Run) -> list[Point]:
-    """The plan in hand, and those that no other is as good as, from the fewest late lines to the most."""
+    """The plan asked about, and those that no other is as good as, from the fewest late lines to the most."""
     choices = Choices.read(about.choices)
-    own = Point(None, {term: choices.weight(term) for term in VARIED}, **_measures(require_ahead(about).book))
+    own = Point(None, {term: choices.weight(term) for term in VARIED}, **_measures(require_lookahead(about)))
     found = [Point(index, **each["point"]) for index, each in enumerate(answer.findings.get("plans", []))]
     return without_dominated(own, found)
 
@@ -90,8 +92,8 @@ def without_dominated(own: Point, found: list[Point]) -> list[Point]:
 def take(scenario: Scenario, user: User | None, version: int | None, index: int) -> Scenario:
     """Give the scenario one plan's weights, and re-plan from that plan."""
     with editing.step(scenario, user, version) as row:
-        in_hand = editing.latest_plan(row)
-        answer = answering(in_hand) if in_hand and in_hand.cycle == row.cycle else None
+        latest = editing.latest_plan(row)
+        answer = answering(latest) if latest and latest.cycle == row.cycle else None
         plans = answer.findings.get("plans", []) if answer else []
         if not 0 <= index < len(plans):
             raise ConflictError(_("The plan has changed since this was worked out. Look again, and choose."))
@@ -103,35 +105,37 @@ def take(scenario: Scenario, user: User | None, version: int | None, index: int)
 class TradeOffAttempt(Attempt):
     def work(self) -> Callable[[], None]:
         about = self.run.question.about
-        choices, lines, facts = Choices.read(about.choices), about.input.lines, about.input.facts
+        choices, lines, facts = Choices.read(about.choices), about.input.lines, facts_of(about)
         tried = [dict(zip(VARIED, weights, strict=True)) for weights in WEIGHTS]
         problems = [build(about.plant, about.cycle, edits.weigh(choices, each)).lookahead for each in tried]
 
         def search() -> None:
             plans = []
-            for weights, problem in zip(tried, problems, strict=True):
-                if problem and not self.halt.is_set() and (plan := self._solve(problem, about.lookahead)):
-                    point = {"weights": weights, **_measures(BookPlan(problem, plan, lines, facts))}
-                    plans.append({"point": point, "plan": plan})
+            for weights, problem_file in zip(tried, problems, strict=True):
+                if problem_file and not self.halt.is_set():
+                    problem = cast(Problem, solvers.read_problem(problem_file))
+                    if (plan := self._solve(problem, Plan.model_validate(about.lookahead))).found:
+                        point = {"weights": weights, **_measures(Lookahead(problem, plan, lines, facts, {}))}
+                        plans.append({"point": point, "plan": plan.model_dump()})
             self.findings = {"plans": plans}
 
         return search
 
-    def _solve(self, problem: dict[str, Any], start: Any) -> dict[str, Any] | None:
+    def _solve(self, problem: Problem, start: Plan) -> Plan:
         # One thread leaves a core for the planner's sliders.
         plan = solvers.solve(
-            solvers.read_problem(problem),
+            problem,
             time_limit=self.run.time_limit / len(WEIGHTS),
             threads=1,
-            warm_start=solvers.read_plan(start),
+            warm_start=start,
             cancelled=self.halt.is_set,
         ).plan
-        return plan.model_dump() if plan.found else None
+        return cast(Plan, plan)
 
 
-def _measures(book: BookPlan) -> dict[str, Any]:
-    costs = {name: round(getattr(book, name), 2) for name in ("melt_cost", "stock_cost", "lateness_cost")}
-    return {"late_lines": len(book.late), **costs}
+def _measures(ahead: Lookahead) -> dict[str, Any]:
+    costs = {name: round(getattr(ahead, name), 2) for name in ("melt_cost", "stock_cost", "lateness_cost")}
+    return {"late_lines": len(ahead.late), **costs}
 
 
 def _unvaried(choices: dict[str, Any]) -> Choices:

@@ -14,20 +14,20 @@ from dss.core.answers import Forecast
 from dss.core.charts import Figure
 from dss.core.choices import Capacities, Choices
 from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView
-from dss.core.snapshot import LineFacts, Snapshot
+from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
 from dss.kinds.cycle.delivery.lookahead_forecast import forecast_of
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.problem import line_values
-from dss.kinds.cycle.results.ahead import Ahead, CycleFigures, ahead_of
 from dss.kinds.cycle.results.causes import Causes
 from dss.kinds.cycle.results.figures import Figures, PlannedHeat, figures
-from dss.kinds.cycle.results.lookahead_causes import cause_of, is_past_saving
+from dss.kinds.cycle.results.lookahead import PlannedCycle, lookahead_of
+from dss.kinds.cycle.results.lookahead_causes import cause_of, is_late_in_any_plan
+from dss.kinds.cycle.results.stored import facts_of, problem_of
 from dss.kinds.cycle.workbench.charts.ahead import Block, heat_blocks
 from dss.kinds.cycle.workbench.charts.heats import heats_gantt
 from dss.kinds.cycle.workbench.charts.overlap import overlap_gantt
 from dss.kinds.cycle.workbench.key_figures import book_figures, cycle_figures
 from dss.models import Run
-from orders.errors import ConflictError
 from orders.formats import day, number, percent
 from orders.models import Plant
 
@@ -54,12 +54,12 @@ class Plan(PlanView):
         self.shares = {key: count / self.lines[key]["moulds"] for key, count in self.figures.moulds.items()}
         self.late = set(self.figures.late)
         self.margin = self.figures.margin
-        self.causes = Causes(run.input.problem, self.figures)
-        self.ahead = ahead_of(run)
-        if self.ahead:
-            book = self.ahead.book
-            self.late, self.book_cost, self.maximises = book.late, book.cost, False
-            self.objective, self.gap = book.plan["objective"], book.gap
+        self.problem, items = problem_of(run)
+        self.causes = Causes(items, self.figures)
+        self.ahead = lookahead_of(run)
+        if ahead := self.ahead:
+            self.late, self.book_cost, self.maximises = ahead.late, ahead.cost, False
+            self.objective, self.gap = ahead.plan.objective, ahead.gap
 
     @staticmethod
     def plans_whole_book(plant: Plant) -> bool:
@@ -71,7 +71,7 @@ class Plan(PlanView):
 
     def key_figures(self) -> list[KeyFigure]:
         if self.ahead:
-            return book_figures(self, self.figures, self.ahead.book)
+            return book_figures(self, self.figures, self.ahead)
         return cycle_figures(self, self.figures)
 
     @cached_property
@@ -102,10 +102,10 @@ class Plan(PlanView):
         return _("Extra hours are borrowed within the stage.") if borrowing else ""
 
     def gantt(self) -> Figure:
-        return heats_gantt(self.run.input.problem, self.figures.heats, self.lines, self.colours)
+        return heats_gantt(self.problem, self.figures.heats, self.lines, self.colours)
 
     def calendar(self) -> Figure | None:
-        stages = self.run.input.facts["stages"]
+        stages = facts_of(self.run)["stages"]
         return overlap_gantt(self.run.cycle, stages) if stages else None
 
     def amount(self, line: LineFacts) -> str:
@@ -125,7 +125,7 @@ class Plan(PlanView):
     def expected(self, line: LineFacts) -> tuple[int, date] | None:
         if self.ahead is None or (cycle := self.ahead.finish.get(line["key"])) is None:
             return None
-        return cycle, self.ahead.delivery(cycle)
+        return cycle, self.ahead.delivery_of(cycle)
 
     def outcome(self, line: LineFacts) -> str:
         if (expected := self.expected(line)) is None:
@@ -137,7 +137,7 @@ class Plan(PlanView):
         return forecast_of(self.ahead) if self.ahead else None
 
     def why_no_heats(self) -> str:
-        if self.ahead is None or (first := self.ahead.first_with_heats) is None:
+        if self.ahead is None or (first := next((each for each in self.ahead.cycles if each.heats), None)) is None:
             return _("Nothing is melted in this cycle.")
         fields = {"cycle": first.number, "day": day(first.delivery)}
         if any(self.lines[key]["slack"] < first.number - self.run.cycle for key in self.late & self.ahead.items.keys()):
@@ -147,7 +147,7 @@ class Plan(PlanView):
             )
         return _("Nothing is due yet. Work starts in cycle %(cycle)d, which delivers on %(day)s.") % fields
 
-    def columns(self) -> list[tuple[CycleFigures, list[Block]]]:
+    def columns(self) -> list[tuple[PlannedCycle, list[Block]]]:
         """The first cycles ahead, drawn to one scale."""
         shown = self.ahead.cycles[:COLUMNS_SHOWN] if self.ahead else []
         scale = max([1, *(cycle.most_heats for cycle in shown)])
@@ -160,7 +160,7 @@ class Plan(PlanView):
     @property
     def could_save_lines(self) -> bool:
         """Some late line would be on time if there were capacity enough."""
-        return self.ahead is not None and not all(is_past_saving(self.ahead, key) for key in self.late)
+        return self.ahead is not None and not all(is_late_in_any_plan(self.ahead, key) for key in self.late)
 
     @property
     def has_wash_heats(self) -> bool:
@@ -169,8 +169,9 @@ class Plan(PlanView):
     @property
     def legend(self) -> dict[str, str]:
         """The colours of the alloys in the Gantt and in the cycles ahead under it."""
-        shown = {*self.alloys_melted, *(alloy for cycle, _blocks in self.columns() for alloy in cycle.heats_by_alloy)}
-        return {alloy: self.colours[alloy] for alloy in self.run.input.problem["alloys"] if alloy in shown}
+        melted = {heat.alloy for heat in self.figures.heats} & self.colours.keys()
+        shown = {*melted, *(alloy for cycle, _blocks in self.columns() for alloy in cycle.heats_by_alloy)}
+        return {alloy: self.colours[alloy] for alloy in self.problem.alloys if alloy in shown}
 
     @cached_property
     def heats_by_line(self) -> dict[str, list[PlannedHeat]]:
@@ -179,12 +180,6 @@ class Plan(PlanView):
             for key in heat.moulds:
                 heats[key].append(heat)
         return dict(heats)
-
-    @property
-    def alloys_melted(self) -> dict[str, str]:
-        """With their colours. A wash heat counts only if it melts one of the plant's alloys."""
-        melted = {heat.alloy for heat in self.figures.heats} & self.colours.keys()
-        return {alloy: self.colours[alloy] for alloy in self.run.input.problem["alloys"] if alloy in melted}
 
 
 def load_bars(found: Figures) -> list[LoadBar]:
@@ -223,15 +218,9 @@ def values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None
 
 
 def pinned_in(snapshot: Snapshot, key: str) -> Snapshot:
-    def pinned(problem: dict[str, Any]) -> dict[str, Any]:
+    def pinned(problem: ProblemFile) -> ProblemFile:
         return problem | {"items": [item | {"pin": "in"} if item["id"] == key else item for item in problem["items"]]}
 
     return replace(
         snapshot, problem=pinned(snapshot.problem), lookahead=snapshot.lookahead and pinned(snapshot.lookahead)
     )
-
-
-def require_ahead(run: Run) -> Ahead:
-    if not run.finished or (ahead := ahead_of(run)) is None:
-        raise ConflictError(_("This is worked out for a finished plan of the whole book."))
-    return ahead

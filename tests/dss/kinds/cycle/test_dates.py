@@ -9,7 +9,7 @@ import solvers
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.kinds.cycle.planning.problem import build
-from dss.kinds.cycle.results.lookahead import book_plan_of
+from dss.kinds.cycle.results.lookahead import lookahead_of
 from dss.kinds.cycle.workbench import manual_edits
 from dss.releases.releasing import release_run
 from dss.runs.solving import solve_here
@@ -51,7 +51,7 @@ def moulds(run):
 
 def cycles_of(run):
     """By order, how many cycles ahead each of its lots is poured."""
-    return {key.removesuffix("/1"): [n - run.cycle for n in lots] for key, lots in book_plan_of(run).moulds.items()}
+    return {key.removesuffix("/1"): [n - run.cycle for n in lots] for key, lots in lookahead_of(run).moulds.items()}
 
 
 def set_heats(plant, heats):
@@ -87,7 +87,7 @@ def test_a_line_with_no_price_is_still_made(plant, prices):
     order(plant, "LATER", 3, quantity=1, alloy="CF8", **prices)
     run = plan(plant)
     assert moulds(run)["FREE"] == 1
-    assert not book_plan_of(run).late
+    assert not lookahead_of(run).late
 
 
 def test_a_year_of_call_offs_is_not_poured_at_once(plant):
@@ -106,7 +106,7 @@ def test_a_pin_overrules_the_limit_on_early_work(plant):
 
 def test_a_line_that_fills_many_cycles_starts_in_time(plant):
     order(plant, "LONG", 14, quantity=280)
-    assert not book_plan_of(plan(plant)).late
+    assert not lookahead_of(plan(plant)).late
 
 
 @pytest.mark.parametrize("method", ["auto", "greedy"])
@@ -137,7 +137,7 @@ def test_one_heat_a_cycle_and_a_furnace_kept_for_some_alloys_is_still_washed(pla
 
 def test_no_token_lot_is_left_over(plant):
     order(plant, "BIG", 0, quantity=61, poured_kg=10)
-    lots = book_plan_of(plan(plant)).moulds["BIG/1"]
+    lots = lookahead_of(plan(plant)).moulds["BIG/1"]
     assert sum(lots.values()) == 61
     assert min(lots.values()) >= 0.15 * 61
 
@@ -146,7 +146,7 @@ def test_the_fewest_late_lines_are_proved(plant):
     for name in "ABC":
         order(plant, name, 0)
     order(plant, "OVERDUE", -2, quantity=1, poured_kg=1)
-    book = book_plan_of(plan(plant))
+    book = lookahead_of(plan(plant))
     assert 2 == book.fewest_late <= len(book.late) <= 3
     assert book.finish("OVERDUE/1") is not None
 
@@ -199,7 +199,7 @@ def test_a_change_by_hand_keeps_the_cycles_ahead_planned(plant):
     solve_here(scenario.run)
     run = manual_edits.edit_heats(scenario, None, None, lambda editor: editor.take_out("B/1", ("F1", 1))).run
     assert (moulds(run), cycles_of(run)) == ({"A": 4}, {"A": [0], "B": [1]})
-    assert book_plan_of(run).late == {"B/1"}
+    assert lookahead_of(run).late == {"B/1"}
 
 
 def test_a_later_cycle_s_capacity_makes_a_plan_stale_and_a_new_line_is_named_alone(plant):

@@ -9,6 +9,7 @@ from typing import Any
 import numpy as np
 
 from dss.core.choices import Choices
+from dss.core.snapshot import ProblemFile
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals, ComingOrders
 from dss.kinds.cycle.planning.lookahead.costs import BookCosts
@@ -83,17 +84,19 @@ class LookaheadBuilder:
             "partial_cost": _money((costs.partial + sum(on_finishing.values()) * (costs.min_lot > 1) / 3) / scale),
         }
 
-    def problem(self, locked: list[dict[str, Any]]) -> dict[str, Any]:
-        return self.equipment.usual_problem_file() | {
+    def problem(self, locked: list[dict[str, Any]]) -> ProblemFile:
+        equipment = self.equipment.usual_problem_file()
+        codes = {group: {each["id"] for each in equipment[group]} for group in ("reactors", "furnaces", "operations")}
+        return equipment | {
             "kind": "lookahead",
             "wash_alloy": self.equipment.wash_alloy,
             "melt_weight": self.costs.melt_weight,
-            "cycles": [self._cycle(ahead) for ahead in range(self.workload.cycles)],
+            "cycles": [self._cycle(ahead, codes) for ahead in range(self.workload.cycles)],
             "items": [self._item(index) for index in range(len(self.lines))],
             "locked": locked,
         }
 
-    def _cycle(self, ahead: int) -> dict[str, Any]:
+    def _cycle(self, ahead: int, codes: dict[str, set[str]]) -> dict[str, Any]:
         own, usual = self.workload.capacities[ahead], self.workload.usual
         room = [
             {"above": round(above, 4), "cost": cost}
@@ -109,9 +112,9 @@ class LookaheadBuilder:
             group: {
                 code: round(amount, 4)
                 for code, amount in getattr(own, group).items()
-                if amount != getattr(usual, group).get(code) and code in self.equipment.codes[group]
+                if amount != getattr(usual, group).get(code) and code in known
             }
-            for group in ("reactors", "furnaces", "operations")
+            for group, known in codes.items()
         }
 
     def _item(self, index: int) -> dict[str, Any]:
@@ -119,13 +122,7 @@ class LookaheadBuilder:
         moulds, earliest = line.moulds, self.earliest(line.key)
         # The next cycle cannot pour a quote, so it keeps room for one only where no later cycle will do.
         premium = costs.premium - costs.far_early if line.id else -costs.promise / 20
-        return {
-            "id": line.key,
-            "alloy": line.alloy,
-            "weight_kg": line.mould_kg,
-            "minutes": line.minutes,
-            "quantity": moulds,
-            "all_or_none": not line.partial,
+        return line.item_fields() | {
             "pin": None if earliest else self.choices.pins.get(line.key),
             "earliest": earliest,
             "due": window.due,

@@ -10,6 +10,8 @@ from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.timing import Window
 from dss.kinds.demand import Demand
 from solvers.cycle.arrays import Floats
+from solvers.cycle.problem import Furnace
+from solvers.cycle.usage import heats_free
 
 MOST_CYCLES = 260
 # A horizon has room for the book even if only this share of each cycle can be used, and some cycles to spare.
@@ -35,8 +37,9 @@ class Workload:
             equipment.capacities(cycle, choices.trial_for(cycle, first)) if cycle in changed else self.usual
             for cycle in range(first, first + MOST_CYCLES)
         ]
-        self.supply = np.array([self._supply(each) for each in self.capacities])
-        self.full = np.where(self._supply(self.usual) > 0, self._supply(self.usual), self.supply.max(axis=0))
+        usual = self._supply(self.usual)
+        self.supply = np.array([usual if each is self.usual else self._supply(each) for each in self.capacities])
+        self.full = np.where(usual > 0, usual, self.supply.max(axis=0))
         self.needs = self.needs_of(lines)
         # By line: the share of a usual cycle that it takes of the resource that it needs most.
         self.loads: Floats = self.shares(self.needs).max(axis=1)
@@ -53,12 +56,13 @@ class Workload:
         return np.divide(amounts, self.full, out=np.zeros_like(amounts), where=self.full > 0)
 
     def _supply(self, capacities: Capacities) -> Floats:
-        heats, metal_kg = dict(capacities.reactors), 0.0
-        for furnace in sorted(self.equipment.furnaces, key=lambda furnace: -furnace.capacity_kg):
-            left = heats[str(furnace.reactor)]
-            taken = min(left, capacities.furnaces.get(furnace.code, left))
-            heats[str(furnace.reactor)] -= taken
-            metal_kg += taken * furnace.capacity_kg
+        furnaces = [
+            Furnace.model_construct(
+                id=f.code, reactor=str(f.reactor), capacity_kg=f.capacity_kg, max_heats=capacities.furnaces.get(f.code)
+            )
+            for f in self.equipment.furnaces
+        ]
+        metal_kg = sum(heats * furnace.capacity_kg for furnace, heats in heats_free(furnaces, capacities.reactors))
         return np.array(
             [*(capacities.operations[step.code] for step in self.equipment.operations), metal_kg], dtype=float
         )

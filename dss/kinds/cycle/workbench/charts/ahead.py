@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from dss.core.charts import GREY
-from dss.kinds.cycle.results.ahead import CycleFigures
+from dss.kinds.cycle.results.lookahead import PlannedCycle
 
 
 class Block(NamedTuple):
@@ -14,7 +14,7 @@ class Block(NamedTuple):
     colour: str
 
 
-def heat_blocks(cycle: CycleFigures, colours: dict[str, str], scale: int) -> list[Block]:
+def heat_blocks(cycle: PlannedCycle, colours: dict[str, str], scale: int) -> list[Block]:
     """The cycle's most heats, and over them its heats from the foot up. `scale` heats fill the drawing."""
 
     def block(below: int, heats: int, colour: str) -> Block:

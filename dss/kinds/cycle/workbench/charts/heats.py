@@ -9,17 +9,18 @@ from dss.core.charts import GREY, INK, LINE, SHADE, Figure, figure, hover
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import PlannedHeat
 from orders.formats import number, percent
+from solvers.cycle.problem import Furnace, Problem
 
 LINES_ON_HOVER = 10
 ROW_PX, CROWDED_ROW_PX, AXIS_PX = 52, 40, 28
 
 
 def heats_gantt(
-    problem: dict[str, Any], heats: list[PlannedHeat], lines: dict[str, LineFacts], colours: dict[str, str]
+    problem: Problem, heats: list[PlannedHeat], lines: dict[str, LineFacts], colours: dict[str, str]
 ) -> Figure:
     """One trace, whose points are `heats` in their order, so that the page can lay a control over each."""
-    furnaces = sorted(problem["furnaces"], key=lambda furnace: furnace["reactor"])
-    rows = {furnace["id"]: row for row, furnace in enumerate(furnaces)}
+    furnaces = sorted(problem.furnaces, key=lambda furnace: furnace.reactor)
+    rows = {furnace.id: row for row, furnace in enumerate(furnaces)}
     clocks: dict[str, float] = defaultdict(float)
     starts = []
     for heat in heats:  # A reactor's furnaces never melt at the same time.
@@ -53,7 +54,7 @@ def heats_gantt(
         yaxis={
             "range": [len(rows) - 0.5, -0.5],
             "tickvals": list(rows.values()),
-            "ticktext": [hover(f"{f['reactor']} · {f['id']}", f"{number(f['capacity_kg'])} kg") for f in furnaces],
+            "ticktext": [hover(f"{f.reactor} · {f.id}", f"{number(f.capacity_kg)} kg") for f in furnaces],
             "ticklabelstandoff": 8,
             "tickfont": {"color": INK},
             "showgrid": False,
@@ -87,11 +88,11 @@ def _hover(heat: PlannedHeat, lines: dict[str, LineFacts], colours: dict[str, st
     )
 
 
-def _reactor_bands(furnaces: list[dict[str, Any]]) -> list[dict[str, Any]]:
-    shaded = list(dict.fromkeys(furnace["reactor"] for furnace in furnaces))[1::2]
+def _reactor_bands(furnaces: list[Furnace]) -> list[dict[str, Any]]:
+    shaded = list(dict.fromkeys(furnace.reactor for furnace in furnaces))[1::2]
     band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below", "fillcolor": SHADE}
     return [
         band | {"y0": row - 0.5, "y1": row + 0.5, "line": {"width": 0}}
         for row, furnace in enumerate(furnaces)
-        if furnace["reactor"] in shaded
+        if furnace.reactor in shaded
     ]

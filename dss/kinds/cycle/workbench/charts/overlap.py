@@ -2,18 +2,18 @@
 
 from datetime import date, timedelta
 from itertools import product
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from dss.core.charts import INK, Figure, figure, hover, text
+from dss.kinds.cycle.planning.facts import StageFacts
 from orders.formats import short_day
 
 CYCLES_BEFORE, CYCLES_AFTER = 2, 1
 PLANNED, OTHER = "#33445c", "#dfe4eb"
 
 
-def overlap_gantt(cycle: int, stages: list[dict[str, Any]]) -> Figure:
+def overlap_gantt(cycle: int, stages: list[StageFacts]) -> Figure:
     """`stages` are the planned cycle's, with their dates. The axis counts periods from its first."""
     start = date.fromisoformat(stages[0]["first_day"])
     period = date.fromisoformat(stages[0]["last_day"]) - start + timedelta(days=1)

@@ -1,0 +1,33 @@
+"""What a jobbing run stores beside its problem files."""
+
+from typing import Any, NotRequired, TypedDict
+
+
+class StageFacts(TypedDict):
+    code: str
+    name: str
+    work: str
+    first_day: str
+    last_day: str
+
+
+class CycleFacts(TypedDict):
+    """Dates are in ISO form. `operations` has names by code, and `colours` is by alloy."""
+
+    delivery: str
+    stages: list[StageFacts]
+    operations: dict[str, str]
+    colours: dict[str, str]
+    # The first release did not store these four. Every run with a look-ahead has them.
+    period_days: NotRequired[int]
+    late_pct: NotRequired[float]
+    stock_pct: NotRequired[float]
+    wash_alloy: NotRequired[str | None]
+    # With a look-ahead: the keys of the accepted quotes' lines in it, and the id of the plant's newest order line.
+    held: NotRequired[list[str]]
+    newest_line: NotRequired[int | None]
+    # Without one: the keys of the quotes' lines that this cycle leaves room for, and a plan file that does so.
+    held_for: NotRequired[list[str]]
+    fallback: NotRequired[dict[str, Any]]
+    # The quotes' moulds that this cycle must leave room for, as items of a problem file.
+    held_items: NotRequired[list[dict[str, Any]]]
