@@ -1,3 +1,1 @@
 """A small foundry whose furnaces take turns, planned by day."""
-
-FAMILY = "rolling"

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.plan_view import Capacity
+from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base.equipment import (
     CapacityTrial,
     Equipment,
@@ -57,7 +58,7 @@ class DailyEquipment(Equipment):
     def capacity_per_setup(self) -> float:
         return max(furnace.capacity_kg for furnace in self.furnaces)
 
-    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]:
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> ProblemFile:
         usual = self._longest_day()
         more = choices.capacities.plant.get("day_hours", usual) - usual
         return {

@@ -41,4 +41,6 @@ def _heat_bar(schedule: DailySchedule, heat: TimedHeat, colour: str) -> GanttBar
     return GanttBar(heat.period, heat.start_hours, heat.hours, colour, lots_hover(lots, *headings), text(label))
 
 
-GANTT = Gantt(gettext_lazy("Heats by day"), gettext_lazy("Each heat shows its alloy, its furnace and how full it is."), _draw)
+GANTT = Gantt(
+    gettext_lazy("Heats by day"), gettext_lazy("Each heat shows its alloy, its furnace and how full it is."), _draw
+)

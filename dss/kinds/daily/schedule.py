@@ -36,9 +36,7 @@ class DailySchedule(Schedule[Problem, Plan]):
         """The heats in running order, which keeps a day's heats of one alloy together."""
         furnaces = {furnace.id: furnace for furnace in self.problem.furnaces}
         heats: list[TimedHeat] = []
-        for heat in sorted(
-            self.plan.heats, key=lambda h: (self.index[h.period], h.alloy, h.furnace)
-        ):
+        for heat in sorted(self.plan.heats, key=lambda h: (self.index[h.period], h.alloy, h.furnace)):
             period, furnace = self.index[heat.period], furnaces[heat.furnace]
             before = heats[-1] if heats and heats[-1].period == period else None
             moulds = {name: count for name, count in sorted(heat.items.items()) if count}

@@ -1,3 +1,1 @@
 """A die-casting plant whose tools can stay mounted from one cycle to the next."""
-
-FAMILY = "rolling"

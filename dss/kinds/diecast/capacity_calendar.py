@@ -16,7 +16,9 @@ class DiecastCalendar(CapacityCalendar[DiecastEquipment]):
 
     def __init__(self, equipment: DiecastEquipment, periods: list[WorkPeriod], share: float) -> None:
         super().__init__(equipment, periods, share)
-        self.hours = [{code: equipment.hours(code, period) * share for code in equipment.machines} for period in periods]
+        self.hours = [
+            {code: equipment.hours(code, period) * share for code in equipment.machines} for period in periods
+        ]
         self.crew_hours = [inf if equipment.crew_hours is None else equipment.crew_hours] * len(periods)
         # By period and part, the machines that it is booked on.
         self.running: dict[tuple[int, str], set[str]] = defaultdict(set)

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.plan_view import Capacity
+from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base.equipment import (
     CapacityTrial,
     Equipment,
@@ -79,7 +80,7 @@ class DiecastEquipment(Equipment):
     def dearest_setup(self, item: StockItem) -> float:
         return max((route.setup_cost for route in self.routes.get(item.part, {}).values()), default=0.0)
 
-    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]:
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> ProblemFile:
         tried, parts = choices.capacities, {each.item.id for each in wanted}
         crew_hours = tried.plant.get("crew_hours", self.crew_hours)
         return {
@@ -100,10 +101,7 @@ class DiecastEquipment(Equipment):
     def capacities(self) -> list[Capacity]:
         label, one_more = _("Setup crew: time per cycle"), _("One more hour of the setup crew")
         return [
-            *(
-                machine_capacity(code, _("%(name)s: time per cycle"), row.hours)
-                for code, row in self.machines.items()
-            ),
+            *(machine_capacity(code, _("%(name)s: time per cycle"), row.hours) for code, row in self.machines.items()),
             plant_capacity("crew_hours", label, "h", self.crew_hours, one_more),
         ]
 

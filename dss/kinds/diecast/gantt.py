@@ -64,4 +64,8 @@ def _runs(schedule: DiecastSchedule, rows: dict[str, int], width: float, colours
             clock += timed.casting_hours / width
 
 
-GANTT = Gantt(gettext_lazy("Tools by machine and week"), gettext_lazy("Black is a setup with its ramp-up, and grey a stoppage. A run marked » carries its tool over."), _draw)
+GANTT = Gantt(
+    gettext_lazy("Tools by machine and week"),
+    gettext_lazy("Black is a setup with its ramp-up, and grey a stoppage. A run marked » carries its tool over."),
+    _draw,
+)

@@ -64,6 +64,4 @@ class DiecastSchedule(Schedule[Problem, Plan]):
         return {machine.id: last.get(machine.id) for machine in self.problem.machines}
 
     def extra_moulds(self, item: StockItem) -> list[int]:
-        return [
-            sold - least for sold, least in zip(self.plan.deliveries[item.id], self.minimum[item.id], strict=True)
-        ]
+        return [sold - least for sold, least in zip(self.plan.deliveries[item.id], self.minimum[item.id], strict=True)]

@@ -1,3 +1,1 @@
 """An automated foundry that melts one alloy in each shift."""
-
-FAMILY = "rolling"

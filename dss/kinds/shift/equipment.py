@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.plan_view import Capacity
+from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base.equipment import (
     CapacityTrial,
     Equipment,
@@ -78,7 +79,7 @@ class ShiftEquipment(Equipment):
     def capacity_per_setup(self) -> float:
         return self._longest_shift()
 
-    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]:
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> ProblemFile:
         tried, usual, weight = choices.capacities, self._longest_shift(), choices.weight("setups")
         more = tried.plant.get("shift_hours", usual) - usual
         melt_rate = 1000 * tried.plant["melt_tonnes"] if "melt_tonnes" in tried.plant else self.melt_kg_per_hour

@@ -56,6 +56,10 @@ def _loads(schedule: ShiftSchedule, colours: dict[str, str]) -> Iterator[GanttBa
             yield GanttBar(rows[load.name], period, load.share, colour, about, text(percent(load.share)))
 
 
-GANTT = Gantt(gettext_lazy("Alloy and machine loads by shift"), gettext_lazy(
-    "A dark edge marks a change of alloy. Below it, each bar fills as much of its shift as the machine works."
-), _draw)
+GANTT = Gantt(
+    gettext_lazy("Alloy and machine loads by shift"),
+    gettext_lazy(
+        "A dark edge marks a change of alloy. Below it, each bar fills as much of its shift as the machine works."
+    ),
+    _draw,
+)

@@ -9,6 +9,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.plan_view import Capacity
+from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base.items import StockItem
 from dss.kinds.rolling.base.periods import WorkPeriod
 from orders.calendar import Calendar
@@ -78,7 +79,7 @@ class Equipment(ABC):
     def dearest_setup(self, item: StockItem) -> float: ...
 
     @abstractmethod
-    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> dict[str, Any]: ...
+    def problem(self, periods: list[WorkPeriod], wanted: Sequence[ItemDemand], choices: Choices) -> ProblemFile: ...
 
     @abstractmethod
     def capacities(self) -> list[Capacity]:

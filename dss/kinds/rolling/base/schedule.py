@@ -12,7 +12,7 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 from django.utils.translation import gettext_lazy as _
 
 from dss.core.loads import FULL_SHARE, share_of
-from dss.core.snapshot import LineFacts, Snapshot
+from dss.core.snapshot import Label, LineFacts, PlanFile, Snapshot
 from dss.kinds.rolling.base.allocation import Allocation, Need, Shipment, allocate
 from dss.kinds.rolling.base.facts import HorizonFacts
 from dss.kinds.rolling.base.items import StockItem
@@ -95,18 +95,20 @@ class Schedule(ABC, Generic[ProblemT, PlanT]):
     problem_type: type[ProblemT]
     plan_type: type[PlanT]
     # What the shop calls a setup, a mould, and the place where a lot is made.
-    SETUPS: ClassVar[Any]
-    SETUP_COST: ClassVar[Any]
-    MOULDS: ClassVar[Any]
-    PLACE: ClassVar[Any]
+    SETUPS: ClassVar[Label]
+    SETUP_COST: ClassVar[Label]
+    MOULDS: ClassVar[Label]
+    PLACE: ClassVar[Label]
     # What the problem file counts: "moulds", "kg" or "shots".
     UNIT: ClassVar[str]
 
-    def __init__(self, frozen: RunInput | Snapshot, plan: dict[str, Any]) -> None:
+    def __init__(self, frozen: RunInput | Snapshot, plan: PlanFile) -> None:
         self._problem_file, self.plan = frozen.problem, self.plan_type.model_validate(plan)
         self.facts = cast(HorizonFacts, frozen.facts)
         self.lines: dict[str, LineFacts] = {line["key"]: line for line in frozen.lines}
-        self.periods = [WorkPeriod(cycle, date.fromisoformat(day), shift) for cycle, day, shift in self.facts["periods"]]
+        self.periods = [
+            WorkPeriod(cycle, date.fromisoformat(day), shift) for cycle, day, shift in self.facts["periods"]
+        ]
         self.index = {period.id: index for index, period in enumerate(self.periods)}
         self.released = self.facts["released"]
         self.due_by = self.facts.get("due_by", self.facts["last_day"])
@@ -180,7 +182,9 @@ class Schedule(ABC, Generic[ProblemT, PlanT]):
     @cached_property
     def allocations(self) -> dict[str, Allocation]:
         return {
-            name: allocate(item.stock, self.made[name], self.needs[name], [*map(item.good_from, self.extra_moulds(item))])
+            name: allocate(
+                item.stock, self.made[name], self.needs[name], [*map(item.good_from, self.extra_moulds(item))]
+            )
             for name, item in self.items.items()
         }
 
@@ -229,7 +233,9 @@ class Schedule(ABC, Generic[ProblemT, PlanT]):
         shipped = Counter({key: castings for key, castings in self.shipped(periods).items() if key in self.lines})
         shares = [(self.lines[key], castings / self.lines[key]["castings"]) for key, castings in shipped.items()]
         setups = [cost for period, cost in self.setups() if period < periods]
-        held = sum(row["holding_cost"] * sum(self.allocations[row["id"]].stock[:periods]) for row in self.facts["items"])
+        held = sum(
+            row["holding_cost"] * sum(self.allocations[row["id"]].stock[:periods]) for row in self.facts["items"]
+        )
         return Totals(
             shipped=shipped,
             revenue=sum(line["revenue"] * share for line, share in shares),

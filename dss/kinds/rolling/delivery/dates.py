@@ -1,19 +1,35 @@
-"""The `dates` job of a plant with a rolling horizon."""
+"""Quotes, the outlook and promises, for a plant with a rolling horizon."""
 
+from collections.abc import Callable
+from dataclasses import dataclass
 from datetime import date
 
-from dss.core.answers import Missed
-from dss.kinds.rolling.base.schedule import schedule_of
-from dss.kinds.rolling.delivery.forecast import forecaster
+from dss.core.answers import Answer, Forecast, Missed
+from dss.kinds.rolling.base.kind import RollingKind
+from dss.kinds.rolling.delivery.forecast import RollingForecast
 from dss.kinds.rolling.delivery.quoting import quote
 from dss.models import Run
+from dss.workbench.editing import main_choices
+from orders.models import OrderLine, Plant
+from solvers.core.stop import Stop
 
-__all__ = ["forecaster", "promises_missed", "quote"]
 
+@dataclass(frozen=True)
+class RollingDates:
+    kind: RollingKind
 
-def promises_missed(run: Run) -> list[Missed]:
-    """Of those that fall due within the plan's horizon."""
-    schedule = schedule_of(run)
-    ships = {key: period.day for key, period in schedule.finished.items()}
-    promised = {key: date.fromisoformat(day) for key, day in sorted(schedule.facts["promised"].items())}
-    return [Missed(key, day, ships.get(key)) for key, day in promised.items() if ships.get(key, date.max) > day]
+    def quote(self, plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
+        return quote(self.kind, plant, cycle, lines)
+
+    def forecaster(self, plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
+        return RollingForecast(self.kind, plant, cycle, main_choices(plant).lasting()).run
+
+    def held_in_next_cycle(self, run: Run) -> list[str]:
+        return run.input.facts.get("held_for", [])
+
+    def promises_missed(self, run: Run) -> list[Missed]:
+        """Only promises that fall due within the plan's horizon count."""
+        schedule = self.kind.schedule_of(run)
+        ships = {key: period.day for key, period in schedule.finished.items()}
+        promised = {key: date.fromisoformat(day) for key, day in sorted(schedule.facts["promised"].items())}
+        return [Missed(key, day, ships.get(key)) for key, day in promised.items() if ships.get(key, date.max) > day]

@@ -1,38 +1,29 @@
 """The outlook: plan a horizon, take its first cycle as released, and plan again from what that leaves."""
 
-from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 
 import solvers
 from dss.core.answers import CycleLoad, Expectation, Forecast
 from dss.core.choices import Choices
-from dss.kinds.demand import held_demand, open_demand
-from dss.kinds.rolling.base.capacity_calendar import Booker
-from dss.kinds.rolling.base.causes import NO_ROOM, WAITS
-from dss.kinds.rolling.base.equipment import equipment_of
-from dss.kinds.rolling.base.schedule import Schedule, read_schedule
+from dss.kinds.rolling.base.causes import WAITS, why_no_date
+from dss.kinds.rolling.base.kind import RollingKind
+from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.base.stock import projected_stock
-from dss.kinds.rolling.planning.problem import ProblemBuilder
-from dss.workbench.editing import main_choices
+from dss.kinds.rolling.planning.booking import Booker
+from dss.kinds.rolling.planning.problem import ProblemBuilder, all_demand
 from orders.models import Plant
 from solvers.core.stop import Stop
-from solvers.rolling.closest import solve_closest
 
 CYCLES = 12
 LONGEST_SOLVE = 1.5
 
 
-def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
-    return RollingForecast(plant, cycle, main_choices(plant).lasting()).run
-
-
 class RollingForecast:
-    def __init__(self, plant: Plant, cycle: int, choices: Choices) -> None:
-        self.equipment, self.cycle, self.choices = equipment_of(plant), cycle, choices
+    def __init__(self, kind: RollingKind, plant: Plant, cycle: int, choices: Choices) -> None:
+        self.kind, self.equipment, self.cycle, self.choices = kind, kind.equipment(plant), cycle, choices
         self.equipment.require_equipment()
         self.stock = projected_stock(plant)
-        self.left = {line.key: line for line in [*open_demand(plant, []), *held_demand(plant, [])]}
+        self.left = {line.key: line for line in all_demand(plant)}
         self.forecast = Forecast([], {})
 
     def run(self, stop: Stop) -> Forecast:
@@ -41,7 +32,7 @@ class RollingForecast:
         for to_go in range(CYCLES, 0, -1):
             if not self.left or stop():
                 break
-            if self.equipment.periods(range(self.cycle, self.cycle + self.equipment.cycles_ahead)):
+            if self.equipment.horizon(self.cycle):
                 if (schedule := self._plan(stop, to_go)) is None:
                     break
                 self._release(schedule)
@@ -51,7 +42,10 @@ class RollingForecast:
 
     def _plan(self, stop: Stop, to_go: int) -> Schedule | None:
         """None where no plan is found in the time."""
-        snapshot = ProblemBuilder(self.equipment, self.cycle, self.choices).snapshot(list(self.left.values()), self.stock)
+        from solvers.rolling.closest import solve_closest
+
+        builder = ProblemBuilder(self.kind, self.equipment, self.cycle, self.choices)
+        snapshot = builder.snapshot(list(self.left.values()), self.stock)
         seconds = min(LONGEST_SOLVE, stop.remaining / to_go)
         problems = [solvers.read_problem(snapshot.problem)]
         urgency, cancelled = snapshot.facts["urgency"], stop.cancelled
@@ -59,20 +53,18 @@ class RollingForecast:
             problems[0], urgency, time_limit=seconds, cancelled=cancelled, on_eased=problems.append
         ).plan
         snapshot = replace(snapshot, problem=problems[-1].model_dump())
-        return read_schedule(snapshot, plan.model_dump()) if plan.found else None
+        return self.kind.schedule(snapshot, plan.model_dump()) if plan.found else None
 
     def _release(self, schedule: Schedule) -> None:
-        shipped: Counter[str] = Counter()
-        for each in schedule.shipments(schedule.released):
-            shipped[each.key] += each.castings
+        shipped = schedule.shipped(schedule.released)
         for key, castings in shipped.items():
             line = self.left[key]
             if castings < line.castings:
                 self.left[key] = replace(line, castings=line.castings - castings)
             else:
                 self._set_expectation(key, Expectation(schedule.finished[key].day, self.cycle))
-        for name, item in schedule.items.items():
-            self.stock[item.key] = [item.stock, *schedule.allocations[name].stock][schedule.released]
+        for item in schedule.items.values():
+            self.stock[item.key] = schedule.stock_after(item, schedule.released)
         self.equipment.carried |= schedule.carried()
         self.forecast.cycles.append(self._load(schedule, shipped.keys() & schedule.lines.keys()))
 
@@ -84,21 +76,20 @@ class RollingForecast:
             "late_lines": len(served.intersection(schedule.late)),
             "loads": [
                 {"name": load.name, "unit": load.unit, "used": round(load.used, 1), "capacity": round(load.capacity, 1)}
-                for load in schedule.loads(schedule.released)
+                for load in schedule.utilisation(schedule.released)
             ],
         }
 
     def _book_the_rest(self) -> None:
-        booker = Booker(self.equipment, self.cycle, self.stock)
+        booker = Booker(self.kind, self.equipment, self.cycle, self.stock)
         queue = booker.queue(self.left.values())
         for each, slot in zip(queue, booker.book(queue), strict=True):
             if slot:
                 period = booker.periods[max(each.due, slot.finish)]
                 self._set_expectation(each.line.key, Expectation(period.day, period.cycle, rough=True))
-            elif obstacle := self.equipment.obstacle(each.item):
-                self._set_expectation(each.line.key, Expectation(cause=obstacle, reasons=[WAITS[obstacle][1]]))
             else:
-                self._set_expectation(each.line.key, Expectation(cause="capacity", reasons=[NO_ROOM]))
+                cause, reasons = why_no_date(self.equipment.obstacle(each.item))
+                self._set_expectation(each.line.key, Expectation(cause=cause, reasons=reasons))
 
     def _set_expectation(self, key: str, expectation: Expectation) -> None:
         if line_id := self.left.pop(key).id:

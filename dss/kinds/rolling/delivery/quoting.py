@@ -6,13 +6,14 @@ from dataclasses import replace
 from datetime import date
 
 from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
-from dss.kinds.demand import Demand, demand_of, held_demand, open_demand
+from dss.kinds.demand import Demand, demand_of
 from dss.kinds.rolling.base.capacity_calendar import BookedPeriods, Booker, QueuedLine
-from dss.kinds.rolling.base.causes import NO_ROOM, WAITS
-from dss.kinds.rolling.base.equipment import equipment_of
+from dss.kinds.rolling.base.causes import why_no_date
 from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items
+from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.periods import due_period
 from dss.kinds.rolling.base.stock import projected_stock
+from dss.kinds.rolling.planning.problem import all_demand
 from orders.models import OrderLine, Plant
 from solvers.core.errors import Message
 
@@ -21,17 +22,17 @@ CYCLES_PER_SKIP = 8
 FROM_STOCK = Message("There is stock for it.")
 
 
-def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
-    equipment = equipment_of(plant)
+def quote(kind: RollingKind, plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
+    equipment = kind.equipment(plant)
     equipment.require_equipment()
-    booker = Booker(equipment, cycle, projected_stock(plant), 1 - plant.quote_margin_pct / 100)
-    owed = [line for line in [*open_demand(plant, []), *held_demand(plant, [])] if not line.on_hold]
+    booker = Booker(kind, equipment, cycle, projected_stock(plant), 1 - plant.quote_margin_pct / 100)
+    owed = [line for line in all_demand(plant) if not line.on_hold]
     queue = QuoteQueue(booker, [line for line in owed if due_day(line) <= booker.last_day])
     return [queue.add(replace(demand_of(line, []), due=date.max, promised=None), line.due) for line in lines]
 
 
 class QuoteQueue:
-    """The jobs in booking order, each with the last period in which it may finish. None: it has no room as it is."""
+    """The lines in booking order, each with the last period in which it may finish, or None if it has no room."""
 
     def __init__(self, booker: Booker, lines: list[Demand]) -> None:
         self.booker, self.equipment = booker, booker.equipment
@@ -47,16 +48,14 @@ class QuoteQueue:
             if slot := self._fit(new):
                 self.entries.insert(self._place(new), (new, slot.finish))
                 return self._answer(line, slot, crowded=number > 0)
-        if obstacle := self.equipment.obstacle(item):
-            return Answer(obstacle, [WAITS[obstacle][1]])
-        return Answer("capacity", [NO_ROOM])
+        return Answer(*why_no_date(self.equipment.obstacle(item)))
 
     def _add_as_asked(self, line: Demand, item: StockItem, asked: date) -> Answer | None:
-        """It queues at that date, so that nearer room stays free. Work on it starts as late as it can."""
+        """Books the line for the date asked, and as late as it can start, so that nearer room stays free."""
         periods = self.booker.periods
         if not periods or asked < periods[0].day:
             return None
-        new = self.booker.job(line, item, due_period(periods, asked))
+        new = self.booker.queued(line, item, due_period(periods, asked))
         if (slot := self._fit(new)) is None:
             return None
         first = self.booker.first_period(periods[new.due].cycle - self.equipment.cycles_ahead + 1)
@@ -77,7 +76,7 @@ class QuoteQueue:
         cycle = first = max(cycles[0], self.equipment.calendar.first_cycle_from(line.ready) if line.ready else 0)
         while cycle in cycles:
             if (due := self.booker.first_period(cycle + 1) - 1) >= self.booker.first_period(cycle):
-                yield self.booker.job(line, item, due)
+                yield self.booker.queued(line, item, due)
             cycle += 1 + (cycle - first) // CYCLES_PER_SKIP
 
     def _place(self, new: QueuedLine) -> int:

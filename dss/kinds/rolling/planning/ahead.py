@@ -5,8 +5,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 
 from dss.kinds.demand import Demand
-from dss.kinds.rolling.base.items import StockItem, StockKey, due_day
+from dss.kinds.rolling.base.items import StockItem, due_day
 from dss.kinds.rolling.planning.booking import Booker, QueuedLine
+from dss.kinds.stock import StockKey
 
 
 @dataclass(frozen=True)
@@ -26,7 +27,9 @@ def work_ahead(booker: Booker, lines: Iterable[Demand], horizon: int) -> WorkAhe
     queue = _with_moulds(booker, [line for line in lines if due_day(line) <= booker.last_day])
     booking = _TrialBooking(booker, queue, horizon, backwards=True)
     if booking.left_over:
-        booking = min(booking, _TrialBooking(booker, queue, horizon, backwards=False), key=_TrialBooking.capacity_lacking)
+        booking = min(
+            booking, _TrialBooking(booker, queue, horizon, backwards=False), key=_TrialBooking.capacity_lacking
+        )
     ahead: Counter[StockKey] = Counter()
     for each, moulds in sorted(booking.left_over, key=lambda pair: pair[0].due):
         if not each.first:

@@ -11,7 +11,6 @@ import solvers
 from dss.models import Run
 from dss.runs.solving import Attempt
 from solvers.core.base import Problem
-from solvers.rolling.closest import solve_closest
 
 
 class ClosestAttempt(Attempt):
@@ -27,6 +26,8 @@ class ClosestAttempt(Attempt):
         return self._search_closest
 
     def _search_closest(self) -> None:
+        from solvers.rolling.closest import solve_closest
+
         given = self.run.input
         problem, warm_start = solvers.read_problem(given.problem), self.run.plan or given.warm_start
         self.sign = 1 if problem.sense == "max" else -1

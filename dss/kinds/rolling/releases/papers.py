@@ -1,21 +1,18 @@
-"""The kind's own sheets for the shop floor, and the dispatch list."""
+"""The kind's own papers for the shop floor, and the dispatch list."""
 
 from collections.abc import Sequence
 from datetime import date
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from dss.core.papers import Column, Paper
-from dss.kinds import job
-from dss.kinds.rolling.base.schedule import PlannedLot, Schedule, schedule_of
+from dss.kinds.rolling.base.kind import RollingKind
+from dss.kinds.rolling.base.schedule import PlannedLot, Schedule
 from dss.models import Release
 
 
-def papers(release: Release) -> list[Paper]:
-    schedule = schedule_of(release.run)
-    lots = [lot for lot in schedule.lots if lot.period < schedule.released]
-    return [*job(release.plant, "sheets").papers(schedule, lots), _dispatch_list(release)]
+def papers(kind: RollingKind, release: Release) -> list[Paper]:
+    return [*kind.papers(kind.schedule_of(release.run)), _dispatch_list(release)]
 
 
 def lot_columns(schedule: Schedule) -> list[Column]:
@@ -26,7 +23,7 @@ def lot_columns(schedule: Schedule) -> list[Column]:
     ]
 
 
-def lot_cells(lot: PlannedLot) -> Sequence[Any]:
+def lot_cells(lot: PlannedLot) -> Sequence[object]:
     return [lot.item.id, lot.item.description, lot.moulds, lot.castings, round(lot.kg, 1), None, None]
 
 

@@ -1,15 +1,16 @@
 """Releasing a horizon's first cycle: its lots, the deliveries due in it, and what it leaves in the equipment."""
 
 from collections.abc import Iterator
-from typing import Any
+from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
-from dss.kinds import job
+from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base import stock
-from dss.kinds.rolling.base.equipment import equipment_of
-from dss.kinds.rolling.base.schedule import Schedule, schedule_of
+from dss.kinds.rolling.base.kind import RollingKind
+from dss.kinds.rolling.base.schedule import Schedule
+from dss.kinds.rolling.planning.problem import RollingPlanning
 from dss.models import Commitment, Lot, Release, Run
 from dss.releases.ledger import store
 from orders.errors import ConflictError
@@ -18,59 +19,59 @@ from orders.services import bulk
 from orders.services.writing import Change
 
 
-def real_problem(run: Run) -> dict[str, Any]:
-    if not run.choices.get("capacities"):
-        return run.input.problem
-    real = job(run.plant, "problem").build(run.plant, run.cycle, Choices.read(run.choices).but(capacities={})).problem
-    # With the plant's own capacities the same problem comes out, and a closest plan answers to its eased demand.
-    return run.input.problem if real == run.input.facts.get("as_ordered") else real
+@dataclass(frozen=True)
+class RollingReleases:
+    kind: RollingKind
 
+    def real_problem(self, run: Run) -> ProblemFile:
+        if not run.choices.get("capacities"):
+            return run.input.problem
+        choices = Choices.read(run.choices).but(capacities={})
+        real = RollingPlanning(self.kind).build(run.plant, run.cycle, choices).problem
+        # If the capacities made no difference, a closest plan is still checked against its eased problem.
+        return run.input.problem if real == run.input.facts.get("as_ordered") else real
 
-def shares(run: Run) -> dict[int, tuple[int, int]]:
-    """The scrap allowance belongs to the lots, so a line's share is all good castings."""
-    schedule = schedule_of(run)
-    shipped = schedule.totals(schedule.released).shipped
-    return {schedule.lines[key]["id"]: (castings, castings) for key, castings in shipped.items()}
+    def shares(self, run: Run) -> dict[int, tuple[int, int]]:
+        """The scrap allowance belongs to the lots, so a line's share is all good castings."""
+        schedule = self.kind.schedule_of(run)
+        shipped = schedule.totals(schedule.released).shipped
+        return {schedule.lines[key]["id"]: (castings, castings) for key, castings in shipped.items()}
 
+    def freeze(self, change: Change, release: Release, commitments: list[Commitment]) -> None:
+        schedule, equipment = self.kind.schedule_of(release.run), self.kind.equipment(change.plant)
+        Lot.objects.bulk_create(_lots(release, schedule), bulk.BATCH)
+        days = {each.key: schedule.periods[each.period].day for each in schedule.shipments(schedule.released)}
+        for commitment in commitments:
+            commitment.ships_on = days[commitment.facts["key"]]
+            commitment.facts = commitment.facts | {"ships_on": days[commitment.facts["key"]].isoformat()}
+        store(commitments, ["ships_on", "facts"])
+        release.facts = release.facts | {"found": dict(equipment.carried), "left": schedule.carried()}
+        equipment.store_carried(change, schedule.carried())
 
-def freeze(change: Change, release: Release, commitments: list[Commitment]) -> None:
-    schedule, equipment = schedule_of(release.run), equipment_of(change.plant)
-    Lot.objects.bulk_create(_lots(release, schedule), bulk.BATCH)
-    days = {each.key: schedule.periods[each.period].day for each in schedule.shipments(schedule.released)}
-    for commitment in commitments:
-        commitment.ships_on = days[commitment.facts["key"]]
-        commitment.facts = commitment.facts | {"ships_on": days[commitment.facts["key"]].isoformat()}
-    store(commitments, ["ships_on", "facts"])
-    release.facts = release.facts | {"found": dict(equipment.carried), "left": schedule.carried()}
-    equipment.store_carried(change, schedule.carried())
+    def undo_release(self, change: Change, release: Release) -> None:
+        """An alloy or tool that someone has changed since the release stays as it is."""
+        equipment, found = self.kind.equipment(change.plant), release.facts["found"]
+        untouched = [code for code, held in release.facts["left"].items() if equipment.carried.get(code, "") == held]
+        equipment.store_carried(change, {code: found.get(code) for code in untouched})
 
+    def conflicts(self, release: Release) -> Iterator[str]:
+        for (part, _alloy), castings in stock.shortages(release).items():
+            sentence = _(
+                "This cycle counts on %(count)d more castings of %(part)s than its lots and the stock will bring."
+            )
+            yield sentence % {"count": castings, "part": part}
 
-def undo_release(change: Change, release: Release) -> None:
-    """Whatever someone has set by hand since the release stays."""
-    equipment, found = equipment_of(change.plant), release.facts["found"]
-    untouched = [code for code, held in release.facts["left"].items() if equipment.carried.get(code, "") == held]
-    equipment.store_carried(change, {code: found.get(code) for code in untouched})
+    def scrap_stages(self, release: Release) -> dict[str, str]:
+        return {"finishing": _("Finishing")}
 
+    def precedes_making(self, release: Release, stage: str) -> bool:
+        return False
 
-def conflicts(release: Release) -> Iterator[str]:
-    for (part, _alloy), castings in stock.shortages(release).items():
-        sentence = _("This cycle counts on %(count)d more castings of %(part)s than its lots and the stock will bring.")
-        yield sentence % {"count": castings, "part": part}
-
-
-def scrap_stages(release: Release) -> dict[str, str]:
-    return {"finishing": _("Finishing")}
-
-
-def precedes_making(release: Release, stage: str) -> bool:
-    return False
-
-
-def book_stock(change: Change, release: Release, commitments: list[Commitment]) -> None:
-    if earlier := Release.objects.filter(plant=change.plant, cycle__lt=release.cycle).in_shop().last():
-        sentence = _("Close cycle %(earlier)d first: cycle %(cycle)d starts from the stock that it leaves.")
-        raise ConflictError(sentence % {"earlier": earlier.cycle, "cycle": release.cycle})
-    stock.book_stock(change, release, commitments)
+    def book_stock(self, change: Change, release: Release, commitments: list[Commitment]) -> None:
+        if earlier := Release.objects.filter(plant=change.plant, cycle__lt=release.cycle).in_shop().last():
+            sentence = _("Close cycle %(earlier)d first: cycle %(cycle)d starts from the stock that it leaves.")
+            raise ConflictError(sentence % {"earlier": earlier.cycle, "cycle": release.cycle})
+        stock.book_stock(change, release, commitments)
 
 
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:
@@ -87,6 +88,5 @@ def _lots(release: Release, schedule: Schedule) -> list[Lot]:
             expected=lot.good,
             **{name: getattr(lot, name) for name in ("place", "turn", "melted", "setup", "moulds")},
         )
-        for lot in schedule.lots
-        if lot.period < schedule.released
+        for lot in schedule.released_lots
     ]

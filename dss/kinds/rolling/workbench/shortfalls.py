@@ -7,15 +7,10 @@ from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
 from dss.core.plan_view import Shortfall
-from dss.kinds.rolling.base.schedule import Schedule, schedule_of
-from dss.models import Run
+from dss.kinds.rolling.base.schedule import Schedule
 from orders.formats import day, first_few, number
 
 LINES_NAMED = 3
-
-
-def shortfalls_of(run: Run) -> list[Shortfall]:
-    return shortfalls_in(schedule_of(run)) if run.has_plan and "as_ordered" in run.input.facts else []
 
 
 def shortfalls_in(schedule: Schedule) -> list[Shortfall]:

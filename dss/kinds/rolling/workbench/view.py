@@ -1,9 +1,10 @@
 """A horizon's plan on the shared workbench."""
 
 from collections.abc import Iterable
+from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import ClassVar
 
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy, ngettext
@@ -13,46 +14,45 @@ from dss.core.choices import Choices
 from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from dss.core.sentences import say
 from dss.core.snapshot import LineFacts
-from dss.kinds import job
 from dss.kinds.demand import open_demand
 from dss.kinds.rolling.base.causes import WAITS
-from dss.kinds.rolling.base.equipment import equipment_of
-from dss.kinds.rolling.base.items import StockKey
-from dss.kinds.rolling.base.schedule import Utilisation, schedule_of
+from dss.kinds.rolling.base.kind import RollingKind
+from dss.kinds.rolling.base.periods import WorkPeriod
+from dss.kinds.rolling.base.schedule import UNITS, PlannedLot, Utilisation
 from dss.kinds.rolling.planning.costs import CastingCosts
-from dss.kinds.rolling.releases.report import UNITS
 from dss.kinds.rolling.workbench.changes import changes
-from dss.kinds.rolling.workbench.shortfalls import describe, shortfalls_in, shortfalls_of
+from dss.kinds.rolling.workbench.shortfalls import describe, shortfalls_in
 from dss.kinds.rolling.workbench.stock_chart import stock_chart
+from dss.kinds.stock import StockKey
 from dss.models import Run
 from orders.formats import day, number, short_day
 from orders.models import Plant
 
-LINE_TERMS = {"margin": gettext_lazy("Margin"), "lateness": gettext_lazy("One cycle late")}
 
+class RollingPlanView(PlanView):
+    """Its figures and shares are those of the whole horizon. A subclass sets `kind`."""
 
-class Plan(PlanView):
-    """Its figures and shares are those of the whole horizon."""
-
+    kind: ClassVar[RollingKind]
     plan_template = "dss/kinds/rolling/plan.html"
     line_template = "dss/kinds/rolling/line.html"
-    maximises = False
     prices_lines = False
     advice = gettext_lazy(
         "Parts that may not be late fall short. "
         "Add capacity, move a due date, or let the part be late under Part costs."
     )
 
-    shortfalls = staticmethod(shortfalls_of)
+    @classmethod
+    def shortfalls(cls, run: Run) -> list[Shortfall]:
+        return shortfalls_in(cls.kind.schedule_of(run)) if run.has_plan and "as_ordered" in run.input.facts else []
 
     def __init__(self, run: Run) -> None:
         super().__init__(run)
-        self.schedule, self.board = schedule_of(run), job(run.plant, "board")
+        self.schedule = self.kind.schedule_of(run)
         self.totals = self.schedule.whole
         self.shares = {key: min(1.0, count / self.lines[key]["castings"]) for key, count in self.totals.shipped.items()}
         self.late = set(self.schedule.late)
         self.margin = self.totals.net_margin
-        self.last_day = date.fromisoformat(run.input.facts["last_day"])
+        self.last_day = date.fromisoformat(self.schedule.facts["last_day"])
 
     def key_figures(self) -> list[KeyFigure]:
         totals, words = self.totals, self.schedule
@@ -76,14 +76,14 @@ class Plan(PlanView):
         ]
 
     def loads(self) -> list[LoadBar]:
-        limits = [_bar(load, load.full) for load in self.schedule.loads(len(self.schedule.periods))]
+        limits = [_bar(load, load.full) for load in self.schedule.utilisation(len(self.schedule.periods))]
         return limits + [_bar(load, False) for load in self.schedule.fills()]
 
     def loads_note(self) -> str:
         return _("by %(day)s") % {"day": short_day(self.last_day)}
 
     def gantt(self) -> Figure:
-        return self.board.gantt(self.schedule, self.colours)
+        return self.kind.gantt.draw(self.schedule, self.colours)
 
     def stock(self) -> Figure:
         return stock_chart(self.schedule, self.colours)
@@ -104,7 +104,7 @@ class Plan(PlanView):
     def outcome(self, line: LineFacts) -> str:
         return " · ".join(filter(None, (self.amount(line), self.places(line))))
 
-    def changes_since(self, before: "Plan") -> list[str]:
+    def changes_since(self, before: "RollingPlanView") -> list[str]:
         return list(changes(before.schedule, self.schedule))
 
     def cause(self, line: LineFacts) -> Cause | None:
@@ -152,7 +152,7 @@ class Plan(PlanView):
         return [(alloy, self.colours[alloy]) for alloy in sorted(used)]
 
     @property
-    def lot_rows(self) -> list[tuple[Any, ...]]:
+    def lot_rows(self) -> list[tuple[WorkPeriod, PlannedLot, str]]:
         periods = self.schedule.periods
         return [(periods[lot.period], lot, self.colours[lot.melted]) for lot in self.schedule.lots if lot.moulds]
 
@@ -163,10 +163,15 @@ def _bar(load: Utilisation, full: bool) -> LoadBar:
     return LoadBar(str(label) % {"name": load.name}, load.share, _("%(used)s of %(capacity)s %(unit)s") % amounts, full)
 
 
-def capacities(plant: Plant, cycle: int) -> list[Capacity]:
-    return equipment_of(plant).capacities()
+@dataclass(frozen=True)
+class RollingWorkbench:
+    kind: RollingKind
 
+    def capacities(self, plant: Plant, cycle: int) -> list[Capacity]:
+        return self.kind.equipment(plant).capacities()
 
-def values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None) -> dict[int, dict[str, float]]:
-    costs = CastingCosts(equipment_of(plant), cycle, choices)
-    return {line.id: costs.terms(line) for line in open_demand(plant, [], ids)}
+    def values(
+        self, plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None
+    ) -> dict[int, dict[str, float]]:
+        costs = CastingCosts(self.kind.equipment(plant), cycle, choices)
+        return {line.id: costs.terms(line) for line in open_demand(plant, [], ids)}

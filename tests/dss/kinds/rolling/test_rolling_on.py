@@ -2,9 +2,11 @@
 
 import pytest
 
-from dss.kinds.rolling.base.equipment import shop_of
+from dss.kinds.daily.equipment import DailyEquipment
+from dss.kinds.diecast.equipment import DiecastEquipment
 from dss.kinds.rolling.base.stock import projected_stock
-from dss.kinds.rolling.releases.pour import Made, record_lots
+from dss.kinds.rolling.releases.pour import LotResult, record_lots
+from dss.kinds.shift.equipment import ShiftEquipment
 from dss.releases.appraisal import appraise_next
 from dss.releases.closing import close_cycle
 from dss.releases.conflicts import conflicts_of
@@ -31,7 +33,7 @@ def finish(release):
 
 def yielding(release, good):
     """The first lot yields all of these, and the others nothing."""
-    return [Made(lot.pk, poured=0 if index else good) for index, lot in enumerate(release.lots.all())]
+    return [LotResult(lot.pk, poured=0 if index else good) for index, lot in enumerate(release.lots.all())]
 
 
 def test_castings_made_ahead_wait_in_stock_for_their_line(shop, lines):
@@ -47,14 +49,15 @@ def test_castings_made_ahead_wait_in_stock_for_their_line(shop, lines):
 
 
 def test_the_next_plan_starts_with_the_alloy_or_tool_left_and_a_withdrawal_undoes_it(shop, lines):
-    before = shop_of(shop).carried
+    equipment = {"daily": DailyEquipment, "shift": ShiftEquipment, "diecast": DiecastEquipment}[shop.kind]
+    before = equipment(shop).carried
     release = released(shop)
     left = {"daily": [], "shift": ["WCB"], "diecast": ["P"]}[shop.kind]
     problem = planned(shop).input.problem
     starts = [problem["initial_alloy"]] if shop.kind == "shift" else [m["mounted"] for m in problem.get("machines", [])]
     assert starts == left
     withdraw(release, None, "Too early")
-    assert (shop_of(shop).carried, +projected_stock(shop), counts(lines[0])) == (before, {}, (40, 0, 0))
+    assert (equipment(shop).carried, +projected_stock(shop), counts(lines[0])) == (before, {}, (40, 0, 0))
 
 
 def test_a_shortfall_takes_the_stock_first_and_reaches_the_later_release(shop, lines):
@@ -96,7 +99,7 @@ def test_a_lot_cannot_yield_more_than_was_poured(shop, lines):
     release = released(shop)
     lot = release.lots.first()
     with pytest.raises(InvalidDataError, match="from 0 to 3 good castings"):
-        record_lots(release, None, [Made(lot.pk, poured=3, good=4)])
+        record_lots(release, None, [LotResult(lot.pk, poured=3, good=4)])
     assert not release.lots.exclude(good=None).exists()
 
 
