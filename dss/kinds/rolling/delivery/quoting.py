@@ -7,12 +7,12 @@ from datetime import date
 
 from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
 from dss.kinds.demand import Demand, demand_of
-from dss.kinds.rolling.base.capacity_calendar import BookedPeriods, Booker, QueuedLine
 from dss.kinds.rolling.base.causes import why_no_date
 from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.periods import due_period
 from dss.kinds.rolling.base.stock import projected_stock
+from dss.kinds.rolling.planning.booking import BookedPeriods, Booker, QueuedLine
 from dss.kinds.rolling.planning.problem import all_demand
 from orders.models import OrderLine, Plant
 from solvers.core.errors import Message
