@@ -16,7 +16,7 @@ from dss.kinds.cycle.results.lookahead import Lookahead, PlannedCycle
 from dss.kinds.cycle.results.lookahead_causes import is_late_in_any_plan
 from dss.kinds.cycle.workbench import extra_capacity, trade_off
 from dss.kinds.cycle.workbench.charts.trade_off import trade_off_chart
-from dss.kinds.cycle.workbench.view import Plan, load_bars
+from dss.kinds.cycle.workbench.view import JobbingPlanView, load_bars
 from dss.models import Run, Scenario
 from dss.web.workbench.shared import cleaned, scenario_path, show_part, workbench_edit, workbench_page, workbench_paths
 from dss.workbench.page import Workbench
@@ -96,7 +96,7 @@ def take_weights(request: HttpRequest, scenario: Scenario, version: int | None) 
 
 
 def _ahead(workbench: Workbench) -> Lookahead | None:
-    return workbench.plan.ahead if isinstance(workbench.plan, Plan) else None
+    return workbench.plan.ahead if isinstance(workbench.plan, JobbingPlanView) else None
 
 
 def _answer(request: HttpRequest, workbench: Workbench, find: FindAnswer, ask: Ask) -> tuple[Run | None, str]:

@@ -5,7 +5,7 @@ from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
 from dss.kinds.cycle.workbench.manual_edits import edit_heats
-from dss.kinds.cycle.workbench.view import Plan
+from dss.kinds.cycle.workbench.view import JobbingPlanView
 from dss.models import Scenario
 from dss.web.workbench.shared import cleaned, scenario_path, show_part, workbench_edit, workbench_page, workbench_paths
 from dss.workbench import editing
@@ -44,7 +44,7 @@ class PlaceForm(HeatForm):
 @workbench_page(get=Ability.READ)
 def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     plan, context = workbench.plan, {}
-    if not isinstance(plan, Plan):
+    if not isinstance(plan, JobbingPlanView):
         raise Http404
     if heat := next((heat for heat in plan.figures.heats if heat.name == request.GET.get("heat")), None):
         same_alloy = [line for line in plan.lines.values() if line["alloy"] == heat.alloy and not line["waits"]]

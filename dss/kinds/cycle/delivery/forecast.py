@@ -46,7 +46,7 @@ def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
 
 
 def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop: Stop) -> Forecast:
-    """Accepted quotes are planned like orders, and have no id."""
+    """Plans the cycles from `first` in turn. `demand` includes the accepted quotes' lines, which have no id."""
     booking, cycles = BookingInput(equipment, first), []
     lines = {
         line.id: Expectation(cause=obstacle, reasons=[booking.why_not(line, obstacle)])
@@ -76,7 +76,7 @@ def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop
             CycleLoad(cycle=cycle, delivery=delivery.isoformat(), lines=len(finished), late_lines=late, loads=loads)
         )
     if left and not stop.cancelled():
-        lines |= _beyond(BookingInput(equipment, first + CYCLES), left)
+        lines |= _rough_dates(BookingInput(equipment, first + CYCLES), left)
     return Forecast(cycles, lines)
 
 
@@ -94,7 +94,7 @@ def _plan(problem: Problem, snapshot: Snapshot, seconds: float, stop: Stop) -> l
     return max(plans, key=lambda plan: plan.objective or 0.0).heats if plans else []
 
 
-def _beyond(booking: BookingInput, left: list[Demand]) -> dict[int, Expectation]:
+def _rough_dates(booking: BookingInput, left: list[Demand]) -> dict[int, Expectation]:
     """Rough dates for what the planned cycles leave over: the most urgent first, if it is worth pouring at all."""
     lines = _not_worth_pouring(booking, left)
     by_job = {booking.job(line): line for line in left if line.id not in lines}

@@ -1,6 +1,6 @@
 """The outlook of a plant that plans for dates, read from a run's look-ahead."""
 
-from dss.core.answers import CycleLoad, Expectation, Forecast, Load
+from dss.core.answers import CycleLoad, Expectation, Forecast, OutlookLoad
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.planning.reasons import why_never, why_no_pattern
 from dss.kinds.cycle.results.figures import Figures
@@ -30,13 +30,13 @@ def _why_outside(ahead: Lookahead, line: LineFacts) -> tuple[str, Message]:
     return cause, why_never(cause, alloy, line["mould_kg"], max(sizes, default=0.0))
 
 
-def loads_of(found: Figures, most_heats: int) -> list[Load]:
+def loads_of(found: Figures, most_heats: int) -> list[OutlookLoad]:
     metal_kg = sum(heat.capacity_kg for heat in found.heats if not heat.is_wash)
     return [
-        Load(name="", unit="heats", used=len(found.heats), capacity=most_heats),
-        Load(name="", unit="kg", used=round(1000 * found.tonnes, 1), capacity=metal_kg),
+        OutlookLoad(name="", unit="heats", used=len(found.heats), capacity=most_heats),
+        OutlookLoad(name="", unit="kg", used=round(1000 * found.tonnes, 1), capacity=metal_kg),
         *(
-            Load(name=each.name, unit="min", used=round(each.used, 1), capacity=each.capacity)
+            OutlookLoad(name=each.name, unit="min", used=round(each.used, 1), capacity=each.capacity)
             for each in found.operations
         ),
     ]

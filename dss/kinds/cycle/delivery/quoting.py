@@ -56,7 +56,7 @@ def scrap_risk(line: Demand) -> float:
 
 
 def _remake_cycles(booking: BookingInput, line: Demand) -> int:
-    """Scrap may come to light in the last stage, and its remake then passes through them all."""
+    """The cycles to allow for remaking scrap, which may be found in the last stage. 0 if the risk is low enough."""
     if round(scrap_risk(line), 4) <= booking.equipment.plant.quote_risk_pct / 100:
         return 0
     return max(1, len(booking.calendar.stages) - booking.calendar.index_of(Stage.Work.MOULDING))
@@ -71,7 +71,7 @@ def _answer(booking: BookingInput, line: Demand, job: Job, slot: Slot, asked: da
         limit, reasons = ASKED, [ROOM_AS_ASKED]
         remake_cycles = min(remake_cycles, booking.last_by(asked) - slot.finish)
     else:
-        limit, reason = _what_sets(booking, line, slot)
+        limit, reason = _why_not_sooner(booking, line, slot)
         reasons = [reason]
         if slot.by_margin:
             percent = float(booking.equipment.plant.quote_margin_pct)
@@ -88,7 +88,7 @@ def _answer(booking: BookingInput, line: Demand, job: Job, slot: Slot, asked: da
     return Answer(limit, reasons, delivery, earliest, booking.work_starts(slot.start), risk)
 
 
-def _what_sets(booking: BookingInput, line: Demand, slot: Slot) -> tuple[str, Message]:
+def _why_not_sooner(booking: BookingInput, line: Demand, slot: Slot) -> tuple[str, Message]:
     cycle = booking.first + (slot.finish or 0)
     if slot.limit is None and slot.finish:
         return "pattern", Message("Cycle {cycle} is the first to start after the pattern is ready.", cycle=cycle)

@@ -97,7 +97,7 @@ class JobbingAttempt(Attempt):
     def _plan_cycle(
         self, held_file: Any, lookahead: LookaheadProblem | None, fallback: Any, warm: AnyPlan | None
     ) -> Result:
-        """The quotes' pieces are planned like any others, and then taken out."""
+        """Plans the next cycle with the quotes' pieces in it, takes those out, and then plans the cycles ahead."""
         has_quotes = len(held_file["items"]) > len(self.problem.items)
         seconds_ahead = 0.0 if lookahead is None else SECONDS_AHEAD + SECONDS_AHEAD_PER_LINE * len(lookahead.items)
         limit = self.stop.remaining - min(self.stop.remaining * SHARE_AHEAD, seconds_ahead)

@@ -42,7 +42,7 @@ class BookingInput(Timing):
         return [self.job(line) for line in lines if line.moulds and self.obstacle(line) is None]
 
     def held_jobs(self, held: Iterable[Demand]) -> list[Job]:
-        """A quote whose cycle has gone by without an order holds nothing."""
+        """The jobs of the accepted quotes' lines, except those whose cycle has gone by without an order."""
         return [job for job in self.jobs(held) if job.latest is not None and job.latest >= 0]
 
     def job(self, line: Demand) -> Job:
@@ -75,7 +75,7 @@ class BookingInput(Timing):
         return why_never(obstacle, line.alloy, line.mould_kg, self.equipment.largest_heat_kg[line.alloy])
 
     def why_nowhere(self, line: Demand, limit: Limit, cycles: int) -> tuple[str, Message]:
-        """A word and a sentence for a line that fits into no cycle."""
+        """The code and the sentence that say why a line fits into no cycle."""
         if self.job(line).ready >= cycles:
             return "pattern", why_no_pattern(cycles)
         if limit == SEQUENCE:

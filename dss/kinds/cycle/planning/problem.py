@@ -1,6 +1,6 @@
 """From a plant, its order book and a planner's choices to the problem files of its next cycle and of its whole book."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from django.db.models import Max
@@ -10,12 +10,11 @@ from dss.core.memo import Memo, state_of
 from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.facts import CycleFacts
-from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals
 from dss.kinds.cycle.planning.lookahead.problem import LookaheadBuilder
 from dss.kinds.cycle.planning.promises import keep_promises
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.planning.terms import terms
-from dss.kinds.cycle.planning.timing import Timing, Window
+from dss.kinds.cycle.planning.timing import Window
 from dss.kinds.cycle.planning.values import Valuer
 from dss.kinds.demand import Demand, held_demand, require_open_line
 from orders.models import OrderLine, Plant
@@ -29,10 +28,10 @@ _values: Memo[dict[int, dict[str, float]]] = Memo(4)
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
     require_plannable(plant, cycle)
     equipment = JobbingEquipment.of(plant)
-    demand, held = jobbing_demand(plant, equipment.operations), held_demand(plant, equipment.operations)
+    demand = jobbing_demand(plant, equipment.operations)
     if plant.objective == Plant.Objective.MARGIN:
-        return assemble(equipment, demand, cycle, choices, held)
-    return _for_dates(equipment, demand, cycle, choices, held)
+        return assemble(equipment, demand, cycle, choices, held_demand(plant, equipment.operations))
+    return _for_dates(equipment, demand, cycle, choices)
 
 
 def require_plannable(plant: Plant, cycle: int) -> None:
@@ -40,17 +39,17 @@ def require_plannable(plant: Plant, cycle: int) -> None:
     require_open_line(plant)
 
 
-def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] | None) -> dict[int, dict[str, float]]:
+def line_values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None) -> dict[int, dict[str, float]]:
     """The weighted terms of these open lines, or of all, by line id."""
+    equipment = JobbingEquipment.of(plant)
     if plant.objective == Plant.Objective.MARGIN:
-        equipment = JobbingEquipment.of(plant)
         valuer = Valuer(equipment, cycle, choices)
         return {line.id: valuer.terms(line) for line in jobbing_demand(plant, equipment.operations, ids)}
-    if not JobbingEquipment.of(plant).furnaces:
+    if not equipment.furnaces:
         return {}
 
     def of_every_line() -> dict[int, dict[str, float]]:
-        builder = _builder(plant, cycle, choices)
+        builder = LookaheadBuilder(equipment, jobbing_demand(plant, equipment.operations), cycle, choices)
         return {line.id: builder.terms(line.key) for line in builder.lines if line.id}
 
     values = _values.get((state_of(plant), cycle, choices.model_dump_json()), of_every_line)
@@ -60,7 +59,7 @@ def line_values(plant: Plant, cycle: int, choices: Choices, ids: Sequence[int] |
 def assemble(
     equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()
 ) -> Snapshot:
-    """For the most value. Reads no database, so that later cycles can be tried on what earlier ones would leave."""
+    """The snapshot of a plant that plans for the most value. It reads no database, so the outlook can use it too."""
     valuer = Valuer(equipment, cycle, choices)
     lines, items = [], []
     for line in demand:
@@ -74,29 +73,18 @@ def assemble(
     return keep_promises(Snapshot(problem, lines, _facts(equipment, cycle)), equipment, cycle, to_pour, held)
 
 
-def _builder(plant: Plant, cycle: int, choices: Choices) -> LookaheadBuilder:
-    equipment = JobbingEquipment.of(plant)
-    demand, held = jobbing_demand(plant, equipment.operations), held_demand(plant, equipment.operations)
-    return LookaheadBuilder(equipment, demand, held, cycle, choices, Arrivals.of(plant, equipment.operations, cycle))
-
-
-def _for_dates(
-    equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices, held: list[Demand]
-) -> Snapshot:
-    builder = LookaheadBuilder(
-        equipment, demand, held, cycle, choices, Arrivals.of(equipment.plant, equipment.operations, cycle)
-    )
-    timing = Timing(equipment, cycle)
+def _for_dates(equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices) -> Snapshot:
+    builder = LookaheadBuilder(equipment, demand, cycle, choices)
 
     def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
         return _item(line, choices) | builder.cycle_costs(line.key, sum(saved.values()))
 
     lines, items = [], []
     for line in demand:
-        waits = timing.why_waiting(line)
+        waits = builder.timing.why_waiting(line)
         if waits is None and (line.key not in builder.index or builder.earliest(line.key)):
             waits = "early"
-        lines.append(_line_facts(line, timing.window(line), waits, builder.terms(line.key)))
+        lines.append(_line_facts(line, builder.timing.window(line), waits, builder.terms(line.key)))
         if waits is None:
             items.append(item(line, lines[-1]["terms"]))
     problem = _problem(equipment, cycle, choices, items)

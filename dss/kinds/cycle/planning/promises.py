@@ -48,7 +48,7 @@ def keep_promises(
         if line["key"] in found.pieces:
             line["promised_moulds"] = found.pieces[line["key"]]
     facts = {"fallback": found.plan.model_dump(), "held_items": held_items, "held_for": sorted(found.held_pieces)}
-    return replace(snapshot, problem=problem, facts=snapshot.facts | facts)
+    return replace(snapshot, problem=problem, facts={**snapshot.facts, **facts})
 
 
 def _required_part(problem: ProblemFile) -> Problem:

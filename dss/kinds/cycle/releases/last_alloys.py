@@ -17,28 +17,28 @@ def after(release: Release) -> LastAlloys:
 
 
 def record_at_release(change: Change, release: Release) -> None:
-    """Note what a new release finds in the furnaces, and leave its own last alloys there."""
+    """Store the furnaces' last alloys in a new release, and set them to those that its heats melt last."""
     found = {str(furnace.pk): furnace.last_alloy_id for furnace in Furnace.objects.filter(plant=change.plant)}
     release.facts = release.facts | {"last_alloys": found}
     propagate(change, release, found, after(release))
 
 
 def propagate(change: Change, release: Release, old: LastAlloys, new: LastAlloys) -> None:
-    """Tell what follows a release that it leaves `new`, not `old`. What a planner has since typed in is kept."""
-    news = {furnace: alloy for furnace, alloy in new.items() if alloy != old.get(furnace)}
+    """Replace `old` by `new` in the later releases and the furnaces, except where a planner has typed in another."""
+    changed = {furnace: alloy for furnace, alloy in new.items() if alloy != old.get(furnace)}
     for later in Release.objects.filter(plant=change.plant, cycle__gt=release.cycle).standing().order_by("cycle"):
         found = before(later)
-        news = {furnace: alloy for furnace, alloy in news.items() if found.get(furnace) == old.get(furnace)}
-        if news:
-            found.update(news)
+        changed = {furnace: alloy for furnace, alloy in changed.items() if found.get(furnace) == old.get(furnace)}
+        if changed:
+            found.update(changed)
             later.updated_at = change.at
             later.save(update_fields=["facts", "updated_at"])
         melted = _melted_last(later)
-        news = {furnace: alloy for furnace, alloy in news.items() if furnace not in melted}
+        changed = {furnace: alloy for furnace, alloy in changed.items() if furnace not in melted}
     alloys = Alloy.objects.filter(plant=change.plant).in_bulk()
-    furnaces = [each for each in Furnace.objects.filter(pk__in=news) if each.last_alloy_id == old.get(str(each.pk))]
+    furnaces = [each for each in Furnace.objects.filter(pk__in=changed) if each.last_alloy_id == old.get(str(each.pk))]
     for furnace in furnaces:
-        furnace.last_alloy = alloys.get(news[str(furnace.pk)])
+        furnace.last_alloy = alloys.get(changed[str(furnace.pk)])
     change.update_all(furnaces, ["last_alloy"])
 
 

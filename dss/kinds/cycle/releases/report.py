@@ -10,7 +10,7 @@ from dss.core.report_figures import (
     ReportLayout,
     Worth,
 )
-from dss.core.snapshot import PlanFile
+from dss.core.snapshot import Label, PlanFile
 from dss.kinds.cycle.planning import findings
 from dss.kinds.cycle.planning.stock import lines_taking_stock
 from dss.kinds.cycle.releases.baseline import baseline
@@ -32,7 +32,7 @@ MEASURES = {
     "heats": (_("Heats"), "count"),
     "fill": (_("Furnace fill"), "share"),
 }
-UNITS = {
+UNITS: dict[str, tuple[Label, Label, Label]] = {
     "heats": (_("Reactor %(name)s"), _("heats"), _("one more heat")),
     "hours": ("%(name)s", _("h"), _("one more hour")),
 }

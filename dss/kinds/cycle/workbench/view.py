@@ -44,7 +44,7 @@ ABOUT_WEIGHTS = {
 COLUMNS_SHOWN = 12
 
 
-class Plan(PlanView):
+class JobbingPlanView(PlanView):
     plan_template = "dss/kinds/cycle/plan.html"
     line_template = "dss/kinds/cycle/line.html"
 
@@ -67,7 +67,7 @@ class Plan(PlanView):
 
     @staticmethod
     def about_weights(plant: Plant) -> dict[str, Any]:
-        return ABOUT_WEIGHTS if Plan.plans_whole_book(plant) else {}
+        return ABOUT_WEIGHTS if JobbingPlanView.plans_whole_book(plant) else {}
 
     def key_figures(self) -> list[KeyFigure]:
         if self.ahead:
@@ -169,8 +169,7 @@ class Plan(PlanView):
     @property
     def legend(self) -> dict[str, str]:
         """The colours of the alloys in the Gantt and in the cycles ahead under it."""
-        melted = {heat.alloy for heat in self.figures.heats} & self.colours.keys()
-        shown = {*melted, *(alloy for cycle, _blocks in self.columns() for alloy in cycle.heats_by_alloy)}
+        shown = {*self.alloys_melted, *(alloy for cycle, _blocks in self.columns() for alloy in cycle.heats_by_alloy)}
         return {alloy: self.colours[alloy] for alloy in self.problem.alloys if alloy in shown}
 
     @cached_property
@@ -180,6 +179,11 @@ class Plan(PlanView):
             for key in heat.moulds:
                 heats[key].append(heat)
         return dict(heats)
+
+    @property
+    def alloys_melted(self) -> set[str]:
+        """A wash heat counts only if it melts one of the plant's alloys."""
+        return {heat.alloy for heat in self.figures.heats} & self.colours.keys()
 
 
 def load_bars(found: Figures) -> list[LoadBar]:
@@ -214,7 +218,7 @@ def capacities(plant: Plant, cycle: int) -> list[Capacity]:
 
 
 def values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None) -> dict[int, dict[str, float]]:
-    return line_values(plant, cycle, choices, None if ids is None else list(ids))
+    return line_values(plant, cycle, choices, ids)
 
 
 def pinned_in(snapshot: Snapshot, key: str) -> Snapshot:

@@ -42,7 +42,7 @@ class Arrivals:
 
     @classmethod
     def of(cls, plant: Plant, operations: list[Operation], cycle: int) -> "Arrivals":
-        """A release notes the newest line that it knew, which tells more than the day on which a line was entered."""
+        """Finds the new lines by each release's `newest_line`, as the day on which a line was entered is unreliable."""
         recent = Release.objects.filter(plant=plant, cycle__gte=cycle - max(1, PAST_DAYS // plant.period_days))
         noted = recent.standing().filter(cycle__lt=cycle, facts__has_key="newest_line").order_by("cycle")
         if not (marks := list(noted.values_list("cycle", "facts__newest_line"))):
@@ -52,7 +52,7 @@ class Arrivals:
 
     @property
     def pace(self) -> float:
-        """1, or less if so few lines came lately that chance cannot explain it: the orders are drying up."""
+        """A factor for the expected work: 1, or less if far fewer lines than usual came since the last release."""
         usual = len(self.lines) / self.cycles if self.cycles else 0.0
         return min(1.0, (3 * self.latest + 3) / max(1e-9, usual))
 

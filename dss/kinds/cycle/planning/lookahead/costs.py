@@ -83,7 +83,7 @@ class BookCosts:
         self.lines = [self._line(*each) for each in zip(lines, windows, late, workload.needs, strict=True)]
 
     def _late(self, line: Demand, window: Window) -> dict[str, float]:
-        """A line that is given away is late at its cost."""
+        """By term, what one cycle late costs. A line that is priced below its cost counts at its cost."""
         price = max(line.revenue, line.revenue - line.margin)
         lateness = price * self.plant.late_penalty_pct / 100
         return self._weighted(
@@ -129,7 +129,7 @@ class BookCosts:
 
 
 def _top_rate(costs: np.ndarray, loads: np.ndarray) -> float:
-    """By load, so that one tiny and precious line does not set the rate."""
+    """A high quantile of cost per load, weighted by load so that one small, costly line does not set it."""
     if not len(loads):
         return 0.0
     return float(np.quantile(costs / loads, TOP_SHARE, weights=loads, method="inverted_cdf"))

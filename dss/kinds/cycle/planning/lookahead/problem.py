@@ -16,7 +16,7 @@ from dss.kinds.cycle.planning.lookahead.costs import BookCosts
 from dss.kinds.cycle.planning.lookahead.savings import Savings
 from dss.kinds.cycle.planning.lookahead.workload import USABLE_SHARE, Workload
 from dss.kinds.cycle.planning.timing import Timing, Window
-from dss.kinds.demand import Demand
+from dss.kinds.demand import Demand, held_demand
 from solvers.core.base import LARGEST_NUMBER, within
 
 # A line that is due, or whose pattern is ready, further ahead than this many cycles is left out of the look-ahead.
@@ -24,19 +24,12 @@ FURTHEST_DUE = 160
 
 
 class LookaheadBuilder:
-    """The lines that some cycle can pour, with the accepted quotes' lines among them, and what each costs when."""
+    """Builds the look-ahead's problem from the lines that some cycle can pour, the accepted quotes' among them."""
 
-    def __init__(
-        self,
-        equipment: JobbingEquipment,
-        demand: Iterable[Demand],
-        held: Iterable[Demand],
-        cycle: int,
-        choices: Choices,
-        arrivals: Arrivals,
-    ):
+    def __init__(self, equipment: JobbingEquipment, demand: Iterable[Demand], cycle: int, choices: Choices) -> None:
         self.equipment, self.cycle, self.choices = equipment, cycle, choices
-        timing, largest_kg = Timing(equipment, cycle), equipment.largest_heat_kg
+        self.timing = timing = Timing(equipment, cycle)
+        held, largest_kg = held_demand(equipment.plant, equipment.operations), equipment.largest_heat_kg
         # A quote whose cycle has gone by without an order holds nothing.
         in_force = [line for line in held if timing.window(line).slack >= 0]
         self.wanted_now = {key for key, side in choices.pins.items() if side == "in"}
@@ -59,6 +52,7 @@ class LookaheadBuilder:
                 window, not_too_early=max(0, min(window.not_too_early, window.due + 1 - cycles))
             )
         self.costs = BookCosts(equipment, choices, self.lines, self.windows, self.workload)
+        arrivals = Arrivals.of(equipment.plant, equipment.operations, cycle)
         self.coming = ComingOrders(timing, self.workload, self.lines, self.windows, arrivals)
 
     @cached_property

@@ -15,7 +15,7 @@ class Block(NamedTuple):
 
 
 def heat_blocks(cycle: PlannedCycle, colours: dict[str, str], scale: int) -> list[Block]:
-    """The cycle's most heats, and over them its heats from the foot up. `scale` heats fill the drawing."""
+    """A pale block for the cycle's capacity, with its heats stacked in it. `scale` heats fill the drawing."""
 
     def block(below: int, heats: int, colour: str) -> Block:
         return Block(f"{100 - 100 * (below + heats) / scale:.1f}", f"{100 * heats / scale:.1f}", colour)
