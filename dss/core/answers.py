@@ -13,7 +13,7 @@ ROOM_AS_ASKED = Message("There is room for it by the date that was asked for.")
 
 @dataclass(frozen=True)
 class Answer:
-    """A quote for one line. `limit` is a word for what sets the date, or for why there is none."""
+    """A quote for one line. `limit` is a code for what sets the date, or for why there is none."""
 
     limit: str
     reasons: list[Message]
@@ -35,8 +35,8 @@ class Expectation:
     reasons: list[Message] = field(default_factory=list)
 
 
-class Load(TypedDict):
-    """`name` is the plant's own word; where it is empty, the unit says it all."""
+class OutlookLoad(TypedDict):
+    """How much of one capacity a cycle uses. If `name` is empty, the unit's label is shown instead."""
 
     name: str
     unit: str  # a key of `dss.delivery.outlook.UNITS`
@@ -49,7 +49,7 @@ class CycleLoad(TypedDict):
     delivery: str
     lines: int
     late_lines: int
-    loads: list[Load]
+    loads: list[OutlookLoad]
 
 
 @dataclass(frozen=True)

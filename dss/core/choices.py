@@ -33,7 +33,7 @@ class LockedHeat(FrozenModel):
 
 
 class Capacities(FrozenModel):
-    """By code, in place of the cycle's own capacities."""
+    """Capacities by equipment code, in place of the cycle's own capacities."""
 
     reactors: dict[str, Heats] = {}
     furnaces: dict[str, Heats] = {}

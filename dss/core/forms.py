@@ -37,11 +37,12 @@ class ReleaseForm(forms.Form):
         self.add_box(name, forms.IntegerField(min_value=0, max_value=most, initial=expected), label)
 
     def _fill_in_the_rest(self) -> None:
-        """The page sends only the boxes that were changed. Shown again, it needs them all."""
+        """The page posts only the changed boxes, so add the expected values of the others."""
         if self.is_bound:
             expected = {name: field.initial for name, field in self.fields.items() if field.initial is not None}
             self.data = expected | {name: self.data[name] for name in self.data}
 
     def difference(self, name: str) -> Any:
+        """The value of a box, or None if it is the expected one."""
         value = self.cleaned_data[name]
         return None if value == self.fields[name].initial else value

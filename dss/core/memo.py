@@ -24,5 +24,5 @@ class Memo(Generic[Result]):
 
 
 def state_of(plant: Plant) -> Hashable:
-    """Differs after any change to the plant's data. Revisions alone would repeat after a restore."""
+    """A cache key that changes with the plant's data. The revision alone would repeat after a restore."""
     return plant.pk, plant.revision, plant.updated_at, plant.today()

@@ -10,7 +10,7 @@ from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
 
-from dss.core.answers import Expectation, Forecast, Load
+from dss.core.answers import Expectation, Forecast, OutlookLoad
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.snapshot import Snapshot
@@ -47,7 +47,7 @@ STANDINGS = {
 
 
 def request_outlook(plant: Plant, user: User | None, seconds: float = SECONDS) -> Run:
-    """The run that works it out. One that is waiting, or is at work on the same data, serves all who ask.
+    """The run that works out the outlook. A queued run, or a running one on the same data, is reused.
 
     Where the plant plans its whole book, that is a plan run, and it may be finished already.
     """
@@ -93,7 +93,7 @@ def counts(outlook: Outlook) -> dict[str, int]:
     return outlook.lines.aggregate(all=Count("pk"), **{name: Count("pk", filter=q) for name, q in STANDINGS.items()})
 
 
-def load_name(load: Load) -> str:
+def load_name(load: OutlookLoad) -> str:
     return load["name"] or str(UNITS[load["unit"]])
 
 
@@ -106,10 +106,10 @@ class OutlookAttempt(Attempt):
         self.lines = list(_open_lines(plant))
         self.forecast = Forecast([], {})
         stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
-        look_ahead = kind_of(plant).dates.forecaster(plant, cycle)
+        forecaster = kind_of(plant).dates.forecaster(plant, cycle)
 
         def search() -> None:
-            self.forecast = look_ahead(stop)
+            self.forecast = forecaster(stop)
 
         return search
 
@@ -125,7 +125,7 @@ def _stored(plant: Plant, state: State, made_at: datetime | None) -> QuerySet[Ou
 
 @transaction.atomic
 def _store(plant: Plant, state: State, made_at: datetime, lines: list[OutlookLine], forecast: Forecast | None) -> None:
-    """In place of the plant's outlook, unless that is of newer data or another reader has just stored this one."""
+    """Replace the plant's outlook, unless that is of newer data or another reader has just stored this one."""
     Plant.objects.select_for_update().get(pk=plant.pk)
     (revision, cycle, held_lines), earlier = state, Outlook.objects.filter(plant=plant)
     if forecast is None or earlier.filter(revision__gt=revision).exists() or _stored(plant, state, made_at).exists():
@@ -156,7 +156,7 @@ def _open_lines(plant: Plant) -> Iterator[OutlookLine]:
 
 
 def _date(line: OutlookLine, rest: Expectation | None) -> None:
-    """`rest` speaks of the castings that have not been released, which are the last to be delivered."""
+    """Set the line's date. `rest` is the forecast for its unreleased castings, which are delivered last."""
     if rest is not None:
         line.delivery, line.cycle, line.cause = rest.delivery, rest.cycle, rest.cause
         line.basis = "" if rest.delivery is None else "rough" if rest.rough else "planned"

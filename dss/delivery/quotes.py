@@ -1,4 +1,4 @@
-"""Giving a date, and holding the capacity behind it."""
+"""Giving, accepting and cancelling quotes. An accepted quote holds the capacity that its dates need."""
 
 from collections.abc import Sequence
 from dataclasses import replace
@@ -59,7 +59,7 @@ def give_quote(plant: Plant, user: User | None, rows: Sequence[Any]) -> Quote:
 
 
 def accept_quote(quote: Quote, user: User | None) -> Quote:
-    """Make its dates promises. Asked again, it changes nothing.
+    """Turn the quote's dates into promises. Accepting it again changes nothing.
 
     The dates are worked out anew under the plant's lock, so of two quotes for the same capacity the second fails.
     """
@@ -78,7 +78,7 @@ def accept_quote(quote: Quote, user: User | None) -> Quote:
 
 
 def cancel_quote(quote: Quote, user: User | None) -> Quote:
-    """Free what it still holds. Order lines that have taken over a promise keep it."""
+    """Free the capacity that the quote holds. Order lines that have taken over a promise keep it."""
     with changing_if_needed(quote.plant, user) as (change, written):
         quote = _read_anew(quote)
         if quote.state == "ordered":
@@ -112,7 +112,7 @@ def _require_dates(quote: Quote) -> None:
 
 
 def _book_again(quote: Quote, plant: Plant) -> None:
-    """Ask the same again. A line whose date stands takes the new booking, as its work may have had to move."""
+    """Work out the quote's dates again, and refuse if one is now later. Unchanged dates get the new booking."""
     lines = list(quote.lines.all())
     answers = _answers(plant, next_cycle(plant), [_as_asked(line) for line in lines])
     for line, answer in zip(lines, answers, strict=True):

@@ -10,7 +10,7 @@ class Outlook(models.Model):
     revision = models.BigIntegerField(help_text="The plant's revision, read before its data was.")
     cycle = models.IntegerField(help_text="The first cycle that it plans.")
     held_lines = models.PositiveIntegerField(help_text="The quoted lines that held capacity. Time alone frees them.")
-    cycles = models.JSONField(help_text="A `dss.core.answers.CycleLoad` for each cycle.")
+    cycles = models.JSONField(help_text="A `dss.delivery.answers.CycleLoad` for each cycle.")
     made_at = models.DateTimeField()
 
     def __str__(self) -> str:
@@ -33,7 +33,7 @@ class OutlookLine(models.Model):
     basis = models.CharField(max_length=10, choices=Basis, blank=True)
     days_late = models.PositiveIntegerField(null=True, blank=True, help_text="After its promise, or else its due date.")
     cause = models.CharField(max_length=20, blank=True, help_text="Why it has no date.")
-    reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.core.sentences`.")
+    reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.sentences`.")
 
     class Meta:
         ordering = ["line_id"]

@@ -94,7 +94,7 @@ class QuoteLine(Casting):
     order_by = models.DateField(null=True, blank=True, help_text="The day on which work on it starts.")
     scrap_risk = models.FloatField(default=0, help_text="The chance that scrap leaves it short, from 0 to 1.")
     limit = models.CharField(max_length=20, help_text="What sets the date, or why there is none.")
-    reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.core.sentences`.")
+    reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.sentences`.")
     order_line = models.OneToOneField(OrderLine, models.SET_NULL, null=True, blank=True, related_name="quote_line")
 
     objects = QuoteLineQuerySet.as_manager()

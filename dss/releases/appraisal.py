@@ -1,7 +1,6 @@
 """The report's two findings that need a solver: what shop practice would have planned, and what capacity is worth.
 
-An idle worker finds them once for each release, from its frozen problem. So neither the release nor the report waits
-for a solver, and the findings never change.
+An idle worker works them out once for each release, so neither the release nor the report waits for a solver.
 """
 
 import logging

@@ -113,6 +113,6 @@ def _most_taken(commitment: Commitment) -> int:
 
 
 def _forget_reported(release: Release, commitment: Commitment, still_elsewhere: int) -> None:
-    """A cycle released after the ERP's report took those castings as delivered from elsewhere. They were not."""
+    """Correct later releases, which counted this cycle's castings in the ERP's report as delivered elsewhere."""
     others = Commitment.objects.filter(line=commitment.line, release__cycle__gt=release.cycle)
     others.filter(delivered_elsewhere__gt=still_elsewhere).update(delivered_elsewhere=still_elsewhere)

@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
 from dss.models import Commitment, Release
-from dss.releases.releasing import terms_of
+from dss.releases.releasing import order_terms
 from orders import formats
 from orders.models import OrderLine
 
@@ -34,7 +34,7 @@ def conflicts_of(release: Release) -> list[Conflict]:
 
 
 def _changes(release: Release, commitment: Commitment) -> Iterator[str]:
-    line, then, now = commitment.line, commitment.ordered, terms_of(commitment.line)
+    line, then, now = commitment.line, commitment.ordered, order_terms(commitment.line)
     if line.status == OrderLine.Status.CANCELLED:
         yield _("The order was cancelled. Its good castings will go to stock.")
         return

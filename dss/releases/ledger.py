@@ -1,4 +1,4 @@
-"""Keeps the order book's quantities in step with a release. Whatever writes here runs inside `changing`."""
+"""Keeps the order book's quantities in step with a release. Call the functions that write inside `changing`."""
 
 from collections.abc import Iterable, Sequence
 
@@ -26,7 +26,7 @@ def require_in_shop(release: Release) -> None:
 
 
 def open_commitments(release: Release) -> list[Commitment]:
-    """Read a release anew, now that the plant is locked. It must still be in the shop."""
+    """Read the release again under the plant's lock, require it to be in the shop, and return its commitments."""
     release.refresh_from_db()
     require_in_shop(release)
     return list(release.commitments.select_related("line"))
@@ -64,7 +64,7 @@ def note_event(change: Change, release: Release, action: str, castings: int, not
 
 
 def delivered_elsewhere(lines: Iterable[OrderLine]) -> dict[int, int]:
-    """By line id: the deliveries that only the ERP's balance tells of."""
+    """By line id, the castings that the ERP reports as delivered beyond those of closed cycles."""
     delivered = {line.pk: line.delivered for line in lines}
     earlier = Commitment.objects.filter(line__in=list(delivered)).values_list("line").annotate(Sum("delivered"))
     from_cycles = dict(earlier.order_by())

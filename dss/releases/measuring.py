@@ -1,13 +1,14 @@
-"""A cycle's figures: as planned, frozen at release, and as they came out, frozen at the close."""
+"""A cycle's figures. The planned ones are stored at its release, and the actual ones at its close."""
 
 from collections import defaultdict
 from collections.abc import Mapping, Sequence
-from typing import Any
+from typing import NotRequired, TypedDict
 
 from django.utils.translation import gettext_lazy as _
 
 from dss.core.kind import kind_of
-from dss.core.snapshot import LineFacts
+from dss.core.report_figures import BookResult, Measures, PlannedLoad
+from dss.core.snapshot import LineFacts, PlanFile
 from dss.models import Commitment, Release, Run
 
 # Every kind has these, after its own.
@@ -26,24 +27,43 @@ BOOK_MEASURES = {
 }
 
 
-def planned_figures(run: Run, plan: dict[str, Any]) -> dict[str, Any]:
-    """Of the run's own plan, or of another plan for its problem."""
+class LateLine(TypedDict):
+    key: str
+    customer: str
+    due: str
+    revenue: float
+    released: bool
+
+
+class StoredFigures(TypedDict):
+    """`Release.figures`."""
+
+    planned: Measures
+    actual: NotRequired[Measures]
+    loads: list[PlannedLoad]
+    book: NotRequired[BookResult | None]
+    terms: dict[str, float]
+    late: list[LateLine]
+
+
+def planned_figures(run: Run, plan: PlanFile) -> StoredFigures:
+    """The figures of the run's own plan, or of another plan for its problem."""
     own = kind_of(run.plant).reports.planned(run, plan)
     shares, late = own["shares"], set(own["late"])
     served = [line for line in run.input.lines if shares[line["key"]]]
     on_time = _share(sum(line["slack"] >= 0 for line in served), len(served))
     return {
-        "planned": _rounded({"on_time": on_time, "late": len(late)} | own["measures"]),
+        "planned": _rounded({"on_time": on_time, "late": len(late), **own["measures"]}),
         "loads": own["loads"],
         "book": own.get("book"),
         "terms": own.get("terms") or _terms(run.input.lines, shares),
-        "late": [
-            {name: line[name] for name in ("key", "customer", "due")}
-            | {"revenue": line["revenue"] + line.get("stock_revenue", 0), "released": shares[line["key"]] >= 1}
-            for line in run.input.lines
-            if line["key"] in late
-        ],
+        "late": [_late_line(line, shares[line["key"]]) for line in run.input.lines if line["key"] in late],
     }
+
+
+def _late_line(line: LineFacts, share: float) -> LateLine:
+    revenue = line["revenue"] + line.get("stock_revenue", 0)
+    return LateLine(key=line["key"], customer=line["customer"], due=line["due"], revenue=revenue, released=share >= 1)
 
 
 def _terms(lines: Sequence[LineFacts], shares: Mapping[str, float]) -> dict[str, float]:
@@ -54,28 +74,28 @@ def _terms(lines: Sequence[LineFacts], shares: Mapping[str, float]) -> dict[str,
     return {term: round(amount, 2) for term, amount in sums.items()}
 
 
-def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> dict[str, Any]:
+def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> StoredFigures:
     figures = planned_figures(run, run.plan or {})
     allowed = sum(each.planned * each.facts.get("scrap_pct", 0) / 100 for each in commitments)
     scrap = _share(allowed, sum(each.planned for each in commitments))
     shared = _rounded({"castings": sum(each.castings for each in commitments), "scrap": scrap})
-    figures["planned"] = shared | figures["planned"]
+    figures["planned"] = {**shared, **figures["planned"]}
     return figures
 
 
-def actual_measures(release: Release, commitments: Sequence[Commitment]) -> dict[str, Any]:
-    """Those that are known so far: none before the pour, and money only once the castings are delivered."""
+def actual_measures(release: Release, commitments: Sequence[Commitment]) -> Measures:
+    """The measures that are known so far: none before the pour, and money only once the castings are delivered."""
     if release.state not in (Release.State.POURED, Release.State.CLOSED):
         return {}
-    kind = kind_of(release.plant).reports
+    reports = kind_of(release.plant).reports
     scrap = _share(sum(map(_scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments))
     if release.closed_on is None:
-        return _rounded({"scrap": scrap} | kind.actual(release, None))
+        return _rounded({"scrap": scrap, **reports.actual(release, None)})
     revenue, margin = (sum(_earned(each, name) for each in commitments) for name in ("revenue", "margin"))
     wanted = [each for each in commitments if each.line.status != "cancelled"]
     kept = sum(_is_in_full(each) and each.delivery.isoformat() <= each.facts["due"] for each in wanted)
     delivered = {"castings": sum(each.delivered for each in commitments), "on_time": _share(kept, len(wanted))}
-    return _rounded(delivered | {"scrap": scrap} | kind.actual(release, (revenue, margin)))
+    return _rounded({**delivered, "scrap": scrap, **reports.actual(release, (revenue, margin))})
 
 
 def _scrap_of_pour(commitment: Commitment) -> int:
@@ -97,5 +117,5 @@ def _share(part: float, whole: float) -> float | None:
     return part / whole if whole else None
 
 
-def _rounded(measures: dict[str, Any]) -> dict[str, Any]:
+def _rounded(measures: Measures) -> Measures:
     return {key: value and round(value, 4) for key, value in measures.items()}

@@ -2,7 +2,6 @@
 
 from collections.abc import Iterable
 from datetime import date
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
@@ -11,6 +10,7 @@ import solvers
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.sentences import say
+from dss.core.snapshot import ProblemFile
 from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
 from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, sync_lines
 from dss.releases.measuring import figures_at_release
@@ -31,7 +31,7 @@ def release_run(run: Run, user: User | None) -> Release:
         if release := release_of(run):
             return release
         require_releasable(run)
-        kind = kind_of(run.plant).releases
+        releases = kind_of(run.plant).releases
         release = Release.objects.create(
             plant=run.plant,
             run=run,
@@ -41,8 +41,8 @@ def release_run(run: Run, user: User | None) -> Release:
             released_at=change.at,
             updated_at=change.at,
         )
-        commitments = _commit(release, kind.shares(run))
-        kind.freeze(change, release, commitments)
+        commitments = _commit(release, releases.shares(run))
+        releases.freeze(change, release, commitments)
         sync_lines(change, release, commitments)
         release.figures = figures_at_release(run, commitments)
         note_event(change, release, ReleaseEvent.Action.RELEASED, sum(each.castings for each in commitments))
@@ -109,7 +109,7 @@ def why_not_withdraw(release: Release) -> str | None:
     return None
 
 
-def terms_of(line: OrderLine) -> dict[str, Any]:
+def order_terms(line: OrderLine) -> dict[str, float | str | None]:
     """What an order can change under a release, beside its part, alloy and status."""
     names = ("quantity", "poured_kg", "net_kg", "pieces_per_mould")
     return {"due": line.due.isoformat(), **{name: getattr(line, name) for name in names}}
@@ -125,7 +125,7 @@ def _commit(release: Release, shares: dict[int, tuple[int, int]]) -> list[Commit
             part_id=line.part_id,
             alloy_id=line.alloy_id,
             facts=facts,
-            ordered=terms_of(line),
+            ordered=order_terms(line),
             castings=shares[line.pk][0],
             planned=shares[line.pk][1],
             from_stock=facts.get("from_stock", 0),
@@ -137,7 +137,7 @@ def _commit(release: Release, shares: dict[int, tuple[int, int]]) -> list[Commit
     return Commitment.objects.bulk_create(commitments, bulk.BATCH)
 
 
-def _broken_rules(run: Run, problem_file: dict[str, Any]) -> list[str]:
+def _broken_rules(run: Run, problem_file: ProblemFile) -> list[str]:
     verdict = solvers.check(solvers.read_problem(problem_file), solvers.read_plan(run.plan or {}))
     return [say(rule) for rule in verdict.broken]
 

@@ -5,17 +5,19 @@ from collections.abc import Collection
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
-from typing import Any
+from typing import TypedDict
 
 from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
 from dss.core.loads import share_of
 from dss.core.plan_view import Shortfall
-from dss.core.report_figures import Highlights
+from dss.core.report_figures import BookResult, Highlights, Measures, PlannedLoad
 from dss.models import Release
 from dss.releases import measuring
+from dss.releases.appraisal import Appraisal
 from dss.releases.ledger import require_standing
+from dss.releases.measuring import StoredFigures
 from orders import formats
 from orders.models import Plant
 
@@ -71,10 +73,31 @@ class LateCustomer:
     earliest_due: date
 
 
+class ReportLoad(PlannedLoad):
+    label: str
+    unit_label: str
+    one_more: str
+    share: float
+    # What one more of its unit would earn, or None until the release is appraised.
+    worth: float | None
+
+
+class TermAmount(TypedDict):
+    term: str
+    label: str
+    amount: float
+
+
+class TrendCycle(TypedDict):
+    cycle: int
+    delivery: date
+    measures: list[Measure]
+
+
 def measures_of(
-    plant: Plant, figures: dict[str, Any], baseline: dict[str, Any] | None = None, *, over_book: bool | None = None
+    plant: Plant, figures: StoredFigures, baseline: Measures | None = None, *, over_book: bool | None = None
 ) -> dict[str, Measure]:
-    """Those over the whole book are among them if the plan had a look-ahead, unless `over_book` says otherwise."""
+    """By key. `over_book` adds the whole book's measures, by default if the plan had a look-ahead."""
     columns = (figures["planned"], figures.get("actual", {}), baseline or {})
     labels = {**kind_of(plant).report_layout.measures, **measuring.MEASURES}
     if _is_over_book(figures["planned"]) if over_book is None else over_book:
@@ -105,18 +128,20 @@ class Report:
         self.kind = kind_of(self.plant)
         self.maximises = self.kind.view.maximises
         self.appraised = release.appraisal is not None
-        self.baseline: Any = (release.appraisal or {}).get("baseline")
+        self.figures: StoredFigures = release.figures
+        appraisal: Appraisal = release.appraisal or {"baseline": None, "worths": None}
+        self.baseline = appraisal["baseline"]
+        self.worths = {(each["name"], each["unit"]): each["worth"] for each in appraisal["worths"] or []}
+        self.gain = self.baseline["gain"] if self.baseline else None
         self.objective, self.gap = release.run.objective, release.run.gap
         self.over_book = _is_over_book(release.figures["planned"])
 
     @cached_property
     def by_key(self) -> dict[str, Measure]:
-        figures = self.release.figures
+        figures = self.figures.copy()
         if "actual" not in figures:
-            figures = figures | {
-                "actual": measuring.actual_measures(self.release, list(self.release.commitments.all()))
-            }
-        return measures_of(self.plant, figures, self.baseline and self.baseline["measures"])
+            figures["actual"] = measuring.actual_measures(self.release, list(self.release.commitments.all()))
+        return measures_of(self.plant, figures, self.baseline["measures"] if self.baseline else None)
 
     @property
     def measures(self) -> list[Measure]:
@@ -139,54 +164,46 @@ class Report:
         return [each for each in self.measures if each.key != "late" and each.key not in measuring.BOOK_MEASURES]
 
     @property
-    def book(self) -> dict[str, float | None] | None:
-        """The look-ahead's weighted cost, and its proved gap."""
-        return self.release.figures.get("book")
-
-    @property
-    def gain(self) -> float | None:
-        return self.baseline and self.baseline["gain"]
+    def book(self) -> BookResult | None:
+        return self.figures.get("book")
 
     @property
     def gain_share(self) -> float | None:
-        return (
-            self.baseline["gain"] / abs(self.baseline["objective"]) if (self.baseline or {}).get("objective") else None
-        )
+        baseline = self.baseline
+        return baseline["gain"] / abs(baseline["objective"]) if baseline and baseline["objective"] else None
 
     @property
-    def terms(self) -> list[dict[str, Any]]:
-        labels, amounts = self.kind.terms, self.release.figures["terms"]
+    def terms(self) -> list[TermAmount]:
+        labels, amounts = self.kind.terms, self.figures["terms"]
         return [
             {"term": term, "label": str(labels[term]), "amount": amounts[term]} for term in labels if term in amounts
         ]
 
     @cached_property
-    def loads(self) -> list[dict[str, Any]]:
-        """`worth` is that of one more of its unit, or None until it is known."""
-        found = (self.release.appraisal or {}).get("worths") or []
-        worths = {(each["name"], each["unit"]): each["worth"] for each in found}
-        return [self._load(load, worths.get((load["name"], load["unit"]))) for load in self.release.figures["loads"]]
+    def loads(self) -> list[ReportLoad]:
+        return [self._load(load) for load in self.figures["loads"]]
 
-    def _load(self, load: dict[str, Any], worth: float | None) -> dict[str, Any]:
+    def _load(self, load: PlannedLoad) -> ReportLoad:
         label, unit_label, one_more = map(str, self.kind.report_layout.units[load["unit"]])
-        return load | {
+        return {
+            **load,
             "label": label % load,
             "unit_label": unit_label,
             "one_more": one_more,
             "share": share_of(load["used"], load["capacity"]),
-            "worth": worth,
+            "worth": self.worths.get((load["name"], load["unit"])),
         }
 
     @property
-    def bottleneck(self) -> dict[str, Any] | None:
-        """An hour and a heat cannot be compared, so this is where the same share more of capacity earns most."""
+    def bottleneck(self) -> ReportLoad | None:
+        """The load that earns most from 1% more capacity. Worths per hour and per heat cannot be compared directly."""
         paying = (load for load in self.loads if load["worth"])
-        return max(paying, key=lambda load: load["worth"] * max(1, load["capacity"]), default=None)
+        return max(paying, key=lambda load: (load["worth"] or 0) * max(1, load["capacity"]), default=None)
 
     @cached_property
     def late(self) -> list[LateCustomer]:
         by_customer = defaultdict(list)
-        for line in self.release.figures["late"]:
+        for line in self.figures["late"]:
             by_customer[line["customer"]].append(line)
         customers = [
             LateCustomer(
@@ -220,7 +237,7 @@ class Report:
         return [*self.late[: LATE_ROWS - 1], others]
 
     @cached_property
-    def trend(self) -> list[dict[str, Any]]:
+    def trend(self) -> list[TrendCycle]:
         """This cycle and those before it, oldest first."""
         earlier = Release.objects.filter(plant=self.plant, cycle__lt=self.release.cycle).standing()[: TREND_CYCLES - 1]
         cycles = [

@@ -28,7 +28,7 @@ class Scrapped:
 
 
 def record_scrap(release: Release, user: User | None, entries: Sequence[Scrapped]) -> list[Scrap]:
-    """All or none. What the scrap allowance does not cover returns to the book at once."""
+    """Record all entries or none. What the scrap allowance does not cover returns to the book at once."""
     if not entries:
         raise InvalidDataError(Fault(_("Give the castings scrapped of at least one line.")))
     with changing(release.plant, user) as change:
@@ -77,9 +77,8 @@ def stages_of(release: Release) -> dict[str, str]:
 
 
 def _is_unmade(release: Release, entry: Scrapped) -> bool:
-    return release.state == Release.State.RELEASED and kind_of(release.plant).releases.precedes_making(
-        release, entry.stage
-    )
+    releases = kind_of(release.plant).releases
+    return release.state == Release.State.RELEASED and releases.precedes_making(release, entry.stage)
 
 
 def _count(commitment: Commitment, castings: int, *, unmade: bool) -> None:

@@ -1,1 +1,1 @@
-"""Runs: `queue` starts and cancels them, `solving` carries one out, and `worker` keeps a process at it."""
+"""Runs: `queue` starts and cancels them, `solving` carries one out, and `worker` is the process that does so."""

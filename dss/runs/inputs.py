@@ -1,4 +1,4 @@
-"""Reading what a run froze. On a large book that is megabytes of JSON, and every page about the plan needs it."""
+"""Reading a run's stored input. On a large book that is megabytes of JSON, and every page about the plan needs it."""
 
 from dss.core.kind import kind_of
 from dss.core.memo import Memo

@@ -15,7 +15,7 @@ from dss.celery import TAKE_RUNS, app
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
-from dss.core.snapshot import Snapshot
+from dss.core.snapshot import PlanFile, Snapshot
 from dss.core.validation import validated
 from dss.models import Run, RunInput, Scenario, Worker
 from orders.errors import Fault, InvalidDataError
@@ -41,7 +41,7 @@ def start_run(
     seed: int = 0,
     choices: Choices | None = None,
     scenario: Scenario | None = None,
-    warm_start: dict[str, Any] | None = None,
+    warm_start: PlanFile | None = None,
     purpose: str = "plan",
     snapshot: Snapshot | None = None,
 ) -> Run:
@@ -58,7 +58,7 @@ def start_run(
             scenario=scenario,
             purpose=purpose,
             cycle=cycle,
-            choices=choices.model_dump(exclude_defaults=True),
+            choices=choices.stored(),
             revision=plant.revision,
             method=method,
             options=dict(options or {}),
@@ -90,6 +90,7 @@ def cancel_run(run: Run) -> Run:
 
 
 def nudge(lane: str) -> None:
+    """Tell the workers to look at this lane's queue."""
     try:
         app.send_task(TAKE_RUNS, [lane], ignore_result=True)
     except Exception as error:  # noqa: BLE001 - each transport raises its own, and the workers also look unasked

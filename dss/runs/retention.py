@@ -17,7 +17,7 @@ ALWAYS_KEPT_FOR = timedelta(days=1)
 
 
 def tidy_up() -> int:
-    """Returns how many runs it deleted."""
+    """Delete expired runs, workers, sessions and messages. Returns how many runs it deleted."""
     now = timezone.now()
     deleted = 0
     for plant in Plant.objects.all():
@@ -45,7 +45,7 @@ def expired_runs(plant: Plant) -> QuerySet[Run]:
 
 
 def _unused(runs: QuerySet[Run]) -> QuerySet[Run]:
-    """Less those that another row stands on, such as a release or a scenario."""
+    """Leave out the runs that another row refers to, such as a release or a scenario."""
     for link in Run._meta.get_fields(include_hidden=True):
         if isinstance(link, ForeignObjectRel) and link.on_delete is not CASCADE:
             users = link.related_model._base_manager.filter(**{link.field.name: OuterRef("pk")})

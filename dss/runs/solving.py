@@ -1,4 +1,4 @@
-"""Carrying out a run: claim its row, solve, and keep the row told."""
+"""Carries out a run: claims its row, solves, and saves progress and a heartbeat to the row."""
 
 import logging
 import threading
@@ -12,6 +12,7 @@ from django.utils import timezone
 
 import solvers
 from dss.core.kind import RunAttempt, kind_of
+from dss.core.snapshot import PlanFile, ProblemFile
 from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
@@ -20,7 +21,7 @@ from solvers.core.errors import Message
 
 logger = logging.getLogger(__name__)
 
-LOOK_SECONDS = 0.1
+POLL_SECONDS = 0.1
 SAVE_SECONDS = 0.5
 HEARTBEAT_SECONDS = 2.0
 LONGEST_TRACE = 400
@@ -50,7 +51,7 @@ def attempt_at(run: Run, shutdown: threading.Event | None = None) -> RunAttempt:
 
 
 class Attempt:
-    """One worker's try at a run. The search has a thread of its own, and this one does all the database work."""
+    """One worker's attempt at a run. The search has a thread of its own, and this one does all the database work."""
 
     def __init__(self, run: Run, shutdown: threading.Event | None = None) -> None:
         self.run = run
@@ -74,8 +75,8 @@ class Attempt:
         threading.Thread(target=self._guarded, args=(self.work(),), daemon=True).start()
         while True:
             try:
-                if not self.over.wait(LOOK_SECONDS):
-                    self._keep_in_touch()
+                if not self.over.wait(POLL_SECONDS):
+                    self._poll_and_save()
                     continue
                 with transaction.atomic():
                     return self._finish()
@@ -92,7 +93,7 @@ class Attempt:
         return partial(self._search, given.problem, self.run.plan or given.warm_start, given.facts.get("fallback"))
 
     def store(self) -> None:
-        """Keep whatever the work yields besides a plan, in the transaction that marks the run as done."""
+        """Save whatever the work yields besides a plan, in the transaction that marks the run as done."""
 
     def plan_columns(self, plan: Plan) -> dict[str, Any]:
         """What else to save in the run's row whenever this plan is saved."""
@@ -102,11 +103,11 @@ class Attempt:
         """The plan file whose objective and bound the search works on, and so go into the run's trace."""
         return plan
 
-    def _search(self, problem_file: dict[str, Any], warm_start: Any, fallback: Any) -> None:
+    def _search(self, problem_file: ProblemFile, warm_start: PlanFile | None, fallback: PlanFile | None) -> None:
         problem = solvers.read_problem(problem_file)
         self.sign = 1 if problem.sense == "max" else -1
         if self.run.purpose == findings.WORTH:
-            self.findings = findings.worth(problem, solvers.read_plan(warm_start))
+            self.findings = findings.worth(problem, solvers.read_plan(warm_start or {}))
             return
         result = solve_or_fall_back(
             problem,
@@ -139,7 +140,7 @@ class Attempt:
         if plan.found:
             self.latest = plan
 
-    def _keep_in_touch(self) -> None:
+    def _poll_and_save(self) -> None:
         if self.shutdown.is_set() or not self.row.filter(cancel_requested=False).exists():
             self.halt.set()
         silence = (timezone.now() - self.saved_at).total_seconds()
@@ -176,7 +177,7 @@ class Attempt:
         self.saved, self.saved_at = plan, timezone.now()
 
     def is_no_worse(self, plan: Plan) -> bool:
-        """A method that ignores warm starts begins a second attempt below what the first one left."""
+        """Whether the plan may replace the saved one. A second attempt can start below the first one's best."""
         if self.run.objective is None or plan.objective is None:
             return self.run.objective is None
         return self.sign * (plan.objective - self.run.objective) >= -1e-6 * max(1.0, abs(self.run.objective))

@@ -1,7 +1,7 @@
 """What has changed under a plan since its run froze the plant and the order book."""
 
 import json
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterator, Mapping
 from typing import Any
 
 from django.db import connection
@@ -32,7 +32,7 @@ _known: Memo[list[str]] = Memo(200)
 
 
 def changes_under(run: Run) -> list[str]:
-    """Sentences, or none if planning now would solve the very same problem."""
+    """Sentences on what has changed. There are none if planning now would solve the same problem."""
     plant = Plant.objects.get(pk=run.plant_id)
     if (cycle := next_cycle(plant)) != run.cycle:
         return [
@@ -48,7 +48,7 @@ def changes_under(run: Run) -> list[str]:
 
 def _compare(run: Run, plant: Plant) -> list[str]:
     then = with_shared_input(run).input
-    if len(then.lines) >= LARGE_BOOK and (sentences := _plain_edits(run)):
+    if len(then.lines) >= LARGE_BOOK and (sentences := _edited_lines(run)):
         return sentences
     try:
         now = kind_of(plant).planning.build(plant, run.cycle, Choices.read(run.choices))
@@ -58,18 +58,18 @@ def _compare(run: Run, plant: Plant) -> list[str]:
     built = then.facts.get("as_ordered", then.problem)
     sentences = sentences or list(_line_changes(then, now, with_values=True))
     if not sentences and (
-        (built, then.lookahead) != (now.problem, now.lookahead) or _plain(then.facts) != _plain(now.facts)
+        (built, then.lookahead) != (now.problem, now.lookahead) or _comparable(then.facts) != _comparable(now.facts)
     ):
         sentences.append(_("The plant's data has changed."))
     return sentences
 
 
-def _plain(facts: dict[str, Any]) -> Any:
+def _comparable(facts: Mapping[str, object]) -> object:
     return json.loads(json.dumps({name: value for name, value in facts.items() if name not in COSMETIC_FACTS}))
 
 
-def _plain_edits(run: Run) -> list[str]:
-    """The lines edited since the run, if one of them alone proves the plan stale. Else none, which proves nothing."""
+def _edited_lines(run: Run) -> list[str]:
+    """A quick test: sentences on the lines whose quantity or date was edited. If none, the plan may still be stale."""
     edited: Any = OrderLine.objects.filter(plant=run.plant_id, updated_at__gt=run.created_at).with_state()
     rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due")
     after, ids = {}, set()
@@ -104,7 +104,7 @@ def _line_sentences(before: Collection[str], after: Collection[str], changed: li
         ) % _few(changed)
 
 
-def _lines(frozen: RunInput | Snapshot, with_values: bool) -> dict[str, Any]:
+def _lines(frozen: RunInput | Snapshot, with_values: bool) -> dict[str, object]:
     blank = dict.fromkeys(COSMETIC_LINE_FACTS + (() if with_values or frozen.lookahead is None else VALUES))
     items = {item["id"]: item | blank for item in frozen.problem.get("items", [])}
     return {line["key"]: ({**line, **blank}, items.get(line["key"])) for line in frozen.lines}
@@ -129,9 +129,9 @@ def _plant_changes(then: RunInput, now: Snapshot) -> Iterator[str]:
         yield _("The calendar has changed.")
 
 
-def _by_id(records: list[Any]) -> dict[str, Any]:
+def _by_id(records: list[Any]) -> dict[str, object]:
     return {record["id"] if isinstance(record, dict) else record: record for record in records}
 
 
-def _few(names: list[str]) -> dict[str, Any]:
+def _few(names: list[str]) -> dict[str, object]:
     return {"count": len(names), "names": first_few(names, NAMES_SHOWN)}

@@ -1,4 +1,4 @@
-"""A worker process: Celery's threads take runs when nudged, and a watch covers for whatever gets lost."""
+"""A worker process. It takes runs when a message arrives, and a timer finds those whose message is lost."""
 
 import logging
 import os
@@ -19,7 +19,7 @@ from kombu.transport import sqlalchemy
 
 from dss.celery import TAKE_RUNS, app
 from dss.models import Run, Worker
-from dss.runs.compiling import prepare_worker
+from dss.runs.precompile import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
 from dss.runs.solving import attempt_at, claim
@@ -33,10 +33,10 @@ WATCH_SECONDS = 2.0
 TIDY_SECONDS = 3600.0
 POLL_SECONDS = 0.05
 MOST_ATTEMPTS = 3
-# Each lane has its own places, so that no number of long runs can keep a slider waiting.
-PLACES = {Run.Lane.QUICK.value: 2, Run.Lane.LONG.value: 1}
+# Each lane has its own slots, so that no number of long runs can keep a slider waiting.
+SLOTS = {Run.Lane.QUICK.value: 2, Run.Lane.LONG.value: 1}
 
-_places = {lane: threading.Semaphore(count) for lane, count in PLACES.items()}
+_slots = {lane: threading.Semaphore(count) for lane, count in SLOTS.items()}
 _ready = threading.Event()
 _shutdown = threading.Event()
 
@@ -57,7 +57,7 @@ def serve(idle_work: Callable[[], bool]) -> None:
     celery = app.Worker(
         hostname=NAME,
         pool="threads",
-        concurrency=sum(PLACES.values()) + 1,
+        concurrency=sum(SLOTS.values()) + 1,
         quiet=True,
         redirect_stdouts=False,
         without_gossip=True,
@@ -74,8 +74,8 @@ def serve(idle_work: Callable[[], bool]) -> None:
 
 @app.task(name=TAKE_RUNS)
 def take_runs(lane: str) -> None:
-    """Solve the lane's queued runs, one after another, if it has a place free."""
-    if not _ready.is_set() or not _places[lane].acquire(blocking=False):
+    """Solve the lane's queued runs, one after another, if it has a slot free."""
+    if not _ready.is_set() or not _slots[lane].acquire(blocking=False):
         return
     try:
         while not _shutdown.is_set() and (run := claim(Run.objects.filter(lane=lane), NAME)):
@@ -83,7 +83,7 @@ def take_runs(lane: str) -> None:
     except DatabaseError as error:
         logger.warning("The database is out of reach: %s", error)
     finally:
-        _places[lane].release()
+        _slots[lane].release()
         connection.close()
 
 

@@ -70,8 +70,8 @@ def _listed(plan: PlanView) -> set[str]:
 
 def _chosen(run: Run) -> Iterator[str]:
     workbench = Workbench(run.plant, run=run)
-    yield from (f"{term['label']} × {number(term['weight'], 1)}" for term in workbench.terms if term["weight"] != 1)
-    yield from (f"{trial['name']} {number(trial['amount'], 1)} {trial['unit']}".strip() for trial in workbench.trials)
+    yield from (f"{term.label} × {number(term.weight, 1)}" for term in workbench.terms if term.weight != 1)
+    yield from (f"{trial.name} {number(trial.amount, 1)} {trial.unit}".strip() for trial in workbench.trials)
     if count := len(workbench.choices.adjustments):
         yield ngettext("%(count)d premium", "%(count)d premiums", count) % {"count": count}
     if count := len(workbench.choices.pins):

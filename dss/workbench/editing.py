@@ -2,7 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from typing import Any
+from typing import Any, TypedDict
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
+from dss.core.snapshot import PlanFile
 from dss.models import Run, Scenario
 from dss.runs.queue import cancel_run, start_run
 from orders import clock, formats
@@ -22,14 +23,21 @@ IMPROVE_SECONDS = 30.0
 UNDO_STEPS = 30
 
 
+class UndoStep(TypedDict):
+    """An entry of `Scenario.undo` or `redo`: the stored choices, and the id of their run."""
+
+    choices: dict[str, object]
+    run: int | None
+
+
 def choices_of(scenario: Scenario, cycle: int) -> Choices:
-    """Nothing is erased by looking, so the pins and locks are back if a release is withdrawn."""
+    """The choices that apply in this cycle. The stored ones stay, so pins and locks return after a withdrawal."""
     choices = Choices.read(scenario.choices)
     return choices if scenario.cycle == cycle else choices.lasting()
 
 
 def main_choices(plant: Plant) -> Choices:
-    """Those of the plant's first scenario, which its workbench opens on."""
+    """The choices of the plant's first scenario, which its workbench opens on."""
     scenario = Scenario.objects.filter(plant=plant).first()
     return choices_of(scenario, next_cycle(plant)) if scenario else Choices()
 
@@ -54,7 +62,7 @@ def plan(scenario: Scenario, user: User | None, version: int | None, **settings:
 
 
 def undo(scenario: Scenario, user: User | None, version: int | None) -> Scenario:
-    with held(scenario, user, version) as row:
+    with locked(scenario, user, version) as row:
         if not row.undo:
             raise ConflictError(_("There is nothing to undo."))
         row.redo.append(_state(row))
@@ -63,7 +71,7 @@ def undo(scenario: Scenario, user: User | None, version: int | None) -> Scenario
 
 
 def redo(scenario: Scenario, user: User | None, version: int | None) -> Scenario:
-    with held(scenario, user, version) as row:
+    with locked(scenario, user, version) as row:
         if not row.redo:
             raise ConflictError(_("There is nothing to redo."))
         row.undo.append(_state(row))
@@ -72,7 +80,7 @@ def redo(scenario: Scenario, user: User | None, version: int | None) -> Scenario
 
 
 @contextmanager
-def held(scenario: Scenario, user: User | None, version: int | None) -> Iterator[Scenario]:
+def locked(scenario: Scenario, user: User | None, version: int | None) -> Iterator[Scenario]:
     """The scenario's row, locked and brought up to the next cycle. `version` is the one that the user last saw."""
     with transaction.atomic():
         row = Scenario.objects.select_for_update().filter(pk=scenario.pk).first()
@@ -89,7 +97,8 @@ def held(scenario: Scenario, user: User | None, version: int | None) -> Iterator
 
 @contextmanager
 def step(scenario: Scenario, user: User | None, version: int | None) -> Iterator[Scenario]:
-    with held(scenario, user, version) as row:
+    """As `locked`, and the change can be undone."""
+    with locked(scenario, user, version) as row:
         before = _state(row)
         planned = row.run is not None and row.run.cycle == row.cycle
         yield row
@@ -104,8 +113,8 @@ def last_edit(scenario: Scenario) -> str:
     }
 
 
-def request_plan(row: Scenario, user: User | None, start: dict[str, Any] | None = None, **settings: Any) -> None:
-    """Only `auto` starts from the plan in hand: another method is chosen to see what it does by itself."""
+def request_plan(row: Scenario, user: User | None, start: PlanFile | None = None, **settings: Any) -> None:
+    """Start a run for the scenario. Only `auto` starts from its last plan, so that other methods can be compared."""
     settings = {"method": "auto", "time_limit": QUICK_SECONDS, **settings}
     in_hand = latest_plan(row)
     if start is None and in_hand and in_hand.cycle == row.cycle and settings["method"] == "auto":
@@ -124,13 +133,13 @@ def show(row: Scenario, run: Run) -> None:
     row.previous, row.run = in_hand, run
 
 
-def _state(row: Scenario) -> dict[str, Any]:
+def _state(row: Scenario) -> UndoStep:
     return {"choices": row.choices, "run": row.run_id}
 
 
-def _restore(row: Scenario, user: User | None, state: dict[str, Any]) -> None:
+def _restore(row: Scenario, user: User | None, state: UndoStep) -> None:
     row.choices = state["choices"]
-    if run := Run.objects.filter(pk=state["run"], cycle=row.cycle, objective__isnull=False).first():
+    if run := Run.objects.filter(pk=state["run"] or 0, cycle=row.cycle, objective__isnull=False).first():
         show(row, run)
     else:
         request_plan(row, user)

@@ -19,13 +19,13 @@ def weigh(choices: Choices, weights: Mapping[str, float]) -> Choices:
 
 
 def pin(plant: Plant, choices: Choices, pins: Mapping[str, str | None]) -> Choices:
-    """A pin of None frees its line."""
+    """Pin lines in or out, by key. A pin of None frees its line."""
     _require_known(plant, "line", [key for key, side in pins.items() if side], "pins")
     return choices.but(pins={key: side for key, side in {**choices.pins, **pins}.items() if side})
 
 
 def adjust(plant: Plant, choices: Choices, adjustment: dict[str, Any]) -> Choices:
-    """One for each line, customer or alloy: a new one replaces the old, and one worth nothing removes it."""
+    """Set the premium or penalty of a line, customer or alloy. One of zero removes it."""
     named = (adjustment["target"], adjustment["key"])
     kept = [other.model_dump() for other in choices.adjustments if (other.target, other.key) != named]
     if adjustment.get("amount") or adjustment.get("percent"):
@@ -51,7 +51,7 @@ def set_capacities(
 
 
 def end_trial(choices: Choices, group: str, code: str, cycle: int | None) -> Choices:
-    """Of a later `cycle`, or else of the next. What it names may since have left the plant."""
+    """Stop trying a capacity in a later `cycle`, or else in the next. The equipment need not exist any more."""
     parts = choices.model_dump()
     trial = parts["capacities"] if cycle is None else parts["later_capacities"].get(str(cycle), {})
     trial.get(group, {}).pop(code, None)
@@ -84,7 +84,7 @@ def _tried(
 
 
 def replace(plant: Plant, choices: Choices, parts: Mapping[str, Any]) -> Choices:
-    """Whole parts of the choices at once, as the API sends them. What was there before is not checked again."""
+    """Replace whole fields of the choices, as the API sends them. Only the names that are new are checked."""
     wanted = choices.but(**parts)
     _require_known(plant, "line", wanted.pins.keys() - choices.pins.keys(), "pins")
     for target in ("line", "customer", "alloy"):

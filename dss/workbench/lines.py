@@ -32,7 +32,7 @@ def value_of(line: LineFacts) -> float:
 
 def search(workbench: Workbench, plan: PlanView, query: Mapping[str, Any]) -> dict[str, set[str]]:
     """The keys found, by the names in `SHOWS`. `q` is words that must all appear, and `alloy` a code."""
-    lines: Iterable[Any] = plan.lines.values()
+    lines: Iterable[LineFacts] = plan.lines.values()
     if alloy := query.get("alloy"):
         lines = [line for line in lines if line["alloy"] == alloy]
     for word in query.get("q", "").casefold().split():

@@ -1,7 +1,6 @@
 """A plant's scenarios: making, naming and deleting them."""
 
 from itertools import count
-from typing import Any
 
 from django.contrib.auth.models import User
 from django.db import IntegrityError, transaction
@@ -9,9 +8,10 @@ from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
+from dss.core.snapshot import PlanFile
 from dss.models import Run, Scenario
 from dss.runs.queue import cancel_run
-from dss.workbench.editing import held, request_plan
+from dss.workbench.editing import locked, request_plan
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import Plant
 
@@ -30,9 +30,9 @@ def create(
     name: str,
     choices: Choices,
     source: Run | None = None,
-    start: dict[str, Any] | None = None,
+    start: PlanFile | None = None,
 ) -> Scenario:
-    """It shows the plan of `source` if that was made with the same choices, and else re-plans from it or `start`."""
+    """A new scenario. It shows the plan of `source` if the choices are the same, or re-plans from it or `start`."""
     main_scenario(plant)
     scenario = Scenario(plant=plant, choices=choices.stored(), cycle=next_cycle(plant), updated_by=user)
     _save_as(scenario, name)
@@ -54,13 +54,13 @@ def spare_name(plant: Plant, wanted: str) -> str:
 
 
 def rename(scenario: Scenario, user: User | None, version: int | None, name: str) -> Scenario:
-    with held(scenario, user, version) as row:
+    with locked(scenario, user, version) as row:
         _save_as(row, name)
     return row
 
 
 def delete(scenario: Scenario) -> None:
-    """Its plans stay, as runs outside any scenario."""
+    """Delete a scenario. Its plans stay, as runs outside any scenario."""
     if scenario == main_scenario(scenario.plant):
         raise ConflictError(_("A plant keeps its first scenario."))
     for run in Run.objects.filter(scenario=scenario, status__in=Run.UNFINISHED):

@@ -26,8 +26,6 @@ SORTS = {
     "quantity": ("to_plan_now",),
 }
 
-Terms = dict[int, dict[str, float]]
-
 _values: Memo[dict[int, float]] = Memo(8)
 
 
@@ -42,7 +40,7 @@ def find_lines(plant: Plant, query: Mapping[str, Any]) -> QuerySet[OrderLine]:
 
 
 def sorted_ids(plant: Plant, lines: QuerySet[OrderLine], sort: str, choices: Choices) -> Any:
-    """For a paginator. `sort` is a column, with `-` for descending. Values are not stored, so are sorted here."""
+    """The lines' ids in order. `sort` is a column, with `-` for descending. Values are sorted in memory."""
     column, descending = sort.removeprefix("-"), sort.startswith("-")
     if column == "value":
         values = _values.get((state_of(plant), choices.model_dump_json()), lambda: _every_value(plant, choices))
@@ -52,10 +50,10 @@ def sorted_ids(plant: Plant, lines: QuerySet[OrderLine], sort: str, choices: Cho
 
 
 def _every_value(plant: Plant, choices: Choices) -> dict[int, float]:
-    return {pk: sum(terms.values()) for pk, terms in terms_of(plant, choices, None).items()}
+    return {pk: sum(terms.values()) for pk, terms in line_terms(plant, choices, None).items()}
 
 
-def terms_of(plant: Plant, choices: Choices, ids: Collection[int] | None) -> Terms:
+def line_terms(plant: Plant, choices: Choices, ids: Collection[int] | None) -> dict[int, dict[str, float]]:
     return kind_of(plant).workbench.values(plant, next_cycle(plant), choices, ids)
 
 

@@ -1,7 +1,7 @@
 """Everything that the workbench shows, for a scenario or for one run by itself."""
 
+from dataclasses import dataclass
 from functools import cached_property
-from typing import Any
 
 from django.urls import reverse
 from django.utils.translation import gettext as _
@@ -10,6 +10,7 @@ from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.plan_view import PlanView
+from dss.core.snapshot import Label
 from dss.models import Release, Run, Scenario
 from dss.releases.releasing import release_of
 from dss.runs.inputs import view_of
@@ -20,6 +21,26 @@ from dss.workbench.editing import choices_of, last_edit
 from dss.workbench.warnings import warnings_for
 from orders.errors import ConflictError
 from orders.models import Plant
+
+
+@dataclass(frozen=True)
+class WeightSlider:
+    name: str
+    label: Label
+    weight: float
+    about: Label
+
+
+@dataclass(frozen=True)
+class TriedCapacity:
+    """A capacity that a scenario changes, in the planner's units. `cycle` is None for the next cycle."""
+
+    name: str
+    amount: float
+    unit: str
+    cycle: int | None
+    group: str
+    code: str
 
 
 class Workbench:
@@ -55,7 +76,7 @@ class Workbench:
         return view_of(self.shown) if self.shown else None
 
     @property
-    def settled(self) -> bool:
+    def is_final(self) -> bool:
         """The plan on the page is the finished answer to the choices on the page."""
         return self.shown is not None and self.shown == self.request and not self.busy
 
@@ -75,7 +96,7 @@ class Workbench:
 
     @cached_property
     def changes(self) -> list[str]:
-        return changes_under(self.shown) if self.shown and self.settled and not self.release else []
+        return changes_under(self.shown) if self.shown and self.is_final and not self.release else []
 
     @cached_property
     def warnings(self) -> list[str]:
@@ -127,16 +148,15 @@ class Workbench:
         return self.scenario is not None and self.scenario.cycle == self.cycle and bool(self.scenario.redo)
 
     @property
-    def terms(self) -> list[dict[str, Any]]:
+    def terms(self) -> list[WeightSlider]:
         about = kind_of(self.plant).view.about_weights(self.plant)
         return [
-            {"name": name, "label": label, "weight": self.choices.weight(name), "about": about.get(name, "")}
+            WeightSlider(name, label, self.choices.weight(name), about.get(name, ""))
             for name, label in kind_of(self.plant).planning.terms(self.plant).items()
         ]
 
     @property
-    def trials(self) -> list[dict[str, Any]]:
-        """The capacities that the scenario changes, in the planner's units. Only a later one has a `cycle`."""
+    def trials(self) -> list[TriedCapacity]:
         later = {int(cycle): each for cycle, each in self.choices.later_capacities.items()}
         tried = dict([(None, self.choices.capacities), *sorted(later.items())])
         amounts = {cycle: each.model_dump() for cycle, each in tried.items()}
@@ -147,14 +167,11 @@ class Workbench:
             _("Cycle %(cycle)d: %(name)s"),
         )
         return [
-            {
-                "name": row.label if cycle is None else in_cycle % {"cycle": cycle, "name": row.label},
-                "amount": each[row.group][row.code] / row.scale,
-                "unit": row.unit,
-                "cycle": cycle,
-                "group": row.group,
-                "code": row.code,
-            }
+            TriedCapacity(
+                row.label if cycle is None else in_cycle % {"cycle": cycle, "name": row.label},
+                each[row.group][row.code] / row.scale,
+                *(row.unit, cycle, row.group, row.code),
+            )
             for cycle, each in amounts.items()
             for row in rows
             if row.code in each[row.group]
@@ -166,13 +183,13 @@ class Workbench:
 
     @property
     def subject(self) -> str:
-        """Changes when the tables under the plan need to be read again."""
+        """A token that changes when the tables under the plan need to be read again."""
         shown = self.shown and (self.shown.pk, self.shown.finished)
         return f"{shown}{self.scenario and self.scenario.version}"
 
     @property
     def state(self) -> str:
-        """Changes whenever the page would, and is cheap to work out."""
+        """A token that is cheap to work out, and changes whenever the page would."""
         run = self.request
         newest = run and (run.pk, run.finished, run.lane == Run.Lane.LONG and (run.status, *_standing(run)))
         return f"{self.subject}{newest}{self.plant.revision}/{self.cycle}{self.worker}"

@@ -14,7 +14,7 @@ NAMES_SHOWN = 3
 
 
 def missed_by(run: Run) -> list[Missed]:
-    """Only a plan that could still be released is judged; for the others, the outlook tells."""
+    """The promises that the run's plan cannot keep. Empty for a plan that can no longer be released."""
     if not (run.purpose == "plan" and run.has_plan and run.cycle == next_cycle(run.plant)):
         return []
     promised = OrderLine.objects.filter(plant=run.plant, promised__isnull=False).to_plan()

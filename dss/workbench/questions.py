@@ -55,16 +55,16 @@ def ask_why(plan: PlanView, user: User | None, key: str) -> Run:
     pinned_in = kind_of(plan.run.plant).pinned_in
     if plan.lines[key]["waits"] or pinned_in is None:
         raise ConflictError(cause.sentence)
-    return _ask(plan.run, user, WHY, pinned_in(_frozen(plan.run), key), key)
+    return _ask(plan.run, user, WHY, pinned_in(_snapshot_of(plan.run), key), key)
 
 
 def ask_worth(about: Run, user: User | None) -> Run:
-    return _ask(about, user, WORTH, replace(_frozen(about), lookahead=None))
+    return _ask(about, user, WORTH, replace(_snapshot_of(about), lookahead=None))
 
 
 @transaction.atomic
 def ask_in_long_lane(about: Run, user: User | None, purpose: str, seconds: float) -> Run:
-    """For an attempt that reads the plan itself. It stops the same question about the scenario's earlier plans."""
+    """Start a long run whose attempt reads the plan itself, and cancel those about the scenario's earlier plans."""
     _require_finished(about)
     if about.scenario_id is not None:
         earlier = Run.objects.filter(purpose=purpose, question__about__scenario=about.scenario_id)
@@ -92,7 +92,7 @@ def price_of(plan: PlanView, answer: Run) -> Price:
 
 
 def bottlenecks(about: Run, answer: Run) -> list[Bottleneck]:
-    """Most valuable first. `amount` is what the plan had, as stored."""
+    """The capacities and their worths, most valuable first. `amount` is what the plan had, in stored units."""
     worth, tried = answer.findings.get("worth", {}), Choices.read(about.choices).capacities.model_dump()
     found = [
         Bottleneck(row, tried[row.group].get(row.code, row.own or 0), worth[row.group][row.code])
@@ -102,7 +102,7 @@ def bottlenecks(about: Run, answer: Run) -> list[Bottleneck]:
     return sorted(found, key=lambda bottleneck: -bottleneck.worth)
 
 
-def _frozen(run: Run) -> Snapshot:
+def _snapshot_of(run: Run) -> Snapshot:
     given = run.input
     return Snapshot(given.problem, given.lines, given.facts, given.lookahead if run.lookahead else None)
 

@@ -1,6 +1,6 @@
-"""What a planner should know about a plan before releasing it. To warn of something more, add a row to `SOURCES`."""
+"""What a planner should know about a plan before releasing it."""
 
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterator
 
 from django.utils.translation import get_language, ngettext
 from django.utils.translation import gettext as _
@@ -14,10 +14,6 @@ NAMES_SHOWN = 5
 NO_EQUIPMENT = ("no_rate", "no_route", "no_tool", "other_alloy")
 
 _known: Memo[list[str]] = Memo(200)
-
-
-def promises(plan: PlanView) -> list[str]:
-    return promise_warnings(plan.run)
 
 
 def trial_capacities(plan: PlanView) -> Iterator[str]:
@@ -50,11 +46,12 @@ def unmakeable(plan: PlanView) -> Iterator[str]:
         yield _("Left out, because no machine can make them: %(names)s.") % {"names": first_few(keys, NAMES_SHOWN)}
 
 
-SOURCES: list[Callable[[PlanView], Iterable[str]]] = [promises, trial_capacities, idle_pins, too_heavy, unmakeable]
+def _warnings(plan: PlanView) -> list[str]:
+    return [*promise_warnings(plan.run), *trial_capacities(plan), *idle_pins(plan), *too_heavy(plan), *unmakeable(plan)]
 
 
 def warnings_for(plan: PlanView) -> list[str]:
-    """Kept for as long as the plan and the plant stay the same, since the page asks after every edit."""
+    """Cached for as long as the plan and the plant stay the same, since the page asks after every edit."""
     run = plan.run
     key = (run.pk, run.created_at, run.objective, state_of(run.plant), get_language())
-    return _known.get(key, lambda: [sentence for source in SOURCES for sentence in source(plan)])
+    return _known.get(key, lambda: _warnings(plan))

@@ -43,7 +43,7 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
     choices, sort = editing.main_choices(plant), request.GET.get("sort") or "due"
     shown = Paginator(order_book.sorted_ids(plant, lines, sort, choices), PAGE_SIZE).get_page(request.GET.get("page"))
     stored = OrderLine.objects.select_related("customer", "part", "alloy").in_bulk(ids := list(shown))
-    values = order_book.terms_of(plant, choices, stored.keys())
+    values = order_book.line_terms(plant, choices, stored.keys())
     unweighted = kind_of(plant).terms.keys() - kind_of(plant).planning.terms(plant)
     terms = {term: label for term, label in kind_of(plant).line_terms.items() if term not in unweighted}
     context = {

@@ -72,7 +72,7 @@ def test_pins_that_conflict_are_named_and_the_last_plan_stays(plant, scenario):
     work_off()
     workbench = workbench_of(scenario)
     assert (workbench.infeasible, sorted(workbench.request.findings["conflicts"])) == (True, ["E/1", "F/1"])
-    assert (workbench.shown.pk, workbench.settled) == (scenario.run_id, False)
+    assert (workbench.shown.pk, workbench.is_final) == (scenario.run_id, False)
 
 
 def test_a_pin_on_an_unknown_line_changes_nothing(scenario):

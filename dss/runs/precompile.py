@@ -13,8 +13,8 @@ from solvers.solving import prepare
 
 
 def prepare_worker(kinds: list[str], on_ready: Callable[[], None]) -> None:
-    """`kinds` are those in use, and the first one's `auto` comes first. All else compiles in a process of its own,
-    since compiling holds the interpreter lock that this one's runs need; then it only has to be loaded."""
+    """Compile `auto` of the first of `kinds`, call `on_ready`, and then compile the other methods in a child process.
+    Compiling holds the interpreter lock, which this process's runs need."""
     kinds = [each for kind in kinds for each in (("lookahead", kind) if kind == "cycle" else (kind,))]
     try:
         prepare(kinds[0], "auto")
@@ -33,7 +33,7 @@ def _prepare_all(kinds: list[str], parent: int | None = None) -> None:
 
 
 def _compile_in_turn(kinds: list[str]) -> None:
-    """At low priority, and after any other worker of this install, whose results it then only has to load."""
+    """Compile at low priority. Workers of one install take turns, so the later ones only load the cached code."""
     parent = os.getppid()
     with Path(__file__).open() as turn:
         if sys.platform != "win32":
