@@ -158,7 +158,7 @@ WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
     "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
-    "DEFAULT_PERMISSION_CLASSES": ["dss.api.protocol.base.HasAbility"],
+    "DEFAULT_PERMISSION_CLASSES": ["dss.api.protocol.permissions.HasAbility"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["dss.api.protocol.parsing.LimitedJSONParser"],
     "DEFAULT_PAGINATION_CLASS": "dss.api.protocol.paging.Paging",

@@ -1,4 +1,4 @@
-"""What every API view shares: the same abilities and the same plants as the pages."""
+"""What the API's views share: strict reading of requests, and finding only the plants that the user may see."""
 
 from functools import cached_property
 from typing import Any
@@ -8,23 +8,10 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView
-from rest_framework.permissions import BasePermission
-from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
-from orders.access import READING_METHODS, Ability, plants_of, require
+from orders.access import plants_of
 from orders.models import Plant
-
-
-class HasAbility(BasePermission):
-    """Any role may read. To write, a view names its `ability`; one that does not is for administrators."""
-
-    def has_permission(self, request: Request, view: object) -> bool:
-        if not request.user.is_authenticated:
-            return False
-        reading = request.method in READING_METHODS
-        require(request.user, Ability.READ if reading else getattr(view, "ability", Ability.ADMINISTER))
-        return True
 
 
 class KnownFieldsOnly:
