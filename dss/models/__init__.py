@@ -1,3 +1,5 @@
+"""The tables of what is decided: runs, scenarios, releases, quotes and outlooks."""
+
 from dss.models.heats import Heat, HeatLoad
 from dss.models.lots import Lot
 from dss.models.outlooks import Outlook, OutlookLine

@@ -1,3 +1,5 @@
+"""The tables of a plant's equipment, calendar, parts and order book."""
+
 from orders.models.access import Access, Role
 from orders.models.alloys import Alloy, AlloyPair
 from orders.models.book import Customer, OrderLine, Part

@@ -1,0 +1,1 @@
+"""The pages for a plant's data, order lines and imports."""

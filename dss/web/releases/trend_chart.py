@@ -1,13 +1,13 @@
 """One of the report's measures over past cycles, planned beside actual."""
 
-from typing import Any
 
 from django.utils.translation import gettext as _
 
 from dss.core.charts import BLUE, GREY, Figure, figure, hover, text
+from dss.releases.report import TrendCycle
 
 
-def trend_chart(trend: list[dict[str, Any]], key: str) -> Figure:
+def trend_chart(trend: list[TrendCycle], key: str) -> Figure:
     cycles = [str(cycle["cycle"]) for cycle in trend]
     measures = [next(each for each in cycle["measures"] if each.key == key) for cycle in trend]
     traces = [

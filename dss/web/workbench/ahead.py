@@ -2,7 +2,6 @@
 
 from collections import defaultdict
 from collections.abc import Callable
-from typing import Any
 
 from django import forms
 from django.contrib.auth.models import User
@@ -109,7 +108,7 @@ def _answer(request: HttpRequest, workbench: Workbench, find: FindAnswer, ask: A
     return ask(run, user_of(request)) if request.method == "POST" else answer, ""
 
 
-def _lines_in(ahead: Lookahead, cycle: PlannedCycle, colours: dict[str, str]) -> list[dict[str, Any]]:
+def _lines_in(ahead: Lookahead, cycle: PlannedCycle, colours: dict[str, str]) -> list[dict[str, object]]:
     """Late lines first, then by due date. An accepted quote's line is `held`."""
     heats, rows = defaultdict(list), []
     for heat in cycle.figures.heats:
@@ -117,12 +116,12 @@ def _lines_in(ahead: Lookahead, cycle: PlannedCycle, colours: dict[str, str]) ->
             heats[key].append(heat.name)
     for key in dict.fromkeys([*heats, *cycle.finished]):
         if key in ahead.lines:
-            row: dict[str, Any] = {**ahead.lines[key]}
+            row: dict[str, object] = {**ahead.lines[key]}
         else:
             item = ahead.items[key]
             row = {"key": key, "held": True, "alloy": item.alloy, "moulds": item.quantity, "due": ""}
         row |= {"count": cycle.figures.moulds.get(key, 0), "heats": heats[key], "late": key in ahead.late}
-        rows.append(row | {"colour": colours.get(row["alloy"], GREY)})
+        rows.append(row | {"colour": colours.get(str(row["alloy"]), GREY)})
     return sorted(rows, key=lambda row: (not row["late"], row["due"], row["key"]))
 
 

@@ -37,9 +37,8 @@ def test_generated_requests_meet_no_server_error_and_no_answer_outside_the_schem
     """Path parameters name rows that exist, so that the requests get past the look-up and into the services."""
     settings = ["[parameters]", '"path.code" = "steel"', '"path.id" = 1']
     for plant in server.api("GET", "plants/")[1]["results"]:
-        if tables := server.shell(
-            f"from orders.tables.plant_data import TABLES; print(*(t.slug for t in TABLES if t.kinds[0] == '{plant['kind']}'))"
-        ):
+        slugs = f"(t.slug for t in TABLES if t.kinds[0] == '{plant['kind']}')"
+        if tables := server.shell(f"from orders.tables.plant_data import TABLES; print(*{slugs})"):
             paths = "|".join(tables.split())
             settings += [
                 "[[operations]]",

@@ -3,7 +3,7 @@ import pytest
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote
 from dss.models import Quote
 from orders.errors import InvalidDataError
-from orders.importing import single_line as lines
+from orders.importing import single_line
 from orders.importing.order_lines import apply, preview
 from orders.models import OrderLine
 from tests.support.plants import add_line, api_as, client_as, make_plant
@@ -59,7 +59,7 @@ def test_a_quote_that_cannot_be_taken_over_is_a_warning_in_a_book_and_a_fault_in
     due = delivery(plant, 5)
     rows = [row(order="A", due=due), row(order="B", due=due, quote=str(quote_for(plant)))]
     with pytest.raises(InvalidDataError, match=f"quote: .*{words}"):
-        lines.add_line(plant, None, rows[1])
+        single_line.add_line(plant, None, rows[1])
     assert not OrderLine.objects.filter(order="B").exists()
     for outcome in (preview(plant, rows), apply(plant, rows, None), again := apply(plant, rows, None)):
         assert [(each.row, each.field, words in each.message) for each in outcome.warnings] == [(2, "quote", True)]

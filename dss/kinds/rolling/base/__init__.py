@@ -1,0 +1,1 @@
+"""What the other rolling modules build on: equipment, periods, items, stock and the schedule."""

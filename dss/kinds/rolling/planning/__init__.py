@@ -1,0 +1,1 @@
+"""Building and solving a rolling plant's problem."""

@@ -1,0 +1,1 @@
+"""A rolling plant's releases, actuals, shop papers and report."""

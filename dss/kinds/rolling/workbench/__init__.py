@@ -1,0 +1,1 @@
+"""A rolling plant's plan on the workbench."""

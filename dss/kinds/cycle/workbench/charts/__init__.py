@@ -1,0 +1,1 @@
+"""The jobbing workbench's charts, one in each module."""
