@@ -31,7 +31,7 @@ from orders.calendar import Calendar
 from orders.importing.order_lines import apply
 from orders.models import OrderLine
 from orders.services.writing import changing
-from solvers.cycle.booking.sheet import Capacity
+from solvers.cycle.booking.cycle_bookings import CycleCapacity
 
 START = date(2025, 1, 6)
 CATALOGUE_LINES = 600
@@ -68,7 +68,7 @@ def _catalogue(random: Random) -> tuple[list[tuple[Row, float]], str]:
     with changing(plant, None) as change:
         fill_book(change, random, CATALOGUE_LINES)
     booking = BookingInput(equipment := JobbingEquipment.of(plant), 1)
-    capacity = Capacity(booking.empty_problem(0))
+    capacity = CycleCapacity(booking.empty_problem(0))
     lines = OrderLine.objects.filter(plant=plant).in_bulk()
     rows, shares = [], []
     for line in open_demand(plant, equipment.operations):

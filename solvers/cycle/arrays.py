@@ -9,8 +9,8 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.core.base import slack
-from solvers.cycle.problem import Problem
+from solvers.core.base import TOLERANCE
+from solvers.cycle.problem import MinuteLimit, Problem
 
 Floats = NDArray[np.float64]
 Ints = NDArray[np.int64]
@@ -21,8 +21,8 @@ NONE = -1
 TOLERANCE_USED = 0.999
 
 
-class Shop(NamedTuple):
-    """The melting shop, by furnace unless noted."""
+class Equipment(NamedTuple):
+    """The furnaces, reactors, alloy pairs and locked heats, by furnace unless noted."""
 
     capacity_kg: Floats
     heat_cost: Floats
@@ -38,8 +38,8 @@ class Shop(NamedTuple):
     lock_alloy: Ints  # by lock
 
 
-class Book(NamedTuple):
-    """The pieces outside locked heats, by item unless noted. A limit is an operation, or a stage's shared time.
+class ItemArrays(NamedTuple):
+    """The pieces outside locked heats, by item unless noted. Limits are those of `Problem.minute_limits`.
 
     Pouring any of an item's pieces costs `start_cost`, and `split_cost` for every heat that has some. Pouring them all
     gives `partial_cost` back.
@@ -59,7 +59,7 @@ class Book(NamedTuple):
     partial_cost: Floats
 
 
-def shop_arrays(problem: Problem) -> Shop:
+def equipment_arrays(problem: Problem) -> Equipment:
     alloys = {alloy: index for index, alloy in enumerate(problem.alloys)}
     reactors = {reactor.id: index for index, reactor in enumerate(problem.reactors)}
     furnaces = {furnace.id: index for index, furnace in enumerate(problem.furnaces)}
@@ -67,8 +67,8 @@ def shop_arrays(problem: Problem) -> Shop:
     reactor_heats = _ints([each.max_heats for each in problem.reactors])
     own_heats = _ints([10**9 if furnace.max_heats is None else furnace.max_heats for furnace in problem.furnaces])
     melts = [[each.alloys is None or alloy in each.alloys for alloy in alloys] for each in problem.furnaces]
-    return Shop(
-        capacity_kg=_floats([_tolerant(furnace.capacity_kg) for furnace in problem.furnaces]),
+    return Equipment(
+        capacity_kg=tolerant(_floats([furnace.capacity_kg for furnace in problem.furnaces])),
         heat_cost=_floats([furnace.heat_cost for furnace in problem.furnaces]),
         economy=_floats([furnace.economy for furnace in problem.furnaces]),
         last_alloy=_ints([alloys.get(furnace.last_alloy or "", NONE) for furnace in problem.furnaces]),
@@ -83,7 +83,7 @@ def shop_arrays(problem: Problem) -> Shop:
     )
 
 
-def book_arrays(problem: Problem) -> Book:
+def item_arrays(problem: Problem) -> ItemArrays:
     alloys = {alloy: index for index, alloy in enumerate(problem.alloys)}
     items = problem.items
     in_locks = locked_pieces(problem)
@@ -92,13 +92,14 @@ def book_arrays(problem: Problem) -> Book:
     all_or_none = np.array([item.all_or_none for item in items], dtype=np.bool_)
     pinned_in = np.array([item.pin == "in" for item in items], dtype=np.bool_)
     value = _floats([item.value for item in items])
-    minutes, limit_min = _limits(problem)
+    limits = problem.minute_limits()
+    minutes = minutes_by_limit([item.minutes for item in items], limits)
     split_cost = _floats([item.split_cost for item in items]) * (wanted > 1)
     partial_cost = _floats([item.partial_cost for item in items]) * (wanted > 1) * ~(all_or_none | pinned_in)
     in_heats = locked_heats(problem)
     splits = _ints([max(in_heats.get(item.id, 0) - 1, 0) for item in items])
     cutting_cost = split_cost * splits + partial_cost * ((locked > 0) & (locked < wanted))
-    return Book(
+    return ItemArrays(
         alloy=_ints([alloys[item.alloy] for item in items]),
         weight_kg=_floats([item.weight_kg for item in items]),
         value=value,
@@ -106,7 +107,7 @@ def book_arrays(problem: Problem) -> Book:
         all_or_none=all_or_none,
         required=(pinned_in | (all_or_none & (locked > 0))) & (wanted > locked),
         minutes=minutes,
-        limit_min=limit_min - (minutes * locked[:, None]).sum(axis=0),
+        limit_min=tolerant(_floats([limit.minutes for limit in limits])) - (minutes * locked[:, None]).sum(axis=0),
         locked_value=float((value * locked - cutting_cost).sum()),
         start_cost=np.where(locked > 0, 0.0, partial_cost - split_cost),
         split_cost=split_cost,
@@ -126,30 +127,22 @@ def locked_heats(problem: Problem) -> Counter[str]:
     return Counter(item for heat in problem.locked for item, pieces in heat.items.items() if pieces)
 
 
-def has_cutting_costs(book: Book) -> bool:
-    return bool(book.split_cost.any() or book.partial_cost.any())
+def has_cutting_costs(items: ItemArrays) -> bool:
+    return bool(items.split_cost.any() or items.partial_cost.any())
 
 
-def shared_stages(problem: Problem) -> dict[str, list[int]]:
-    """The operations that exchange time, by stage. These limits follow the operations' own, in this order."""
-    stages: dict[str, list[int]] = {}
-    for index, operation in enumerate(problem.operations):
-        if operation.exchange_min > 0:
-            stages.setdefault(operation.stage, []).append(index)
-    return stages
+def minutes_by_limit(minutes: list[dict[str, float]], limits: list[MinuteLimit]) -> Floats:
+    """[item, limit]: what one piece takes of each limit, given each item's minutes by operation."""
+    table = np.zeros((len(minutes), len(limits)))
+    for index, limit in enumerate(limits):
+        for operation in limit.operations:
+            table[:, index] += [each.get(operation, 0.0) for each in minutes]
+    return table
 
 
-def _limits(problem: Problem) -> tuple[Floats, Floats]:
-    operations = problem.operations
-    stages = list(shared_stages(problem).values())
-    minutes = np.zeros((len(problem.items), len(operations) + len(stages)))
-    for index, operation in enumerate(operations):
-        minutes[:, index] = [item.minutes.get(operation.id, 0.0) for item in problem.items]
-    for index, members in enumerate(stages, start=len(operations)):
-        minutes[:, index] = minutes[:, members].sum(axis=1)
-    limits = [operation.capacity_min + operation.exchange_min for operation in operations]
-    limits += [sum(operations[index].capacity_min for index in members) for members in stages]
-    return minutes, _floats([_tolerant(limit) for limit in limits])
+def tolerant(limits: Floats) -> Floats:
+    """The limits that a method may fill to: the stated ones, plus nearly all of the checker's tolerance."""
+    return limits + TOLERANCE_USED * (TOLERANCE * np.maximum(1.0, limits))
 
 
 def _pair_matrix(pairs: list[list[str]], alloys: dict[str, int]) -> Flags:
@@ -157,10 +150,6 @@ def _pair_matrix(pairs: list[list[str]], alloys: dict[str, int]) -> Flags:
     for before, after in pairs:
         matrix[alloys[before], alloys[after]] = True
     return matrix
-
-
-def _tolerant(limit: float) -> float:
-    return limit + TOLERANCE_USED * slack(limit)
 
 
 def _ints(values: list[int]) -> Ints:

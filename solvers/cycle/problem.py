@@ -1,6 +1,6 @@
 """The problem file of a cycle."""
 
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from typing import Annotated, Literal
 
@@ -100,6 +100,16 @@ class Problem(base.Problem):
         return [MinuteLimit(each.id, (each.id,), each.limit_min, False) for each in self.operations] + [
             MinuteLimit(stage, tuple(each.id for each in members), sum(each.capacity_min for each in members), True)
             for stage, members in stages.items()
+        ]
+
+    def locks_of(self, heats: Iterable[Heat]) -> list[int | None]:
+        """For each heat, its place in `locked` or None. A furnace's locks go, in order, to the first equal heats."""
+        waiting: dict[str, list[int]] = {}
+        for place in reversed(range(len(self.locked))):
+            waiting.setdefault(self.locked[place].furnace, []).append(place)
+        return [
+            own.pop() if (own := waiting.get(heat.furnace)) and heat.pours_the_same_as(self.locked[own[-1]]) else None
+            for heat in heats
         ]
 
     def faults(self) -> Iterator[str]:

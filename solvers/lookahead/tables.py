@@ -4,14 +4,15 @@ from typing import NamedTuple
 
 import numpy as np
 
-from solvers.cycle.arrays import NONE, Flags, Floats, Ints, shared_stages, shop_arrays
+from solvers.cycle.arrays import NONE, Flags, Floats, Ints, equipment_arrays, minutes_by_limit
+from solvers.cycle.capacity import heats_for_most_metal
 from solvers.lookahead.problem import Problem
 
 
-class Equipment(NamedTuple):
+class EquipmentByCycle(NamedTuple):
     """By furnace unless noted. Limits are exact, with none of the checker's tolerance, and costs are weighted.
 
-    A limit is an operation, then each stage's shared time, and last the most metal that a cycle can melt.
+    The limits are those of a cycle's `minute_limits`, and last the most metal that the cycle can melt.
     """
 
     capacity_kg: Floats
@@ -55,33 +56,32 @@ class ItemTable(NamedTuple):
     small_lot_cost: Floats
 
 
-def equipment_of(problem: Problem) -> Equipment:
+def equipment_of(problem: Problem) -> EquipmentByCycle:
     cycles = [problem.cycle_problem(index) for index in range(len(problem.cycles))]
-    shop, stages = shop_arrays(cycles[0]), list(shared_stages(cycles[0]).values())
+    first = equipment_arrays(cycles[0])
     capacity_kg = np.array([furnace.capacity_kg for furnace in problem.furnaces], dtype=float)
     reactor_heats = np.array([[each.max_heats for each in cycle.reactors] for cycle in cycles], dtype=np.int64)
     own_heats = [[10**9 if each.max_heats is None else each.max_heats for each in cycle.furnaces] for cycle in cycles]
-    furnace_heats = np.minimum(np.array(own_heats, dtype=np.int64), reactor_heats[:, shop.reactor])
-    minutes = np.array([[each.capacity_min for each in cycle.operations] for cycle in cycles], dtype=float)
-    limits = _with_stages(minutes, stages, _most_metal_kg(capacity_kg, shop.reactor, furnace_heats, reactor_heats))
-    limits[:, : len(problem.operations)] += [operation.exchange_min for operation in problem.operations]
+    furnace_heats = np.minimum(np.array(own_heats, dtype=np.int64), reactor_heats[:, first.reactor])
+    minutes = np.array([[limit.minutes for limit in cycle.minute_limits()] for cycle in cycles], dtype=float)
+    heats = np.array([heats_for_most_metal(first, *each) for each in zip(furnace_heats, reactor_heats, strict=True)])
     load_above, load_cost = np.zeros((2, len(cycles), max(len(cycle.load_costs) for cycle in problem.cycles)))
     for index, cycle in enumerate(problem.cycles):
         for step, each in enumerate(cycle.load_costs):
             load_above[index, step], load_cost[index, step] = each.above, each.cost
-    return Equipment(
+    return EquipmentByCycle(
         capacity_kg=capacity_kg,
-        heat_cost=shop.heat_cost * problem.melt_weight,
-        economy=shop.economy * problem.melt_weight,
-        last_alloy=shop.last_alloy,
-        reactor=shop.reactor,
-        melts=shop.melts,
-        forbidden=shop.forbidden,
-        economic=shop.economic,
+        heat_cost=first.heat_cost * problem.melt_weight,
+        economy=first.economy * problem.melt_weight,
+        last_alloy=first.last_alloy,
+        reactor=first.reactor,
+        melts=first.melts,
+        forbidden=first.forbidden,
+        economic=first.economic,
         wash_alloy=NONE if problem.wash_alloy is None else problem.alloys.index(problem.wash_alloy),
         furnace_heats=np.ascontiguousarray(furnace_heats),
         reactor_heats=reactor_heats,
-        limits=limits,
+        limits=np.ascontiguousarray(np.column_stack([minutes, (heats * capacity_kg).sum(axis=1)])),
         spare_value=_spare_values(problem),
         load_above=load_above,
         load_cost=load_cost,
@@ -112,9 +112,7 @@ def item_table(problem: Problem) -> ItemTable:
     finish_cost += promise_cost[:, None] * np.maximum(0, cycle - np.maximum(last_on_time, earliest)[:, None])
     finish_cost[:, -1] += floats("unplanned_cost")
     finish_cost[quantity == 0] = 0.0
-    minutes = np.zeros((len(items), len(problem.operations)))
-    for index, operation in enumerate(problem.operations):
-        minutes[:, index] = [item.minutes.get(operation.id, 0.0) for item in items]
+    minutes = minutes_by_limit([item.minutes for item in items], problem.cycle_problem(0).minute_limits())
     return ItemTable(
         alloy=alloy,
         weight_kg=floats("weight_kg"),
@@ -123,7 +121,7 @@ def item_table(problem: Problem) -> ItemTable:
         pinned_in=np.array([item.pin == "in" for item in items], dtype=bool),
         first=np.maximum(earliest, np.array([item.pin == "out" for item in items], dtype=np.int64)),
         last_on_time=last_on_time,
-        needs=_with_stages(minutes, list(shared_stages(problem.cycle_problem(0)).values()), floats("weight_kg")),
+        needs=np.ascontiguousarray(np.column_stack([minutes, floats("weight_kg")])),
         piece_cost=piece_cost,
         finish_cost=finish_cost,
         split_cost=floats("split_cost"),
@@ -136,19 +134,3 @@ def item_table(problem: Problem) -> ItemTable:
 def _spare_values(problem: Problem) -> Floats:
     values = [[cycle.spare_values.get(alloy, 0.0) for alloy in problem.alloys] for cycle in problem.cycles]
     return np.array(values, dtype=float)
-
-
-def _with_stages(minutes: Floats, stages: list[list[int]], metal_kg: Floats) -> Floats:
-    return np.ascontiguousarray(
-        np.column_stack([minutes, *(minutes[:, each].sum(axis=1) for each in stages), metal_kg])
-    )
-
-
-def _most_metal_kg(capacity_kg: Floats, reactor: Ints, furnace_heats: Ints, reactor_heats: Ints) -> Floats:
-    """By cycle, with each reactor's heats given to its largest furnaces first."""
-    total, left = np.zeros(len(reactor_heats)), reactor_heats.copy()
-    for furnace in np.argsort(-capacity_kg):
-        heats = np.minimum(furnace_heats[:, furnace], left[:, reactor[furnace]])
-        left[:, reactor[furnace]] -= heats
-        total += heats * capacity_kg[furnace]
-    return total

@@ -104,6 +104,26 @@ RULES = [
 ]
 KNOWN = {name: rule for rule in RULES for name in rule.names.split()}
 
+# A request that is let in must succeed, but for these. They lack fields (400) or find the plant in the wrong state
+# (409), so the view itself turns them back, with exactly this status.
+TURNED_BACK = {
+    (method, name): status
+    for method, status, names in [
+        ("POST", 400, "api:plants api:order-lines api:order-lines-bulk api:scenarios api:quotes api:run-why"),
+        ("POST", 400, "api:release-withdraw api:release-scrap order-book workbench-copy workbench-rename"),
+        ("POST", 400, "workbench-adjust workbench-end-trial workbench-lock workbench-reorder workbench-pour"),
+        ("POST", 400, "workbench-take-out workbench-take-weights"),
+        ("POST", 400, " ".join(f"api:{table.slug}" for table in TABLES)),
+        ("PATCH", 400, "api:scenario"),
+        ("GET", 409, "cycle-withdraw cycle-close"),
+        ("POST", 409, "cycle-withdraw cycle-close api:release-close api:run-try-extra-capacity table-delete"),
+        ("POST", 409, "workbench-undo workbench-redo workbench-try-extra workbench-delete"),
+        ("DELETE", 409, "api:scenario api:alloys-row api:reactors-row api:customers-row api:parts-row"),
+    ]
+    for name in names.split()
+}
+QUERIES = {"api:run-why": "?line=A/1", "workbench-line": "?key=A/1"}
+
 
 def routes(patterns=None, start="/", namespace="", arguments=()):
     for pattern in get_resolver().url_patterns if patterns is None else patterns:
@@ -148,7 +168,7 @@ class World:
         values |= {"code": getattr(row, "plant", self.plant).code, "start": "none"} | instead
         if "<slug:start>" in path and user:
             values["start"] = AuthToken.objects.create(user)[0].token_key
-        return re.sub(r"<(?:\w+:)?(\w+)>", lambda found: str(values[found[1]]), path)
+        return re.sub(r"<(?:\w+:)?(\w+)>", lambda found: str(values[found[1]]), path) + QUERIES.get(name, "")
 
 
 class Caller:
@@ -160,21 +180,25 @@ class Caller:
         self.cookies = copy.deepcopy(self.client.cookies)
 
     def outcome(self, method, address):
-        """How the request ends. Whatever it changed is taken back."""
+        """How the request ends. A PUT sends back what a GET gives. Whatever it changed is taken back."""
         self.client.cookies = copy.deepcopy(self.cookies)
         with transaction.atomic():
-            answer = self.client.generic(method, address, headers=self.headers)
+            is_echo = method == "PUT" and address.startswith("/api/")
+            body = self.client.get(address, headers=self.headers).content if is_echo else b""
+            answer = self.client.generic(method, address, body, "application/json", headers=self.headers)
             transaction.set_rollback(True)
         assert answer["Content-Security-Policy"].startswith("default-src 'self';"), address
         if answer.status_code == 401 or answer.get("Location", "").startswith("/login/?next="):
             return "log in"
         if answer.get("Location", "").endswith("/import/"):  # a preview that is not there leads back to the upload
             return "not found"
-        return {403: "refused", 404: "not found", 405: "no such method"}.get(answer.status_code, "let in")
+        if answer.status_code in (200, 201, 202, 204, 302):
+            return "let in"
+        return {403: "refused", 404: "not found", 405: "no such method"}.get(answer.status_code, answer.status_code)
 
 
 def test_every_route_is_listed():
-    assert {name for name, _, _ in routes()} == KNOWN.keys()
+    assert {name for name, _, _ in routes()} == KNOWN.keys() >= {name for _, name in TURNED_BACK}
 
 
 def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
@@ -185,6 +209,7 @@ def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
     for name, path, arguments in routes():
         for method in ("GET", "POST", "PUT", "PATCH", "DELETE"):
             allowed = KNOWN[name].read if method == "GET" else KNOWN[name].write
+            let_in = TURNED_BACK.get((method, name), "let in")
 
             def outcome(caller, route=(name, path), method=method, **instead):
                 return caller.outcome(method, world.address(*route, caller.user, **instead))
@@ -192,7 +217,7 @@ def test_each_role_gets_exactly_what_it_may_and_other_plants_stay_unseen(db):
             if (as_administrator := outcome(callers["administrator"])) == "no such method":
                 continue
             for role, caller in callers.items():
-                expected = "let in" if role in allowed else "refused" if role else "log in"
+                expected = let_in if role in allowed else "refused" if role else "log in"
                 if (found := as_administrator if role == "administrator" else outcome(caller)) != expected:
                     faults.append(f"{method} {path} as {role}: {found}, not {expected}")
             if method == "POST" and not name.startswith("api:") and (found := outcome(forger)) != "refused":

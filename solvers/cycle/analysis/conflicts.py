@@ -2,8 +2,8 @@
 
 from solvers.core.stop import Stop
 from solvers.cycle.methods import auto
-from solvers.cycle.methods.auto.obstacles import obstacles
-from solvers.cycle.methods.auto.pins import cannot_hold, narrow, pinned_in
+from solvers.cycle.methods.auto.pins import cannot_hold, narrow
+from solvers.cycle.methods.common.infeasibility import obstacles, pinned_in
 from solvers.cycle.problem import Problem
 
 

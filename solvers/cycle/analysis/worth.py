@@ -7,12 +7,12 @@ import numpy as np
 
 from solvers.backends import mip
 from solvers.core.stop import Stop
-from solvers.cycle.arrays import Floats, book_arrays, shared_stages, shop_arrays
-from solvers.cycle.methods.auto.layout import sequence_figures
+from solvers.cycle.arrays import Floats, equipment_arrays, item_arrays
 from solvers.cycle.methods.auto.lines import Lines, lines_of, liquid_fill
 from solvers.cycle.methods.auto.relaxation import Relaxation, pooled
+from solvers.cycle.methods.common.washes import sequence_figures
 from solvers.cycle.plan import Plan
-from solvers.cycle.problem import Problem
+from solvers.cycle.problem import MinuteLimit, Problem
 
 SECONDS = 5.0
 HEATS_TRIED = 4
@@ -32,13 +32,12 @@ def worth_of_capacity(problem: Problem, plan: Plan) -> Worth:
     A dual is a rate at the margin, and a heat or an hour is more than a margin. So the duals only choose what to try,
     and the model is solved again with the whole heat or hour added.
     """
-    book = book_arrays(problem)
-    lines = lines_of(shop_arrays(problem), book, book.quantity)
-    heats = _open_heats(problem, plan)
-    trial = _Trial(lines, pooled(lines), heats)
+    items = item_arrays(problem)
+    lines = lines_of(equipment_arrays(problem), items, items.quantity)
+    trial, limits = _Trial(lines, pooled(lines), _open_heats(problem, plan)), problem.minute_limits()
     return Worth(
         heat={reactor.id: trial.heat_worth(problem, plan, index) for index, reactor in enumerate(problem.reactors)},
-        hour={operation.id: trial.hour_worth(problem, index) for index, operation in enumerate(problem.operations)},
+        hour={operation.id: trial.hour_worth(limits, operation.id) for operation in problem.operations},
     )
 
 
@@ -49,14 +48,13 @@ class _Trial:
         self.lines, self.relaxation, self.model, self.heats = lines, relaxation, relaxation.model, heats
         self.stop = Stop(SECONDS)
         self.model.row_upper[np.append(relaxation.reactor_rows, relaxation.furnace_rows)] = np.inf
-        self.model.cost[relaxation.heats] = -lines.shop.heat_cost[:, None]
+        self.model.cost[relaxation.heats] = -lines.equipment.heat_cost[:, None]
         self.model.fix(relaxation.heats, heats)
         self.base = mip.solve(self.model, self.stop, relax=True)
 
-    def hour_worth(self, problem: Problem, operation: int) -> float:
+    def hour_worth(self, limits: list[MinuteLimit], operation: str) -> float:
         """An operation that exchanges time also gives the hour to its stage."""
-        stages = enumerate(shared_stages(problem).values(), start=len(problem.operations))
-        rows = self.relaxation.minute_rows[[operation, *(limit for limit, members in stages if operation in members)]]
+        rows = self.relaxation.minute_rows[[at for at, limit in enumerate(limits) if operation in limit.operations]]
         if self.base.duals is None or self.base.duals[rows].sum() <= 0:
             return 0.0
         model = self.model.copy()
@@ -64,20 +62,25 @@ class _Trial:
         return self._gain(model)
 
     def heat_worth(self, problem: Problem, plan: Plan, reactor: int) -> float:
-        """The best of the heats that could be slipped into one of the reactor's furnaces as they are."""
-        shop, prices = self.lines.shop, self.relaxation.prices(self.base)
+        """The best of the heats that could be inserted into the order of one of the reactor's furnaces."""
+        equipment, prices = self.lines.equipment, self.relaxation.prices(self.base)
         rows = [
             [problem.alloys.index(heat.alloy) for heat in plan.heats if heat.furnace == each.id]
             for each in problem.furnaces
         ]
-        furnaces = np.flatnonzero(shop.reactor == reactor).tolist()
-        if prices is None or sum(len(rows[furnace]) for furnace in furnaces) < shop.reactor_heats[reactor]:
+        furnaces = np.flatnonzero(equipment.reactor == reactor).tolist()
+        if prices is None or sum(len(rows[furnace]) for furnace in furnaces) < equipment.reactor_heats[reactor]:
             return 0.0
         options = [
-            (self._leftovers_value(prices, furnace, alloy) - shop.heat_cost[furnace] + economy, economy, furnace, alloy)
+            (
+                self._leftovers_value(prices, furnace, alloy) - equipment.heat_cost[furnace] + economy,
+                economy,
+                furnace,
+                alloy,
+            )
             for furnace in furnaces
             if problem.furnaces[furnace].max_heats != len(rows[furnace])
-            for alloy in np.flatnonzero(shop.melts[furnace]).tolist()
+            for alloy in np.flatnonzero(equipment.melts[furnace]).tolist()
             if (economy := self._economy_of_adding(furnace, rows[furnace], alloy)) is not None
         ]
         best = 0.0
@@ -90,7 +93,7 @@ class _Trial:
 
     def _leftovers_value(self, prices: Floats, furnace: int, alloy: int) -> float:
         """What one heat would make of the alloy's unpoured pieces, net of their minutes."""
-        lines, capacity_kg = self.lines, self.lines.shop.capacity_kg[furnace]
+        lines, capacity_kg = self.lines, self.lines.equipment.capacity_kg[furnace]
         poured = 0 if self.base.values is None else self.base.values[self.relaxation.take] * self.relaxation.unit
         net_value, left = lines.net_value(prices), lines.quantity - poured
         usable = (lines.alloy == alloy) & ~lines.required & (lines.weight_kg <= capacity_kg) & (net_value > 0)
@@ -98,10 +101,10 @@ class _Trial:
 
     def _economy_of_adding(self, furnace: int, row: list[int], alloy: int) -> float | None:
         """What a heat gains in economy at its best place; None if every place makes a forbidden pair."""
-        shop = self.lines.shop
+        equipment = self.lines.equipment
         places = range(len(row) + 1)
-        breaches, cost = min(sequence_figures(shop, furnace, [*row[:at], alloy, *row[at:]])[::-1] for at in places)
-        return None if breaches else sequence_figures(shop, furnace, row)[0] + shop.heat_cost[furnace] - cost
+        breaches, cost = min(sequence_figures(equipment, furnace, [*row[:at], alloy, *row[at:]])[::-1] for at in places)
+        return None if breaches else sequence_figures(equipment, furnace, row)[0] + equipment.heat_cost[furnace] - cost
 
     def _gain(self, model: mip.Model) -> float:
         solution = mip.solve(model, self.stop, relax=True, restart=self.base)

@@ -15,7 +15,7 @@ class Washing:
             for furnace in problem.furnaces
         }
         # By furnace, the alloys that some alloy of its own may not follow.
-        self.soiling = {
+        self.needs_wash_after = {
             furnace: {before for before, after in self._forbidden if after in alloys}
             for furnace, alloys in self.melts.items()
         }

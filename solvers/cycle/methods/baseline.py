@@ -6,7 +6,7 @@ import numpy as np
 
 from solvers.backends import mip
 from solvers.core.search import Search
-from solvers.cycle.methods.exact import Listener, solve_exactly
+from solvers.cycle.methods.models.exact import Listener, solve_exactly
 from solvers.cycle.methods.models.loads import LoadModel
 from solvers.cycle.methods.models.slots import UnbuiltError
 from solvers.cycle.plan import Plan

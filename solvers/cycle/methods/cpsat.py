@@ -3,10 +3,10 @@
 from solvers.core.search import Search
 from solvers.cycle.check import check
 from solvers.cycle.methods import greedy
-from solvers.cycle.methods.constructive.desk import offer_quick_plan
-from solvers.cycle.methods.exact import solve_exactly
-from solvers.cycle.methods.infeasibility import report_infeasible
-from solvers.cycle.methods.tidying import tidied
+from solvers.cycle.methods.common.infeasibility import report_infeasible
+from solvers.cycle.methods.common.tidying import tidied
+from solvers.cycle.methods.constructive.builder import offer_quick_plan
+from solvers.cycle.methods.models.exact import solve_exactly
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 

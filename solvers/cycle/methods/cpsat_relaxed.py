@@ -2,11 +2,11 @@
 
 from solvers.core.search import Search
 from solvers.cycle.methods import greedy
-from solvers.cycle.methods.constructive.desk import offer_quick_plan
-from solvers.cycle.methods.infeasibility import report_infeasible
+from solvers.cycle.methods.common.infeasibility import report_infeasible
+from solvers.cycle.methods.common.tidying import tidied
+from solvers.cycle.methods.constructive.builder import offer_quick_plan
 from solvers.cycle.methods.models.pools import PooledModel
 from solvers.cycle.methods.models.slots import UnbuiltError
-from solvers.cycle.methods.tidying import tidied
 from solvers.cycle.methods.two_stage import choose_heats, fill_heats
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem

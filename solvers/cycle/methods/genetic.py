@@ -5,12 +5,11 @@ import numpy as np
 from solvers.backends.compiled import new_dice
 from solvers.core.search import Search
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.methods.constructive.breeding import Colony, breed, raise_child
-from solvers.cycle.methods.constructive.chromosomes import Nursery, Population
-from solvers.cycle.methods.constructive.desk import Desk, rehearsal
+from solvers.cycle.methods.common.tidying import tidied
+from solvers.cycle.methods.constructive.breeding import ChildScratch, GeneticState, Population, breed, decode_child
+from solvers.cycle.methods.constructive.builder import PlanBuilder, smallest_solve
 from solvers.cycle.methods.constructive.draft import blank_like
 from solvers.cycle.methods.options import GeneticOptions
-from solvers.cycle.methods.tidying import tidied
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
@@ -19,52 +18,54 @@ ITEM_NOISE = 0.15
 HEAT_NOISE = 0.8
 # The worst individual's share of the roulette wheel, beside the best one's.
 LEAST_FITNESS = 0.1
-# Children bred between two looks at the clock.
-LITTER = 20
+# Children bred between two checks of the time limit.
+CHILDREN_PER_BATCH = 20
 
 
 def prepare() -> None:
-    solve(*rehearsal(GeneticOptions(population=2, generations=1)))
+    solve(*smallest_solve(GeneticOptions(population=2, generations=1)))
 
 
 @tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
     """An iteration is one generation. Children compete with their parents, and the best of both live on."""
-    if (desk := Desk.open(problem, search)) is None:
+    if (builder := PlanBuilder.open(problem, search)) is None:
         return
     options: GeneticOptions = search.options
-    chance = np.random.default_rng(search.seed)
-    colony = _new_colony(desk, options)
-    values = colony.population.value
-    living, unborn = np.split(np.arange(2 * options.population), 2)
-    for founder in living.tolist():
+    random = np.random.default_rng(search.seed)
+    state = _new_state(builder, options)
+    values = state.population.value
+    parent_slots, child_slots = np.split(np.arange(2 * options.population), 2)
+    for founder in parent_slots.tolist():
         if search.stop():
             return
-        _found(desk, colony, founder, chance)
+        _make_founder(builder, state, founder, random)
     for generation in range(options.generations):
-        parents = chance.choice(living, size=(len(unborn), 2), p=_roulette(values[living]))
-        born = 0
-        while born < len(unborn):
+        parents = random.choice(parent_slots, size=(len(child_slots), 2), p=_roulette(values[parent_slots]))
+        bred = 0
+        while bred < len(child_slots):
             if search.stop(generation):
                 return
-            born += breed(desk.works, colony, parents[born:], unborn[born : born + LITTER], desk.record)
-            desk.offer(colony.draft)
-        living, unborn = np.split(_fittest_first(values), 2)
+            bred += breed(
+                builder.arrays, state, parents[bred:], child_slots[bred : bred + CHILDREN_PER_BATCH], builder.record
+            )
+            builder.offer(state.draft)
+        parent_slots, child_slots = np.split(_fittest_first(values), 2)
 
 
-def _found(desk: Desk, colony: Colony, founder: int, chance: np.random.Generator) -> None:
-    """A greedy plan from a shaken order of items and a random liking for each furnace and alloy."""
-    ranking, strength = colony.ranking, chance.random()
-    shaken = ranking.worth * chance.lognormal(0, strength * ITEM_NOISE, len(ranking.worth))
-    colony.nursery.repository[:] = desk.best_first(shaken)
-    ranking.taste[:] = chance.lognormal(0, strength * HEAT_NOISE, ranking.taste.shape)
+def _make_founder(builder: PlanBuilder, state: GeneticState, founder: int, random: np.random.Generator) -> None:
+    """A greedy plan from a perturbed order of items and a random bias for each furnace and alloy."""
+    ranking, strength = state.ranking, random.random()
+    perturbed = ranking.worth * random.lognormal(0, strength * ITEM_NOISE, len(ranking.worth))
+    state.scratch.repository[:] = builder.best_first(perturbed)
+    ranking.bias[:] = random.lognormal(0, strength * HEAT_NOISE, ranking.bias.shape)
     # Greedy steps never take a wash that only several heats pay for, so every other founder starts with one.
-    starts_washed = bool(desk.washed_moves) and founder % 2 == 1
+    starts_washed = bool(builder.washed_moves) and founder % 2 == 1
     if starts_washed:
-        colony.nursery.heats[0] = chance.choice(desk.washed_moves)
-    raise_child(desk.works, colony, int(starts_washed), founder)
-    ranking.taste[:] = 1.0
-    desk.offer(colony.draft)
+        state.scratch.heats[0] = random.choice(builder.washed_moves)
+    decode_child(builder.arrays, state, int(starts_washed), founder)
+    ranking.bias[:] = 1.0
+    builder.offer(state.draft)
 
 
 def _roulette(values: Floats) -> Floats:
@@ -79,8 +80,8 @@ def _fittest_first(values: Floats) -> Ints:
     return np.lexsort((-values, repeat))
 
 
-def _new_colony(desk: Desk, options: GeneticOptions) -> Colony:
-    root, ranking = desk.root, desk.priced_ranking()
+def _new_state(builder: PlanBuilder, options: GeneticOptions) -> GeneticState:
+    root, ranking = builder.root, builder.priced_ranking()
     size, heats, items = 2 * options.population, len(root.moves), len(root.left)
     population = Population(
         heats=np.zeros((size, heats), dtype=np.int64),
@@ -89,7 +90,7 @@ def _new_colony(desk: Desk, options: GeneticOptions) -> Colony:
         item_count=np.zeros(size, dtype=np.int64),
         value=np.zeros(size),
     )
-    nursery = Nursery(
+    scratch = ChildScratch(
         heats=np.zeros_like(root.moves),
         repository=np.zeros_like(root.left),
         seen=np.zeros(items, dtype=np.bool_),
@@ -99,5 +100,7 @@ def _new_colony(desk: Desk, options: GeneticOptions) -> Colony:
         reactor_heats=np.zeros_like(root.reactor_heats),
     )
     rates = float(options.crossover), float(options.mutation)
-    every_item = desk.best_first(ranking.worth)
-    return Colony(population, nursery, every_item, ranking, root, blank_like(root), *rates, new_dice(desk.search.seed))
+    every_item = builder.best_first(ranking.worth)
+    return GeneticState(
+        population, scratch, every_item, ranking, root, blank_like(root), *rates, new_dice(builder.search.seed)
+    )

@@ -7,10 +7,10 @@ from solvers.backends import cpsat
 from solvers.core.base import OPTIMAL_GAP, Status
 from solvers.core.search import Search
 from solvers.cycle.check import check
-from solvers.cycle.methods.constructive.desk import offer_quick_plan
-from solvers.cycle.methods.exact import solve_exactly, tuned_for
+from solvers.cycle.methods.common.washes import without_idle_washes
+from solvers.cycle.methods.constructive.builder import offer_quick_plan
+from solvers.cycle.methods.models.exact import solve_exactly, tuned_for
 from solvers.cycle.methods.models.slots import Sequences, SlotModel
-from solvers.cycle.methods.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 

@@ -10,7 +10,7 @@ import numpy as np
 from solvers.backends import mip
 from solvers.core.base import slack, within
 from solvers.core.stop import Stop
-from solvers.cycle.arrays import Floats, Ints, shared_stages
+from solvers.cycle.arrays import Floats, Ints
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
 from solvers.lookahead.proofs.relaxation import pooled
@@ -27,7 +27,7 @@ MOST_POURS = 15_000
 
 
 class Capacities:
-    """`first` is each item's first cycle if capacity were no object, or the number of cycles if there is none."""
+    """`first` is each item's first cycle with unlimited capacity, or the number of cycles if there is none."""
 
     def __init__(self, problem: Problem) -> None:
         self.problem = problem
@@ -40,7 +40,6 @@ class Capacities:
                 self.own[at, "furnaces", furnace.id] = math.inf if heats is None else heats
             for operation in problem.operations:
                 self.own[at, "operations", operation.id] = cycle.operations.get(operation.id, operation.capacity_min)
-        self.stages = list(shared_stages(problem.cycle_problem(0)).values())
         self.unit_price = self._unit_prices()
         largest_kg = {
             alloy: max((f.capacity_kg for f in problem.furnaces if f.alloys is None or alloy in f.alloys), default=-1)
@@ -127,13 +126,10 @@ class Capacities:
             {key: int(max(0, use - self.own[key])) for key, use in used.items() if key[1] != "operations"}
         )
         for at in {key[0] for key in used}:
-            keys: list[Key] = [(at, "operations", operation.id) for operation in self.problem.operations]
-            for key, operation in zip(keys, self.problem.operations, strict=True):
-                amounts[key] = _whole_hours(used.get(key, 0.0), self.own[key] + operation.exchange_min)
-            for stage in self.stages:
-                members = [keys[index] for index in stage]
-                limit = sum(self.own[key] + amounts[key] for key in members)
-                amounts[min(members, key=self.price_of)] += _whole_hours(sum(used.get(k, 0.0) for k in members), limit)
+            for limit in self.problem.cycle_problem(at).minute_limits():
+                keys: list[Key] = [(at, "operations", operation) for operation in limit.operations]
+                minutes = limit.minutes + sum(amounts[key] for key in keys)
+                amounts[min(keys, key=self.price_of)] += _whole_hours(sum(used.get(key, 0.0) for key in keys), minutes)
         return +amounts
 
 
@@ -188,9 +184,9 @@ def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amou
     room = shares_of(problem).room[:, :-1]
     rows = model.rows(room.shape, upper=room)
     model.add(rows[relaxation.cycle], relaxation.share[:, None], shares.needs[relaxation.item, :-1])
-    model.add(rows[:, : len(problem.operations)], extra["operations"], -HOUR)
-    for limit, stage in enumerate(capacities.stages, start=len(problem.operations)):
-        model.add(rows[:, limit, None], extra["operations"][:, stage], -HOUR)
+    for index, limit in enumerate(problem.cycle_problem(0).minute_limits()):
+        members = [at for at, operation in enumerate(problem.operations) if operation.id in limit.operations]
+        model.add(rows[:, index, None], extra["operations"][:, members], -HOUR)
 
     values = mip.solve(model, stop.share(0.4), relax=True).values
     whole = mip.solve(model, stop, gap=0.02).values

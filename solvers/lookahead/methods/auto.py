@@ -37,7 +37,7 @@ def prepare() -> None:
             "items": [{"id": "I", "alloy": "A", "weight_kg": 1, "due": 0, "unplanned_cost": 1}],
         }
     )
-    annealer, stop = Annealer(problem, equipment_of(problem), item_table(problem), [], 0), Stop(math.inf, iterations=1)
+    annealer, stop = Annealer(equipment_of(problem), item_table(problem), [], 0), Stop(math.inf, iterations=1)
     annealer.open(stop)
     annealer.cool(stop, 1)
 
@@ -73,7 +73,7 @@ def search_and_prove(problem: Problem, search: Search[Plan], rounds: Rounds) -> 
     else:
         with ThreadPoolExecutor(search.threads - 1, "lookahead") as pool:
             tasks = [pool.submit(prove)]
-            tasks += [pool.submit(rounds.run, annealer.twin(n), searching) for n in range(1, search.threads - 1)]
+            tasks += [pool.submit(rounds.run, annealer.fork(n), searching) for n in range(1, search.threads - 1)]
             for task in tasks:
                 task.add_done_callback(lambda done: failed.set() if done.exception() else None)
             try:

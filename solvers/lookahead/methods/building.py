@@ -4,8 +4,7 @@ from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
 
-from solvers.core.base import slack
-from solvers.cycle.arrays import NONE, TOLERANCE_USED
+from solvers.cycle.arrays import NONE, tolerant
 from solvers.cycle.plan import Heat
 from solvers.lookahead.plan import CycleHeats, Plan
 from solvers.lookahead.problem import Problem
@@ -19,7 +18,7 @@ WORTH_AFTER_WASH = 0.6
 
 @dataclass
 class Charge:
-    """A heat in the making, with its pieces by item."""
+    """A heat's furnace, alloy and pieces by item."""
 
     furnace: int
     alloy: int
@@ -35,8 +34,9 @@ class PlanBuilder:
         self.cycles: list[list[Charge]] = []
         self.left: list[int] = self.table.quantity.tolist()
         # Of the pieces left, those that heats given for later cycles will pour.
-        self.spoken_for: Counter[int] = Counter()
+        self.reserved: Counter[int] = Counter()
         self._last_alloy: list[int] = self.equipment.last_alloy.tolist()
+        self._capacity_kg: list[float] = tolerant(self.equipment.capacity_kg).tolist()
         self._needs: list[list[float]] = self.table.needs.tolist()
         self._first: list[int] = self.table.first.tolist()
         self._item = {item.id: index for index, item in enumerate(problem.items)}
@@ -48,10 +48,10 @@ class PlanBuilder:
         self.cycles.append([])
         self._furnace_heats: list[int] = self.equipment.furnace_heats[self.cycle].tolist()
         self._reactor_heats: list[int] = self.equipment.reactor_heats[self.cycle].tolist()
-        self._free = [_tolerant(limit) for limit in self.equipment.limits[self.cycle].tolist()]
+        self._free: list[float] = tolerant(self.equipment.limits[self.cycle]).tolist()
 
     def read(self, heats: Iterable[Heat]) -> list[Charge]:
-        """Less whatever the problem does not know, or no longer allows."""
+        """The heats as charges, without the furnaces, alloys and items that the problem does not have or allow."""
         charges = []
         for heat in heats:
             furnace, alloy = self._furnace.get(heat.furnace), self._alloy.get(heat.alloy)
@@ -98,12 +98,15 @@ class PlanBuilder:
             if charge.pieces and not charge.locked:
                 self._pour(charge, self._open_pieces(by_alloy[charge.alloy]))
         soon = (item for item in waiting if self.problem.items[item].due <= self.cycle + 1)
-        thin_alloys, is_pressed = set(), sum(self._needs[item][-1] * self._open(item) for item in soon) > self._free[-1]
+        thin_alloys, is_overloaded = (
+            set(),
+            sum(self._needs[item][-1] * self._open(item) for item in soon) > self._free[-1],
+        )
         for item in waiting:
             alloy = int(self.table.alloy[item])
             while any(self._reactor_heats) and alloy not in thin_alloys and self._fitting(item, self._open(item)):
                 wanted = self._open_pieces([item, *by_alloy[alloy]])
-                if (furnace := self._choose_furnace(item, wanted, is_pressed)) is None:
+                if (furnace := self._choose_furnace(item, wanted, is_overloaded)) is None:
                     self._wash_for(item)
                     break
                 charge = self._fill(furnace, alloy, wanted)
@@ -124,12 +127,12 @@ class PlanBuilder:
         return sorted(ready, key=lambda item: (items[item].pin != "in", items[item].due))
 
     def _is_due(self, item: int) -> bool:
-        """Whether this is its last chance: no cycle between this one and its due cycle has any heat."""
+        """Whether it is pinned in, or no later cycle up to its due cycle has any heat."""
         record, later = self.problem.items[item], self.equipment.furnace_heats[self.cycle + 1 :]
         return record.pin == "in" or not later[: max(0, record.due - self.cycle)].any()
 
     def _open(self, item: int) -> int:
-        return max(0, self.left[item] - self.spoken_for[item])
+        return max(0, self.left[item] - self.reserved[item])
 
     def _open_pieces(self, items: Iterable[int]) -> dict[int, int]:
         return {item: count for item in items if (count := self._open(item))}
@@ -142,12 +145,12 @@ class PlanBuilder:
                 fitting = max(0, int(free / need))
         return 0 if fitting < self.left[item] and self.problem.items[item].all_or_none else min(most, fitting)
 
-    def _choose_furnace(self, item: int, wanted: dict[int, int], is_pressed: bool) -> int | None:
-        """The smallest that holds all that is wanted, or else the largest. Only a shop that `is_pressed` washes a
-        large furnace while a much smaller one is clean."""
+    def _choose_furnace(self, item: int, wanted: dict[int, int], is_overloaded: bool) -> int | None:
+        """The smallest that holds all that is wanted, or else the largest. A large furnace is washed while a much
+        smaller one is clean only if the cycle `is_overloaded`."""
         sizes, alloy = self.equipment.capacity_kg, int(self.table.alloy[item])
         wanted_kg = sum(self._needs[each][-1] * count for each, count in wanted.items())
-        after_wash = WORTH_AFTER_WASH if is_pressed else 1e-6
+        after_wash = WORTH_AFTER_WASH if is_overloaded else 1e-6
         return min(
             (furnace for furnace in self._furnaces_for(item) if self._can_melt(furnace, alloy)),
             key=lambda f: (-min(sizes[f], wanted_kg) * (after_wash if self._needs_wash(f, alloy) else 1), sizes[f]),
@@ -156,7 +159,7 @@ class PlanBuilder:
 
     def _furnaces_for(self, item: int) -> list[int]:
         melts, weight_kg = self.equipment.melts[:, self.table.alloy[item]], self._needs[item][-1]
-        return [f for f, kg in enumerate(self.equipment.capacity_kg) if melts[f] and weight_kg <= _tolerant(kg)]
+        return [f for f, kg in enumerate(self._capacity_kg) if melts[f] and weight_kg <= kg]
 
     def _wash_for(self, item: int) -> None:
         """A furnace with one heat left is washed with it, so that the next cycle can melt the item's alloy."""
@@ -192,7 +195,7 @@ class PlanBuilder:
         return charge
 
     def _pour(self, charge: Charge, wanted: dict[int, int]) -> None:
-        room_kg = _tolerant(self.equipment.capacity_kg[charge.furnace]) - self._kg(charge)
+        room_kg = self._capacity_kg[charge.furnace] - self._kg(charge)
         for item, most in wanted.items():
             weight_kg = self._needs[item][-1]
             if weight_kg <= room_kg and (count := self._fitting(item, most)):
@@ -245,7 +248,3 @@ def _merged(given: list[Charge], locks: list[Charge]) -> list[Charge]:
             charge = lock
         merged.append(charge)
     return merged + waiting
-
-
-def _tolerant(limit: float) -> float:
-    return limit + TOLERANCE_USED * slack(limit)

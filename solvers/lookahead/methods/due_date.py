@@ -32,13 +32,13 @@ def planned_around(problem: Problem, first: list[Heat], earlier: Plan | None, ma
     builder = PlanBuilder(problem)
     later = [builder.read(earlier.heats_of(cycle.id) if earlier else []) for cycle in problem.cycles[1:]]
     for charge in (charge for charges in later for charge in charges):
-        builder.spoken_for.update(charge.pieces)
+        builder.reserved.update(charge.pieces)
     builder.start()
     builder.repeat(builder.read(first))
     builder.top_up(may_join)
     for charges in later:
         for charge in charges:
-            builder.spoken_for.subtract(charge.pieces)
+            builder.reserved.subtract(charge.pieces)
         builder.start()
         builder.repeat(charges)
         builder.follow_due_dates()

@@ -7,7 +7,7 @@ import numpy as np
 
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats
-from solvers.lookahead.proofs.priced import PricedBook, Prices
+from solvers.lookahead.proofs.priced import PricedRelaxation, Prices
 from solvers.lookahead.proofs.relaxation import economic_loops
 from solvers.lookahead.proofs.shares import Shares
 
@@ -25,13 +25,13 @@ class Ascent:
     """`prices` are the best so far, and `bound` is what they prove. Steps are scaled to `heat_cost`, a rough one."""
 
     def __init__(self, shares: Shares, heat_cost: float) -> None:
-        self.book, self.bound, equipment = PricedBook(shares), -math.inf, shares.equipment
+        self.priced, self.bound, equipment = PricedRelaxation(shares), -math.inf, shares.equipment
         self._step_seconds = 0.0
         cycles, furnaces, _ = shares.locks.shape
         cost_per_kg = heat_cost / shares.capacity_kg.mean()
         metal_cost = cost_per_kg * np.minimum(shares.kg, 1e3 * shares.capacity_kg.max())
         cycle_cost = min(cost_per_kg * equipment.limits[:, -1].max(), metal_cost.sum()) + heat_cost
-        is_followed = np.bincount(self.book.before, minlength=shares.locks.shape[2]) > 0
+        is_followed = np.bincount(self.priced.before, minlength=shares.locks.shape[2]) > 0
         loops = economic_loops(equipment.economic & ~equipment.forbidden)
         is_looped = loops[loops.sum(axis=1) > 1].any(axis=0)
         # A price on economies that is above what a heat has left to pay would make empty heats worth melting.
@@ -61,7 +61,7 @@ class Ascent:
         if self.bound == -math.inf:
             self._climb(50, 0.6, stop, on_bound)
 
-    def settle(self, stop: Stop, on_bound: Callable[[float], object]) -> None:
+    def converge(self, stop: Stop, on_bound: Callable[[float], object]) -> None:
         """Climb for ever longer, until that gains little for the time that is left."""
         self.begin(stop, on_bound)
         for steps in (150, 400, 1000, 2500):
@@ -79,7 +79,7 @@ class Ascent:
             if stop() or stop.remaining < self._step_seconds:
                 return
             began = stop.elapsed
-            bound, slopes = self.book.bound(self._shaped(prices))
+            bound, slopes = self.priced.bound(self._shaped(prices))
             if bound > self.bound:
                 self.bound, self._best = bound, prices
                 on_bound(bound)

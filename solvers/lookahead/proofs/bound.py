@@ -25,7 +25,7 @@ from solvers.lookahead.proofs.relaxation import (
 from solvers.lookahead.proofs.shares import Shares, shares_of
 from solvers.lookahead.tables import ItemTable, item_table
 
-# Pairs of item and heat: HiGHS settles the first at once, and may settle the second.
+# Pairs of item and heat: HiGHS solves the first at once, and may solve the second.
 TINY, SMALL = 150, 3000
 WHOLE_BOOK_SHARE = 0.8  # of the time, for the one model that knows of wash heats
 MOST_CHECKED = 60  # items; a larger plan seldom meets its bound, so its objective is not worked out
@@ -59,7 +59,7 @@ def prove_bound(
         rival.begin(proof.stop.share(0.5), proof.take)
         ascent.begin(proof.stop, proof.take)
         ascent = max(ascent, rival, key=lambda each: each.bound)
-    ascent.settle(proof.stop, proof.take)
+    ascent.converge(proof.stop, proof.take)
     if stop.iterations is not None or ascent.bound == -math.inf or proof.stop() or stop.remaining < SHORTEST_SECONDS:
         return
     stop = in_time(proof.stop)

@@ -23,8 +23,8 @@ class ByAlloy:
     """The priced bound at an ascent's best prices, as a sum in which each alloy's part can be raised."""
 
     def __init__(self, ascent: Ascent, table: ItemTable) -> None:
-        self.shares, self.table, prices = ascent.book.shares, table, ascent.prices
-        self.parts, load_cost, self.first, self.further = ascent.book.by_alloy(prices)
+        self.shares, self.table, prices = ascent.priced.shares, table, ascent.prices
+        self.parts, load_cost, self.first, self.further = ascent.priced.by_alloy(prices)
         self.rest = ascent.bound - self.parts.sum()
         self.cost = self.shares.cost + np.pad(load_cost, ((0, 0), (0, 1)))
         # A pour that is dearer than this is not worth making even without a heat, so relaxing it loses little.
@@ -33,7 +33,7 @@ class ByAlloy:
         self.pours = np.bincount(self.shares.alloy, self.kept.sum(axis=1), len(self.parts))
 
     def raise_parts(self, detail: Detail, stop: Stop, on_bound: Callable[[float], object]) -> None:
-        """Rare alloys go first: they are the quickest to settle, and lose most by being priced."""
+        """Rare alloys go first: they are the quickest to solve, and lose most by being priced."""
         alloys = [alloy for alloy in np.argsort(self.pours) if 0 < self.pours[alloy] <= MOST_POURS[detail]]
         for place, alloy in enumerate(alloys):
             if stop():

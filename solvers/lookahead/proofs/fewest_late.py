@@ -35,7 +35,7 @@ def fewest_late(problem: Problem, stop: Stop, at_most: float | Callable[[], floa
         return locked_late + proof.late
     # The scale of prices: a heat is worth about as many items as it holds.
     heat_cost = min(shares.capacity_kg.mean() / max(shares.kg.mean(), 1e-9), len(shares.item))
-    Ascent(shares, 0.3 * heat_cost).settle(proof.stop, proof.take)
+    Ascent(shares, 0.3 * heat_cost).converge(proof.stop, proof.take)
     if is_possible.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and stop.iterations is None:
         _branch(shares, is_possible, proof)
     return locked_late + proof.late
@@ -78,7 +78,7 @@ class _Proof:
 
 
 def _branch(shares: Shares, is_possible: Flags, proof: _Proof) -> None:
-    """An item is on time or it is not. Wash heats come in only once that much is settled."""
+    """An item is on time or it is not. Wash heats come in only once that is decided."""
     if proof.stop() or proof.stop.remaining < SHORTEST_SECONDS:
         return
     relaxation, stop = pooled(shares, is_possible), in_time(proof.stop)

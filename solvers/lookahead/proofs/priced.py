@@ -30,7 +30,7 @@ class Prices(NamedTuple):
     start: Floats  # [cycle, furnace, alloy]: paid by an alloy that is melted to each run that earns no economy
 
 
-class PricedBook:
+class PricedRelaxation:
     """It needs at least one furnace and one alloy."""
 
     def __init__(self, shares: Shares) -> None:
@@ -165,50 +165,50 @@ class PricedBook:
 class _Fill:
     """The items that gain by being poured, best per kg first, in a list for each furnace size, cycle and alloy."""
 
-    def __init__(self, book: PricedBook, cycle: Ints, item: Ints, gain: Floats) -> None:
-        self.book, groups = book, book.cycles * book.alloys
-        gains = gain - book.size_cost[:, item]
+    def __init__(self, priced: PricedRelaxation, cycle: Ints, item: Ints, gain: Floats) -> None:
+        self.priced, groups = priced, priced.cycles * priced.alloys
+        gains = gain - priced.size_cost[:, item]
         size, entry = np.nonzero(gains > 0)
         gain, cycle, item = gains[size, entry], cycle[entry], item[entry]
-        per_kg, lists = gain / book.kg[item], size * groups + cycle * book.alloys + book.shares.alloy[item]
+        per_kg, lists = gain / priced.kg[item], size * groups + cycle * priced.alloys + priced.shares.alloy[item]
         count = len(gains) * groups
         order = np.argsort(-per_kg)
         order = order[np.argsort(lists[order].astype(np.min_scalar_type(count)), kind="stable")]
         self.cycle, self.item, self.lists, self.per_kg = cycle[order], item[order], lists[order], per_kg[order]
-        self.cum_kg = np.append(0.0, np.cumsum(book.kg[self.item]))
+        self.cum_kg = np.append(0.0, np.cumsum(priced.kg[self.item]))
         self.cum_gain = np.append(0.0, np.cumsum(gain[order]))
         self.starts = np.searchsorted(self.lists, np.arange(count + 1))
 
     def choose_heats(self, first: Floats, further: Floats) -> tuple[Floats, Floats, tuple[Ints, Ints, Floats]]:
         """By alloy, the least that heats cost beyond their items' gain; those heats; and the shares poured."""
-        book, furnaces = self.book, first.shape[1]
+        priced, furnaces = self.priced, first.shape[1]
         first, further = (each.transpose(0, 2, 1).reshape(-1, furnaces) for each in (first, further))
         heats, groups = np.zeros_like(first), len(first)
         active = np.flatnonzero(np.diff(self.starts)[-groups:])
-        first, further, lists, every = first[active], further[active], book.set_list[active], np.arange(len(active))
-        value = np.einsum("gf,fs->gs", np.hstack([first, further]), book.first_and_next) + book.set_closed[active]
+        first, further, lists, every = first[active], further[active], priced.set_list[active], np.arange(len(active))
+        value = np.einsum("gf,fs->gs", np.hstack([first, further]), priced.first_and_next) + priced.set_closed[active]
         start_kg, end_kg = self.cum_kg[self.starts[lists]], self.cum_kg[self.starts[lists + 1]]
-        up_to_kg = np.minimum(start_kg + book.set_kg, end_kg)
+        up_to_kg = np.minimum(start_kg + priced.set_kg, end_kg)
         # A full set may add metal at the least cost per kg of the heats that are no larger than its own.
-        per_kg = (further / book.shares.capacity_kg)[:, book.by_size]
-        rate = np.minimum.accumulate(per_kg[:, ::-1], axis=1)[:, ::-1][:, book.smallest[book.full]]
-        worth_adding = np.searchsorted(self.lists - 1j * self.per_kg, lists[:, book.full] - 1j * rate)
+        per_kg = (further / priced.shares.capacity_kg)[:, priced.by_size]
+        rate = np.minimum.accumulate(per_kg[:, ::-1], axis=1)[:, ::-1][:, priced.smallest[priced.full]]
+        worth_adding = np.searchsorted(self.lists - 1j * self.per_kg, lists[:, priced.full] - 1j * rate)
         added_kg = np.zeros_like(value)
-        added_kg[:, book.full] = np.maximum(self.cum_kg[worth_adding] - up_to_kg[:, book.full], 0)
-        value[:, book.full] += added_kg[:, book.full] * rate
+        added_kg[:, priced.full] = np.maximum(self.cum_kg[worth_adding] - up_to_kg[:, priced.full], 0)
+        value[:, priced.full] += added_kg[:, priced.full] * rate
         up_to_kg += added_kg
         value -= np.interp(up_to_kg, self.cum_kg, self.cum_gain) - self.cum_gain[self.starts[lists]]
 
         best = value.argmin(axis=1)
         melting = every[value[every, best] < 0]
         best = best[melting]
-        heats[active[melting]] = book.heats[best]
-        no_larger = np.arange(furnaces) >= book.smallest[best, None]
-        adding = book.by_size[np.where(no_larger, per_kg[melting], np.inf).argmin(axis=1)]
-        heats[active[melting], adding] += added_kg[melting, best] / book.shares.capacity_kg[adding]
+        heats[active[melting]] = priced.heats[best]
+        no_larger = np.arange(furnaces) >= priced.smallest[best, None]
+        adding = priced.by_size[np.where(no_larger, per_kg[melting], np.inf).argmin(axis=1)]
+        heats[active[melting], adding] += added_kg[melting, best] / priced.shares.capacity_kg[adding]
         filled_kg = np.zeros(len(self.starts))
         filled_kg[lists[melting, best]] = up_to_kg[melting, best]
-        share = np.clip((filled_kg[self.lists] - self.cum_kg[:-1]) / book.kg[self.item], 0, 1)
-        by_cycle = heats.reshape(book.cycles, book.alloys, furnaces).transpose(0, 2, 1)
-        by_alloy = np.bincount(active[melting] % book.alloys, value[melting, best], book.alloys)
+        share = np.clip((filled_kg[self.lists] - self.cum_kg[:-1]) / priced.kg[self.item], 0, 1)
+        by_cycle = heats.reshape(priced.cycles, priced.alloys, furnaces).transpose(0, 2, 1)
+        by_alloy = np.bincount(active[melting] % priced.alloys, value[melting, best], priced.alloys)
         return by_alloy.astype(float), by_cycle, (self.cycle, self.item, share)

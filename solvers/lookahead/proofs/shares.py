@@ -7,7 +7,7 @@ import numpy as np
 from solvers.core.base import TOLERANCE
 from solvers.cycle.arrays import Flags, Floats, Ints, locked_pieces
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.tables import Equipment, ItemTable, equipment_of, item_table
+from solvers.lookahead.tables import EquipmentByCycle, ItemTable, equipment_of, item_table
 
 # All of the checker's tolerance, and a little for rounding.
 SLACK = 1.001 * TOLERANCE
@@ -19,7 +19,7 @@ class Shares(NamedTuple):
     No plan costs less than `fixed_cost`, its heats, its load, and each share of an item times that cycle's `cost`.
     """
 
-    equipment: Equipment
+    equipment: EquipmentByCycle
     capacity_kg: Floats  # by furnace, with the tolerance
     locks: Ints  # [cycle, furnace, alloy]: locked heats
     furnace_heats: Ints  # [cycle, furnace]: heats that are not locked
@@ -129,7 +129,7 @@ def counting_late(shares: Shares, deadline: Ints) -> Shares:
     )
 
 
-def _open_heats(problem: Problem, equipment: Equipment) -> tuple[Ints, Ints, Ints]:
+def _open_heats(problem: Problem, equipment: EquipmentByCycle) -> tuple[Ints, Ints, Ints]:
     """The locked heats, and the heats that they leave to each furnace and to each reactor."""
     furnaces = [furnace.id for furnace in problem.furnaces]
     locks = np.zeros((len(problem.cycles), *equipment.melts.shape), dtype=np.int64)

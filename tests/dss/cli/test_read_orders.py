@@ -4,9 +4,9 @@ import subprocess
 import sys
 
 import pytest
-from tests.orders.spreadsheets.books import SAMPLES, with_column
 
 from dss.cli import main
+from tests.orders.spreadsheets.books import SAMPLES, with_column
 
 BOOKS = sorted(path for path in SAMPLES.iterdir() if path.suffix in (".csv", ".xlsx"))
 

@@ -12,7 +12,7 @@ from solvers.backends import mip
 from solvers.core.stop import Stop
 from solvers.cycle.methods.auto.lines import plan_and_bound_lines
 from solvers.cycle.methods.auto.relaxation import plain_bound, pooled, rough_prices
-from solvers.cycle.methods.auto.walks import sequenced
+from solvers.cycle.methods.auto.sequence_relaxation import sequenced
 from tests.solvers.cycle.tiny import problem_of, random_problem, tiny_optimum, tiny_problem
 
 PROBLEMS = Path(__file__).parents[3] / "benchmarks" / "problems"

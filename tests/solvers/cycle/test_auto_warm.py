@@ -7,7 +7,7 @@ import pytest
 from benchmarks.warm import revalued, share_unmoved
 from solvers import check, solve
 from solvers.core.stop import Stop
-from solvers.cycle.methods.auto.settle import settled
+from solvers.cycle.methods.auto.stability import stabilised
 from solvers.cycle.plan import Heat, Plan
 from tests.solvers.cycle.test_auto import PATIENCE, benchmark, plan_for
 from tests.solvers.cycle.tiny import problem_of, random_problem
@@ -76,7 +76,7 @@ def test_heats_and_pieces_go_back_to_their_places():
     earlier = plan_of(("F1", "B", "I4"), ("F1", "A", "I1"), ("F2", "A", "I2", "I3"))
     shuffled = plan_of(("F1", "A", "I3"), ("F2", "A", "I1", "I2", "I5"), ("F2", "B", "I4"))
     expected = plan_of(("F1", "B", "I4"), ("F1", "A", "I1"), ("F2", "A", "I2", "I3", "I5"))
-    assert settled(problem, shuffled, earlier, Stop(PATIENCE)).heats == expected.heats
+    assert stabilised(problem, shuffled, earlier, Stop(PATIENCE)).heats == expected.heats
 
 
 def test_nothing_goes_back_at_a_cost():
@@ -84,4 +84,4 @@ def test_nothing_goes_back_at_a_cost():
     problem = problem_of(items, [{"economy": 5}], heats=3, economic=[["A", "B"]])
     earlier = plan_of(("F1", "B", "I3"), ("F1", "A", "I1", "I2"), ("F1", "A"))
     better = plan_of(("F1", "A", "I1"), ("F1", "A", "I2"), ("F1", "B", "I3"))
-    assert settled(problem, better, earlier, Stop(PATIENCE)).heats == better.heats
+    assert stabilised(problem, better, earlier, Stop(PATIENCE)).heats == better.heats

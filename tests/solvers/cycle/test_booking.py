@@ -7,11 +7,10 @@ from random import Random
 import pytest
 
 from solvers.core.errors import InvalidPlanError
+from solvers.cycle.booking.calendar import CapacityCalendar, verify
 from solvers.cycle.booking.commitments import book_in_turn, book_promises, postpone
-from solvers.cycle.booking.diary import Diary
-from solvers.cycle.booking.jobs import Job
-from solvers.cycle.booking.plans import verify
-from solvers.cycle.booking.quoting import as_promise, find_slots
+from solvers.cycle.booking.quoting import as_promise, find_spans
+from solvers.cycle.booking.requests import BookingRequest
 from solvers.cycle.booking.reserving import reserve
 from solvers.cycle.check import check
 from solvers.cycle.problem import Furnace, Item, Operation, Problem, Reactor
@@ -48,7 +47,7 @@ def random_shop(random):
 
 def random_jobs(random, count, prefix="J"):
     return [
-        Job(
+        BookingRequest(
             Item(
                 id=f"{prefix}{number}",
                 alloy=random.choice(ALLOYS),
@@ -69,16 +68,16 @@ def random_jobs(random, count, prefix="J"):
 @pytest.mark.parametrize("seed", range(25))
 def test_postponing_keeps_every_cycle_valid_and_makes_no_job_late(seed):
     random = Random(seed)
-    diary, jobs = Diary(random_shop(random)), random_jobs(random, 30)
-    left_out = book_in_turn(diary, jobs)
-    verify(diary)
-    finish = {job: diary.finish(job) for job in jobs if job not in left_out}
-    postpone(diary, jobs, 0.1)
-    verify(diary)
-    for job, before in finish.items():
-        loads = [load for sheet in diary.chain.sheets for row in sheet.rows.values() for load in row]
-        assert sum(load.pieces.get(job, 0) for load in loads) == job.item.quantity
-        assert job.first <= min(diary.booked[job]) <= diary.finish(job) <= max(before, job.due)
+    calendar, requests = CapacityCalendar(random_shop(random)), random_jobs(random, 30)
+    left_out = book_in_turn(calendar, requests)
+    verify(calendar)
+    finish = {request: calendar.finish(request) for request in requests if request not in left_out}
+    postpone(calendar, requests, 0.1)
+    verify(calendar)
+    for request, before in finish.items():
+        charges = [charge for bookings in calendar.sequences.cycles for row in bookings.rows.values() for charge in row]
+        assert sum(charge.pieces.get(request, 0) for charge in charges) == request.item.quantity
+        assert request.first <= min(calendar.booked[request]) <= calendar.finish(request) <= max(before, request.due)
     assert finish
 
 
@@ -86,20 +85,20 @@ def test_postponing_keeps_every_cycle_valid_and_makes_no_job_late(seed):
 def test_quotes_accepted_one_after_another_can_all_be_kept_and_the_reserve_is_a_valid_plan(seed):
     random = Random(seed)
     shop, promises = random_shop(random), []
-    for job in random_jobs(random, 15):
-        [slot] = find_slots(shop, promises, [job], margin=0.0)
-        if slot.finish is not None:
-            promises.append(as_promise(job, slot))
+    for request in random_jobs(random, 15):
+        [span] = find_spans(shop, promises, [request], margin=0.0)
+        if span.finish is not None:
+            promises.append(as_promise(request, span))
     assert promises
-    assert book_promises(lambda: Diary(shop), promises)[1] == []
+    assert book_promises(lambda: CapacityCalendar(shop), promises)[1] == []
     found = reserve(shop(0), shop, promises, [], 0.0)
     pinned = [
-        job.item.model_copy(update={"pin": "in", "quantity": found.pieces[job.item.id]})
-        for job in promises
-        if job.item.id in found.pieces
+        request.item.model_copy(update={"pin": "in", "quantity": found.pieces[request.item.id]})
+        for request in promises
+        if request.item.id in found.pieces
     ]
     assert check(shop(0).model_copy(update={"items": pinned}), found.plan).valid
-    assert all(found.pieces[job.item.id] == job.item.quantity for job in promises if job.latest == 0)
+    assert all(found.pieces[request.item.id] == request.item.quantity for request in promises if request.latest == 0)
 
 
 def one_heat_shop(last_alloy=None):
@@ -117,30 +116,34 @@ def one_heat_shop(last_alloy=None):
 
 
 def full_heat(name, alloy="A", **dates):
-    return Job(Item(id=name, alloy=alloy, weight_kg=1000, value=1), **dates)
+    return BookingRequest(Item(id=name, alloy=alloy, weight_kg=1000, value=1), **dates)
 
 
-def melted(diary, cycles):
-    verify(diary)
-    return [load.alloy if load else None for c in range(cycles) for load in diary.chain.sheet(c).rows["F"] or [None]]
+def melted(calendar, cycles):
+    verify(calendar)
+    return [
+        charge.alloy if charge else None
+        for c in range(cycles)
+        for charge in calendar.sequences.bookings(c).rows["F"] or [None]
+    ]
 
 
 def test_with_one_heat_a_cycle_the_wash_takes_the_cycle_before_and_moves_with_its_heat():
-    diary, job = Diary(one_heat_shop("B")), full_heat("J", due=3)
-    assert diary.book(job)
-    assert melted(diary, 4) == ["WASH", "A", None, None]
-    postpone(diary, [job], 0.0)
-    assert melted(diary, 4) == [None, None, "WASH", "A"]
-    diary.cancel(job)
-    assert melted(diary, 4) == [None] * 4
+    calendar, request = CapacityCalendar(one_heat_shop("B")), full_heat("J", due=3)
+    assert calendar.book(request)
+    assert melted(calendar, 4) == ["WASH", "A", None, None]
+    postpone(calendar, [request], 0.0)
+    assert melted(calendar, 4) == [None, None, "WASH", "A"]
+    calendar.cancel(request)
+    assert melted(calendar, 4) == [None] * 4
 
 
 def test_a_heat_goes_ahead_of_another_only_if_a_wash_fits_between_them():
-    diary = Diary(one_heat_shop())
-    assert diary.book(full_heat("LATER", ready=2))
-    assert not diary.book(full_heat("CLOSE", "B", ready=1), last=1)
-    assert diary.book(full_heat("FIRST", "B"))
-    assert melted(diary, 3) == ["B", "WASH", "A"]
+    calendar = CapacityCalendar(one_heat_shop())
+    assert calendar.book(full_heat("LATER", ready=2))
+    assert not calendar.book(full_heat("CLOSE", "B", ready=1), last=1)
+    assert calendar.book(full_heat("FIRST", "B"))
+    assert melted(calendar, 3) == ["B", "WASH", "A"]
 
 
 @pytest.mark.parametrize(("due", "washes"), [(1, ["WASH"]), (2, [])])
@@ -151,43 +154,52 @@ def test_a_wash_is_reserved_when_it_cannot_wait(due, washes):
 
 
 def pieces(name, quantity, **fields):
-    return Job(Item(id=name, alloy="A", weight_kg=10, value=1, quantity=quantity), **fields)
+    return BookingRequest(Item(id=name, alloy="A", weight_kg=10, value=1, quantity=quantity), **fields)
 
 
 @pytest.mark.parametrize(("remade", "fits"), [(0, 90), (6, 90), (15, 85)])
 def test_remakes_use_up_the_margin_before_any_other_room(remade, fits):
     owed = [pieces("REMAKE", remade, latest=0, remake=True)]
-    slots = [find_slots(one_heat_shop(), owed, [pieces("NEW", count)], 0.1)[0] for count in (fits, fits + 1)]
-    assert [slot.finish for slot in slots] == [0, 1]
+    spans = [find_spans(one_heat_shop(), owed, [pieces("NEW", count)], 0.1)[0] for count in (fits, fits + 1)]
+    assert [span.finish for span in spans] == [0, 1]
 
 
 def test_a_job_that_cannot_finish_in_a_cycle_leaves_its_room_to_one_that_can():
-    slots = find_slots(one_heat_shop(), [], [pieces("A", 80), pieces("B", 50), pieces("C", 20)], 0.0)
-    assert [(slot.start, slot.finish) for slot in slots] == [(0, 0), (1, 1), (0, 0)]
+    spans = find_spans(one_heat_shop(), [], [pieces("A", 80), pieces("B", 50), pieces("C", 20)], 0.0)
+    assert [(span.start, span.finish) for span in spans] == [(0, 0), (1, 1), (0, 0)]
 
 
 def test_other_work_is_brought_forward_to_meet_a_wanted_date():
     owed, wanted = full_heat("OWED", due=5, latest=5, early=1), full_heat("NEW", due=5, early=0)
-    assert find_slots(one_heat_shop(), [owed], [wanted], 0.0)[0].finish == 5
-    assert find_slots(one_heat_shop(), [replace(owed, early=0)], [wanted], 0.0)[0].finish == 6
+    assert find_spans(one_heat_shop(), [owed], [wanted], 0.0)[0].finish == 5
+    assert find_spans(one_heat_shop(), [replace(owed, early=0)], [wanted], 0.0)[0].finish == 6
 
 
 @pytest.mark.parametrize("seed", range(15))
 def test_every_job_that_a_furnace_can_pour_gets_a_slot_and_none_too_early(seed):
     random = Random(seed)
     shop = random_shop(random)
-    jobs = [replace(job, item=job.item.model_copy(update={"all_or_none": False})) for job in random_jobs(random, 25)]
-    for job, slot in zip(jobs[15:], find_slots(shop, jobs[:15], jobs[15:], 0.1), strict=True):
-        furnaces = [f for f in shop(0).furnaces if job.item.alloy in (f.alloys or ALLOYS)]
-        assert (slot.finish is not None) == any(f.capacity_kg >= job.item.weight_kg for f in furnaces)
-        assert slot.finish is None or job.first <= slot.start <= slot.finish
+    requests = [
+        replace(request, item=request.item.model_copy(update={"all_or_none": False}))
+        for request in random_jobs(random, 25)
+    ]
+    for request, span in zip(requests[15:], find_spans(shop, requests[:15], requests[15:], 0.1), strict=True):
+        furnaces = [f for f in shop(0).furnaces if request.item.alloy in (f.alloys or ALLOYS)]
+        assert (span.finish is not None) == any(f.capacity_kg >= request.item.weight_kg for f in furnaces)
+        assert span.finish is None or request.first <= span.start <= span.finish
 
 
 def test_an_overfull_heat_is_caught():
     random = Random(1)
-    diary, jobs = Diary(random_shop(random)), random_jobs(random, 10)
-    book_in_turn(diary, jobs)
-    load = next(load for sheet in diary.chain.sheets for row in sheet.rows.values() for load in row if load.pieces)
-    load.pieces[next(iter(load.pieces))] += 1000
+    calendar, requests = CapacityCalendar(random_shop(random)), random_jobs(random, 10)
+    book_in_turn(calendar, requests)
+    charge = next(
+        charge
+        for bookings in calendar.sequences.cycles
+        for row in bookings.rows.values()
+        for charge in row
+        if charge.pieces
+    )
+    charge.pieces[next(iter(charge.pieces))] += 1000
     with pytest.raises(InvalidPlanError, match="over its capacity"):
-        verify(diary)
+        verify(calendar)

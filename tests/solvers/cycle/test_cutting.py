@@ -8,15 +8,15 @@ from solvers import BadInputError, check, read_problem
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.search import Search
 from solvers.core.stop import Stop
-from solvers.cycle.methods.auto.board import Board
 from solvers.cycle.methods.auto.explorer import Explorer
 from solvers.cycle.methods.auto.lines import plan_and_bound_lines
-from solvers.cycle.methods.auto.obstacles import obstacles
+from solvers.cycle.methods.auto.lot_table import cut_lots
 from solvers.cycle.methods.auto.relaxation import charge_for_parts, plain_bound, pooled, rough_prices
-from solvers.cycle.methods.auto.settle import settled
-from solvers.cycle.methods.auto.stock import cut_lots
-from solvers.cycle.methods.auto.walks import sequenced
+from solvers.cycle.methods.auto.sequence_relaxation import sequenced
+from solvers.cycle.methods.auto.shared_state import SharedState
+from solvers.cycle.methods.auto.stability import stabilised
 from solvers.cycle.methods.baseline import BASELINES
+from solvers.cycle.methods.common.infeasibility import obstacles
 from solvers.cycle.methods.models.loads import LoadModel
 from solvers.cycle.plan import Heat, Plan
 from solvers.registry import METHODS
@@ -41,10 +41,10 @@ def annealed(problem, iterations):
     search = Search(problem, check, Stop(PATIENCE, iterations))
     lines = plan_and_bound_lines(problem)[0]
     prices = rough_prices(lines)
-    board = Board(problem, search, search.stop, lines, cut_lots(lines, prices, np.zeros(0, dtype=int)), prices)
-    explorer = Explorer(board, 0)
+    shared = SharedState(problem, search, search.stop, lines, cut_lots(lines, prices, np.zeros(0, dtype=int)), prices)
+    explorer = Explorer(shared, 0)
     explorer.run_until(explorer.clock.end)
-    return board
+    return shared
 
 
 @pytest.mark.parametrize(
@@ -107,12 +107,12 @@ def test_bounds_count_the_splits_of_a_line_heavier_than_any_furnace():
 
 def test_the_search_values_its_plans_as_the_checker_does():
     problems = [with_cutting_costs(random_problem(seed, items=15, heats=6, most_pieces=9), seed) for seed in range(20)]
-    boards = [board for problem in problems if not obstacles(problem) and (board := annealed(problem, 10)).best]
+    boards = [shared for problem in problems if not obstacles(problem) and (shared := annealed(problem, 10)).best]
     assert len(boards) >= 10
-    for board in boards:
+    for shared in boards:
         # A plan leaves out the heats that the search left empty, which can only add to it.
-        empty = sum(map(len, board.best.layout.order)) - len(board.search.best.heats)
-        gain = board.search.objective - board.best.value - board.lines.fixed_value
+        empty = sum(map(len, shared.best.layout.order)) - len(shared.search.best.heats)
+        gain = shared.search.objective - shared.best.value - shared.lines.fixed_value
         assert gain > -1e-6 if empty else gain == pytest.approx(0, abs=1e-6)
 
 
@@ -176,7 +176,7 @@ def test_quantities_and_costs_may_be_vast(method):
 def test_pieces_do_not_go_back_to_their_places_at_the_cost_of_a_split():
     problem = problem_of([{"quantity": 4, "split_cost": 1}, {"weight_kg": 50}, {"weight_kg": 50}])
     earlier, whole = plan_of({"I1": 2, "I2": 1}, {"I1": 2, "I3": 1}), plan_of({"I3": 1}, {"I1": 4, "I2": 1})
-    assert settled(problem, whole, earlier, Stop(PATIENCE)).heats == whole.heats[::-1]
+    assert stabilised(problem, whole, earlier, Stop(PATIENCE)).heats == whole.heats[::-1]
 
 
 def test_a_warm_start_loses_its_needless_splits():

@@ -6,7 +6,7 @@ from solvers import check, solve
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.methods.baseline import BASELINES
-from solvers.cycle.methods.exact import solve_exactly
+from solvers.cycle.methods.models.exact import solve_exactly
 from solvers.cycle.methods.models.slots import MOST_SLOTS
 from tests.solvers.cycle.tiny import optimum, problem_of, tiny_optimum, tiny_problem
 

@@ -7,7 +7,7 @@ import pytest
 
 from solvers import check
 from solvers.core.stop import Stop
-from solvers.cycle.methods.tidying import tidy
+from solvers.cycle.methods.common.tidying import tidy
 from solvers.cycle.plan import Heat, Plan
 from solvers.registry import METHODS
 from tests.solvers.cycle.test_methods import PATIENCE, plan_for

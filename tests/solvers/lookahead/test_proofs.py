@@ -48,11 +48,11 @@ def test_no_step_for_larger_problems_passes_the_optimum(seed, monkeypatch):
 @pytest.mark.parametrize("seed", SEEDS)
 def test_any_prices_give_a_true_bound(seed):
     ascent, rng = Ascent(shares_of(tiny_problem(seed)), 30), np.random.default_rng(seed)
-    ascent.settle(Stop(60), lambda _: None)
+    ascent.converge(Stop(60), lambda _: None)
     if optimum := optimum_of(seed):
         for spread in (0, 0.1, 1, 10, 100):
             prices = Prices(*(np.maximum(part + rng.normal(0, spread, part.shape), 0) for part in ascent.prices))
-            assert ascent.book.bound(prices)[0] <= optimum[0] + 1e-6
+            assert ascent.priced.bound(prices)[0] <= optimum[0] + 1e-6
 
 
 def test_most_tiny_problems_have_a_plan():

@@ -21,10 +21,9 @@ from dss.runs.fallback import solve_or_fall_back
 from orders.models import Plant
 from solvers.core.errors import Message
 from solvers.core.stop import Stop
+from solvers.cycle.booking.calendar import CapacityCalendar, verify
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
-from solvers.cycle.booking.diary import Diary
-from solvers.cycle.booking.jobs import HORIZON
-from solvers.cycle.booking.plans import verify
+from solvers.cycle.booking.requests import HORIZON
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 from solvers.registry import problem_from
@@ -99,7 +98,7 @@ def _rough_dates(booking: BookingInput, left: list[Demand]) -> dict[int, Expecta
     lines = _not_worth_pouring(booking, left)
     by_job = {booking.job(line): line for line in left if line.id not in lines}
     diary, broken = book_promises(
-        lambda: Diary(booking.empty_problem), [job for job in by_job if job.latest is not None]
+        lambda: CapacityCalendar(booking.empty_problem), [job for job in by_job if job.latest is not None]
     )
     left_out = book_in_turn(diary, broken) | book_in_turn(diary, [job for job in by_job if job.latest is None])
     verify(diary)

@@ -12,9 +12,8 @@ from dss.kinds.cycle.results.stored import facts_of, heats_of
 from dss.kinds.demand import Demand, castings_covered, held_demand
 from dss.models import Run
 from orders.models import OrderLine
+from solvers.cycle.booking.calendar import CapacityCalendar, verify
 from solvers.cycle.booking.commitments import book_in_turn, book_promises
-from solvers.cycle.booking.diary import Diary
-from solvers.cycle.booking.plans import verify
 from solvers.cycle.plan import Heat
 from solvers.cycle.usage import pieces_in
 
@@ -54,11 +53,11 @@ def _booked_dates(run: Run, equipment: JobbingEquipment, lines: list[Demand]) ->
     heats, held_now = heats_of(run), facts_of(run).get("held_for", ())
     rest = left_after([line for line in lines if line.moulds and line.key not in held_now], heats)
     booking = BookingInput(equipment.after(heats), run.cycle + 1)
-    diary, broken = book_promises(lambda: Diary(booking.empty_problem), jobs := booking.jobs(rest))
-    book_in_turn(diary, broken)
-    verify(diary)
+    calendar, broken = book_promises(lambda: CapacityCalendar(booking.empty_problem), jobs := booking.jobs(rest))
+    book_in_turn(calendar, broken)
+    verify(calendar)
     expected = {line.key: booking.delivery(-1) for line in lines} | dict.fromkeys(line.key for line in rest)
-    return expected | {job.item.id: booking.delivery(diary.finish(job)) for job in jobs if diary.booked[job]}
+    return expected | {job.item.id: booking.delivery(calendar.finish(job)) for job in jobs if calendar.booked[job]}
 
 
 def left_after(demand: list[Demand], heats: list[Heat]) -> list[Demand]:

@@ -12,8 +12,8 @@ from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.demand import Demand, demand_of, held_demand
 from orders.models import OrderLine, Plant, Stage
 from solvers.core.errors import Message
-from solvers.cycle.booking.jobs import HEATS, HORIZON, Job
-from solvers.cycle.booking.quoting import Slot, find_slots
+from solvers.cycle.booking.quoting import CycleSpan, find_spans
+from solvers.cycle.booking.requests import HEATS, HORIZON, BookingRequest
 
 LARGEST_EXACT_BATCH = 500
 
@@ -34,7 +34,7 @@ def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
     owed = booking.jobs(jobbing_demand(plant, equipment.operations)) + booking.held_jobs(
         held_demand(plant, equipment.operations)
     )
-    slots = dict(zip(jobs, find_slots(booking.empty_problem, owed, list(jobs.values()), booking.margin), strict=True))
+    slots = dict(zip(jobs, find_spans(booking.empty_problem, owed, list(jobs.values()), booking.margin), strict=True))
     return [
         Answer(obstacle, [booking.why_not(line, obstacle)])
         if (obstacle := booking.obstacle(line))
@@ -62,7 +62,7 @@ def _remake_cycles(booking: BookingInput, line: Demand) -> int:
     return max(1, len(booking.calendar.stages) - booking.calendar.index_of(Stage.Work.MOULDING))
 
 
-def _answer(booking: BookingInput, line: Demand, job: Job, slot: Slot, asked: date | None) -> Answer:
+def _answer(booking: BookingInput, line: Demand, job: BookingRequest, slot: CycleSpan, asked: date | None) -> Answer:
     if slot.start is None or slot.finish is None:
         limit, reason = booking.why_nowhere(line, slot.limit or HEATS, HORIZON)
         return Answer(limit, [reason])
@@ -88,7 +88,7 @@ def _answer(booking: BookingInput, line: Demand, job: Job, slot: Slot, asked: da
     return Answer(limit, reasons, delivery, earliest, booking.work_starts(slot.start), risk)
 
 
-def _why_not_sooner(booking: BookingInput, line: Demand, slot: Slot) -> tuple[str, Message]:
+def _why_not_sooner(booking: BookingInput, line: Demand, slot: CycleSpan) -> tuple[str, Message]:
     cycle = booking.first + (slot.finish or 0)
     if slot.limit is None and slot.finish:
         return "pattern", Message("Cycle {cycle} is the first to start after the pattern is ready.", cycle=cycle)

@@ -12,7 +12,7 @@ from dss.runs.fallback import solve_or_fall_back
 from dss.runs.solving import Attempt
 from solvers.core.base import Plan as AnyPlan
 from solvers.core.stop import Stop
-from solvers.cycle.methods.washes import without_idle_washes
+from solvers.cycle.methods.common.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 from solvers.lookahead.plan import CycleHeats

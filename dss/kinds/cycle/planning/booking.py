@@ -10,8 +10,8 @@ from dss.kinds.cycle.planning.reasons import why_never, why_no_pattern, why_no_r
 from dss.kinds.cycle.planning.timing import Timing
 from dss.kinds.demand import Demand, why_waiting
 from solvers.core.errors import Message
-from solvers.cycle.booking.jobs import HEATS, SEQUENCE, Job, Limit
 from solvers.cycle.booking.quoting import cycles_needed
+from solvers.cycle.booking.requests import HEATS, SEQUENCE, BookingRequest, Limit
 from solvers.cycle.problem import Item, Problem
 
 
@@ -37,29 +37,29 @@ class BookingInput(Timing):
         """Why no cycle can take the line: "hold" or "too_heavy"."""
         return why_waiting(line, date.max, self.equipment.largest_heat_kg)
 
-    def jobs(self, lines: Iterable[Demand]) -> list[Job]:
+    def jobs(self, lines: Iterable[Demand]) -> list[BookingRequest]:
         """Those with moulds to pour that some cycle can take."""
         return [self.job(line) for line in lines if line.moulds and self.obstacle(line) is None]
 
-    def held_jobs(self, held: Iterable[Demand]) -> list[Job]:
+    def held_jobs(self, held: Iterable[Demand]) -> list[BookingRequest]:
         """The jobs of the accepted quotes' lines, except those whose cycle has gone by without an order."""
         return [job for job in self.jobs(held) if job.latest is not None and job.latest >= 0]
 
-    def job(self, line: Demand) -> Job:
+    def job(self, line: Demand) -> BookingRequest:
         """A line of the book, in the cycles that a plan may pour it in."""
         window = self.window(line)
         early = max(0, window.due - window.not_too_early) if self.equipment.plant.objective == "dates" else None
         # What is still open of a promise after the cycle that its quote booked is mostly there to replace scrap.
         remake = bool(line.promised and line.booked and line.booked < self._delivery)
-        return Job(_item(line), window.pattern_ready, window.due, window.promised, early, remake)
+        return BookingRequest(_item(line), window.pattern_ready, window.due, window.promised, early, remake)
 
-    def new_job(self, line: Demand, asked: date | None, remake_cycles: int) -> Job:
+    def new_job(self, line: Demand, asked: date | None, remake_cycles: int) -> BookingRequest:
         """A line to quote. It aims at the last cycle that leaves time for a remake, or with no date at none.
 
         A line that fills several cycles may start so many cycles before the plant's limit on early work.
         """
         window = self.window(replace(line, due=asked or self.delivery(-1)))
-        job = Job(_item(line), window.pattern_ready, window.due)
+        job = BookingRequest(_item(line), window.pattern_ready, window.due)
         if asked is None:
             early_cycles = self.equipment.plant.early_days // self.calendar.period_days
             return replace(job, early=max(0, early_cycles - remake_cycles))

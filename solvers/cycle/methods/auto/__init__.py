@@ -4,28 +4,28 @@ from solvers.backends.mip.process import stand_by
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.check import check
-from solvers.cycle.methods.auto.obstacles import obstacles
-from solvers.cycle.methods.auto.pins import describe, narrow, pinned_in
-from solvers.cycle.methods.auto.rehearsal import rehearse
+from solvers.cycle.methods.auto.pins import narrow
+from solvers.cycle.methods.auto.precompile import precompile
 from solvers.cycle.methods.auto.run import run
-from solvers.cycle.methods.auto.settle import settled
-from solvers.cycle.methods.tidying import tidied
+from solvers.cycle.methods.auto.stability import stabilised
+from solvers.cycle.methods.common.infeasibility import describe, pinned_in, plain_conflicts
+from solvers.cycle.methods.common.tidying import tidied
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
 EXPLAINING_SECONDS = 1.5
-SETTLING_SECONDS = 0.1
+STABILISING_SECONDS = 0.1
 
 
 def prepare() -> None:
     stand_by(2)
-    rehearse()
+    precompile()
 
 
 @tidied
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    if found := obstacles(problem):
-        search.prove_infeasible(*(obstacle.reason for obstacle in found))
+    if reasons := plain_conflicts(problem):
+        search.prove_infeasible(*reasons)
         return
     warm = search.warm_start
     is_valid = warm is not None and check(problem, warm).valid
@@ -36,6 +36,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         stop = Stop(min(search.stop.remaining, EXPLAINING_SECONDS), cancelled=search.stop.cancelled)
         search.prove_infeasible(describe(problem, narrow(problem, pinned_in(problem), stop)))
     elif warm is not None and search.best is not None and not (is_valid and search.offer(warm)):
-        # The search keeps the later of two equal plans. Counted work must not end on the time of day.
-        seconds = SETTLING_SECONDS if search.stop.iterations is None else max(search.stop.remaining, SETTLING_SECONDS)
-        search.offer(settled(problem, search.best, warm, Stop(seconds)))
+        # The search keeps the later of two equal plans. Under an iteration limit, no short time limit applies.
+        seconds = (
+            STABILISING_SECONDS if search.stop.iterations is None else max(search.stop.remaining, STABILISING_SECONDS)
+        )
+        search.offer(stabilised(problem, search.best, warm, Stop(seconds)))

@@ -7,20 +7,20 @@ import numpy as np
 from solvers.backends import mip
 from solvers.backends.compiled import new_dice
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.methods.auto.board import Board, Packed
-from solvers.cycle.methods.auto.chooser import Chooser
+from solvers.cycle.methods.auto.chooser import HeatChooser
 from solvers.cycle.methods.auto.clock import Clock, between
 from solvers.cycle.methods.auto.layout import Layout, locked_order, order_of_counts
 from solvers.cycle.methods.auto.pack_moves import OUT
 from solvers.cycle.methods.auto.packer import Packer
 from solvers.cycle.methods.auto.relaxation import pooled
+from solvers.cycle.methods.auto.shared_state import Packed, SharedState
 from solvers.cycle.methods.auto.warm import WarmStart, slots_of
 
 MOST_CANDIDATES = 24
 MANY_HEATS = 200
 FIRST_STAGE_SECONDS, STAGE_GROWTH, LONGEST_STAGE_SECONDS = 0.4, 3, 20.0
 CHOOSING_SHARE = 0.4  # of a stage; the race has the rest
-CAUTIONS = (0.0, 0.2, 0.4, 0.7)  # each round trusts a greedy packing's loss to one of these degrees
+CAUTIONS = (0.0, 0.2, 0.4, 0.7)  # shares of a greedy packing's loss that a round may assume
 COOLEST_START, HOTTEST_START = 0.01, 0.15
 MEASURING_SECONDS_PER_LOT = 2e-5
 SHORTEST_STAGE_SECONDS = 0.01
@@ -36,32 +36,32 @@ class Candidate:
 
 
 class Explorer:
-    def __init__(self, board: Board, number: int) -> None:
-        clock = Clock(board.stop)
-        self.board, self.clock, self.lines = board, clock, board.lines
-        self.random = np.random.default_rng([board.search.seed % 2**64, number])
-        dice = new_dice(board.search.seed, number)
-        self.packer = Packer(board.lines, board.stock, clock, dice)
-        self.chooser = Chooser(board.lines, board.prices, clock, dice)
-        self.bare = Layout(board.lines, locked_order(board.lines.shop))
+    def __init__(self, shared: SharedState, number: int) -> None:
+        clock = Clock(shared.stop)
+        self.shared, self.clock, self.lines = shared, clock, shared.lines
+        self.random = np.random.default_rng([shared.search.seed % 2**64, number])
+        dice = new_dice(shared.search.seed, number)
+        self.packer = Packer(shared.lines, shared.table, clock, dice)
+        self.chooser = HeatChooser(shared.lines, shared.prices, clock, dice)
+        self.bare = Layout(shared.lines, locked_order(shared.lines.equipment))
         self.candidates: dict[bytes, Candidate] = {}
         self.alloy_packings: dict[int, Ints] = {}
-        self.pricing = pooled(board.lines)
+        self.pricing = pooled(shared.lines)
         self.last_pricing: mip.Solution | None = None
 
     def open(self, warm: WarmStart | None, heat_counts: Ints) -> None:
         """Make a first plan quickly. Annealing is slow to add hundreds of heats, so it then starts from those given."""
-        many = Layout(self.lines, order_of_counts(self.lines.shop, heat_counts))
+        many = Layout(self.lines, order_of_counts(self.lines.equipment, heat_counts))
         if len(many.alloy) > MANY_HEATS and not many.breaches:
             self.bare = many
         seconds = min(0.002 + len(self.lines.item) * 2e-5, 0.1)
         if warm is not None:
             self._adopt(warm, max(seconds, min((self.clock.end - self.clock.now) * 0.1, 0.1)))
         for caution in (0.0, 1.0):
-            if self.board.best is None:
+            if self.shared.best is None:
                 start = self._leaders(1)[0].layout if self.candidates else self.bare
                 if layout := self.chooser.anneal(start, seconds * 0.6, 0.05, caution):
-                    self._pack(self._enter(layout), self.board.prices, self.packer.empty, seconds * 0.4)
+                    self._pack(self._enter(layout), self.shared.prices, self.packer.empty, seconds * 0.4)
 
     def _adopt(self, warm: WarmStart, seconds: float) -> None:
         """Polish a plan from elsewhere: in its own heats if they will do, or else in the nearest that will."""
@@ -69,7 +69,7 @@ class Explorer:
         for _ in range(2):
             if layout is not None:
                 candidate = self._enter(layout)
-                start = warm.slots(self.board.stock, candidate.layout)
+                start = warm.slots(self.shared.table, candidate.layout)
                 if self._pack(candidate, self._prices(candidate), start, seconds, warmth=0.3).is_complete:
                     return
                 layout = self.chooser.anneal(layout, seconds / 4, 0.005, 1.0)
@@ -84,16 +84,16 @@ class Explorer:
         seconds = FIRST_STAGE_SECONDS
         while self.clock.before(end):
             left = end - self.clock.now
-            if left < SHORTEST_STAGE_SECONDS and self.board.best is not None:
+            if left < SHORTEST_STAGE_SECONDS and self.shared.best is not None:
                 return
             self._stage(left if left < 2.5 * seconds else seconds)
             seconds = min(seconds * STAGE_GROWTH, LONGEST_STAGE_SECONDS)
 
     def _stage(self, seconds: float) -> None:
         end = self.clock.now + seconds
-        if plan := self.board.outside_plan():
-            self._adopt(WarmStart(self.board.problem, self.lines, plan), seconds / 20)
-        if best := self.board.best:
+        if plan := self.shared.outside_plan():
+            self._adopt(WarmStart(self.shared.problem, self.lines, plan), seconds / 20)
+        if best := self.shared.best:
             self.chooser.rebase(self._prices(self._enter(best.layout)))
             self.alloy_packings.clear()
         effort = seconds**0.5  # a longer stage takes both more steps and more care over each
@@ -120,12 +120,12 @@ class Explorer:
 
     def _take_suggestion(self, effort: float) -> None:
         """These are packed at once, since they may allow for all-or-none lines where the estimate does not."""
-        if not self.clock.is_over and (suggestion := self.board.take_suggestion()):
+        if not self.clock.is_over and (suggestion := self.shared.take_suggestion()):
             layout = self._in_order(Layout(self.lines, suggestion.order), 0.004 * effort)
             if layout is not None:
                 self._measure(layout, effort)
                 pours = ((item, pieces, 0) for item, pieces in suggestion.pieces.items())
-                candidate, start = self._enter(layout), slots_of(self.lines, self.board.stock, pours)
+                candidate, start = self._enter(layout), slots_of(self.lines, self.shared.table, pours)
                 self._pack(candidate, self._prices(candidate), start, 0.02 * effort, warmth=0.7)
 
     def _consider(self, layout: Layout, effort: float) -> None:
@@ -139,8 +139,8 @@ class Explorer:
         alloys, prices = self.chooser.unmeasured(layout), self.chooser.base_prices
         if alloys.any():
             slot = self.packer.pack_at_prices(layout, prices, alloys, MEASURING_SECONDS_PER_LOT * effort)
-            stock, lot_alloy = self.board.stock, self.packer.lot_alloy
-            net_value = self.lines.net_value(prices)[stock.line] * stock.pieces * (slot != OUT)
+            table, lot_alloy = self.shared.table, self.packer.lot_alloy
+            net_value = self.lines.net_value(prices)[table.line] * table.pieces * (slot != OUT)
             cutting = np.bincount(self.lines.alloy, self.packer.cutting_costs(slot), len(alloys))
             by_alloy = np.bincount(lot_alloy, net_value, len(alloys)) - cutting
             self.chooser.record_packed(layout, alloys, by_alloy.astype(float))
@@ -171,7 +171,7 @@ class Explorer:
                 np.add.at(heats, (candidate.layout.furnace, candidate.layout.alloy), 1)
                 self.pricing.model.fix(self.pricing.heats, heats)
                 solution = mip.solve(
-                    self.pricing.model, self.board.stop.without_iterations(), relax=True, restart=self.last_pricing
+                    self.pricing.model, self.shared.stop.without_iterations(), relax=True, restart=self.last_pricing
                 )
                 self.clock.worked += PRICING_SECONDS
                 if (prices := self.pricing.prices(solution)) is not None:
@@ -193,9 +193,9 @@ class Explorer:
                 start = self._assembled(candidate.layout) if candidate.packed is None else candidate.packed.slot
                 warmth = 1.0 if rounds_left > 1 else 0.7
                 self._pack(candidate, prices, start, (round_ends - self.clock.now) / (len(field) - place), warmth)
-            # The estimate can flatter a whole field, so the best plan so far joins after the first round.
+            # The estimate can be too high for all of them, so the best plan so far joins after the first round.
             kept = (len(field) + 1) // 2
-            if (best := self.board.best) and (holder := self._holder(best)) not in field:
+            if (best := self.shared.best) and (holder := self._holder(best)) not in field:
                 field.append(holder)
             field.sort(key=lambda each: each.packed.rank if each.packed else (False, -np.inf), reverse=True)
             field, rounds_left = field[:kept], rounds_left - 1
@@ -221,5 +221,5 @@ class Explorer:
         packed = Packed(candidate.layout, slot, self.packer.is_complete(slot), value)
         if candidate.packed is None or packed.rank >= candidate.packed.rank:
             candidate.packed = packed
-        self.board.post(packed)
+        self.shared.post(packed)
         return packed

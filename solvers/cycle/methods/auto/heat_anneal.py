@@ -3,8 +3,8 @@
 from typing import NamedTuple
 
 from solvers.backends.compiled import Dice, kernel, step
-from solvers.cycle.arrays import Floats, Ints, Shop
-from solvers.cycle.methods.auto.appraise import Memory, Menu, liquid_value, worth_entry
+from solvers.cycle.arrays import Equipment, Floats, Ints
+from solvers.cycle.methods.auto.alloy_value import PricedLines, ValueCache, liquid_value, worth_entry
 from solvers.cycle.methods.auto.heat_moves import ALLOY, BREACHES, COST, FURNACE, Sequences, try_change, undo
 from solvers.cycle.methods.auto.metropolis import accepts
 
@@ -24,81 +24,89 @@ class Estimate(NamedTuple):
 class Cooling(NamedTuple):
     hot: float
     cold: float
-    first_fine: float  # for each forbidden pair; it rises as the temperature falls
-    last_fine: float
+    first_penalty: float  # for each forbidden pair; rises as the temperature falls
+    last_penalty: float
     caution: float
     order_only: bool
     work: int
 
 
 @step
-def _refresh(melts: Sequences, menu: Menu, memory: Memory, estimate: Estimate, alloy: int, caution: float) -> None:
-    if estimate.key[alloy] == melts.key[alloy]:
+def _refresh(
+    rows: Sequences, lines: PricedLines, cache: ValueCache, estimate: Estimate, alloy: int, caution: float
+) -> None:
+    if estimate.key[alloy] == rows.key[alloy]:
         return
-    estimate.key[alloy] = melts.key[alloy]
-    entry = worth_entry(menu, memory, alloy, melts.open_heats[alloy], melts.key[alloy], caution)
+    estimate.key[alloy] = rows.key[alloy]
+    entry = worth_entry(lines, cache, alloy, rows.open_heats[alloy], rows.key[alloy], caution)
     for prices in range(len(estimate.total)):
-        estimate.total[prices] += memory.worth[entry, prices] - estimate.worth[alloy, prices]
-        estimate.worth[alloy, prices] = memory.worth[entry, prices]
+        estimate.total[prices] += cache.worth[entry, prices] - estimate.worth[alloy, prices]
+        estimate.worth[alloy, prices] = cache.worth[entry, prices]
 
 
 @step
-def _refresh_edited(melts: Sequences, menu: Menu, memory: Memory, estimate: Estimate, caution: float) -> None:
-    for edit in range(melts.edit_count[0]):
-        _refresh(melts, menu, memory, estimate, melts.edits[edit, ALLOY], caution)
+def _refresh_edits(rows: Sequences, lines: PricedLines, cache: ValueCache, estimate: Estimate, caution: float) -> None:
+    for edit in range(rows.edit_count[0]):
+        _refresh(rows, lines, cache, estimate, rows.edits[edit, ALLOY], caution)
 
 
 @step
-def _value(melts: Sequences, estimate: Estimate) -> float:
+def _value(rows: Sequences, estimate: Estimate) -> float:
     lowest = estimate.total[0]
     for total in estimate.total:
         lowest = min(lowest, total)
-    return lowest - melts.totals[COST]
+    return lowest - rows.totals[COST]
 
 
 @step
-def _record(melts: Sequences, estimate: Estimate, value: float) -> None:
-    if melts.totals[BREACHES] == 0 and value > estimate.best[0]:
+def _record(rows: Sequences, estimate: Estimate, value: float) -> None:
+    if rows.totals[BREACHES] == 0 and value > estimate.best[0]:
         estimate.best[0] = value
-        for furnace in range(len(melts.length)):
-            estimate.best_length[furnace] = melts.length[furnace]
-            for place in range(melts.length[furnace]):
-                estimate.best_heat[furnace, place] = melts.heat[furnace, place]
+        for furnace in range(len(rows.length)):
+            estimate.best_length[furnace] = rows.length[furnace]
+            for place in range(rows.length[furnace]):
+                estimate.best_heat[furnace, place] = rows.heat[furnace, place]
 
 
 @kernel
 def anneal(
-    shop: Shop, melts: Sequences, menu: Menu, memory: Memory, estimate: Estimate, cooling: Cooling, dice: Dice
+    equipment: Equipment,
+    rows: Sequences,
+    lines: PricedLines,
+    cache: ValueCache,
+    estimate: Estimate,
+    cooling: Cooling,
+    dice: Dice,
 ) -> None:
-    """With no work to do, this only brings the estimate up to date."""
-    memory.work[0] = 0
-    for alloy in range(len(melts.key)):
-        _refresh(melts, menu, memory, estimate, alloy, cooling.caution)
-    value, breaches = _value(melts, estimate), melts.totals[BREACHES]
-    _record(melts, estimate, value)
-    while memory.work[0] < cooling.work:
-        done = memory.work[0] / cooling.work
+    """Anneal for `cooling.work` units of work. With none, this only brings the estimate up to date."""
+    cache.work[0] = 0
+    for alloy in range(len(rows.key)):
+        _refresh(rows, lines, cache, estimate, alloy, cooling.caution)
+    value, breaches = _value(rows, estimate), rows.totals[BREACHES]
+    _record(rows, estimate, value)
+    while cache.work[0] < cooling.work:
+        done = cache.work[0] / cooling.work
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** done
-        fine = cooling.first_fine * (cooling.last_fine / cooling.first_fine) ** done
+        penalty = cooling.first_penalty * (cooling.last_penalty / cooling.first_penalty) ** done
         for _ in range(MOVES_PER_STAGE):
-            keep = try_change(shop, melts, cooling.order_only, dice)
+            keep = try_change(equipment, rows, cooling.order_only, dice)
             if keep:
-                _refresh_edited(melts, menu, memory, estimate, cooling.caution)
-                gain = _value(melts, estimate) - value - fine * (melts.totals[BREACHES] - breaches)
+                _refresh_edits(rows, lines, cache, estimate, cooling.caution)
+                gain = _value(rows, estimate) - value - penalty * (rows.totals[BREACHES] - breaches)
                 keep = accepts(gain, temperature, dice)
             if keep:
-                value, breaches = _value(melts, estimate), melts.totals[BREACHES]
-                _record(melts, estimate, value)
+                value, breaches = _value(rows, estimate), rows.totals[BREACHES]
+                _record(rows, estimate, value)
             else:
-                undo(shop, melts)
-                _refresh_edited(melts, menu, memory, estimate, cooling.caution)
-            memory.work[0] += MOVE_WORK + 4 * melts.length[melts.edits[0, FURNACE]]
-            if memory.work[0] >= cooling.work:
+                undo(equipment, rows)
+                _refresh_edits(rows, lines, cache, estimate, cooling.caution)
+            cache.work[0] += MOVE_WORK + 4 * rows.length[rows.edits[0, FURNACE]]
+            if cache.work[0] >= cooling.work:
                 break
 
 
 @kernel
-def liquid_values(menu: Menu, memory: Memory, count: Ints, values: Floats) -> None:
+def liquid_values(lines: PricedLines, cache: ValueCache, count: Ints, values: Floats) -> None:
     """Each alloy's value before packing loss, at the first set of prices."""
     for alloy in range(len(values)):
-        values[alloy] = liquid_value(menu, memory, 0, alloy, count[alloy])
+        values[alloy] = liquid_value(lines, cache, 0, alloy, count[alloy])

@@ -1,13 +1,13 @@
 """A choice of heats, and a plan made from it."""
 
 from collections.abc import Sequence
-from itertools import pairwise
 
 import numpy as np
 
-from solvers.cycle.arrays import NONE, Ints, Shop
+from solvers.cycle.arrays import Equipment, Ints
 from solvers.cycle.methods.auto.lines import Lines
-from solvers.cycle.methods.auto.stock import Stock
+from solvers.cycle.methods.auto.lot_table import LotTable
+from solvers.cycle.methods.common.washes import is_idle_wash, sequence_figures
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 
@@ -22,50 +22,38 @@ class Layout:
 
     def __init__(self, lines: Lines, order: Order) -> None:
         self.order = order
-        alloys, shop = lines.alloy_count, lines.shop
+        alloys, equipment = lines.alloy_count, lines.equipment
         heats = [(f, place, alloy) for f, row in enumerate(order) for place, alloy in enumerate(row) if alloy < alloys]
         table = np.array(heats, dtype=np.int64).reshape(-1, 3)
-        table = table[np.lexsort((-shop.capacity_kg[table[:, 0]], table[:, 2]))]
+        table = table[np.lexsort((-equipment.capacity_kg[table[:, 0]], table[:, 2]))]
         self.furnace, self.place, self.alloy = table.T
         self.alloy_heats = np.searchsorted(self.alloy, np.arange(alloys + 1))
         self.count = np.zeros((alloys, len(lines.sizes_kg)), dtype=np.int64)
         np.add.at(self.count, (self.alloy, lines.furnace_size[self.furnace]), 1)
-        figures = [sequence_figures(shop, furnace, row) for furnace, row in enumerate(order)]
+        figures = [sequence_figures(equipment, furnace, row) for furnace, row in enumerate(order)]
         self.cost, self.breaches = sum(cost for cost, _ in figures), sum(breaches for _, breaches in figures)
 
 
-def sequence_figures(shop: Shop, furnace: int, heats: Sequence[int]) -> tuple[float, int]:
-    """What a furnace's heats cost net of economy, and how many forbidden pairs they have."""
-    if not heats:
-        return 0.0, 0
-    alloys, last = np.array(heats) % len(shop.forbidden), shop.last_alloy[furnace]
-    pairs = alloys[:-1], alloys[1:]
-    cost = len(heats) * shop.heat_cost[furnace] - np.count_nonzero(shop.economic[pairs]) * shop.economy[furnace]
-    return float(cost), int(
-        np.count_nonzero(shop.forbidden[pairs]) + (last != NONE and shop.forbidden[last, alloys[0]])
-    )
+def locked_order(equipment: Equipment) -> list[list[int]]:
+    tokens = equipment.lock_alloy + len(equipment.forbidden)
+    return [tokens[equipment.lock_furnace == furnace].tolist() for furnace in range(len(equipment.reactor))]
 
 
-def locked_order(shop: Shop) -> list[list[int]]:
-    tokens = shop.lock_alloy + len(shop.forbidden)
-    return [tokens[shop.lock_furnace == furnace].tolist() for furnace in range(len(shop.reactor))]
-
-
-def order_of_counts(shop: Shop, counts: Ints) -> list[list[int]]:
+def order_of_counts(equipment: Equipment, counts: Ints) -> list[list[int]]:
     """The locked heats, then so many of each alloy in each furnace, with no thought for forbidden pairs."""
-    alloys = np.arange(len(shop.forbidden))
+    alloys = np.arange(len(equipment.forbidden))
     return [
         locks + np.repeat(alloys, np.minimum(count, MOST_HEATS_IN_FURNACE))[:MOST_HEATS_IN_FURNACE].tolist()
-        for locks, count in zip(locked_order(shop), counts, strict=True)
+        for locks, count in zip(locked_order(equipment), counts, strict=True)
     ]
 
 
-def to_plan(problem: Problem, lines: Lines, stock: Stock, layout: Layout, slot: Ints) -> Plan:
+def to_plan(problem: Problem, lines: Lines, table: LotTable, layout: Layout, slot: Ints) -> Plan:
     contents: dict[tuple[int, int], dict[str, int]] = {}
     placed = np.flatnonzero(slot >= 0)
-    line = stock.line[placed]
+    line = table.line[placed]
     heat = layout.alloy_heats[lines.alloy[line]] + slot[placed]
-    pours = np.column_stack([layout.furnace[heat], layout.place[heat], lines.item[line], stock.pieces[placed]])
+    pours = np.column_stack([layout.furnace[heat], layout.place[heat], lines.item[line], table.pieces[placed]])
     for furnace, place, item, pieces in pours.tolist():
         items, name = contents.setdefault((furnace, place), {}), problem.items[item].id
         items[name] = items.get(name, 0) + pieces
@@ -73,7 +61,7 @@ def to_plan(problem: Problem, lines: Lines, stock: Stock, layout: Layout, slot: 
     for furnace, row in enumerate(layout.order):
         name = problem.furnaces[furnace].id
         locks = (lock for lock in problem.locked if lock.furnace == name)
-        for place in _needed_places(lines.shop, furnace, row, {place for f, place in contents if f == furnace}):
+        for place in _needed_places(lines.equipment, furnace, row, {place for f, place in contents if f == furnace}):
             if row[place] >= lines.alloy_count:
                 heats.append(next(locks))
             else:
@@ -83,25 +71,18 @@ def to_plan(problem: Problem, lines: Lines, stock: Stock, layout: Layout, slot: 
     return Plan(heats=heats)
 
 
-def _needed_places(shop: Shop, furnace: int, row: Sequence[int], filled: set[int]) -> list[int]:
+def _needed_places(equipment: Equipment, furnace: int, row: Sequence[int], filled: set[int]) -> list[int]:
     """Leave out each empty heat that neither bridges a forbidden pair nor pays for itself."""
-    alloys = len(shop.forbidden)
+    alloys = len(equipment.forbidden)
     places = list(range(len(row)))
     index = 0
     while index < len(places):
         if places[index] not in filled and row[places[index]] < alloys:
-            before = row[places[index - 1]] % alloys if index else int(shop.last_alloy[furnace])
+            before = [row[place] % alloys for place in places[max(0, index - 1) : index]]
             after = [row[place] % alloys for place in places[index + 1 : index + 2]]
-            lead = [before] if index else []
-            lost = _economies(shop, [*lead, row[places[index]], *after]) - _economies(shop, [*lead, *after])
-            bridges = before != NONE and after and shop.forbidden[before, after[0]]
-            if not bridges and lost * shop.economy[furnace] <= shop.heat_cost[furnace]:
+            if is_idle_wash(equipment, furnace, before, row[places[index]], after):
                 del places[index]
                 index = max(0, index - 1)
                 continue
         index += 1
     return places
-
-
-def _economies(shop: Shop, alloys: list[int]) -> int:
-    return sum(bool(shop.economic[pair]) for pair in pairwise(alloys))

@@ -5,7 +5,7 @@ Lot by lot, a line could only get from one heat to another through packings that
 
 from solvers.backends.compiled import Dice, below, step
 from solvers.cycle.arrays import Ints
-from solvers.cycle.methods.auto.pack_moves import OUT, Lots, Packing, resident, shift, tightest_heat_for
+from solvers.cycle.methods.auto.pack_moves import OUT, Lots, Packing, lot_in_heat, shift, tightest_heat_for
 
 ANY_HEATS = 10**9
 
@@ -108,7 +108,7 @@ def drop_unless_it_pays(lots: Lots, packing: Packing, head: int) -> None:
 
 
 @step
-def _seat(lots: Lots, packing: Packing, head: int, may_cut: bool, dice: Dice) -> None:
+def _place_rest(lots: Lots, packing: Packing, head: int, may_cut: bool, dice: Dice) -> None:
     """Find free room for the rest of a group: in one heat, or with `may_cut` in any way that pays."""
     if may_cut or tightest_heat_for(lots, packing, lots.alloy[head], _out_kg(lots, packing, head)[0]) != OUT:
         spread(lots, packing, head, 1 if below(dice, 3) == 0 else ANY_HEATS)
@@ -127,7 +127,7 @@ def _claim(lots: Lots, packing: Packing, head: int, heat: int, dice: Dice) -> bo
             free_kg -= lots.weight_kg[lot]
             shift(lots, packing, lot, heat)
     while packing.room_kg[heat] < 0:
-        rival = resident(lots, packing, heat, head, lots.group_first, dice)
+        rival = lot_in_heat(lots, packing, heat, head, lots.group_first, dice)
         if rival == OUT:
             return False
         for lot in range(lots.group_first[rival], lots.group_end[rival]):
@@ -152,7 +152,7 @@ def _bring_in(lots: Lots, packing: Packing, head: int, dice: Dice) -> bool:
         moved = lots.group_first[packing.moved[index]]
         if packing.group_mark[moved] != mark:
             packing.group_mark[moved] = mark
-            _seat(lots, packing, moved, may_cut or moved == head, dice)
+            _place_rest(lots, packing, moved, may_cut or moved == head, dice)
     return True
 
 
@@ -170,7 +170,7 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
             continue
         fits = lots.weight_kg[head] * lots.group_scale[head] <= most_kg
         if (fits or may_cut) and below(dice, 4):
-            _seat(lots, packing, head, not fits, dice)
+            _place_rest(lots, packing, head, not fits, dice)
             may_cut &= fits
             most_kg = 0.0
             for heat in range(lots.alloy_heats[alloy], lots.alloy_heats[alloy + 1]):
@@ -184,12 +184,12 @@ def try_line_move(lots: Lots, packing: Packing, has_limits: bool, dice: Dice) ->
     take_out_group(lots, packing, head)
     is_new, kind = packing.moved_count[0] == 0, below(dice, 8)
     if kind < 2:
-        _seat(lots, packing, head, kind == 0, dice)
+        _place_rest(lots, packing, head, kind == 0, dice)
     elif (is_new or kind > 2) and not _bring_in(lots, packing, head, dice):
         return False
     is_unopposed = is_new and packing.moved_count[0] <= lots.group_end[head] - head
     if is_unopposed and has_limits and below(dice, 4):
-        # It took nobody's metal, so it is short of minutes, which a group of any alloy can give up.
+        # No group had to make room, so minutes are what is scarce: take out a group of any alloy.
         for _ in range(3):
             other = lots.draws[below(dice, len(lots.draws))]
             if packing.kept_heat[other] != OUT:

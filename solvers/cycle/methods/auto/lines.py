@@ -1,25 +1,33 @@
-"""The problem as `auto` sees it: only the pieces worth deciding on, and the heats left to decide."""
+"""The problem reduced for `auto` to the pieces that are worth deciding on and the heats outside the locks."""
 
 from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
 
-from solvers.core.base import TOLERANCE
-from solvers.cycle.arrays import TOLERANCE_USED, Book, Flags, Floats, Ints, Shop, book_arrays, shop_arrays
-from solvers.cycle.methods.cutting import least_cutting_costs
+from solvers.cycle.arrays import (
+    Equipment,
+    Flags,
+    Floats,
+    Ints,
+    ItemArrays,
+    equipment_arrays,
+    item_arrays,
+)
+from solvers.cycle.capacity import largest_furnace_kg, loosened, most_melted_kg
+from solvers.cycle.methods.common.cutting import least_cutting_costs
 from solvers.cycle.problem import Problem
 
 
 @dataclass(frozen=True)
 class Lines:
-    """Required lines are settled in advance: their value is in `fixed_value`, and their minutes are off the limits.
+    """Required lines are decided in advance: their value is in `fixed_value`, and their minutes are off the limits.
 
     All that is left to decide about them is which heats they go in. A piece's `value` is net of `least_cost`,
     the least that it can bear of its line's costs of cutting, so a relaxation may ignore the rest of those costs.
     """
 
-    shop: Shop
+    equipment: Equipment
     item: Ints  # each line's place in the problem's list
     alloy: Ints
     weight_kg: Floats
@@ -31,7 +39,7 @@ class Lines:
     limit_min: Floats
     fixed_value: float
     whole: Ints  # the pieces that finish the line, which may be more than a plan can hold
-    start_cost: Floats  # these three are the book's
+    start_cost: Floats  # these three are as in `ItemArrays`
     split_cost: Floats
     partial_cost: Floats
     least_cost: Floats
@@ -47,16 +55,16 @@ class Lines:
 
     @property
     def alloy_count(self) -> int:
-        return len(self.shop.forbidden)
+        return len(self.equipment.forbidden)
 
     @cached_property
     def sizes_kg(self) -> Floats:
         """The distinct furnace capacities, smallest first."""
-        return np.unique(self.shop.capacity_kg)
+        return np.unique(self.equipment.capacity_kg)
 
     @cached_property
     def furnace_size(self) -> Ints:
-        return np.searchsorted(self.sizes_kg, self.shop.capacity_kg)
+        return np.searchsorted(self.sizes_kg, self.equipment.capacity_kg)
 
     @cached_property
     def least_size(self) -> Ints:
@@ -65,7 +73,7 @@ class Lines:
 
     @cached_property
     def most_kg(self) -> float:
-        return most_melted_kg(self.shop)
+        return most_melted_kg(self.equipment)
 
     @cached_property
     def bonus(self) -> Floats:
@@ -73,7 +81,9 @@ class Lines:
         if not self.required.any():
             return np.zeros(len(self.item))
         pieces = float(self.quantity[self.required].sum())
-        melting = (self.shop.heat_cost + self.shop.economy).max(initial=0) * min(pieces + self.alloy_count, 100)
+        melting = (self.equipment.heat_cost + self.equipment.economy).max(initial=0) * min(
+            pieces + self.alloy_count, 100
+        )
         least_kg = max(self.weight_kg[self.required].max() / 100, 1e-9)
         stake = 1.0 + self.most_value() + melting + (self.split_cost * self.quantity)[self.required].sum()
         return np.where(self.required, stake * np.maximum(self.weight_kg / least_kg, 1.0), 0.0)
@@ -97,81 +107,50 @@ class Lines:
 
 
 def plan_and_bound_lines(problem: Problem) -> tuple[Lines, Lines]:
-    """The lines under limits a hair inside the checker's, for plans, and a hair outside them, for proofs."""
-    shop, book = shop_arrays(problem), book_arrays(problem)
-    loose = loosened(problem, shop, book)
-    return lines_of(shop, book, pourable(shop, book)), lines_of(*loose, pourable(*loose))
+    """The lines under limits just inside the checker's, for plans, and just outside them, for proofs."""
+    equipment, items = equipment_arrays(problem), item_arrays(problem)
+    loose = loosened(problem, equipment, items)
+    return lines_of(equipment, items, pourable(equipment, items)), lines_of(*loose, pourable(*loose))
 
 
-def loosened(problem: Problem, shop: Shop, book: Book) -> tuple[Shop, Book]:
-    whole_limits = book_arrays(problem.model_copy(update={"items": [], "locked": []})).limit_min
-    return (
-        shop._replace(capacity_kg=shop.capacity_kg + _hair(shop.capacity_kg)),
-        book._replace(limit_min=book.limit_min + _hair(whole_limits)),
-    )
-
-
-def lines_of(shop: Shop, book: Book, quantity: Ints) -> Lines:
-    as_whole, in_part = least_cutting_costs(book, largest_furnace_kg(shop)[book.alloy], quantity)
+def lines_of(equipment: Equipment, items: ItemArrays, quantity: Ints) -> Lines:
+    as_whole, in_part = least_cutting_costs(items, largest_furnace_kg(equipment)[items.alloy], quantity)
     least_cost = np.where(quantity > 0, np.minimum(as_whole, in_part), 0.0)
-    value = book.value - least_cost
+    value = items.value - least_cost
     # Where no part of a line pays for being a part, some best plan pours all of it or none.
-    all_or_none = book.all_or_none | (book.value <= in_part)
-    kept = np.flatnonzero((quantity > 0) & (book.required | (value > 0)))
-    required = book.required[kept]
+    all_or_none = items.all_or_none | (items.value <= in_part)
+    kept = np.flatnonzero((quantity > 0) & (items.required | (value > 0)))
+    required = items.required[kept]
     return Lines(
-        shop=shop,
+        equipment=equipment,
         item=kept,
-        alloy=book.alloy[kept],
-        weight_kg=book.weight_kg[kept],
+        alloy=items.alloy[kept],
+        weight_kg=items.weight_kg[kept],
         value=np.where(required, 0.0, value[kept]),
         quantity=quantity[kept],
         all_or_none=all_or_none[kept] & ~required & (quantity[kept] > 1),
         required=required,
-        minutes=np.where(required[:, None], 0.0, book.minutes[kept]),
-        limit_min=_optional_minutes(book),
-        fixed_value=book.locked_value + float((value[book.required] * book.quantity[book.required]).sum()),
-        whole=book.quantity[kept],
-        start_cost=book.start_cost[kept],
-        split_cost=book.split_cost[kept],
-        partial_cost=book.partial_cost[kept],
+        minutes=np.where(required[:, None], 0.0, items.minutes[kept]),
+        limit_min=_optional_minutes(items),
+        fixed_value=items.locked_value + float((value[items.required] * items.quantity[items.required]).sum()),
+        whole=items.quantity[kept],
+        start_cost=items.start_cost[kept],
+        split_cost=items.split_cost[kept],
+        partial_cost=items.partial_cost[kept],
         least_cost=least_cost[kept],
     )
 
 
-def pourable(shop: Shop, book: Book) -> Ints:
+def pourable(equipment: Equipment, items: ItemArrays) -> Ints:
     """How many pieces of each item a plan could hold, if it held no other optional piece."""
-    largest_kg = largest_furnace_kg(shop)[book.alloy]
+    largest_kg = largest_furnace_kg(equipment)[items.alloy]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
-        by_weight = np.where(book.weight_kg > 0, most_melted_kg(shop) / book.weight_kg, np.inf)
-        by_minutes = np.where(book.minutes > 0, np.maximum(_optional_minutes(book), 0) / book.minutes, np.inf)
+        by_weight = np.where(items.weight_kg > 0, most_melted_kg(equipment) / items.weight_kg, np.inf)
+        by_minutes = np.where(items.minutes > 0, np.maximum(_optional_minutes(items), 0) / items.minutes, np.inf)
     most = np.floor(np.minimum(by_weight, by_minutes.min(axis=1, initial=np.inf)))
-    most = np.where(book.weight_kg <= largest_kg, np.minimum(most, book.quantity), 0)
-    most = np.where(book.all_or_none & (most < book.quantity), 0, most)
-    return np.where(book.required, book.quantity, most).astype(np.int64)
-
-
-def open_heats(shop: Shop) -> tuple[Ints, Ints]:
-    """The heats that locks leave to each furnace, and to each reactor."""
-    locks = np.bincount(shop.lock_furnace, minlength=len(shop.reactor))
-    by_reactor = shop.reactor_heats - np.bincount(shop.reactor[shop.lock_furnace], minlength=len(shop.reactor_heats))
-    return np.minimum(shop.max_heats - locks, by_reactor[shop.reactor]), by_reactor
-
-
-def largest_furnace_kg(shop: Shop) -> Floats:
-    """By alloy, the largest furnace that has a heat for it; -1 where none has."""
-    usable = shop.melts & (open_heats(shop)[0] > 0)[:, None]
-    return np.where(usable, shop.capacity_kg[:, None], -1.0).max(axis=0, initial=-1.0)
-
-
-def most_melted_kg(shop: Shop) -> float:
-    by_furnace, by_reactor = open_heats(shop)
-    total_kg = 0.0
-    for furnace in np.argsort(-shop.capacity_kg):
-        heats = max(0, min(by_furnace[furnace], by_reactor[shop.reactor[furnace]]))
-        by_reactor[shop.reactor[furnace]] -= heats
-        total_kg += heats * shop.capacity_kg[furnace]
-    return float(total_kg)
+    most = np.where(items.weight_kg <= largest_kg, np.minimum(most, items.quantity), 0)
+    most = np.where(items.all_or_none & (most < items.quantity), 0, most)
+    return np.where(items.required, items.quantity, most).astype(np.int64)
 
 
 def liquid_shares(line_value: Floats, line_kg: Floats, capacity_kg: float) -> Floats:
@@ -193,9 +172,5 @@ def kg_ahead(alloy: Ints, line_kg: Floats) -> Floats:
     return ahead_kg - ahead_kg[np.searchsorted(alloy, alloy)]
 
 
-def _optional_minutes(book: Book) -> Floats:
-    return book.limit_min - (book.minutes[book.required] * book.quantity[book.required, None]).sum(axis=0)
-
-
-def _hair(limits: Floats) -> Floats:
-    return 2 * (1 - TOLERANCE_USED) * TOLERANCE * np.maximum(limits, 1.0)
+def _optional_minutes(items: ItemArrays) -> Floats:
+    return items.limit_min - (items.minutes[items.required] * items.quantity[items.required, None]).sum(axis=0)

@@ -33,7 +33,7 @@ SEARCH_PER_REPAIR = 10  # the ratio of their work
 CURRENT, BEST = 0, 1
 
 
-class Ledger(NamedTuple):
+class PackScore(NamedTuple):
     """The minutes of a packing, by limit, and the best packing so far."""
 
     excess_min: Floats  # load less limit
@@ -56,28 +56,28 @@ class Cooling(NamedTuple):
 
 
 @step
-def _value_change(lots: Lots, packing: Packing, ledger: Ledger) -> float:
+def _value_change(lots: Lots, packing: Packing, score: PackScore) -> float:
     """The value that the move adds. Its minutes are left in `trial_min`."""
     change = -cutting_change(lots, packing) if lots.pays_for_cuts else 0.0
-    for limit in range(len(ledger.price)):
-        ledger.trial_min[limit] = ledger.excess_min[limit]
+    for limit in range(len(score.price)):
+        score.trial_min[limit] = score.excess_min[limit]
     for index in range(packing.moved_count[0]):
         lot = packing.moved[index]
         if (packing.heat[lot] == OUT) != (packing.kept_heat[lot] == OUT):
             sign = -1.0 if packing.heat[lot] == OUT else 1.0
             change += sign * lots.value[lot]
-            for limit in range(len(ledger.price)):
-                ledger.trial_min[limit] += sign * lots.minutes[lot, limit]
+            for limit in range(len(score.price)):
+                score.trial_min[limit] += sign * lots.minutes[lot, limit]
     return change
 
 
 @step
-def _charge(ledger: Ledger, excess_min: Floats) -> float:
+def _minutes_cost(score: PackScore, excess_min: Floats) -> float:
     total = 0.0
     for limit in range(len(excess_min)):
-        price = ledger.price[limit] + ledger.stiffness[limit] * excess_min[limit]
+        price = score.price[limit] + score.stiffness[limit] * excess_min[limit]
         if price > 0:
-            total += price * price / (2 * ledger.stiffness[limit])
+            total += price * price / (2 * score.stiffness[limit])
     return total
 
 
@@ -90,30 +90,30 @@ def _holds(excess_min: Floats) -> bool:
 
 
 @step
-def _book(ledger: Ledger, change: float) -> None:
-    ledger.value[CURRENT] += change
-    for limit in range(len(ledger.price)):
-        ledger.excess_min[limit] = ledger.trial_min[limit]
+def _keep_trial(score: PackScore, change: float) -> None:
+    score.value[CURRENT] += change
+    for limit in range(len(score.price)):
+        score.excess_min[limit] = score.trial_min[limit]
 
 
 @step
-def _record(packing: Packing, ledger: Ledger, change: float) -> None:
-    ledger.value[BEST] = ledger.value[CURRENT] + change
+def _record(packing: Packing, score: PackScore, change: float) -> None:
+    score.value[BEST] = score.value[CURRENT] + change
     for lot in range(len(packing.heat)):
-        ledger.best_heat[lot] = packing.heat[lot]
+        score.best_heat[lot] = packing.heat[lot]
     packing.work[0] += len(packing.heat) // 8
 
 
 @step
-def _cheapest_relief(lots: Lots, packing: Packing, ledger: Ledger) -> int:
+def _cheapest_relief(lots: Lots, packing: Packing, score: PackScore) -> int:
     """The first lot of the group that gives up the least value for the excess minutes that it frees."""
     best, best_rate = OUT, 0.0
     for lot in range(len(packing.heat)):
         if packing.heat[lot] != OUT and lots.group_first[lot] == lot:
             relief = 0.0
-            for limit in range(len(ledger.price)):
-                freed_min = min(lots.minutes[lot, limit] * lots.group_scale[lot], max(ledger.trial_min[limit], 0.0))
-                relief += freed_min * ledger.stiffness[limit] * ledger.spread_min[limit]
+            for limit in range(len(score.price)):
+                freed_min = min(lots.minutes[lot, limit] * lots.group_scale[lot], max(score.trial_min[limit], 0.0))
+                relief += freed_min * score.stiffness[limit] * score.spread_min[limit]
             rate = relief / (lots.value[lot] * lots.group_scale[lot])
             if rate > best_rate:
                 best, best_rate = lot, rate
@@ -121,7 +121,7 @@ def _cheapest_relief(lots: Lots, packing: Packing, ledger: Ledger) -> int:
 
 
 @step
-def _best_addition(lots: Lots, packing: Packing, ledger: Ledger) -> int:
+def _best_addition(lots: Lots, packing: Packing, score: PackScore) -> int:
     """The first lot of the most valuable group that is not all or none, and has the minutes and a heat to go in."""
     best, best_value = OUT, 0.0
     for lot in range(len(packing.heat)):
@@ -130,24 +130,24 @@ def _best_addition(lots: Lots, packing: Packing, ledger: Ledger) -> int:
             continue
         if lots.group_first[lot] == lot and lots.end[lot] - lots.first[lot] == 1:
             worst = 0.0
-            for limit in range(len(ledger.price)):
-                worst = max(worst, ledger.trial_min[limit] + lots.minutes[lot, limit] * scale)
+            for limit in range(len(score.price)):
+                worst = max(worst, score.trial_min[limit] + lots.minutes[lot, limit] * scale)
             if worst <= 0 and tightest_heat_for(lots, packing, lots.alloy[lot], lots.weight_kg[lot] * scale) != OUT:
                 best, best_value = lot, lots.value[lot] * scale
     return best
 
 
 @step
-def _record_repaired(lots: Lots, packing: Packing, ledger: Ledger) -> None:
+def _record_repaired(lots: Lots, packing: Packing, score: PackScore) -> None:
     """Trim a copy of the packing to the limits and top it up. With many tight limits, few packings keep all at once."""
     is_trimming = True
     for _ in range(MOST_REPAIRS):
-        change = _value_change(lots, packing, ledger)
-        if _holds(ledger.trial_min):
+        change = _value_change(lots, packing, score)
+        if _holds(score.trial_min):
             is_trimming = False
-            if ledger.value[CURRENT] + change > ledger.value[BEST]:
-                _record(packing, ledger, change)
-        lot = _cheapest_relief(lots, packing, ledger) if is_trimming else _best_addition(lots, packing, ledger)
+            if score.value[CURRENT] + change > score.value[BEST]:
+                _record(packing, score, change)
+        lot = _cheapest_relief(lots, packing, score) if is_trimming else _best_addition(lots, packing, score)
         packing.work[0] += len(packing.heat)
         if lot == OUT:
             break
@@ -161,55 +161,55 @@ def _record_repaired(lots: Lots, packing: Packing, ledger: Ledger) -> None:
 
 
 @step
-def _reprice(ledger: Ledger, temperature: float, cooling: Cooling) -> None:
-    """Firmness stays out of the price's step: a price wound up by it would take the rest of the run to come down."""
-    for limit in range(len(ledger.price)):
-        excess, spread = ledger.excess_min[limit], ledger.spread_min[limit]
-        firmness = ledger.firmness[limit] * (1.02 if excess > 0 else 0.96)
-        ledger.firmness[limit] = min(max(firmness, 1.0), cooling.firmest)
-        ledger.stiffness[limit] = ledger.firmness[limit] * temperature / spread**2
+def _reprice(score: PackScore, temperature: float, cooling: Cooling) -> None:
+    """Move each price with its load. The step leaves out firmness, which would raise prices too far to come back."""
+    for limit in range(len(score.price)):
+        excess, spread = score.excess_min[limit], score.spread_min[limit]
+        firmness = score.firmness[limit] * (1.02 if excess > 0 else 0.96)
+        score.firmness[limit] = min(max(firmness, 1.0), cooling.firmest)
+        score.stiffness[limit] = score.firmness[limit] * temperature / spread**2
         rise = cooling.pace * temperature / spread * (excess / spread + cooling.margin)
-        ledger.price[limit] = max(0.0, ledger.price[limit] + rise)
+        score.price[limit] = max(0.0, score.price[limit] + rise)
 
 
 @step
-def _wander(lots: Lots, packing: Packing, ledger: Ledger, temperature: float, most_work: int, dice: Dice) -> None:
-    charge = _charge(ledger, ledger.excess_min)
+def _make_moves(lots: Lots, packing: Packing, score: PackScore, temperature: float, most_work: int, dice: Dice) -> None:
+    cost = _minutes_cost(score, score.excess_min)
     for _ in range(MOVES_PER_REPRICING):
         if lots.pays_for_cuts and below(dice, 4):
-            keep = try_line_move(lots, packing, len(ledger.price) > 0, dice)
+            keep = try_line_move(lots, packing, len(score.price) > 0, dice)
         else:
-            keep = try_move(lots, packing, len(ledger.price) > 0, dice)
+            keep = try_move(lots, packing, len(score.price) > 0, dice)
         if keep:
-            change = _value_change(lots, packing, ledger)
-            if ledger.value[CURRENT] + change > ledger.value[BEST] and _holds(ledger.trial_min):
-                _record(packing, ledger, change)
-            new_charge = _charge(ledger, ledger.trial_min)
-            keep = accepts(change + charge - new_charge, temperature, dice)
+            change = _value_change(lots, packing, score)
+            if score.value[CURRENT] + change > score.value[BEST] and _holds(score.trial_min):
+                _record(packing, score, change)
+            new_cost = _minutes_cost(score, score.trial_min)
+            keep = accepts(change + cost - new_cost, temperature, dice)
             if keep:
-                charge = new_charge
-                _book(ledger, change)
+                cost = new_cost
+                _keep_trial(score, change)
         close_move(lots, packing, keep)
         if packing.work[0] >= most_work:
             return
 
 
 @kernel
-def anneal(lots: Lots, packing: Packing, ledger: Ledger, cooling: Cooling, dice: Dice) -> None:
+def anneal(lots: Lots, packing: Packing, score: PackScore, cooling: Cooling, dice: Dice) -> None:
     packing.work[0] = 0
     next_repair = min(cooling.work, 4 * SEARCH_PER_REPAIR * len(packing.heat))
     while packing.work[0] < cooling.work:
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** (packing.work[0] / cooling.work)
-        _reprice(ledger, temperature, cooling)
-        _wander(lots, packing, ledger, temperature, cooling.work, dice)
-        if packing.work[0] >= next_repair and len(ledger.price):
+        _reprice(score, temperature, cooling)
+        _make_moves(lots, packing, score, temperature, cooling.work, dice)
+        if packing.work[0] >= next_repair and len(score.price):
             started = packing.work[0]
-            _record_repaired(lots, packing, ledger)
+            _record_repaired(lots, packing, score)
             next_repair = packing.work[0] + SEARCH_PER_REPAIR * (packing.work[0] - started)
 
 
 @step
-def _fill_line(lots: Lots, packing: Packing, ledger: Ledger, head: int, wanted_heat: Ints) -> None:
+def _fill_line(lots: Lots, packing: Packing, score: PackScore, head: int, wanted_heat: Ints) -> None:
     """Add a line that pays for cuts: as wanted if all of that fits, or else in few heats and as far as it pays."""
     end, is_wanted, fits = lots.group_end[head], False, True
     for lot in range(head, end):
@@ -223,21 +223,21 @@ def _fill_line(lots: Lots, packing: Packing, ledger: Ledger, head: int, wanted_h
     if not (is_wanted and fits) or lots.end[head] == end or lots.required[head]:
         spread(lots, packing, head, end - head)
     for lot in range(end - 1, head - 1, -1):
-        _value_change(lots, packing, ledger)
-        if _holds(ledger.trial_min):
+        _value_change(lots, packing, score)
+        if _holds(score.trial_min):
             break
         shift(lots, packing, lot, OUT)
     drop_unless_it_pays(lots, packing, head)
-    _book(ledger, _value_change(lots, packing, ledger))
+    _keep_trial(score, _value_change(lots, packing, score))
     close_move(lots, packing, True)
 
 
 @kernel
-def fill(lots: Lots, packing: Packing, ledger: Ledger, order: Ints, wanted_heat: Ints) -> None:
+def fill(lots: Lots, packing: Packing, score: PackScore, order: Ints, wanted_heat: Ints) -> None:
     """Add lots in this order while every limit holds: each to its wanted heat, or else to the tightest."""
     for lot in order:
         if lots.split_cost[lot] > 0 or lots.partial_cost[lot] > 0:
-            _fill_line(lots, packing, ledger, lot, wanted_heat)
+            _fill_line(lots, packing, score, lot, wanted_heat)
             continue
         fits = True
         for member in range(lot, lots.end[lot]):
@@ -248,9 +248,9 @@ def fill(lots: Lots, packing: Packing, ledger: Ledger, order: Ints, wanted_heat:
                 fits = False
                 break
             shift(lots, packing, member, heat)
-        change = _value_change(lots, packing, ledger)
-        fits = fits and _holds(ledger.trial_min)
+        change = _value_change(lots, packing, score)
+        fits = fits and _holds(score.trial_min)
         if fits:
-            _book(ledger, change)
+            _keep_trial(score, change)
         close_move(lots, packing, fits)
-    _record(packing, ledger, 0.0)
+    _record(packing, score, 0.0)

@@ -100,7 +100,7 @@ def tightest_heat_for(lots: Lots, packing: Packing, alloy: int, weight_kg: float
 
 
 @step
-def resident(lots: Lots, packing: Packing, heat: int, newcomer: int, first: Ints, dice: Dice) -> int:
+def lot_in_heat(lots: Lots, packing: Packing, heat: int, newcomer: int, first: Ints, dice: Dice) -> int:
     """A random lot of the heat whose `first` is not the newcomer's. Scanning backwards favours the least valuable."""
     alloy = lots.alloy[newcomer]
     start, count = lots.alloy_lots[alloy], lots.alloy_lots[alloy + 1] - lots.alloy_lots[alloy]
@@ -115,7 +115,7 @@ def resident(lots: Lots, packing: Packing, heat: int, newcomer: int, first: Ints
 
 
 @step
-def _rehouse(lots: Lots, packing: Packing, lot: int) -> None:
+def _move_elsewhere(lots: Lots, packing: Packing, lot: int) -> None:
     heat = tightest_heat(lots, packing, lot)
     if heat == OUT:
         take_out(lots, packing, lot)
@@ -131,10 +131,10 @@ def _push(lots: Lots, packing: Packing, lot: int, heat: int, rival: int, dice: D
     shift(lots, packing, lot, heat)
     while packing.room_kg[heat] < 0:
         if rival == OUT:
-            rival = resident(lots, packing, heat, lot, lots.first, dice)
+            rival = lot_in_heat(lots, packing, heat, lot, lots.first, dice)
             if rival == OUT:
                 return False
-        _rehouse(lots, packing, rival)
+        _move_elsewhere(lots, packing, rival)
         rival = OUT
     return True
 
@@ -205,7 +205,7 @@ def try_move(lots: Lots, packing: Packing, has_limits: bool, dice: Dice) -> bool
         return False
     is_unopposed = is_new and packing.moved_count[0] == lots.end[lot] - lots.first[lot]
     if is_unopposed and has_limits and below(dice, 4):
-        # It took nobody's metal, so it is short of minutes, which a lot of any alloy can give up.
+        # No lot had to make room, so minutes are what is scarce: take out a lot of any alloy.
         for _ in range(3):
             other = lots.draws[below(dice, len(lots.draws))]
             if packing.kept_heat[other] != OUT:

@@ -6,12 +6,12 @@ from solvers.backends.compiled import Dice
 from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.methods.auto import pack_anneal
 from solvers.cycle.methods.auto.clock import Clock, between
-from solvers.cycle.methods.auto.jobs import Job, contenders, make_job
 from solvers.cycle.methods.auto.layout import Layout
 from solvers.cycle.methods.auto.lines import Lines
-from solvers.cycle.methods.auto.pack_anneal import Cooling, Ledger
+from solvers.cycle.methods.auto.lot_table import LotTable
+from solvers.cycle.methods.auto.pack_anneal import Cooling, PackScore
 from solvers.cycle.methods.auto.pack_moves import OUT, Packing
-from solvers.cycle.methods.auto.stock import Stock
+from solvers.cycle.methods.auto.pack_run import PackRun, contenders, set_up_run
 
 # Temperatures are shares of a typical lot's value, and spreads are shares of its minutes.
 HOT, COLD = 0.03, 0.003
@@ -26,12 +26,12 @@ HOT_CUT, COLD_CUT = 0.5, 0.05  # temperatures as shares of a typical cost of cut
 class Packer:
     """A packing is an array of slots, one for each lot of the stock, with OUT for those left out."""
 
-    def __init__(self, lines: Lines, stock: Stock, clock: Clock, dice: Dice) -> None:
-        self.lines, self.stock, self.clock, self.dice = lines, stock, clock, dice
-        self.lot_alloy, self.lot_required = lines.alloy[stock.line], lines.required[stock.line]
-        self.lot_value = lines.value[stock.line] * stock.pieces
-        self.is_cut = np.diff(stock.line_start) > 0
-        self.empty = np.full(len(stock.line), OUT)
+    def __init__(self, lines: Lines, table: LotTable, clock: Clock, dice: Dice) -> None:
+        self.lines, self.table, self.clock, self.dice = lines, table, clock, dice
+        self.lot_alloy, self.lot_required = lines.alloy[table.line], lines.required[table.line]
+        self.lot_value = lines.value[table.line] * table.pieces
+        self.is_cut = np.diff(table.line_start) > 0
+        self.empty = np.full(len(table.line), OUT)
 
     def value(self, slot: Ints) -> float:
         return float(self.lot_value[slot != OUT].sum() - self.cutting_costs(slot).sum())
@@ -41,7 +41,7 @@ class Packer:
         count = len(self.is_cut)
         if not self.lines.pays_for_cuts.any():
             return np.zeros(count)
-        line, pieces = self.stock.line[slot != OUT], self.stock.pieces[slot != OUT]
+        line, pieces = self.table.line[slot != OUT], self.table.pieces[slot != OUT]
         heats = np.bincount(np.unique(slot[slot != OUT] * count + line) % count, minlength=count)
         return self.lines.cutting_costs(np.bincount(line, pieces, count).astype(float), heats)
 
@@ -50,48 +50,48 @@ class Packer:
 
     def pack(self, layout: Layout, prices: Floats, start: Ints, seconds: float, warmth: float = 1.0) -> Ints:
         """The best packing found within every limit. `warmth` below 1 keeps closer to `start`."""
-        return self._run(self._job(layout, prices, self.is_cut, start, True), layout, start, seconds, warmth)
+        return self._run(self._set_up(layout, prices, self.is_cut, start, True), layout, start, seconds, warmth)
 
     def pack_at_prices(self, layout: Layout, prices: Floats, alloys: Flags, seconds_per_lot: float) -> Ints:
         """Pack some alloys alone, paying for their minutes instead of keeping to the limits."""
-        job = self._job(layout, prices, self.is_cut & alloys[self.lines.alloy], self.empty, False)
-        return self._run(job, layout, self.empty, seconds_per_lot * min(len(job.lot), MOST_LOTS_TIMED), 1.0)
+        run = self._set_up(layout, prices, self.is_cut & alloys[self.lines.alloy], self.empty, False)
+        return self._run(run, layout, self.empty, seconds_per_lot * min(len(run.lot), MOST_LOTS_TIMED), 1.0)
 
-    def _job(self, layout: Layout, prices: Floats, allowed: Flags, start: Ints, has_limits: bool) -> Job:
-        in_start = np.bincount(self.stock.line[start != OUT], minlength=len(allowed)) > 0
+    def _set_up(self, layout: Layout, prices: Floats, allowed: Flags, start: Ints, has_limits: bool) -> PackRun:
+        in_start = np.bincount(self.table.line[start != OUT], minlength=len(allowed)) > 0
         chosen = contenders(self.lines, layout, prices, allowed, in_start)
-        return make_job(self.lines, self.stock, layout, prices, chosen, has_limits)
+        return set_up_run(self.lines, self.table, layout, prices, chosen, has_limits)
 
-    def _run(self, job: Job, layout: Layout, start: Ints, seconds: float, warmth: float) -> Ints:
+    def _run(self, run: PackRun, layout: Layout, start: Ints, seconds: float, warmth: float) -> Ints:
         ends, slot = self.clock.now + seconds, self.empty.copy()
-        first_heat = layout.alloy_heats[job.lots.alloy]
-        is_wanted = (start[job.lot] != OUT) & (first_heat + start[job.lot] < layout.alloy_heats[job.lots.alloy + 1])
-        wanted = np.where(is_wanted, first_heat + start[job.lot], OUT)
-        packing, ledger = job.filled(wanted)
-        if (packing.heat[job.required] == OUT).any():
-            wanted[job.required] = self._place_required(layout, job, packing.heat[job.required], seconds * 0.7)
-            packing, ledger = job.filled(wanted)
-        if job.lots.pays_for_cuts or not job.required.all():
-            self._anneal(job, packing, ledger, ends - self.clock.now, warmth)
-        slot[job.lot] = np.where(ledger.best_heat == OUT, OUT, ledger.best_heat - first_heat)
+        first_heat = layout.alloy_heats[run.lots.alloy]
+        is_wanted = (start[run.lot] != OUT) & (first_heat + start[run.lot] < layout.alloy_heats[run.lots.alloy + 1])
+        wanted = np.where(is_wanted, first_heat + start[run.lot], OUT)
+        packing, score = run.filled(wanted)
+        if (packing.heat[run.required] == OUT).any():
+            wanted[run.required] = self._place_required(layout, run, packing.heat[run.required], seconds * 0.7)
+            packing, score = run.filled(wanted)
+        if run.lots.pays_for_cuts or not run.required.all():
+            self._anneal(run, packing, score, ends - self.clock.now, warmth)
+        slot[run.lot] = np.where(score.best_heat == OUT, OUT, score.best_heat - first_heat)
         return slot
 
-    def _place_required(self, layout: Layout, job: Job, start_heat: Ints, seconds: float) -> Ints:
+    def _place_required(self, layout: Layout, run: PackRun, start_heat: Ints, seconds: float) -> Ints:
         """Bin packing. Bonuses are so large that at the usual temperatures it would be mere descent."""
-        required = np.bincount(self.stock.line[job.lot[job.required]], minlength=len(self.is_cut)) > 0
-        alone = self._job(layout, np.zeros(len(self.lines.limit_min)), required, self.empty, False)
-        packing, ledger = alone.filled(start_heat)
+        required = np.bincount(self.table.line[run.lot[run.required]], minlength=len(self.is_cut)) > 0
+        alone = self._set_up(layout, np.zeros(len(self.lines.limit_min)), required, self.empty, False)
+        packing, score = alone.filled(start_heat)
         scale = float(alone.lots.value.mean())
         for begin, end, work in self.clock.batches(seconds):
             hot, cold = (scale * between(HOT, COLD, share) for share in (begin, end))
-            pack_anneal.anneal(alone.lots, packing, ledger, Cooling(hot, cold, 0.0, 0.0, 1.0, work), self.dice)
-            if (ledger.best_heat != OUT).all():
+            pack_anneal.anneal(alone.lots, packing, score, Cooling(hot, cold, 0.0, 0.0, 1.0, work), self.dice)
+            if (score.best_heat != OUT).all():
                 break
-            alone.clear_drift(packing, ledger)
-        return ledger.best_heat
+            alone.clear_drift(packing, score)
+        return score.best_heat
 
-    def _anneal(self, job: Job, packing: Packing, ledger: Ledger, seconds: float, warmth: float) -> None:
-        lots, optional, value = job.lots, ~job.required, self.lot_value[job.lot]
+    def _anneal(self, run: PackRun, packing: Packing, score: PackScore, seconds: float, warmth: float) -> None:
+        lots, optional, value = run.lots, ~run.required, self.lot_value[run.lot]
         heads = (lots.group_first == np.arange(len(value))) & (lots.group_scale > 1) & optional
         is_coarse = warmth >= 1 and (value * lots.group_scale)[heads].sum() > COARSE_SHARE * value[optional].sum()
         large, size = (heads, lots.group_scale) if is_coarse else (optional, np.ones(len(value)))
@@ -108,10 +108,10 @@ class Packer:
         last_min = LAST_SPREAD * _typical(lots.minutes)
         first_min = np.maximum(FIRST_SPREAD * _typical((lots.minutes * size[:, None])[large]), last_min)
         for begin, end, work in self.clock.batches(seconds):
-            ledger.spread_min[:] = first_min * (last_min / first_min) ** begin
+            score.spread_min[:] = first_min * (last_min / first_min) ** begin
             cooling = Cooling(between(hot, cold, begin), between(hot, cold, end), PACE, MARGIN, FIRMEST, work)
-            pack_anneal.anneal(lots, packing, ledger, cooling, self.dice)
-            job.clear_drift(packing, ledger)
+            pack_anneal.anneal(lots, packing, score, cooling, self.dice)
+            run.clear_drift(packing, score)
 
 
 def _typical(minutes: Floats) -> Floats:

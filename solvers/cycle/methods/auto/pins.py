@@ -1,11 +1,10 @@
 """Narrow pins that cannot all hold down to a few that cannot."""
 
-from solvers.core.errors import Message
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.check import check
-from solvers.cycle.methods.auto.obstacles import listed, obstacles, pins_only
 from solvers.cycle.methods.auto.run import run
+from solvers.cycle.methods.common.infeasibility import obstacles, pins_only
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
@@ -41,29 +40,3 @@ def narrow(problem: Problem, pins: list[str], stop: Stop) -> list[str]:
                 start += group
         group = min(group // 2, len(kept))
     return [item.id for item in problem.items if item.id in kept]
-
-
-def pinned_in(problem: Problem) -> list[str]:
-    return [item.id for item in problem.items if item.pin == "in"]
-
-
-def describe(problem: Problem, pins: list[str]) -> Message:
-    """Why a problem has no plan, when no single limit is the cause."""
-    heats = sum(reactor.max_heats for reactor in problem.reactors)
-    if not pins:
-        return Message(
-            "The locked heats of {furnaces} cannot be kept within {heats} heats: they need wash heats between "
-            "forbidden alloys, or heats for the rest of their all-or-none items.",
-            furnaces=listed(list(dict.fromkeys(lock.furnace for lock in problem.locked))),
-            heats=heats,
-        )
-    items = [item for item in problem.items if item.id in pins]
-    return Message(
-        "These pinned items cannot all be poured: {items}. Their {weight} kg of {alloys}, with any wash heats, do not "
-        "fit the furnaces in {heats} heats ({locks} locked).",
-        items=listed(pins),
-        weight=float(sum(item.weight_kg * item.quantity for item in items)),
-        alloys=listed(list(dict.fromkeys(item.alloy for item in items))),
-        heats=heats,
-        locks=len(problem.locked),
-    )

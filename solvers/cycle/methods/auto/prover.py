@@ -9,16 +9,16 @@ from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats
 from solvers.cycle.check import check
-from solvers.cycle.methods.auto.board import Board, Suggestion
 from solvers.cycle.methods.auto.layout import order_of_counts
 from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
-from solvers.cycle.methods.auto.obstacles import pins_only
 from solvers.cycle.methods.auto.relaxation import Relaxation, charge_for_parts
-from solvers.cycle.methods.auto.walks import sequenced
-from solvers.cycle.methods.exact import solve_exactly
+from solvers.cycle.methods.auto.sequence_relaxation import sequenced
+from solvers.cycle.methods.auto.shared_state import SharedState, Suggestion
+from solvers.cycle.methods.common.infeasibility import pins_only
+from solvers.cycle.methods.models.exact import solve_exactly
 from solvers.cycle.plan import Plan
 
-# Sizes of the exact model, in lines times heats: CP-SAT settles the first at once, and may settle the second.
+# Sizes of the exact model, in lines times heats: CP-SAT solves the first at once, and may solve the second.
 TINY, SMALL = 120, 2500
 LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is too coarse to treat as liquid
 # The search finds plans far better than HiGHS does, so HiGHS spends its time on the bound.
@@ -34,10 +34,10 @@ BOUND_FIRST: dict[str, str | float | bool] = {
 
 
 class Prover:
-    def __init__(self, board: Board, loose: Lines) -> None:
-        self.board, self.search, self.loose = board, board.search, loose
-        shop = loose.shop
-        heats = min(shop.max_heats.sum(), shop.reactor_heats.sum())
+    def __init__(self, shared: SharedState, loose: Lines) -> None:
+        self.shared, self.search, self.loose = shared, shared.search, loose
+        equipment = loose.equipment
+        heats = min(equipment.max_heats.sum(), equipment.reactor_heats.sum())
         self.size = int(heats) * max(len(loose.item), loose.alloy_count)
 
     @property
@@ -53,7 +53,7 @@ class Prover:
             self._decide_pins(stop.share(0.8))
         if stop():
             return
-        relaxation = sequenced(self.loose, self.board.prices)
+        relaxation = sequenced(self.loose, self.shared.prices)
         if stop.iterations is not None:
             # Branching is not repeatable in a given time, so only the linear model is solved.
             mip.solve(relaxation.model, stop.without_iterations(), relax=True, on_bound=self.search.prove_bound)
@@ -78,13 +78,13 @@ class Prover:
         return solution.status == "optimal" or self.size <= SMALL
 
     def _solve_exactly(self, stop: Stop) -> None:
-        self._note(solve_exactly(self.board.problem, self.search, stop, hint=self.search.best, threads=1))
+        self._note(solve_exactly(self.shared.problem, self.search, stop, hint=self.search.best, threads=1))
 
     def _decide_pins(self, stop: Stop) -> None:
         """Find any plan at all, or prove that there is none, with only the pinned and locked items."""
-        stop = replace(stop, iterations=None, cancelled=lambda: self.board.stop() or self.search.best is not None)
-        question = pins_only(self.board.problem)
-        relaxation = sequenced(plan_and_bound_lines(question)[1], self.board.prices)
+        stop = replace(stop, iterations=None, cancelled=lambda: self.shared.stop() or self.search.best is not None)
+        question = pins_only(self.shared.problem)
+        relaxation = sequenced(plan_and_bound_lines(question)[1], self.shared.prices)
         solution = mip.solve(relaxation.model, stop.share(0.5))
         self._note(solution.status)
         if solution.values is not None:
@@ -100,8 +100,8 @@ class Prover:
             self.search.prove_infeasible()
 
     def _suggest(self, relaxation: Relaxation, values: Floats, pieces: dict[int, int]) -> None:
-        order = order_of_counts(self.loose.shop, values[relaxation.heats].astype(np.int64))
-        self.board.suggestions.append(Suggestion(order, pieces))
+        order = order_of_counts(self.loose.equipment, values[relaxation.heats].astype(np.int64))
+        self.shared.suggestions.append(Suggestion(order, pieces))
 
     def _whole_pieces(self, relaxation: Relaxation, values: Floats) -> dict[int, int]:
         pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)

@@ -10,7 +10,8 @@ import numpy as np
 
 from solvers.backends import mip
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.methods.auto.lines import Lines, kg_ahead, liquid_shares, open_heats
+from solvers.cycle.capacity import open_heats
+from solvers.cycle.methods.auto.lines import Lines, kg_ahead, liquid_shares
 
 ROUGH_STEPS = 20
 
@@ -56,28 +57,30 @@ def _priced_fill(lines: Lines, prices: Floats) -> tuple[float, Floats]:
 
 def plain_bound(lines: Lines, prices: Floats) -> float:
     """A bound that takes no solver: the best pieces per kg, in heats that cost nothing unless they pay."""
-    shop = lines.shop
-    heat_gain = shop.economy * shop.economic.any() - shop.heat_cost
-    paying = (np.maximum(heat_gain, 0) * np.maximum(open_heats(shop)[0], 0)).sum()
-    return float(lines.fixed_value + _priced_fill(lines, prices)[0] + paying + heat_gain[shop.lock_furnace].sum())
+    equipment = lines.equipment
+    heat_gain = equipment.economy * equipment.economic.any() - equipment.heat_cost
+    paying = (np.maximum(heat_gain, 0) * np.maximum(open_heats(equipment)[0], 0)).sum()
+    return float(lines.fixed_value + _priced_fill(lines, prices)[0] + paying + heat_gain[equipment.lock_furnace].sum())
 
 
 def pooled(lines: Lines) -> Relaxation:
     """The heats in no order: each earns the economy if any pair could give it."""
-    shop, model = lines.shop, mip.Model(maximise=True)
-    by_furnace, by_reactor = open_heats(shop)
+    equipment, model = lines.equipment, mip.Model(maximise=True)
+    by_furnace, by_reactor = open_heats(equipment)
     unit = np.where(lines.all_or_none, lines.quantity, 1)
     most = lines.quantity // unit
     take = model.variables(len(unit), lower=most * lines.required, upper=most, cost=lines.value * unit)
-    net_cost = shop.heat_cost[:, None] - shop.economy[:, None] * shop.economic.any(axis=0)
-    heats = model.variables(shop.melts.shape, upper=np.where(shop.melts, np.inf, 0), cost=-net_cost, integer=True)
-    model.offset = lines.fixed_value - net_cost[shop.lock_furnace, shop.lock_alloy].sum()
+    net_cost = equipment.heat_cost[:, None] - equipment.economy[:, None] * equipment.economic.any(axis=0)
+    heats = model.variables(
+        equipment.melts.shape, upper=np.where(equipment.melts, np.inf, 0), cost=-net_cost, integer=True
+    )
+    model.offset = lines.fixed_value - net_cost[equipment.lock_furnace, equipment.lock_alloy].sum()
     minute_rows = model.rows(len(lines.limit_min), upper=lines.limit_min)
     model.add(minute_rows, take[:, None], lines.minutes * unit[:, None])
     reactor_rows = model.rows(len(by_reactor), upper=by_reactor)
-    model.add(reactor_rows[shop.reactor][:, None], heats)
+    model.add(reactor_rows[equipment.reactor][:, None], heats)
     # A furnace limit that only repeats its reactor's would take the reactor's dual.
-    is_own = by_furnace < by_reactor[shop.reactor]
+    is_own = by_furnace < by_reactor[equipment.reactor]
     furnace_rows = model.rows(len(by_furnace), upper=np.where(is_own, by_furnace, np.inf))
     model.add(furnace_rows[:, None], heats)
     relaxation = Relaxation(model, take, unit, heats, minute_rows, reactor_rows, furnace_rows)
@@ -90,14 +93,14 @@ def _pool_metal(relaxation: Relaxation, lines: Lines) -> None:
     """Pieces too heavy for the smaller furnaces count against the larger ones alone."""
     for size in np.unique(lines.least_size):
         piece_kg = lines.weight_kg * (lines.least_size >= size)
-        _limit_by_alloy(relaxation, lines, piece_kg, lines.shop.capacity_kg * (lines.furnace_size >= size))
+        _limit_by_alloy(relaxation, lines, piece_kg, lines.equipment.capacity_kg * (lines.furnace_size >= size))
 
 
 def _count_large_pieces(relaxation: Relaxation, lines: Lines) -> None:
     """A heat takes only one piece of over half its capacity, and two of over a third."""
     for part_kg in (lines.sizes_kg[:, None] / [2, 3]).ravel() * (1 + 1e-9):
         if part_kg > 0:
-            parts, places = np.floor(lines.weight_kg / part_kg), np.floor(lines.shop.capacity_kg / part_kg + 1e-12)
+            parts, places = np.floor(lines.weight_kg / part_kg), np.floor(lines.equipment.capacity_kg / part_kg + 1e-12)
             # Where most of the weight is in small pieces, these rows would only slow the solver.
             if (parts * part_kg * lines.quantity).sum() > 0.3 * (lines.weight_kg * lines.quantity).sum():
                 _limit_by_alloy(relaxation, lines, parts, places)
@@ -126,7 +129,7 @@ def charge_for_parts(relaxation: Relaxation, lines: Lines) -> None:
 
 def tie_lines_to_heats(relaxation: Relaxation, lines: Lines, prices: Floats, used: Ints) -> None:
     """A sliver of a heat may not pour the whole of an alloy's best lines. Only the best need a row to say so."""
-    model, shop = relaxation.model, lines.shop
+    model, equipment = relaxation.model, lines.equipment
     melted = model.variables(lines.alloy_count, upper=1.0)
     for heats in (used, relaxation.heats):
         rows = model.rows(lines.alloy_count, upper=0.0)
@@ -134,7 +137,7 @@ def tie_lines_to_heats(relaxation: Relaxation, lines: Lines, prices: Floats, use
         model.add(rows, heats, -1.0)
     order = lines.ranked(prices)
     ahead_kg = kg_ahead(lines.alloy[order], (lines.weight_kg * lines.quantity)[order])
-    best = order[ahead_kg <= shop.capacity_kg.max(initial=0)]
+    best = order[ahead_kg <= equipment.capacity_kg.max(initial=0)]
     rows = model.rows(len(best), upper=0.0)
     model.add(rows, relaxation.take[best])
     model.add(rows, melted[lines.alloy[best]], -(lines.quantity // relaxation.unit)[best])

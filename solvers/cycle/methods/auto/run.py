@@ -10,12 +10,12 @@ from solvers.backends import mip
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.methods.auto.board import Board
 from solvers.cycle.methods.auto.explorer import Explorer
 from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
+from solvers.cycle.methods.auto.lot_table import cut_lots
 from solvers.cycle.methods.auto.prover import SMALL, TINY, Prover
 from solvers.cycle.methods.auto.relaxation import plain_bound, pooled, rough_prices
-from solvers.cycle.methods.auto.stock import cut_lots
+from solvers.cycle.methods.auto.shared_state import SharedState
 from solvers.cycle.methods.auto.warm import WarmStart
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
@@ -33,15 +33,15 @@ def run(problem: Problem, search: Search[Plan]) -> None:
     if search.proved:
         return
     warm = None if search.warm_start is None else WarmStart(problem, lines, search.warm_start)
-    stock = cut_lots(lines, prices, np.zeros(0, dtype=np.int64) if warm is None else warm.planned_lines())
-    board = Board(problem, search, stop, lines, stock, prices)
-    explorer, prover = Explorer(board, 0), Prover(board, loose)
+    table = cut_lots(lines, prices, np.zeros(0, dtype=np.int64) if warm is None else warm.planned_lines())
+    shared = SharedState(problem, search, stop, lines, table, prices)
+    explorer, prover = Explorer(shared, 0), Prover(shared, loose)
     explorer.open(warm, heats)
     if search.threads == 1:
         _take_turns(explorer, prover)
         return
     with ThreadPoolExecutor(search.threads - 1, "auto") as pool:
-        tasks = [pool.submit(_assist, board, number, prover) for number in range(1, search.threads)]
+        tasks = [pool.submit(_assist, shared, number, prover) for number in range(1, search.threads)]
         for task in tasks:
             task.add_done_callback(lambda done: failed.set() if done.exception() else None)
         try:
@@ -55,7 +55,7 @@ def run(problem: Problem, search: Search[Plan]) -> None:
 
 def _take_turns(explorer: Explorer, prover: Prover) -> None:
     """On one core the proofs come early, so that a small problem ends at once and a large one gets their heats."""
-    clock, stop = explorer.clock, explorer.board.stop
+    clock, stop = explorer.clock, explorer.shared.stop
     if prover.size > TINY:
         explorer.run_until(min(clock.end * 0.3, clock.now + (0.1 if prover.size <= SMALL else 0.5)))
     if stop.iterations is not None or stop.remaining > SHORTEST_PROOF_SECONDS or prover.is_urgent:
@@ -63,17 +63,17 @@ def _take_turns(explorer: Explorer, prover: Prover) -> None:
     explorer.run_until(clock.end)
 
 
-def _assist(board: Board, number: int, prover: Prover) -> None:
+def _assist(shared: SharedState, number: int, prover: Prover) -> None:
     if number == 1:
-        prover.run(board.stop.share(1.0 if board.search.threads > 2 else 0.75))
-    if not board.stop():
-        explorer = Explorer(board, number)
+        prover.run(shared.stop.share(1.0 if shared.search.threads > 2 else 0.75))
+    if not shared.stop():
+        explorer = Explorer(shared, number)
         explorer.run_until(explorer.clock.end)
 
 
 def _first_estimate(loose: Lines, search: Search[Plan], stop: Stop) -> tuple[Floats, Ints]:
     """Prices, heat counts and a bound: rough ones at once, then those of the linear model if there is time."""
-    rough, no_heats = rough_prices(loose), np.zeros(loose.shop.melts.shape, dtype=np.int64)
+    rough, no_heats = rough_prices(loose), np.zeros(loose.equipment.melts.shape, dtype=np.int64)
     search.prove_bound(plain_bound(loose, rough))
     if stop.remaining < len(loose.item) * LINEAR_SECONDS_PER_LINE:
         return rough, no_heats

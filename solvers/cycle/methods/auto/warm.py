@@ -8,8 +8,8 @@ import numpy as np
 from solvers.cycle.arrays import Ints
 from solvers.cycle.methods.auto.layout import MOST_HEATS_IN_FURNACE, Layout
 from solvers.cycle.methods.auto.lines import Lines
+from solvers.cycle.methods.auto.lot_table import LotTable
 from solvers.cycle.methods.auto.pack_moves import OUT
-from solvers.cycle.methods.auto.stock import Stock
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
 
@@ -35,7 +35,7 @@ class WarmStart:
         ]
         return np.flatnonzero(np.isin(self.lines.item, planned))
 
-    def slots(self, stock: Stock, layout: Layout) -> Ints:
+    def slots(self, table: LotTable, layout: Layout) -> Ints:
         """Each lot's old heat in this layout: the one of the same furnace and alloy, counted in order."""
         waiting: dict[tuple[int, int], list[Heat]] = {}
         for furnace, row in enumerate(self.rows):
@@ -46,14 +46,14 @@ class WarmStart:
             if heats := waiting.get((furnace, alloy)):
                 slot = index - int(layout.alloy_heats[alloy])
                 pours += [(self.items.get(item, -1), pieces, slot) for item, pieces in heats.pop(0).items.items()]
-        return slots_of(self.lines, stock, pours)
+        return slots_of(self.lines, table, pours)
 
     def _drop_excess_heats(self) -> None:
-        shop = self.lines.shop
-        for furnace, limit in enumerate(shop.max_heats):
+        equipment = self.lines.equipment
+        for furnace, limit in enumerate(equipment.max_heats):
             self._keep_fullest([furnace], min(limit, MOST_HEATS_IN_FURNACE))
-        for reactor, limit in enumerate(shop.reactor_heats):
-            self._keep_fullest(np.flatnonzero(shop.reactor == reactor).tolist(), limit)
+        for reactor, limit in enumerate(equipment.reactor_heats):
+            self._keep_fullest(np.flatnonzero(equipment.reactor == reactor).tolist(), limit)
 
     def _keep_fullest(self, furnaces: list[int], limit: int) -> None:
         heats = [
@@ -67,16 +67,16 @@ class WarmStart:
             del self.rows[furnace][place]
 
 
-def slots_of(lines: Lines, stock: Stock, pours: Iterable[tuple[int, int, int]]) -> Ints:
+def slots_of(lines: Lines, table: LotTable, pours: Iterable[tuple[int, int, int]]) -> Ints:
     """Make up each (item, pieces, slot) from the item's lots, as nearly as they allow."""
-    slot = np.full(len(stock.line), OUT)
+    slot = np.full(len(table.line), OUT)
     line_of = {item: line for line, item in enumerate(lines.item.tolist())}
     for item, pieces, heat in pours:
         if item in line_of and pieces:
-            for lot in range(stock.line_start[line_of[item]], stock.line_start[line_of[item] + 1]):
-                if slot[lot] == OUT and stock.pieces[lot] <= pieces:
+            for lot in range(table.line_start[line_of[item]], table.line_start[line_of[item] + 1]):
+                if slot[lot] == OUT and table.pieces[lot] <= pieces:
                     slot[lot] = heat
-                    pieces -= stock.pieces[lot]
+                    pieces -= table.pieces[lot]
     return slot
 
 

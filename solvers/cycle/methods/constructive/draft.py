@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.backends.compiled import kernel, step
-from solvers.cycle.arrays import Book, Floats, Ints, Shop
+from solvers.cycle.arrays import Equipment, Floats, Ints, ItemArrays
 
 # Places in `Draft.counts`.
 HEATS, POURS, MOVES = range(3)
@@ -13,11 +13,11 @@ HEATS, POURS, MOVES = range(3)
 HEAT, ITEM, PIECES = range(3)
 
 
-class Works(NamedTuple):
+class ProblemArrays(NamedTuple):
     """The problem as kernels see it."""
 
-    shop: Shop
-    book: Book
+    equipment: Equipment
+    items: ItemArrays
     routes: Ints
     largest_kg: Floats  # by alloy: the largest furnace that may melt it
     pays_for_cuts: bool  # whether any item does
@@ -29,12 +29,12 @@ class Ranking(NamedTuple):
     order: Ints  # the items, grouped by alloy, best first
     starts: Ints  # where each alloy begins in `order`, and where the last one ends
     worth: Floats  # by item; a piece worth nothing is left out, unless finishing its line pays
-    taste: Floats  # [furnace, alloy]: a factor on a heat's gain when the next heat is chosen
+    bias: Floats  # [furnace, alloy]: a factor on a heat's gain when the next heat is chosen
     keeps_whole: bool  # a line that pays for cuts, and that a furnace could hold, waits for a heat with room for it
 
 
 class Draft(NamedTuple):
-    """A move is a heat chosen for its own sake. It brings the washes before it, and the heats that finish its lines."""
+    """A partial plan. A move adds one chosen heat, the washes before it, and the heats that finish its lines."""
 
     counts: Ints
     value: Floats  # one number: the objective, less that of the opening
@@ -49,7 +49,7 @@ class Draft(NamedTuple):
     pours: Ints
     moves: Ints  # each is furnace x alloys + alloy
     trial_min: Floats  # scratch, by limit
-    loads: Floats  # scratch, [furnace, alloy]: the worth of a heat's pieces when it was last tried
+    heat_worth: Floats  # scratch, [furnace, alloy]: the worth of a heat's pieces when it was last tried
 
 
 def blank_like(draft: Draft) -> Draft:
@@ -80,47 +80,47 @@ def restore(draft: Draft, source: Draft) -> None:
 
 
 @step
-def spare_heats(shop: Shop, draft: Draft, furnace: int) -> int:
-    reactor = shop.reactor[furnace]
+def spare_heats(equipment: Equipment, draft: Draft, furnace: int) -> int:
+    reactor = equipment.reactor[furnace]
     return min(
-        shop.max_heats[furnace] - draft.furnace_heats[furnace],
-        shop.reactor_heats[reactor] - draft.reactor_heats[reactor],
+        equipment.max_heats[furnace] - draft.furnace_heats[furnace],
+        equipment.reactor_heats[reactor] - draft.reactor_heats[reactor],
         len(draft.heat_alloy) - draft.counts[HEATS],
     )
 
 
 @step
-def next_heat_cost(shop: Shop, draft: Draft, furnace: int, alloy: int) -> float:
-    economic = draft.furnace_heats[furnace] > 0 and shop.economic[draft.last_alloy[furnace], alloy]
-    return shop.heat_cost[furnace] - (shop.economy[furnace] if economic else 0.0)
+def next_heat_cost(equipment: Equipment, draft: Draft, furnace: int, alloy: int) -> float:
+    economic = draft.furnace_heats[furnace] > 0 and equipment.economic[draft.last_alloy[furnace], alloy]
+    return equipment.heat_cost[furnace] - (equipment.economy[furnace] if economic else 0.0)
 
 
 @step
-def open_heat(shop: Shop, draft: Draft, furnace: int, alloy: int) -> int:
+def open_heat(equipment: Equipment, draft: Draft, furnace: int, alloy: int) -> int:
     heat = draft.counts[HEATS]
-    draft.value[0] -= next_heat_cost(shop, draft, furnace, alloy)
+    draft.value[0] -= next_heat_cost(equipment, draft, furnace, alloy)
     draft.heat_furnace[heat], draft.heat_alloy[heat] = furnace, alloy
-    draft.heat_room_kg[heat] = shop.capacity_kg[furnace]
+    draft.heat_room_kg[heat] = equipment.capacity_kg[furnace]
     draft.last_alloy[furnace] = alloy
     draft.furnace_heats[furnace] += 1
-    draft.reactor_heats[shop.reactor[furnace]] += 1
+    draft.reactor_heats[equipment.reactor[furnace]] += 1
     draft.counts[HEATS] += 1
     return heat
 
 
 @step
-def cutting_cost(book: Book, draft: Draft, item: int, pieces: int) -> float:
+def cutting_cost(items: ItemArrays, draft: Draft, item: int, pieces: int) -> float:
     """What pouring these pieces in one more heat adds to the item's costs of cutting. Finishing it may save some."""
-    start = book.start_cost[item] if draft.left[item] == book.quantity[item] else 0.0
-    return start + book.split_cost[item] - (book.partial_cost[item] if pieces == draft.left[item] else 0.0)
+    start = items.start_cost[item] if draft.left[item] == items.quantity[item] else 0.0
+    return start + items.split_cost[item] - (items.partial_cost[item] if pieces == draft.left[item] else 0.0)
 
 
 @step
-def pour(book: Book, draft: Draft, heat: int, item: int, pieces: int) -> None:
-    """Put pieces in a heat. Their minutes are the caller's to book."""
+def pour(items: ItemArrays, draft: Draft, heat: int, item: int, pieces: int) -> None:
+    """Put pieces in a heat. The caller takes their minutes off `room_min`."""
     entry = draft.pours[draft.counts[POURS]]
     entry[HEAT], entry[ITEM], entry[PIECES] = heat, item, pieces
     draft.counts[POURS] += 1
-    draft.value[0] += pieces * book.value[item] - cutting_cost(book, draft, item, pieces)
+    draft.value[0] += pieces * items.value[item] - cutting_cost(items, draft, item, pieces)
     draft.left[item] -= pieces
-    draft.heat_room_kg[heat] = max(0.0, draft.heat_room_kg[heat] - pieces * book.weight_kg[item])
+    draft.heat_room_kg[heat] = max(0.0, draft.heat_room_kg[heat] - pieces * items.weight_kg[item])

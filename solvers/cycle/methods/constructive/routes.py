@@ -2,16 +2,16 @@
 
 import numpy as np
 
-from solvers.cycle.arrays import Flags, Ints, Shop
+from solvers.cycle.arrays import Equipment, Flags, Ints
 
 NO_ROUTE = 0
 
 
-def route_lengths(shop: Shop) -> Ints:
+def route_lengths(equipment: Equipment) -> Ints:
     """[furnace, from, to]: the fewest heats that end with `to`, itself included. `from` may be NONE, the last row."""
-    furnaces, alloys = shop.melts.shape
-    allowed = np.vstack([~shop.forbidden, np.ones((1, alloys), dtype=np.bool_)])
-    lengths = [_lengths(allowed & melts) for melts in shop.melts]
+    furnaces, alloys = equipment.melts.shape
+    allowed = np.vstack([~equipment.forbidden, np.ones((1, alloys), dtype=np.bool_)])
+    lengths = [_lengths(allowed & melts) for melts in equipment.melts]
     return np.array(lengths, dtype=np.int64).reshape(furnaces, alloys + 1, alloys)
 
 

@@ -51,7 +51,7 @@ class LoadModel(PieceModel):
         most = np.minimum(self.per_heat[furnace], self.most_poured)
         by_alloy: list[dict[int, int]] = [{} for _ in self.problem.alloys]
         for item in np.flatnonzero(most).tolist():
-            by_alloy[self.book.alloy[item]][item] = int(most[item])
+            by_alloy[self.items.alloy[item]][item] = int(most[item])
         return by_alloy
 
     def _fill_within_capacity(self, slot: Slot, alloy: int, most: dict[int, int]) -> None:

@@ -1,13 +1,12 @@
 """How many pieces of each item a cycle pours, whichever heats they go in."""
 
 from collections import Counter
-from math import fsum
 
 import numpy as np
 from ortools.sat.python.cp_model import IntVar, LinearExpr
 
 from solvers.backends.cpsat import Values, set_hint
-from solvers.cycle.arrays import Ints, locked_heats, locked_pieces, shared_stages
+from solvers.cycle.arrays import Ints, locked_heats, locked_pieces
 from solvers.cycle.methods.models.rounding import Grid, most_pieces
 from solvers.cycle.methods.models.slots import Sequences, Slot, SlotModel
 from solvers.cycle.plan import Heat, Plan
@@ -25,10 +24,10 @@ class PieceModel(SlotModel):
         in_locks = locked_pieces(problem)
         self.locked: list[int] = [in_locks[item.id] for item in problem.items]
         capacities_kg = [furnace.capacity_kg for furnace in problem.furnaces]
-        grid = Grid.fitting(self.book.weight_kg, max(capacities_kg, default=0.0), generous)
-        self.weight: list[int] = grid.amounts(self.book.weight_kg).tolist()
+        grid = Grid.fitting(self.items.weight_kg, max(capacities_kg, default=0.0), generous)
+        self.weight: list[int] = grid.amounts(self.items.weight_kg).tolist()
         self.capacity = [grid.limit(capacity_kg) for capacity_kg in capacities_kg]
-        self.per_heat = [most_pieces(self.book.weight_kg, each, self.book.quantity) for each in capacities_kg]
+        self.per_heat = [most_pieces(self.items.weight_kg, each, self.items.quantity) for each in capacities_kg]
         self.most_poured = self._most_poured()
         self.poured = [self.cp.new_int_var(0, most, "") for most in self.most_poured.tolist()]
         self._taken_whole: dict[int, IntVar] = {}
@@ -40,7 +39,7 @@ class PieceModel(SlotModel):
         self.started: dict[int, IntVar] = {}  # these three are by item, for those that pay for being cut
         self.splits: dict[int, IntVar] = {}
         self._in_part: dict[int, IntVar] = {}
-        for number in np.flatnonzero((self.book.split_cost + self.book.partial_cost) * self.most_poured).tolist():
+        for number in np.flatnonzero((self.items.split_cost + self.items.partial_cost) * self.most_poured).tolist():
             self._pay_for_cuts(number)
 
     def hint(self, plan: Plan) -> None:
@@ -69,20 +68,13 @@ class PieceModel(SlotModel):
     def _hint_loads(self, placed: list[tuple[Slot, Heat]], values: Values) -> None:
         """For a subclass that has variables for each heat's pieces."""
 
-    def _limits_min(self) -> list[float]:
-        """In the order of the columns of `book.minutes`."""
-        operations = self.problem.operations
-        stages = shared_stages(self.problem).values()
-        own = [operation.capacity_min + operation.exchange_min for operation in operations]
-        return own + [fsum(operations[member].capacity_min for member in members) for members in stages]
-
     def _most_poured(self) -> Ints:
         most = np.array(self.locked, dtype=np.int64)
         for row, pieces in zip(self.rows, self.per_heat, strict=True):
             most += len(row) * pieces
         most = np.minimum(most, np.array([item.quantity for item in self.problem.items], dtype=np.int64))
-        for column, limit_min in enumerate(self._limits_min()):
-            most = most_pieces(self.book.minutes[:, column], limit_min, most)
+        for column, limit in enumerate(self.problem.minute_limits()):
+            most = most_pieces(self.items.minutes[:, column], limit.minutes, most)
         return most
 
     def _honour_pins(self) -> None:
@@ -97,11 +89,12 @@ class PieceModel(SlotModel):
                 self.cp.add(self.poured[number] == item.quantity * taken)
 
     def _stay_within_operations(self) -> None:
-        """Each operation's own limit, then the shared limit of each stage whose operations exchange time."""
-        for column, limit_min in enumerate(self._limits_min()):
-            minutes = self.book.minutes[:, column]
-            grid = Grid.fitting(minutes, limit_min, self.generous)
-            self.cp.add(LinearExpr.weighted_sum(self.poured, grid.amounts(minutes).tolist()) <= grid.limit(limit_min))
+        for column, limit in enumerate(self.problem.minute_limits()):
+            minutes = self.items.minutes[:, column]
+            grid = Grid.fitting(minutes, limit.minutes, self.generous)
+            self.cp.add(
+                LinearExpr.weighted_sum(self.poured, grid.amounts(minutes).tolist()) <= grid.limit(limit.minutes)
+            )
 
     def _earn_values(self) -> None:
         for item, poured, most in zip(self.problem.items, self.poured, self.most_poured.tolist(), strict=True):
@@ -113,11 +106,11 @@ class PieceModel(SlotModel):
         started = self.started[number] = self._taken_whole[number] if item.all_or_none else self.cp.new_bool_var("")
         self.cp.add(started <= poured)
         self.cp.add(poured <= int(self.most_poured[number]) * started)
-        if self.book.partial_cost[number]:
+        if self.items.partial_cost[number]:
             in_part = self._in_part[number] = self.cp.new_bool_var("")
             self.cp.add(poured >= item.quantity * (started - in_part))
             self.earn(in_part, -item.partial_cost)
-        if self.book.split_cost[number]:
+        if self.items.split_cost[number]:
             most = min(int(self.most_poured[number]), sum(map(len, self.rows)))
             splits = self.splits[number] = self.cp.new_int_var(0, most, "")
             per_heat = max([1, *(int(pieces[number]) for pieces in self.per_heat)])

@@ -14,7 +14,7 @@ from ortools.sat.python.cp_model import CpModel, IntVar, LinearExpr
 from solvers.backends.cpsat import Values
 from solvers.core.base import within
 from solvers.core.search import Search
-from solvers.cycle.arrays import NONE, book_arrays, shop_arrays
+from solvers.cycle.arrays import NONE, equipment_arrays, item_arrays
 from solvers.cycle.methods.models.rounding import MOST_MONEY_UNITS, coarsest_scale, whole
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
@@ -47,7 +47,7 @@ class SlotModel:
 
     def __init__(self, problem: Problem, given: Sequences | None = None) -> None:
         self.problem = problem
-        self.shop, self.book = shop_arrays(problem), book_arrays(problem)
+        self.equipment, self.items = equipment_arrays(problem), item_arrays(problem)
         self.cp = CpModel()
         self.money_scale = 1.0
         self._earnings: list[tuple[IntVar, float, int]] = []
@@ -86,7 +86,7 @@ class SlotModel:
 
     def open_for(self, slot: Slot, alloy: int) -> LinearExpr:
         """1 if the slot melts this alloy and is not a locked heat, else 0."""
-        locks = [chosen for lock, chosen in slot.locks.items() if self.shop.lock_alloy[lock] == alloy]
+        locks = [chosen for lock, chosen in slot.locks.items() if self.equipment.lock_alloy[lock] == alloy]
         return slot.melts[alloy] - LinearExpr.sum(locks) if locks else slot.melts[alloy]
 
     def sequences(self, values: Values) -> Sequences:
@@ -102,13 +102,13 @@ class SlotModel:
             alloys = [self.problem.alloys.index(heat.alloy) for heat in own]
             if len(own) > len(row) or any(alloy not in slot.melts for slot, alloy in zip(row, alloys, strict=False)):
                 return None
-            locks = self._locks_of(furnace)
-            for slot, heat, before, alloy in zip(row, own, [NONE, *alloys], alloys, strict=False):
+            locks = self.problem.locks_of(own)
+            for slot, heat, lock, before, alloy in zip(row, own, locks, [NONE, *alloys], alloys, strict=False):
                 values[slot.melts[alloy].index] = 1
-                if alloy in slot.economic and self.shop.economic[before, alloy]:
+                if alloy in slot.economic and self.equipment.economic[before, alloy]:
                     values[slot.economic[alloy].index] = 1
-                if locks and heat.pours_the_same_as(self.problem.locked[locks[0]]):
-                    values[slot.locks[locks.pop(0)].index] = 1
+                if lock is not None:
+                    values[slot.locks[lock].index] = 1
                 else:
                     placed.append((slot, heat))
         for slot, heat in placed:
@@ -117,22 +117,22 @@ class SlotModel:
 
     def _useful_heats(self, furnace: int) -> int:
         """Some best plan has no more heats than this: one for each piece and lock, and washes before each."""
-        shop = self.shop
-        economy = shop.economy[furnace] if shop.economic.any() else 0.0
-        if economy > shop.heat_cost[furnace]:
-            return int(shop.max_heats[furnace])
-        washes_help = shop.forbidden.any() or 2 * economy > shop.heat_cost[furnace]
-        loads = int(self.book.quantity.sum()) + len(self._locks_of(furnace))
-        return min(int(shop.max_heats[furnace]), loads * (len(self.problem.alloys) if washes_help else 1))
+        equipment = self.equipment
+        economy = equipment.economy[furnace] if equipment.economic.any() else 0.0
+        if economy > equipment.heat_cost[furnace]:
+            return int(equipment.max_heats[furnace])
+        washes_help = equipment.forbidden.any() or 2 * economy > equipment.heat_cost[furnace]
+        loads = int(self.items.quantity.sum()) + len(self._locks_of(furnace))
+        return min(int(equipment.max_heats[furnace]), loads * (len(self.problem.alloys) if washes_help else 1))
 
     def _new_row(self, furnace: int, heats: int, given: Sequences | None) -> list[Slot]:
         row = []
         if given is not None:
-            reactor = self.shop.reactor[furnace]
-            taken = sum(len(alloys) for other, alloys in enumerate(given) if self.shop.reactor[other] == reactor)
+            reactor = self.equipment.reactor[furnace]
+            taken = sum(len(alloys) for other, alloys in enumerate(given) if self.equipment.reactor[other] == reactor)
             row = [Slot(furnace, {alloy: self.cp.new_int_var(1, 1, "")}) for alloy in given[furnace]]
-            heats = min(heats, len(row) + int(self.shop.reactor_heats[reactor]) - taken)
-        alloys = np.flatnonzero(self.shop.melts[furnace]).tolist()
+            heats = min(heats, len(row) + int(self.equipment.reactor_heats[reactor]) - taken)
+        alloys = np.flatnonzero(self.equipment.melts[furnace]).tolist()
         free = range(len(row), heats)
         return row + [Slot(furnace, {alloy: self.cp.new_bool_var("") for alloy in alloys}) for _ in free]
 
@@ -144,13 +144,13 @@ class SlotModel:
                 self.cp.add(later.used <= earlier.used)
 
     def _share_each_reactor(self) -> None:
-        for reactor, most in enumerate(self.shop.reactor_heats.tolist()):
-            heats = [slot.used for slot in self.slots if self.shop.reactor[slot.furnace] == reactor]
+        for reactor, most in enumerate(self.equipment.reactor_heats.tolist()):
+            heats = [slot.used for slot in self.slots if self.equipment.reactor[slot.furnace] == reactor]
             self.cp.add(LinearExpr.sum(heats) <= most)
 
     def _avoid_forbidden_pairs(self) -> None:
-        forbidden = self.shop.forbidden.tolist()
-        for row, last_alloy in zip(self.rows, self.shop.last_alloy.tolist(), strict=True):
+        forbidden = self.equipment.forbidden.tolist()
+        for row, last_alloy in zip(self.rows, self.equipment.last_alloy.tolist(), strict=True):
             if row and last_alloy != NONE:
                 self.cp.add(LinearExpr.sum(_among(row[0], forbidden[last_alloy])) <= 0)
             for earlier, later in pairwise(row):
@@ -161,11 +161,11 @@ class SlotModel:
     def _pay_for_heats(self) -> None:
         for slot in self.slots:
             for melts in slot.melts.values():
-                self.earn(melts, -self.shop.heat_cost[slot.furnace])
+                self.earn(melts, -self.equipment.heat_cost[slot.furnace])
 
     def _earn_economies(self) -> None:
-        economic_before = self.shop.economic.T.tolist()
-        for row, economy in zip(self.rows, self.shop.economy.tolist(), strict=True):
+        economic_before = self.equipment.economic.T.tolist()
+        for row, economy in zip(self.rows, self.equipment.economy.tolist(), strict=True):
             for earlier, later in pairwise(row if economy else []):
                 for alloy, melts in later.melts.items():
                     if openers := _among(earlier, economic_before[alloy]):
@@ -178,7 +178,7 @@ class SlotModel:
         for furnace, row in enumerate(self.rows):
             places = []
             for lock in self._locks_of(furnace):
-                able = {place: slot for place, slot in enumerate(row) if self.shop.lock_alloy[lock] in slot.melts}
+                able = {place: slot for place, slot in enumerate(row) if self.equipment.lock_alloy[lock] in slot.melts}
                 for slot in able.values():
                     slot.locks[lock] = self.cp.new_bool_var("")
                 chosen = [slot.locks[lock] for slot in able.values()]
@@ -189,7 +189,7 @@ class SlotModel:
             for earlier, later in pairwise(places):
                 self.cp.add(earlier + 1 <= later)
             for slot in row:
-                for alloy in sorted({int(self.shop.lock_alloy[lock]) for lock in slot.locks}):
+                for alloy in sorted({int(self.equipment.lock_alloy[lock]) for lock in slot.locks}):
                     self.cp.add(self.open_for(slot, alloy) >= 0)
 
     def _count_open_heats(self) -> dict[tuple[int, int], IntVar]:
@@ -211,11 +211,11 @@ class SlotModel:
         heat = self.problem.locked[lock]
         poured = [item for item in self.problem.items if heat.items.get(item.id)]
         load_kg = fsum(item.weight_kg * heat.items[item.id] for item in poured)
-        capacity_kg = self.problem.furnaces[self.shop.lock_furnace[lock]].capacity_kg
+        capacity_kg = self.problem.furnaces[self.equipment.lock_furnace[lock]].capacity_kg
         return within(load_kg, capacity_kg) and all(item.alloy == heat.alloy for item in poured)
 
     def _locks_of(self, furnace: int) -> list[int]:
-        return np.flatnonzero(self.shop.lock_furnace == furnace).tolist()
+        return np.flatnonzero(self.equipment.lock_furnace == furnace).tolist()
 
 
 def _among(slot: Slot, alloys: list[bool]) -> list[IntVar]:

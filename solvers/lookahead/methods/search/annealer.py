@@ -3,18 +3,17 @@
 import copy
 import math
 import time
+from collections.abc import Sequence
 
 import numpy as np
 
 from solvers.backends.compiled import new_dice
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import NONE, Ints
-from solvers.lookahead.methods.building import Charge, plan_of
+from solvers.lookahead.methods.building import Charge
 from solvers.lookahead.methods.search import moves
 from solvers.lookahead.methods.search.state import FORBIDDEN, copied, empty_state
-from solvers.lookahead.plan import Plan
-from solvers.lookahead.problem import Problem
-from solvers.lookahead.tables import Equipment, ItemTable
+from solvers.lookahead.tables import EquipmentByCycle, ItemTable
 
 # Temperatures, in typical heats' costs.
 HOT, COLD = 0.08, 0.008
@@ -26,34 +25,33 @@ ITEMS_PER_BATCH = 500
 class Annealer:
     """`cost` is the objective, plus the costs of change and of unmet pins that only the search charges."""
 
-    def __init__(
-        self, problem: Problem, equipment: Equipment, table: ItemTable, start: list[list[Charge]], *seeds: int
-    ) -> None:
-        self.problem, self.table = problem, table
+    def __init__(self, equipment: EquipmentByCycle, table: ItemTable, start: list[list[Charge]], seed: int) -> None:
+        self.table, self.cycle_count = table, len(equipment.limits)
         charges = [(cycle, charge) for cycle, charges in enumerate(start) for charge in charges]
         heats = [(cycle, charge.furnace, charge.alloy, charge.locked) for cycle, charge in charges]
         lots = [(item, heat, count) for heat, (_, each) in enumerate(charges) for item, count in each.pieces.items()]
         # A start made before an item was pinned in may pour it in a later cycle.
         lots = [(item, heat, count) for item, heat, count in lots if not (heats[heat][0] and table.pinned_in[item])]
         self._start = _rows(heats, 4), _rows(lots, 3)
-        self.state = empty_state(equipment, table, len(heats), len(lots), new_dice(*seeds))
+        self.state = empty_state(equipment, table, len(heats), len(lots), new_dice(seed))
         paid = equipment.heat_cost[equipment.heat_cost > 0]
-        # The cost of a typical heat or, where heats cost next to nothing, of a typical cut.
+        # The unit of temperatures: the cost of a typical heat or, where heats are almost free, of a typical split.
         cut = float(np.median(table.split_cost)) if len(table.split_cost) else 0.0
         self.scale = max(float(paid.mean()) if len(paid) else 1.0, min(cut, 100.0))
         self.required = table.pinned_in.copy()
-        for _, charge in charges:
-            if charge.locked:
-                self.required[[item for item in charge.pieces if table.all_or_none[item]]] = True
+        in_locks = [item for _, charge in charges if charge.locked for item in charge.pieces]
+        self.required[[item for item in in_locks if table.all_or_none[item]]] = True
         self.state.items["last"][self.required] = 0
         self.state.items["all_or_none"][self.required] = False
-        dearest = (table.piece_cost[:, -1] * table.quantity + table.finish_cost[:, -1]).max(initial=0.0) + self.scale
-        unmet = 100 * dearest * self.required * (table.quantity > 0)
+        highest_cost = (table.piece_cost[:, -1] * table.quantity + table.finish_cost[:, -1]).max(
+            initial=0.0
+        ) + self.scale
+        unmet = 100 * highest_cost * self.required * (table.quantity > 0)
         self.state.item_costs["finish"][:, -1] += unmet
         self.state.item_costs["piece"][:, -1] += unmet / np.maximum(1, table.quantity)
-        self.seeds = np.flatnonzero((table.quantity > 0) & (table.first <= self.state.items["last"]))
+        self.movable = np.flatnonzero((table.quantity > 0) & (table.first <= self.state.items["last"]))
 
-    def twin(self, number: int) -> "Annealer":
+    def fork(self, number: int) -> "Annealer":
         """The same search from here on, with another stream of random numbers, for another thread."""
         other, state = copy.copy(self), copied(self.state)
         scratch = {name: np.zeros_like(getattr(state, name)) for name in ("journal", "taken", "touched")}
@@ -61,13 +59,13 @@ class Annealer:
         return other
 
     def charge_for_change(self, before: list[list[Charge]], cost: float) -> None:
-        """Call it before `open`. An item pays so much to enter or leave the first of these cycles, and a tenth of it
-        to change furnace there. One that none of them pours is new, and pays nothing."""
+        """Charge `cost` to each item of `before` that enters or leaves its first cycle, and a tenth of it to one that
+        changes furnace there. This must precede `open`."""
         items, piece_cost = self.state.items, self.state.item_costs["piece"]
         is_in, is_known = np.zeros((2, len(items)), dtype=bool)
         is_known[[item for charges in before for charge in charges for item in charge.pieces]] = True
         for charge in before[0]:
-            is_in[list(charge.pieces)], items["home_furnace"][list(charge.pieces)] = True, charge.furnace
+            is_in[list(charge.pieces)], items["earlier_furnace"][list(charge.pieces)] = True, charge.furnace
         each = is_known * cost / np.maximum(1, self.table.quantity)
         piece_cost[is_in, 1:] += each[is_in, None]
         piece_cost[~is_in, 0] += each[~is_in]
@@ -76,14 +74,14 @@ class Annealer:
     def open(self, stop: Stop) -> None:
         """Load the heats that were given, and place the other pieces, the most urgent first."""
         state, table = self.state, self.table
-        moves.load(state, *self._start)
+        moves.load_plan(state, *self._start)
         moves.tidy(state)
         order = np.lexsort((-table.weight_kg * table.quantity, table.last_on_time, ~self.required))
         order = order[state.items["left"][order] > 0]
-        company_kg = float(state.furnaces["capacity_kg"].max(initial=0.0))
+        joining_kg = float(state.furnaces["capacity_kg"].max(initial=0.0))
         for start in range(0, len(order), ITEMS_PER_BATCH):
             if not (start and stop.cancelled()):
-                moves.fill(state, order[start : start + ITEMS_PER_BATCH], company_kg)
+                moves.fill(state, order[start : start + ITEMS_PER_BATCH], joining_kg)
 
     @property
     def cost(self) -> float:
@@ -105,18 +103,18 @@ class Annealer:
 
     def cool(self, stop: Stop, most_moves: int, warmth: float = 1.0) -> int:
         """One round, from `warmth` times the full temperature to the best state seen. Returns the moves made."""
-        if not (len(self.seeds) and len(self.state.furnaces)):
+        if not (len(self.movable) and len(self.state.furnaces)):
             return most_moves
         best, best_cost, done, batch = copied(self.state), self.cost, 0, MOVES_PER_BATCH
         hot, cold = max(warmth * HOT, COLD) * self.scale, COLD * self.scale
         while done < most_moves and not stop.without_iterations()():
             progress = max(done / most_moves, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)
             started, batch = time.monotonic(), min(batch, most_moves // 20 + 1)
-            moves.anneal(self.state, self.seeds, batch, hot * (cold / hot) ** progress if progress < 0.95 else 0.0)
+            moves.anneal(self.state, self.movable, batch, hot * (cold / hot) ** progress if progress < 0.95 else 0.0)
             done += batch
             if stop.iterations is None:
                 batch = min(2 * batch, math.ceil(batch * BATCH_SECONDS / max(time.monotonic() - started, 1e-6)))
-            if self.cost < best_cost and len(self.seeds) < 5 * ITEMS_PER_BATCH:
+            if self.cost < best_cost and len(self.movable) < 5 * ITEMS_PER_BATCH:
                 best, best_cost = copied(self.state), self.cost
         if best_cost < self.cost:
             self.state = best
@@ -125,8 +123,8 @@ class Annealer:
         return done
 
     def charges(self) -> list[list[Charge]]:
-        """By cycle, with the washes that the state only counts."""
-        state, cycles = self.state, [list[Charge]() for _ in self.problem.cycles]
+        """Each cycle's heats, with the washes that the state counts but does not list."""
+        state, cycles = self.state, [list[Charge]() for _ in range(self.cycle_count)]
         wash_alloy = int(state.totals["wash_alloy"][0])
         heats = state.heats[["cycle", "alloy", "after", "first_lot", "locked"]].tolist()
         lots = state.lots[["item", "count", "next_in_heat"]].tolist()
@@ -137,14 +135,12 @@ class Annealer:
                     alloy = wash_alloy
                 if last != NONE and state.rules[last, alloy] == FORBIDDEN:
                     cycles[cycle].append(Charge(furnace, wash_alloy))
-                cycles[cycle].append(charge := Charge(furnace, last := alloy, locked=bool(locked)))
+                charge, last = Charge(furnace, alloy, locked=bool(locked)), alloy
+                cycles[cycle].append(charge)
                 while lot != NONE:
                     item, charge.pieces[item], lot = lots[lot]
         return cycles
 
-    def plan(self) -> Plan:
-        return plan_of(self.problem, self.charges())
 
-
-def _rows(rows: list, width: int) -> Ints:
+def _rows(rows: Sequence[Sequence[int]], width: int) -> Ints:
     return np.array(rows, dtype=np.int64).reshape(len(rows), width)

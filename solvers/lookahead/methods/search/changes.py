@@ -2,13 +2,13 @@
 
 from solvers.backends.compiled import step, subroutine
 from solvers.cycle.arrays import NONE
-from solvers.lookahead.methods.search.state import ECONOMIC, FORBIDDEN, State
+from solvers.lookahead.methods.search.state import ECONOMIC, FORBIDDEN, SearchState
 
 POURED, ATTACHED, DETACHED, CREATED, DELETED = range(5)
 
 
 @step
-def _note(state: State, action: int, heat: int, item: int, count: int) -> None:
+def _write_journal(state: SearchState, action: int, heat: int, item: int, count: int) -> None:
     totals, record = state.totals[0], state.heats[heat]
     entry = state.journal[totals.entries]
     entry.action, entry.heat, entry.item, entry.count = action, heat, item, count
@@ -17,8 +17,8 @@ def _note(state: State, action: int, heat: int, item: int, count: int) -> None:
 
 
 @step
-def touch(state: State, heat: int) -> None:
-    """List a heat for a second look at the end of the move."""
+def touch(state: SearchState, heat: int) -> None:
+    """List a heat for the end of the move to close it or move it to a cheaper furnace."""
     totals = state.totals[0]
     if not state.heats[heat].touched and totals.touched < len(state.touched):
         state.heats[heat].touched = 1
@@ -27,7 +27,7 @@ def touch(state: State, heat: int) -> None:
 
 
 @step
-def load_cost(state: State, cycle: int, item: int, count: int) -> float:
+def load_cost(state: SearchState, cycle: int, item: int, count: int) -> float:
     """What the cycle's load would cost with so many more pieces of the item."""
     load, cost = 0.0, 0.0
     for index in range(state.limits.shape[1]):
@@ -39,10 +39,10 @@ def load_cost(state: State, cycle: int, item: int, count: int) -> float:
 
 
 @subroutine
-def pour(state: State, item: int, heat: int, count: int) -> None:
+def pour(state: SearchState, item: int, heat: int, count: int) -> None:
     """Add pieces to a heat, or take them out if `count` is negative. The item's own cost is left to the caller."""
     totals, lots, record, owner = state.totals[0], state.lots, state.heats[heat], state.items[item]
-    _note(state, POURED, heat, item, count)
+    _write_journal(state, POURED, heat, item, count)
     totals.change += load_cost(state, record.cycle, item, count) - load_cost(state, record.cycle, item, 0)
     for index in range(state.limits.shape[1]):
         state.limits[record.cycle, index].used += count * state.needs[item, index]
@@ -76,21 +76,21 @@ def pour(state: State, item: int, heat: int, count: int) -> None:
 
 
 @step
-def free_turns(state: State, cycle: int, furnace: int) -> int:
-    own, shared = state.turns[cycle, furnace], state.turns[cycle, state.furnaces[furnace].reactor]
+def heats_left(state: SearchState, cycle: int, furnace: int) -> int:
+    own, shared = state.heat_counts[cycle, furnace], state.heat_counts[cycle, state.furnaces[furnace].reactor]
     return min(own.limit - own.used, shared.limit - shared.used)
 
 
 @step
-def _use_turns(state: State, cycle: int, furnace: int, heats: int) -> None:
+def _count_heats(state: SearchState, cycle: int, furnace: int, heats: int) -> None:
     for unit in (furnace, state.furnaces[furnace].reactor):
-        turns = state.turns[cycle, unit]
-        state.totals[0].over += max(0, turns.used + heats - turns.limit) - max(0, turns.used - turns.limit)
-        turns.used += heats
+        count = state.heat_counts[cycle, unit]
+        state.totals[0].over += max(0, count.used + heats - count.limit) - max(0, count.used - count.limit)
+        count.used += heats
 
 
 @step
-def _pair(state: State, furnace: int, first: int, second: int, same_cycle: bool) -> tuple[float, int]:
+def _pair(state: SearchState, furnace: int, first: int, second: int, same_cycle: bool) -> tuple[float, int]:
     """What it costs to melt one alloy after another, and the wash heats that it takes."""
     if first == NONE:
         return 0.0, 0
@@ -102,7 +102,7 @@ def _pair(state: State, furnace: int, first: int, second: int, same_cycle: bool)
 
 
 @subroutine
-def effect_of_heat(state: State, cycle: int, furnace: int, alloy: int, before: int) -> tuple[float, int, int, int]:
+def heat_effect(state: SearchState, cycle: int, furnace: int, alloy: int, before: int) -> tuple[float, int, int, int]:
     """For a heat put in after `before`: its cost, the next heat, and the washes added ahead of each of the two."""
     unit = state.furnaces[furnace]
     earlier_alloy, earlier_cycle, after = unit.last_alloy, NONE, unit.first_heat
@@ -120,19 +120,19 @@ def effect_of_heat(state: State, cycle: int, furnace: int, alloy: int, before: i
 
 
 @step
-def _account(state: State, heat: int, sign: int) -> int:
+def _account(state: SearchState, heat: int, sign: int) -> int:
     """Add or take off the effect of a heat that is not in its furnace's list, and return the heat after its place."""
     record = state.heats[heat]
-    cost, after, washes, later_washes = effect_of_heat(state, record.cycle, record.furnace, record.alloy, record.before)
+    cost, after, washes, later_washes = heat_effect(state, record.cycle, record.furnace, record.alloy, record.before)
     state.totals[0].change += sign * cost
-    _use_turns(state, record.cycle, record.furnace, sign * (1 + washes))
+    _count_heats(state, record.cycle, record.furnace, sign * (1 + washes))
     if later_washes:
-        _use_turns(state, state.heats[after].cycle, record.furnace, sign * later_washes)
+        _count_heats(state, state.heats[after].cycle, record.furnace, sign * later_washes)
     return after
 
 
 @step
-def _link(state: State, furnace: int, before: int, after: int) -> None:
+def _link(state: SearchState, furnace: int, before: int, after: int) -> None:
     if before == NONE:
         state.furnaces[furnace].first_heat = after
     else:
@@ -142,28 +142,28 @@ def _link(state: State, furnace: int, before: int, after: int) -> None:
 
 
 @subroutine
-def attach(state: State, heat: int, cycle: int, furnace: int, before: int) -> None:
+def attach(state: SearchState, heat: int, cycle: int, furnace: int, before: int) -> None:
     """Put a heat into a furnace after the heat `before`. One that has pieces must stay in its cycle."""
     record = state.heats[heat]
     record.cycle, record.furnace, record.before = cycle, furnace, before
-    _note(state, ATTACHED, heat, NONE, 0)
+    _write_journal(state, ATTACHED, heat, NONE, 0)
     _link(state, furnace, heat, _account(state, heat, 1))
     _link(state, furnace, before, heat)
     if before == NONE or state.heats[before].cycle != cycle:
-        state.turns[cycle, furnace].first_heat = heat
+        state.heat_counts[cycle, furnace].first_heat = heat
     record.next, state.heats_of_alloy[cycle, record.alloy] = state.heats_of_alloy[cycle, record.alloy], heat
 
 
 @subroutine
-def detach(state: State, heat: int) -> None:
+def detach(state: SearchState, heat: int) -> None:
     record = state.heats[heat]
-    _note(state, DETACHED, heat, NONE, 0)
+    _write_journal(state, DETACHED, heat, NONE, 0)
     _link(state, record.furnace, record.before, record.after)
     _account(state, heat, -1)
-    turns = state.turns[record.cycle, record.furnace]
-    if turns.first_heat == heat:
+    heat_counts = state.heat_counts[record.cycle, record.furnace]
+    if heat_counts.first_heat == heat:
         same_cycle = record.after != NONE and state.heats[record.after].cycle == record.cycle
-        turns.first_heat = record.after if same_cycle else NONE
+        heat_counts.first_heat = record.after if same_cycle else NONE
     earlier = state.heats_of_alloy[record.cycle, record.alloy]
     if earlier == heat:
         state.heats_of_alloy[record.cycle, record.alloy] = record.next
@@ -174,28 +174,28 @@ def detach(state: State, heat: int) -> None:
 
 
 @subroutine
-def create_heat(state: State, alloy: int) -> int:
+def create_heat(state: SearchState, alloy: int) -> int:
     """An empty heat that is in no furnace yet."""
     totals = state.totals[0]
     heat = totals.free_heat
     record = state.heats[heat]
     totals.free_heat = record.next
     record.alloy, record.first_lot, record.locked, record.kg = alloy, NONE, 0, 0.0
-    _note(state, CREATED, heat, NONE, 0)
+    _write_journal(state, CREATED, heat, NONE, 0)
     touch(state, heat)
     return heat
 
 
 @subroutine
-def delete_heat(state: State, heat: int) -> None:
+def delete_heat(state: SearchState, heat: int) -> None:
     """For an empty heat that is in no furnace."""
     record, totals = state.heats[heat], state.totals[0]
-    _note(state, DELETED, heat, record.alloy, 0)
+    _write_journal(state, DELETED, heat, record.alloy, 0)
     record.cycle, record.next, totals.free_heat = NONE, totals.free_heat, heat
 
 
 @subroutine
-def undo_to(state: State, entries: int) -> None:
+def undo_to(state: SearchState, entries: int) -> None:
     """Undo the steps of the move under way, until only its first `entries` remain."""
     totals = state.totals[0]
     while totals.entries > entries:
@@ -215,14 +215,14 @@ def undo_to(state: State, entries: int) -> None:
 
 
 @subroutine
-def item_cost(state: State, item: int) -> float:
+def item_cost(state: SearchState, item: int) -> float:
     record, lots = state.items[item], state.lots
     cost, finish, lot = 0.0, 0, record.first_lot
     while lot != NONE:
         heat, count = state.heats[lots[lot].heat], lots[lot].count
         finish = max(finish, heat.cycle)
         cost += count * state.item_costs[item, heat.cycle].piece + (count < record.min_lot) * record.small_lot_cost
-        if heat.cycle == 0 and heat.furnace != record.home_furnace:
+        if heat.cycle == 0 and heat.furnace != record.earlier_furnace:
             cost += count * record.move_cost
         other = lot = lots[lot].next_of_item
         while other != NONE and state.heats[lots[other].heat].cycle != heat.cycle:

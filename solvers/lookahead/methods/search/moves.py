@@ -15,21 +15,21 @@ from solvers.lookahead.methods.search.changes import (
     undo_to,
 )
 from solvers.lookahead.methods.search.placing import (
-    best_turn,
+    best_position,
     has_spare_heats,
+    insert_heat,
     last_heat_before,
-    place,
-    seat,
-    take_turn,
+    place_heat,
+    place_item,
 )
-from solvers.lookahead.methods.search.state import State
+from solvers.lookahead.methods.search.state import SearchState
 
 # An item in more heats than this loses only the lot that was chosen.
 MOST_LOTS_TAKEN = 3
 
 
 @subroutine
-def _note_item(state: State, item: int) -> bool:
+def _list_item(state: SearchState, item: int) -> bool:
     """List an item as changed by this move. False if the list is full."""
     totals, record = state.totals[0], state.items[item]
     if not record.taken and totals.taken < len(state.taken):
@@ -39,9 +39,9 @@ def _note_item(state: State, item: int) -> bool:
 
 
 @subroutine
-def _take_out(state: State, item: int, heat: int) -> None:
+def _take_out(state: SearchState, item: int, heat: int) -> None:
     """Take the item out of this heat, and out of its others too if they are few. Locked heats keep their pieces."""
-    if not _note_item(state, item):
+    if not _list_item(state, item):
         return
     lots, record = state.lots, state.items[item]
     count, lot = 0, record.first_lot
@@ -57,7 +57,7 @@ def _take_out(state: State, item: int, heat: int) -> None:
 
 
 @subroutine
-def _take_from(state: State, heat: int, most: int) -> None:
+def _take_from(state: SearchState, heat: int, most: int) -> None:
     """Take up to so many items out of a heat, at random."""
     if heat == NONE or state.heats[heat].locked:
         return
@@ -75,10 +75,10 @@ def _take_from(state: State, heat: int, most: int) -> None:
 
 
 @subroutine
-def _heat_of_alloy(state: State, alloy: int, cycle: int, reach: int) -> int:
+def _heat_of_alloy(state: SearchState, alloy: int, cycle: int, reach: int) -> int:
     """A random heat of the alloy within so many cycles of this one, or NONE."""
     chosen, seen = NONE, 0
-    for each in range(max(0, cycle - reach), min(len(state.turns), cycle + reach + 1)):
+    for each in range(max(0, cycle - reach), min(len(state.heat_counts), cycle + reach + 1)):
         heat = state.heats_of_alloy[each, alloy]
         while heat != NONE:
             seen += 1
@@ -87,10 +87,10 @@ def _heat_of_alloy(state: State, alloy: int, cycle: int, reach: int) -> int:
 
 
 @subroutine
-def _heat_in_cycle(state: State, cycle: int) -> int:
+def _heat_in_cycle(state: SearchState, cycle: int) -> int:
     chosen, seen = NONE, 0
     for furnace in range(len(state.furnaces)):
-        heat = state.turns[cycle, furnace].first_heat
+        heat = state.heat_counts[cycle, furnace].first_heat
         while heat != NONE and state.heats[heat].cycle == cycle:
             seen += 1
             chosen, heat = (heat if below(state.dice, seen) == 0 else chosen), state.heats[heat].after
@@ -98,8 +98,8 @@ def _heat_in_cycle(state: State, cycle: int) -> int:
 
 
 @subroutine
-def _close_empty_heats(state: State) -> None:
-    """An empty heat stays only where it is the wash that the next cycle has no turn for."""
+def _close_empty_heats(state: SearchState) -> None:
+    """An empty heat stays only where it is the wash that the next cycle has no heat left for."""
     totals = state.totals[0]
     for index in range(totals.touched):
         heat = state.touched[index]
@@ -114,28 +114,28 @@ def _close_empty_heats(state: State) -> None:
 
 
 @subroutine
-def _lift(state: State, heat: int) -> None:
-    """Detach a heat that is to be seated again. Its items' costs can depend on its furnace."""
+def _detach_to_move(state: SearchState, heat: int) -> None:
+    """Detach a heat that is to be placed again. Its items' costs can depend on its furnace."""
     lot = state.heats[heat].first_lot if state.heats[heat].cycle == 0 else NONE
     while lot != NONE:
         if state.items[state.lots[lot].item].move_cost:
-            _note_item(state, state.lots[lot].item)
+            _list_item(state, state.lots[lot].item)
         lot = state.lots[lot].next_in_heat
     detach(state, heat)
 
 
 @subroutine
-def _reseat(state: State, heat: int) -> None:
+def _move_heat(state: SearchState, heat: int) -> None:
     """Move a heat to its cheapest place in its cycle, unless that is no better."""
     totals = state.totals[0]
     entries, change, over = totals.entries, totals.change, totals.over
-    _lift(state, heat)
-    if not seat(state, heat, 0.0) or totals.over > over or totals.change > change + 1e-3 * totals.tie_break:
+    _detach_to_move(state, heat)
+    if not place_heat(state, heat, 0.0) or totals.over > over or totals.change > change + 1e-3 * totals.tie_break:
         undo_to(state, entries)
 
 
 @subroutine
-def _shrink_heats(state: State) -> None:
+def _shrink_heats(state: SearchState) -> None:
     """Move each heat that the move has touched to a cheaper furnace, where one holds it."""
     for index in range(state.totals[0].touched):
         record = state.heats[state.touched[index]]
@@ -143,12 +143,12 @@ def _shrink_heats(state: State) -> None:
             for furnace in range(len(state.furnaces)):
                 unit = state.furnaces[furnace]
                 if record.kg <= unit.capacity_kg and unit.heat_cost < state.furnaces[record.furnace].heat_cost:
-                    _reseat(state, state.touched[index])
+                    _move_heat(state, state.touched[index])
                     break
 
 
 @subroutine
-def _finish(state: State, is_valid: bool, tolerated: float) -> None:
+def _finish(state: SearchState, is_valid: bool, tolerated: float) -> None:
     """Keep the move if it breaks no limit and costs no more than is tolerated, and else undo it."""
     totals = state.totals[0]
     for index in range(totals.taken * is_valid):
@@ -169,25 +169,25 @@ def _finish(state: State, is_valid: bool, tolerated: float) -> None:
 
 
 @subroutine
-def _reorder(state: State, cycle: int) -> bool:
-    """Take a few of a cycle's heats out of their furnaces, and seat them again."""
+def _reorder(state: SearchState, cycle: int) -> bool:
+    """Take a few of a cycle's heats out of their furnaces, and place them again."""
     totals = state.totals[0]
     for _ in range(1 + below(state.dice, 5)):
         heat = _heat_in_cycle(state, cycle)
         if heat != NONE and not state.heats[heat].locked:
             touch(state, heat)
-            _lift(state, heat)
+            _detach_to_move(state, heat)
     for index in range(totals.touched):
         heat = state.touched[index]
         if state.heats[heat].first_lot == NONE:
             delete_heat(state, heat)
-        elif not seat(state, heat, 0.1):
+        elif not place_heat(state, heat, 0.1):
             return False
     return True
 
 
 @subroutine
-def _ruin(state: State, item: int, heat: int, cycle: int) -> None:
+def _ruin(state: SearchState, item: int, heat: int, cycle: int) -> None:
     """Take out an item, and others with which it could change places. `heat` and `cycle` are where it is."""
     dice, record = state.dice, state.items[item]
     alloy, aim = record.alloy, min(record.last, max(record.first, record.on_time))
@@ -197,7 +197,7 @@ def _ruin(state: State, item: int, heat: int, cycle: int) -> None:
         )
     else:
         other_cycle = min(max(cycle, aim), max(record.first, cycle - 2 + below(dice, 5)))
-    other_cycle = min(other_cycle, len(state.turns) - 1)
+    other_cycle = min(other_cycle, len(state.heat_counts) - 1)
     _take_out(state, item, heat)
     if uniform(dice) < 0.45:
         _take_from(state, heat, below(dice, 3))
@@ -220,13 +220,13 @@ def _ruin(state: State, item: int, heat: int, cycle: int) -> None:
     furnace = below(dice, len(state.furnaces))
     if uniform(dice) < 0.4 and state.melts[furnace, alloy] and has_spare_heats(state):
         # A heat that is already paid for draws items that would never have opened it one by one.
-        cost, before, wash = best_turn(state, other_cycle, furnace, alloy)
+        cost, before, wash = best_position(state, other_cycle, furnace, alloy)
         if cost < math.inf:
-            take_turn(state, create_heat(state, alloy), other_cycle, furnace, before, wash)
+            insert_heat(state, create_heat(state, alloy), other_cycle, furnace, before, wash)
 
 
 @step
-def _rank(state: State, item: int, rule: int, cycle: int) -> float:
+def _rank(state: SearchState, item: int, rule: int, cycle: int) -> float:
     """Lower goes first: by weight, by due cycle, by the cost of missing this cycle for each kilogram, or by chance."""
     record, noise = state.items[item], uniform(state.dice)
     kg = record.left * record.weight_kg + 1e-9
@@ -241,7 +241,7 @@ def _rank(state: State, item: int, rule: int, cycle: int) -> float:
 
 
 @subroutine
-def _recreate(state: State, cycle: int) -> None:
+def _recreate(state: SearchState, cycle: int) -> None:
     taken, count, rule = state.taken, state.totals[0].taken, below(state.dice, 10)
     for index in range(count):
         item, old_cost = taken[index].item, taken[index].old_cost
@@ -250,19 +250,19 @@ def _recreate(state: State, cycle: int) -> None:
             taken[index] = taken[index - 1]
             index -= 1
         taken[index].item, taken[index].old_cost, taken[index].key = item, old_cost, key
-    hope, cut_bias = uniform(state.dice) * 1.5, 1.0 if below(state.dice, 4) == 0 else 4.0
+    joining_share, cut_bias = uniform(state.dice) * 1.5, 1.0 if below(state.dice, 4) == 0 else 4.0
     for index in range(count):
-        alloy, company_kg = state.items[taken[index].item].alloy, 0.0
+        alloy, joining_kg = state.items[taken[index].item].alloy, 0.0
         for later in range(index + 1, count):
             other = state.items[taken[later].item]
-            company_kg += (other.alloy == alloy) * other.left * other.weight_kg
-        place(state, taken[index].item, hope * company_kg, cut_bias)
+            joining_kg += (other.alloy == alloy) * other.left * other.weight_kg
+        place_item(state, taken[index].item, joining_share * joining_kg, cut_bias)
     _close_empty_heats(state)
     _shrink_heats(state)
 
 
 @step
-def _whereabouts(state: State, item: int) -> tuple[int, int]:
+def _random_position(state: SearchState, item: int) -> tuple[int, int]:
     """One of the item's heats and its cycle. For unplanned pieces: no heat, and a cycle that may pour them."""
     record, lots = state.items[item], state.lots
     if record.first_lot == NONE or (record.left and below(state.dice, 2)):
@@ -275,12 +275,12 @@ def _whereabouts(state: State, item: int) -> tuple[int, int]:
 
 
 @kernel
-def anneal(state: State, seeds: Ints, moves: int, temperature: float) -> None:
-    """Make so many moves, each around one of the items in `seeds`, and more often around those that are poured soon."""
+def anneal(state: SearchState, movable: Ints, moves: int, temperature: float) -> None:
+    """Make so many moves, each around one of the `movable` items, and more often around those that are poured soon."""
     for _ in range(moves):
-        item, other = seeds[below(state.dice, len(seeds))], seeds[below(state.dice, len(seeds))]
-        heat, cycle = _whereabouts(state, item)
-        other_heat, other_cycle = _whereabouts(state, other)
+        item, other = movable[below(state.dice, len(movable))], movable[below(state.dice, len(movable))]
+        heat, cycle = _random_position(state, item)
+        other_heat, other_cycle = _random_position(state, other)
         if other_cycle < cycle and below(state.dice, 2):
             item, heat, cycle = other, other_heat, other_cycle
         is_valid = True
@@ -293,17 +293,17 @@ def anneal(state: State, seeds: Ints, moves: int, temperature: float) -> None:
 
 
 @kernel
-def fill(state: State, items: Ints, company_kg: float) -> None:
+def fill(state: SearchState, items: Ints, joining_kg: float) -> None:
     """Place the unplanned pieces of these items, in this order."""
     for item in items:
-        _note_item(state, item)
-        place(state, item, company_kg, 4.0)
+        _list_item(state, item)
+        place_item(state, item, joining_kg, 4.0)
         _finish(state, True, math.inf)
 
 
 @kernel
-def tidy(state: State) -> None:
-    """Close each needless empty heat, and give every other its best turn, so that heats of one alloy run together."""
+def tidy(state: SearchState) -> None:
+    """Close each needless empty heat, and give every other its best place, so that heats of one alloy run together."""
     for heat in range(len(state.heats)):
         record = state.heats[heat]
         if record.cycle != NONE and not record.locked:
@@ -311,12 +311,12 @@ def tidy(state: State) -> None:
                 touch(state, heat)
                 _close_empty_heats(state)
             else:
-                _reseat(state, heat)
+                _move_heat(state, heat)
             _finish(state, True, 1e-3 * state.totals[0].tie_break)
 
 
 @kernel
-def load(state: State, heats: Ints, lots: Ints) -> None:
+def load_plan(state: SearchState, heats: Ints, lots: Ints) -> None:
     """Add heats in order, as rows of cycle, furnace, alloy and locked, and lots, as rows of item, heat and count."""
     totals = state.totals[0]
     for index in range(len(heats)):

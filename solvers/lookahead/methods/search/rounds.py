@@ -7,14 +7,14 @@ from solvers.core.errors import Message
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.check import check as check_cycle
-from solvers.cycle.methods.infeasibility import plain_conflicts, report_infeasible
+from solvers.cycle.methods.common.infeasibility import pins_only, plain_conflicts, report_infeasible
 from solvers.cycle.plan import Heat
 from solvers.cycle.plan import Plan as CyclePlan
 from solvers.cycle.problem import Problem as CycleProblem
-from solvers.lookahead.methods.building import Charge, PlanBuilder
+from solvers.lookahead.methods.building import PlanBuilder, plan_of
 from solvers.lookahead.methods.search.annealer import Annealer
 from solvers.lookahead.plan import Plan
-from solvers.lookahead.problem import Item, Problem
+from solvers.lookahead.problem import Problem
 
 # With nothing changed, a new plan must be this much cheaper, or have fewer late items, to replace the warm start.
 MATERIAL_GAIN = 0.01
@@ -34,8 +34,8 @@ class Rounds:
         self.problem, self.search, self.steady = problem, search, steady
         self.fewest_late: int | None = None
         self.offer_seconds = 0.0
-        # The objective and late items of a plan in hand, and the gain that a plan must show to replace it.
-        self._in_hand, self._least_gain = (math.inf, 0), 0.0
+        # To replace a valid warm start, a plan must reach this objective or have fewer late items than this.
+        self._to_beat: tuple[float, int] | None = None
 
     def first_plan(self, stop: Stop) -> Annealer | None:
         """Offer a plan that keeps the pins and locks, or tell the search why there is none."""
@@ -51,15 +51,15 @@ class Rounds:
         if self.steady and warm.cycles and (verdict := self.search.checker(self.problem, warm)).valid:
             self.search.offer(Plan(cycles=warm.cycles))
             unchanged = warm.objective is not None and math.isclose(warm.objective, verdict.objective, rel_tol=1e-9)
-            self._in_hand = verdict.objective, int(verdict.figures["late_items"])
-            self._least_gain = MATERIAL_GAIN * abs(verdict.objective) if unchanged else 1e-4 * annealer.scale
+            least_gain = MATERIAL_GAIN * abs(verdict.objective) if unchanged else 1e-4 * annealer.scale
+            self._to_beat = verdict.objective - least_gain, int(verdict.figures["late_items"])
         started = time.monotonic()
         self.offer(annealer)
         self.offer_seconds = time.monotonic() - started
         return annealer
 
     def run(self, annealer: Annealer, stop: Stop) -> None:
-        items = max(10, len(annealer.seeds))
+        items = max(10, len(annealer.movable))
         if stop.iterations is not None:
             self._round(annealer, stop, stop.iterations * MOVES_PER_ITERATION)
             return
@@ -70,20 +70,15 @@ class Rounds:
             affordable = done * stop.remaining / max(phase.elapsed, 1e-6)
             moves *= ROUND_GROWTH
             if affordable < 3 * moves and not stop():
-                # The clock ends this round, as its count is more than there is time for.
+                # The last round gets more moves than there is time for, so the time limit ends it.
                 self._round(annealer, stop.share(1.0), 100 * moves, affordable)
                 return
 
     def offer(self, annealer: Annealer) -> None:
-        plan = annealer.plan().model_copy(update={"fewest_late": self.fewest_late})
-        objective, late = self._in_hand
-        if objective < math.inf:
-            verdict = self.search.checker(self.problem, plan)
-            if (
-                verdict.valid
-                and verdict.objective > objective - self._least_gain
-                and verdict.figures["late_items"] >= late
-            ):
+        plan = plan_of(self.problem, annealer.charges()).model_copy(update={"fewest_late": self.fewest_late})
+        if self._to_beat is not None and (verdict := self.search.checker(self.problem, plan)).valid:
+            objective, late = self._to_beat
+            if verdict.objective > objective and verdict.figures["late_items"] >= late:
                 return
         self.search.offer(plan)
 
@@ -94,7 +89,7 @@ class Rounds:
     def _round(self, annealer: Annealer, stop: Stop, moves: int, expected: float | None = None) -> int:
         """A short round starts cooler, as it could not mend what a high temperature breaks."""
         cost = annealer.cost
-        warmth = min(1.0, (moves if expected is None else expected) / (HOT_MOVES * max(1, len(annealer.seeds))))
+        warmth = min(1.0, (moves if expected is None else expected) / (HOT_MOVES * max(1, len(annealer.movable))))
         done = annealer.cool(stop, moves, warmth)
         if annealer.cost < cost:
             self.offer(annealer)
@@ -105,20 +100,17 @@ class Rounds:
         for index, cycle in enumerate(self.problem.cycles if warm.cycles else self.problem.cycles[:1]):
             builder.start()
             builder.repeat(builder.read(warm.heats_of(cycle.id) if index else first))
-        annealer = Annealer(self.problem, builder.equipment, builder.table, builder.cycles, self.search.seed)
+        annealer = Annealer(builder.equipment, builder.table, builder.cycles, self.search.seed)
         if self.steady and warm.cycles:
-            before: list[list[Charge]] = [builder.read(warm.heats_of(cycle.id)) for cycle in self.problem.cycles]
+            before = [builder.read(warm.heats_of(cycle.id)) for cycle in self.problem.cycles]
             annealer.charge_for_change(before, CHANGE_COST * annealer.scale)
         annealer.open(stop)
         annealer.meet_pins(stop.without_iterations().share(0.3), PIN_BATCHES)
         return annealer
 
-    def _firm_items(self) -> list[Item]:
-        locked = {name for heat in self.problem.locked for name, count in heat.items.items() if count}
-        return [item for item in self.problem.items if item.id in locked or (item.pin == "in" and item.quantity)]
-
     def _plain_conflicts(self) -> list[Message]:
-        firm = self._firm_items()
+        locked = {name for heat in self.problem.locked for name, count in heat.items.items() if count}
+        firm = [item for item in self.problem.items if item.id in locked or (item.pin == "in" and item.quantity)]
         early = [
             Message(
                 "{item} is pinned in or locked, but may not be poured before cycle {first}.",
@@ -138,8 +130,7 @@ class Rounds:
 
     def _heats_for_pins(self, stop: Stop) -> list[Heat] | None:
         """Where the search cannot fit the pins and locks into the first cycle, the exact model decides."""
-        from solvers.cycle.methods.auto.obstacles import pins_only
-        from solvers.cycle.methods.exact import solve_exactly
+        from solvers.cycle.methods.models.exact import solve_exactly  # Seldom needed, and slow to import.
 
         question, stop = pins_only(self._first_cycle()), stop.without_iterations()
         answer: Search[CyclePlan] = Search(question, check_cycle, stop, threads=self.search.threads)

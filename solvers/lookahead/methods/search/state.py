@@ -10,9 +10,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.backends.compiled import Dice
-from solvers.core.base import TOLERANCE
-from solvers.cycle.arrays import NONE, TOLERANCE_USED, Flags, Floats, Ints
-from solvers.lookahead.tables import Equipment, ItemTable
+from solvers.cycle.arrays import NONE, Flags, Floats, Ints, tolerant
+from solvers.lookahead.tables import EquipmentByCycle, ItemTable
 
 Records = NDArray[np.void]
 
@@ -26,30 +25,30 @@ def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
     return np.dtype([*((name, np.int64) for name in ints.split()), *((name, np.float64) for name in floats.split())])
 
 
-# `left` pieces are in no heat. In the first cycle, a piece outside `home_furnace` costs `move_cost`.
+# `left` pieces are in no heat. In the first cycle, a piece outside `earlier_furnace` costs `move_cost`.
 ITEM = _record(
-    "alloy quantity left all_or_none first last on_time min_lot first_lot home_furnace taken",
+    "alloy quantity left all_or_none first last on_time min_lot first_lot earlier_furnace taken",
     "weight_kg split_cost partial_cost small_lot_cost move_cost cost",
 )
 ITEM_COST = _record("", "piece finish")
 # `capacity_kg` is its `size_kg` with the tolerance.
 FURNACE = _record("reactor last_alloy first_heat", "size_kg capacity_kg heat_cost economy")
 # A furnace's or a reactor's heats in one cycle. Only a furnace has `first_heat`.
-TURNS = _record("limit used first_heat")
+HEAT_COUNT = _record("limit used first_heat")
 LIMIT = _record("", "free size_inverse used")
 LOAD_STEP = _record("", "above cost")
 # `before` and `after` are its neighbours in the furnace, and `next` the next heat of its alloy in its cycle.
 HEAT = _record("cycle furnace alloy before after next first_lot locked touched", "kg")
 # An item's pieces in one heat.
 LOT = _record("item heat count next_of_item next_in_heat")
-# One step of the move under way, which can be undone.
+# One step of the current move, which can be undone.
 ENTRY = _record("action heat item count cycle furnace before")
 TAKEN = _record("item", "key old_cost")
 # `change` is what the move under way has added to the cost, and `over` the heats that are beyond their limits.
 TOTALS = _record("over entries free_heat free_lot taken touched wash_alloy", "cost change tie_break")
 
 
-class State(NamedTuple):
+class SearchState(NamedTuple):
     totals: Records  # one record
     items: Records
     needs: Floats  # [item, limit]
@@ -57,7 +56,7 @@ class State(NamedTuple):
     furnaces: Records
     melts: Flags  # [furnace, alloy]
     rules: NDArray[np.int8]  # [from, to]
-    turns: Records  # [cycle, furnace], and then the reactors
+    heat_counts: Records  # [cycle, furnace], and then the reactors
     limits: Records  # [cycle, limit]
     spare_value: Floats  # [cycle, alloy]
     load_steps: Records  # [cycle, step]
@@ -70,8 +69,10 @@ class State(NamedTuple):
     dice: Dice
 
 
-def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_lots: int, dice: Dice) -> State:
-    """With no heats, and room for those of a given plan beside any that a search may want."""
+def empty_state(
+    equipment: EquipmentByCycle, table: ItemTable, given_heats: int, given_lots: int, dice: Dice
+) -> SearchState:
+    """A state with no heats. Its arrays have room for a given plan, and for the heats that a search may add."""
     cycles, furnace_count = equipment.furnace_heats.shape
     smallest_kg = np.maximum(equipment.capacity_kg.min(initial=np.inf), table.weight_kg).clip(1e-9)
     wanted = 2 * np.ceil(2 * table.weight_kg * table.quantity / smallest_kg + 1).sum()
@@ -81,13 +82,13 @@ def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_
     heats["cycle"], heats["next"] = NONE, np.append(np.arange(1, heat_count), NONE)
     lots["next_of_item"] = np.append(np.arange(1, lot_count), NONE)
     furnaces = _records(FURNACE, reactor=equipment.reactor + furnace_count, last_alloy=equipment.last_alloy)
-    furnaces["capacity_kg"], furnaces["first_heat"] = _tolerant(equipment.capacity_kg), NONE
+    furnaces["capacity_kg"], furnaces["first_heat"] = tolerant(equipment.capacity_kg), NONE
     furnaces["heat_cost"], furnaces["economy"] = equipment.heat_cost, equipment.economy
     furnaces["size_kg"] = equipment.capacity_kg
-    sizes = equipment.limits
+    sizes, most_heats = equipment.limits, np.hstack([equipment.furnace_heats, equipment.reactor_heats])
     totals = np.zeros(1, TOTALS)
     totals["wash_alloy"], totals["tie_break"] = equipment.wash_alloy, 1e-6 * equipment.heat_cost.max(initial=100.0)
-    return State(
+    return SearchState(
         totals=totals,
         items=_items(table, cycles),
         needs=table.needs,
@@ -95,8 +96,8 @@ def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_
         furnaces=furnaces,
         melts=equipment.melts,
         rules=np.where(equipment.forbidden, FORBIDDEN, np.where(equipment.economic, ECONOMIC, PLAIN)).astype(np.int8),
-        turns=_records(TURNS, limit=np.hstack([equipment.furnace_heats, equipment.reactor_heats]), first_heat=NONE),
-        limits=_records(LIMIT, free=_tolerant(sizes), size_inverse=1 / np.where(sizes > 0, sizes, np.inf)),
+        heat_counts=_records(HEAT_COUNT, limit=most_heats, first_heat=NONE),
+        limits=_records(LIMIT, free=tolerant(sizes), size_inverse=1 / np.where(sizes > 0, sizes, np.inf)),
         spare_value=equipment.spare_value,
         load_steps=_records(LOAD_STEP, above=equipment.load_above, cost=equipment.load_cost),
         heats=heats,
@@ -109,9 +110,9 @@ def empty_state(equipment: Equipment, table: ItemTable, given_heats: int, given_
     )
 
 
-def copied(state: State) -> State:
-    """It shares what no move changes, and the scratch space."""
-    changing = ("totals", "items", "furnaces", "turns", "limits", "heats", "heats_of_alloy", "lots")
+def copied(state: SearchState) -> SearchState:
+    """A copy that shares with the original the scratch space and the arrays that no move changes."""
+    changing = ("totals", "items", "furnaces", "heat_counts", "limits", "heats", "heats_of_alloy", "lots")
     return state._replace(
         **{name: getattr(state, name).view(np.uint8).copy().view(getattr(state, name).dtype) for name in changing}
     )
@@ -127,7 +128,7 @@ def _items(table: ItemTable, cycles: int) -> Records:
         last=np.where(table.pinned_in, 0, cycles - 1),
         on_time=table.last_on_time,
         first_lot=NONE,
-        home_furnace=NONE,
+        earlier_furnace=NONE,
     )
 
 
@@ -136,7 +137,3 @@ def _records(dtype: np.dtype[np.void], **columns: np.ndarray | int) -> Records:
     for name, column in columns.items():
         records[name] = column
     return records
-
-
-def _tolerant(limits: Floats) -> Floats:
-    return limits + TOLERANCE_USED * TOLERANCE * np.maximum(1.0, limits)

@@ -5,29 +5,31 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from solvers.core.base import slack
-from solvers.cycle.booking.jobs import HEATS, Job, Limit
+from solvers.cycle.arrays import equipment_arrays
+from solvers.cycle.booking.requests import HEATS, BookingRequest, Limit
+from solvers.cycle.capacity import heats_for_most_metal
 from solvers.cycle.problem import Furnace, Item, Problem
 
-# Far beyond the checker's tolerance. Most places in a long book are full, and this tells so without the exact sum.
+# Far beyond the checker's tolerance. Most places in a long book are full, which this shows without the exact sum.
 PLAINLY_OVER = 1.001
 
 
 @dataclass(eq=False, slots=True)
-class Load:
+class Charge:
     """A heat that is being filled. While it is empty, it is a wash heat."""
 
     furnace: Furnace
     alloy: str
     locked: bool = False
     kg: float = 0.0
-    pieces: dict[Job, int] = field(default_factory=dict)
+    pieces: dict[BookingRequest, int] = field(default_factory=dict)
 
     @property
     def is_idle(self) -> bool:
         return not (self.pieces or self.locked)
 
-    def room_for(self, job: Job, count: int) -> int:
-        weight_kg, capacity_kg = job.item.weight_kg, self.furnace.capacity_kg
+    def room_for(self, request: BookingRequest, count: int) -> int:
+        weight_kg, capacity_kg = request.item.weight_kg, self.furnace.capacity_kg
         if self.locked or self.kg + weight_kg > capacity_kg * PLAINLY_OVER + PLAINLY_OVER:
             return 0
         return fitting(count, weight_kg, capacity_kg, self.kg)
@@ -39,58 +41,43 @@ def fitting(count: int, size: float, limit: float, used: float = 0.0) -> int:
     return count if size * count <= free or not size else max(0, int(free / size))
 
 
-class Capacity:
+class CycleCapacity:
     """What a cycle has, as one list: each operation's minutes, each stage's shared minutes, and last the metal."""
 
     def __init__(self, equipment: Problem) -> None:
         self.equipment = equipment
         self.heats = {reactor.id: reactor.max_heats for reactor in equipment.reactors}
-        self.limits = [Limit("operation", operation.id) for operation in equipment.operations]
-        self.amounts = [operation.capacity_min + operation.exchange_min for operation in equipment.operations]
-        self._shared: dict[str, list[str]] = defaultdict(list)
-        shared_min: dict[str, float] = defaultdict(float)
-        for operation in equipment.operations:
-            if operation.exchange_min > 0:
-                self._shared[operation.stage].append(operation.id)
-                shared_min[operation.stage] += operation.capacity_min
-        self.limits += [*(Limit("stage", stage) for stage in shared_min), HEATS]
-        self.amounts += [*shared_min.values(), self._most_kg()]
+        self._minute_limits = limits = equipment.minute_limits()
+        self.limits = [*(Limit("stage" if each.is_stage else "operation", each.name) for each in limits), HEATS]
+        arrays = equipment_arrays(equipment)
+        heats = heats_for_most_metal(arrays, arrays.max_heats, arrays.reactor_heats).tolist()
+        most_kg = sum(count * furnace.capacity_kg for count, furnace in zip(heats, equipment.furnaces, strict=True))
+        self.amounts: list[float] = [*(each.minutes for each in limits), most_kg]
 
     def needs(self, item: Item) -> list[float]:
         """What one piece takes of each amount."""
-        own = [item.minutes.get(operation.id, 0.0) for operation in self.equipment.operations]
-        shared = [sum([item.minutes.get(name, 0.0) for name in names]) for names in self._shared.values()]
-        return [*own, *shared, item.weight_kg]
-
-    def _most_kg(self) -> float:
-        left, total = dict(self.heats), 0.0
-        for furnace in sorted(self.equipment.furnaces, key=lambda furnace: -furnace.capacity_kg):
-            heats = min(
-                left[furnace.reactor], left[furnace.reactor] if furnace.max_heats is None else furnace.max_heats
-            )
-            left[furnace.reactor] -= heats
-            total += heats * furnace.capacity_kg
-        return total
+        minutes = [sum([item.minutes.get(name, 0.0) for name in each.operations]) for each in self._minute_limits]
+        return [*minutes, item.weight_kg]
 
 
-class Sheet:
-    """Where a method takes a `margin`, that share of every capacity is to stay free, or go to remakes."""
+class CycleBookings:
+    """The heats booked in one cycle. A `margin` is the share of every capacity that only remakes may use."""
 
-    def __init__(self, capacity: Capacity) -> None:
+    def __init__(self, capacity: CycleCapacity) -> None:
         self.capacity = capacity
         self.used = [0.0] * len(capacity.amounts)
         # The part of `used` that remakes take.
         self.remade = [0.0] * len(capacity.amounts)
-        self.rows: dict[str, list[Load]] = {furnace.id: [] for furnace in capacity.equipment.furnaces}
-        self.by_alloy: dict[str, list[Load]] = defaultdict(list)
+        self.rows: dict[str, list[Charge]] = {furnace.id: [] for furnace in capacity.equipment.furnaces}
+        self.by_alloy: dict[str, list[Charge]] = defaultdict(list)
         self.heats: Counter[str] = Counter()
         self.heats_set_aside: dict[str, int] = {}
-        # The last refusals. They spare a long book most of its visits to cycles that are full.
+        # The limit and the alloys that last refused a piece, by which a full cycle is skipped quickly.
         self.tightest = 0
         self.unmelted: dict[tuple[str, float], tuple[float, Limit]] = {}
 
-    def jobs(self) -> list[Job]:
-        return list({job: None for row in self.rows.values() for load in row for job in load.pieces})
+    def requests(self) -> list[BookingRequest]:
+        return list({request: None for row in self.rows.values() for charge in row for request in charge.pieces})
 
     def affordable(self, needs: list[float], count: int, margin: float) -> int:
         """How many pieces the minutes and the metal allow. If not all, `tightest` is the amount that runs out."""
@@ -127,25 +114,25 @@ class Sheet:
             return free
         return min(free, furnace.max_heats - _whole_heats(furnace.max_heats, margin) - len(self.rows[furnace.id]))
 
-    def splice(self, furnace: Furnace, start: int, end: int, loads: list[Load]) -> None:
+    def splice(self, furnace: Furnace, start: int, end: int, charges: list[Charge]) -> None:
         """Put these heats in the place of some of the furnace's empty ones."""
         row = self.rows[furnace.id]
-        for load in row[start:end]:
-            self.by_alloy[load.alloy].remove(load)
-        for load in loads:
-            self.by_alloy[load.alloy].append(load)
-        self.heats[furnace.reactor] += len(loads) - (end - start)
-        row[start:end] = loads
+        for charge in row[start:end]:
+            self.by_alloy[charge.alloy].remove(charge)
+        for charge in charges:
+            self.by_alloy[charge.alloy].append(charge)
+        self.heats[furnace.reactor] += len(charges) - (end - start)
+        row[start:end] = charges
         self.unmelted.clear()
 
-    def pour(self, load: Load, job: Job, needs: list[float], count: int) -> None:
+    def pour(self, charge: Charge, request: BookingRequest, needs: list[float], count: int) -> None:
         """A negative count takes pieces out."""
-        load.kg += job.item.weight_kg * count
-        load.pieces[job] = load.pieces.get(job, 0) + count
-        if not load.pieces[job]:
-            del load.pieces[job]
+        charge.kg += request.item.weight_kg * count
+        charge.pieces[request] = charge.pieces.get(request, 0) + count
+        if not charge.pieces[request]:
+            del charge.pieces[request]
         self.used = [used + need * count for used, need in zip(self.used, needs, strict=True)]
-        if job.remake:
+        if request.remake:
             self.remade = [remade + need * count for remade, need in zip(self.remade, needs, strict=True)]
         if count < 0:
             self.unmelted.clear()

@@ -1,4 +1,4 @@
-"""Compiled estimate of what one alloy's heats can pour, without packing them in earnest.
+"""Compiled estimate of what one alloy's heats can pour, without packing them.
 
 With a price on each operation's minute the alloys are independent. An alloy's worth is then its best lines poured as
 if they were liquid, less what packing whole pieces loses. Every set of prices gives an upper estimate of the whole
@@ -13,7 +13,7 @@ from solvers.cycle.arrays import Flags, Floats, Ints
 NO_KEY = -1
 
 
-class Menu(NamedTuple):
+class PricedLines(NamedTuple):
     """The lines under each set of prices. The first set is the one at which losses are taken."""
 
     order: Ints  # [prices, place]: the lines by alloy, then best first
@@ -27,7 +27,7 @@ class Menu(NamedTuple):
     sizes_kg: Floats  # the distinct furnace capacities
 
 
-class Memory(NamedTuple):
+class ValueCache(NamedTuple):
     """Two tables addressed by the key of an alloy's heats. A newer entry overwrites an older one."""
 
     worth_key: Ints
@@ -39,27 +39,27 @@ class Memory(NamedTuple):
 
 
 @step
-def liquid_value(menu: Menu, memory: Memory, prices: int, alloy: int, heats: Ints) -> float:
+def liquid_value(lines: PricedLines, cache: ValueCache, prices: int, alloy: int, heats: Ints) -> float:
     """Lines may be cut anywhere, but use only furnaces that hold a whole piece. `heats` counts them by size."""
-    room_kg, largest, open_sizes = memory.room_kg, -1, 0
+    room_kg, largest, open_sizes = cache.room_kg, -1, 0
     for size in range(len(heats)):
-        room_kg[size] = heats[size] * menu.sizes_kg[size]
+        room_kg[size] = heats[size] * lines.sizes_kg[size]
         if heats[size]:
             largest, open_sizes = size, open_sizes + 1
     total = 0.0
-    for place in range(menu.alloy_lines[alloy], menu.alloy_lines[alloy + 1]):
-        line = menu.order[prices, place]
-        value = menu.net_value[prices, line] * menu.quantity[line]
-        if value <= 0 or (open_sizes == 0 and menu.weight_kg[line] > 0):
+    for place in range(lines.alloy_lines[alloy], lines.alloy_lines[alloy + 1]):
+        line = lines.order[prices, place]
+        value = lines.net_value[prices, line] * lines.quantity[line]
+        if value <= 0 or (open_sizes == 0 and lines.weight_kg[line] > 0):
             break
-        memory.work[0] += 4
-        line_kg = left_kg = menu.weight_kg[line] * menu.quantity[line]
-        for size in range(menu.least_size[line], largest + 1):
+        cache.work[0] += 4
+        line_kg = left_kg = lines.weight_kg[line] * lines.quantity[line]
+        for size in range(lines.least_size[line], largest + 1):
             poured_kg = min(left_kg, room_kg[size])
             room_kg[size] -= poured_kg
             left_kg -= poured_kg
             open_sizes -= poured_kg > 0 and room_kg[size] <= 0
-        if menu.least_size[line] <= largest:
+        if lines.least_size[line] <= largest:
             total += value if left_kg <= 0 else value * (1 - left_kg / line_kg)
     return total
 
@@ -87,48 +87,48 @@ def _pour(room_kg: Floats, heat_count: int, weight_kg: float, quantity: int) -> 
 
 
 @step
-def greedy_value(menu: Menu, memory: Memory, alloy: int, heats: Ints) -> float:
+def greedy_value(lines: PricedLines, cache: ValueCache, alloy: int, heats: Ints) -> float:
     """Whole pieces, best first, at the first set of prices."""
-    room_kg, heat_count = memory.room_kg, 0
+    room_kg, heat_count = cache.room_kg, 0
     for size in range(len(heats)):
         for _ in range(heats[size]):
-            room_kg[heat_count] = menu.sizes_kg[size]
+            room_kg[heat_count] = lines.sizes_kg[size]
             heat_count += 1
     total, too_heavy_kg = 0.0, 1e300
-    for place in range(menu.alloy_lines[alloy], menu.alloy_lines[alloy + 1]):
-        line = menu.order[0, place]
-        weight_kg, quantity = menu.weight_kg[line], menu.quantity[line]
-        if menu.net_value[0, line] <= 0:
+    for place in range(lines.alloy_lines[alloy], lines.alloy_lines[alloy + 1]):
+        line = lines.order[0, place]
+        weight_kg, quantity = lines.weight_kg[line], lines.quantity[line]
+        if lines.net_value[0, line] <= 0:
             break
         if weight_kg >= too_heavy_kg:
             continue
-        memory.work[0] += 4 + 2 * heat_count
-        if menu.all_or_none[line]:
+        cache.work[0] += 4 + 2 * heat_count
+        if lines.all_or_none[line]:
             places = 0
             for heat in range(heat_count):
                 places += _pieces_that_fit(room_kg[heat], weight_kg, quantity)
             if places < quantity:
                 continue
         poured = _pour(room_kg, heat_count, weight_kg, quantity)
-        total += poured * menu.net_value[0, line]
+        total += poured * lines.net_value[0, line]
         if poured < quantity:
             too_heavy_kg = weight_kg
     return total
 
 
 @step
-def worth_entry(menu: Menu, memory: Memory, alloy: int, heats: Ints, key: int, caution: float) -> int:
-    """The row of `memory.worth` for these heats. An unmeasured loss is taken as `caution` times the greedy one."""
-    entry = key & (len(memory.worth_key) - 1)
-    if memory.worth_key[entry] != key:
-        memory.worth_key[entry] = key
-        for prices in range(len(menu.minutes_value)):
-            memory.worth[entry, prices] = liquid_value(menu, memory, prices, alloy, heats)
-        loss, measured = 0.0, key & (len(memory.loss_key) - 1)
-        if memory.loss_key[measured] == key:
-            loss = memory.loss[measured]
+def worth_entry(lines: PricedLines, cache: ValueCache, alloy: int, heats: Ints, key: int, caution: float) -> int:
+    """The row of `cache.worth` for these heats. An unmeasured loss is taken as `caution` times the greedy one."""
+    entry = key & (len(cache.worth_key) - 1)
+    if cache.worth_key[entry] != key:
+        cache.worth_key[entry] = key
+        for prices in range(len(lines.minutes_value)):
+            cache.worth[entry, prices] = liquid_value(lines, cache, prices, alloy, heats)
+        loss, measured = 0.0, key & (len(cache.loss_key) - 1)
+        if cache.loss_key[measured] == key:
+            loss = cache.loss[measured]
         elif caution > 0:
-            loss = caution * (memory.worth[entry, 0] - greedy_value(menu, memory, alloy, heats))
-        for prices in range(len(menu.minutes_value)):
-            memory.worth[entry, prices] -= loss
+            loss = caution * (cache.worth[entry, 0] - greedy_value(lines, cache, alloy, heats))
+        for prices in range(len(lines.minutes_value)):
+            cache.worth[entry, prices] -= loss
     return entry

@@ -12,7 +12,7 @@ from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.methods.auto.layout import Layout, Order, to_plan
 from solvers.cycle.methods.auto.lines import Lines
-from solvers.cycle.methods.auto.stock import Stock
+from solvers.cycle.methods.auto.lot_table import LotTable
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
@@ -31,17 +31,17 @@ class Packed:
 
 @dataclass(frozen=True)
 class Suggestion:
-    """Heats that the relaxation likes, perhaps in a forbidden order, and the pieces that it gave them by item."""
+    """Heats that the relaxation chose, perhaps in a forbidden order, and the pieces that it gave them by item."""
 
     order: Order
     pieces: dict[int, int]
 
 
-class Board:
+class SharedState:
     def __init__(
-        self, problem: Problem, search: Search[Plan], stop: Stop, lines: Lines, stock: Stock, prices: Floats
+        self, problem: Problem, search: Search[Plan], stop: Stop, lines: Lines, table: LotTable, prices: Floats
     ) -> None:
-        self.problem, self.search, self.lines, self.stock, self.prices = problem, search, lines, stock, prices
+        self.problem, self.search, self.lines, self.table, self.prices = problem, search, lines, table, prices
         self.stop = stop  # also true once the search is proved, or a thread has failed
         self.best: Packed | None = None
         self.suggestions: deque[Suggestion] = deque(maxlen=1)
@@ -52,7 +52,7 @@ class Board:
             if not packed.is_complete or (self.best is not None and packed.value <= self.best.value):
                 return
             self.best = packed
-        self.search.offer(to_plan(self.problem, self.lines, self.stock, packed.layout, packed.slot))
+        self.search.offer(to_plan(self.problem, self.lines, self.table, packed.layout, packed.slot))
 
     def outside_plan(self) -> Plan | None:
         """The search's best plan, if the exact model found it and it beats all that were posted here."""

@@ -1,4 +1,4 @@
-"""Conflicts between pins, locks and limits that show without any search."""
+"""Why a cycle has no plan: the conflicts between pins, locks and limits that show without a search."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -6,9 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.errors import Message
-from solvers.cycle.arrays import Floats, Ints, book_arrays, locked_pieces, shared_stages, shop_arrays
+from solvers.core.search import Search
+from solvers.cycle.arrays import Floats, Ints, equipment_arrays, item_arrays, locked_pieces
+from solvers.cycle.capacity import largest_furnace_kg, loosened, most_melted_kg
 from solvers.cycle.check import check
-from solvers.cycle.methods.auto.lines import largest_furnace_kg, loosened, most_melted_kg
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
@@ -39,6 +40,42 @@ def obstacles(problem: Problem) -> list[Obstacle]:
     return list(_broken_locks(problem)) or list(_overloads(problem))
 
 
+def plain_conflicts(problem: Problem) -> list[Message]:
+    """The conflicts that show without a search. Each proves that there is no plan."""
+    return [obstacle.reason for obstacle in obstacles(problem)]
+
+
+def report_infeasible(problem: Problem, search: Search[Plan]) -> None:
+    """Record a solver's proof that there is no plan."""
+    search.prove_infeasible(*(plain_conflicts(problem) or [describe(problem, pinned_in(problem))]))
+
+
+def pinned_in(problem: Problem) -> list[str]:
+    return [item.id for item in problem.items if item.pin == "in"]
+
+
+def describe(problem: Problem, pins: list[str]) -> Message:
+    """Why a problem has no plan, when no single limit is the cause."""
+    heats = sum(reactor.max_heats for reactor in problem.reactors)
+    if not pins:
+        return Message(
+            "The locked heats of {furnaces} cannot be kept within {heats} heats: they need wash heats between "
+            "forbidden alloys, or heats for the rest of their all-or-none items.",
+            furnaces=listed(list(dict.fromkeys(lock.furnace for lock in problem.locked))),
+            heats=heats,
+        )
+    items = [item for item in problem.items if item.id in pins]
+    return Message(
+        "These pinned items cannot all be poured: {items}. Their {weight} kg of {alloys}, with any wash heats, do not "
+        "fit the furnaces in {heats} heats ({locks} locked).",
+        items=listed(pins),
+        weight=float(sum(item.weight_kg * item.quantity for item in items)),
+        alloys=listed(list(dict.fromkeys(item.alloy for item in items))),
+        heats=heats,
+        locks=len(problem.locked),
+    )
+
+
 def listed(ids: list[str]) -> str:
     return ", ".join(ids[:MOST_NAMED]) + (f", … (+{len(ids) - MOST_NAMED})" if len(ids) > MOST_NAMED else "")
 
@@ -60,15 +97,14 @@ def _broken_locks(problem: Problem) -> Iterator[Obstacle]:
 
 
 def _overloads(problem: Problem) -> Iterator[Obstacle]:
-    shop, book = loosened(problem, shop_arrays(problem), book_arrays(problem))
-    pieces = book.quantity * book.required
-    largest_kg = largest_furnace_kg(shop)[book.alloy]
-    homeless = np.flatnonzero(book.required & (book.weight_kg > largest_kg))
-    for index in homeless[:MOST_NAMED]:
-        yield _homeless(problem, int(index), float(largest_kg[index]))
-    names = [operation.id for operation in problem.operations] + list(shared_stages(problem))
-    for limit, name in enumerate(names):
-        culprits, excess = _fewest_over(book.minutes[:, limit] * pieces, book.limit_min[limit])
+    equipment, items = loosened(problem, equipment_arrays(problem), item_arrays(problem))
+    pieces = items.quantity * items.required
+    largest_kg = largest_furnace_kg(equipment)[items.alloy]
+    too_heavy = np.flatnonzero(items.required & (items.weight_kg > largest_kg))
+    for index in too_heavy[:MOST_NAMED]:
+        yield _too_heavy(problem, int(index), float(largest_kg[index]))
+    for limit, name in enumerate(each.name for each in problem.minute_limits()):
+        culprits, excess = _fewest_over(items.minutes[:, limit] * pieces, items.limit_min[limit])
         if len(culprits):
             reason = Message(
                 "The items that must be poured need {excess} min more than {name} has. "
@@ -78,8 +114,8 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
                 items=listed([problem.items[index].id for index in culprits]),
             )
             yield Obstacle(reason, _pins(problem, culprits))
-    culprits, excess = _fewest_over(book.weight_kg * pieces, most_melted_kg(shop))
-    if len(culprits) and not len(homeless):
+    culprits, excess = _fewest_over(items.weight_kg * pieces, most_melted_kg(equipment))
+    if len(culprits) and not len(too_heavy):
         reason = Message(
             "The items that must be poured weigh {excess} kg more than all the heats can melt. "
             "These alone are too many: {items}.",
@@ -89,7 +125,7 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
         yield Obstacle(reason, _pins(problem, culprits))
 
 
-def _homeless(problem: Problem, index: int, largest_kg: float) -> Obstacle:
+def _too_heavy(problem: Problem, index: int, largest_kg: float) -> Obstacle:
     item = problem.items[index]
     if largest_kg < 0:
         reason = Message(

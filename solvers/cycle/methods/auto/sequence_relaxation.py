@@ -20,11 +20,11 @@ LARGEST_MULTIPLIER = 10_000
 
 def sequenced(lines: Lines, prices: Floats) -> Relaxation:
     relaxation = pooled(lines)
-    shop, model = lines.shop, relaxation.model
-    model.cost[relaxation.heats] = -shop.heat_cost[:, None]
-    model.offset = lines.fixed_value - shop.heat_cost[shop.lock_furnace].sum()
-    used = model.variables(shop.melts.shape, upper=shop.melts, integer=True)
-    for furnace in range(len(shop.reactor)):
+    equipment, model = lines.equipment, relaxation.model
+    model.cost[relaxation.heats] = -equipment.heat_cost[:, None]
+    model.offset = lines.fixed_value - equipment.heat_cost[equipment.lock_furnace].sum()
+    used = model.variables(equipment.melts.shape, upper=equipment.melts, integer=True)
+    for furnace in range(len(equipment.reactor)):
         _Walk(model, lines, furnace, relaxation.heats[furnace], used[furnace]).add_rules()
     tie_lines_to_heats(relaxation, lines, prices, used)
     return relaxation
@@ -32,19 +32,21 @@ def sequenced(lines: Lines, prices: Floats) -> Relaxation:
 
 class _Walk:
     def __init__(self, model: Model, lines: Lines, furnace: int, heats: Ints, used: Ints) -> None:
-        shop = lines.shop
+        equipment = lines.equipment
         self.model, self.heats, self.used = model, heats, used
-        self.most_heats = shop.max_heats[furnace]
-        self.locks = np.bincount(shop.lock_alloy[shop.lock_furnace == furnace], minlength=len(heats))
+        self.most_heats = equipment.max_heats[furnace]
+        self.locks = np.bincount(equipment.lock_alloy[equipment.lock_furnace == furnace], minlength=len(heats))
         # The last row stands for a clean furnace, which is where NONE points.
-        allowed = np.vstack([~shop.forbidden, np.ones(len(heats), dtype=bool)]) & shop.melts[furnace]
+        allowed = np.vstack([~equipment.forbidden, np.ones(len(heats), dtype=bool)]) & equipment.melts[furnace]
         successors, family = np.unique(allowed, axis=0, return_inverse=True)
-        self.family, self.start = family.ravel()[:-1], family.ravel()[shop.last_alloy[furnace]]
+        self.family, self.start = family.ravel()[:-1], family.ravel()[equipment.last_alloy[furnace]]
         self.family_count = len(successors)
-        self.economic = shop.economic & allowed[:-1] & shop.melts[furnace][:, None] & (shop.economy[furnace] > 0)
+        self.economic = (
+            equipment.economic & allowed[:-1] & equipment.melts[furnace][:, None] & (equipment.economy[furnace] > 0)
+        )
         self.before, self.after = np.nonzero(self.economic)
         self.hub, self.entered = np.nonzero(successors)
-        self.economic_steps = model.variables(len(self.before), cost=shop.economy[furnace])
+        self.economic_steps = model.variables(len(self.before), cost=equipment.economy[furnace])
         self.plain_steps = model.variables(len(self.hub))
 
     def add_rules(self) -> None:

@@ -7,8 +7,8 @@ import numpy as np
 
 from solvers.core.search import Search
 from solvers.core.stop import Stop
-from solvers.cycle.arrays import NONE, Flags, Ints, Shop, shop_arrays
-from solvers.cycle.methods.washes import without_idle_washes
+from solvers.cycle.arrays import NONE, Equipment, Flags, Ints, equipment_arrays
+from solvers.cycle.methods.common.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Item, Problem
 
@@ -23,7 +23,7 @@ def tidied(method: Method) -> Method:
     def solve(problem: Problem, search: Search[Plan]) -> None:
         method(problem, search)
         if search.best is not None:
-            # Counted work must not end on the time of day.
+            # Under an iteration limit the result must repeat, so no short time limit may cut this step off.
             seconds = TIDYING_SECONDS if search.stop.iterations is None else max(search.stop.remaining, TIDYING_SECONDS)
             plan = tidy(problem, search.best, Stop(seconds))
             if plan is not search.best:
@@ -34,49 +34,42 @@ def tidied(method: Method) -> Method:
 
 def tidy(problem: Problem, plan: Plan, stop: Stop) -> Plan:
     """A valid plan's pieces at no more cost. A plan that cannot be tidied comes back itself."""
-    shop = shop_arrays(problem)
+    equipment = equipment_arrays(problem)
     while True:
         rows = [[heat for heat in plan.heats if heat.furnace == furnace.id] for furnace in problem.furnaces]
-        heats = [heat for furnace, row in enumerate(rows) for heat in _grouped(problem, shop, furnace, row, stop)]
-        heats = _joined(problem, shop, heats, stop)
+        heats = [heat for furnace, row in enumerate(rows) for heat in _grouped(problem, equipment, furnace, row, stop)]
+        heats = _joined(problem, equipment, heats, stop)
         if heats == [heat for row in rows for heat in row]:
             return plan
         plan = without_idle_washes(problem, Plan(heats=heats))
 
 
 def _locked(problem: Problem, heats: list[Heat]) -> Flags:
-    """Which heats stand for the locks: in each furnace, the first that match them in order."""
-    waiting: dict[str, list[Heat]] = {}
-    for lock in reversed(problem.locked):
-        waiting.setdefault(lock.furnace, []).append(lock)
-    locked = np.zeros(len(heats), dtype=np.bool_)
-    for place, heat in enumerate(heats):
-        if (locks := waiting.get(heat.furnace)) and heat.pours_the_same_as(locks[-1]):
-            locked[place] = True
-            locks.pop()
-    return locked
+    return np.array([lock is not None for lock in problem.locks_of(heats)], dtype=np.bool_)
 
 
-def _grouped(problem: Problem, shop: Shop, furnace: int, row: list[Heat], stop: Stop) -> list[Heat]:
+def _grouped(problem: Problem, equipment: Equipment, furnace: int, row: list[Heat], stop: Stop) -> list[Heat]:
     """Swap neighbouring stretches of a furnace's heats, for as long as that saves a change of alloy."""
     alloys = np.array([problem.alloys.index(heat.alloy) for heat in row], dtype=np.int64)
     locked, order = _locked(problem, row), np.arange(len(row))
-    while swap := _saving_swap(shop, furnace, alloys[order], locked[order], stop):
+    while swap := _saving_swap(equipment, furnace, alloys[order], locked[order], stop):
         start, middle, end = swap
         order[start:end] = np.append(order[middle:end], order[start:middle])
     return [row[place] for place in order]
 
 
-def _saving_swap(shop: Shop, furnace: int, alloys: Ints, locked: Flags, stop: Stop) -> tuple[int, int, int] | None:
+def _saving_swap(
+    equipment: Equipment, furnace: int, alloys: Ints, locked: Flags, stop: Stop
+) -> tuple[int, int, int] | None:
     """The ends of two stretches whose swap saves a change of alloy, keeps every rule and loses no economy."""
     is_change = alloys[1:] != alloys[:-1]
     if np.count_nonzero(is_change) < max(len(set(alloys.tolist())), 1):
         return None
     cuts = np.flatnonzero(np.concatenate([[True], is_change | locked[1:] | locked[:-1], [True]]))
     # The last row and column, where NONE points, stand for the ends of the order.
-    forbidden = np.pad(shop.forbidden, (0, 1))
-    economic = np.pad(shop.economic & (shop.economy[furnace] > 0), (0, 1)).astype(np.int64)
-    same = np.pad(np.eye(len(shop.forbidden), dtype=np.int64), (0, 1))
+    forbidden = np.pad(equipment.forbidden, (0, 1))
+    economic = np.pad(equipment.economic & (equipment.economy[furnace] > 0), (0, 1)).astype(np.int64)
+    same = np.pad(np.eye(len(equipment.forbidden), dtype=np.int64), (0, 1))
     before, after = np.append(NONE, alloys)[cuts], np.append(alloys, NONE)[cuts]
     locks = np.append(0, np.cumsum(locked))[cuts]
     for start in range(len(cuts) - 2):
@@ -86,7 +79,7 @@ def _saving_swap(shop: Shop, furnace: int, alloys: Ints, locked: Flags, stop: St
         old = [(before[cut], after[cut]) for cut in (start, middle, end)]
         new = [(before[start], after[middle]), (before[end], after[start]), (before[middle], after[end])]
         joins, economies = (sum(table[p] for p in new) - sum(table[p] for p in old) for table in (same, economic))
-        leading = before[start] if start else shop.last_alloy[furnace]
+        leading = before[start] if start else equipment.last_alloy[furnace]
         barred = forbidden[leading, after[middle]] | forbidden[new[1]] | forbidden[new[2]]
         barred |= (locks[start] < locks[middle]) & (locks[middle] < locks[end])
         if len(saving := np.flatnonzero((joins > 0) & (economies >= 0) & ~barred)):
@@ -94,12 +87,12 @@ def _saving_swap(shop: Shop, furnace: int, alloys: Ints, locked: Flags, stop: St
     return None
 
 
-def _joined(problem: Problem, shop: Shop, heats: list[Heat], stop: Stop) -> list[Heat]:
+def _joined(problem: Problem, equipment: Equipment, heats: list[Heat], stop: Stop) -> list[Heat]:
     """Move each line that pays for splits into fewer heats, if the room that the other lines leave allows it."""
     if not (paying := [item for item in problem.items if item.split_cost]):
         return heats
     weight_kg = {item.id: item.weight_kg for item in problem.items}
-    capacity_kg = dict(zip((furnace.id for furnace in problem.furnaces), shop.capacity_kg.tolist(), strict=True))
+    capacity_kg = dict(zip((furnace.id for furnace in problem.furnaces), equipment.capacity_kg.tolist(), strict=True))
     loads = {place: dict(heats[place].items) for place in np.flatnonzero(~_locked(problem, heats)).tolist()}
     places: dict[str, list[int]] = {}
     for place, load in loads.items():

@@ -8,19 +8,19 @@ from math import fsum
 
 from solvers.core.stop import Stop
 
-Load = Counter[str]
+Charge = Counter[str]
 
 
 @dataclass(frozen=True)
-class Homing:
+class Repacking:
     """Each heat's earlier load and its capacity. Every change keeps all the pieces, and every heat within capacity."""
 
-    homes: list[Load]
+    earlier: list[Charge]
     capacities_kg: list[float]
     weight_kg: dict[str, float]
     split_cost: dict[str, float]  # of the items that have one
 
-    def send_home(self, loads: list[Load], stop: Stop) -> list[Load]:
+    def restore(self, loads: list[Charge], stop: Stop) -> list[Charge]:
         loads, improved = list(loads), True
         self._take(loads, self._rebuilt(loads, list(range(len(loads)))))
         while improved:
@@ -29,35 +29,35 @@ class Homing:
                 if stop():
                     return loads
                 for here, there in ((one, other), (other, one)):
-                    if strays := (loads[here] - self.homes[here]) & (self.homes[there] - loads[there]):
-                        improved |= self._bring_back(loads, strays, here, there)
+                    if displaced := (loads[here] - self.earlier[here]) & (self.earlier[there] - loads[there]):
+                        improved |= self._bring_back(loads, displaced, here, there)
         return loads
 
-    def _bring_back(self, loads: list[Load], strays: Load, here: int, there: int) -> bool:
+    def _bring_back(self, loads: list[Charge], displaced: Charge, here: int, there: int) -> bool:
         """Try the largest change first: swap two loads, repack both, then move one line with or without a trade."""
         if self._take(loads, {here: loads[there], there: loads[here]}):
             return True
         if self._take(loads, self._rebuilt(loads, [here, there])):
             return True
-        trades = [Counter(), *(Counter([item]) for item in loads[there] - self.homes[there])]
-        trades += self._whole_lines(loads[there] - self.homes[there])
+        trades = [Counter(), *(Counter([item]) for item in loads[there] - self.earlier[there])]
+        trades += self._whole_lines(loads[there] - self.earlier[there])
         return any(
             self._take(loads, {here: loads[here] - piece + trade, there: loads[there] - trade + piece})
-            for piece in [*self._whole_lines(strays), *(Counter([item]) for item in strays)]
+            for piece in [*self._whole_lines(displaced), *(Counter([item]) for item in displaced)]
             for trade in trades
         )
 
-    def _whole_lines(self, load: Load) -> list[Load]:
+    def _whole_lines(self, load: Charge) -> list[Charge]:
         return [Counter({item: pieces}) for item, pieces in load.items() if item in self.split_cost]
 
-    def _rebuilt(self, loads: list[Load], heats: list[int]) -> dict[int, Load]:
-        """These heats with all possible pieces at home and the rest fitted heaviest first, or nothing."""
-        pool: Load = Counter()
+    def _rebuilt(self, loads: list[Charge], heats: list[int]) -> dict[int, Charge]:
+        """These heats with all possible pieces where they were and the rest fitted heaviest first, or nothing."""
+        pool: Charge = Counter()
         for heat in heats:
             pool.update(loads[heat])
         rebuilt = {}
         for heat in heats:
-            rebuilt[heat] = self.homes[heat] & pool
+            rebuilt[heat] = self.earlier[heat] & pool
             pool.subtract(rebuilt[heat])
         room_kg = {heat: self.capacities_kg[heat] - self._kg(rebuilt[heat]) for heat in heats}
         for item in sorted(+pool, key=lambda item: -self.weight_kg[item]):
@@ -75,15 +75,15 @@ class Homing:
                 return {}
         return rebuilt
 
-    def _take(self, loads: list[Load], change: dict[int, Load]) -> bool:
-        """Make a change if it fits, brings pieces home, and neither empties more heats nor pays more for splits."""
+    def _take(self, loads: list[Charge], change: dict[int, Charge]) -> bool:
+        """Make a change if it fits, puts pieces back, and neither empties more heats nor pays more for splits."""
         if any(self._kg(load) > self.capacities_kg[heat] for heat, load in change.items()):
             return False
-        home = sum(
-            (load & self.homes[heat]).total() - (loads[heat] & self.homes[heat]).total()
+        restored = sum(
+            (load & self.earlier[heat]).total() - (loads[heat] & self.earlier[heat]).total()
             for heat, load in change.items()
         )
-        if home <= 0 or sum(bool(load) - bool(loads[heat]) for heat, load in change.items()) < 0:
+        if restored <= 0 or sum(bool(load) - bool(loads[heat]) for heat, load in change.items()) < 0:
             return False
         if self._splitting(change.values()) > self._splitting(loads[heat] for heat in change):
             return False
@@ -91,8 +91,8 @@ class Homing:
             loads[heat] = load
         return True
 
-    def _splitting(self, loads: Iterable[Load]) -> float:
+    def _splitting(self, loads: Iterable[Charge]) -> float:
         return fsum(self.split_cost.get(item, 0.0) for load in loads for item, pieces in load.items() if pieces)
 
-    def _kg(self, load: Load) -> float:
+    def _kg(self, load: Charge) -> float:
         return sum(self.weight_kg[item] * pieces for item, pieces in load.items())

@@ -13,7 +13,7 @@ LOTS_IN_SMALLEST_HEAT = 3
 
 
 @dataclass(frozen=True)
-class Stock:
+class LotTable:
     """Lots in the order of their lines. A line's lots are consecutive, largest first."""
 
     line: Ints
@@ -21,7 +21,7 @@ class Stock:
     line_start: Ints  # by line, and one more for the end
 
 
-def cut_lots(lines: Lines, prices: Floats, favoured: Ints) -> Stock:
+def cut_lots(lines: Lines, prices: Floats, favoured: Ints) -> LotTable:
     """`favoured` lines are cut even if so many better ones exist that they seem hopeless."""
     wanted = _hopeful(lines, prices)
     wanted[favoured] = True
@@ -43,7 +43,7 @@ def cut_lots(lines: Lines, prices: Floats, favoured: Ints) -> Stock:
     pieces = np.ones(line_start[-1], dtype=np.int64)
     for line, cut in cuts.items():
         pieces[line_start[line] : line_start[line + 1]] = cut
-    return Stock(np.repeat(np.arange(len(counts)), counts), pieces, line_start)
+    return LotTable(np.repeat(np.arange(len(counts)), counts), pieces, line_start)
 
 
 def _hopeful(lines: Lines, prices: Floats) -> np.ndarray:

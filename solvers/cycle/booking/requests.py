@@ -1,4 +1,4 @@
-"""What is booked, and what stands in its way."""
+"""An item to be booked, and the limits that can refuse it."""
 
 from dataclasses import dataclass
 from typing import Literal, NamedTuple
@@ -9,7 +9,7 @@ HORIZON = 200
 
 
 @dataclass(frozen=True, eq=False, slots=True)
-class Job:
+class BookingRequest:
     """`due` is the cycle to aim for. A promise also has `latest`, the last cycle that keeps it.
 
     `early` is the most cycles before `due` in which it may be poured, if there is a limit. A `remake` is what
@@ -30,7 +30,7 @@ class Job:
 
 
 class Limit(NamedTuple):
-    """Why a cycle takes no more of a job. `name` is that of the operation or the stage."""
+    """Why a cycle takes no more of a request. `name` is that of the operation or the stage."""
 
     kind: Literal["operation", "stage", "heats", "sequence", "promises"]
     name: str = ""

@@ -8,9 +8,9 @@ from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.methods.auto import pack_anneal
 from solvers.cycle.methods.auto.layout import Layout
 from solvers.cycle.methods.auto.lines import Lines, kg_ahead
-from solvers.cycle.methods.auto.pack_anneal import Ledger
+from solvers.cycle.methods.auto.lot_table import LotTable
+from solvers.cycle.methods.auto.pack_anneal import PackScore
 from solvers.cycle.methods.auto.pack_moves import OUT, Lots, Packing
-from solvers.cycle.methods.auto.stock import Stock
 
 # An alloy's contenders: so many for each line that fits, a few more, and any that would fit somewhat larger heats.
 LINES_PER_PLACE, SPARE_LINES, SPARE_METAL = 1.7, 15, 0.3
@@ -19,7 +19,7 @@ FOCUS = 5.0  # how much more often a lot at the margin is tried than a typical o
 
 
 @dataclass(frozen=True)
-class Job:
+class PackRun:
     """The lots that one run may move, and the limits that it must keep."""
 
     lot: Ints  # their places in the stock
@@ -31,7 +31,7 @@ class Job:
     def required(self) -> Flags:
         return self.lots.required
 
-    def filled(self, wanted_heat: Ints) -> tuple[Packing, Ledger]:
+    def filled(self, wanted_heat: Ints) -> tuple[Packing, PackScore]:
         """A first packing within every limit: required lots, those with a wanted heat, then the best of the rest."""
         lots, count, limits = self.lots, len(self.lot), len(self.limit_min)
         packing = Packing(
@@ -46,7 +46,7 @@ class Job:
             heat_mark=np.zeros(len(lots.capacity_kg), dtype=np.int64),
             group_mark=np.zeros(count, dtype=np.int64),
         )
-        ledger = Ledger(
+        score = PackScore(
             excess_min=-self.limit_min,
             trial_min=np.zeros(limits),
             price=self.prices.copy(),
@@ -62,15 +62,15 @@ class Job:
         per_kg = (lots.value - np.einsum("il,l->i", lots.minutes, self.prices)) / np.maximum(lots.weight_kg, 1e-9)
         order = np.lexsort((np.where(self.required, -lots.weight_kg, -per_kg), ~is_wanted, ~self.required))
         order = order[((lots.group_first == np.arange(count)) & (is_wanted | lots.worthwhile))[order]]
-        pack_anneal.fill(lots, packing, ledger, order, wanted_heat)
-        return packing, ledger
+        pack_anneal.fill(lots, packing, score, order, wanted_heat)
+        return packing, score
 
-    def clear_drift(self, packing: Packing, ledger: Ledger) -> None:
+    def clear_drift(self, packing: Packing, score: PackScore) -> None:
         """Running sums gather rounding errors, which must stay far below the tolerance."""
         lots, placed = self.lots, packing.heat != OUT
         load_kg = np.bincount(packing.heat[placed], lots.weight_kg[placed], len(lots.capacity_kg))
         packing.room_kg[:] = np.maximum(lots.capacity_kg - load_kg, 0.0)
-        ledger.excess_min[:] = lots.minutes[placed].sum(axis=0) - self.limit_min
+        score.excess_min[:] = lots.minutes[placed].sum(axis=0) - self.limit_min
 
 
 def contenders(lines: Lines, layout: Layout, prices: Floats, allowed: Flags, favoured: Flags) -> tuple[Ints, Floats]:
@@ -98,15 +98,15 @@ def _can_be_poured(lines: Lines, layout: Layout) -> Flags:
     return (per_heat * layout.count[lines.alloy]).sum(axis=1) >= np.where(lines.all_or_none, lines.quantity, 1)
 
 
-def make_job(
-    lines: Lines, stock: Stock, layout: Layout, prices: Floats, chosen: tuple[Ints, Floats], has_limits: bool
-) -> Job:
+def set_up_run(
+    lines: Lines, table: LotTable, layout: Layout, prices: Floats, chosen: tuple[Ints, Floats], has_limits: bool
+) -> PackRun:
     """Without limits, the lots pay the prices of their minutes instead."""
-    counts = np.diff(stock.line_start)[chosen[0]]
+    counts = np.diff(table.line_start)[chosen[0]]
     line, margin, first, count = (np.repeat(each, counts) for each in (*chosen, np.cumsum(counts) - counts, counts))
     place = np.arange(len(line))
-    lot = stock.line_start[line] + place - first
-    pieces, tied, required = stock.pieces[lot], lines.all_or_none[line], lines.required[line]
+    lot = table.line_start[line] + place - first
+    pieces, tied, required = table.pieces[lot], lines.all_or_none[line], lines.required[line]
     alloy, weight_kg, net_value = lines.alloy[line], lines.weight_kg[line] * pieces, lines.net_value(prices)[line]
     minutes = lines.minutes[line] * pieces[:, None]
     limits = np.flatnonzero(has_limits & (minutes.sum(axis=0) > np.maximum(lines.limit_min, 0.0)))
@@ -130,7 +130,7 @@ def make_job(
         draws=_draws(margin, required, count),
         alloy_lots=np.searchsorted(alloy, np.arange(lines.alloy_count + 1)),
         alloy_heats=layout.alloy_heats,
-        capacity_kg=lines.shop.capacity_kg[layout.furnace],
+        capacity_kg=lines.equipment.capacity_kg[layout.furnace],
         pays_for_cuts=bool(pays.any()),
         pieces=pieces,
         whole=lines.whole[line],
@@ -139,7 +139,7 @@ def make_job(
         partial_cost=lines.partial_cost[line] * pays,
         least_cost=lines.least_cost[line] * pays,
     )
-    return Job(lot, lots, np.maximum(lines.limit_min[limits], 0.0), prices[limits])
+    return PackRun(lot, lots, np.maximum(lines.limit_min[limits], 0.0), prices[limits])
 
 
 def _draws(margin: Floats, required: Flags, lots_in_line: Ints) -> Ints:
