@@ -22,4 +22,4 @@ def closest_baseline(problem: Problem, seconds: float) -> Plan:
         if result.plan.found or not cuts or monotonic() > deadline:
             return result.plan
         for cut in cuts:
-            least[cut["part"]][index[cut["period"]]] -= cut["amount"]
+            least[str(cut["part"])][index[str(cut["period"])]] -= int(cut["amount"])

@@ -1,1 +1,1 @@
-"""What the other rolling modules build on: equipment, periods, items, stock and the schedule."""
+"""What the other rolling folders build on: equipment, items, periods, stock, and plans read as lots."""

@@ -24,7 +24,7 @@ ProblemT = TypeVar("ProblemT", bound=Problem)
 PlanT = TypeVar("PlanT", bound=Plan)
 
 # By sort of capacity: its label, its unit, and what one more of it is called. Scenarios use the same codes.
-UNITS = {
+UNITS: dict[str, tuple[Label, Label, Label]] = {
     "day_hours": (_("Melting"), _("h"), _("one more hour a day")),
     "melt_tonnes": (_("Furnace"), _("t"), _("one more tonne an hour")),
     "fill": (_("Heats of %(name)s"), _("t"), ""),

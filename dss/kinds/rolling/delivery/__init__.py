@@ -1,1 +1,1 @@
-"""The outlook and quotes of a rolling plant."""
+"""Quotes and the outlook."""

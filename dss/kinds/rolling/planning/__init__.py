@@ -1,1 +1,1 @@
-"""Building and solving a rolling plant's problem."""
+"""Building a horizon's problem, and solving it."""

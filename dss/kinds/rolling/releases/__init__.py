@@ -1,1 +1,1 @@
-"""A rolling plant's releases, actuals, shop papers and report."""
+"""Releasing a horizon's first cycle, recording its pour, and reporting on it."""

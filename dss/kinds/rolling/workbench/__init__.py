@@ -1,1 +1,1 @@
-"""A rolling plant's plan on the workbench."""
+"""A horizon's plan on the workbench."""

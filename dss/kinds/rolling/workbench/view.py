@@ -13,7 +13,7 @@ from dss.core.charts import Figure
 from dss.core.choices import Choices
 from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from dss.core.sentences import say
-from dss.core.snapshot import LineFacts
+from dss.core.snapshot import Label, LineFacts
 from dss.kinds.demand import open_demand
 from dss.kinds.rolling.base.causes import WAITS
 from dss.kinds.rolling.base.kind import RollingKind
@@ -36,7 +36,7 @@ class RollingPlanView(PlanView):
     plan_template = "dss/kinds/rolling/plan.html"
     line_template = "dss/kinds/rolling/line.html"
     prices_lines = False
-    advice = gettext_lazy(
+    advice: ClassVar[Label] = gettext_lazy(
         "Parts that may not be late fall short. "
         "Add capacity, move a due date, or let the part be late under Part costs."
     )
