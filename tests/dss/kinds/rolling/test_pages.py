@@ -28,7 +28,7 @@ def work():
 def test_an_empty_plant_shows_every_tab_and_says_what_it_lacks(db, kind):
     plant, client = create_plant(Plant(code="new", name="New", kind=kind), None), client_as("administrator")
     pages = {route: text_of(client, reverse(route, args=["new"])) for route, _label in SECTIONS}
-    assert "Add one under Plant data" in pages["plan"]
+    assert "Add one under Plant data" in pages["workbench-main"]
     assert "Fill in this table next" in pages["plant-data"]
     for table in tables_of(plant):
         assert table.title in text_of(client, reverse("table", args=["new", table.slug]))
