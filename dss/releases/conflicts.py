@@ -60,6 +60,6 @@ def _changes(release: Release, commitment: Commitment) -> Iterator[str]:
             _("The due date moved from %(then)s to %(now)s, which is before this cycle delivers.")
             if late
             else _("The due date moved from %(then)s to %(now)s. This cycle still delivers in time.")
-        ) % {"then": formats.day(then["due"]), "now": formats.day(now["due"])}
+        ) % {"then": formats.day(then["due"]), "now": formats.day(line.due)}
     if any(now[name] != then[name] for name in MAKING):
         yield _("The weight or the pieces per mould changed. The shop papers keep the released figures.")

@@ -129,7 +129,7 @@ class Report:
         self.maximises = self.kind.view.maximises
         self.appraised = release.appraisal is not None
         self.figures: StoredFigures = release.figures
-        appraisal: Appraisal = release.appraisal or {"baseline": None, "worths": None}
+        appraisal: Appraisal = release.appraisal or Appraisal(baseline=None, worths=None)
         self.baseline = appraisal["baseline"]
         self.worths = {(each["name"], each["unit"]): each["worth"] for each in appraisal["worths"] or []}
         self.gain = self.baseline["gain"] if self.baseline else None
