@@ -1,4 +1,7 @@
-"""Many rows at once. The ORM's bulk methods and the history library's copies are too slow for an import."""
+"""Writes many rows at once in SQL, because the libraries take an import of 10,000 lines past its five seconds.
+
+`python -m benchmarks.bulk_writes` swaps each function for the library's call; docs/benchmarks.md has the figures.
+"""
 
 from collections.abc import Callable, Sequence
 from datetime import datetime
