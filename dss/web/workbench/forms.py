@@ -93,7 +93,7 @@ class WeightsForm(forms.Form):
     def __init__(self, plant: Plant, data: QueryDict) -> None:
         super().__init__(data)
         for term, label in kind_of(plant).planning.terms(plant).items():
-            self.fields[term] = forms.FloatField(label=label, min_value=0, max_value=100, required=False)
+            self.fields[term] = forms.FloatField(label=str(label), min_value=0, max_value=100, required=False)
 
 
 class AdjustmentForm(forms.Form):

@@ -5,7 +5,7 @@ import openpyxl
 import pytest
 from django.urls import reverse
 
-from dss.kinds.cycle.releases import report as cycle_report
+from dss.kinds.cycle.releases import baseline as cycle_baseline
 from dss.kinds.cycle.releases.pour import Poured, record_pour
 from dss.models import Release, RunInput
 from dss.releases.appraisal import appraise_next
@@ -170,7 +170,7 @@ def test_the_appraisal_gives_way_to_a_planner_and_survives_a_failure(plant, cycl
     waiting = start_run(plant, None)
     assert not appraise_next()
     waiting.delete()
-    monkeypatch.setattr(cycle_report, "BASELINE", "no such method")
+    monkeypatch.setattr(cycle_baseline, "METHOD", "no such method")
     assert [appraise_next(), appraise_next()] == [True, False]
     assert (report_of(cycle).appraised, report_of(cycle).gain, report_of(cycle).bottleneck) == (True, None, None)
 
