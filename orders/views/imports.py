@@ -74,7 +74,7 @@ def _address(target: Target, name: str, *more: int) -> str:
         "upload": ("import-orders", "table-import"),
         "preview": ("import-orders-preview", "table-import-preview"),
         "export": ("export-orders", "table-export"),
-        "rows": ("plan", "table"),
+        "rows": ("workbench-main", "table"),
     }[name]
     if target.slug == BOOK:
         return reverse(book, args=[target.plant.code, *more])
