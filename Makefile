@@ -3,7 +3,8 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 
 # About a minute on two cores: no server, no browser and no long search.
-QUICK := tests/orders tests/solvers/*/test_check.py tests/solvers/*/test_files.py tests/dss/runs tests/dss/workbench
+QUICK := tests/orders tests/solvers/*/test_check.py tests/solvers/*/test_files.py tests/dss/core tests/dss/runs \
+	tests/dss/workbench/test_editing.py tests/dss/test_charts.py
 
 .PHONY: run test test-quick lint translations
 
