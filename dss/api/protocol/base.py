@@ -19,7 +19,7 @@ class KnownFieldsOnly:
 
     fields: Any
 
-    def to_internal_value(self, data: object) -> object:
+    def to_internal_value(self, data: Any) -> Any:
         if isinstance(data, dict) and (unknown := [name for name in data if name not in self.fields]):
             message = _("There is no such field. Choose from: %(names)s.") % {"names": ", ".join(self.fields)}
             raise ValidationError({name[:100]: [message] for name in unknown[:20]})

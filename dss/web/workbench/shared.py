@@ -5,7 +5,7 @@ from functools import wraps
 from typing import Any
 
 from django import forms
-from django.http import HttpRequest, HttpResponse
+from django.http import HttpRequest, HttpResponse, HttpResponseBase
 from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
 
@@ -17,7 +17,7 @@ from orders.access import Ability, can, page, user_of
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
 
-View = Callable[..., HttpResponse]
+View = Callable[..., HttpResponseBase]
 
 
 class VersionForm(forms.Form):
@@ -36,7 +36,7 @@ def workbench_page(**abilities: Ability) -> Callable[[View], View]:
     def decorate(view: View) -> View:
         @page(**abilities)
         @wraps(view)
-        def found(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
+        def found(request: HttpRequest, plant: Plant, **route: int) -> HttpResponseBase:
             return view(request, find_workbench(plant, **route))
 
         return found

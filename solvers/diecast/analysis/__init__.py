@@ -1,0 +1,1 @@
+"""Questions about a `diecast` problem or plan."""

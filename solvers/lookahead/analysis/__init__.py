@@ -1,0 +1,1 @@
+"""Questions about a look-ahead problem or plan."""

@@ -1,0 +1,1 @@
+"""Proved bounds on a look-ahead's cost and late items."""
