@@ -19,10 +19,10 @@ QUIET_PERIODS = 4
 
 def generate(seed: int, parts: int = 24, periods: int = 30) -> Problem:
     """One machine, no carry-over and no margins. The first periods have less demand, since there is no stock yet."""
-    dice = random.Random(seed)
-    demand = [[dice.randint(75, 125) for _ in range(periods)] for _ in range(parts)]
+    rng = random.Random(seed)
+    demand = [[rng.randint(75, 125) for _ in range(periods)] for _ in range(parts)]
     for period in range(min(QUIET_PERIODS, periods)):
-        for row in dice.sample(demand, parts // 4):
+        for row in rng.sample(demand, parts // 4):
             row[period] = 0
     return Problem(
         kind="diecast",
@@ -30,13 +30,13 @@ def generate(seed: int, parts: int = 24, periods: int = 30) -> Problem:
         carry_over=False,
         periods=[Period(id=f"T{number + 1}") for number in range(periods)],
         machines=[Machine(id="M", hours=HOURS_PER_PART * parts)],
-        parts=[_part(f"P{number + 1}", row, dice) for number, row in enumerate(demand)],
+        parts=[_part(f"P{number + 1}", row, rng) for number, row in enumerate(demand)],
     )
 
 
-def _part(name: str, demand: list[int], dice: random.Random) -> Part:
-    route = Route(hours_per_piece=1, setup_hours=10 * dice.randint(1, 5), setup_cost=200 * dice.randint(1, 5))
-    return Part(id=name, demand_min=demand, holding_cost=dice.randint(1, 5), machines={"M": route})
+def _part(name: str, demand: list[int], rng: random.Random) -> Part:
+    route = Route(hours_per_piece=1, setup_hours=10 * rng.randint(1, 5), setup_cost=200 * rng.randint(1, 5))
+    return Part(id=name, demand_min=demand, holding_cost=rng.randint(1, 5), machines={"M": route})
 
 
 def main(arguments: list[str] | None = None) -> None:

@@ -26,8 +26,8 @@ class Daily:
     median_pieces: float = 12.0
     heat_cost_per_kg: float = 0.0
 
-    def generate(self, dice: random.Random) -> File:
-        alloys = dice.choices(range(self.alloys), [1 / (rank + 1) for rank in range(self.alloys)], k=self.items)
+    def generate(self, rng: random.Random) -> File:
+        alloys = rng.choices(range(self.alloys), [1 / (rank + 1) for rank in range(self.alloys)], k=self.items)
         return {
             "kind": "daily",
             "version": 1,
@@ -36,14 +36,14 @@ class Daily:
                 {"id": name, "capacity_kg": kg, "heat_hours": hours, "heat_cost": kg * self.heat_cost_per_kg}
                 for name, kg, hours in (("small", 140, 1.0), ("large", 380, 0.8))
             ],
-            "items": [self._item(dice, number, alloy) for number, alloy in enumerate(alloys)],
+            "items": [self._item(rng, number, alloy) for number, alloy in enumerate(alloys)],
         }
 
-    def _item(self, dice: random.Random, number: int, alloy: int) -> File:
-        weight_kg = round(min(max(self.median_kg * dice.lognormvariate(0, 1.15), 0.3), 130), 1)
-        pieces = max(1, round(self.median_pieces * self.median_kg / weight_kg * dice.lognormvariate(0, 1)))
-        due = 0 if dice.random() < 0.55 else dice.randrange(self.days)
-        urgency = dice.choice([1, 1, 2, 3, 5, 8, 13])
+    def _item(self, rng: random.Random, number: int, alloy: int) -> File:
+        weight_kg = round(min(max(self.median_kg * rng.lognormvariate(0, 1.15), 0.3), 130), 1)
+        pieces = max(1, round(self.median_pieces * self.median_kg / weight_kg * rng.lognormvariate(0, 1)))
+        due = 0 if rng.random() < 0.55 else rng.randrange(self.days)
+        urgency = rng.choice([1, 1, 2, 3, 5, 8, 13])
         return {
             "id": f"I{number + 1:03}",
             "alloy": f"A{alloy + 1:02}",
@@ -66,10 +66,10 @@ class Shift:
     setup_cost: float = 10.0
     idle_share: float = 0.23
 
-    def generate(self, dice: random.Random) -> File:
+    def generate(self, rng: random.Random) -> File:
         alloys, machines = [f"A{n + 1}" for n in range(self.alloys)], [f"M{n + 1}" for n in range(7)]
         demands = [
-            [dice.randint(60, 200) * (dice.random() > self.idle_share) for _ in range(self.shifts)]
+            [rng.randint(60, 200) * (rng.random() > self.idle_share) for _ in range(self.shifts)]
             for _ in range(self.items)
         ]
         hourly = sum(map(sum, demands)) / self.shifts / 6
@@ -86,11 +86,11 @@ class Shift:
             "items": [
                 {
                     "id": f"I{number + 1:03}",
-                    "alloys": sorted(dice.sample(alloys, dice.choice([1, 1, 2, 3]))),
-                    "rates": {machine: round(dice.uniform(0, fastest), 1) for machine in machines},
+                    "alloys": sorted(rng.sample(alloys, rng.choice([1, 1, 2, 3]))),
+                    "rates": {machine: round(rng.uniform(0, fastest), 1) for machine in machines},
                     "demand": demand,
-                    "holding_cost": dice.randint(1, 4),
-                    "backlog_cost": dice.randint(10, 40),
+                    "holding_cost": rng.randint(1, 4),
+                    "backlog_cost": rng.randint(10, 40),
                 }
                 for number, demand in enumerate(demands)
             ],
@@ -107,9 +107,9 @@ class Diecast:
     load: float = 0.63
     fit_share: float = 0.55
 
-    def generate(self, dice: random.Random) -> File:
+    def generate(self, rng: random.Random) -> File:
         machines = [
-            {"id": f"M{n + 1:02}", "hours": [dice.choice([144, 160, 168]) for _ in range(self.weeks)]}
+            {"id": f"M{n + 1:02}", "hours": [rng.choice([144, 160, 168]) for _ in range(self.weeks)]}
             | ({"mounted": f"P{n + 1:02}"} if n < self.parts else {})
             for n in range(self.machines)
         ]
@@ -118,36 +118,36 @@ class Diecast:
             "version": 1,
             "periods": [{"id": f"W{n + 1}", "crew_hours": 14 * self.parts} for n in range(self.weeks)],
             "machines": machines,
-            "parts": [self._part(dice, number) for number in range(self.parts)],
+            "parts": [self._part(rng, number) for number in range(self.parts)],
         }
 
-    def _part(self, dice: random.Random, number: int) -> File:
-        piece_hours, margin = dice.uniform(0.013, 0.042), round(dice.uniform(4, 20), 2)
-        weekly_hours = self.load * 157 * self.machines / self.parts * dice.uniform(0.5, 1.5)
-        least = [round(weekly_hours / piece_hours * dice.uniform(0.8, 1.2)) for _ in range(self.weeks)]
-        fits = {number % self.machines, dice.randrange(self.machines)}
-        fits |= {machine for machine in range(self.machines) if dice.random() < self.fit_share}
+    def _part(self, rng: random.Random, number: int) -> File:
+        piece_hours, margin = rng.uniform(0.013, 0.042), round(rng.uniform(4, 20), 2)
+        weekly_hours = self.load * 157 * self.machines / self.parts * rng.uniform(0.5, 1.5)
+        least = [round(weekly_hours / piece_hours * rng.uniform(0.8, 1.2)) for _ in range(self.weeks)]
+        fits = {number % self.machines, rng.randrange(self.machines)}
+        fits |= {machine for machine in range(self.machines) if rng.random() < self.fit_share}
         return {
             "id": f"P{number + 1:02}",
-            "tools": max(dice.choice([1, 1, 1, 2, 2, 3]), 1 + int(weekly_hours / 120)),
-            "initial_stock": round(weekly_hours / piece_hours * dice.uniform(0.2, 0.65)),
+            "tools": max(rng.choice([1, 1, 1, 2, 2, 3]), 1 + int(weekly_hours / 120)),
+            "initial_stock": round(weekly_hours / piece_hours * rng.uniform(0.2, 0.65)),
             "demand_min": least,
-            "demand_max": [round(count * dice.uniform(1.2, 1.8)) for count in least],
+            "demand_max": [round(count * rng.uniform(1.2, 1.8)) for count in least],
             "margin": margin,
             "holding_cost": round(margin / 40, 3),
-            "machines": {f"M{machine + 1:02}": _route(dice, piece_hours) for machine in sorted(fits)},
+            "machines": {f"M{machine + 1:02}": _route(rng, piece_hours) for machine in sorted(fits)},
         }
 
 
-def _route(dice: random.Random, usual_piece_hours: float) -> File:
-    piece_hours = round(usual_piece_hours * dice.uniform(0.9, 1.1), 4)
-    setup_hours, ramp_hours = round(dice.uniform(4, 20), 1), dice.randint(10, 60)
+def _route(rng: random.Random, usual_piece_hours: float) -> File:
+    piece_hours = round(usual_piece_hours * rng.uniform(0.9, 1.1), 4)
+    setup_hours, ramp_hours = round(rng.uniform(4, 20), 1), rng.randint(10, 60)
     return {
         "hours_per_piece": piece_hours,
         "setup_hours": setup_hours,
         "setup_cost": round(400 + 120 * setup_hours),
         "ramp_hours": ramp_hours,
-        "ramp_pieces": round(ramp_hours / piece_hours * dice.uniform(0.7, 0.95)),
+        "ramp_pieces": round(ramp_hours / piece_hours * rng.uniform(0.7, 0.95)),
     }
 
 

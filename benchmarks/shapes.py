@@ -33,24 +33,24 @@ class Foundry:
     capacities_kg: tuple[int, ...] = (250, 500, 800, 1500)
     heats: int = 24
     operations: bool = True
-    piece_kg: Callable[[random.Random], float] = lambda dice: min(dice.lognormvariate(4.2, 1.0), 1400)
-    quantity: Callable[[random.Random], int] = lambda dice: dice.choice([1, 1, 1, 2, 3, 6])
+    piece_kg: Callable[[random.Random], float] = lambda rng: min(rng.lognormvariate(4.2, 1.0), 1400)
+    quantity: Callable[[random.Random], int] = lambda rng: rng.choice([1, 1, 1, 2, 3, 6])
     all_or_none_share: float = 0.2
     pinned_share: float = 0.0  # of the metal that the heats can melt
 
     def generate(self, seed: int) -> File:
-        dice = random.Random(seed)
+        rng = random.Random(seed)
         alloys = [f"A{number:02}" for number in range(self.alloys)]
         stages = {f"{stage}/{n}": stage for stage, count in OPERATIONS.items() for n in range(count) if self.operations}
-        price_per_kg = {alloy: dice.uniform(4, 10) for alloy in alloys}
-        items = [self._item(dice, number, price_per_kg, list(stages)) for number in range(self.lines)]
+        price_per_kg = {alloy: rng.uniform(4, 10) for alloy in alloys}
+        items = [self._item(rng, number, price_per_kg, list(stages)) for number in range(self.lines)]
         melt_kg = self.heats * sum(self.capacities_kg) / len(self.capacities_kg)
-        self._pin(dice, items, melt_kg * self.pinned_share)
+        self._pin(rng, items, melt_kg * self.pinned_share)
         poured_share = min(1.0, melt_kg / sum(item["weight_kg"] * item["quantity"] for item in items))
-        operations = [_operation(dice, name, stage, items, poured_share) for name, stage in stages.items()]
-        return {"kind": "cycle", "version": 1, "operations": operations, "items": items} | self._shop(dice, alloys)
+        operations = [_operation(rng, name, stage, items, poured_share) for name, stage in stages.items()]
+        return {"kind": "cycle", "version": 1, "operations": operations, "items": items} | self._shop(rng, alloys)
 
-    def _shop(self, dice: random.Random, alloys: list[str]) -> File:
+    def _shop(self, rng: random.Random, alloys: list[str]) -> File:
         """Families of alloys, each of which contaminates all but the one just below it."""
         family = {alloy: number // FAMILY_SIZE for number, alloy in enumerate(alloys)}
         pairs = list(product(alloys, repeat=2))
@@ -67,38 +67,38 @@ class Foundry:
                     "capacity_kg": capacity_kg,
                     "heat_cost": 250 + 0.9 * capacity_kg,
                     "economy": 40 + 0.12 * capacity_kg,
-                    "last_alloy": dice.choice(alloys),
+                    "last_alloy": rng.choice(alloys),
                 }
                 for number, capacity_kg in enumerate(self.capacities_kg)
             ],
         }
 
-    def _item(self, dice: random.Random, number: int, price_per_kg: dict[str, float], operations: list[str]) -> File:
-        alloy, weight_kg = dice.choice(list(price_per_kg)), round(max(self.piece_kg(dice), 0.5), 1)
+    def _item(self, rng: random.Random, number: int, price_per_kg: dict[str, float], operations: list[str]) -> File:
+        alloy, weight_kg = rng.choice(list(price_per_kg)), round(max(self.piece_kg(rng), 0.5), 1)
         return {
             "id": f"L{number:05}",
             "alloy": alloy,
             "weight_kg": weight_kg,
-            "value": round(weight_kg * price_per_kg[alloy] * dice.uniform(0.6, 1.6), 2),
+            "value": round(weight_kg * price_per_kg[alloy] * rng.uniform(0.6, 1.6), 2),
             "minutes": {
-                name: round((5 + weight_kg**0.7) * dice.uniform(0.4, 2)) for name in operations if dice.random() < 0.7
+                name: round((5 + weight_kg**0.7) * rng.uniform(0.4, 2)) for name in operations if rng.random() < 0.7
             },
-            "quantity": self.quantity(dice),
-            "all_or_none": dice.random() < self.all_or_none_share,
+            "quantity": self.quantity(rng),
+            "all_or_none": rng.random() < self.all_or_none_share,
         }
 
-    def _pin(self, dice: random.Random, items: list[File], left_kg: float) -> None:
-        for item in dice.sample(items, len(items)):
+    def _pin(self, rng: random.Random, items: list[File], left_kg: float) -> None:
+        for item in rng.sample(items, len(items)):
             if (line_kg := item["weight_kg"] * item["quantity"]) <= min(left_kg, max(self.capacities_kg) / 3):
                 item["pin"] = "in"
                 left_kg -= line_kg
 
 
-def _operation(dice: random.Random, name: str, stage: str, items: list[File], poured_share: float) -> File:
+def _operation(rng: random.Random, name: str, stage: str, items: list[File], poured_share: float) -> File:
     minutes = [(item["minutes"].get(name, 0) * item["quantity"], "pin" in item) for item in items]
     wanted, pinned = sum(each for each, _ in minutes), sum(each for each, is_pinned in minutes if is_pinned)
-    capacity = round(max(wanted * poured_share * dice.uniform(0.85, 1.2), pinned * 1.2))
-    return {"id": name, "stage": stage, "capacity_min": capacity, "exchange_min": dice.choice([0, capacity // 10])}
+    capacity = round(max(wanted * poured_share * rng.uniform(0.85, 1.2), pinned * 1.2))
+    return {"id": name, "stage": stage, "capacity_min": capacity, "exchange_min": rng.choice([0, capacity // 10])}
 
 
 def _one_furnace(capacity_kg: float, heat_cost: float, heats: int, items: list[File], **fields: Any) -> File:
@@ -115,21 +115,21 @@ def _one_furnace(capacity_kg: float, heat_cost: float, heats: int, items: list[F
 
 def bin_packing(seed: int, heats: int = 100) -> File:
     """Twice as many pinned pieces as `heats`, cut from that many full heats at 1 each: the optimum is `-heats`."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     counts = [1, 3] * (heats // 3) + [2] * (heats - heats // 3 * 2)
-    cuts = ([0, *sorted(dice.sample(range(150, 850), count - 1)), 1000] for count in counts)
+    cuts = ([0, *sorted(rng.sample(range(150, 850), count - 1)), 1000] for count in counts)
     weights_kg = [end - start for cut in cuts for start, end in pairwise(cut)]
-    dice.shuffle(weights_kg)
+    rng.shuffle(weights_kg)
     return _one_furnace(1000, 1, 2 * heats, [{"weight_kg": kg, "value": 0, "pin": "in"} for kg in weights_kg])
 
 
 def knapsack(seed: int) -> File:
     """One roomy heat and five operations, each with a quarter of the minutes wanted. Value follows minutes."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     names = [f"O{number}" for number in range(5)]
-    needs = [{name: dice.randint(1, 1000) for name in names} for _ in range(100)]
+    needs = [{name: rng.randint(1, 1000) for name in names} for _ in range(100)]
     items = [
-        {"weight_kg": 1, "value": sum(need.values()) // 5 + dice.randint(0, 500), "minutes": need} for need in needs
+        {"weight_kg": 1, "value": sum(need.values()) // 5 + rng.randint(0, 500), "minutes": need} for need in needs
     ]
     operations = [
         {"id": name, "stage": "all", "capacity_min": sum(need[name] for need in needs) // 4} for name in names
@@ -144,10 +144,10 @@ SHAPES: dict[str, Callable[[int], File]] = {
     "one-alloy": Foundry(alloys=1).generate,
     "forty-alloys": Foundry(lines=800, alloys=40, heats=32).generate,
     "no-operations": Foundry(operations=False).generate,
-    "200-pieces-a-line": Foundry(piece_kg=lambda dice: dice.uniform(1, 40), quantity=lambda dice: 200).generate,
-    "all-or-none": Foundry(quantity=lambda dice: dice.randint(2, 12), all_or_none_share=1.0).generate,
+    "200-pieces-a-line": Foundry(piece_kg=lambda rng: rng.uniform(1, 40), quantity=lambda rng: 200).generate,
+    "all-or-none": Foundry(quantity=lambda rng: rng.randint(2, 12), all_or_none_share=1.0).generate,
     "many-pinned": Foundry(pinned_share=0.7).generate,
-    "nearly-full": Foundry(piece_kg=lambda dice: dice.choice([250, 500, 800, 1500]) * dice.uniform(0.55, 1)).generate,
+    "nearly-full": Foundry(piece_kg=lambda rng: rng.choice([250, 500, 800, 1500]) * rng.uniform(0.55, 1)).generate,
     "knapsack": knapsack,
     "bin-packing": bin_packing,
     "bin-packing-150": partial(bin_packing, heats=150),

@@ -23,16 +23,16 @@ MOST_WEIGHT = 3.0
 
 
 def revalued(problem: Problem, seed: int) -> Problem:
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     items = list(problem.items)
-    for index in dice.sample(range(len(items)), len(items) // 5):
-        items[index] = items[index].model_copy(update={"value": items[index].value * dice.uniform(0.7, 1.3)})
+    for index in rng.sample(range(len(items)), len(items) // 5):
+        items[index] = items[index].model_copy(update={"value": items[index].value * rng.uniform(0.7, 1.3)})
     return problem.model_copy(update={"items": items})
 
 
 def reweighted(problem: Any, seed: int | str) -> Any:
-    dice = random.Random(seed)
-    weights = {cost: MOST_WEIGHT ** dice.uniform(-1, 1) for cost in COSTS}
+    rng = random.Random(seed)
+    weights = {cost: MOST_WEIGHT ** rng.uniform(-1, 1) for cost in COSTS}
 
     def weighted(value: Any, weight: float | None = None) -> Any:
         if isinstance(value, dict):

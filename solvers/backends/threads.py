@@ -1,4 +1,4 @@
-"""Several searches on one problem: side by side where there are cores for them, in turns where there are not."""
+"""Several subsearches on one problem: in parallel if there are cores for them, and otherwise in turns."""
 
 import threading
 import time
@@ -11,40 +11,40 @@ from typing import Any
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 
-# A lane works until its stop rule holds, and yields after each short round.
-Lane = Callable[[Stop], Iterator[None]]
+# A subsearch works until its stop rule holds, and yields after each short round.
+Subsearch = Callable[[Stop], Iterator[None]]
 
 
-def run_lanes(search: Search[Any], stop: Stop, lanes: Sequence[Lane]) -> None:
-    """Run the lanes until they have all ended, the time is up or the plan is proved.
+def run_subsearches(search: Search[Any], stop: Stop, subsearches: Sequence[Subsearch]) -> None:
+    """Run the subsearches until they have all ended, the time is up or the plan is proved.
 
-    With a limit on iterations, each lane runs that many rounds, one lane after another, so that a run repeats.
+    With a limit on iterations, each runs that many rounds, one after another, so that a run repeats.
     """
     failed = threading.Event()
     halt = replace(stop, cancelled=lambda: search.proved or failed.is_set() or stop.cancelled())
-    rounds = [lane(halt) for lane in lanes]
+    rounds = [subsearch(halt) for subsearch in subsearches]
     if stop.iterations is not None:
-        for lane in rounds:
-            _take_turns([islice(lane, stop.iterations)], halt, failed)
+        for subsearch in rounds:
+            _take_turns([islice(subsearch, stop.iterations)], halt, failed)
         return
     threads = min(search.threads, len(rounds))
-    with ThreadPoolExecutor(threads, thread_name_prefix="lane") as pool:
+    with ThreadPoolExecutor(threads, thread_name_prefix="subsearch") as pool:
         others = [pool.submit(_take_turns, rounds[number::threads], halt, failed) for number in range(1, threads)]
         _take_turns(rounds[::threads], halt, failed)
         for other in others:
             other.result()
 
 
-def _take_turns(lanes: Sequence[Iterator[None]], stop: Stop, failed: threading.Event) -> None:
-    """Give each round to the lane that has had the least time."""
-    seconds = dict.fromkeys(lanes, 0.0)
+def _take_turns(subsearches: Sequence[Iterator[None]], stop: Stop, failed: threading.Event) -> None:
+    """Give each round to the subsearch that has had the least time."""
+    seconds = dict.fromkeys(subsearches, 0.0)
     try:
         while seconds and not stop():
-            lane, started = min(seconds, key=seconds.__getitem__), time.monotonic()
-            if next(lane, "ended") is None:
-                seconds[lane] += time.monotonic() - started
+            subsearch, started = min(seconds, key=seconds.__getitem__), time.monotonic()
+            if next(subsearch, "ended") is None:
+                seconds[subsearch] += time.monotonic() - started
             else:
-                del seconds[lane]
+                del seconds[subsearch]
     except BaseException:
         failed.set()
         raise

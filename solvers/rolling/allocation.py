@@ -62,17 +62,17 @@ def allocate(net: Network, first: int, last: int, limit: float, paths: int) -> t
 
     It gives up once the bound passes `limit`, or after `paths` paths; a further call goes on from the prices reached.
     """
-    value, dust = _start(net, first, last)
+    value, tolerance = _start(net, first, last)
     for _ in range(paths):
         source = 0
         for period in range(len(net.excess)):
             if net.excess[period] > net.excess[source]:
                 source = period
-        if net.excess[source] <= dust * len(net.excess):
+        if net.excess[source] <= tolerance * len(net.excess):
             return _flow_cost(net), True
         if value > limit:
             break
-        sink = _nearest_shortfall(net, source, dust)
+        sink = _nearest_shortfall(net, source, tolerance)
         value += _reprice(net, sink)
         _carry(net, source, sink)
     return value, False
@@ -122,14 +122,14 @@ def _find_mover(net: Network, origin: int, target: int) -> None:
 
 
 @step
-def _nearest_shortfall(net: Network, source: int, dust: float) -> int:
-    """Dijkstra's search, from an overloaded period to the nearest one that is owed load."""
+def _nearest_shortfall(net: Network, source: int, tolerance: float) -> int:
+    """Dijkstra's search, from an overloaded period to the nearest one with room."""
     periods = len(net.price)
     for period in range(periods):
         net.distance[period], net.settled[period] = np.inf, False
     net.distance[source] = 0.0
     here = source
-    while net.excess[here] >= -dust / 2:
+    while net.excess[here] >= -tolerance / 2:
         net.settled[here] = True
         nearest = -1
         for target in range(periods):

@@ -8,13 +8,13 @@ from solvers.rolling.allocation import allocate, new_network
 
 def random_network(seed):
     """Few distinct costs, so that there are many ties, and starting prices that are no help."""
-    dice = np.random.default_rng(seed)
-    cost = dice.integers(0, 8, (6, 25)).astype(float)
-    cost[:-1][dice.random((5, 25)) < 0.3] = np.inf
+    rng = np.random.default_rng(seed)
+    cost = rng.integers(0, 8, (6, 25)).astype(float)
+    cost[:-1][rng.random((5, 25)) < 0.3] = np.inf
     cost[-1] += 5
-    network = new_network(cost, dice.integers(1, 90, 25) / 10)
-    network.capacity[:-1] = dice.choice([0, 7.7, 20, 1e9], 5)
-    network.price[:-1] = dice.choice([0, 1.5, 30], 5)
+    network = new_network(cost, rng.integers(1, 90, 25) / 10)
+    network.capacity[:-1] = rng.choice([0, 7.7, 20, 1e9], 5)
+    network.price[:-1] = rng.choice([0, 1.5, 30], 5)
     return network
 
 

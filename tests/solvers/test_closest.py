@@ -5,7 +5,7 @@ from itertools import accumulate
 import pytest
 
 import solvers
-from solvers.rolling.closest import solve_closest
+from solvers.closest.solving import solve_closest
 from tests.solvers.daily import problems as daily
 from tests.solvers.diecast.plants import random_plant
 from tests.solvers.shift import problems as shift

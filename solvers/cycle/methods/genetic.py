@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.backends.compiled import new_dice
+from solvers.backends.compiled import new_rng
 from solvers.core.search import Search
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.methods.common.tidying import tidied
@@ -102,5 +102,5 @@ def _new_state(builder: PlanBuilder, options: GeneticOptions) -> GeneticState:
     rates = float(options.crossover), float(options.mutation)
     every_item = builder.best_first(ranking.worth)
     return GeneticState(
-        population, scratch, every_item, ranking, root, blank_like(root), *rates, new_dice(builder.search.seed)
+        population, scratch, every_item, ranking, root, blank_like(root), *rates, new_rng(builder.search.seed)
     )

@@ -1,6 +1,6 @@
 """Simulated annealing of the heats: how many each alloy gets, by period and furnace.
 
-Alloys share nothing but the hours, so a move changes the cost of a few patterns only, and most were met before.
+Alloys share nothing but the hours, so a move changes the cost of a few patterns only, and most of those are cached.
 """
 
 import math
@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.backends.compiled import Dice, below, kernel, step, uniform
+from solvers.backends.compiled import RngState, kernel, randrange, step, uniform
 from solvers.backends.mip.model import Floats, Indices
-from solvers.daily.methods.book import Book, Packing
+from solvers.daily.methods.order_table import OrderTable, Packing
 from solvers.daily.methods.packing import relax
 from solvers.daily.methods.repacking import pack
 from solvers.rolling.allocation import Network
@@ -21,17 +21,17 @@ MEMORY_CELLS = 2**22
 QUICK_MOVES_PER_HEAT = 60
 
 
-class Memory(NamedTuple):
-    """The patterns met so far, each in the slot of its hash. A later one may take an earlier one's slot."""
+class PatternCache(NamedTuple):
+    """A hash table of the patterns tried so far. On a collision, the later pattern replaces the earlier."""
 
     key: Indices
     alloy: Indices  # -1 in an empty slot
     pattern: NDArray[np.int32]  # [slot, period, furnace]
-    floor: Floats  # its cost if pieces could be cut
+    relaxed_cost: Floats  # its cost if pieces could be cut
     cost: Floats  # that of its best packing, or infinity if it has not been packed
 
 
-class Walk(NamedTuple):
+class HeatState(NamedTuple):
     heats: Indices  # [alloy, period, furnace]
     best: Indices
     cost: Floats  # [alloy]
@@ -43,165 +43,180 @@ class Walk(NamedTuple):
     tried: Floats  # [entry]: the new cost of the entry's alloy, or NaN if an earlier entry has that alloy
 
 
-def new_memory(book: Book) -> Memory:
-    shape = book.most_heats.shape[1:]
+def new_cache(table: OrderTable) -> PatternCache:
+    shape = table.most_heats.shape[1:]
     slots = min(2**17, MEMORY_CELLS // max(1, math.prod(shape))) + 1
     patterns = np.zeros((slots, *shape), dtype=np.int32)
-    return Memory(np.zeros(slots, dtype=np.int64), np.full(slots, -1), patterns, np.zeros(slots), np.zeros(slots))
+    return PatternCache(np.zeros(slots, dtype=np.int64), np.full(slots, -1), patterns, np.zeros(slots), np.zeros(slots))
 
 
-def new_walk(book: Book, heats: Indices, cost: Floats) -> Walk:
-    return Walk(
+def new_state(table: OrderTable, heats: Indices, cost: Floats) -> HeatState:
+    return HeatState(
         heats=heats.copy(),
         best=heats.copy(),
         cost=cost.copy(),
         best_cost=cost.copy(),
         totals=np.full(2, cost.sum()),
-        price=np.zeros((len(heats), len(book.cost))),
-        hours_left=book.hours - (heats * book.heat_hours).sum(axis=(0, 2)),
+        price=np.zeros((len(heats), len(table.cost))),
+        hours_left=table.hours - (heats * table.heat_hours).sum(axis=(0, 2)),
         changes=np.zeros((MOST_CHANGES, 4), dtype=np.int64),
         tried=np.zeros(MOST_CHANGES),
     )
 
 
 @kernel
-def recall(book: Book, net: Network, memory: Memory, alloy: int, pattern: Indices) -> int:
+def look_up(table: OrderTable, net: Network, cache: PatternCache, alloy: int, pattern: Indices) -> int:
     """The pattern's slot. A new pattern is relaxed and entered."""
     key = np.uint64(alloy + 1) * np.uint64(0xD1B54A32D192ED03)
     for period in range(len(pattern)):
-        for furnace in range(len(book.heat_cost)):
+        for furnace in range(len(table.heat_cost)):
             key = (key ^ (key >> np.uint64(29)) ^ np.uint64(pattern[period, furnace])) * np.uint64(0x9E3779B97F4A7C15)
-    slot = int(((key >> np.uint64(32)) * np.uint64(len(memory.key))) >> np.uint64(32))
-    if memory.key[slot] != np.int64(key) or memory.alloy[slot] != alloy:
-        memory.key[slot], memory.alloy[slot] = np.int64(key), alloy
-        memory.floor[slot], memory.cost[slot] = relax(book, net, alloy, pattern), np.inf
+    slot = int(((key >> np.uint64(32)) * np.uint64(len(cache.key))) >> np.uint64(32))
+    if cache.key[slot] != np.int64(key) or cache.alloy[slot] != alloy:
+        cache.key[slot], cache.alloy[slot] = np.int64(key), alloy
+        cache.relaxed_cost[slot], cache.cost[slot] = relax(table, net, alloy, pattern), np.inf
         for period in range(len(pattern)):
-            for furnace in range(len(book.heat_cost)):
-                memory.pattern[slot, period, furnace] = pattern[period, furnace]
+            for furnace in range(len(table.heat_cost)):
+                cache.pattern[slot, period, furnace] = pattern[period, furnace]
     return slot
 
 
 @kernel
 def anneal(
-    book: Book, net: Network, packing: Packing, memory: Memory, walk: Walk, dice: Dice, temperature: float, moves: int
+    table: OrderTable,
+    net: Network,
+    packing: Packing,
+    cache: PatternCache,
+    state: HeatState,
+    rng: RngState,
+    temperature: float,
+    moves: int,
 ) -> None:
     for _ in range(moves):
-        entries = _move(book, walk, dice)
-        allowance = -temperature * math.log(uniform(dice))
-        if _is_allowed(book, packing, walk, entries) and _costs_less(
-            book, net, packing, memory, walk, dice, entries, allowance
+        entries = _move(table, state, rng)
+        allowance = -temperature * math.log(uniform(rng))
+        if _is_allowed(table, packing, state, entries) and _costs_less(
+            table, net, packing, cache, state, rng, entries, allowance
         ):
-            _accept(walk, entries)
+            _accept(state, entries)
         else:
             for entry in range(entries):
-                alloy, period, furnace = walk.changes[entry, 0], walk.changes[entry, 1], walk.changes[entry, 2]
-                _change(book, walk, entry, (alloy, period, furnace, -walk.changes[entry, 3]))
+                alloy, period, furnace = state.changes[entry, 0], state.changes[entry, 1], state.changes[entry, 2]
+                _change(table, state, entry, (alloy, period, furnace, -state.changes[entry, 3]))
 
 
 @step
-def _change(book: Book, walk: Walk, entry: int, change: tuple[int, int, int, int]) -> int:
+def _change(table: OrderTable, state: HeatState, entry: int, change: tuple[int, int, int, int]) -> int:
     alloy, period, furnace, sign = change
     for field in range(4):
-        walk.changes[entry, field] = change[field]
-    walk.heats[alloy, period, furnace] += sign
-    walk.hours_left[period] -= sign * book.heat_hours[furnace]
+        state.changes[entry, field] = change[field]
+    state.heats[alloy, period, furnace] += sign
+    state.hours_left[period] -= sign * table.heat_hours[furnace]
     return entry + 1
 
 
 @step
-def _any_heat(walk: Walk, dice: Dice, period: int) -> tuple[int, int]:
+def _any_heat(state: HeatState, rng: RngState, period: int) -> tuple[int, int]:
     """The alloy and furnace of one of the period's heats, or -1 if it has none."""
-    alloys, _, furnaces = walk.heats.shape
+    alloys, _, furnaces = state.heats.shape
     chosen, met = (-1, -1), 0
     for alloy in range(alloys):
         for furnace in range(furnaces):
-            if walk.heats[alloy, period, furnace]:
+            if state.heats[alloy, period, furnace]:
                 met += 1
-                chosen = (alloy, furnace) if below(dice, met) == 0 else chosen
+                chosen = (alloy, furnace) if randrange(rng, met) == 0 else chosen
     return chosen
 
 
 @step
-def _move(book: Book, walk: Walk, dice: Dice) -> int:
+def _move(table: OrderTable, state: HeatState, rng: RngState) -> int:
     """Take a heat away, add one, or both; then make room, by moving other heats or dropping them."""
-    alloys, periods, furnaces = walk.heats.shape
-    origin, kind, entries = below(dice, periods), below(dice, 10), 0
-    alloy, furnace = _any_heat(walk, dice, origin)
+    alloys, periods, furnaces = state.heats.shape
+    origin, kind, entries = randrange(rng, periods), randrange(rng, 10), 0
+    alloy, furnace = _any_heat(state, rng, origin)
     if alloy >= 0 and kind < 8:
-        entries = _change(book, walk, entries, (alloy, origin, furnace, -1))
+        entries = _change(table, state, entries, (alloy, origin, furnace, -1))
         if kind == 0:
             return entries
     if alloy < 0 or kind == 1 or kind == 9:
-        alloy = below(dice, alloys)
-    if furnace < 0 or below(dice, 3) == 0:
-        furnace = below(dice, furnaces)
+        alloy = randrange(rng, alloys)
+    if furnace < 0 or randrange(rng, 3) == 0:
+        furnace = randrange(rng, furnaces)
     target = (
         origin
         if kind < 3
-        else min(periods - 1, max(0, origin + below(dice, 3) - 1))
+        else min(periods - 1, max(0, origin + randrange(rng, 3) - 1))
         if kind < 6
-        else below(dice, periods)
+        else randrange(rng, periods)
     )
-    entries = _change(book, walk, entries, (alloy, target, furnace, 1))
-    while walk.hours_left[target] < 0 and entries < MOST_CHANGES - 3:
-        alloy, furnace = _any_heat(walk, dice, target)
-        entries = _change(book, walk, entries, (alloy, target, furnace, -1))
-        refuge = origin if below(dice, 4) else below(dice, periods)
-        furnace = furnace if below(dice, 4) else below(dice, furnaces)
-        if walk.hours_left[refuge] >= book.heat_hours[furnace] and below(dice, 8):
-            entries = _change(book, walk, entries, (alloy, refuge, furnace, 1))
-    furnace = below(dice, furnaces)
-    if walk.hours_left[origin] >= book.heat_hours[furnace] and below(dice, 3) == 0:
-        entries = _change(book, walk, entries, (below(dice, alloys), origin, furnace, 1))
+    entries = _change(table, state, entries, (alloy, target, furnace, 1))
+    while state.hours_left[target] < 0 and entries < MOST_CHANGES - 3:
+        alloy, furnace = _any_heat(state, rng, target)
+        entries = _change(table, state, entries, (alloy, target, furnace, -1))
+        refuge = origin if randrange(rng, 4) else randrange(rng, periods)
+        furnace = furnace if randrange(rng, 4) else randrange(rng, furnaces)
+        if state.hours_left[refuge] >= table.heat_hours[furnace] and randrange(rng, 8):
+            entries = _change(table, state, entries, (alloy, refuge, furnace, 1))
+    furnace = randrange(rng, furnaces)
+    if state.hours_left[origin] >= table.heat_hours[furnace] and randrange(rng, 3) == 0:
+        entries = _change(table, state, entries, (randrange(rng, alloys), origin, furnace, 1))
     return entries
 
 
 @step
-def _is_allowed(book: Book, packing: Packing, walk: Walk, entries: int) -> bool:
+def _is_allowed(table: OrderTable, packing: Packing, state: HeatState, entries: int) -> bool:
     for entry in range(entries):
-        alloy, period, furnace = walk.changes[entry, 0], walk.changes[entry, 1], walk.changes[entry, 2]
+        alloy, period, furnace = state.changes[entry, 0], state.changes[entry, 1], state.changes[entry, 2]
         too_many = (
-            walk.changes[entry, 3] > 0 and walk.heats[alloy, period, furnace] > book.most_heats[alloy, period, furnace]
+            state.changes[entry, 3] > 0
+            and state.heats[alloy, period, furnace] > table.most_heats[alloy, period, furnace]
         )
-        if too_many or walk.hours_left[period] < 0 or _heat_count(walk, alloy) >= len(packing.period):
+        if too_many or state.hours_left[period] < 0 or _heat_count(state, alloy) >= len(packing.period):
             return False
     return True
 
 
 @step
-def _heat_count(walk: Walk, alloy: int) -> int:
+def _heat_count(state: HeatState, alloy: int) -> int:
     count = 0
-    for period in range(walk.heats.shape[1]):
-        for furnace in range(walk.heats.shape[2]):
-            count += walk.heats[alloy, period, furnace]
+    for period in range(state.heats.shape[1]):
+        for furnace in range(state.heats.shape[2]):
+            count += state.heats[alloy, period, furnace]
     return count
 
 
 @step
 def _costs_less(
-    book: Book, net: Network, packing: Packing, memory: Memory, walk: Walk, dice: Dice, entries: int, allowance: float
+    table: OrderTable,
+    net: Network,
+    packing: Packing,
+    cache: PatternCache,
+    state: HeatState,
+    rng: RngState,
+    entries: int,
+    allowance: float,
 ) -> bool:
-    """Whether the move adds less than `allowance`. No pattern is packed unless the flows leave that possible."""
+    """Whether the move adds less than `allowance`. Patterns are packed only if their relaxed costs do so."""
     for entry in range(entries):
-        walk.tried[entry] = walk.cost[walk.changes[entry, 0]]
+        state.tried[entry] = state.cost[state.changes[entry, 0]]
         for earlier in range(entry):
-            if walk.changes[earlier, 0] == walk.changes[entry, 0]:
-                walk.tried[entry] = np.nan
+            if state.changes[earlier, 0] == state.changes[entry, 0]:
+                state.tried[entry] = np.nan
     for must_pack in range(2):
         for entry in range(entries):
-            if math.isnan(walk.tried[entry]):
+            if math.isnan(state.tried[entry]):
                 continue
-            alloy = walk.changes[entry, 0]
+            alloy = state.changes[entry, 0]
             for period in range(len(net.price)):
-                net.price[period] = walk.price[alloy, period]
-            slot = recall(book, net, memory, alloy, walk.heats[alloy])
-            if must_pack and memory.cost[slot] == np.inf:
-                moves = QUICK_MOVES_PER_HEAT * _heat_count(walk, alloy)
-                memory.cost[slot] = pack(book, net, packing, dice, alloy, walk.heats[alloy], moves, False)[1]
+                net.price[period] = state.price[alloy, period]
+            slot = look_up(table, net, cache, alloy, state.heats[alloy])
+            if must_pack and cache.cost[slot] == np.inf:
+                moves = QUICK_MOVES_PER_HEAT * _heat_count(state, alloy)
+                cache.cost[slot] = pack(table, net, packing, rng, alloy, state.heats[alloy], moves, False)[1]
                 for period in range(len(net.price)):
-                    walk.price[alloy, period] = net.price[period]
-            cost = memory.cost[slot] if memory.cost[slot] < np.inf else memory.floor[slot]
-            allowance, walk.tried[entry] = allowance - (cost - walk.tried[entry]), cost
+                    state.price[alloy, period] = net.price[period]
+            cost = cache.cost[slot] if cache.cost[slot] < np.inf else cache.relaxed_cost[slot]
+            allowance, state.tried[entry] = allowance - (cost - state.tried[entry]), cost
             if must_pack and allowance < 0:
                 return False
         if allowance < 0:
@@ -210,15 +225,15 @@ def _costs_less(
 
 
 @step
-def _accept(walk: Walk, entries: int) -> None:
+def _accept(state: HeatState, entries: int) -> None:
     for entry in range(entries):
-        if not math.isnan(walk.tried[entry]):
-            walk.totals[0] += walk.tried[entry] - walk.cost[walk.changes[entry, 0]]
-            walk.cost[walk.changes[entry, 0]] = walk.tried[entry]
-    if walk.totals[0] < walk.totals[1] - 1e-11 * abs(walk.totals[1]):
-        walk.totals[1] = walk.totals[0]
-        for alloy in range(walk.heats.shape[0]):
-            walk.best_cost[alloy] = walk.cost[alloy]
-            for period in range(walk.heats.shape[1]):
-                for furnace in range(walk.heats.shape[2]):
-                    walk.best[alloy, period, furnace] = walk.heats[alloy, period, furnace]
+        if not math.isnan(state.tried[entry]):
+            state.totals[0] += state.tried[entry] - state.cost[state.changes[entry, 0]]
+            state.cost[state.changes[entry, 0]] = state.tried[entry]
+    if state.totals[0] < state.totals[1] - 1e-11 * abs(state.totals[1]):
+        state.totals[1] = state.totals[0]
+        for alloy in range(state.heats.shape[0]):
+            state.best_cost[alloy] = state.cost[alloy]
+            for period in range(state.heats.shape[1]):
+                for furnace in range(state.heats.shape[2]):
+                    state.best[alloy, period, furnace] = state.heats[alloy, period, furnace]

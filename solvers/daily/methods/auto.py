@@ -1,69 +1,69 @@
-"""`auto`: choose each alloy's heats and pack them, while the alloys, solved apart, prove how good the plan is."""
+"""`auto`: choose each alloy's heats and pack them, and prove a bound by solving each alloy separately."""
 
 import numpy as np
 
-from solvers.backends.compiled import new_dice
-from solvers.backends.threads import Lane, run_lanes
+from solvers.backends.compiled import new_rng
+from solvers.backends.threads import Subsearch, run_subsearches
 from solvers.core.search import Search
-from solvers.daily.methods.annealing import anneal, new_memory, new_walk, recall
-from solvers.daily.methods.book import Book, network_of, new_packing
-from solvers.daily.methods.catalogue import Catalogue
+from solvers.daily.arrays import Charge, DailyArrays
+from solvers.daily.methods.annealing import anneal, look_up, new_cache, new_state
 from solvers.daily.methods.dispatch import Dispatcher
 from solvers.daily.methods.firm import plan_firm_demand
 from solvers.daily.methods.improving import Improver
+from solvers.daily.methods.order_table import OrderTable, network_of, new_packing
+from solvers.daily.methods.patterns import PatternStore
 from solvers.daily.methods.proving import Prover, use_smaller_furnaces
 from solvers.daily.methods.repacking import pack
-from solvers.daily.methods.shop import Load, Shop
 from solvers.daily.plan import Plan
 from solvers.daily.problem import Problem
-from solvers.rolling.shortage import offer_if_valid
+from solvers.rolling.firm_demand import offer_if_valid
 
-MOST_LANES = 8
+MOST_SUBSEARCHES = 8
 
 
 def prepare() -> None:
     one, heats = np.ones(1), np.ones((1, 1, 1), dtype=np.int64)
-    book = Book(np.arange(2), one, heats[0, 0], np.ones((2, 1)), np.ones((1, 1)), one, one, one, heats)
-    network, packing, memory, dice = network_of(book), new_packing(book), new_memory(book), new_dice(0)
-    recall(book, network, memory, 0, heats[0])
-    pack(book, network, packing, dice, 0, heats[0], 0, False)
-    anneal(book, network, packing, memory, new_walk(book, heats, one), dice, 1.0, 0)
+    table = OrderTable(np.arange(2), one, heats[0, 0], np.ones((2, 1)), np.ones((1, 1)), one, one, one, heats)
+    network, packing, cache, rng = network_of(table), new_packing(table), new_cache(table), new_rng(0)
+    look_up(table, network, cache, 0, heats[0])
+    pack(table, network, packing, rng, 0, heats[0], 0, False)
+    anneal(table, network, packing, cache, new_state(table, heats, one), rng, 1.0, 0)
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    shop = Shop(problem)
-    loads = start(shop, search)
-    if not shop.most_heats.any():
+    arrays = DailyArrays(problem)
+    charges = start(arrays, search)
+    if not arrays.most_heats.any():
         if search.best is None:
-            plan_firm_demand(shop, search)
+            plan_firm_demand(arrays, search)
         return
     if search.best is not None and search.stop():
         return
-    catalogue, alloys = Catalogue(shop, search), range(len(shop.alloys))
-    catalogue.choose(catalogue.enter_loads(loads, alloys))
-    improver = Improver(catalogue)
+    store, alloys = PatternStore(arrays, search), range(len(arrays.alloys))
+    store.choose(store.enter_charges(charges, alloys))
+    improver = Improver(store)
     improver.cool(search.stop.share(0.5))
     if search.best is None:
-        plan_firm_demand(shop, search)
+        plan_firm_demand(arrays, search)
         if search.best is None:
             return
-        catalogue.choose(catalogue.enter_loads(shop.loads(search.best), alloys))
-    prover = Prover(catalogue)
-    prover.bound_by_weight(catalogue.prices)
+        store.choose(store.enter_charges(arrays.charges(search.best), alloys))
+    prover = Prover(store)
+    prover.bound_by_weight(store.prices)
     if not search.proved:
         improver.recombine(search.stop.share(0.6))
-        prover.bound_by_weight(catalogue.prices)
-    lanes: list[Lane] = [improver.run, prover.run]
-    lanes += [Improver(catalogue, number).run for number in range(2, min(search.threads, MOST_LANES))]
-    run_lanes(search, search.stop, lanes)
-    use_smaller_furnaces(shop, search)
+        prover.bound_by_weight(store.prices)
+    subsearches: list[Subsearch] = [improver.run, prover.run]
+    subsearches += [Improver(store, number).run for number in range(2, min(search.threads, MOST_SUBSEARCHES))]
+    run_subsearches(search, search.stop, subsearches)
+    use_smaller_furnaces(arrays, search)
 
 
-def start(shop: Shop, search: Search[Plan]) -> list[Load]:
-    """Offer shop practice, on top of what can be kept of the warm start, and prove a first bound."""
-    search.prove_bound(shop.orders.least_cost)
-    kept = [] if search.warm_start is None else shop.loads(search.warm_start)
-    loads = Dispatcher(shop, kept).run(search.stop.without_iterations().share(0.8))
-    offer_if_valid(search, shop.plan(loads))
+def start(arrays: DailyArrays, search: Search[Plan]) -> list[Charge]:
+    """Offer the due-date rule, on top of what can be kept of the warm start, and prove a first bound."""
+    search.prove_bound(arrays.orders.least_cost)
+    kept = [] if search.warm_start is None else arrays.charges(search.warm_start)
+    charges = Dispatcher(arrays, kept).run(search.stop.without_iterations().share(0.8))
+    offer_if_valid(search, arrays.plan(charges))
     offer_if_valid(search, search.warm_start)
-    return shop.loads(shop.plan(loads))
+    return arrays.charges(arrays.plan(charges))

@@ -1,17 +1,19 @@
-"""The last resort of every daily method when it has met no plan that covers the firm demand."""
+"""What every daily method falls back on when it has found no plan that covers the firm demand."""
 
 from solvers.core.search import Search
+from solvers.daily.analysis.impossibilities import impossibilities
+from solvers.daily.arrays import DailyArrays
 from solvers.daily.methods.dispatch import Dispatcher
-from solvers.daily.methods.shop import Shop
 from solvers.daily.plan import Plan
-from solvers.registry import find_method
-from solvers.rolling.shortage import meet_firm_demand, offer_if_valid
+from solvers.rolling.firm_demand import meet_firm_demand, offer_if_valid
 
 
-def plan_firm_demand(shop: Shop, search: Search[Plan]) -> None:
+def plan_firm_demand(arrays: DailyArrays, search: Search[Plan]) -> None:
     """Find heats for the demand that may not be late and dispatch the rest, or record why there are none."""
-    free = {"furnaces": [furnace.model_copy(update={"heat_cost": 0.0}) for furnace in shop.problem.furnaces]}
-    plan = meet_firm_demand(search, find_method("daily", "auto").load().solve, free, shop.impossibilities())
+    from solvers.daily.methods import auto  # Not at the top, because `auto` imports this module.
+
+    free = {"furnaces": [furnace.model_copy(update={"heat_cost": 0.0}) for furnace in arrays.problem.furnaces]}
+    plan = meet_firm_demand(search, auto.solve, free, impossibilities(arrays))
     if plan is not None:
         offer_if_valid(search, plan)
-        offer_if_valid(search, shop.plan(Dispatcher(shop, shop.loads(plan)).run(search.stop)))
+        offer_if_valid(search, arrays.plan(Dispatcher(arrays, arrays.charges(plan)).run(search.stop)))

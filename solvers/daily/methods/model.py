@@ -5,9 +5,9 @@ from collections.abc import Sequence
 import numpy as np
 
 from solvers.backends.mip.model import Floats, Indices, Model
-from solvers.daily.methods.hours import HourRows, Prices
-from solvers.daily.methods.shop import Load, Shop
-from solvers.rolling.demand import add_orders
+from solvers.daily.arrays import Charge, DailyArrays
+from solvers.daily.methods.hours import HourPrices, HourRows
+from solvers.rolling.net_demand import add_orders
 
 # For each n, a piece of more than 1/(n + 1) of a furnace shuts out others as if it took a multiple of 1/n.
 LUMPS = (1, 2, 3, 4)
@@ -20,15 +20,15 @@ class HeatModel:
     their capacity and pieces may be cut, which is a relaxation. Either way, such a heat or pool is called a batch.
     """
 
-    def __init__(self, shop: Shop, alloys: Sequence[int], *, exact: bool) -> None:
-        self.shop, self.model = shop, Model()
-        model, most = self.model, shop.most_heats * np.isin(np.arange(len(shop.alloys)), alloys)[:, None, None]
+    def __init__(self, arrays: DailyArrays, alloys: Sequence[int], *, exact: bool) -> None:
+        self.arrays, self.model = arrays, Model()
+        model, most = self.model, arrays.most_heats * np.isin(np.arange(len(arrays.alloys)), alloys)[:, None, None]
         batches, sizes = np.argwhere(most), most[most > 0]
         self.alloy, self.period, self.furnace = (batches.repeat(sizes, axis=0) if exact else batches).T
         upper = np.ones(len(self.alloy)) if exact else sizes
-        self.heats = model.variables(len(upper), upper=upper, cost=shop.heat_cost[self.furnace], integer=True)
-        own = np.flatnonzero(np.isin(shop.alloy, alloys))
-        period, order, made = add_orders(model, shop.orders.only(own))
+        self.heats = model.variables(len(upper), upper=upper, cost=arrays.heat_cost[self.furnace], integer=True)
+        own = np.flatnonzero(np.isin(arrays.alloy, alloys))
+        period, order, made = add_orders(model, arrays.orders.only(own))
         self._add_pours(period, own[order], made, exact)
         self._add_capacity()
         if exact:
@@ -36,18 +36,18 @@ class HeatModel:
 
     def _add_pours(self, period: Indices, order: Indices, made: Indices, exact: bool) -> None:
         """A pour is one item in one batch. A lot is one item in one period, and makes what its pours add up to."""
-        shop, model = self.shop, self.model
+        arrays, model = self.arrays, self.model
         _, an_entry, lot_of = np.unique(
-            shop.orders.item[order] * shop.periods + period, return_index=True, return_inverse=True
+            arrays.orders.item[order] * arrays.periods + period, return_index=True, return_inverse=True
         )
         lots = model.rows(len(an_entry), lower=0.0, upper=0.0)
         model.add(lots[lot_of], made, -1.0)
         entry, batch = self._batches_for(period, order)
         is_first = entry == an_entry[lot_of[entry]]
         lot, self.batch, self.order = lot_of[entry[is_first]], batch[is_first], order[entry[is_first]]
-        self.weight_kg = shop.weight_kg[self.order]
-        self.room_kg = shop.room_kg[self.alloy, self.furnace]
-        wanted = np.bincount(lot_of, shop.pieces[order])[lot]
+        self.weight_kg = arrays.weight_kg[self.order]
+        self.room_kg = arrays.room_kg[self.alloy, self.furnace]
+        wanted = np.bincount(lot_of, arrays.pieces[order])[lot]
         in_a_heat = np.minimum(wanted, self._in_a_heat(self.order, self.batch))
         self.pours = model.variables(len(lot), upper=in_a_heat * model.upper[self.heats[self.batch]], integer=exact)
         model.add(lots[lot], self.pours)
@@ -59,21 +59,21 @@ class HeatModel:
         rows = model.rows(len(shared), upper=0.0)
         model.add(rows, made[shared])
         entry, batch = self._batches_for(period[shared], order[shared])
-        most = np.minimum(shop.pieces[order[shared][entry]], self._in_a_heat(order[shared][entry], batch))
+        most = np.minimum(arrays.pieces[order[shared][entry]], self._in_a_heat(order[shared][entry], batch))
         model.add(rows[entry], self.heats[batch], -most)
 
     def _batches_for(self, period: Indices, order: Indices) -> tuple[Indices, Indices]:
         """Each pair of an entry and a batch that can pour its order in its period."""
-        keys = self.alloy * self.shop.periods + self.period
-        wanted = self.shop.alloy[order] * self.shop.periods + period
+        keys = self.alloy * self.arrays.periods + self.period
+        wanted = self.arrays.alloy[order] * self.arrays.periods + period
         start, end = np.searchsorted(keys, wanted), np.searchsorted(keys, wanted, side="right")
         entry = np.arange(len(order)).repeat(end - start)
         batch = np.arange(len(entry)) + (end - (end - start).cumsum())[entry]
-        fits = self.shop.fits[order[entry], self.furnace[batch]]
+        fits = self.arrays.fits[order[entry], self.furnace[batch]]
         return entry[fits], batch[fits]
 
     def _in_a_heat(self, order: Indices, batch: Indices) -> Floats:
-        weight_kg = self.shop.weight_kg[order]
+        weight_kg = self.arrays.weight_kg[order]
         return np.where(weight_kg > 0, self.room_kg[batch] // np.maximum(weight_kg, 1e-300), np.inf)
 
     def _add_capacity(self) -> None:
@@ -90,7 +90,7 @@ class HeatModel:
             model.add(rows, self.heats[lumpy], -parts)
 
     def _order_twins(self) -> None:
-        """Of two heats that differ in nothing, the first is used first."""
+        """Break symmetry: of two identical heats, the second is used only if the first is."""
         twin = np.flatnonzero((np.diff([self.alloy, self.period, self.furnace]) == 0).all(axis=0))
         rows = self.model.rows(len(twin), lower=0.0)
         self.model.add(rows, self.heats[twin])
@@ -98,43 +98,43 @@ class HeatModel:
 
     def limit_hours(self) -> HourRows:
         """Make this a model of the whole problem."""
-        rows = HourRows(self.model, self.shop)
+        rows = HourRows(self.model, self.arrays)
         rows.add_heats(self.model, self.heats, self.period, self.furnace)
-        self.model.offset = self.shop.orders.fixed_cost
+        self.model.offset = self.arrays.orders.fixed_cost
         return rows
 
-    def price_hours(self, prices: Prices) -> None:
+    def price_hours(self, prices: HourPrices) -> None:
         self.model.cost[self.heats] += prices.heat[self.period, self.furnace]
 
     def pattern(self, values: Floats) -> Indices:
         """The heats of a solution for one alloy, by period and furnace."""
-        pattern = np.zeros(self.shop.most_heats.shape[1:], dtype=np.int64)
+        pattern = np.zeros(self.arrays.most_heats.shape[1:], dtype=np.int64)
         np.add.at(pattern, (self.period, self.furnace), values[self.heats].astype(np.int64))
         return pattern
 
-    def loads(self, values: Floats) -> list[Load]:
-        """The heats of an exact solution. Each item's pieces are booked to its orders again by `Shop.loads`."""
-        loads = {
-            batch: Load(int(self.period[batch]), int(self.furnace[batch]), int(self.alloy[batch]), {})
+    def charges(self, values: Floats) -> list[Charge]:
+        """The heats of an exact solution. Each item's pieces are given to its orders again by `DailyArrays.charges`."""
+        charges = {
+            batch: Charge(int(self.period[batch]), int(self.furnace[batch]), int(self.alloy[batch]), {})
             for batch in np.flatnonzero(values[self.heats]).tolist()
         }
         for pour in np.flatnonzero(values[self.pours] * values[self.heats[self.batch]]):
-            loads[self.batch[pour]].pieces[int(self.order[pour])] = int(values[self.pours[pour]])
-        return self.shop.loads(self.shop.plan(loads.values()))
+            charges[self.batch[pour]].pieces[int(self.order[pour])] = int(values[self.pours[pour]])
+        return self.arrays.charges(self.arrays.plan(charges.values()))
 
-    def hint(self, loads: Sequence[Load]) -> Floats:
+    def hint(self, charges: Sequence[Charge]) -> Floats:
         """The heats and pieces of a plan. What the model has no place for is left out."""
-        model, item_of = self.model, self.shop.orders.item
+        model, item_of = self.model, self.arrays.orders.item
         hint = np.where(model.integer, 0.0, np.nan)
-        for load in loads:
-            same = (self.alloy == load.alloy) & (self.period == load.period) & (self.furnace == load.furnace)
+        for charge in charges:
+            same = (self.alloy == charge.alloy) & (self.period == charge.period) & (self.furnace == charge.furnace)
             for batch in np.flatnonzero(same & (hint[self.heats] < model.upper[self.heats]))[:1]:
                 hint[self.heats[batch]] += 1
-                for order, count in load.pieces.items():
+                for order, count in charge.pieces.items():
                     hint[self.pours[(self.batch == batch) & (item_of[self.order] == item_of[order])]] += count
         return hint
 
 
-def exact_size(shop: Shop) -> Indices:
+def exact_size(arrays: DailyArrays) -> Indices:
     """About how many integer variables each alloy brings to the exact model."""
-    return shop.most_heats.sum(axis=(1, 2)) * (1 + np.diff(shop.first))
+    return arrays.most_heats.sum(axis=(1, 2)) * (1 + np.diff(arrays.first))

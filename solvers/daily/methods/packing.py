@@ -7,54 +7,54 @@ import numpy as np
 
 from solvers.backends.compiled import step
 from solvers.backends.mip.model import Indices
-from solvers.daily.methods.book import LIGHTEST_KG, Book, Packing
+from solvers.daily.methods.order_table import LIGHTEST_KG, OrderTable, Packing
 from solvers.rolling.allocation import Network, allocate
 
 
 @step
-def relax(book: Book, net: Network, alloy: int, pattern: Indices) -> float:
+def relax(table: OrderTable, net: Network, alloy: int, pattern: Indices) -> float:
     """The pattern's cost, heats included, if pieces could be cut. It leaves the flow and its prices in `net`."""
-    first, last, cost = book.first[alloy], book.first[alloy + 1], 0.0
+    first, last, cost = table.first[alloy], table.first[alloy + 1], 0.0
     for period in range(len(pattern)):
         net.capacity[period] = 0.0
-        for furnace in range(len(book.heat_cost)):
-            net.capacity[period] += pattern[period, furnace] * max(book.room_kg[alloy, furnace], LIGHTEST_KG)
-            cost += pattern[period, furnace] * book.heat_cost[furnace]
+        for furnace in range(len(table.heat_cost)):
+            net.capacity[period] += pattern[period, furnace] * max(table.room_kg[alloy, furnace], LIGHTEST_KG)
+            cost += pattern[period, furnace] * table.heat_cost[furnace]
     return cost + allocate(net, first, last, np.inf, 50 + 10 * (last - first) * len(pattern))[0]
 
 
 @step
-def round_flow(book: Book, net: Network, packing: Packing, alloy: int, pattern: Indices) -> int:
+def round_flow(table: OrderTable, net: Network, packing: Packing, alloy: int, pattern: Indices) -> int:
     """Pack the pattern that was last relaxed. Returns its number of heats, which is the index of the unpoured."""
-    first, orders = book.first[alloy], book.first[alloy + 1] - book.first[alloy]
-    heats, start = open_heats(book, net, packing, alloy, pattern), 0
+    first, orders = table.first[alloy], table.first[alloy + 1] - table.first[alloy]
+    heats, start = open_heats(table, net, packing, alloy, pattern), 0
     while start < heats:
         period, end = packing.period[start], start
         while packing.period[end] == period:
             end += 1
         for order in range(orders):  # First, heaviest first, what the flow pours now with no doubt.
-            packing.rank[order] = _gain_per_kg(book, net, first + order, period)
+            packing.rank[order] = _gain_per_kg(table, net, first + order, period)
             if packing.rank[order] > net.price[period] * (1 + 1e-9) + 1e-9:
-                _pour(book, packing, first, order, packing.pieces[heats, order], (start, end, heats))
-        _pour_by_rank(book, net, packing, first, (start, end, heats))
+                _pour(table, packing, first, order, packing.pieces[heats, order], (start, end, heats))
+        _pour_by_rank(table, net, packing, first, (start, end, heats))
         start = end
     for order in range(orders):
         while packing.pieces[heats, order]:
-            heat = _cheapest_gap(book, packing, first, order, heats)
+            heat = _cheapest_gap(table, packing, first, order, heats)
             if heat == heats:
                 break
-            _pour(book, packing, first, order, packing.pieces[heats, order], (heat, heat + 1, heats))
+            _pour(table, packing, first, order, packing.pieces[heats, order], (heat, heat + 1, heats))
     return heats
 
 
 @step
-def open_heats(book: Book, net: Network, packing: Packing, alloy: int, pattern: Indices) -> int:
+def open_heats(table: OrderTable, net: Network, packing: Packing, alloy: int, pattern: Indices) -> int:
     """Set out the pattern's heats with nothing poured, and price each piece by the last flow."""
-    first, orders, heats = book.first[alloy], book.first[alloy + 1] - book.first[alloy], 0
+    first, orders, heats = table.first[alloy], table.first[alloy + 1] - table.first[alloy], 0
     for period in range(len(pattern)):
-        for furnace in range(len(book.heat_cost)):
+        for furnace in range(len(table.heat_cost)):
             for _ in range(pattern[period, furnace]):
-                packing.period[heats], packing.free_kg[heats] = period, book.room_kg[alloy, furnace]
+                packing.period[heats], packing.free_kg[heats] = period, table.room_kg[alloy, furnace]
                 heats += 1
     packing.period[heats], packing.free_kg[heats] = len(pattern), np.inf
     for heat in range(heats + 1):
@@ -63,29 +63,29 @@ def open_heats(book: Book, net: Network, packing: Packing, alloy: int, pattern: 
             packing.pieces[heat, order] = 0
     packing.member_count[heats] = orders
     for order in range(orders):
-        packing.pieces[heats, order] = book.pieces[first + order]
+        packing.pieces[heats, order] = table.pieces[first + order]
         packing.members[heats, order] = packing.place[heats, order] = order
         least = np.inf
-        for period in range(len(book.cost)):
-            priced = book.cost[period, first + order] + net.price[period] * book.weight_kg[first + order]
+        for period in range(len(table.cost)):
+            priced = table.cost[period, first + order] + net.price[period] * table.weight_kg[first + order]
             packing.regret[period, order], least = priced, min(least, priced)
-        for period in range(len(book.cost)):
+        for period in range(len(table.cost)):
             packing.regret[period, order] -= least
     return heats
 
 
 @step
-def _gain_per_kg(book: Book, net: Network, order: int, period: int) -> float:
+def _gain_per_kg(table: OrderTable, net: Network, order: int, period: int) -> float:
     """What pouring a piece now saves over the best later period, at the flow's prices."""
-    weight_kg, later = max(book.weight_kg[order], LIGHTEST_KG), book.cost[len(book.hours), order]
-    for other in range(period + 1, len(book.hours)):
+    weight_kg, later = max(table.weight_kg[order], LIGHTEST_KG), table.cost[len(table.hours), order]
+    for other in range(period + 1, len(table.hours)):
         if net.capacity[other] > 0:
-            later = min(later, book.cost[other, order] + net.price[other] * weight_kg)
-    return (later - book.cost[period, order]) / weight_kg
+            later = min(later, table.cost[other, order] + net.price[other] * weight_kg)
+    return (later - table.cost[period, order]) / weight_kg
 
 
 @step
-def _pour_by_rank(book: Book, net: Network, packing: Packing, first: int, day: tuple[int, int, int]) -> None:
+def _pour_by_rank(table: OrderTable, net: Network, packing: Packing, first: int, day: tuple[int, int, int]) -> None:
     """Fill what room is left with the pieces that gain most by it, or that the flow pours now."""
     start, _, unpoured = day
     while True:
@@ -99,15 +99,15 @@ def _pour_by_rank(book: Book, net: Network, packing: Packing, first: int, day: t
         count = packing.pieces[unpoured, best]
         if packing.rank[best] <= 1e-9:
             flow_kg = net.flow[packing.period[start], first + best]
-            count = min(count, int(flow_kg / max(book.weight_kg[first + best], LIGHTEST_KG) + 0.999))
-        _pour(book, packing, first, best, count, day)
+            count = min(count, int(flow_kg / max(table.weight_kg[first + best], LIGHTEST_KG) + 0.999))
+        _pour(table, packing, first, best, count, day)
         packing.rank[best] = -np.inf
 
 
 @step
-def _pour(book: Book, packing: Packing, first: int, order: int, count: int, day: tuple[int, int, int]) -> None:
+def _pour(table: OrderTable, packing: Packing, first: int, order: int, count: int, day: tuple[int, int, int]) -> None:
     """Pour up to `count` unpoured pieces into these heats, each time into the fullest that has room."""
-    (start, end, unpoured), weight_kg = day, book.weight_kg[first + order]
+    (start, end, unpoured), weight_kg = day, table.weight_kg[first + order]
     while count > 0:
         best = -1
         for heat in range(start, end):
@@ -121,11 +121,11 @@ def _pour(book: Book, packing: Packing, first: int, order: int, count: int, day:
 
 
 @step
-def _cheapest_gap(book: Book, packing: Packing, first: int, order: int, heats: int) -> int:
+def _cheapest_gap(table: OrderTable, packing: Packing, first: int, order: int, heats: int) -> int:
     best = heats
     for heat in range(heats):
-        is_cheaper = book.cost[packing.period[heat], first + order] < book.cost[packing.period[best], first + order]
-        if is_cheaper and packing.free_kg[heat] >= book.weight_kg[first + order]:
+        is_cheaper = table.cost[packing.period[heat], first + order] < table.cost[packing.period[best], first + order]
+        if is_cheaper and packing.free_kg[heat] >= table.weight_kg[first + order]:
             best = heat
     return best
 

@@ -6,19 +6,19 @@ from dataclasses import replace
 from itertools import count
 
 from solvers.backends import mip
-from solvers.backends.compiled import new_dice
+from solvers.backends.compiled import new_rng
 from solvers.core.base import gap
 from solvers.core.search import Search
 from solvers.core.stop import Stop
+from solvers.diecast.arrays import arrays_of
 from solvers.diecast.methods import mip as exact
 from solvers.diecast.methods import prices
-from solvers.diecast.methods.anneal import Chain, Cooling
+from solvers.diecast.methods.annealing import Cooling, MountingAnnealer
 from solvers.diecast.methods.model import TightModel
-from solvers.diecast.methods.planner import MOVES_PER_BATCH, SMALLEST, Planner
-from solvers.diecast.methods.schedule import Mounting, settle_empty, within_limits
-from solvers.diecast.methods.tables import tabulate
+from solvers.diecast.methods.shared_state import MOVES_PER_BATCH, SMALLEST, SharedState
 from solvers.diecast.plan import Plan
 from solvers.diecast.problem import Problem
+from solvers.diecast.schedule import Mounting, solve_if_empty, within_limits
 
 HOT = Cooling(first=0.2, last=0.01)
 MILD = Cooling(first=0.055, last=0.01)
@@ -39,28 +39,28 @@ ROUNDING_SHARE = 0.1
 
 def prepare() -> None:
     exact.prepare()
-    prices.price_hours(tabulate(SMALLEST), Stop(0))
+    prices.price_hours(arrays_of(SMALLEST), Stop(0))
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    if settle_empty(problem, search):
+    if solve_if_empty(problem, search):
         return
-    planner = Planner(tabulate(problem), search)
-    is_priced = prices.applies(planner.tables)
+    shared = SharedState(arrays_of(problem), search)
+    is_priced = prices.applies(shared.arrays)
     # Further attempts pay only where the annealer is slow to find a first plan and no prices guide it.
-    planner.start(attempts=None if planner.choices > MANY_CHOICES and not is_priced else 1)
-    if is_priced and not planner.finished:
-        priced = prices.price_hours(planner.tables, search.stop.share(0.25))
+    shared.start(attempts=None if shared.choices > MANY_CHOICES and not is_priced else 1)
+    if is_priced and not shared.finished:
+        priced = prices.price_hours(shared.arrays, search.stop.share(0.25))
         search.prove_bound(priced.bound)
-        planner.guide = priced.guide
+        shared.guide = priced.guide
     abandoned = threading.Event()
-    stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or planner.finished or search.stop.cancelled())
-    if is_small := planner.choices <= FEW_CHOICES:
+    stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or shared.finished or search.stop.cancelled())
+    if is_small := shared.choices <= FEW_CHOICES:
         stop = replace(stop, seconds=stop.seconds - min(ROUNDING_SHARE * stop.seconds, exact.ROUNDING_SECONDS))
 
     def work(number: int) -> None:
         try:
-            _Worker(planner, stop, number).run()
+            _Worker(shared, stop, number).run()
         except BaseException:
             abandoned.set()
             raise
@@ -71,102 +71,102 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         for other in others:
             other.result()
     if is_small and search.best is not None and search.objective != search.bound:
-        exact.round_exactly(planner, search.stop)
-    planner.explain()
+        exact.round_exactly(shared, search.stop)
+    shared.explain()
 
 
 class _Worker:
     """One thread's share of the search. An iteration is one batch of moves."""
 
-    def __init__(self, planner: Planner, stop: Stop, number: int) -> None:
-        self.planner, self.stop, self.proves = planner, stop, number == 0
-        self.dice = new_dice(planner.search.seed, number)
+    def __init__(self, shared: SharedState, stop: Stop, number: int) -> None:
+        self.shared, self.stop, self.proves = shared, stop, number == 0
+        self.rng = new_rng(shared.search.seed, number)
         self.batches = 0
         self.followed: Mounting | None = None
 
     def run(self) -> None:
-        planner = self.planner
-        self._anneal(HOT if planner.warm is None else MILD, QUICK_ROUND, share=0.3, start=planner.warm)
-        if self.proves and planner.choices <= MOST_CHOICES_TO_MODEL:
+        shared = self.shared
+        self._anneal(HOT if shared.warm is None else MILD, QUICK_ROUND, share=0.3, start=shared.warm)
+        if self.proves and shared.choices <= MOST_CHOICES_TO_MODEL:
             self._prove()
         length = FIRST_ROUND
         for turn in count():
-            if not planner.choices or self.stop(self.batches) or self._seconds_to_search <= 0:
+            if not shared.choices or self.stop(self.batches) or self._seconds_to_search <= 0:
                 break
             # Much heat would melt what a large problem has gained from its guide.
-            mild = planner.guide is not None and (planner.choices > FEW_CHOICES or turn % 2 == 0)
+            mild = shared.guide is not None and (shared.choices > FEW_CHOICES or turn % 2 == 0)
             self._anneal(MILD if mild else HOT, length, share=0.85)
             self._anneal(POLISH, length // 8, share=1.0)
             length = min(4 * length, LONGEST_ROUND)
 
     @property
     def _seconds_to_search(self) -> float:
-        return self.stop.remaining - self.planner.submit_seconds
+        return self.stop.remaining - self.shared.submit_seconds
 
     def _prove(self) -> None:
-        planner, search = self.planner, self.planner.search
+        shared, search = self.shared, self.shared.search
         share = 0.5 if search.threads == 1 else 0.9
         is_wide = search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
-        may_gain = planner.guide is None or planner.tables.problem.carry_over
+        may_gain = shared.guide is None or shared.arrays.problem.carry_over
         if may_gain and self._affords(CHOICES_RELAXED_PER_SECOND * (3 if is_wide else 1)) and not self.stop():
             self._relax(self.stop.share(share))
         if self._should_branch():
-            self._anneal(HOT if planner.guide is None else MILD, HINT_ROUND, share=0.3)
+            self._anneal(HOT if shared.guide is None else MILD, HINT_ROUND, share=0.3)
         if self._should_branch() and not self.stop():
-            exact.branch_and_bound(planner, TightModel(planner.tables), self.stop.share(share))
+            exact.branch_and_bound(shared, TightModel(shared.arrays), self.stop.share(share))
 
     def _should_branch(self) -> bool:
-        """A larger model is worth the try while there is no plan, since it may show that none exists. So is classic
+        """A larger model is worth a try while there is no plan, since it may show that none exists. So is classic
         lot sizing, where the cuts at the root close most of the gap."""
-        planner = self.planner
-        is_classic = planner.guide is not None and planner.tables.shape[1] == 1
-        is_promising = is_classic or planner.search.best is None
+        shared = self.shared
+        is_classic = shared.guide is not None and shared.arrays.shape[1] == 1
+        is_promising = is_classic or shared.search.best is None
         return self._affords(CHOICES_RELAXED_PER_SECOND if is_promising else CHOICES_BRANCHED_PER_SECOND)
 
     def _affords(self, choices_per_second: int) -> bool:
-        """A search that is told its iterations does only small models, unless it has no plan."""
-        seconds = self.stop.seconds if self.stop.iterations is None or self.planner.search.best is None else 0
-        return self.planner.choices <= max(FEW_CHOICES, choices_per_second * seconds)
+        """With a limit on iterations only small models are solved, unless there is no plan yet."""
+        seconds = self.stop.seconds if self.stop.iterations is None or self.shared.search.best is None else 0
+        return self.shared.choices <= max(FEW_CHOICES, choices_per_second * seconds)
 
     def _relax(self, stop: Stop) -> None:
-        planner, tables = self.planner, self.planner.tables
-        lots = TightModel(tables)
+        shared, arrays = self.shared, self.shared.arrays
+        lots = TightModel(arrays)
         # Parallel machines make the model so degenerate that the interior point method is the quicker.
-        options = {"solver": "ipm"} if tables.shape[1] > 1 and planner.choices > FEW_CHOICES else {}
-        linear = mip.solve(lots.model, stop, relax=True, options=options, on_bound=planner.search.prove_bound)
-        if linear.status == "infeasible" and planner.search.best is None:
-            planner.impossible = True
-        elif linear.values is not None and not tables.problem.carry_over:
-            planner.guide = within_limits(tables, lots.mounting(linear.values))
+        options = {"solver": "ipm"} if arrays.shape[1] > 1 and shared.choices > FEW_CHOICES else {}
+        linear = mip.solve(lots.model, stop, relax=True, options=options, on_bound=shared.search.prove_bound)
+        if linear.status == "infeasible" and shared.search.best is None:
+            shared.impossible = True
+        elif linear.values is not None and not arrays.problem.carry_over:
+            shared.guide = within_limits(arrays, lots.mounting(linear.values))
 
     def _anneal(self, cooling: Cooling, length: int, share: float, start: Mounting | None = None) -> None:
         """Cool once, within a share of what is left: from `start`, else a new guide, else any thread's best."""
-        planner, stop = self.planner, self.stop.share(share)
+        shared, stop = self.shared, self.stop.share(share)
         stop = replace(stop, seconds=min(stop.seconds, self._seconds_to_search))
-        if not planner.choices or stop(self.batches):
+        if not shared.choices or stop(self.batches):
             return
-        batches = max(FEWEST_BATCHES, length * planner.choices // MOVES_PER_BATCH)
+        batches = max(FEWEST_BATCHES, length * shared.choices // MOVES_PER_BATCH)
         if stop.iterations is not None:
             batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
-        guide = planner.guide
+        guide = shared.guide
         if start is None and guide is not None and guide is not self.followed:
             start, cooling, self.followed = guide, MILD, guide
-        chain = Chain(planner.flows, start or planner.best.mounting, self.dice, FIRST_STRICTNESS)
-        next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * planner.submit_seconds)
+        annealer = MountingAnnealer(shared.flows, start or shared.best.mounting, self.rng, FIRST_STRICTNESS)
+        next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * shared.submit_seconds)
         for batch in range(batches):
-            if stop() or planner.guide is not guide:
+            if stop() or shared.guide is not guide:
                 break
             # A search that is told its iterations must repeat exactly, so the clock does not steer it.
             progress = max(batch / batches, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)
-            chain.advance(MOVES_PER_BATCH, cooling.at(progress), stop, urgent=planner.search.best is None)
+            annealer.advance(MOVES_PER_BATCH, cooling.at(progress), stop, urgent=shared.search.best is None)
             self.batches += 1
             if stop.iterations is None and stop.elapsed > next_report:
-                self._report(chain)
+                self._report(annealer)
                 next_report = stop.elapsed + pause
-        if not planner.finished:
-            planner.submit(chain.best)
+        if not shared.finished:
+            shared.submit(annealer.best)
 
-    def _report(self, chain: Chain) -> None:
-        objective = self.planner.search.objective
-        if objective is None or -chain.best_cost > objective:
-            self.planner.submit(chain.best)
+    def _report(self, annealer: MountingAnnealer) -> None:
+        objective = self.shared.search.objective
+        if objective is None or -annealer.best_cost > objective:
+            self.shared.submit(annealer.best)

@@ -8,18 +8,18 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.core.stop import Stop
+from solvers.diecast.arrays import DiecastArrays, tolerated
 from solvers.diecast.methods import simplex
 from solvers.diecast.methods.pivoting import WHOLE, finish, make_whole, set_all_bounds
-from solvers.diecast.methods.schedule import Mounting, Schedule
 from solvers.diecast.methods.simplex import GROUND, Network
-from solvers.diecast.methods.tables import Tables, tolerated
+from solvers.diecast.schedule import Mounting, Schedule
 
 FORBIDDING = 1e3
 
 
 @dataclass(frozen=True)
-class Relaxed:
-    """What holds for every plan, found by leaving out setups, tools and the crew."""
+class RelaxedBound:
+    """Bounds on every plan, found by leaving out setups, tools and the crew."""
 
     bound: float
     pieces_short: float
@@ -28,44 +28,44 @@ class Relaxed:
 class Flows:
     """The arcs of one problem. Each `solve` starts afresh from them, so threads can share this."""
 
-    def __init__(self, tables: Tables) -> None:
-        self.tables = tables
-        parts, machines, periods = tables.shape
+    def __init__(self, arrays: DiecastArrays) -> None:
+        self.arrays = arrays
+        parts, machines, periods = arrays.shape
         self._blocks: list[np.ndarray] = []
         stores = 1 + np.arange(parts * periods).reshape(parts, periods)
         cells = 1 + stores.size + np.arange(machines * periods).reshape(machines, periods)
         next_stores = np.where(np.arange(periods) < periods - 1, stores + 1, GROUND)
-        piece_hours, most = _mean_by_part(tables, tables.piece_hours), tables.most_delivered
+        piece_hours, most = _mean_by_part(arrays, arrays.piece_hours), arrays.most_delivered
         size = np.maximum(piece_hours, 1e-6)[:, None]
-        part, machine = self._routes = np.nonzero(tables.fits)
-        hours = tables.piece_hours[part, machine][:, None]
+        part, machine = self._routes = np.nonzero(arrays.fits)
+        hours = arrays.piece_hours[part, machine][:, None]
 
-        self.run_arcs = np.full(tables.shape, -1)
+        self.run_arcs = np.full(arrays.shape, -1)
         self.run_arcs[part, machine] = self._add(
             stores[part],
             1,
-            upper=tables.most_pieces[part, machine],
+            upper=arrays.most_pieces[part, machine],
             head=np.where(hours > 0, cells[machine], GROUND),
             head_gain=hours,
             scale=size[part],
         )
-        self.idle_arcs = self._add(cells, 1, upper=tolerated(tables.hours), scale=1)
+        self.idle_arcs = self._add(cells, 1, upper=tolerated(arrays.hours), scale=1)
         self._delivery_arcs = self._add(
-            stores, -1, lower=tables.demand_min, upper=most, cost=-tables.margin, scale=size
+            stores, -1, lower=arrays.demand_min, upper=most, cost=-arrays.margin, scale=size
         )
-        self._shortfall_arcs = self._add(stores, 1, upper=tables.demand_min, shortfall=True, scale=size)
-        most_stock = (tables.initial_stock + most.sum(axis=1))[:, None]
-        self._add(stores, -1, upper=most_stock, cost=tables.holding_cost, head=next_stores, head_gain=1, scale=size)
+        self._shortfall_arcs = self._add(stores, 1, upper=arrays.demand_min, shortfall=True, scale=size)
+        most_stock = (arrays.initial_stock + most.sum(axis=1))[:, None]
+        self._add(stores, -1, upper=most_stock, cost=arrays.holding_cost, head=next_stores, head_gain=1, scale=size)
         self._arcs = np.concatenate(self._blocks, dtype=simplex.ARC)
-        self._opening = np.where(np.arange(periods) == 0, -tables.initial_stock[:, None], 0.0)
+        self._opening = np.where(np.arange(periods) == 0, -arrays.initial_stock[:, None], 0.0)
 
-        earning = (tables.margin.max(axis=1) > 0) & (piece_hours > 0)
+        earning = (arrays.margin.max(axis=1) > 0) & (piece_hours > 0)
         self.hour_worth = (
-            float(np.median(tables.margin.max(axis=1)[earning] / piece_hours[earning])) if earning.any() else 0.0
+            float(np.median(arrays.margin.max(axis=1)[earning] / piece_hours[earning])) if earning.any() else 0.0
         )
         lot = np.maximum(1.0, most.mean(axis=1))
-        burden = self.hour_worth * piece_hours + 2 * tables.holding_cost.mean(axis=1)
-        burden += _mean_by_part(tables, tables.setup_cost) / lot
+        burden = self.hour_worth * piece_hours + 2 * arrays.holding_cost.mean(axis=1)
+        burden += _mean_by_part(arrays, arrays.setup_cost) / lot
         self._burden = np.maximum(burden, 0.1 * burden.mean() or 1.0)
         # Equal costs would let the simplex go round in circles, and make pieces that nobody takes.
         self._tie_breaks = np.random.default_rng(0).uniform(1e-8, 1e-7, (len(part), periods)) * self._burden[part, None]
@@ -82,32 +82,32 @@ class Flows:
         self, mounting: Mounting, strictness: float | np.ndarray, stop: Stop, spare_pieces: int = 0
     ) -> Network | None:
         """The optimal flows, or None if time runs out. Each run keeps back the hours of `spare_pieces`."""
-        tables, arcs = self.tables, self._priced_arcs(strictness)
+        arrays, arcs = self.arrays, self._priced_arcs(strictness)
         arcs["upper"][self.run_arcs[self._routes]] *= mounting.runs[self._routes]
         taken = (
-            mounting.setups * tables.setup_hours[..., None]
-            + mounting.runs * spare_pieces * tables.piece_hours[..., None]
+            mounting.setups * arrays.setup_hours[..., None]
+            + mounting.runs * spare_pieces * arrays.piece_hours[..., None]
         )
-        arcs["lower"][self.idle_arcs] = np.minimum(taken.sum(axis=0), tables.hours)
-        return self._optimum(arcs, tables.hours, stop)
+        arcs["lower"][self.idle_arcs] = np.minimum(taken.sum(axis=0), arrays.hours)
+        return self._optimum(arcs, arrays.hours, stop)
 
     def short_periods(self, net: Network) -> np.ndarray:
         return (net.arcs["flow"][self._shortfall_arcs] > WHOLE).any(axis=0)
 
     def sales_bound(self) -> float:
         """The margin if every delivery were at its best and nothing cost anything."""
-        tables = self.tables
-        return float(np.maximum(tables.margin * tables.demand_min, tables.margin * tables.most_delivered).sum())
+        arrays = self.arrays
+        return float(np.maximum(arrays.margin * arrays.demand_min, arrays.margin * arrays.most_delivered).sum())
 
-    def relax(self, stop: Stop) -> Relaxed | None:
-        arcs, hours = self._priced_arcs(FORBIDDING), tolerated(self.tables.hours)
+    def relax(self, stop: Stop) -> RelaxedBound | None:
+        arcs, hours = self._priced_arcs(FORBIDDING), tolerated(self.arrays.hours)
         if (net := self._optimum(arcs, hours, stop)) is None:
             return None
         arcs["cost"][self.run_arcs[self._routes]] = 0.0
         bound = -self._dual_cost(arcs, hours, net)
-        # The same prices put a floor under the penalties alone.
+        # The same prices give a lower bound on the penalties alone.
         arcs["cost"] *= arcs["shortfall"]
-        return Relaxed(bound, max(0.0, self._dual_cost(arcs, hours, net) / arcs["cost"].max()))
+        return RelaxedBound(bound, max(0.0, self._dual_cost(arcs, hours, net) / arcs["cost"].max()))
 
     def schedule(self, mounting: Mounting, stop: Stop) -> Schedule | None:
         """Whole pieces for a mounting, with as little shortfall as can be found."""
@@ -123,9 +123,9 @@ class Flows:
             flow = np.rint(net.arcs["flow"])
             pieces = np.where(mounting.runs, flow[self.run_arcs], 0.0)
             found = Schedule(mounting, pieces, flow[self._delivery_arcs] - flow[self._shortfall_arcs])
-            if best is None or found.shortfall(self.tables).sum() < best.shortfall(self.tables).sum():
+            if best is None or found.shortfall(self.arrays).sum() < best.shortfall(self.arrays).sum():
                 best = found
-            if fractional_shortfall > WHOLE or not best.shortfall(self.tables).any():
+            if fractional_shortfall > WHOLE or not best.shortfall(self.arrays).any():
                 break
         return best
 
@@ -134,16 +134,16 @@ class Flows:
         lower, upper = net.arcs["lower"].copy(), net.arcs["upper"].copy()
         runs = self.run_arcs[mounting.runs]
         lower[runs] = np.ceil(net.arcs["flow"][runs] - WHOLE)
-        setup_hours = (mounting.setups * self.tables.setup_hours[..., None]).sum(axis=0)
-        lower[self.idle_arcs] = np.minimum(setup_hours, self.tables.hours)
+        setup_hours = (mounting.setups * self.arrays.setup_hours[..., None]).sum(axis=0)
+        lower[self.idle_arcs] = np.minimum(setup_hours, self.arrays.hours)
         set_all_bounds(net, lower[: len(self._arcs)], upper[: len(self._arcs)])
 
     def _priced_arcs(self, strictness: float | np.ndarray) -> np.ndarray:
-        arcs, periods = self._arcs.copy(), self.tables.shape[2]
+        arcs, periods = self._arcs.copy(), self.arrays.shape[2]
         arcs["cost"][self.run_arcs[self._routes]] = self._tie_breaks
         # A shortfall costs a little less each period, so that it is put where the pieces are due.
         penalty = strictness * self._burden[:, None] * np.linspace(1.01, 1, periods)
-        arcs["cost"][self._shortfall_arcs] = np.maximum(0, self.tables.margin.max(axis=1, keepdims=True)) + penalty
+        arcs["cost"][self._shortfall_arcs] = np.maximum(0, self.arrays.margin.max(axis=1, keepdims=True)) + penalty
         return arcs
 
     def _supply(self, hours: np.ndarray) -> np.ndarray:
@@ -163,5 +163,5 @@ class Flows:
         return float((price[1:] * self._supply(hours)).sum() + cheapest.sum())
 
 
-def _mean_by_part(tables: Tables, by_route: np.ndarray) -> np.ndarray:
-    return (by_route * tables.fits).sum(axis=1) / np.maximum(1, tables.fits.sum(axis=1))
+def _mean_by_part(arrays: DiecastArrays, by_route: np.ndarray) -> np.ndarray:
+    return (by_route * arrays.fits).sum(axis=1) / np.maximum(1, arrays.fits.sum(axis=1))

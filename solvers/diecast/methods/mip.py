@@ -6,12 +6,12 @@ from solvers.backends import mip
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.search import Search
 from solvers.core.stop import Stop
+from solvers.diecast.arrays import arrays_of
 from solvers.diecast.methods.model import TightModel
-from solvers.diecast.methods.planner import Planner, prepare
-from solvers.diecast.methods.schedule import settle_empty
-from solvers.diecast.methods.tables import tabulate
+from solvers.diecast.methods.shared_state import SharedState, prepare
 from solvers.diecast.plan import Plan
 from solvers.diecast.problem import Problem
+from solvers.diecast.schedule import solve_if_empty
 
 __all__ = ["branch_and_bound", "prepare", "round_exactly", "solve"]
 
@@ -19,46 +19,46 @@ ROUNDING_SECONDS, ROUNDING_NODES = 2.0, 20_000
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
-    if settle_empty(problem, search):
+    if solve_if_empty(problem, search):
         return
-    planner = Planner(tabulate(problem), search)
-    planner.start()
-    if not planner.finished and not search.stop():
-        branch_and_bound(planner, TightModel(planner.tables), search.stop)
-    planner.explain()
+    shared = SharedState(arrays_of(problem), search)
+    shared.start()
+    if not shared.finished and not search.stop():
+        branch_and_bound(shared, TightModel(shared.arrays), search.stop)
+    shared.explain()
 
 
-def branch_and_bound(planner: Planner, lots: TightModel, stop: Stop) -> None:
+def branch_and_bound(shared: SharedState, lots: TightModel, stop: Stop) -> None:
     """Both models hold every plan, so each bound of either is proved. An iteration is one node."""
-    search = planner.search
+    search = shared.search
     for whole in (False, True):
         if whole:
             lots.require_whole_pieces()
         solution = mip.solve(
             lots.model,
             stop,
-            hint=lots.hint(planner.best.mounting) if search.best else None,
+            hint=lots.hint(shared.best.mounting) if search.best else None,
             gap=OPTIMAL_GAP / (2 if whole else 10),
             seed=search.seed,
             options={} if stop.iterations is None else {"mip_max_nodes": min(stop.iterations, 10**9)},
             on_solution=(
-                (lambda values: planner.submit_schedule(lots.schedule(values)))
+                (lambda values: shared.submit_schedule(lots.schedule(values)))
                 if whole
-                else (lambda values: planner.submit(lots.mounting(values)))
+                else (lambda values: shared.submit(lots.mounting(values)))
             ),
             on_bound=search.prove_bound,
         )
         if solution.status == "infeasible" and search.best is None:
-            planner.impossible = True
-        if solution.status != "optimal" or planner.finished:
+            shared.impossible = True
+        if solution.status != "optimal" or shared.finished:
             break
 
 
-def round_exactly(planner: Planner, stop: Stop) -> None:
+def round_exactly(shared: SharedState, stop: Stop) -> None:
     """The best whole pieces for the best mounting. A proof allows a small gap, in which a few more may still fit."""
-    lots = TightModel(planner.tables)
+    lots = TightModel(shared.arrays)
     lots.require_whole_pieces()
-    mounted = lots.hint(planner.best.mounting)
+    mounted = lots.hint(shared.best.mounting)
     chosen = np.flatnonzero(~np.isnan(mounted))
     lots.model.fix(chosen, mounted[chosen])
     mip.solve(
@@ -66,5 +66,5 @@ def round_exactly(planner: Planner, stop: Stop) -> None:
         stop.within(ROUNDING_SECONDS),
         gap=0.0,
         options={"mip_max_nodes": min(ROUNDING_NODES, stop.iterations or ROUNDING_NODES)},
-        on_solution=lambda values: planner.submit_schedule(lots.schedule(values)),
+        on_solution=lambda values: shared.submit_schedule(lots.schedule(values)),
     )

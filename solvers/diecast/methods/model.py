@@ -3,8 +3,8 @@
 import numpy as np
 
 from solvers.backends.mip import Model
-from solvers.diecast.methods.schedule import Mounting, Schedule
-from solvers.diecast.methods.tables import Tables, tolerated
+from solvers.diecast.arrays import DiecastArrays, tolerated
+from solvers.diecast.schedule import Mounting, Schedule
 
 LONGEST_COVER = 8
 
@@ -18,21 +18,21 @@ class LotModel:
     runs: Terms
     setups: Terms
 
-    def __init__(self, tables: Tables) -> None:
-        self.tables = tables
-        self.part, self.machine = np.nonzero(tables.fits)
+    def __init__(self, arrays: DiecastArrays) -> None:
+        self.arrays = arrays
+        self.part, self.machine = np.nonzero(arrays.fits)
         self.model = model = Model(maximise=True)
-        self.by_route = len(self.part), tables.shape[2]
-        by_part = tables.demand_min.shape
+        self.by_route = len(self.part), arrays.shape[2]
+        by_part = arrays.demand_min.shape
         self.pieces = model.variables(self.by_route)
         self.deliveries = model.variables(
-            by_part, lower=tables.demand_min, upper=tables.most_delivered, cost=tables.margin
+            by_part, lower=arrays.demand_min, upper=arrays.most_delivered, cost=arrays.margin
         )
-        self.stock = model.variables(by_part, cost=-tables.holding_cost)
-        may_carry = np.full(self.by_route, tables.problem.carry_over)
-        may_carry[:, 0] = tables.mounted[self.machine] == self.part
+        self.stock = model.variables(by_part, cost=-arrays.holding_cost)
+        may_carry = np.full(self.by_route, arrays.problem.carry_over)
+        may_carry[:, 0] = arrays.mounted[self.machine] == self.part
         self.carried = model.variables(self.by_route, upper=may_carry, integer=True)
-        model.add(model.rows(tables.hours.shape, upper=1)[self.machine], self.carried)
+        model.add(model.rows(arrays.hours.shape, upper=1)[self.machine], self.carried)
         self._add_mounting()
         self._add_stock_balance()
         self._add_limits()
@@ -44,14 +44,14 @@ class LotModel:
         self.model.integer[self.pieces] = self.model.integer[self.deliveries] = True
 
     def mounting(self, values: np.ndarray) -> Mounting:
-        mounting = Mounting.bare(self.tables)
+        mounting = Mounting.bare(self.arrays)
         mounting.runs[self.part, self.machine] = sum(values[each] * sign for each, sign in self.runs) > 0.5
         route, period = np.nonzero(values[self.carried] > 0.5)
         mounting.carried[self.machine[route], period] = self.part[route]
         return mounting
 
     def schedule(self, values: np.ndarray) -> Schedule:
-        pieces = np.zeros(self.tables.shape)
+        pieces = np.zeros(self.arrays.shape)
         pieces[self.part, self.machine] = np.rint(values[self.pieces])
         return Schedule(self.mounting(values), pieces, np.rint(values[self.deliveries]))
 
@@ -60,7 +60,7 @@ class LotModel:
 
     def _add_stock_balance(self) -> None:
         opening = np.zeros(self.stock.shape)
-        opening[:, 0] = self.tables.initial_stock
+        opening[:, 0] = self.arrays.initial_stock
         balance = self.model.rows(opening.shape, lower=opening, upper=opening)
         self.model.add(balance, self.stock)
         self.model.add(balance, self.deliveries)
@@ -68,15 +68,15 @@ class LotModel:
         self.model.add(balance[self.part], self.pieces, -1)
 
     def _add_limits(self) -> None:
-        model, tables = self.model, self.tables
-        hours = model.rows(tables.hours.shape, upper=tolerated(tables.hours))[self.machine]
-        crew = model.rows(tables.crew_hours.shape, upper=tolerated(tables.crew_hours))
-        tools = model.rows(self.stock.shape, upper=tables.tools[:, None])[self.part]
-        model.add(hours, self.pieces, self._of_routes(tables.piece_hours))
+        model, arrays = self.model, self.arrays
+        hours = model.rows(arrays.hours.shape, upper=tolerated(arrays.hours))[self.machine]
+        crew = model.rows(arrays.crew_hours.shape, upper=tolerated(arrays.crew_hours))
+        tools = model.rows(self.stock.shape, upper=arrays.tools[:, None])[self.part]
+        model.add(hours, self.pieces, self._of_routes(arrays.piece_hours))
         for variables, sign in self.setups:
-            model.add(hours, variables, sign * self._of_routes(tables.setup_hours))
-            model.add(crew, variables, sign * self._of_routes(tables.setup_crew_hours))
-            model.cost[variables] -= sign * self._of_routes(tables.setup_cost)
+            model.add(hours, variables, sign * self._of_routes(arrays.setup_hours))
+            model.add(crew, variables, sign * self._of_routes(arrays.setup_crew_hours))
+            model.cost[variables] -= sign * self._of_routes(arrays.setup_cost)
         for variables, sign in self.runs:
             model.add(tools, variables, sign)
 
@@ -85,23 +85,23 @@ class TightModel(LotModel):
     """The same plans as the paper's model, with a linear relaxation that lies much closer to them."""
 
     def _add_mounting(self) -> None:
-        model, tables = self.model, self.tables
+        model, arrays = self.model, self.arrays
         self.set_up = model.variables(self.by_route, upper=1, integer=True)
         self.runs, self.setups = [(self.set_up, 1), (self.carried, 1)], [(self.set_up, 1)]
-        most = tables.most_pieces[self.part, self.machine]
-        after_setup = tables.pieces_in(tolerated(tables.hours) - tables.setup_hours[..., None])
+        most = arrays.most_pieces[self.part, self.machine]
+        after_setup = arrays.pieces_in(tolerated(arrays.hours) - arrays.setup_hours[..., None])
         lots = model.rows(self.by_route, upper=0)
         model.add(lots, self.pieces)
         model.add(lots, self.set_up, -np.minimum(most, after_setup[self.part, self.machine]))
         model.add(lots, self.carried, -most)
-        if tables.problem.carry_over:
+        if arrays.problem.carry_over:
             self._add_carry_over()
         self._add_covers()
 
     def _add_carry_over(self) -> None:
         """A tool is carried out of a period if it was set up there, or was carried in and stayed alone."""
         model = self.model
-        stayed, undisturbed = model.variables(self.by_route, upper=1), model.variables(self.tables.hours.shape, upper=1)
+        stayed, undisturbed = model.variables(self.by_route, upper=1), model.variables(self.arrays.hours.shape, upper=1)
         self._at_most([self.set_up, self.carried], [], 1)
         self._at_most([self.carried[:, 1:]], [self.set_up[:, :-1], stayed[:, :-1]])
         self._at_most([stayed], [self.carried])
@@ -117,14 +117,14 @@ class TightModel(LotModel):
 
     def _add_covers(self) -> None:
         """Stock must cover the minimum demand of every period before the part's tool is next on a machine."""
-        model, tables, periods = self.model, self.tables, self.tables.shape[2]
+        model, arrays, periods = self.model, self.arrays, self.arrays.shape[2]
         setups, carried = self._by_part(self.set_up), self._by_part(self.carried)
         # Initial stock that cannot be sold early is as good as less demand.
-        firm = (tables.most_delivered == tables.demand_min).all(axis=1)
-        set_aside = np.where(firm, tables.initial_stock, 0.0)[:, None]
-        due = np.pad(tables.demand_min.cumsum(axis=1), ((0, 0), (1, 0)))
+        firm = (arrays.most_delivered == arrays.demand_min).all(axis=1)
+        set_aside = np.where(firm, arrays.initial_stock, 0.0)[:, None]
+        due = np.pad(arrays.demand_min.cumsum(axis=1), ((0, 0), (1, 0)))
         left_over, due = np.maximum(0, set_aside - due), np.maximum(0, due - set_aside)
-        left_over[:, 0] -= tables.initial_stock
+        left_over[:, 0] -= arrays.initial_stock
         for length in range(1, min(periods, LONGEST_COVER) + 1):
             starts = periods - length + 1
             wanted = due[:, length:] - due[:, :starts]

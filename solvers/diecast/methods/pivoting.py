@@ -1,10 +1,10 @@
-"""Long jobs for the simplex, cut into short calls so that the clock gets its turn."""
+"""Long jobs for the simplex, cut into short calls so that the stop rule is checked in between."""
 
 import numpy as np
 
 from solvers.backends.compiled import kernel
 from solvers.core.stop import Stop
-from solvers.diecast.methods.simplex import SOLVED, UNFINISHED, Network, optimise, set_bounds, settle
+from solvers.diecast.methods.simplex import SOLVED, UNFINISHED, Network, keep_or_undo, optimise, set_bounds
 
 PIVOTS_PER_CALL = 1000
 RUNS_PER_CALL = 200
@@ -21,7 +21,7 @@ def finish(net: Network, stop: Stop) -> bool:
     while (outcome := optimise(net, np.inf, PIVOTS_PER_CALL)) == UNFINISHED:
         if stop():
             return False
-    settle(net, True)
+    keep_or_undo(net, True)
     return outcome == SOLVED
 
 
@@ -45,12 +45,12 @@ def _fix_runs(net: Network, runs: np.ndarray) -> bool:
             continue
         set_bounds(net, index, np.ceil(flow), np.ceil(flow))
         cost_up = net.tally[0].cost if optimise(net, np.inf, pivots) == SOLVED else np.inf
-        settle(net, False)
+        keep_or_undo(net, False)
         set_bounds(net, index, np.floor(flow), np.floor(flow))
         if optimise(net, cost_up, pivots) != SOLVED:
-            settle(net, False)
+            keep_or_undo(net, False)
             set_bounds(net, index, np.ceil(flow), np.ceil(flow))
             if optimise(net, np.inf, pivots) != SOLVED:
                 return False
-        settle(net, True)
+        keep_or_undo(net, True)
     return True

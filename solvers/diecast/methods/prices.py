@@ -12,8 +12,8 @@ import numpy as np
 
 from solvers.backends.compiled import kernel, step
 from solvers.core.stop import Stop
-from solvers.diecast.methods.schedule import Mounting, within_limits
-from solvers.diecast.methods.tables import Tables, tolerated
+from solvers.diecast.arrays import DiecastArrays, tolerated
+from solvers.diecast.schedule import Mounting, within_limits
 
 MOST_ROUNDS = 1500
 PATIENCE = 15
@@ -23,12 +23,12 @@ HOURS, CARRY = range(2)
 
 
 @dataclass(frozen=True)
-class Priced:
+class PricedBound:
     bound: float
     guide: Mounting
 
 
-class Parts(NamedTuple):
+class PartArrays(NamedTuple):
     demand: np.ndarray  # net of initial stock
     holding_cost: np.ndarray
     fits: np.ndarray
@@ -43,20 +43,20 @@ class Parts(NamedTuple):
     last_lot: np.ndarray
 
 
-def applies(tables: Tables) -> bool:
+def applies(arrays: DiecastArrays) -> bool:
     """Where machines are many, most runs could be carried over, and the prices would say little."""
-    parts, machines, _ = tables.shape
-    return bool((tables.most_delivered == tables.demand_min).all() and tables.fits.any()) and (
-        not tables.problem.carry_over or parts >= 2 * machines
+    parts, machines, _ = arrays.shape
+    return bool((arrays.most_delivered == arrays.demand_min).all() and arrays.fits.any()) and (
+        not arrays.problem.carry_over or parts >= 2 * machines
     )
 
 
-def price_hours(tables: Tables, stop: Stop) -> Priced:
-    parts, fixed_earnings = _net_of_stock(tables)
-    limits = np.stack([tolerated(tables.hours), np.full(tables.hours.shape, parts.carry_size)])
+def price_hours(arrays: DiecastArrays, stop: Stop) -> PricedBound:
+    parts, fixed_earnings = _net_of_stock(arrays)
+    limits = np.stack([tolerated(arrays.hours), np.full(arrays.hours.shape, parts.carry_size)])
     prices = np.zeros(limits.shape)
     if parts.carry_size:
-        prices[CARRY] = tables.setup_cost.max() / parts.carry_size
+        prices[CARRY] = arrays.setup_cost.max() / parts.carry_size
     best, mean_runs, mean_excess = _answer(parts, prices, limits)
     ambition, failures = 0.01, 0
     for done in range(MOST_ROUNDS):
@@ -73,32 +73,32 @@ def price_hours(tables: Tables, stop: Stop) -> Priced:
             ambition = min(0.1, 1.1 * ambition)
         elif (failures := failures + 1) % PATIENCE == 0:
             ambition *= 0.66
-    return Priced(
-        fixed_earnings - best, within_limits(tables, Mounting(mean_runs > 0.5, Mounting.bare(tables).carried))
+    return PricedBound(
+        fixed_earnings - best, within_limits(arrays, Mounting(mean_runs > 0.5, Mounting.bare(arrays).carried))
     )
 
 
-def _net_of_stock(tables: Tables) -> tuple[Parts, float]:
+def _net_of_stock(arrays: DiecastArrays) -> tuple[PartArrays, float]:
     """The demand that initial stock leaves, and the margin less what it costs to hold that stock."""
-    owed = tables.demand_min.cumsum(axis=1) - tables.initial_stock[:, None]
-    earnings = (tables.margin * tables.demand_min - tables.holding_cost * np.maximum(0, -owed)).sum()
-    demand, ends = np.diff(np.maximum(0, owed), prepend=0), tables.shape[2] + 1
-    by_route = tables.fits, tables.piece_hours, tables.setup_hours, tables.setup_cost
-    lot_hours = max(1e-6, (demand.mean(axis=1)[:, None] * tables.piece_hours + tables.setup_hours)[tables.fits].mean())
+    owed = arrays.demand_min.cumsum(axis=1) - arrays.initial_stock[:, None]
+    earnings = (arrays.margin * arrays.demand_min - arrays.holding_cost * np.maximum(0, -owed)).sum()
+    demand, ends = np.diff(np.maximum(0, owed), prepend=0), arrays.shape[2] + 1
+    by_route = arrays.fits, arrays.piece_hours, arrays.setup_hours, arrays.setup_cost
+    lot_hours = max(1e-6, (demand.mean(axis=1)[:, None] * arrays.piece_hours + arrays.setup_hours)[arrays.fits].mean())
     scratch = np.zeros(ends), np.zeros((ends, 3), np.int64)
-    return Parts(demand, tables.holding_cost, *by_route, lot_hours * tables.problem.carry_over, *scratch), float(
+    return PartArrays(demand, arrays.holding_cost, *by_route, lot_hours * arrays.problem.carry_over, *scratch), float(
         earnings
     )
 
 
-def _answer(parts: Parts, prices: np.ndarray, limits: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
+def _answer(parts: PartArrays, prices: np.ndarray, limits: np.ndarray) -> tuple[float, np.ndarray, np.ndarray]:
     """A lower limit on every plan's cost, the runs that reach it, and how far they pass each limit."""
     runs, load = np.zeros((len(parts.demand), *prices.shape[1:])), np.zeros(prices.shape)
     return _plan_parts(parts, prices, runs, load) - (prices * limits).sum(), runs, load - limits
 
 
 @step
-def _start_run(parts: Parts, part: int, machine: int, period: int, prices: np.ndarray) -> tuple[float, bool]:
+def _start_run(parts: PartArrays, part: int, machine: int, period: int, prices: np.ndarray) -> tuple[float, bool]:
     """The cheaper way to start a run: its price, and whether it is a carry-over."""
     setup = parts.setup_cost[part, machine] + prices[HOURS, machine, period] * parts.setup_hours[part, machine]
     carry = prices[CARRY, machine, period] * parts.carry_size
@@ -106,7 +106,7 @@ def _start_run(parts: Parts, part: int, machine: int, period: int, prices: np.nd
 
 
 @step
-def _try_lots(parts: Parts, part: int, machine: int, period: int, prices: np.ndarray) -> None:
+def _try_lots(parts: PartArrays, part: int, machine: int, period: int, prices: np.ndarray) -> None:
     """Let a lot made here cover the demand up to each later period."""
     cost = parts.cheapest[period] + _start_run(parts, part, machine, period, prices)[0]
     piece_cost, pieces = prices[HOURS, machine, period] * parts.piece_hours[part, machine], 0.0
@@ -120,7 +120,7 @@ def _try_lots(parts: Parts, part: int, machine: int, period: int, prices: np.nda
 
 
 @step
-def _plan_part(parts: Parts, part: int, prices: np.ndarray) -> None:
+def _plan_part(parts: PartArrays, part: int, prices: np.ndarray) -> None:
     for end in range(1, len(parts.cheapest)):
         parts.cheapest[end] = np.inf
     for period in range(prices.shape[2]):
@@ -133,7 +133,7 @@ def _plan_part(parts: Parts, part: int, prices: np.ndarray) -> None:
 
 
 @kernel
-def _plan_parts(parts: Parts, prices: np.ndarray, runs: np.ndarray, load: np.ndarray) -> float:
+def _plan_parts(parts: PartArrays, prices: np.ndarray, runs: np.ndarray, load: np.ndarray) -> float:
     total = 0.0
     for part in range(len(parts.demand)):
         _plan_part(parts, part, prices)

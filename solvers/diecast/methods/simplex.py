@@ -313,7 +313,7 @@ def optimise(net: Network, cutoff: float, pivots: int) -> int:
 
 
 @kernel
-def settle(net: Network, keep: bool) -> None:
+def keep_or_undo(net: Network, keep: bool) -> None:
     """Keep the changes since the last call, or undo them."""
     tally = net.tally[0]
     arcs, nodes = len(net.arcs) // 2, len(net.nodes) // 2

@@ -12,8 +12,8 @@ from solvers.core.base import OPTIMAL_GAP
 from solvers.core.stop import Stop
 from solvers.shift.methods.annealing import costs_of
 from solvers.shift.methods.flow import ANY_ALLOY
-from solvers.shift.methods.planner import Planner
 from solvers.shift.methods.pricing import ascend, new_ascent
+from solvers.shift.methods.shared_state import SharedState
 
 ROOT_STEPS, NODE_STEPS = 600, 40
 BATCH_WORK = 5 * 10**6
@@ -28,15 +28,15 @@ class Node:
 
 
 class Tree:
-    """Its bounds leave out the fixed cost of the initial stock until they are reported."""
+    """The open nodes. Their bounds leave out the fixed cost of the initial stock until they are reported."""
 
-    def __init__(self, planner: Planner, stop: Stop) -> None:
-        self.planner, self.stop, flow = planner, stop, planner.flow
+    def __init__(self, shared: SharedState, stop: Stop) -> None:
+        self.shared, self.stop, flow = shared, stop, shared.flow
         self.costs = costs_of(flow)
         self.ascent = new_ascent(self.costs)
-        self.fixed_cost = planner.shop.orders.fixed_cost
-        self.batch_steps = max(1, BATCH_WORK // (flow.cost.size * planner.shop.alloys // 4 + 1))
-        relaxed, _ = flow.solve(np.full(planner.shop.periods, ANY_ALLOY), stop)
+        self.fixed_cost = shared.arrays.orders.fixed_cost
+        self.batch_steps = max(1, BATCH_WORK // (flow.cost.size * shared.arrays.alloys // 4 + 1))
+        relaxed, _ = flow.solve(np.full(shared.arrays.periods, ANY_ALLOY), stop)
         worth = (flow.cost + flow.network.price[:, None]).min(axis=0).astype(np.float32)
         self.open = [Node(relaxed - self.fixed_cost, self.ascent.allowed.copy(), worth)]
         self.least_closed = math.inf
@@ -49,7 +49,7 @@ class Tree:
                 self.least_closed = min(self.least_closed, node.bound)
                 self.open.clear()
             elif node.allowed.sum() == len(node.allowed):
-                cost = self.planner.try_sequence(node.allowed.argmax(axis=1), self.stop) - self.fixed_cost
+                cost = self.shared.try_sequence(node.allowed.argmax(axis=1), self.stop) - self.fixed_cost
                 self.least_closed = min(self.least_closed, max(cost, node.bound))
             else:
                 yield from self._raise(node, steps)
@@ -59,29 +59,31 @@ class Tree:
             yield
 
     def _cutoff(self) -> float:
-        return self.planner.cost * (1 - OPTIMAL_GAP / 2) - self.fixed_cost
+        return self.shared.cost * (1 - OPTIMAL_GAP / 2) - self.fixed_cost
 
     def _report(self, in_hand: float) -> None:
         """Each report reaches the caller's progress callback, so gains too small to show are held back."""
-        search = self.planner.search
+        search = self.shared.search
         least = min(in_hand, self.least_closed, self.open[0].bound if self.open else math.inf)
-        bound = min(least + self.fixed_cost, self.planner.cost)
+        bound = min(least + self.fixed_cost, self.shared.cost)
         if not self.open or bound > (search.bound or 0.0) * (1 + OPTIMAL_GAP):
             search.prove_bound(bound)
 
     def _raise(self, node: Node, steps: int) -> Iterator[None]:
         self.ascent.allowed[:], self.ascent.worth[:] = node.allowed, node.worth
-        bound, pace = -math.inf, 0.3
+        bound, step_size = -math.inf, 0.3
         for done in range(0, steps, self.batch_steps):
-            target = self.planner.cost * (1 + 20 * OPTIMAL_GAP) - self.fixed_cost
-            bound, pace = ascend(self.costs, self.ascent, bound, target, pace, min(self.batch_steps, steps - done))
+            target = self.shared.cost * (1 + 20 * OPTIMAL_GAP) - self.fixed_cost
+            bound, step_size = ascend(
+                self.costs, self.ascent, bound, target, step_size, min(self.batch_steps, steps - done)
+            )
             node.bound = max(node.bound, bound)
             if node.bound >= self._cutoff():
                 return
             self._report(node.bound)
             yield
-        if not self.planner.machines_bind:
-            self.planner.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
+        if not self.shared.machines_bind:
+            self.shared.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
 
     def _split(self, node: Node) -> None:
         """Drop the choices that cannot beat the best plan, then branch on the most undecided of the early shifts."""
@@ -102,5 +104,5 @@ class Tree:
                 heapq.heappush(self.open, Node(float(through[period, side].min()), child, worth))
 
 
-def branch_and_bound(planner: Planner, stop: Stop) -> Iterator[None]:
-    yield from Tree(planner, stop).grow()
+def branch_and_bound(shared: SharedState, stop: Stop) -> Iterator[None]:
+    yield from Tree(shared, stop).grow()

@@ -1,15 +1,17 @@
-"""The last resort of every shift method when it has met no sequence that covers the firm demand."""
+"""What every shift method falls back on when it has found no sequence that covers the firm demand."""
 
-from solvers.registry import find_method
-from solvers.rolling.shortage import meet_firm_demand
-from solvers.shift.methods.planner import Planner
+from solvers.rolling.firm_demand import meet_firm_demand
+from solvers.shift.analysis.impossibilities import impossibilities
+from solvers.shift.methods.shared_state import SharedState
 
 
-def plan_firm_demand(planner: Planner) -> None:
+def plan_firm_demand(shared: SharedState) -> None:
     """Plan some sequence that meets the demand that may not be late, or record why there is none."""
-    shop, search = planner.shop, planner.search
-    free = {"alloys": [alloy.model_copy(update={"setup_cost": 0.0}) for alloy in shop.problem.alloys]}
-    plan = meet_firm_demand(search, find_method("shift", "auto").load().solve, free, shop.impossibilities())
+    from solvers.shift.methods import auto  # Not at the top, because `auto` imports this module.
+
+    arrays, search = shared.arrays, shared.search
+    free = {"alloys": [alloy.model_copy(update={"setup_cost": 0.0}) for alloy in arrays.problem.alloys]}
+    plan = meet_firm_demand(search, auto.solve, free, impossibilities(arrays))
     if plan is not None:
-        planner.offer(shop.sequence_of(plan), shop.lots_of(plan))
-        planner.try_sequence(shop.sequence_of(plan), search.stop)
+        shared.offer(arrays.sequence_of(plan), arrays.lots_of(plan))
+        shared.try_sequence(arrays.sequence_of(plan), search.stop)

@@ -1,4 +1,4 @@
-"""The frame of both papers' heuristics: relax the alloys, then fix them one shift at a time by a rule."""
+"""What both papers' heuristics share: relax the alloys, then fix them one shift at a time by a rule."""
 
 from collections.abc import Callable, Sequence
 from typing import Any
@@ -8,10 +8,10 @@ import numpy as np
 from solvers.backends.mip.model import Indices
 from solvers.core.search import Search
 from solvers.core.stop import Stop
+from solvers.shift.arrays import SMALLEST_LOT, ShiftArrays
 from solvers.shift.methods.firm import plan_firm_demand
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
-from solvers.shift.methods.planner import Planner
-from solvers.shift.methods.shop import SMALLEST_LOT, Shop
+from solvers.shift.methods.shared_state import SharedState
 from solvers.shift.plan import Plan
 from solvers.shift.problem import Problem
 
@@ -24,27 +24,27 @@ def solve_by_rule(problem: Problem, search: Search[Plan], rule: Rule, *, balance
         search.offer(Plan())
         search.prove_bound(0.0)
         return
-    planner, stop = Planner(Shop(problem), search), search.stop.without_iterations()
-    sequence = np.full(planner.shop.periods, ANY_ALLOY)
-    relaxed, done = planner.flow.solve(sequence, stop)
-    if done and not planner.flow.is_short:
+    shared, stop = SharedState(ShiftArrays(problem), search), search.stop.without_iterations()
+    sequence = np.full(shared.arrays.periods, ANY_ALLOY)
+    relaxed, done = shared.flow.solve(sequence, stop)
+    if done and not shared.flow.is_short:
         search.prove_bound(relaxed)
-    planner.try_sequence(fix_alloys(planner.flow, rule, sequence, stop.share(0.7)), stop)
-    if planner.sequence is None:
-        plan_firm_demand(planner)
-    planner.load(stop, balanced=balanced)
+    shared.try_sequence(fix_alloys(shared.flow, rule, sequence, stop.share(0.7)), stop)
+    if shared.sequence is None:
+        plan_firm_demand(shared)
+    shared.load(stop, balanced=balanced)
 
 
 def fix_alloys(flow: Flow, rule: Rule, given: Indices, stop: Stop) -> Indices:
     """Choose an alloy for each shift that has none. One that leaves firm demand short gives way to the next."""
-    shop, sequence = flow.shop, given.copy()
+    arrays, sequence = flow.arrays, given.copy()
     flow.solve(sequence, stop)
     for period in np.flatnonzero(given == ANY_ALLOY):
         scores, wanted = rule(flow, sequence[:period]), flow.made[period] > SMALLEST_LOT
-        ranked = sorted(range(shop.alloys), key=scores.__getitem__, reverse=True)
+        ranked = sorted(range(arrays.alloys), key=scores.__getitem__, reverse=True)
         for alloy in [*([] if flow.is_short else ranked), ranked[0]]:
             sequence[period] = alloy
-            if stop() or (alloy == ranked[0] and shop.suits[alloy, wanted].all()):
+            if stop() or (alloy == ranked[0] and arrays.suits[alloy, wanted].all()):
                 break
             flow.solve(sequence, stop)
             if not flow.is_short:
@@ -52,6 +52,6 @@ def fix_alloys(flow: Flow, rule: Rule, given: Indices, stop: Stop) -> Indices:
     return sequence
 
 
-def setup_costs(shop: Shop, earlier: Indices) -> np.ndarray:
+def setup_costs(arrays: ShiftArrays, earlier: Indices) -> np.ndarray:
     """What each alloy would cost to set up in the shift after these."""
-    return shop.setup_cost * (np.arange(shop.alloys) != (earlier[-1] if len(earlier) else shop.initial_alloy))
+    return arrays.setup_cost * (np.arange(arrays.alloys) != (earlier[-1] if len(earlier) else arrays.initial_alloy))

@@ -4,19 +4,19 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.backends.mip.model import Floats, Indices, Model
-from solvers.rolling.demand import add_orders, add_stock_balance
-from solvers.shift.methods.shop import Shop
+from solvers.rolling.net_demand import add_orders, add_stock_balance
+from solvers.shift.arrays import ShiftArrays
 
 
-class Lots:
+class LotVariables:
     """A variable for the hours of each lot that may be made, and a row for each machine's hours in each period."""
 
-    def __init__(self, model: Model, shop: Shop, possible: NDArray[np.bool_]) -> None:
-        self.shape = (shop.periods, *shop.rates.shape)
-        self.period, self.item, self.machine = np.nonzero(possible[:, :, None] & (shop.rates > 0))
-        self.rate = shop.rates[self.item, self.machine]
+    def __init__(self, model: Model, arrays: ShiftArrays, possible: NDArray[np.bool_]) -> None:
+        self.shape = (arrays.periods, *arrays.rates.shape)
+        self.period, self.item, self.machine = np.nonzero(possible[:, :, None] & (arrays.rates > 0))
+        self.rate = arrays.rates[self.item, self.machine]
         self.hours = model.variables(len(self.rate))
-        self.machine_rows = model.rows((shop.periods, shop.rates.shape[1]), upper=shop.hours[:, None])
+        self.machine_rows = model.rows((arrays.periods, arrays.rates.shape[1]), upper=arrays.hours[:, None])
         model.add(self.machine_rows[self.period, self.machine], self.hours)
 
     def count_in(self, model: Model, rows: Indices) -> None:
@@ -35,87 +35,91 @@ class Lots:
         return lots
 
 
-def stock_model(shop: Shop, possible: NDArray[np.bool_]) -> tuple[Model, Lots]:
+def stock_model(arrays: ShiftArrays, possible: NDArray[np.bool_]) -> tuple[Model, LotVariables]:
     """Lots, stocks and the furnace's capacity, where `possible[period, item]` says what may be made."""
     model = Model()
-    lots = Lots(model, shop, possible & shop.is_open)
-    model.cost[lots.hours] = shop.production_cost[lots.period, lots.item] * lots.rate
-    lots.count_in(model, add_stock_balance(model, shop.problem.items, shop.periods).T)
-    model.add(model.rows(shop.periods, upper=shop.melt)[lots.period], lots.hours, lots.rate)
+    lots = LotVariables(model, arrays, possible & arrays.is_open)
+    model.cost[lots.hours] = arrays.production_cost[lots.period, lots.item] * lots.rate
+    lots.count_in(model, add_stock_balance(model, arrays.problem.items, arrays.periods).T)
+    model.add(model.rows(arrays.periods, upper=arrays.melt)[lots.period], lots.hours, lots.rate)
     return model, lots
 
 
-def paper_model(shop: Shop) -> tuple[Model, Lots, Indices]:
+def paper_model(arrays: ShiftArrays) -> tuple[Model, LotVariables, Indices]:
     """The paper's model (1)-(11), with (5) written for each item. Returns the alloy variables too."""
-    model, lots = stock_model(shop, shop.is_open)
-    melts, _ = add_alloys(model, shop)
-    most = np.minimum(shop.melt[:, None], shop.hours[:, None] * shop.rates.sum(axis=1))
+    model, lots = stock_model(arrays, arrays.is_open)
+    melts, _ = add_alloys(model, arrays)
+    most = np.minimum(arrays.melt[:, None], arrays.hours[:, None] * arrays.rates.sum(axis=1))
     needs_alloy = model.rows(most.shape, upper=0.0)
     lots.count_in(model, needs_alloy)
-    model.add(needs_alloy[:, :, None], melts[:, None, :], -most[:, :, None] * shop.suits.T)
+    model.add(needs_alloy[:, :, None], melts[:, None, :], -most[:, :, None] * arrays.suits.T)
     return model, lots, melts
 
 
-def order_model(shop: Shop, *, with_machines: bool, longest_span: int) -> tuple[Model, Indices]:
+def order_model(arrays: ShiftArrays, *, with_machines: bool, longest_span: int) -> tuple[Model, Indices]:
     """The facility-location form, whose bound is far stronger. Without the machines it is a relaxation.
 
     A `longest_span` of 2 or more shifts tightens it where setups are dear: see `_add_spans`.
     """
-    model, orders = Model(), shop.orders
+    model, orders = Model(), arrays.orders
     model.offset = orders.fixed_cost
-    melts, changes = add_alloys(model, shop)
+    melts, changes = add_alloys(model, arrays)
     period, order, made = add_orders(model, orders)
     for length in range(2, longest_span + 1):
-        _add_spans(model, shop, (melts, changes), (period, order, made), length)
+        _add_spans(model, arrays, (melts, changes), (period, order, made), length)
     item = orders.item[order]
     needs_alloy = model.rows(len(made), upper=0.0)
     model.add(needs_alloy, made)
-    most = np.minimum(orders.size[order], shop.melt[period])
-    model.add(needs_alloy[:, None], melts[period], -most[:, None] * shop.suits.T[item])
-    _share(model, shop, melts, (period, item, made), np.minimum(shop.capacity, orders.size.sum()))
+    most = np.minimum(orders.size[order], arrays.melt[period])
+    model.add(needs_alloy[:, None], melts[period], -most[:, None] * arrays.suits.T[item])
+    _share(model, arrays, melts, (period, item, made), np.minimum(arrays.capacity, orders.size.sum()))
     if not with_machines:
         return model, melts
-    lots = Lots(model, shop, shop.is_open)
-    moulded = model.rows(shop.is_open.shape, lower=0.0, upper=0.0)
+    lots = LotVariables(model, arrays, arrays.is_open)
+    moulded = model.rows(arrays.is_open.shape, lower=0.0, upper=0.0)
     lots.count_in(model, moulded)
     model.add(moulded[period, item], made, -1.0)
-    for machine in range(shop.rates.shape[1]):
+    for machine in range(arrays.rates.shape[1]):
         own = lots.machine == machine
-        _share(model, shop, melts, (lots.period[own], lots.item[own], lots.hours[own]), shop.hours[:, None])
+        _share(model, arrays, melts, (lots.period[own], lots.item[own], lots.hours[own]), arrays.hours[:, None])
     return model, melts
 
 
-def add_alloys(model: Model, shop: Shop) -> tuple[Indices, Indices]:
+def add_alloys(model: Model, arrays: ShiftArrays) -> tuple[Indices, Indices]:
     """One alloy in each period, and a setup wherever it changes. Returns both, by period and alloy."""
-    shape = (shop.periods, shop.alloys)
+    shape = (arrays.periods, arrays.alloys)
     melts = model.variables(shape, upper=1.0, integer=True)
-    model.add(model.rows(shop.periods, lower=1.0, upper=1.0)[:, None], melts)
+    model.add(model.rows(arrays.periods, lower=1.0, upper=1.0)[:, None], melts)
     before = np.zeros(shape)
-    before[:1] = np.arange(shop.alloys) == shop.initial_alloy
-    changes, rows = model.variables(shape, upper=1.0, cost=shop.setup_cost), model.rows(shape, upper=before)
+    before[:1] = np.arange(arrays.alloys) == arrays.initial_alloy
+    changes, rows = model.variables(shape, upper=1.0, cost=arrays.setup_cost), model.rows(shape, upper=before)
     model.add(rows, melts)
     model.add(rows[1:], melts[:-1], -1.0)
     model.add(rows, changes, -1.0)
     return melts, changes
 
 
-def span_within(shop: Shop, most_terms: int) -> int:
+def span_within(arrays: ShiftArrays, most_terms: int) -> int:
     """The `longest_span` that adds about this many terms to the order model."""
-    per_shift = len(shop.orders.item) + np.count_nonzero(shop.suits[:, shop.orders.item])
-    terms = (np.arange(1, shop.periods + 1) ** 2 * per_shift).cumsum()
+    per_shift = len(arrays.orders.item) + np.count_nonzero(arrays.suits[:, arrays.orders.item])
+    terms = (np.arange(1, arrays.periods + 1) ** 2 * per_shift).cumsum()
     return max(2, int(np.searchsorted(terms, most_terms)))
 
 
 def _add_spans(
-    model: Model, shop: Shop, alloys: tuple[Indices, Indices], use: tuple[Indices, Indices, Indices], length: int
+    model: Model,
+    arrays: ShiftArrays,
+    alloys: tuple[Indices, Indices],
+    use: tuple[Indices, Indices, Indices],
+    length: int,
 ) -> None:
     """An order made in a span around its due shift needs a suitable alloy at the start, or a change to one within it.
 
     Without this, the relaxation melts a little of every alloy all the time, and never pays for a change.
     """
-    (melts, changes), (period, order, made), orders = alloys, use, shop.orders
-    weight = orders.size[:, None] * shop.suits.T[orders.item]
-    for first in range(shop.periods - length + 1):
+    (melts, changes), (period, order, made), orders = alloys, use, arrays.orders
+    weight = orders.size[:, None] * arrays.suits.T[orders.item]
+    for first in range(arrays.periods - length + 1):
         due = (first <= orders.due) & (orders.due < first + length)
         rows = np.zeros(len(due), dtype=np.int64)
         rows[due] = model.rows(int(due.sum()), upper=0.0)
@@ -131,13 +135,15 @@ def hint_for(model: Model, melts: Indices, sequence: Indices) -> Floats:
     return hint
 
 
-def _share(model: Model, shop: Shop, melts: Indices, use: tuple[Indices, Indices, Indices], supply: Floats) -> None:
+def _share(
+    model: Model, arrays: ShiftArrays, melts: Indices, use: tuple[Indices, Indices, Indices], supply: Floats
+) -> None:
     """Items that suit the same alloys draw together on the `supply[period, alloy]` of those alloys only."""
     period, item, used = use
-    families, family_of = np.unique(shop.suits.T, axis=0, return_inverse=True)
+    families, family_of = np.unique(arrays.suits.T, axis=0, return_inverse=True)
     family, alloy = np.nonzero(families)
-    drawn = model.variables((shop.periods, len(family)))
-    needs = model.rows((shop.periods, len(families)), upper=0.0)
+    drawn = model.variables((arrays.periods, len(family)))
+    needs = model.rows((arrays.periods, len(families)), upper=0.0)
     model.add(needs[period, family_of.ravel()[item]], used)
     model.add(needs[:, family], drawn, -1.0)
     supplies = model.rows(melts.shape, upper=0.0)

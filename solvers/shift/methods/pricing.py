@@ -1,4 +1,4 @@
-"""The Lagrangian bound. With a worth on each order, every shift fills its furnace alone, and alloys are a path.
+"""The Lagrangian bound. With a price (`worth`) on each order, shifts are knapsacks joined by a shortest path.
 
 Its best value is that of the linear relaxation with a variable for each order, shift and alloy, without the machines.
 The worths are raised by the volume algorithm of Barahona and Anbil.
@@ -11,7 +11,7 @@ from numpy.typing import NDArray
 
 from solvers.backends.compiled import kernel, step
 from solvers.backends.mip.model import Floats, Indices
-from solvers.shift.methods.annealing import Costs
+from solvers.shift.methods.annealing import SequenceCosts
 
 SMOOTHING = 0.1
 
@@ -35,7 +35,7 @@ class Ascent(NamedTuple):
     amount: Floats
 
 
-def new_ascent(costs: Costs) -> Ascent:
+def new_ascent(costs: SequenceCosts) -> Ascent:
     shape, orders = costs.capacity.shape, len(costs.size)
     return Ascent(
         allowed=np.ones(shape, dtype=np.bool_),
@@ -50,33 +50,35 @@ def new_ascent(costs: Costs) -> Ascent:
 
 
 @kernel
-def ascend(costs: Costs, at: Ascent, best: float, target: float, pace: float, steps: int) -> tuple[float, float]:
-    """Raise the bound from `best`, which is minus infinity at the start, towards `target`. Returns it and the pace."""
+def ascend(
+    costs: SequenceCosts, at: Ascent, best: float, target: float, step_size: float, steps: int
+) -> tuple[float, float]:
+    """Raise the bound from `best`, which is minus infinity at the start, towards `target`. Returns it and the step."""
     never, misses = len(costs.unit) - 1, at.misses[0]
     for _ in range(steps):
         length = 0.0
         for order in range(len(at.worth)):
             if at.direction[order] < 0 or at.worth[order] < costs.unit[never, order]:
                 length += costs.size[order] * at.direction[order] ** 2
-        stride = pace * (target - best) / length if best > -np.inf and length > 0 else 0.0
+        stride = step_size * (target - best) / length if best > -np.inf and length > 0 else 0.0
         for order in range(len(at.worth)):
             at.trial[order] = min(costs.unit[never, order], max(0.0, at.worth[order] + stride * at.direction[order]))
         worth = _fill_furnaces(costs, at)
         bound = worth + _cheapest_path(costs, at)
         _smooth(costs, at, SMOOTHING if best > -np.inf else 1.0)
         if bound > best:
-            best, misses, pace = bound, 0, min(2.0, pace * 1.1)
+            best, misses, step_size = bound, 0, min(2.0, step_size * 1.1)
             _keep(costs, at, worth)
             if best >= target:
                 break
         elif (misses := misses + 1) % 6 == 0:
-            pace *= 0.66
+            step_size *= 0.66
     at.misses[0] = misses
-    return best, pace
+    return best, step_size
 
 
 @step
-def _fill_furnaces(costs: Costs, at: Ascent) -> float:
+def _fill_furnaces(costs: SequenceCosts, at: Ascent) -> float:
     """Find the best load of each alloy in each shift. Returns the worth of all the orders."""
     for period in range(len(at.allowed)):
         wanted = 0
@@ -124,7 +126,7 @@ def _best_load(profit: Floats, amount: Floats, count: int, room: float, pivot: f
 
 
 @step
-def _cheapest_path(costs: Costs, at: Ascent) -> float:
+def _cheapest_path(costs: SequenceCosts, at: Ascent) -> float:
     periods, alloys = at.allowed.shape
     after_change = 0.0
     for period in range(periods - 1, -1, -1):
@@ -147,7 +149,7 @@ def _cheapest_path(costs: Costs, at: Ascent) -> float:
 
 
 @step
-def _smooth(costs: Costs, at: Ascent, weight: float) -> None:
+def _smooth(costs: SequenceCosts, at: Ascent, weight: float) -> None:
     """Blend what the chosen loads leave unmade into the direction, and their alloys into the shares."""
     for order in range(len(at.trial)):
         at.unmade[order] = 1.0
@@ -170,7 +172,7 @@ def _smooth(costs: Costs, at: Ascent, weight: float) -> None:
 
 
 @step
-def _keep(costs: Costs, at: Ascent, worth: float) -> None:
+def _keep(costs: SequenceCosts, at: Ascent, worth: float) -> None:
     """Make the trial the best so far, and work out its bound for each choice of alloy."""
     for order in range(len(at.trial)):
         at.worth[order] = at.trial[order]

@@ -2,10 +2,10 @@
 
 from solvers.backends.mip.model import Indices
 from solvers.core.search import Search
+from solvers.shift.arrays import SMALLEST_LOT
 from solvers.shift.methods.auto import prepare
 from solvers.shift.methods.fixing import setup_costs, solve_by_rule
 from solvers.shift.methods.flow import Flow
-from solvers.shift.methods.shop import SMALLEST_LOT
 from solvers.shift.plan import Plan
 from solvers.shift.problem import Problem
 
@@ -18,6 +18,6 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
 
 def most_items(flow: Flow, earlier: Indices) -> list[tuple[int, float, float]]:
     """Rule H: the alloy that suits most of the items wanted now. Ties go to the larger quantity, then the setup."""
-    shop, made = flow.shop, flow.made[len(earlier)]
-    items = (shop.suits & (made > SMALLEST_LOT)).sum(axis=1)
-    return list(zip(items, (shop.suits * made).sum(axis=1), -setup_costs(shop, earlier), strict=True))
+    arrays, made = flow.arrays, flow.made[len(earlier)]
+    items = (arrays.suits & (made > SMALLEST_LOT)).sum(axis=1)
+    return list(zip(items, (arrays.suits * made).sum(axis=1), -setup_costs(arrays, earlier), strict=True))

@@ -35,67 +35,67 @@ def tiny_problem(seed):
 
 
 def random_problem(seed, items, heats, most_pieces):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     alloys = ["A", "B", "C"]
     reactors = [{"id": "R1", "max_heats": heats}]
-    if dice.random() < 0.3:
+    if rng.random() < 0.3:
         reactors = [{"id": "R1", "max_heats": heats - heats // 2}, {"id": "R2", "max_heats": heats // 2}]
-    furnaces = [_furnace(dice, name, reactors, alloys, heats) for name in ("F1", "F2")[: dice.choice([1, 2, 2])]]
+    furnaces = [_furnace(rng, name, reactors, alloys, heats) for name in ("F1", "F2")[: rng.choice([1, 2, 2])]]
     operations = [
         {
             "id": name,
-            "stage": dice.choice(["moulding", "moulding", "finishing"]),
-            "capacity_min": dice.randint(2 * heats, 8 * heats),
-            "exchange_min": dice.choice([0, 2.5, 6]),
+            "stage": rng.choice(["moulding", "moulding", "finishing"]),
+            "capacity_min": rng.randint(2 * heats, 8 * heats),
+            "exchange_min": rng.choice([0, 2.5, 6]),
         }
-        for name in ("hand", "cores", "grind")[: dice.randint(0, 3)]
+        for name in ("hand", "cores", "grind")[: rng.randint(0, 3)]
     ]
-    book = [_item(dice, f"I{number}", alloys, operations, most_pieces, 0.5 / items) for number in range(items)]
+    book = [_item(rng, f"I{number}", alloys, operations, most_pieces, 0.5 / items) for number in range(items)]
     return read_problem(
         {
             "kind": "cycle",
             "version": 1,
             "alloys": alloys,
-            "forbidden": [pair for pair in product(alloys, repeat=2) if dice.random() < 0.25],
-            "economic": [pair for pair in product(alloys, repeat=2) if dice.random() < 0.4],
+            "forbidden": [pair for pair in product(alloys, repeat=2) if rng.random() < 0.25],
+            "economic": [pair for pair in product(alloys, repeat=2) if rng.random() < 0.4],
             "reactors": reactors,
             "furnaces": furnaces,
             "operations": operations,
             "items": book,
-            "locked": [_lock(dice, furnaces, book) for _ in range(dice.choice([0, 0, 0, 1, 1, 2]))],
+            "locked": [_lock(rng, furnaces, book) for _ in range(rng.choice([0, 0, 0, 1, 1, 2]))],
         }
     )
 
 
-def _furnace(dice, name, reactors, alloys, heats):
+def _furnace(rng, name, reactors, alloys, heats):
     return {
         "id": name,
-        "reactor": dice.choice(reactors)["id"],
-        "capacity_kg": dice.choice([0.6, 0.9, 1.2]),
-        "heat_cost": dice.choice([0, 3, 7.25]),
-        "economy": dice.choice([0, 2, 4.5]),
-        "last_alloy": dice.choice([None, *alloys]),
-        "max_heats": dice.choice([None, None, heats - 1]),
-        "alloys": dice.choice([None, None, None, dice.sample(alloys, 2)]),
+        "reactor": rng.choice(reactors)["id"],
+        "capacity_kg": rng.choice([0.6, 0.9, 1.2]),
+        "heat_cost": rng.choice([0, 3, 7.25]),
+        "economy": rng.choice([0, 2, 4.5]),
+        "last_alloy": rng.choice([None, *alloys]),
+        "max_heats": rng.choice([None, None, heats - 1]),
+        "alloys": rng.choice([None, None, None, rng.sample(alloys, 2)]),
     }
 
 
-def _item(dice, name, alloys, operations, most_pieces, pinned_share):
+def _item(rng, name, alloys, operations, most_pieces, pinned_share):
     return {
         "id": name,
-        "alloy": dice.choice(alloys),
-        "weight_kg": dice.choice([0, 0.1, 0.2, 0.3, 0.3001, 0.4, 0.6, 0.7, 1 / 3]),
-        "value": round(dice.uniform(-5, 30), 2),
-        "minutes": {operation["id"]: dice.randint(0, 16) / 2 for operation in operations if dice.random() < 0.8},
-        "quantity": dice.randint(1, most_pieces),
-        "all_or_none": dice.random() < 0.35,
-        "pin": dice.choices(["in", "out", None], [pinned_share, 0.07, 0.93 - pinned_share])[0],
+        "alloy": rng.choice(alloys),
+        "weight_kg": rng.choice([0, 0.1, 0.2, 0.3, 0.3001, 0.4, 0.6, 0.7, 1 / 3]),
+        "value": round(rng.uniform(-5, 30), 2),
+        "minutes": {operation["id"]: rng.randint(0, 16) / 2 for operation in operations if rng.random() < 0.8},
+        "quantity": rng.randint(1, most_pieces),
+        "all_or_none": rng.random() < 0.35,
+        "pin": rng.choices(["in", "out", None], [pinned_share, 0.07, 0.93 - pinned_share])[0],
     }
 
 
-def _lock(dice, furnaces, book):
-    item = dice.choice(book)
-    return {"furnace": dice.choice(furnaces)["id"], "alloy": item["alloy"], "items": {item["id"]: dice.randint(0, 1)}}
+def _lock(rng, furnaces, book):
+    item = rng.choice(book)
+    return {"furnace": rng.choice(furnaces)["id"], "alloy": item["alloy"], "items": {item["id"]: rng.randint(0, 1)}}
 
 
 @cache
@@ -150,10 +150,10 @@ def cut_problem(seed):
 
 
 def with_cutting_costs(problem, seed):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     costs = [0, 0.75, 6, 25, 80]
     items = [
-        item.model_copy(update={"split_cost": float(dice.choice(costs)), "partial_cost": float(dice.choice(costs))})
+        item.model_copy(update={"split_cost": float(rng.choice(costs)), "partial_cost": float(rng.choice(costs))})
         for item in problem.items
     ]
     return problem.model_copy(update={"items": items})

@@ -26,33 +26,33 @@ def edit_heats(**changes):
 
 
 def generated(seed, *, periods=2, items=3, alloys=2, most_pieces=2, most_hours=3, firm=0.25):
-    dice = random.Random(seed)
+    rng = random.Random(seed)
 
     def cost(*choices):
-        return dice.choice(choices) if dice.random() < 0.6 else [dice.choice(choices) for _ in range(periods)]
+        return rng.choice(choices) if rng.random() < 0.6 else [rng.choice(choices) for _ in range(periods)]
 
     data = {
         "kind": "daily",
         "version": 1,
-        "periods": [{"id": f"D{t}", "hours": dice.choice([0, 1.6, most_hours, most_hours])} for t in range(periods)],
+        "periods": [{"id": f"D{t}", "hours": rng.choice([0, 1.6, most_hours, most_hours])} for t in range(periods)],
         "furnaces": [
             {
                 "id": f"F{number}",
-                "capacity_kg": dice.choice([0.3, 60, 100, 140.5]),
-                "heat_hours": dice.choice([0, 0.8, 0.8, 1, 1.5]),
-                "heat_cost": dice.choice([0, 0, 3, 20]),
+                "capacity_kg": rng.choice([0.3, 60, 100, 140.5]),
+                "heat_hours": rng.choice([0, 0.8, 0.8, 1, 1.5]),
+                "heat_cost": rng.choice([0, 0, 3, 20]),
             }
-            for number in range(dice.randint(1, 2))
+            for number in range(rng.randint(1, 2))
         ],
         "items": [
             {
                 "id": f"I{number}",
-                "alloy": f"A{dice.randrange(alloys)}",
-                "weight_kg": dice.choice([0, 0.1, 0.2, 20, 33.3333, 45, 50, 71, 120]),
-                "demand": [dice.randint(0, most_pieces) for _ in range(periods)],
-                "initial_stock": dice.choice([0, 0, 0, 1, 3]),
+                "alloy": f"A{rng.randrange(alloys)}",
+                "weight_kg": rng.choice([0, 0.1, 0.2, 20, 33.3333, 45, 50, 71, 120]),
+                "demand": [rng.randint(0, most_pieces) for _ in range(periods)],
+                "initial_stock": rng.choice([0, 0, 0, 1, 3]),
                 "holding_cost": cost(0, 0.5, 4),
-                "backlog_cost": None if dice.random() < firm else cost(0, 2, 9, 40),
+                "backlog_cost": None if rng.random() < firm else cost(0, 2, 9, 40),
             }
             for number in range(items)
         ],
@@ -77,12 +77,12 @@ def enumerated(problem):
 def _days(problem, hours, wanted):
     """For each set of pieces that one day can pour, its least (heat cost, unused kg)."""
     heats = [
-        (pieces, furnace, furnace.capacity_kg - load)
+        (pieces, furnace, furnace.capacity_kg - charge)
         for pieces in product(*(range(most + 1) for most in wanted))
         if len({item.alloy for item, count in zip(problem.items, pieces, strict=True) if count}) == 1
-        for load in [sum(item.weight_kg * count for item, count in zip(problem.items, pieces, strict=True))]
+        for charge in [sum(item.weight_kg * count for item, count in zip(problem.items, pieces, strict=True))]
         for furnace in problem.furnaces
-        if load <= furnace.capacity_kg + 1e-9
+        if charge <= furnace.capacity_kg + 1e-9
     ]
     best, layer = {}, {((0,) * len(wanted), 0.0): (0.0, 0.0)}
     while layer:

@@ -6,11 +6,11 @@ import pytest
 from solvers.backends.mip import Model
 from solvers.core.search import Search
 from solvers.core.stop import Stop
+from solvers.daily.arrays import DailyArrays
 from solvers.daily.methods import annealing
-from solvers.daily.methods.catalogue import Catalogue
 from solvers.daily.methods.hours import HourRows
+from solvers.daily.methods.patterns import PatternStore
 from solvers.daily.methods.proving import Prover
-from solvers.daily.methods.shop import Shop
 from solvers.registry import check, read_problem
 from solvers.solving import solve
 from tests.solvers.daily.problems import edit_heats, enumerated, generated
@@ -25,7 +25,7 @@ def test_of_equal_plans_the_one_with_least_unused_capacity_wins(seed):
     assert (plan.objective, plan.unused_kg) == pytest.approx(enumerated(problem), rel=1e-4, abs=1e-4)
 
 
-def test_shop_practice_takes_the_urgent_alloy_first_in_the_smallest_furnace_that_holds_it():
+def test_the_due_date_rule_takes_the_urgent_alloy_first_in_the_smallest_furnace_that_holds_it():
     heats = solve(read_problem(edit_heats()), "greedy").plan.heats
     assert [(heat.period, heat.furnace, heat.items) for heat in heats] == [
         ("D1", "large", {"gear": 2}),
@@ -52,7 +52,7 @@ def test_a_load_that_fits_only_within_the_tolerance_is_used():
     assert solve(read_problem(edit_heats(items=items)), time_limit=60).plan.objective == 16
 
 
-def test_a_few_rounds_beat_shop_practice():
+def test_a_few_rounds_beat_the_due_date_rule():
     problem = read_problem((BOOKS / "book-111.json").read_text())
     plan = solve(problem, time_limit=600, iterations=2).plan
     assert plan.objective < 0.8 * solve(problem, "greedy").plan.objective
@@ -62,10 +62,10 @@ def test_a_few_rounds_beat_shop_practice():
 @pytest.mark.parametrize("seed", range(200, 215))
 def test_alloys_solved_apart_bound_every_plan_at_any_prices(seed):
     problem = generated(seed, firm=0)
-    shop, search = Shop(problem), Search(problem, check, Stop(60))
-    hours = HourRows(Model(), shop)
+    arrays, search = DailyArrays(problem), Search(problem, check, Stop(60))
+    hours = HourRows(Model(), arrays)
     prices = hours.prices(-np.random.default_rng(seed).choice([0, 0, 0.5, 4], hours.rows.size))
-    prover = Prover(Catalogue(shop, search))
+    prover = Prover(PatternStore(arrays, search))
     least = prover.bound_by_weight(prices)
     for exact in (False, True):
         for alloy in prover.alloys:

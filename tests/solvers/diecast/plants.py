@@ -33,42 +33,42 @@ def two_parts(**changes):
 
 def random_plant(seed, parts, machines, periods, hours, load=0.5):
     """Every feature turns up: idle periods, free setups, ramps, short crews, losses and parts that fit nowhere."""
-    dice = random.Random(seed)
+    rng = random.Random(seed)
     part_ids, machine_ids = [f"P{n}" for n in range(parts)], [f"M{n}" for n in range(machines)]
     most_demand = max(1, round(2 * load * hours * machines / parts))
-    firm = dice.random() < 0.3
+    firm = rng.random() < 0.3
 
     def random_route():
-        ramp = {"ramp_hours": dice.choice([0, 0.2 * hours]), "ramp_pieces": dice.choice([0, 1])}
-        setup_hours = round(dice.choice([0, 0.1, 0.3]) * hours, 4)
-        return route(dice.choice([0.7, 1, 1, 1.3001]), setup_hours, dice.choice([0, 1, 2]) * hours / 2, **ramp)
+        ramp = {"ramp_hours": rng.choice([0, 0.2 * hours]), "ramp_pieces": rng.choice([0, 1])}
+        setup_hours = round(rng.choice([0, 0.1, 0.3]) * hours, 4)
+        return route(rng.choice([0.7, 1, 1, 1.3001]), setup_hours, rng.choice([0, 1, 2]) * hours / 2, **ramp)
 
     def random_part(name):
-        least = [dice.choice([0, 1, 1]) * dice.randint(0, most_demand) for _ in range(periods)]
+        least = [rng.choice([0, 1, 1]) * rng.randint(0, most_demand) for _ in range(periods)]
         return {
             "id": name,
-            "tools": dice.choice([1, 1, 2]),
-            "initial_stock": dice.randint(0, most_demand),
+            "tools": rng.choice([1, 1, 2]),
+            "initial_stock": rng.randint(0, most_demand),
             "demand_min": least,
-            "demand_max": [count + (0 if firm else dice.randint(0, most_demand)) for count in least],
-            "margin": [dice.choice([-1, 0, 3, 7.5]) for _ in range(periods)],
-            "holding_cost": dice.choice([0, 0.25, 2]),
-            "machines": {machine: random_route() for machine in machine_ids if dice.random() < 0.85},
+            "demand_max": [count + (0 if firm else rng.randint(0, most_demand)) for count in least],
+            "margin": [rng.choice([-1, 0, 3, 7.5]) for _ in range(periods)],
+            "holding_cost": rng.choice([0, 0.25, 2]),
+            "machines": {machine: random_route() for machine in machine_ids if rng.random() < 0.85},
         }
 
     return read_problem(
         {
             "kind": "diecast",
             "version": 1,
-            "carry_over": dice.random() < 0.6,
+            "carry_over": rng.random() < 0.6,
             "periods": [
-                {"id": f"W{n}", "crew_hours": dice.choice([None, 0.3 * hours * machines])} for n in range(periods)
+                {"id": f"W{n}", "crew_hours": rng.choice([None, 0.3 * hours * machines])} for n in range(periods)
             ],
             "machines": [
                 {
                     "id": name,
-                    "hours": [dice.choice([0] + [hours] * 7) for _ in range(periods)],
-                    "mounted": dice.choice([None, *part_ids]),
+                    "hours": [rng.choice([0] + [hours] * 7) for _ in range(periods)],
+                    "mounted": rng.choice([None, *part_ids]),
                 }
                 for name in machine_ids
             ],

@@ -9,9 +9,9 @@ from benchmarks import lot_sizing
 from solvers.core.base import gap
 from solvers.core.search import Search
 from solvers.core.stop import Stop
+from solvers.diecast.arrays import arrays_of
 from solvers.diecast.methods.baseline import BASELINES
 from solvers.diecast.methods.flows import Flows
-from solvers.diecast.methods.tables import tabulate
 from solvers.diecast.plan import Run
 from solvers.registry import METHODS, check, read_problem
 from solvers.solving import solve
@@ -46,9 +46,9 @@ def test_tiny_problems_against_enumeration(seed):
     parts, machines, periods = [(2, 2, 2), (3, 1, 3), (2, 1, 4)][seed % 3]
     problem = random_plant(seed, parts, machines, periods, hours=3, load=0.7)
     best = enumerate_best(problem)
-    plain = Search(problem, check, Stop(300))
-    BASELINES["plain-highs"](problem, plain)
-    assert plain.objective == pytest.approx(best)
+    baseline = Search(problem, check, Stop(300))
+    BASELINES["plain-highs"](problem, baseline)
+    assert baseline.objective == pytest.approx(best)
     for method in ("auto", "mip"):
         plan = plan_for(problem, method)
         assert (plan.status, plan.objective) == ("infeasible" if best is None else "optimal", pytest.approx(best))
@@ -163,10 +163,10 @@ def test_an_overloaded_plant_is_told_cuts_that_cover_its_overload():
     parts, periods = {part["id"]: part for part in data["parts"]}, [period["id"] for period in data["periods"]]
     for cut in (reason.fields for reason in result.reasons if reason.template.startswith("The closest")):
         parts[cut["part"]]["demand_min"][periods.index(cut["period"])] -= cut["amount"]
-    relaxed = Flows(tabulate(read_problem(data))).relax(Stop(300))
+    relaxed = Flows(arrays_of(read_problem(data))).relax(Stop(300))
     assert relaxed.pieces_short < 0.01
 
 
 def test_a_small_plant_gets_the_very_best_whole_pieces():
-    """The plain model proves this optimum. Rounding one run at a time loses about 20."""
+    """The baseline model proves this optimum. Rounding one run at a time loses about 20."""
     assert plan_for(benchmark("p4-m3-t4")).objective == pytest.approx(688774.403, abs=0.01)

@@ -34,32 +34,32 @@ def edit_heats(**changes):
 
 
 def generated(seed, *, periods=3, items=3, alloys=3, firm=0.25):
-    dice = random.Random(seed)
-    names, machines = [f"A{number}" for number in range(alloys)], ["M0", "M1", "M2"][: dice.randint(1, 3)]
+    rng = random.Random(seed)
+    names, machines = [f"A{number}" for number in range(alloys)], ["M0", "M1", "M2"][: rng.randint(1, 3)]
 
     def cost(*choices):
-        return dice.choice(choices) if dice.random() < 0.6 else [dice.choice(choices) for _ in range(periods)]
+        return rng.choice(choices) if rng.random() < 0.6 else [rng.choice(choices) for _ in range(periods)]
 
     data = {
         "kind": "shift",
         "version": 1,
-        "alloys": [{"id": name, "setup_cost": dice.choice([0, 5, 60])} for name in names],
-        "initial_alloy": dice.choice([None, *names]),
+        "alloys": [{"id": name, "setup_cost": rng.choice([0, 5, 60])} for name in names],
+        "initial_alloy": rng.choice([None, *names]),
         "periods": [
-            {"id": f"S{t}", "hours": dice.choice([0, 4, 6, 6, 7.5]), "melt_rate": dice.choice([1, 2.5, 9]) * items}
+            {"id": f"S{t}", "hours": rng.choice([0, 4, 6, 6, 7.5]), "melt_rate": rng.choice([1, 2.5, 9]) * items}
             for t in range(periods)
         ],
         "machines": machines,
         "items": [
             {
                 "id": f"I{number}",
-                "alloys": dice.sample(names, dice.randint(1, 2)),
-                "rates": {machine: dice.choice([0, 0.7, 3, 3, 20]) * items for machine in machines},
-                "demand": [dice.choice([0, 0, 0.1, 8, 12.3456, 30]) for _ in range(periods)],
-                "initial_stock": dice.choice([0, 0, 0.2, 25]),
-                "earliest": dice.choice([None, None, None, f"S{dice.randrange(periods)}"]),
+                "alloys": rng.sample(names, rng.randint(1, 2)),
+                "rates": {machine: rng.choice([0, 0.7, 3, 3, 20]) * items for machine in machines},
+                "demand": [rng.choice([0, 0, 0.1, 8, 12.3456, 30]) for _ in range(periods)],
+                "initial_stock": rng.choice([0, 0, 0.2, 25]),
+                "earliest": rng.choice([None, None, None, f"S{rng.randrange(periods)}"]),
                 "holding_cost": cost(0, 0.5, 4),
-                "backlog_cost": None if dice.random() < firm else cost(0, 2, 9, 40),
+                "backlog_cost": None if rng.random() < firm else cost(0, 2, 9, 40),
                 "production_cost": cost(0, 0, 1, 6),
             }
             for number in range(items)

@@ -7,14 +7,14 @@ from solvers.backends import mip
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.registry import check, read_problem
+from solvers.shift.arrays import ShiftArrays
 from solvers.shift.methods.annealing import costs_of
 from solvers.shift.methods.branching import branch_and_bound
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
 from solvers.shift.methods.model import order_model
-from solvers.shift.methods.planner import Planner
 from solvers.shift.methods.pricing import ascend, new_ascent
 from solvers.shift.methods.rules import by_backlog, by_priority
-from solvers.shift.methods.shop import Shop
+from solvers.shift.methods.shared_state import SharedState
 from solvers.solving import solve
 from tests.solvers.shift.problems import edit_heats, enumerated, generated
 
@@ -33,9 +33,9 @@ def test_the_papers_examples_are_proved(shifts, cost):
 def test_the_tree_alone_reaches_the_optimum_from_a_poor_plan(seed):
     problem = generated(seed, items=5, firm=0)
     search = Search(problem, check, Stop(120))
-    planner = Planner(Shop(problem), search)
-    planner.try_sequence(np.zeros(3, dtype=np.int64), search.stop)
-    for _ in branch_and_bound(planner, search.stop):
+    shared = SharedState(ShiftArrays(problem), search)
+    shared.try_sequence(np.zeros(3, dtype=np.int64), search.stop)
+    for _ in branch_and_bound(shared, search.stop):
         pass
     assert (search.objective, search.bound) == pytest.approx((enumerated(problem),) * 2, rel=1e-4)
 
@@ -56,7 +56,7 @@ def test_the_two_priority_rules_differ_as_in_the_paper():
     item = {"rates": {"M1": 100}, "backlog_cost": 1}
     items = [item | {"id": name, "alloys": ["grey"], "demand": [4, 0]} for name in "ab"]
     items.append(item | {"id": "c", "alloys": ["ductile"], "demand": [30, 0]})
-    flow = Flow(Shop(read_problem(edit_heats(items=items))))
+    flow = Flow(ShiftArrays(read_problem(edit_heats(items=items))))
     flow.solve(np.full(2, ANY_ALLOY), Stop(60))
     no_shifts = np.zeros(0, dtype=np.int64)
     assert [score for score, _ in by_priority(flow, no_shifts)] == [8**2, 30 - 11]
@@ -70,7 +70,7 @@ def test_an_item_that_no_machine_moulds_is_named():
 
 
 def span_bound(problem, longest_span):
-    model, _ = order_model(Shop(problem), with_machines=False, longest_span=longest_span)
+    model, _ = order_model(ShiftArrays(problem), with_machines=False, longest_span=longest_span)
     return mip.solve(model, Stop(60), relax=True).bound
 
 
@@ -91,8 +91,8 @@ def test_the_rule_on_spans_of_shifts_makes_the_bound_pay_for_a_change():
 
 
 def test_the_bound_rises_alike_in_one_batch_of_steps_and_in_many():
-    costs = costs_of(Flow(Shop(read_problem((EXAMPLES / "n10-t6-b10.json").read_text()))))
-    ascent, bound, pace = new_ascent(costs), -np.inf, 0.3
+    costs = costs_of(Flow(ShiftArrays(read_problem((EXAMPLES / "n10-t6-b10.json").read_text()))))
+    ascent, bound, step_size = new_ascent(costs), -np.inf, 0.3
     for _ in range(100):
-        bound, pace = ascend(costs, ascent, bound, 1e5, pace, 1)
-    assert (bound, pace) == ascend(costs, new_ascent(costs), -np.inf, 1e5, 0.3, 100)
+        bound, step_size = ascend(costs, ascent, bound, 1e5, step_size, 1)
+    assert (bound, step_size) == ascend(costs, new_ascent(costs), -np.inf, 1e5, 0.3, 100)

@@ -42,7 +42,7 @@ class RollingForecast:
 
     def _plan(self, stop: Stop, to_go: int) -> Schedule | None:
         """None where no plan is found in the time."""
-        from solvers.rolling.closest import solve_closest
+        from solvers.closest.solving import solve_closest
 
         builder = ProblemBuilder(self.kind, self.equipment, self.cycle, self.choices)
         snapshot = builder.snapshot(list(self.left.values()), self.stock)

@@ -26,7 +26,7 @@ class ClosestAttempt(Attempt):
         return self._search_closest
 
     def _search_closest(self) -> None:
-        from solvers.rolling.closest import solve_closest
+        from solvers.closest.solving import solve_closest
 
         given = self.run.input
         problem, warm_start = solvers.read_problem(given.problem), self.run.plan or given.warm_start

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.backends.compiled import Dice
+from solvers.backends.compiled import RngState
 from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.methods.auto import heat_anneal
 from solvers.cycle.methods.auto.alloy_value import NO_KEY, PricedLines, ValueCache
@@ -19,8 +19,8 @@ WORTH_ENTRIES, LOSS_ENTRIES = 2**12, 2**16
 
 
 class HeatChooser:
-    def __init__(self, lines: Lines, prices: Floats, clock: Clock, dice: Dice) -> None:
-        self.lines, self.clock, self.dice = lines, clock, dice
+    def __init__(self, lines: Lines, prices: Floats, clock: Clock, rng: RngState) -> None:
+        self.lines, self.clock, self.rng = lines, clock, rng
         self.longest = MOST_HEATS_IN_FURNACE + len(lines.equipment.lock_alloy)
         self.equipment = lines.equipment._replace(max_heats=np.minimum(lines.equipment.max_heats, self.longest))
         self.code = np.random.default_rng(0).integers(1, 2**40, (lines.alloy_count, len(lines.sizes_kg)))
@@ -65,7 +65,7 @@ class HeatChooser:
     def estimate(self, layout: Layout) -> float:
         rows, estimate = self._begin(layout)
         cooling = Cooling(1.0, 1.0, 1.0, 1.0, 1.0, False, 0)
-        heat_anneal.anneal(self.equipment, rows, self.priced, self.cache, estimate, cooling, self.dice)
+        heat_anneal.anneal(self.equipment, rows, self.priced, self.cache, estimate, cooling, self.rng)
         return float(estimate.best[0])
 
     def anneal(
@@ -81,7 +81,7 @@ class HeatChooser:
                 self.heat_worth * between(FIRST_PENALTY, LAST_PENALTY, at**2) for at in (begin, end)
             )
             cooling = Cooling(hot, cold, first_penalty, last_penalty, caution, order_only, work)
-            heat_anneal.anneal(self.equipment, rows, self.priced, self.cache, estimate, cooling, self.dice)
+            heat_anneal.anneal(self.equipment, rows, self.priced, self.cache, estimate, cooling, self.rng)
         if estimate.best[0] == -np.inf:
             return None
         best = zip(estimate.best_heat, estimate.best_length, strict=True)

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.backends import mip
-from solvers.backends.compiled import new_dice
+from solvers.backends.compiled import new_rng
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.methods.auto.chooser import HeatChooser
 from solvers.cycle.methods.auto.clock import Clock, between
@@ -40,9 +40,9 @@ class Explorer:
         clock = Clock(shared.stop)
         self.shared, self.clock, self.lines = shared, clock, shared.lines
         self.random = np.random.default_rng([shared.search.seed % 2**64, number])
-        dice = new_dice(shared.search.seed, number)
-        self.packer = Packer(shared.lines, shared.table, clock, dice)
-        self.chooser = HeatChooser(shared.lines, shared.prices, clock, dice)
+        rng = new_rng(shared.search.seed, number)
+        self.packer = Packer(shared.lines, shared.table, clock, rng)
+        self.chooser = HeatChooser(shared.lines, shared.prices, clock, rng)
         self.bare = Layout(shared.lines, locked_order(shared.lines.equipment))
         self.candidates: dict[bytes, Candidate] = {}
         self.alloy_packings: dict[int, Ints] = {}

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.backends.compiled import Dice, kernel, step
+from solvers.backends.compiled import RngState, kernel, step
 from solvers.cycle.arrays import Equipment, Floats, Ints
 from solvers.cycle.methods.auto.alloy_value import PricedLines, ValueCache, liquid_value, worth_entry
 from solvers.cycle.methods.auto.heat_moves import ALLOY, BREACHES, COST, FURNACE, Sequences, try_change, undo
@@ -76,7 +76,7 @@ def anneal(
     cache: ValueCache,
     estimate: Estimate,
     cooling: Cooling,
-    dice: Dice,
+    rng: RngState,
 ) -> None:
     """Anneal for `cooling.work` units of work. With none, this only brings the estimate up to date."""
     cache.work[0] = 0
@@ -89,11 +89,11 @@ def anneal(
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** done
         penalty = cooling.first_penalty * (cooling.last_penalty / cooling.first_penalty) ** done
         for _ in range(MOVES_PER_STAGE):
-            keep = try_change(equipment, rows, cooling.order_only, dice)
+            keep = try_change(equipment, rows, cooling.order_only, rng)
             if keep:
                 _refresh_edits(rows, lines, cache, estimate, cooling.caution)
                 gain = _value(rows, estimate) - value - penalty * (rows.totals[BREACHES] - breaches)
-                keep = accepts(gain, temperature, dice)
+                keep = accepts(gain, temperature, rng)
             if keep:
                 value, breaches = _value(rows, estimate), rows.totals[BREACHES]
                 _record(rows, estimate, value)

@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.backends.compiled import Dice, below, step, uniform
+from solvers.backends.compiled import RngState, randrange, step, uniform
 from solvers.cycle.arrays import NONE, Equipment, Floats, Ints
 
 LONGEST_RUN = 6
@@ -100,19 +100,19 @@ def _remove(equipment: Equipment, rows: Sequences, furnace: int, place: int) -> 
 
 
 @step
-def _best_place(equipment: Equipment, rows: Sequences, furnace: int, alloy: int, dice: Dice) -> int:
+def _best_place(equipment: Equipment, rows: Sequences, furnace: int, alloy: int, rng: RngState) -> int:
     """Where a heat breaks the fewest pairs, and then earns the most economy."""
     best, best_score = 0, -1e9
     for place in range(rows.length[furnace] + 1):
         breaches, economies = _insertion(equipment, rows, furnace, place, alloy)
-        score = economies - 4 * breaches + uniform(dice)
+        score = economies - 4 * breaches + uniform(rng)
         if score > best_score:
             best, best_score = place, score
     return best
 
 
 @step
-def _add(equipment: Equipment, rows: Sequences, furnace: int, alloy: int, place: int, dice: Dice) -> bool:
+def _add(equipment: Equipment, rows: Sequences, furnace: int, alloy: int, place: int, rng: RngState) -> bool:
     """Add a heat if the limits allow: at `place`, or at the best place if that is NONE."""
     if rows.length[furnace] >= equipment.max_heats[furnace] or rows.reactor_room[equipment.reactor[furnace]] <= 0:
         return False
@@ -122,7 +122,7 @@ def _add(equipment: Equipment, rows: Sequences, furnace: int, alloy: int, place:
         equipment,
         rows,
         furnace,
-        _best_place(equipment, rows, furnace, alloy, dice) if place == NONE else place,
+        _best_place(equipment, rows, furnace, alloy, rng) if place == NONE else place,
         alloy,
         1,
     )
@@ -130,49 +130,49 @@ def _add(equipment: Equipment, rows: Sequences, furnace: int, alloy: int, place:
 
 
 @step
-def _move_run(equipment: Equipment, rows: Sequences, furnace: int, dice: Dice) -> bool:
+def _move_run(equipment: Equipment, rows: Sequences, furnace: int, rng: RngState) -> bool:
     """Move a few consecutive heats to another place in their furnace's order."""
-    place, first_edit = below(dice, rows.length[furnace]), rows.edit_count[0]
-    for _ in range(1 + below(dice, LONGEST_RUN)):
+    place, first_edit = randrange(rng, rows.length[furnace]), rows.edit_count[0]
+    for _ in range(1 + randrange(rng, LONGEST_RUN)):
         _remove(equipment, rows, furnace, place)
-    end_edit, place = rows.edit_count[0], below(dice, rows.length[furnace] + 1)
+    end_edit, place = rows.edit_count[0], randrange(rng, rows.length[furnace] + 1)
     for edit in range(first_edit, end_edit):
         _edit(equipment, rows, furnace, place + edit - first_edit, rows.edits[edit, ALLOY], 1)
     return end_edit > first_edit
 
 
 @step
-def _exchange(equipment: Equipment, rows: Sequences, furnace: int, dice: Dice) -> bool:
+def _exchange(equipment: Equipment, rows: Sequences, furnace: int, rng: RngState) -> bool:
     """Take heats out of two furnaces, which may be the same, and give each the other's alloy, a new one or none."""
-    other, alloys = below(dice, len(rows.length)), len(rows.key)
-    kind = below(dice, 8)
-    taken = _remove(equipment, rows, furnace, below(dice, rows.length[furnace])) if kind != 0 else NONE
+    other, alloys = randrange(rng, len(rows.length)), len(rows.key)
+    kind = randrange(rng, 8)
+    taken = _remove(equipment, rows, furnace, randrange(rng, rows.length[furnace])) if kind != 0 else NONE
     if kind == 1:
         return taken != NONE
     to_other, to_furnace = NONE, NONE
     if kind <= 3:  # one more heat, or another alloy
-        to_furnace = below(dice, alloys)
+        to_furnace = randrange(rng, alloys)
     elif kind == 4:  # another furnace
-        to_other = taken if below(dice, 2) else below(dice, alloys)
+        to_other = taken if randrange(rng, 2) else randrange(rng, alloys)
     else:  # a swap, or a chain
-        given = _remove(equipment, rows, other, below(dice, rows.length[other]))
-        to_other, to_furnace = taken, given if kind < 7 else below(dice, alloys)
+        given = _remove(equipment, rows, other, randrange(rng, rows.length[other]))
+        to_other, to_furnace = taken, given if kind < 7 else randrange(rng, alloys)
     for target, alloy in ((other, to_other), (furnace, to_furnace)):
-        if alloy != NONE and not _add(equipment, rows, target, alloy, NONE, dice):
+        if alloy != NONE and not _add(equipment, rows, target, alloy, NONE, rng):
             return False
     return rows.edit_count[0] > 0
 
 
 @step
-def try_change(equipment: Equipment, rows: Sequences, order_only: bool, dice: Dice) -> bool:
+def try_change(equipment: Equipment, rows: Sequences, order_only: bool, rng: RngState) -> bool:
     """Make one random move of up to three changes. False means that it came to nothing, and must be undone."""
     rows.edit_count[0] = 0
-    furnace = below(dice, len(rows.length))
+    furnace = randrange(rng, len(rows.length))
     for _ in range(3):
-        if order_only or below(dice, 10) == 0:
-            changed = _move_run(equipment, rows, furnace, dice)
+        if order_only or randrange(rng, 10) == 0:
+            changed = _move_run(equipment, rows, furnace, rng)
         else:
-            changed = _exchange(equipment, rows, furnace, dice)
-        if not changed or below(dice, 4):
+            changed = _exchange(equipment, rows, furnace, rng)
+        if not changed or randrange(rng, 4):
             return changed
     return True

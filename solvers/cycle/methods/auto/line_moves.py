@@ -3,7 +3,7 @@
 Lot by lot, a line could only get from one heat to another through packings that pay for a split.
 """
 
-from solvers.backends.compiled import Dice, below, step
+from solvers.backends.compiled import RngState, randrange, step
 from solvers.cycle.arrays import Ints
 from solvers.cycle.methods.auto.pack_moves import OUT, Lots, Packing, lot_in_heat, shift, tightest_heat_for
 
@@ -108,15 +108,15 @@ def drop_unless_it_pays(lots: Lots, packing: Packing, head: int) -> None:
 
 
 @step
-def _place_rest(lots: Lots, packing: Packing, head: int, may_cut: bool, dice: Dice) -> None:
+def _place_rest(lots: Lots, packing: Packing, head: int, may_cut: bool, rng: RngState) -> None:
     """Find free room for the rest of a group: in one heat, or with `may_cut` in any way that pays."""
     if may_cut or tightest_heat_for(lots, packing, lots.alloy[head], _out_kg(lots, packing, head)[0]) != OUT:
-        spread(lots, packing, head, 1 if below(dice, 3) == 0 else ANY_HEATS)
+        spread(lots, packing, head, 1 if randrange(rng, 3) == 0 else ANY_HEATS)
     drop_unless_it_pays(lots, packing, head)
 
 
 @step
-def _claim(lots: Lots, packing: Packing, head: int, heat: int, dice: Dice) -> bool:
+def _claim(lots: Lots, packing: Packing, head: int, heat: int, rng: RngState) -> bool:
     """Give a heat as much of the group's rest as it could hold alone. Other groups leave it, with all their lots."""
     free_kg = lots.capacity_kg[heat]
     for lot in range(head, lots.group_end[head]):
@@ -127,7 +127,7 @@ def _claim(lots: Lots, packing: Packing, head: int, heat: int, dice: Dice) -> bo
             free_kg -= lots.weight_kg[lot]
             shift(lots, packing, lot, heat)
     while packing.room_kg[heat] < 0:
-        rival = lot_in_heat(lots, packing, heat, head, lots.group_first, dice)
+        rival = lot_in_heat(lots, packing, heat, head, lots.group_first, rng)
         if rival == OUT:
             return False
         for lot in range(lots.group_first[rival], lots.group_end[rival]):
@@ -137,29 +137,29 @@ def _claim(lots: Lots, packing: Packing, head: int, heat: int, dice: Dice) -> bo
 
 
 @step
-def _bring_in(lots: Lots, packing: Packing, head: int, dice: Dice) -> bool:
+def _bring_in(lots: Lots, packing: Packing, head: int, rng: RngState) -> bool:
     """Put a group in a random heat, and what that cannot hold in others. Those that make way look for new room."""
     first_heat = lots.alloy_heats[lots.alloy[head]]
     heat_count = lots.alloy_heats[lots.alloy[head] + 1] - first_heat
-    turn = below(dice, heat_count)
+    turn = randrange(rng, heat_count)
     for claimed in range(heat_count):
-        if not _claim(lots, packing, head, first_heat + (turn + claimed) % heat_count, dice):
+        if not _claim(lots, packing, head, first_heat + (turn + claimed) % heat_count, rng):
             return False
-        if _out_kg(lots, packing, head)[1] < 0 or below(dice, 2 + claimed) == 0:
+        if _out_kg(lots, packing, head)[1] < 0 or randrange(rng, 2 + claimed) == 0:
             break
-    mark, may_cut = _new_mark(packing), below(dice, 2) == 0
+    mark, may_cut = _new_mark(packing), randrange(rng, 2) == 0
     for index in range(packing.moved_count[0]):
         moved = lots.group_first[packing.moved[index]]
         if packing.group_mark[moved] != mark:
             packing.group_mark[moved] = mark
-            _place_rest(lots, packing, moved, may_cut or moved == head, dice)
+            _place_rest(lots, packing, moved, may_cut or moved == head, rng)
     return True
 
 
 @step
-def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
+def _top_up(lots: Lots, packing: Packing, alloy: int, rng: RngState) -> None:
     """Fill an alloy's spare room with the best groups that fit whole, and now and then with one that must be cut."""
-    most_kg, may_cut = 0.0, below(dice, 2) == 0
+    most_kg, may_cut = 0.0, randrange(rng, 2) == 0
     for heat in range(lots.alloy_heats[alloy], lots.alloy_heats[alloy + 1]):
         most_kg = max(most_kg, packing.room_kg[heat])
     end = lots.alloy_lots[alloy]
@@ -169,8 +169,8 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
         if packing.heat[head] != OUT or packing.is_moved[head] or lots.weight_kg[end - 1] > most_kg:
             continue
         fits = lots.weight_kg[head] * lots.group_scale[head] <= most_kg
-        if (fits or may_cut) and below(dice, 4):
-            _place_rest(lots, packing, head, not fits, dice)
+        if (fits or may_cut) and randrange(rng, 4):
+            _place_rest(lots, packing, head, not fits, rng)
             may_cut &= fits
             most_kg = 0.0
             for heat in range(lots.alloy_heats[alloy], lots.alloy_heats[alloy + 1]):
@@ -178,23 +178,23 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
 
 
 @step
-def try_line_move(lots: Lots, packing: Packing, has_limits: bool, dice: Dice) -> bool:
+def try_line_move(lots: Lots, packing: Packing, has_limits: bool, rng: RngState) -> bool:
     """Make one random move. False means that it came to nothing, and must be undone."""
-    head = lots.group_first[lots.draws[below(dice, len(lots.draws))]]
+    head = lots.group_first[lots.draws[randrange(rng, len(lots.draws))]]
     take_out_group(lots, packing, head)
-    is_new, kind = packing.moved_count[0] == 0, below(dice, 8)
+    is_new, kind = packing.moved_count[0] == 0, randrange(rng, 8)
     if kind < 2:
-        _place_rest(lots, packing, head, kind == 0, dice)
-    elif (is_new or kind > 2) and not _bring_in(lots, packing, head, dice):
+        _place_rest(lots, packing, head, kind == 0, rng)
+    elif (is_new or kind > 2) and not _bring_in(lots, packing, head, rng):
         return False
     is_unopposed = is_new and packing.moved_count[0] <= lots.group_end[head] - head
-    if is_unopposed and has_limits and below(dice, 4):
+    if is_unopposed and has_limits and randrange(rng, 4):
         # No group had to make room, so minutes are what is scarce: take out a group of any alloy.
         for _ in range(3):
-            other = lots.draws[below(dice, len(lots.draws))]
+            other = lots.draws[randrange(rng, len(lots.draws))]
             if packing.kept_heat[other] != OUT:
                 take_out_group(lots, packing, lots.group_first[other])
                 break
-    elif below(dice, 4):
-        _top_up(lots, packing, lots.alloy[head], dice)
+    elif randrange(rng, 4):
+        _top_up(lots, packing, lots.alloy[head], rng)
     return True

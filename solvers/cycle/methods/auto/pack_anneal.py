@@ -6,7 +6,7 @@ the best packing seen within every limit is recorded.
 
 from typing import NamedTuple
 
-from solvers.backends.compiled import Dice, below, kernel, step
+from solvers.backends.compiled import RngState, kernel, randrange, step
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.methods.auto.line_moves import (
     cutting_change,
@@ -173,19 +173,21 @@ def _reprice(score: PackScore, temperature: float, cooling: Cooling) -> None:
 
 
 @step
-def _make_moves(lots: Lots, packing: Packing, score: PackScore, temperature: float, most_work: int, dice: Dice) -> None:
+def _make_moves(
+    lots: Lots, packing: Packing, score: PackScore, temperature: float, most_work: int, rng: RngState
+) -> None:
     cost = _minutes_cost(score, score.excess_min)
     for _ in range(MOVES_PER_REPRICING):
-        if lots.pays_for_cuts and below(dice, 4):
-            keep = try_line_move(lots, packing, len(score.price) > 0, dice)
+        if lots.pays_for_cuts and randrange(rng, 4):
+            keep = try_line_move(lots, packing, len(score.price) > 0, rng)
         else:
-            keep = try_move(lots, packing, len(score.price) > 0, dice)
+            keep = try_move(lots, packing, len(score.price) > 0, rng)
         if keep:
             change = _value_change(lots, packing, score)
             if score.value[CURRENT] + change > score.value[BEST] and _holds(score.trial_min):
                 _record(packing, score, change)
             new_cost = _minutes_cost(score, score.trial_min)
-            keep = accepts(change + cost - new_cost, temperature, dice)
+            keep = accepts(change + cost - new_cost, temperature, rng)
             if keep:
                 cost = new_cost
                 _keep_trial(score, change)
@@ -195,13 +197,13 @@ def _make_moves(lots: Lots, packing: Packing, score: PackScore, temperature: flo
 
 
 @kernel
-def anneal(lots: Lots, packing: Packing, score: PackScore, cooling: Cooling, dice: Dice) -> None:
+def anneal(lots: Lots, packing: Packing, score: PackScore, cooling: Cooling, rng: RngState) -> None:
     packing.work[0] = 0
     next_repair = min(cooling.work, 4 * SEARCH_PER_REPAIR * len(packing.heat))
     while packing.work[0] < cooling.work:
         temperature = cooling.hot * (cooling.cold / cooling.hot) ** (packing.work[0] / cooling.work)
         _reprice(score, temperature, cooling)
-        _make_moves(lots, packing, score, temperature, cooling.work, dice)
+        _make_moves(lots, packing, score, temperature, cooling.work, rng)
         if packing.work[0] >= next_repair and len(score.price):
             started = packing.work[0]
             _record_repaired(lots, packing, score)

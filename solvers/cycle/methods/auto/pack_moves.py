@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.backends.compiled import Dice, below, step
+from solvers.backends.compiled import RngState, randrange, step
 from solvers.cycle.arrays import Flags, Floats, Ints
 
 OUT = -1
@@ -100,11 +100,11 @@ def tightest_heat_for(lots: Lots, packing: Packing, alloy: int, weight_kg: float
 
 
 @step
-def lot_in_heat(lots: Lots, packing: Packing, heat: int, newcomer: int, first: Ints, dice: Dice) -> int:
+def lot_in_heat(lots: Lots, packing: Packing, heat: int, newcomer: int, first: Ints, rng: RngState) -> int:
     """A random lot of the heat whose `first` is not the newcomer's. Scanning backwards favours the least valuable."""
     alloy = lots.alloy[newcomer]
     start, count = lots.alloy_lots[alloy], lots.alloy_lots[alloy + 1] - lots.alloy_lots[alloy]
-    lot = start + below(dice, count)
+    lot = start + randrange(rng, count)
     for scanned in range(count):
         if packing.heat[lot] == heat and first[lot] != first[newcomer]:
             packing.work[0] += scanned
@@ -124,14 +124,14 @@ def _move_elsewhere(lots: Lots, packing: Packing, lot: int) -> None:
 
 
 @step
-def _push(lots: Lots, packing: Packing, lot: int, heat: int, rival: int, dice: Dice) -> bool:
+def _push(lots: Lots, packing: Packing, lot: int, heat: int, rival: int, rng: RngState) -> bool:
     """Put a lot in a heat. Others make way, `rival` first: to another heat if one has room, or else out."""
     if lots.weight_kg[lot] > lots.capacity_kg[heat]:
         return False
     shift(lots, packing, lot, heat)
     while packing.room_kg[heat] < 0:
         if rival == OUT:
-            rival = lot_in_heat(lots, packing, heat, lot, lots.first, dice)
+            rival = lot_in_heat(lots, packing, heat, lot, lots.first, rng)
             if rival == OUT:
                 return False
         _move_elsewhere(lots, packing, rival)
@@ -140,9 +140,9 @@ def _push(lots: Lots, packing: Packing, lot: int, heat: int, rival: int, dice: D
 
 
 @step
-def _similar_lot(lots: Lots, packing: Packing, lot: int, dice: Dice) -> int:
+def _similar_lot(lots: Lots, packing: Packing, lot: int, rng: RngState) -> int:
     """A lot of about the same weight in another heat, or OUT."""
-    rank = lots.weight_rank[lot] + below(dice, 17) - 8
+    rank = lots.weight_rank[lot] + randrange(rng, 17) - 8
     if not lots.alloy_lots[lots.alloy[lot]] <= rank < lots.alloy_lots[lots.alloy[lot] + 1]:
         return OUT
     other = lots.by_weight[rank]
@@ -150,26 +150,26 @@ def _similar_lot(lots: Lots, packing: Packing, lot: int, dice: Dice) -> int:
 
 
 @step
-def _bring_in(lots: Lots, packing: Packing, lot: int, dice: Dice) -> bool:
+def _bring_in(lots: Lots, packing: Packing, lot: int, rng: RngState) -> bool:
     """Move a lot to another heat, or bring it into the plan with any lots tied to it."""
     is_new = packing.heat[lot] == OUT
     start, end = (lots.first[lot], lots.end[lot]) if is_new else (lot, lot + 1)
     first_heat = lots.alloy_heats[lots.alloy[lot]]
     heat_count = lots.alloy_heats[lots.alloy[lot] + 1] - first_heat
     for member in range(start, end):
-        rival = _similar_lot(lots, packing, member, dice) if below(dice, 2) else OUT
+        rival = _similar_lot(lots, packing, member, rng) if randrange(rng, 2) else OUT
         if rival != OUT and lots.first[rival] == lots.first[member]:
             rival = OUT
         heat = tightest_heat(lots, packing, member) if is_new else OUT
         if heat == OUT:
-            heat = first_heat + below(dice, heat_count) if rival == OUT else packing.heat[rival]
-        if heat == packing.heat[member] or not _push(lots, packing, member, heat, rival, dice):
+            heat = first_heat + randrange(rng, heat_count) if rival == OUT else packing.heat[rival]
+        if heat == packing.heat[member] or not _push(lots, packing, member, heat, rival, rng):
             return False
     return True
 
 
 @step
-def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
+def _top_up(lots: Lots, packing: Packing, alloy: int, rng: RngState) -> None:
     """Fill an alloy's spare room with the best lots that fit, passing over some at random."""
     most_kg = 0.0
     for heat in range(lots.alloy_heats[alloy], lots.alloy_heats[alloy + 1]):
@@ -180,7 +180,7 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
             continue
         if not lots.worthwhile[lot]:
             return
-        if lots.first[lot] != lot or packing.is_moved[lot] or below(dice, 4) == 0:
+        if lots.first[lot] != lot or packing.is_moved[lot] or randrange(rng, 4) == 0:
             continue
         for member in range(lot, lots.end[lot]):
             heat = tightest_heat(lots, packing, member)
@@ -194,23 +194,23 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, dice: Dice) -> None:
 
 
 @step
-def try_move(lots: Lots, packing: Packing, has_limits: bool, dice: Dice) -> bool:
+def try_move(lots: Lots, packing: Packing, has_limits: bool, rng: RngState) -> bool:
     """Make one random move. False means that it came to nothing, and must be undone."""
-    lot = lots.draws[below(dice, len(lots.draws))]
+    lot = lots.draws[randrange(rng, len(lots.draws))]
     alloy, is_new = lots.alloy[lot], packing.heat[lot] == OUT
     is_alone = lots.alloy_heats[alloy + 1] - lots.alloy_heats[alloy] == 1
-    if not is_new and (is_alone or below(dice, 8) == 0):
+    if not is_new and (is_alone or randrange(rng, 8) == 0):
         take_out(lots, packing, lot)
-    elif not _bring_in(lots, packing, lot, dice):
+    elif not _bring_in(lots, packing, lot, rng):
         return False
     is_unopposed = is_new and packing.moved_count[0] == lots.end[lot] - lots.first[lot]
-    if is_unopposed and has_limits and below(dice, 4):
+    if is_unopposed and has_limits and randrange(rng, 4):
         # No lot had to make room, so minutes are what is scarce: take out a lot of any alloy.
         for _ in range(3):
-            other = lots.draws[below(dice, len(lots.draws))]
+            other = lots.draws[randrange(rng, len(lots.draws))]
             if packing.kept_heat[other] != OUT:
                 take_out(lots, packing, other)
                 break
-    elif below(dice, 4) == 0 or packing.moved_count[0] > 3:
-        _top_up(lots, packing, alloy, dice)
+    elif randrange(rng, 4) == 0 or packing.moved_count[0] > 3:
+        _top_up(lots, packing, alloy, rng)
     return True

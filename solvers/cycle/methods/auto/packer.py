@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from solvers.backends.compiled import Dice
+from solvers.backends.compiled import RngState
 from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.methods.auto import pack_anneal
 from solvers.cycle.methods.auto.clock import Clock, between
@@ -26,8 +26,8 @@ HOT_CUT, COLD_CUT = 0.5, 0.05  # temperatures as shares of a typical cost of cut
 class Packer:
     """A packing is an array of slots, one for each lot of the stock, with OUT for those left out."""
 
-    def __init__(self, lines: Lines, table: LotTable, clock: Clock, dice: Dice) -> None:
-        self.lines, self.table, self.clock, self.dice = lines, table, clock, dice
+    def __init__(self, lines: Lines, table: LotTable, clock: Clock, rng: RngState) -> None:
+        self.lines, self.table, self.clock, self.rng = lines, table, clock, rng
         self.lot_alloy, self.lot_required = lines.alloy[table.line], lines.required[table.line]
         self.lot_value = lines.value[table.line] * table.pieces
         self.is_cut = np.diff(table.line_start) > 0
@@ -84,7 +84,7 @@ class Packer:
         scale = float(alone.lots.value.mean())
         for begin, end, work in self.clock.batches(seconds):
             hot, cold = (scale * between(HOT, COLD, share) for share in (begin, end))
-            pack_anneal.anneal(alone.lots, packing, score, Cooling(hot, cold, 0.0, 0.0, 1.0, work), self.dice)
+            pack_anneal.anneal(alone.lots, packing, score, Cooling(hot, cold, 0.0, 0.0, 1.0, work), self.rng)
             if (score.best_heat != OUT).all():
                 break
             alone.clear_drift(packing, score)
@@ -110,7 +110,7 @@ class Packer:
         for begin, end, work in self.clock.batches(seconds):
             score.spread_min[:] = first_min * (last_min / first_min) ** begin
             cooling = Cooling(between(hot, cold, begin), between(hot, cold, end), PACE, MARGIN, FIRMEST, work)
-            pack_anneal.anneal(lots, packing, score, cooling, self.dice)
+            pack_anneal.anneal(lots, packing, score, cooling, self.rng)
             run.clear_drift(packing, score)
 
 

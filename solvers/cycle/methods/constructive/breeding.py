@@ -2,7 +2,7 @@
 
 from typing import NamedTuple
 
-from solvers.backends.compiled import Dice, below, kernel, step, uniform
+from solvers.backends.compiled import RngState, kernel, randrange, step, uniform
 from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.methods.constructive.draft import (
     ITEM,
@@ -44,10 +44,12 @@ class ChildScratch(NamedTuple):
 
 
 @kernel
-def cross_heats(arrays: ProblemArrays, root: Draft, scratch: ChildScratch, count: int, other: Ints, dice: Dice) -> None:
+def cross_heats(
+    arrays: ProblemArrays, root: Draft, scratch: ChildScratch, count: int, other: Ints, rng: RngState
+) -> None:
     """Between two cuts, take the other parent's heats one by one, until one breaks a limit or needs another wash."""
     heats = scratch.heats
-    start, end = _cuts(dice, min(count, len(other)))
+    start, end = _cuts(rng, min(count, len(other)))
     washes, _ = _washes_and_economy(arrays, root, scratch, count)
     for place in range(start, end):
         own, heats[place] = heats[place], other[place]
@@ -57,11 +59,11 @@ def cross_heats(arrays: ProblemArrays, root: Draft, scratch: ChildScratch, count
 
 
 @kernel
-def mutate_heats(arrays: ProblemArrays, root: Draft, scratch: ChildScratch, count: int, dice: Dice) -> None:
+def mutate_heats(arrays: ProblemArrays, root: Draft, scratch: ChildScratch, count: int, rng: RngState) -> None:
     """Swap two heats, unless that needs another wash or loses economy."""
     if count < 2:
         return
-    heats, first, second = scratch.heats, below(dice, count), below(dice, count)
+    heats, first, second = scratch.heats, randrange(rng, count), randrange(rng, count)
     washes, economy = _washes_and_economy(arrays, root, scratch, count)
     heats[first], heats[second] = heats[second], heats[first]
     new_washes, new_economy = _washes_and_economy(arrays, root, scratch, count)
@@ -70,9 +72,9 @@ def mutate_heats(arrays: ProblemArrays, root: Draft, scratch: ChildScratch, coun
 
 
 @kernel
-def cross_items(scratch: ChildScratch, first: Ints, second: Ints, every_item: Ints, dice: Dice) -> None:
+def cross_items(scratch: ChildScratch, first: Ints, second: Ints, every_item: Ints, rng: RngState) -> None:
     """Fill the repository: the first parent's head, the second's middle, the rest of each, then all other items."""
-    start, end = _cuts(dice, min(len(first), len(second)))
+    start, end = _cuts(rng, min(len(first), len(second)))
     middle = second[start:end]
     scratch.seen[:] = False
     for item in middle:
@@ -85,10 +87,10 @@ def cross_items(scratch: ChildScratch, first: Ints, second: Ints, every_item: In
 
 
 @step
-def mutate_items(scratch: ChildScratch, dice: Dice) -> None:
+def mutate_items(scratch: ChildScratch, rng: RngState) -> None:
     items = scratch.repository
     if len(items) > 1:
-        first, second = below(dice, len(items)), below(dice, len(items))
+        first, second = randrange(rng, len(items)), randrange(rng, len(items))
         items[first], items[second] = items[second], items[first]
 
 
@@ -102,8 +104,8 @@ def _append_unseen(scratch: ChildScratch, count: int, items: Ints) -> int:
 
 
 @step
-def _cuts(dice: Dice, length: int) -> tuple[int, int]:
-    first, second = below(dice, length + 1), below(dice, length + 1)
+def _cuts(rng: RngState, length: int) -> tuple[int, int]:
+    first, second = randrange(rng, length + 1), randrange(rng, length + 1)
     return min(first, second), max(first, second)
 
 
@@ -140,7 +142,7 @@ class GeneticState(NamedTuple):
     draft: Draft  # the plan of the last child
     crossover: float
     mutation: float
-    dice: Dice
+    rng: RngState
 
 
 @kernel
@@ -156,20 +158,20 @@ def breed(arrays: ProblemArrays, state: GeneticState, parents: Ints, children: I
 @step
 def _breed_child(arrays: ProblemArrays, state: GeneticState, first: int, second: int, child: int) -> None:
     """Cross and mutate both chromosomes, melt the heats that result, and add any more heats that pay."""
-    population, scratch, dice = state.population, state.scratch, state.dice
-    if uniform(dice) >= state.crossover:
+    population, scratch, rng = state.population, state.scratch, state.rng
+    if uniform(rng) >= state.crossover:
         second = first
     count = population.heat_count[first]
     copy_start(scratch.heats, population.heats[first], count)
     if second != first:
-        cross_heats(arrays, state.root, scratch, count, population.heats[second, : population.heat_count[second]], dice)
-    if uniform(dice) < state.mutation:
-        mutate_heats(arrays, state.root, scratch, count, dice)
+        cross_heats(arrays, state.root, scratch, count, population.heats[second, : population.heat_count[second]], rng)
+    if uniform(rng) < state.mutation:
+        mutate_heats(arrays, state.root, scratch, count, rng)
     first_items = population.items[first, : population.item_count[first]]
     second_items = population.items[second, : population.item_count[second]]
-    cross_items(scratch, first_items, second_items, state.every_item, dice)
-    if uniform(dice) < state.mutation:
-        mutate_items(scratch, dice)
+    cross_items(scratch, first_items, second_items, state.every_item, rng)
+    if uniform(rng) < state.mutation:
+        mutate_items(scratch, rng)
     decode_child(arrays, state, count, child)
 
 

@@ -7,7 +7,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.backends.compiled import new_dice
+from solvers.backends.compiled import new_rng
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import NONE, Ints
 from solvers.lookahead.methods.building import Charge
@@ -33,7 +33,7 @@ class Annealer:
         # A start made before an item was pinned in may pour it in a later cycle.
         lots = [(item, heat, count) for item, heat, count in lots if not (heats[heat][0] and table.pinned_in[item])]
         self._start = _rows(heats, 4), _rows(lots, 3)
-        self.state = empty_state(equipment, table, len(heats), len(lots), new_dice(seed))
+        self.state = empty_state(equipment, table, len(heats), len(lots), new_rng(seed))
         paid = equipment.heat_cost[equipment.heat_cost > 0]
         # The unit of temperatures: the cost of a typical heat or, where heats are almost free, of a typical split.
         cut = float(np.median(table.split_cost)) if len(table.split_cost) else 0.0
@@ -55,7 +55,7 @@ class Annealer:
         """The same search from here on, with another stream of random numbers, for another thread."""
         other, state = copy.copy(self), copied(self.state)
         scratch = {name: np.zeros_like(getattr(state, name)) for name in ("journal", "taken", "touched")}
-        other.state = state._replace(dice=new_dice(int(state.dice[0]), number), **scratch)
+        other.state = state._replace(rng=new_rng(int(state.rng[0]), number), **scratch)
         return other
 
     def charge_for_change(self, before: list[list[Charge]], cost: float) -> None:

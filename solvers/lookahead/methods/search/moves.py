@@ -2,7 +2,7 @@
 
 import math
 
-from solvers.backends.compiled import below, kernel, step, subroutine, uniform
+from solvers.backends.compiled import kernel, randrange, step, subroutine, uniform
 from solvers.cycle.arrays import NONE, Ints
 from solvers.lookahead.methods.search.changes import (
     attach,
@@ -68,7 +68,7 @@ def _take_from(state: SearchState, heat: int, most: int) -> None:
     lot = state.heats[heat].first_lot
     while lot != NONE and most:
         following = state.lots[lot].next_in_heat
-        if most >= size or below(state.dice, size) < most:
+        if most >= size or randrange(state.rng, size) < most:
             _take_out(state, state.lots[lot].item, heat)
             most -= 1
         size, lot = size - 1, following
@@ -82,7 +82,7 @@ def _heat_of_alloy(state: SearchState, alloy: int, cycle: int, reach: int) -> in
         heat = state.heats_of_alloy[each, alloy]
         while heat != NONE:
             seen += 1
-            chosen, heat = (heat if below(state.dice, seen) == 0 else chosen), state.heats[heat].next
+            chosen, heat = (heat if randrange(state.rng, seen) == 0 else chosen), state.heats[heat].next
     return chosen
 
 
@@ -93,7 +93,7 @@ def _heat_in_cycle(state: SearchState, cycle: int) -> int:
         heat = state.heat_counts[cycle, furnace].first_heat
         while heat != NONE and state.heats[heat].cycle == cycle:
             seen += 1
-            chosen, heat = (heat if below(state.dice, seen) == 0 else chosen), state.heats[heat].after
+            chosen, heat = (heat if randrange(state.rng, seen) == 0 else chosen), state.heats[heat].after
     return chosen
 
 
@@ -172,7 +172,7 @@ def _finish(state: SearchState, is_valid: bool, tolerated: float) -> None:
 def _reorder(state: SearchState, cycle: int) -> bool:
     """Take a few of a cycle's heats out of their furnaces, and place them again."""
     totals = state.totals[0]
-    for _ in range(1 + below(state.dice, 5)):
+    for _ in range(1 + randrange(state.rng, 5)):
         heat = _heat_in_cycle(state, cycle)
         if heat != NONE and not state.heats[heat].locked:
             touch(state, heat)
@@ -189,36 +189,38 @@ def _reorder(state: SearchState, cycle: int) -> bool:
 @subroutine
 def _ruin(state: SearchState, item: int, heat: int, cycle: int) -> None:
     """Take out an item, and others with which it could change places. `heat` and `cycle` are where it is."""
-    dice, record = state.dice, state.items[item]
+    rng, record = state.rng, state.items[item]
     alloy, aim = record.alloy, min(record.last, max(record.first, record.on_time))
-    if cycle > aim and below(dice, 2):
+    if cycle > aim and randrange(rng, 2):
         other_cycle = (
-            aim - below(dice, 1 + min(2, aim - record.first)) if below(dice, 2) else aim + below(dice, cycle - aim)
+            aim - randrange(rng, 1 + min(2, aim - record.first))
+            if randrange(rng, 2)
+            else aim + randrange(rng, cycle - aim)
         )
     else:
-        other_cycle = min(max(cycle, aim), max(record.first, cycle - 2 + below(dice, 5)))
+        other_cycle = min(max(cycle, aim), max(record.first, cycle - 2 + randrange(rng, 5)))
     other_cycle = min(other_cycle, len(state.heat_counts) - 1)
     _take_out(state, item, heat)
-    if uniform(dice) < 0.45:
-        _take_from(state, heat, below(dice, 3))
-        for _ in range(1 + below(dice, 2)):
-            _take_from(state, _heat_of_alloy(state, alloy, other_cycle, below(dice, 2)), 1 + below(dice, 3))
-        for _ in range(below(dice, 4)):
-            _take_from(state, _heat_in_cycle(state, other_cycle if below(dice, 3) else cycle), 1 + below(dice, 2))
+    if uniform(rng) < 0.45:
+        _take_from(state, heat, randrange(rng, 3))
+        for _ in range(1 + randrange(rng, 2)):
+            _take_from(state, _heat_of_alloy(state, alloy, other_cycle, randrange(rng, 2)), 1 + randrange(rng, 3))
+        for _ in range(randrange(rng, 4)):
+            _take_from(state, _heat_in_cycle(state, other_cycle if randrange(rng, 3) else cycle), 1 + randrange(rng, 2))
         return
-    _take_from(state, heat, len(state.taken) if below(dice, 4) else 2)
-    for _ in range(below(dice, 3)):
-        _take_from(state, _heat_of_alloy(state, alloy, other_cycle, below(dice, 3)), len(state.taken))
-    for _ in range(below(dice, 4)):
-        _take_from(state, _heat_of_alloy(state, alloy, cycle, 1 + below(dice, 3)), 1 + below(dice, 2))
-    if uniform(dice) < 0.35:
-        rival = _heat_in_cycle(state, other_cycle if below(dice, 2) else cycle)
+    _take_from(state, heat, len(state.taken) if randrange(rng, 4) else 2)
+    for _ in range(randrange(rng, 3)):
+        _take_from(state, _heat_of_alloy(state, alloy, other_cycle, randrange(rng, 3)), len(state.taken))
+    for _ in range(randrange(rng, 4)):
+        _take_from(state, _heat_of_alloy(state, alloy, cycle, 1 + randrange(rng, 3)), 1 + randrange(rng, 2))
+    if uniform(rng) < 0.35:
+        rival = _heat_in_cycle(state, other_cycle if randrange(rng, 2) else cycle)
         if rival != NONE:
             _take_from(state, rival, len(state.taken))
-            _take_from(state, _heat_of_alloy(state, state.heats[rival].alloy, cycle, 2), 1 + below(dice, 4))
+            _take_from(state, _heat_of_alloy(state, state.heats[rival].alloy, cycle, 2), 1 + randrange(rng, 4))
     _close_empty_heats(state)
-    furnace = below(dice, len(state.furnaces))
-    if uniform(dice) < 0.4 and state.melts[furnace, alloy] and has_spare_heats(state):
+    furnace = randrange(rng, len(state.furnaces))
+    if uniform(rng) < 0.4 and state.melts[furnace, alloy] and has_spare_heats(state):
         # A heat that is already paid for draws items that would never have opened it one by one.
         cost, before, wash = best_position(state, other_cycle, furnace, alloy)
         if cost < math.inf:
@@ -228,7 +230,7 @@ def _ruin(state: SearchState, item: int, heat: int, cycle: int) -> None:
 @step
 def _rank(state: SearchState, item: int, rule: int, cycle: int) -> float:
     """Lower goes first: by weight, by due cycle, by the cost of missing this cycle for each kilogram, or by chance."""
-    record, noise = state.items[item], uniform(state.dice)
+    record, noise = state.items[item], uniform(state.rng)
     kg = record.left * record.weight_kg + 1e-9
     if rule < 4:
         return -kg * (1 + 0.5 * noise)
@@ -242,7 +244,7 @@ def _rank(state: SearchState, item: int, rule: int, cycle: int) -> float:
 
 @subroutine
 def _recreate(state: SearchState, cycle: int) -> None:
-    taken, count, rule = state.taken, state.totals[0].taken, below(state.dice, 10)
+    taken, count, rule = state.taken, state.totals[0].taken, randrange(state.rng, 10)
     for index in range(count):
         item, old_cost = taken[index].item, taken[index].old_cost
         key = _rank(state, item, rule, cycle)
@@ -250,7 +252,7 @@ def _recreate(state: SearchState, cycle: int) -> None:
             taken[index] = taken[index - 1]
             index -= 1
         taken[index].item, taken[index].old_cost, taken[index].key = item, old_cost, key
-    joining_share, cut_bias = uniform(state.dice) * 1.5, 1.0 if below(state.dice, 4) == 0 else 4.0
+    joining_share, cut_bias = uniform(state.rng) * 1.5, 1.0 if randrange(state.rng, 4) == 0 else 4.0
     for index in range(count):
         alloy, joining_kg = state.items[taken[index].item].alloy, 0.0
         for later in range(index + 1, count):
@@ -265,12 +267,12 @@ def _recreate(state: SearchState, cycle: int) -> None:
 def _random_position(state: SearchState, item: int) -> tuple[int, int]:
     """One of the item's heats and its cycle. For unplanned pieces: no heat, and a cycle that may pour them."""
     record, lots = state.items[item], state.lots
-    if record.first_lot == NONE or (record.left and below(state.dice, 2)):
-        return NONE, min(record.last, record.first + below(state.dice, 1 + max(0, record.last - record.first)))
+    if record.first_lot == NONE or (record.left and randrange(state.rng, 2)):
+        return NONE, min(record.last, record.first + randrange(state.rng, 1 + max(0, record.last - record.first)))
     chosen, seen, lot = NONE, 0, record.first_lot
     while lot != NONE:
         seen += 1
-        chosen, lot = (lots[lot].heat if below(state.dice, seen) == 0 else chosen), lots[lot].next_of_item
+        chosen, lot = (lots[lot].heat if randrange(state.rng, seen) == 0 else chosen), lots[lot].next_of_item
     return chosen, state.heats[chosen].cycle
 
 
@@ -278,18 +280,18 @@ def _random_position(state: SearchState, item: int) -> tuple[int, int]:
 def anneal(state: SearchState, movable: Ints, moves: int, temperature: float) -> None:
     """Make so many moves, each around one of the `movable` items, and more often around those that are poured soon."""
     for _ in range(moves):
-        item, other = movable[below(state.dice, len(movable))], movable[below(state.dice, len(movable))]
+        item, other = movable[randrange(state.rng, len(movable))], movable[randrange(state.rng, len(movable))]
         heat, cycle = _random_position(state, item)
         other_heat, other_cycle = _random_position(state, other)
-        if other_cycle < cycle and below(state.dice, 2):
+        if other_cycle < cycle and randrange(state.rng, 2):
             item, heat, cycle = other, other_heat, other_cycle
         is_valid = True
-        if uniform(state.dice) < 0.15:
+        if uniform(state.rng) < 0.15:
             is_valid = _reorder(state, cycle)
         else:
             _ruin(state, item, heat, cycle)
             _recreate(state, cycle)
-        _finish(state, is_valid, -temperature * math.log(uniform(state.dice)))
+        _finish(state, is_valid, -temperature * math.log(uniform(state.rng)))
 
 
 @kernel

@@ -84,7 +84,7 @@ def place_heat(state: SearchState, heat: int, skip: float) -> bool:
         fits = record.kg <= unit.capacity_kg and state.melts[furnace, record.alloy]
         if fits and heats_left(state, record.cycle, furnace) >= 0:
             cost, before, wash = best_position(state, record.cycle, furnace, record.alloy)
-            if cost < best and (wash == NO_WASH or has_spare_heats(state)) and uniform(state.dice) >= skip:
+            if cost < best and (wash == NO_WASH or has_spare_heats(state)) and uniform(state.rng) >= skip:
                 best, best_furnace, best_before, best_wash = cost, furnace, before, wash
     if best_furnace != NONE:
         insert_heat(state, heat, record.cycle, best_furnace, best_before, best_wash)
@@ -129,8 +129,8 @@ def _best_open_heat(state: SearchState, item: int, cycle: int, terms: LotTerms, 
         if count and not held.locked:
             cost += (cycle == 0 and held.furnace != record.earlier_furnace) * record.move_cost
             # Ties tend to go to the fullest heat, which leaves the larger spaces for larger lots.
-            cost += state.totals[0].tie_break * (1 - held.kg / capacity_kg) * (0.5 + uniform(state.dice)) / record.left
-            if cost < best and uniform(state.dice) > 0.01:
+            cost += state.totals[0].tie_break * (1 - held.kg / capacity_kg) * (0.5 + uniform(state.rng)) / record.left
+            if cost < best and uniform(state.rng) > 0.01:
                 best, best_heat, best_count = cost, heat, count
         heat = held.next
     return best, best_heat, best_count
@@ -218,7 +218,7 @@ def place_item(state: SearchState, item: int, joining_kg: float, cut_bias: float
         if cycle == NONE:
             undo_to(state, start)
             # The cycle could not take it all, so try the cycles before it or those after it.
-            earlier_too = first < chosen <= record.on_time and uniform(state.dice) < 0.5
+            earlier_too = first < chosen <= record.on_time and uniform(state.rng) < 0.5
             first, last, chosen = (first, chosen - 1, NONE) if earlier_too else (chosen + 1, last, NONE)
         elif record.all_or_none:
             chosen = cycle

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from solvers.backends.compiled import Dice
+from solvers.backends.compiled import RngState
 from solvers.cycle.arrays import NONE, Flags, Floats, Ints, tolerant
 from solvers.lookahead.tables import EquipmentByCycle, ItemTable
 
@@ -66,11 +66,11 @@ class SearchState(NamedTuple):
     journal: Records
     taken: Records
     touched: Ints
-    dice: Dice
+    rng: RngState
 
 
 def empty_state(
-    equipment: EquipmentByCycle, table: ItemTable, given_heats: int, given_lots: int, dice: Dice
+    equipment: EquipmentByCycle, table: ItemTable, given_heats: int, given_lots: int, rng: RngState
 ) -> SearchState:
     """A state with no heats. Its arrays have room for a given plan, and for the heats that a search may add."""
     cycles, furnace_count = equipment.furnace_heats.shape
@@ -106,7 +106,7 @@ def empty_state(
         journal=np.zeros(4 * lot_count + 16 * heat_count + 16 * MOST_TAKEN, ENTRY),
         taken=np.zeros(MOST_TAKEN, TAKEN),
         touched=np.zeros(MOST_TAKEN, dtype=np.int64),
-        dice=dice,
+        rng=rng,
     )
 
 

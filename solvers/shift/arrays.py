@@ -1,21 +1,19 @@
-"""A shift problem as arrays, and the way back from arrays to a plan."""
+"""A shift problem as arrays, with conversions between arrays and plans."""
 
-from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
 from numpy.typing import NDArray
 
 from solvers.backends.mip.model import Floats, Indices
-from solvers.core.errors import Message
-from solvers.rolling.demand import by_period, net_orders
+from solvers.rolling.net_demand import by_period, net_orders
 from solvers.shift.plan import Lot, Plan, Shift
 from solvers.shift.problem import Problem
 
 SMALLEST_LOT = 1e-9
 
 
-class Shop:
+class ShiftArrays:
     """A sequence is the index of each period's alloy. Lots are an array of quantities by period, item and machine."""
 
     def __init__(self, problem: Problem) -> None:
@@ -45,7 +43,7 @@ class Shop:
         return float(self.setup_cost[sequence[np.diff(sequence, prepend=self.initial_alloy) != 0]].sum())
 
     def sequence_of(self, plan: Plan) -> Indices:
-        """The alloys of a plan, even one for other periods or alloys: -1 stands where it says nothing of use."""
+        """The alloys of a plan, even one for other periods or alloys: -1 where it has no known alloy."""
         place = {alloy.id: index for index, alloy in enumerate(self.problem.alloys)}
         melted = {shift.period: place.get(shift.alloy, -1) for shift in plan.shifts}
         return np.array([melted.get(period.id, -1) for period in self.problem.periods], dtype=np.int64)
@@ -77,16 +75,6 @@ class Shop:
             for period, alloy, made in zip(problem.periods, sequence.tolist(), lots, strict=True)
         ]
         return Plan(shifts=shifts)
-
-    def impossibilities(self) -> Iterator[Message]:
-        for index in np.unique(self.orders.item[np.isinf(self.orders.cost).all(axis=0)]):
-            item = self.problem.items[index]
-            if not self.rates[index].any():
-                yield Message("No machine can mould {item}.", item=item.id)
-            elif not item.alloys:
-                yield Message("{item} has no alloy.", item=item.id)
-            elif item.earliest is not None:
-                yield Message("{item} may not start before {period}.", item=item.id, period=item.earliest)
 
 
 def _tidy(quantity: float) -> float:

@@ -8,9 +8,9 @@ from collections.abc import Callable, Mapping, Sequence
 from itertools import accumulate, pairwise
 from typing import Any
 
+from solvers.closest.diecast import ease as ease_diecast
 from solvers.core.base import Plan, Problem, within
 from solvers.core.stop import Stop
-from solvers.diecast.analysis.closest import ease as ease_diecast
 from solvers.registry import check
 from solvers.solving import Result, prepare, solve
 

@@ -8,7 +8,7 @@ from solvers.core.base import TOLERANCE, Verdict
 from solvers.core.errors import Message
 from solvers.core.search import PlanT, Search
 
-MOST_SHORTAGES = 12
+MOST_SHORTFALLS = 12
 # Once it is proved that something falls short, this long is spent on making the shortfall least.
 EXPLAINING_SECONDS = 2.0
 
@@ -30,7 +30,7 @@ def meet_firm_demand(
     """Return a plan that makes only what may not be late. Without one, leave the reason in `search`.
 
     It solves the problem in which those items may be owed after all, and owing them is the only cost. If even its
-    bound is positive, no plan exists. `free_equipment` replaces the problem's other costs; `causes` are plain
+    bound is positive, no plan exists. `free_equipment` replaces the problem's other costs; `causes` are obvious
     impossibilities to mention.
     """
     problem: Any = search.problem
@@ -59,22 +59,22 @@ def meet_firm_demand(
         return trial.best
     if is_hopeless() or trial.proved:
         opening = Message("The demand that may not be late cannot all be met. The nearest plan found falls short.")
-        search.prove_infeasible(opening, *_new_shortages(broken), *list(causes)[:MOST_SHORTAGES])
+        search.prove_infeasible(opening, *_new_shortfalls(broken), *list(causes)[:MOST_SHORTFALLS])
     else:
         opening = Message("No plan found in the time allowed meets all the demand that may not be late.")
-        search.give_up(opening, *_new_shortages(broken))
+        search.give_up(opening, *_new_shortfalls(broken))
     return None
 
 
-def _new_shortages(shortages: list[Message]) -> Iterator[Message]:
-    """Leave out a shortage that is only carried over from an earlier period."""
+def _new_shortfalls(shortfalls: list[Message]) -> Iterator[Message]:
+    """Leave out a shortfall that is only carried over from an earlier period."""
     worst: dict[object, float] = {}
     growing = []
-    for shortage in shortages:
-        item, amount = shortage.fields["item"], float(shortage.fields["amount"])
+    for shortfall in shortfalls:
+        item, amount = shortfall.fields["item"], float(shortfall.fields["amount"])
         if amount > worst.get(item, 0.0) + TOLERANCE:
             worst[item] = amount
-            growing.append(shortage)
-    yield from growing[:MOST_SHORTAGES]
-    if len(growing) > MOST_SHORTAGES:
-        yield Message("Further shortages: {count}.", count=len(growing) - MOST_SHORTAGES)
+            growing.append(shortfall)
+    yield from growing[:MOST_SHORTFALLS]
+    if len(growing) > MOST_SHORTFALLS:
+        yield Message("Further shortages: {count}.", count=len(growing) - MOST_SHORTFALLS)

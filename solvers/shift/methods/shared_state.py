@@ -1,4 +1,4 @@
-"""Turns the sequences that the methods choose into checked plans."""
+"""What the threads of a shift method share: the best plan, and the cost of each sequence tried."""
 
 import math
 import threading
@@ -9,11 +9,11 @@ from solvers.backends import mip
 from solvers.backends.mip.model import Floats, Indices
 from solvers.core.search import Search
 from solvers.core.stop import Stop
-from solvers.rolling.shortage import offer_if_valid
+from solvers.rolling.firm_demand import offer_if_valid
+from solvers.shift.arrays import ShiftArrays
 from solvers.shift.methods.flow import Flow
 from solvers.shift.methods.loading import MachineModel, load_machines, load_quickly
 from solvers.shift.methods.model import paper_model, stock_model
-from solvers.shift.methods.shop import Shop
 from solvers.shift.plan import Plan
 
 # Above this many choices of alloy, or orders, equal plans are sought only among those with the same sequence.
@@ -21,11 +21,11 @@ MOST_CHOICES_FOR_TIES = 20
 NOTABLE_SETUP_SHARE = 0.1
 
 
-class Planner:
-    """Remembers the best sequence, and what each one tried costs. Any thread may call it."""
+class SharedState:
+    """Turns sequences of alloys into checked plans, and keeps the best. Any thread may call it."""
 
-    def __init__(self, shop: Shop, search: Search[Plan]) -> None:
-        self.shop, self.search = shop, search
+    def __init__(self, arrays: ShiftArrays, search: Search[Plan]) -> None:
+        self.arrays, self.search = arrays, search
         self.sequence: Indices | None = None
         self.lots = np.zeros(0)
         self.cost = math.inf
@@ -37,13 +37,13 @@ class Planner:
     @property
     def flow(self) -> Flow:
         if not hasattr(self._own, "flow"):
-            self._own.flow = Flow(self.shop)
+            self._own.flow = Flow(self.arrays)
         return self._own.flow
 
     @property
     def setups_matter(self) -> bool:
-        """Whether they are a notable part of what the best plan costs."""
-        return self.sequence is not None and self.shop.setups(self.sequence) > NOTABLE_SETUP_SHARE * self.cost
+        """Whether setups are a notable part of what the best plan costs."""
+        return self.sequence is not None and self.arrays.setups(self.sequence) > NOTABLE_SETUP_SHARE * self.cost
 
     def try_sequence(self, sequence: Indices, stop: Stop) -> float:
         """Plan the sequence if it can beat the best. Returns a lower bound on its cost, infinite if it has no plan."""
@@ -59,16 +59,16 @@ class Planner:
 
     def _plan(self, sequence: Indices, stop: Stop) -> float:
         bound, done = self.flow.solve(sequence, stop)
-        bound += self.shop.setups(sequence)
+        bound += self.arrays.setups(sequence)
         if done and self.flow.is_short:
             return math.inf
         if not done or bound >= self.cost:
             return bound
-        lots, all_fitted = load_quickly(self.shop, self.flow.made)
+        lots, all_fitted = load_quickly(self.arrays, self.flow.made)
         if self.offer(sequence, lots) and all_fitted:
             return bound
         if not hasattr(self._own, "machines"):
-            self._own.machines = MachineModel(self.shop)
+            self._own.machines = MachineModel(self.arrays)
         solution = self._own.machines.solve(sequence, stop)
         cost = math.inf if solution.status == "infeasible" else max(bound, solution.bound or bound)
         self.machines_bind |= cost > bound * (1 + 1e-6) + 1e-6
@@ -79,7 +79,7 @@ class Planner:
     def offer(self, sequence: Indices, lots: Floats) -> bool:
         """Returns whether the plan is valid."""
         with self._lock:
-            plan = self.shop.plan(sequence, lots)
+            plan = self.arrays.plan(sequence, lots)
             verdict = offer_if_valid(self.search, plan)
             if verdict is not None and (self.search.best is plan or verdict.objective < self.cost):
                 self.sequence, self.lots, self.cost = sequence, lots, verdict.objective
@@ -88,24 +88,24 @@ class Planner:
     def load(self, stop: Stop, *, balanced: bool) -> None:
         """Keep the best plan's quantities, and share them out over the machines afresh."""
         if self.sequence is not None and not stop():
-            lots = load_machines(self.shop, self.lots.sum(axis=2), stop, balanced=balanced)
+            lots = load_machines(self.arrays, self.lots.sum(axis=2), stop, balanced=balanced)
             if lots is not None:
                 self.offer(self.sequence, lots)
 
     def ease_busiest_machine(self, stop: Stop) -> None:
         """Among the plans that cost no more than the best, take one whose busiest machine has the least load."""
-        shop, sequence = self.shop, self.sequence
+        arrays, sequence = self.arrays, self.sequence
         if sequence is None or stop() or not self.lots.any():
             return
-        if shop.periods * shop.alloys <= MOST_CHOICES_FOR_TIES and len(shop.orders.size) <= MOST_CHOICES_FOR_TIES:
-            model, lots, melts = paper_model(shop)
+        if arrays.periods * arrays.alloys <= MOST_CHOICES_FOR_TIES and len(arrays.orders.size) <= MOST_CHOICES_FOR_TIES:
+            model, lots, melts = paper_model(arrays)
         else:
-            (model, lots), melts = stock_model(shop, shop.suits[sequence]), None
-            model.offset = shop.setups(sequence)
+            (model, lots), melts = stock_model(arrays, arrays.suits[sequence]), None
+            model.offset = arrays.setups(sequence)
         model.row(np.arange(len(model.cost)), model.cost, upper=self.cost - model.offset)
         model.cost[:], model.offset = 0.0, 0.0
-        lots.add_peaks(model, model.variables(1, cost=1.0).repeat(shop.periods))
+        lots.add_peaks(model, model.variables(1, cost=1.0).repeat(arrays.periods))
         solution = mip.solve(model, stop, options={"mip_feasibility_tolerance": 1e-9})
         if solution.status == "optimal" and solution.values is not None:
             chosen = sequence if melts is None else solution.values[melts].argmax(axis=1)
-            self.offer(chosen, lots.read(solution.values) * shop.suits[chosen][:, :, None])
+            self.offer(chosen, lots.read(solution.values) * arrays.suits[chosen][:, :, None])

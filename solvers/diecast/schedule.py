@@ -1,4 +1,4 @@
-"""A plan as arrays, and the way to and from a plan file."""
+"""A plan as arrays, with conversions to and from a plan file."""
 
 from dataclasses import dataclass
 from itertools import product
@@ -6,7 +6,7 @@ from itertools import product
 import numpy as np
 
 from solvers.core.search import Search
-from solvers.diecast.methods.tables import NO_PART, ROUNDING_HOURS, Tables
+from solvers.diecast.arrays import NO_PART, ROUNDING_HOURS, DiecastArrays
 from solvers.diecast.plan import Plan, Run
 from solvers.diecast.problem import Problem
 
@@ -19,8 +19,8 @@ class Mounting:
     carried: np.ndarray  # machine, period: the part that runs first with no setup, or NO_PART
 
     @classmethod
-    def bare(cls, tables: Tables) -> "Mounting":
-        return cls(np.zeros(tables.shape, dtype=bool), np.full(tables.shape[1:], NO_PART, dtype=np.int64))
+    def bare(cls, arrays: DiecastArrays) -> "Mounting":
+        return cls(np.zeros(arrays.shape, dtype=bool), np.full(arrays.shape[1:], NO_PART, dtype=np.int64))
 
     @property
     def setups(self) -> np.ndarray:
@@ -35,27 +35,27 @@ class Schedule:
     pieces: np.ndarray  # part, machine, period
     deliveries: np.ndarray  # part, period
 
-    def shortfall(self, tables: Tables) -> np.ndarray:
-        return np.maximum(0.0, tables.demand_min - self.deliveries)
+    def shortfall(self, arrays: DiecastArrays) -> np.ndarray:
+        return np.maximum(0.0, arrays.demand_min - self.deliveries)
 
-    def objective(self, tables: Tables) -> float:
-        stock = tables.initial_stock[:, None] + (self.pieces.sum(axis=1) - self.deliveries).cumsum(axis=1)
-        setup_cost = (self.mounting.setups.sum(axis=2) * tables.setup_cost).sum()
-        return float((tables.margin * self.deliveries - tables.holding_cost * stock).sum() - setup_cost)
+    def objective(self, arrays: DiecastArrays) -> float:
+        stock = arrays.initial_stock[:, None] + (self.pieces.sum(axis=1) - self.deliveries).cumsum(axis=1)
+        setup_cost = (self.mounting.setups.sum(axis=2) * arrays.setup_cost).sum()
+        return float((arrays.margin * self.deliveries - arrays.holding_cost * stock).sum() - setup_cost)
 
 
-def offer(search: Search[Plan], tables: Tables, schedule: Schedule) -> bool:
+def offer(search: Search[Plan], arrays: DiecastArrays, schedule: Schedule) -> bool:
     """Offer the schedule if it is a plan: it may fall short, or a solver's tolerance may have let a limit slip."""
-    if schedule.shortfall(tables).any():
+    if schedule.shortfall(arrays).any():
         return False
-    plan = write_plan(tables, schedule)
-    if valid := search.checker(tables.problem, plan).valid:
+    plan = write_plan(arrays, schedule)
+    if valid := search.checker(arrays.problem, plan).valid:
         search.offer(plan)
     return valid
 
 
-def settle_empty(problem: Problem, search: Search[Plan]) -> bool:
-    """With no parts or no periods there is one plan, and nothing for a method to do."""
+def solve_if_empty(problem: Problem, search: Search[Plan]) -> bool:
+    """If the problem has no parts or no periods, offer its only plan and return True."""
     if problem.parts and problem.periods:
         return False
     search.offer(Plan(deliveries={part.id: [] for part in problem.parts}))
@@ -63,8 +63,8 @@ def settle_empty(problem: Problem, search: Search[Plan]) -> bool:
     return True
 
 
-def write_plan(tables: Tables, schedule: Schedule) -> Plan:
-    problem = tables.problem
+def write_plan(arrays: DiecastArrays, schedule: Schedule) -> Plan:
+    problem = arrays.problem
     orders = {m: _running_orders(schedule, m) for m in range(len(problem.machines))}
     runs = [
         Run(machine=machine.id, period=period.id, part=problem.parts[p].id, quantity=int(schedule.pieces[p, m, t]))
@@ -90,48 +90,48 @@ def _running_orders(schedule: Schedule, machine: int) -> list[list[int]]:
     return orders[::-1]
 
 
-def read_mounting(tables: Tables, plan: Plan) -> Mounting:
+def read_mounting(arrays: DiecastArrays, plan: Plan) -> Mounting:
     """What still applies of a plan that may have been made for other data."""
-    problem = tables.problem
+    problem = arrays.problem
     part_number = {part.id: index for index, part in enumerate(problem.parts)}
     machine_number = {machine.id: index for index, machine in enumerate(problem.machines)}
     period_number = {period.id: index for index, period in enumerate(problem.periods)}
-    mounting = Mounting.bare(tables)
+    mounting = Mounting.bare(arrays)
     first, last = mounting.carried.copy(), mounting.carried.copy()
     for run in plan.runs:
         p, m, t = part_number.get(run.part), machine_number.get(run.machine), period_number.get(run.period)
-        if p is not None and m is not None and t is not None and tables.fits[p, m] and not mounting.runs[p, m, t]:
+        if p is not None and m is not None and t is not None and arrays.fits[p, m] and not mounting.runs[p, m, t]:
             mounting.runs[p, m, t] = True
             last[m, t] = p
             if first[m, t] == NO_PART:
                 first[m, t] = p
     if problem.carry_over:
-        before = np.column_stack([tables.mounted, last])[:, :-1]
+        before = np.column_stack([arrays.mounted, last])[:, :-1]
         mounting.carried[:] = np.where(first == before, first, NO_PART)
-    return within_limits(tables, mounting)
+    return within_limits(arrays, mounting)
 
 
-def within_limits(tables: Tables, rough: Mounting) -> Mounting:
+def within_limits(arrays: DiecastArrays, rough: Mounting) -> Mounting:
     """The mounting less the carry-overs and runs that break a rule."""
     mounting = Mounting(rough.runs.copy(), rough.carried.copy())
-    for period in range(tables.shape[2]):
+    for period in range(arrays.shape[2]):
         if period:
             carried, before = mounting.carried[:, period], mounting.runs[:, :, period - 1]
             interrupted = (carried == mounting.carried[:, period - 1]) & (before.sum(axis=0) > 1)
             carried[interrupted | ~before[carried, np.arange(len(carried))]] = NO_PART
-        _drop_excess_runs(tables, mounting, period)
+        _drop_excess_runs(arrays, mounting, period)
     return mounting
 
 
-def _drop_excess_runs(tables: Tables, mounting: Mounting, period: int) -> None:
+def _drop_excess_runs(arrays: DiecastArrays, mounting: Mounting, period: int) -> None:
     """Keep the period's carried tools first, and then its setups, while tools, hours and crew last."""
     runs, carried = mounting.runs[:, :, period], mounting.carried[:, period]
-    tools, hours, crew_hours = tables.tools.copy(), tables.hours[:, period].copy(), tables.crew_hours[period]
+    tools, hours, crew_hours = arrays.tools.copy(), arrays.hours[:, period].copy(), arrays.crew_hours[period]
     for part, machine in sorted(np.argwhere(runs).tolist(), key=lambda run: carried[run[1]] != run[0]):
         needs_setup = carried[machine] != part
         setup, crew = (
-            needs_setup * tables.setup_hours[part, machine],
-            needs_setup * tables.setup_crew_hours[part, machine],
+            needs_setup * arrays.setup_hours[part, machine],
+            needs_setup * arrays.setup_crew_hours[part, machine],
         )
         if tools[part] and setup <= hours[machine] + ROUNDING_HOURS and crew <= crew_hours + ROUNDING_HOURS:
             tools[part] -= 1

@@ -1,4 +1,4 @@
-"""A problem as arrays, which is how every method reads it. Axes run in the order part, machine, period."""
+"""A die-casting problem as arrays. Axes run in the order part, machine, period."""
 
 from collections.abc import Iterable
 from dataclasses import dataclass
@@ -14,7 +14,7 @@ ROUNDING_HOURS = 1e-9
 
 
 @dataclass(frozen=True)
-class Tables:
+class DiecastArrays:
     problem: Problem
     hours: np.ndarray  # machine, period
     crew_hours: np.ndarray  # period; infinite where there is no limit
@@ -59,7 +59,7 @@ def tolerated(limit: np.ndarray) -> np.ndarray:
     return limit + TOLERANCE * np.maximum(1.0, limit)
 
 
-def tabulate(problem: Problem) -> Tables:
+def arrays_of(problem: Problem) -> DiecastArrays:
     parts, machines, periods = problem.parts, problem.machines, len(problem.periods)
     number = {part.id: index for index, part in enumerate(parts)}
     routes = [[part.machines.get(machine.id) for machine in machines] for part in parts]
@@ -77,7 +77,7 @@ def tabulate(problem: Problem) -> Tables:
     fits = fits.reshape(len(parts), len(machines)) & (tools > 0)[:, None]
     mounted = [number.get(machine.mounted or "", NO_PART) if problem.carry_over else NO_PART for machine in machines]
     ramp_loss = np.maximum(0.0, by_route("ramp_hours") - by_route("ramp_pieces") * by_route("hours_per_piece"))
-    return Tables(
+    return DiecastArrays(
         problem=problem,
         hours=by_period(machine.hours for machine in machines),
         crew_hours=np.array([np.inf if period.crew_hours is None else period.crew_hours for period in problem.periods]),

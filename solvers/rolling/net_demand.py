@@ -1,4 +1,4 @@
-"""Demand that may be met early or late, as the `daily` and `shift` methods see it."""
+"""Demand net of initial stock, and its rows in the linear models of the `daily` and `shift` methods."""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -11,7 +11,7 @@ from solvers.rolling.periods import Stocked, each_period
 
 
 @dataclass(frozen=True)
-class Orders:
+class NetOrders:
     """What is still to be made once the initial stock is used: one order for each item and due period.
 
     `cost[period, order]` is what a unit costs in holding or backlog if it is made in that period. A last row holds
@@ -33,7 +33,7 @@ class Orders:
     def cheapest(self) -> Floats:
         return np.nan_to_num(self.cost.min(axis=0), posinf=0.0)
 
-    def only(self, chosen: NDArray) -> "Orders":
+    def only(self, chosen: NDArray) -> "NetOrders":
         picked = {"item": self.item[chosen], "due": self.due[chosen], "size": self.size[chosen]}
         return replace(self, **picked, cost=np.ascontiguousarray(self.cost[:, chosen]))
 
@@ -42,7 +42,7 @@ def by_period(values: Sequence[float | Sequence[float]], periods: int) -> Floats
     return np.array([each_period(value, periods) for value in values], dtype=float).reshape(len(values), periods)
 
 
-def net_orders(items: Sequence[Stocked], periods: int) -> Orders:
+def net_orders(items: Sequence[Stocked], periods: int) -> NetOrders:
     demand = by_period([item.demand for item in items], periods)
     holding = by_period([item.holding_cost for item in items], periods)
     backlog = by_period([item.backlog_cost or 0.0 for item in items], periods)
@@ -54,7 +54,7 @@ def net_orders(items: Sequence[Stocked], periods: int) -> Orders:
     cost = np.where(is_late, owed.T[:, item] - owed[item, due], held[item, due] - held.T[:, item])
     cost[is_late & np.array([each.backlog_cost is None for each in items], dtype=bool)[item]] = np.inf
     fixed_cost = float((holding * np.maximum(0.0, -uncovered)).sum())
-    return Orders(item, due, net[item, due], np.ascontiguousarray(cost), fixed_cost)
+    return NetOrders(item, due, net[item, due], np.ascontiguousarray(cost), fixed_cost)
 
 
 def add_stock_balance(model: Model, items: Sequence[Stocked], periods: int) -> Indices:
@@ -72,7 +72,7 @@ def add_stock_balance(model: Model, items: Sequence[Stocked], periods: int) -> I
     return rows
 
 
-def add_orders(model: Model, orders: Orders) -> tuple[Indices, Indices, Indices]:
+def add_orders(model: Model, orders: NetOrders) -> tuple[Indices, Indices, Indices]:
     """Add a variable for the part of each order that is made in each period, which bounds far better than stocks.
 
     Returns the period, the order and the variable of each. A period that costs more than never is left out.

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from solvers.backends.threads import cooling, run_lanes
+from solvers.backends.threads import cooling, run_subsearches
 from solvers.core.stop import Stop
 
 
@@ -13,31 +13,31 @@ def endless(stop):
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_proof_in_one_lane_ends_the_others(threads):
+def test_a_proof_in_one_subsearch_ends_the_others(threads):
     search, stop = SimpleNamespace(proved=False, threads=threads), Stop(600)
 
     def proving(stop):
         search.proved = True
         yield
 
-    run_lanes(search, stop, [endless, proving])
+    run_subsearches(search, stop, [endless, proving])
     assert stop.remaining > 0
 
 
 @pytest.mark.parametrize("threads", [1, 2])
-def test_a_failure_in_one_lane_ends_the_others_and_is_raised(threads):
+def test_a_failure_in_one_subsearch_ends_the_others_and_is_raised(threads):
     def failing(stop):
         yield
         raise ZeroDivisionError
 
     with pytest.raises(ZeroDivisionError):
-        run_lanes(SimpleNamespace(proved=False, threads=threads), Stop(600), [endless, failing])
+        run_subsearches(SimpleNamespace(proved=False, threads=threads), Stop(600), [endless, failing])
 
 
 def test_iterations_run_the_lanes_one_after_another():
     rounds = []
-    lanes = [lambda stop, name=name: (rounds.append(name) for _ in count()) for name in "ab"]
-    run_lanes(SimpleNamespace(proved=False, threads=2), Stop(600, iterations=2), lanes)
+    subsearches = [lambda stop, name=name: (rounds.append(name) for _ in count()) for name in "ab"]
+    run_subsearches(SimpleNamespace(proved=False, threads=2), Stop(600, iterations=2), subsearches)
     assert rounds == ["a", "a", "b", "b"]
 
 

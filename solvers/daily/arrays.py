@@ -1,7 +1,7 @@
-"""A daily problem as arrays, and the way between arrays and plans."""
+"""A daily problem as arrays, with conversions between charges and plans."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -9,15 +9,14 @@ import numpy as np
 
 from solvers.backends.mip.model import Floats, Indices
 from solvers.core.base import slack
-from solvers.core.errors import Message
 from solvers.daily.plan import Heat, Plan
 from solvers.daily.problem import Problem
-from solvers.rolling.demand import net_orders
+from solvers.rolling.net_demand import net_orders
 
 PLACES = 10**4
 
 
-class Load(NamedTuple):
+class Charge(NamedTuple):
     """One heat, with its pieces by order."""
 
     period: int
@@ -26,7 +25,7 @@ class Load(NamedTuple):
     pieces: dict[int, int]
 
 
-class Shop:
+class DailyArrays:
     """The orders of alloy `a` are those from `first[a]` up to `first[a + 1]`: heaviest first, then by item and date."""
 
     def __init__(self, problem: Problem) -> None:
@@ -66,21 +65,21 @@ class Shop:
         in_a_day = np.where(self.heat_hours > 0, self.hours[:, None] // np.maximum(self.heat_hours, 1e-12), np.inf)
         return np.minimum(np.reshape(enough, self.room_kg.shape)[:, None, :], in_a_day).astype(np.int64)
 
-    def plan(self, loads: Iterable[Load]) -> Plan:
+    def plan(self, charges: Iterable[Charge]) -> Plan:
         """A day's heats of one alloy follow each other. A heat that pours nothing is left out."""
         problem, item_of, heats = self.problem, self.orders.item.tolist(), []
-        for load in sorted(loads, key=lambda load: (load.period, load.alloy, load.furnace)):
+        for charge in sorted(charges, key=lambda charge: (charge.period, charge.alloy, charge.furnace)):
             items: dict[str, int] = {}
-            for order in sorted((order for order, count in load.pieces.items() if count), key=item_of.__getitem__):
+            for order in sorted((order for order, count in charge.pieces.items() if count), key=item_of.__getitem__):
                 item = problem.items[item_of[order]].id
-                items[item] = items.get(item, 0) + load.pieces[order]
+                items[item] = items.get(item, 0) + charge.pieces[order]
             if items:
-                period, furnace = problem.periods[load.period].id, problem.furnaces[load.furnace].id
-                heats.append(Heat(period=period, furnace=furnace, alloy=self.alloys[load.alloy], items=items))
+                period, furnace = problem.periods[charge.period].id, problem.furnaces[charge.furnace].id
+                heats.append(Heat(period=period, furnace=furnace, alloy=self.alloys[charge.alloy], items=items))
         return Plan(heats=heats)
 
-    def loads(self, plan: Plan) -> list[Load]:
-        """As much of a plan as this problem allows and wants, even if it was made for other data."""
+    def charges(self, plan: Plan) -> list[Charge]:
+        """The charges of a plan, cut to this problem's limits and demand. The plan may be for other data."""
         problem = self.problem
         periods = {period.id: index for index, period in enumerate(problem.periods)}
         furnaces = {furnace.id: index for index, furnace in enumerate(problem.furnaces)}
@@ -89,30 +88,23 @@ class Shop:
         for order, item in enumerate(self.orders.item):
             orders_of.setdefault((problem.items[item].alloy, problem.items[item].id), []).append(order)
         known = [heat for heat in plan.heats if heat.period in periods and heat.furnace in furnaces]
-        loads, left, hours = [], self.pieces.copy(), self.hours.copy()
+        charges, left, hours = [], self.pieces.copy(), self.hours.copy()
         for heat in sorted((heat for heat in known if heat.alloy in alloys), key=lambda heat: periods[heat.period]):
-            load = Load(periods[heat.period], furnaces[heat.furnace], alloys[heat.alloy], {})
-            if self.heat_hours[load.furnace] > hours[load.period]:
+            charge = Charge(periods[heat.period], furnaces[heat.furnace], alloys[heat.alloy], {})
+            if self.heat_hours[charge.furnace] > hours[charge.period]:
                 continue
-            room_kg = self.room_kg[load.alloy, load.furnace]
+            room_kg = self.room_kg[charge.alloy, charge.furnace]
             for item, count in heat.items.items():
                 for order in orders_of.get((heat.alloy, item), []):
                     taken = pieces_that_fit(self.weight_kg[order], room_kg, min(count, left[order]))
-                    if taken and np.isfinite(self.orders.cost[load.period, order]):
-                        load.pieces[order] = taken
+                    if taken and np.isfinite(self.orders.cost[charge.period, order]):
+                        charge.pieces[order] = taken
                         left[order] -= taken
                         count, room_kg = count - taken, room_kg - taken * self.weight_kg[order]
-            if load.pieces:
-                hours[load.period] -= self.heat_hours[load.furnace]
-                loads.append(load)
-        return loads
-
-    def impossibilities(self) -> Iterator[Message]:
-        for index in np.unique(self.orders.item[np.isinf(self.orders.cost[-1]) & ~self.fits.any(axis=1)]):
-            item = self.problem.items[index]
-            yield Message(
-                "{item} weighs {weight} kg, more than any furnace holds.", item=item.id, weight=item.weight_kg
-            )
+            if charge.pieces:
+                hours[charge.period] -= self.heat_hours[charge.furnace]
+                charges.append(charge)
+        return charges
 
 
 def pieces_that_fit(weight_kg: float, room_kg: float, most: int) -> int:

@@ -1,26 +1,26 @@
-"""The order book and the scratch space, as the daily kernels see them."""
+"""The arrays that the daily kernels read, and their scratch space."""
 
 from typing import NamedTuple
 
 import numpy as np
 
 from solvers.backends.mip.model import Floats, Indices
-from solvers.daily.methods.shop import Shop
+from solvers.daily.arrays import DailyArrays
 from solvers.rolling.allocation import Network, new_network
 
 LIGHTEST_KG = 1e-4
 MOST_CELLS = 4 * 10**6
 
 
-class Book(NamedTuple):
-    """Costs leave out what each order costs at the least. Firm demand may go unmade here, at a prohibitive cost."""
+class OrderTable(NamedTuple):
+    """Orders and limits. Costs count from each order's cheapest period; unmade firm demand is prohibitively dear."""
 
     first: Indices  # [alloy + 1]
     weight_kg: Floats  # [order]
     pieces: Indices  # [order]
     cost: Floats  # [period + 1, order], for each piece
     room_kg: Floats  # [alloy, furnace]
-    heat_cost: Floats  # [furnace], with a trace for its size, so that of two equal plans the tighter wins
+    heat_cost: Floats  # [furnace], plus a tiny cost per kg of capacity, so that ties go to smaller furnaces
     heat_hours: Floats  # [furnace]
     hours: Floats  # [period]
     most_heats: Indices  # [alloy, period, furnace]
@@ -44,36 +44,38 @@ class Packing(NamedTuple):
     journal: Indices  # [entry, 4]: the order, count, origin and target of each part of the move being tried
 
 
-def book_of(shop: Shop) -> Book:
-    cost = shop.orders.cost - shop.orders.cheapest
+def table_of(arrays: DailyArrays) -> OrderTable:
+    cost = arrays.orders.cost - arrays.orders.cheapest
     is_finite, is_firm = np.isfinite(cost), np.isinf(cost[-1])
-    prices = np.concatenate([cost[is_finite], shop.heat_cost])
-    trace = 1e-3 * min(1.0, prices[prices > 1e-9].min(initial=1.0)) / max(1.0, shop.capacity_kg.max(initial=0.0))
+    prices = np.concatenate([cost[is_finite], arrays.heat_cost])
+    tie_break = 1e-3 * min(1.0, prices[prices > 1e-9].min(initial=1.0)) / max(1.0, arrays.capacity_kg.max(initial=0.0))
     dearest = np.where(is_finite, cost, 0.0).max(axis=0)
-    in_a_heat = np.minimum(shop.pieces, shop.capacity_kg.max(initial=0.0) / np.maximum(shop.weight_kg, LIGHTEST_KG))
-    heat_worth = np.bincount(shop.alloy, dearest * in_a_heat).max(initial=0.0) + shop.heat_cost.max(initial=0.0)
+    in_a_heat = np.minimum(
+        arrays.pieces, arrays.capacity_kg.max(initial=0.0) / np.maximum(arrays.weight_kg, LIGHTEST_KG)
+    )
+    heat_worth = np.bincount(arrays.alloy, dearest * in_a_heat).max(initial=0.0) + arrays.heat_cost.max(initial=0.0)
     cost[-1, is_firm] = 10.0 * heat_worth + 1.0
-    heat_cost = shop.heat_cost + trace * shop.capacity_kg
-    arrays = (shop.first, shop.weight_kg, shop.pieces, cost, shop.room_kg, heat_cost, shop.heat_hours, shop.hours)
+    heat_cost = arrays.heat_cost + tie_break * arrays.capacity_kg
+    fields = (arrays.first, arrays.weight_kg, arrays.pieces, cost, arrays.room_kg, heat_cost, arrays.heat_hours)
     # Another layout would be another type to Numba, which would compile every kernel again.
-    return Book._make(map(np.ascontiguousarray, (*arrays, shop.most_heats)))
+    return OrderTable._make(map(np.ascontiguousarray, (*fields, arrays.hours, arrays.most_heats)))
 
 
-def network_of(book: Book) -> Network:
+def network_of(table: OrderTable) -> Network:
     """The same orders in kilograms, for sharing out in fractions."""
-    weight_kg = np.maximum(book.weight_kg, LIGHTEST_KG)
-    return new_network(book.cost / weight_kg, weight_kg * book.pieces)
+    weight_kg = np.maximum(table.weight_kg, LIGHTEST_KG)
+    return new_network(table.cost / weight_kg, weight_kg * table.pieces)
 
 
-def new_packing(book: Book) -> Packing:
-    orders = int(np.diff(book.first).max(initial=1))
-    wanted = book.most_heats.sum(axis=(1, 2)).max(initial=0)
+def new_packing(table: OrderTable) -> Packing:
+    orders = int(np.diff(table.first).max(initial=1))
+    wanted = table.most_heats.sum(axis=(1, 2)).max(initial=0)
     heats = int(min(wanted, MOST_CELLS // orders)) + 1
     return Packing(
         period=np.zeros(heats, dtype=np.int64),
         member_count=np.zeros(heats, dtype=np.int64),
         free_kg=np.zeros(heats),
-        regret=np.zeros((len(book.cost), orders)),
+        regret=np.zeros((len(table.cost), orders)),
         rank=np.zeros(orders),
         journal=np.zeros((16, 4), dtype=np.int64),
         **{name: np.zeros((heats, orders), dtype=np.int64) for name in ("pieces", "best", "members", "place")},

@@ -1,4 +1,4 @@
-"""What `auto` and `mip` share: a first plan and bound, the best mounting so far, and the account of a shortfall."""
+"""What `auto` and `mip` share: a first plan and bound, the best mounting so far, and the reasons for having no plan."""
 
 import math
 import threading
@@ -6,18 +6,18 @@ from dataclasses import replace
 
 import numpy as np
 
-from solvers.backends.compiled import new_dice
+from solvers.backends.compiled import new_rng
 from solvers.core.errors import Message
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.diecast.analysis import shortfall
-from solvers.diecast.methods.anneal import STRICTEST, Chain, Cooling
+from solvers.diecast.arrays import DiecastArrays, arrays_of
+from solvers.diecast.methods.annealing import STRICTEST, Cooling, MountingAnnealer
 from solvers.diecast.methods.constructive import construct
 from solvers.diecast.methods.flows import Flows
-from solvers.diecast.methods.schedule import Mounting, Schedule, offer, read_mounting
-from solvers.diecast.methods.tables import Tables, tabulate
 from solvers.diecast.plan import Plan
 from solvers.diecast.problem import Machine, Part, Period, Problem, Route
+from solvers.diecast.schedule import Mounting, Schedule, offer, read_mounting
 
 GRACE_SECONDS = 0.15
 SURELY_SHORT_PIECES = 0.01
@@ -36,24 +36,24 @@ SMALLEST = Problem(
 
 def prepare() -> None:
     """Load the kernels by using them on the smallest of problems."""
-    flows, unhurried = Flows(tabulate(SMALLEST)), Stop(math.inf)
-    mounting = Mounting.bare(flows.tables)
+    flows, unhurried = Flows(arrays_of(SMALLEST)), Stop(math.inf)
+    mounting = Mounting.bare(flows.arrays)
     mounting.runs[:] = True
-    Chain(flows, mounting, new_dice(0), strictness=1.0).advance(1, 1.0, unhurried)
+    MountingAnnealer(flows, mounting, new_rng(0), strictness=1.0).advance(1, 1.0, unhurried)
     flows.schedule(mounting, unhurried)
 
 
-class Planner:
+class SharedState:
     """One problem being solved. Any thread may call `submit`."""
 
-    def __init__(self, tables: Tables, search: Search[Plan]) -> None:
-        self.tables, self.search, self.flows = tables, search, Flows(tables)
-        self.choices = int(tables.fits.sum()) * tables.shape[2]
+    def __init__(self, arrays: DiecastArrays, search: Search[Plan]) -> None:
+        self.arrays, self.search, self.flows = arrays, search, Flows(arrays)
+        self.choices = int(arrays.fits.sum()) * arrays.shape[2]
         self.impossible = False
         self.submit_seconds = 0.0  # how long a search must leave for its result to be rounded
-        self.warm = None if search.warm_start is None else read_mounting(tables, search.warm_start)
+        self.warm = None if search.warm_start is None else read_mounting(arrays, search.warm_start)
         self.guide: Mounting | None = None  # a rounded linear relaxation, for each thread to start from once
-        self.best = Schedule(Mounting.bare(tables), np.zeros(tables.shape), np.zeros(tables.demand_min.shape))
+        self.best = Schedule(Mounting.bare(arrays), np.zeros(arrays.shape), np.zeros(arrays.demand_min.shape))
         self._rank = (math.inf, math.inf)
         self._lock = threading.Lock()
 
@@ -68,11 +68,11 @@ class Planner:
             search.offer(search.warm_start)
         if self.warm is not None:
             self.submit(self.warm)
-        if search.best is None and (built := construct(self.tables, search.stop.share(0.4), attempts)) is not None:
+        if search.best is None and (built := construct(self.arrays, search.stop.share(0.4), attempts)) is not None:
             self.submit_schedule(built)
             self.submit(built.mounting)
         search.prove_bound(self.flows.sales_bound())
-        self.impossible = bool(shortfall.beyond_any_plan(self.tables))
+        self.impossible = bool(shortfall.beyond_any_plan(self.arrays))
         if not self.impossible and (relaxed := self.flows.relax(search.stop.share(0.2))) is not None:
             search.prove_bound(relaxed.bound)
             self.impossible = relaxed.pieces_short > SURELY_SHORT_PIECES
@@ -88,11 +88,11 @@ class Planner:
         return is_plan
 
     def submit_schedule(self, schedule: Schedule) -> bool:
-        rank = (schedule.shortfall(self.tables).sum(), -schedule.objective(self.tables))
+        rank = (schedule.shortfall(self.arrays).sum(), -schedule.objective(self.arrays))
         with self._lock:
             if rank >= self._rank:
                 return not rank[0]
-            is_plan = offer(self.search, self.tables, schedule)
+            is_plan = offer(self.search, self.arrays, schedule)
             if is_plan or rank[0]:
                 self.best, self._rank = schedule, rank
         return is_plan
@@ -103,19 +103,19 @@ class Planner:
             return
         if self.impossible and self.choices:
             self._come_closer()
-        closest = shortfall.of_schedule(self.tables, self.best) if math.isfinite(self._rank[0]) else []
+        closest = shortfall.of_schedule(self.arrays, self.best) if math.isfinite(self._rank[0]) else []
         if self.impossible:
-            certain = shortfall.beyond_any_plan(self.tables)
+            certain = shortfall.beyond_any_plan(self.arrays)
             self.search.prove_infeasible(Message("Minimum demand cannot be met."), *certain, *closest)
         elif closest:
             self.search.give_up(Message("No plan was found in the time allowed."), *closest)
 
     def _come_closer(self) -> None:
         stop = self.search.stop.share(0.5)
-        chain = Chain(self.flows, self.best.mounting, new_dice(self.search.seed), STRICTEST)
+        annealer = MountingAnnealer(self.flows, self.best.mounting, new_rng(self.search.seed), STRICTEST)
         batches = 5 + EXPLAINING_MOVES_PER_CHOICE * self.choices // MOVES_PER_BATCH
         for batch in range(batches):
             if stop():
                 break
-            chain.advance(MOVES_PER_BATCH, EXPLAINING.at(max(batch / batches, stop.elapsed / stop.seconds)), stop)
-        self.submit(chain.best)
+            annealer.advance(MOVES_PER_BATCH, EXPLAINING.at(max(batch / batches, stop.elapsed / stop.seconds)), stop)
+        self.submit(annealer.best)

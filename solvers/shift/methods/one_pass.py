@@ -7,25 +7,25 @@ from solvers.shift.methods.fixing import setup_costs
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
 
 
-def look_ahead(flow: Flow, given: Indices, wait: int) -> tuple[float, Indices, Floats]:
+def plan_in_one_pass(flow: Flow, given: Indices, wait: int) -> tuple[float, Indices, Floats]:
     """Suppose that what is not made now waits `wait` shifts. Returns the cost, the sequence and the quantities.
 
     The machines are ignored. Shifts keep the alloy that `given` has for them, if any.
     """
-    shop, sequence = flow.shop, given.copy()
-    left, made, cost = shop.orders.size.copy(), np.zeros(shop.is_open.shape), 0.0
-    for period in range(shop.periods):
-        now, later = flow.cost[period], flow.cost[min(shop.periods, period + wait)]
+    arrays, sequence = flow.arrays, given.copy()
+    left, made, cost = arrays.orders.size.copy(), np.zeros(arrays.is_open.shape), 0.0
+    for period in range(arrays.periods):
+        now, later = flow.cost[period], flow.cost[min(arrays.periods, period + wait)]
         possible = np.flatnonzero((left > 0) & (now < flow.cost[-1]))
         gain = np.minimum(later[possible], flow.cost[-1, possible]) - now[possible]
         ranked = np.argsort(-gain, kind="stable")[: np.count_nonzero(gain >= 0)]
         orders = possible[ranked]
         offered = flow.suits[:, orders] * left[orders]
-        taken = np.clip(shop.capacity[period, :, None] - (offered.cumsum(axis=1) - offered), 0.0, offered)
+        taken = np.clip(arrays.capacity[period, :, None] - (offered.cumsum(axis=1) - offered), 0.0, offered)
         if sequence[period] == ANY_ALLOY:
-            sequence[period] = ((taken * gain[ranked]).sum(axis=1) - setup_costs(shop, sequence[:period])).argmax()
+            sequence[period] = ((taken * gain[ranked]).sum(axis=1) - setup_costs(arrays, sequence[:period])).argmax()
         load = taken[sequence[period]]
         left[orders] -= load
-        made[period] = np.bincount(shop.orders.item[orders], load, len(shop.rates))
+        made[period] = np.bincount(arrays.orders.item[orders], load, len(arrays.rates))
         cost += (load * now[orders]).sum()
-    return cost + (left * flow.cost[-1]).sum() + shop.setups(sequence), sequence, made
+    return cost + (left * flow.cost[-1]).sum() + arrays.setups(sequence), sequence, made
