@@ -36,14 +36,3 @@ def heats_free(
         left[furnace.reactor] -= heats
         found.append((furnace, heats))
     return found
-
-
-def locked_heats(problem: Problem, heats: Iterable[Heat]) -> set[int]:
-    """The places in `heats` of those that the problem locks. Each furnace's locks are matched in their order."""
-    waiting, places = list(problem.locked), set()
-    for place, heat in enumerate(heats):
-        lock = next((lock for lock in waiting if lock.furnace == heat.furnace), None)
-        if lock and heat.pours_the_same_as(lock):
-            waiting.remove(lock)
-            places.add(place)
-    return places

@@ -68,7 +68,8 @@ def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop
         finished = [line for line in before if line.id and line.key not in unfinished]
         delivery = equipment.calendar.delivery(cycle)
         lines |= dict.fromkeys((line.id for line in finished), Expectation(delivery, cycle))
-        found = figures_of(problem, {item.id: item for item in problem.items}, heats, snapshot.facts["operations"])
+        items = {item.id: item for item in problem.items}
+        found = figures_of(problem, items.__getitem__, heats, snapshot.facts["operations"])
         loads = loads_of(found, sum(reactor.max_heats for reactor in problem.reactors))
         late = sum((line.promised or line.due) < delivery for line in finished)
         cycles.append(

@@ -7,7 +7,7 @@ import solvers
 from dss.core.report_figures import BaselinePlan
 from dss.core.snapshot import ProblemFile
 from dss.kinds.cycle.planning.equipment import unused_wash_name
-from dss.kinds.cycle.results.stored import facts_of, problem_of
+from dss.kinds.cycle.results.stored import facts_of
 from dss.models import Run
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
@@ -18,13 +18,14 @@ METHOD = "due-date"
 
 def baseline(run: Run, seconds: float) -> BaselinePlan | None:
     """The due-date rule's plan. It covers the whole book only if the run has a look-ahead to compare it with."""
-    problem, items = problem_of(run)
-    problem, wash = _with_wash_alloy(problem, facts_of(run).get("wash_alloy"))
+    problem, wash = _with_wash_alloy(Problem.model_validate(run.input.problem), facts_of(run).get("wash_alloy"))
     problem_file = run.input.lookahead or _one_cycle_lookahead(run, problem) | {"wash_alloy": wash}
     found = solvers.solve(solvers.read_problem(problem_file), METHOD, time_limit=seconds, threads=1).plan
     if found.objective is None or run.objective is None:
         return None
-    plan = Plan(heats=_without_holds(cast(LookaheadPlan, found).heats_of(str(run.cycle)), set(items)))
+    plan = Plan(
+        heats=_without_holds(cast(LookaheadPlan, found).heats_of(str(run.cycle)), {item.id for item in problem.items})
+    )
     unsaved = copy(run)
     if run.lookahead:
         unsaved.lookahead, objective = found.model_dump(), found.objective

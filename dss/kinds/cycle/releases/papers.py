@@ -36,7 +36,7 @@ def papers(release: Release) -> list[Paper]:
 
 class PaperWriter:
     def __init__(self, release: Release) -> None:
-        problem, self.items = problem_of(release.run)
+        problem, self.item_of = problem_of(release.run)
         self.release = release
         self.heats = list(with_loads(release.heats.all()))
         self.operations = problem.operations
@@ -103,7 +103,9 @@ class PaperWriter:
         return [Column(_("%(operation)s (min)") % {"operation": names[step]}, "sum") for step in self._steps(stage)]
 
     def _minutes(self, stage: StageFacts | None, commitment: Commitment, moulds: float) -> list[int]:
-        return [round(moulds * self.items[commitment.facts["key"]].minutes.get(step, 0)) for step in self._steps(stage)]
+        return [
+            round(moulds * self.item_of(commitment.facts["key"]).minutes.get(step, 0)) for step in self._steps(stage)
+        ]
 
 
 def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts | None) -> Paper:

@@ -68,12 +68,9 @@ def record_pour(release: Release, user: User | None, differences: Sequence[Poure
 
 
 def record_rows(release: Release, user: User | None, rows: Sequence[dict[str, Any]]) -> Release:
-    return record_pour(release, user, [_poured(row) for row in rows])
-
-
-def _poured(heat: dict[str, Any]) -> Poured:
-    filled = {row["order_line"]: row["filled"] for row in heat["lines"]}
-    return Poured(heat["id"], heat.get("number"), heat.get("melted"), filled)
+    filled = [{line["order_line"]: line["filled"] for line in row["lines"]} for row in rows]
+    heats = [Poured(row["id"], row.get("number"), row.get("melted"), n) for row, n in zip(rows, filled, strict=True)]
+    return record_pour(release, user, heats)
 
 
 def _apply(release: Release, heats: list[Heat], differences: Sequence[Poured]) -> Iterator[Fault]:

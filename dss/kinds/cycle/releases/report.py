@@ -17,9 +17,10 @@ from dss.kinds.cycle.releases.baseline import baseline
 from dss.kinds.cycle.releases.pour import with_loads
 from dss.kinds.cycle.results.figures import Figures, figures
 from dss.kinds.cycle.results.lookahead import Lookahead, lookahead_of
-from dss.kinds.cycle.results.stored import facts_of, heats_of, problem_of
+from dss.kinds.cycle.results.stored import facts_of, heats_of
 from dss.models import Release, Run
 from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
 
 __all__ = ["LAYOUT", "actual", "baseline", "planned", "worths"]
 
@@ -88,7 +89,7 @@ def actual(release: Release, earnings: tuple[float, float] | None) -> dict[str, 
 
 
 def worths(run: Run) -> list[Worth]:
-    problem, names = problem_of(run)[0], facts_of(run)["operations"]
+    problem, names = Problem.model_validate(run.input.problem), facts_of(run)["operations"]
     found = findings.worth(problem, Plan.model_validate(run.plan))
     return [
         *(_worth(each.id, "heats", found["reactors"][each.id]) for each in problem.reactors),
@@ -101,12 +102,7 @@ def _melting(found: Figures) -> dict[str, float]:
 
 
 def _book_costs(ahead: Lookahead) -> dict[str, float]:
-    return {
-        "book_cost": ahead.cost,
-        "book_melt_cost": ahead.melt_cost,
-        "book_lateness_cost": ahead.lateness_cost,
-        "book_stock_cost": ahead.stock_cost,
-    }
+    return {f"book_{name}": getattr(ahead, name) for name in ("cost", "melt_cost", "lateness_cost", "stock_cost")}
 
 
 def _earnings(revenue: float, margin: float, found: Figures) -> dict[str, float]:

@@ -1,20 +1,19 @@
 """Why a plan leaves a line out, from what the plan itself shows."""
 
-from collections.abc import Mapping
-
 from django.utils.translation import gettext as _
 
 from dss.core.plan_view import Cause
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import Figures
+from dss.kinds.cycle.results.stored import ItemById
 from orders.formats import number
 from solvers.core.base import within
 from solvers.cycle.problem import Item
 
 
 class Causes:
-    def __init__(self, items: Mapping[str, Item], figures: Figures) -> None:
-        self.items, self.figures = items, figures
+    def __init__(self, item_of: ItemById, figures: Figures) -> None:
+        self.item_of, self.figures = item_of, figures
 
     def of(self, line: LineFacts) -> Cause | None:
         """Why the line is left out. Of several causes, it gives the one that is hardest to overrule."""
@@ -23,7 +22,7 @@ class Causes:
             return waiting(line)
         if not left:
             return None
-        item = self.items[line["key"]]
+        item = self.item_of(line["key"])
         if item.pin == "out":
             return Cause("pinned_out", _("Pinned out"), _("It is pinned out."))
         if self.figures.moulds.get(line["key"], 0) >= item.quantity:

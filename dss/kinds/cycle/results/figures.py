@@ -1,6 +1,6 @@
 """A plan's figures in real money, kilograms and minutes, from its run's stored problem."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 
 from dss.core.loads import FULL_SHARE, share_of
@@ -10,10 +10,10 @@ from dss.models import Run
 from solvers.cycle.check import melt_cost
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Item, Problem, Reactor
-from solvers.cycle.usage import locked_heats, minutes_free, pieces_in
+from solvers.cycle.usage import minutes_free, pieces_in
 from solvers.lookahead.problem import Item as LookaheadItem
 
-Items = Mapping[str, Item | LookaheadItem]
+ItemById = Callable[[str], Item | LookaheadItem]
 
 
 @dataclass(frozen=True)
@@ -100,14 +100,14 @@ def figures(run: Run, heats: list[Heat] | None = None) -> Figures:
 
 
 def figures_of(
-    problem: Problem, items: Items, heats: list[Heat], names: Mapping[str, str], lines: Sequence[LineFacts] = ()
+    problem: Problem, item_of: ItemById, heats: list[Heat], names: Mapping[str, str], lines: Sequence[LineFacts] = ()
 ) -> Figures:
-    """`items` are by id, and `names` are the operations'. Revenue, margin and lateness are those of `lines`."""
-    planned, moulds = _planned_heats(problem, items, heats), pieces_in(heats)
+    """`names` are the operations'. Revenue, margin and lateness are those of `lines`."""
+    planned, moulds = _planned_heats(problem, item_of, heats), pieces_in(heats)
     shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if line["key"] in moulds]
     used = {operation.id: 0.0 for operation in problem.operations}
     for key, count in moulds.items():
-        for operation, minutes in items[key].minutes.items():
+        for operation, minutes in item_of(key).minutes.items():
             used[operation] += minutes * count
     free, capacities = minutes_free(problem, used), {each.id: each.capacity_min for each in problem.operations}
     return Figures(
@@ -130,8 +130,8 @@ def figures_of(
     )
 
 
-def _planned_heats(problem: Problem, items: Items, heats: list[Heat]) -> list[PlannedHeat]:
-    planned, locked = [], locked_heats(problem, heats)
+def _planned_heats(problem: Problem, item_of: ItemById, heats: list[Heat]) -> list[PlannedHeat]:
+    planned, locks = [], problem.locks_of(heats)
     for furnace in problem.furnaces:
         own = [(index, heat) for index, heat in enumerate(heats) if heat.furnace == furnace.id]
         after = furnace.last_alloy
@@ -145,10 +145,10 @@ def _planned_heats(problem: Problem, items: Items, heats: list[Heat]) -> list[Pl
                     alloy=heat.alloy,
                     after=after,
                     moulds=moulds,
-                    poured_kg=sum(items[key].weight_kg * count for key, count in moulds.items()),
+                    poured_kg=sum(item_of(key).weight_kg * count for key, count in moulds.items()),
                     capacity_kg=furnace.capacity_kg,
                     minutes=furnace.heat_minutes,
-                    locked=index in locked,
+                    locked=locks[index] is not None,
                 )
             )
             after = heat.alloy

@@ -35,6 +35,7 @@ class PlannedCycle:
     heats: list[Heat]
     last_alloys: dict[str, str]
     finished: list[str] = field(default_factory=list)
+    _room: dict[str, list[tuple[float, int]]] = field(default_factory=dict)
 
     @property
     def delivery(self) -> date:
@@ -51,7 +52,9 @@ class PlannedCycle:
 
     @cached_property
     def figures(self) -> Figures:
-        return figures_of(self.problem, self.lookahead.items, self.heats, self.lookahead.facts["operations"])
+        return figures_of(
+            self.problem, self.lookahead.items.__getitem__, self.heats, self.lookahead.facts["operations"]
+        )
 
     @cached_property
     def most_heats(self) -> int:
@@ -63,6 +66,20 @@ class PlannedCycle:
         """Without the wash heats."""
         counts = Counter(heat.alloy for heat in self.figures.heats if not heat.is_wash)
         return {alloy: counts[alloy] for alloy in self.problem.alloys if alloy in counts}
+
+    def room_for(self, alloy: str) -> list[tuple[float, int]]:
+        """The room in this alloy's heats and in those not yet used, as kilograms and the heats that have so many."""
+        if alloy not in self._room:
+            heats = self.figures.heats
+            room = [(heat.room_kg, 1) for heat in heats if heat.alloy == alloy and not heat.locked]
+            spare = {load.code: int(load.capacity - load.used) for load in self.figures.reactors}
+            furnaces = [each for each in self.problem.furnaces if each.alloys is None or alloy in each.alloys]
+            for furnace, more in heats_free(furnaces, spare, Counter(heat.furnace for heat in heats)):
+                before = [furnace.last_alloy, *(heat.alloy for heat in heats if heat.furnace == furnace.id)]
+                washes = all([each, alloy] in self.problem.forbidden for each in before)
+                room.append((furnace.capacity_kg, max(0, more - washes)))
+            self._room[alloy] = room
+        return self._room[alloy]
 
     @property
     def busiest(self) -> Utilisation | None:
@@ -128,8 +145,8 @@ class Lookahead:
     @cached_property
     def late(self) -> set[str]:
         """The order lines that miss their dates, or that no cycle finishes. Lines on hold are not late."""
-        planned = (key for key in self.items if key in self.lines)
-        return {key for key in planned if self._is_late(key, self.lines[key]["slack"])} | self._late_unplanned
+        due = {key: self.first + self.lines[key]["slack"] for key in self.items if key in self.lines}
+        return {key for key in due if key not in self.finish or self.finish[key] > due[key]} | self._late_unplanned
 
     @cached_property
     def fewest_late(self) -> int | None:
@@ -178,10 +195,6 @@ class Lookahead:
         """The number of the cycle that pours the line's last mould, or None if the plan does not finish it."""
         by_cycle = self.moulds.get(key)
         return max(by_cycle) if by_cycle and sum(by_cycle.values()) >= self.items[key].quantity else None
-
-    def _is_late(self, key: str, slack: int) -> bool:
-        number = self.finish.get(key)
-        return number is None or number > self.first + slack
 
     @cached_property
     def _late_unplanned(self) -> set[str]:

@@ -14,7 +14,6 @@ from dss.kinds.cycle.results.lookahead import Lookahead, PlannedCycle
 from orders.formats import day, short_day
 from solvers.core.base import within
 from solvers.core.errors import Message
-from solvers.cycle.usage import heats_free
 from solvers.lookahead.problem import Item
 
 # What a cycle lacks: ("operation", its name), or this.
@@ -121,28 +120,16 @@ def _blocker(ahead: Lookahead, key: str, start: int, finish: int) -> tuple[str, 
 
 def _lacks(cycle: PlannedCycle, item: Item, moulds: int) -> tuple[str, str] | None:
     """What a cycle has too little of to take these moulds beside its own work."""
+    minutes, free, kg = item.minutes, cycle.figures.free_min, item.weight_kg
     short = [
         load
         for load in cycle.figures.operations
-        if not within(item.minutes.get(load.code, 0) * moulds, max(0.0, cycle.figures.free_min[load.code]))
+        if not within(minutes.get(load.code, 0) * moulds, max(0.0, free[load.code]))
     ]
     if short:
         return "operation", max(short, key=lambda load: load.share).name
-    return HEATS if item.weight_kg and _room(cycle, item) < moulds else None
-
-
-def _room(cycle: PlannedCycle, item: Item) -> int:
-    """The moulds that fit into the heats of its alloy and into the heats not yet used."""
-
-    def fitting(kg: float) -> int:
-        return floor(kg / item.weight_kg + 1e-9)
-
-    heats = cycle.figures.heats
-    room = sum(fitting(heat.room_kg) for heat in heats if heat.alloy == item.alloy and not heat.locked)
-    spare = {load.code: int(load.capacity - load.used) for load in cycle.figures.reactors}
-    furnaces = [each for each in cycle.problem.furnaces if each.alloys is None or item.alloy in each.alloys]
-    for furnace, more in heats_free(furnaces, spare, Counter(heat.furnace for heat in heats)):
-        before = [furnace.last_alloy, *(heat.alloy for heat in heats if heat.furnace == furnace.id)]
-        washes = all([alloy, item.alloy] in cycle.problem.forbidden for alloy in before)
-        room += max(0, more - washes) * fitting(furnace.capacity_kg)
-    return room
+    return (
+        HEATS
+        if kg and sum(floor(room / kg + 1e-9) * heats for room, heats in cycle.room_for(item.alloy)) < moulds
+        else None
+    )

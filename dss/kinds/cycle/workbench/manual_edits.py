@@ -1,6 +1,7 @@
 """A planner's own changes to the heats. Each passes the checker, and locks what it changed."""
 
 from collections.abc import Callable
+from contextlib import suppress
 from dataclasses import dataclass
 from typing import Any, cast
 
@@ -98,8 +99,8 @@ class HeatEditor:
         heat.locked = True
 
     def _quantity(self, key: str) -> int:
-        if item := problem_of(self.run)[1].get(key):
-            return item.quantity
+        with suppress(KeyError):
+            return problem_of(self.run)[1](key).quantity
         raise ConflictError(_("%(line)s cannot be poured in this cycle.") % {"line": key})
 
     def _of(self, furnace: str) -> list[EditableHeat]:

@@ -54,8 +54,8 @@ class JobbingPlanView(PlanView):
         self.shares = {key: count / self.lines[key]["moulds"] for key, count in self.figures.moulds.items()}
         self.late = set(self.figures.late)
         self.margin = self.figures.margin
-        self.problem, items = problem_of(run)
-        self.causes = Causes(items, self.figures)
+        self.problem, item_of = problem_of(run)
+        self.causes = Causes(item_of, self.figures)
         self.ahead = lookahead_of(run)
         if ahead := self.ahead:
             self.late, self.book_cost, self.maximises = ahead.late, ahead.cost, False
@@ -141,10 +141,8 @@ class JobbingPlanView(PlanView):
             return _("Nothing is melted in this cycle.")
         fields = {"cycle": first.number, "day": day(first.delivery)}
         if any(self.lines[key]["slack"] < first.number - self.run.cycle for key in self.late & self.ahead.items.keys()):
-            return (
-                _("Nothing is melted in this cycle. Work starts in cycle %(cycle)d, which delivers on %(day)s.")
-                % fields
-            )
+            sentence = _("Nothing is melted in this cycle. Work starts in cycle %(cycle)d, which delivers on %(day)s.")
+            return sentence % fields
         return _("Nothing is due yet. Work starts in cycle %(cycle)d, which delivers on %(day)s.") % fields
 
     def columns(self) -> list[tuple[PlannedCycle, list[Block]]]:
