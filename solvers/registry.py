@@ -1,15 +1,43 @@
-"""The table of kinds and methods. Their modules load on first use, which keeps start-up short."""
+"""The tables of kinds and methods. A method's module loads on first use, which keeps start-up short."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
 from importlib import import_module
 from types import ModuleType
-from typing import Any
+from typing import Any, Generic, TypeVar
 
 from solvers.core.base import Plan, Problem, Record, Verdict
 from solvers.core.errors import BadInputError
+from solvers.cycle import check as cycle_check
+from solvers.cycle import plan as cycle_plan
+from solvers.cycle import problem as cycle_problem
 from solvers.cycle.methods.options import BeamOptions, GeneticOptions
+from solvers.daily import check as daily_check
+from solvers.daily import plan as daily_plan
+from solvers.daily import problem as daily_problem
+from solvers.diecast import check as diecast_check
+from solvers.diecast import plan as diecast_plan
+from solvers.diecast import problem as diecast_problem
 from solvers.files.parsing import Source, parse_json
 from solvers.files.reading import build, refusal, unknown_id
+from solvers.lookahead import check as lookahead_check
+from solvers.lookahead import plan as lookahead_plan
+from solvers.lookahead import problem as lookahead_problem
+from solvers.shift import check as shift_check
+from solvers.shift import plan as shift_plan
+from solvers.shift import problem as shift_problem
+
+ProblemT = TypeVar("ProblemT", bound=Problem)
+PlanT = TypeVar("PlanT", bound=Plan)
+
+
+@dataclass(frozen=True)
+class Kind(Generic[ProblemT, PlanT]):
+    """A kind's problem file, plan file and checker."""
+
+    problem: type[ProblemT]
+    plan: type[PlanT]
+    check: Callable[[ProblemT, PlanT], Verdict]
 
 
 class NoOptions(Record):
@@ -22,15 +50,22 @@ class Method:
 
     module: str
     options: type[Record] = NoOptions
+    highs_children: int = 0  # how many HiGHS processes to start before the clock does
 
     def load(self) -> ModuleType:
         return import_module(self.module)
 
 
-# A kind is a package with `problem.Problem`, `plan.Plan` and `check.check`.
+KINDS: dict[str, Kind[Any, Any]] = {
+    "cycle": Kind(cycle_problem.Problem, cycle_plan.Plan, cycle_check.check),
+    "lookahead": Kind(lookahead_problem.Problem, lookahead_plan.Plan, lookahead_check.check),
+    "daily": Kind(daily_problem.Problem, daily_plan.Plan, daily_check.check),
+    "shift": Kind(shift_problem.Problem, shift_plan.Plan, shift_check.check),
+    "diecast": Kind(diecast_problem.Problem, diecast_plan.Plan, diecast_check.check),
+}
 METHODS: dict[str, dict[str, Method]] = {
     "cycle": {
-        "auto": Method("solvers.cycle.methods.auto"),
+        "auto": Method("solvers.cycle.methods.auto", highs_children=2),
         "greedy": Method("solvers.cycle.methods.greedy"),
         "cpsat": Method("solvers.cycle.methods.cpsat"),
         "cpsat-relaxed": Method("solvers.cycle.methods.cpsat_relaxed"),
@@ -39,26 +74,26 @@ METHODS: dict[str, dict[str, Method]] = {
         "genetic": Method("solvers.cycle.methods.genetic", GeneticOptions),
     },
     "lookahead": {
-        "auto": Method("solvers.lookahead.methods.auto"),
+        "auto": Method("solvers.lookahead.methods.auto", highs_children=2),
         "due-date": Method("solvers.lookahead.methods.due_date"),
         "keep-first": Method("solvers.lookahead.methods.keep_first"),
     },
     "daily": {
-        "auto": Method("solvers.daily.methods.auto"),
+        "auto": Method("solvers.daily.methods.auto", highs_children=2),
         "greedy": Method("solvers.daily.methods.greedy"),
-        "mip": Method("solvers.daily.methods.mip"),
+        "mip": Method("solvers.daily.methods.mip", highs_children=1),
     },
     "shift": {
-        "auto": Method("solvers.shift.methods.auto"),
-        "transport": Method("solvers.shift.methods.transport"),
-        "priority": Method("solvers.shift.methods.priority"),
-        "priority-backlog": Method("solvers.shift.methods.priority_backlog"),
-        "mip": Method("solvers.shift.methods.mip"),
+        "auto": Method("solvers.shift.methods.auto", highs_children=2),
+        "transport": Method("solvers.shift.methods.transport", highs_children=1),
+        "priority": Method("solvers.shift.methods.priority", highs_children=1),
+        "priority-backlog": Method("solvers.shift.methods.priority_backlog", highs_children=1),
+        "mip": Method("solvers.shift.methods.mip", highs_children=1),
     },
     "diecast": {
-        "auto": Method("solvers.diecast.methods.auto"),
+        "auto": Method("solvers.diecast.methods.auto", highs_children=1),
         "constructive": Method("solvers.diecast.methods.constructive"),
-        "mip": Method("solvers.diecast.methods.mip"),
+        "mip": Method("solvers.diecast.methods.mip", highs_children=1),
     },
 }
 
@@ -70,7 +105,7 @@ def find_method(kind: str, name: str) -> Method:
 
 
 def plan_type(kind: str) -> type[Plan]:
-    return import_module(f"solvers.{kind}.plan").Plan
+    return KINDS[kind].plan
 
 
 def read_problem(source: Source) -> Problem:
@@ -80,7 +115,7 @@ def read_problem(source: Source) -> Problem:
 
 def problem_from(data: dict[str, Any]) -> Problem:
     """Check every field and reference of plain data. A stranger's file must pass `parse_json` first."""
-    problem = build(import_module(f"solvers.{_kind_of(data)}.problem").Problem, data)
+    problem = build(KINDS[_kind_of(data)].problem, data)
     if (error := refusal(problem.faults())).faults:
         raise error
     return problem
@@ -98,7 +133,7 @@ def read_plan(source: Source, kind: str | None = None) -> Plan:
 def check(problem: Problem, plan: Plan) -> Verdict:
     """Hold a plan against every rule of its problem, and work out its objective."""
     _require_kind(plan.kind, problem.kind)
-    return import_module(f"solvers.{problem.kind}.check").check(problem, plan)
+    return KINDS[problem.kind].check(problem, plan)
 
 
 def _require_kind(of_plan: str, of_problem: str) -> None:

@@ -85,8 +85,14 @@ def plan_file(problem: Problem, plan: Plan, method: str, bound: float | None = N
 
 
 def prepare(kind: str, method: str) -> None:
-    """Load a method and its compiled code, compiling it if this is its first use since install."""
-    getattr(find_method(kind, method).load(), "prepare", lambda: None)()
+    """Load a method and its compiled code, compiling it if this is its first use since install. Start HiGHS."""
+    from solvers.backends.mip import process  # It loads NumPy, which reading and checking files do without.
+
+    chosen = find_method(kind, method)
+    process.stand_by(chosen.highs_children)
+    getattr(chosen.load(), "prepare", lambda: None)()
+    if chosen.highs_children:
+        process.wait_for_idle()
 
 
 def usable_cores() -> int:

@@ -42,7 +42,7 @@ class Trial:
 
 
 def baselines(kind: str) -> dict[str, Callable[[Any, Search[Plan]], None]]:
-    """A kind's plain model on general solvers, by name."""
+    """A kind's baseline models on general solvers, by name."""
     module = f"solvers.{kind}.methods.baseline"
     return import_module(module).BASELINES if find_spec(module) else {}
 
@@ -113,8 +113,13 @@ def _solve_and_report(trial: Trial, sender: Connection, host_mb: float | None) -
 
 
 def _solve(trial: Trial, cancelled: Callable[[], bool]) -> Plan:
+    from solvers.backends.mip import process  # It loads NumPy, and every command imports this module.
+
     row, threads = trial.row, trial.threads or usable_cores()
     baseline = None if row.method in METHODS[row.kind] else baselines(row.kind)[row.method]
+    if baseline is not None and "highs" in row.method:
+        process.stand_by(1)
+        process.wait_for_idle()
     stop = Stop(row.time_limit, cancelled=cancelled)
     problem = read_problem(trial.path.read_bytes())
     if baseline is None:

@@ -1,4 +1,9 @@
+import signal
+import subprocess
+import sys
+import threading
 from concurrent.futures import ThreadPoolExecutor
+from pathlib import Path
 
 import numpy as np
 import pytest
@@ -52,6 +57,19 @@ def test_a_linear_model_restarts_after_growing():
     assert mip.solve(model, Stop(60), relax=True, restart=first).objective == pytest.approx(118)
 
 
+def test_a_restart_from_the_optimal_basis_needs_no_search():
+    model, one_pivot = market_split(), {"presolve": "off", "simplex_iteration_limit": 1}
+    first = mip.solve(model, Stop(60), relax=True)
+    assert mip.solve(model, Stop(60), relax=True, options=one_pivot).status != "optimal"
+    assert mip.solve(model, Stop(60), relax=True, options=one_pivot, restart=first).status == "optimal"
+
+
+def test_a_hint_is_the_first_solution():
+    found = []
+    mip.solve(knapsack(), Stop(60), hint=[0, 0, 1], options={"presolve": "off"}, on_solution=found.append)
+    assert found[0].tolist() == [0, 0, 1]
+
+
 @pytest.mark.parametrize("hint", [[1, 0, 0], [1, np.nan, np.nan], [1, 1, 1]])
 def test_a_poor_partial_or_broken_hint_never_yields_a_false_bound(hint):
     bounds = []
@@ -78,8 +96,49 @@ def test_cancelling_keeps_the_best_solution_so_far():
     assert solution.values is found[-1]
 
 
-def test_the_deadline_holds_even_when_highs_ignores_it():
-    assert mip.solve(market_split(), Stop(0.2), options={"time_limit": 1e6}).status in ("feasible", "unknown")
+def test_a_child_that_ignores_the_deadline_is_killed_and_what_it_found_is_kept():
+    """The clock is put past the deadline at the first solution. HiGHS has no limit in sight, so only a kill ends it."""
+    process.close_idle()
+    process.stand_by(1)
+    child, found = process._idle[0], []
+
+    class Overdue(Stop):
+        @property
+        def elapsed(self):
+            return 601.0 if found else 0.0
+
+    watchdog = threading.Timer(30, child.process.terminate)
+    watchdog.start()
+    solution = mip.solve(market_split(), Overdue(600), on_solution=found.append)
+    watchdog.cancel()
+    assert (child.process.poll(), solution.status, len(found)) == (-signal.SIGKILL, "feasible", 1)
+    assert mip.solve(knapsack(), Stop(60)).objective == 113
+
+
+def test_a_child_that_has_not_started_in_time_is_kept_for_the_next_solve():
+    process.close_idle()
+    process.stand_by(1)
+    child = process._idle[0]
+    child.process.send_signal(signal.SIGSTOP)
+    assert mip.solve(knapsack(), Stop(0.05)) == mip.Solution("unknown")
+    child.process.send_signal(signal.SIGCONT)
+    assert mip.solve(knapsack(), Stop(60)).objective == 113
+    assert process._idle == [child]
+
+
+def test_highspy_stays_out_of_the_process_that_runs_or_tools():
+    program = """
+import pkgutil, sys, solvers
+for module in pkgutil.walk_packages(solvers.__path__, "solvers."):
+    if module.name != "solvers.backends.mip.highs":
+        __import__(module.name)
+from tests.solvers.test_mip import Stop, knapsack, mip
+print(mip.solve(knapsack(), Stop(60)).objective, "ortools" in sys.modules, "highspy" in sys.modules)
+"""
+    done = subprocess.run(
+        [sys.executable, "-c", program], cwd=Path(__file__).parents[2], capture_output=True, text=True
+    )
+    assert done.stdout == "113.0 True False\n", done.stderr
 
 
 def test_threads_solve_side_by_side():

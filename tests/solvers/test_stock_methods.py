@@ -40,7 +40,8 @@ def test_tiny_problems_against_enumeration(kind, seed):
         if optimum is None:
             assert (plan.status, "is short by" in plan.reason) == ("infeasible", True), method
             continue
-        assert (plan.bound or 0) - 1e-4 <= optimum <= plan.objective + 1e-4, method
+        assert optimum <= plan.objective + 1e-4, method
+        assert plan.bound is None if method == "greedy" else plan.bound <= optimum + 1e-4, method
         if method in EXACT:
             assert (plan.status, plan.objective) == ("optimal", pytest.approx(optimum, rel=1e-4, abs=1e-6)), method
 
@@ -49,11 +50,14 @@ def test_tiny_problems_against_enumeration(kind, seed):
 @pytest.mark.parametrize("seed", range(3))
 def test_random_problems_get_valid_plans(kind, method, seed):
     problem, seen = KINDS[kind].generated(seed, periods=5, items=14, alloys=4, firm=0), []
-    plan = solve(problem, method, time_limit=0.3, threads=2, progress=seen.append).plan
+    plan = solve(problem, method, time_limit=60, iterations=2, threads=2, progress=seen.append).plan
     for each in [plan, *(each for each in seen if each.found)]:
         verdict = check(problem, each)
         assert (verdict.valid, verdict.objective) == (True, each.objective)
-        assert (each.bound or 0) <= plan.objective + 1e-6
+    bounds = [each.bound for each in [*seen, plan] if each.bound is not None]
+    assert (plan.bound is None) == (method == "greedy")
+    assert bounds == sorted(bounds) or plan.status == "optimal"
+    assert max(bounds, default=0) <= plan.objective + 1e-6
 
 
 @every_method
@@ -82,7 +86,7 @@ def test_empty_problems(kind, method, emptied):
 
 
 @every_kind
-def test_the_plain_model_solves_the_problem_worked_by_hand(kind):
+def test_the_baseline_model_solves_the_problem_worked_by_hand(kind):
     problem = read_problem(KINDS[kind].edit_heats())
     search = Search(problem, check, Stop(60))
     import_module(f"solvers.{kind}.methods.baseline").BASELINES["plain-highs"](problem, search)

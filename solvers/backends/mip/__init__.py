@@ -1,4 +1,4 @@
-"""Linear and mixed integer models, built from NumPy arrays and solved by the HiGHS that OR-Tools ships.
+"""Linear and mixed integer models, built from NumPy arrays and solved by HiGHS in a child process.
 
 model = Model(maximise=True)
 take = model.variables(len(values), upper=1, cost=values, integer=True)

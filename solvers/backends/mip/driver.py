@@ -14,8 +14,6 @@ from solvers.backends.mip.model import Floats, Model
 from solvers.core.base import OPTIMAL_GAP, Status
 from solvers.core.stop import Stop
 
-GRACE_SECONDS = 0.03
-AT_LOWER, BASIC = 0, 1
 # Options for a model that is tiny, or is solved only for its bound.
 NO_HEURISTICS = {
     "mip_allow_restart": False,
@@ -67,9 +65,9 @@ def solve(
     start = _completed(model, np.array(hint, dtype=float), stop) if hint is not None and integer.any() else None
     request = _request(model, integer, start, restart)
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "random_seed": seed % 2**31}
-    request["options"] = {**settings, "time_limit": stop.remaining, **(options or {})}
+    request["options"] = {**settings, **(options or {})}
     tracker = _Tracker(model, integer, on_solution, on_bound)
-    with closing(process.run(request, lambda: stop.elapsed > stop.seconds + GRACE_SECONDS or stop.cancelled())) as run:
+    with closing(process.run(request, stop)) as run:
         for topic, content in run:
             tracker.take(topic, content)
     return tracker.solution
@@ -97,8 +95,7 @@ class _Tracker:
         else:
             self.finish(content)
 
-    def take_values(self, content: bytes) -> None:
-        values = np.frombuffer(content)
+    def take_values(self, values: Floats) -> None:
         values = np.where(self.integer, np.round(values), values)
         if self.solution.values is None or not np.array_equal(values, self.solution.values):
             self.solution.status, self.solution.values = "feasible", values
@@ -120,8 +117,8 @@ class _Tracker:
         if outcome["status"] == "optimal":
             self.solution.status = "optimal"
         if "duals" in outcome:
-            self.solution.duals = self.sign * np.frombuffer(outcome["duals"])
-            self.solution.reduced_costs = self.sign * np.frombuffer(outcome["reduced_costs"])
+            self.solution.duals = self.sign * outcome["duals"]
+            self.solution.reduced_costs = self.sign * outcome["reduced_costs"]
             self.solution.basis = outcome["basis"]
 
     def _is_bounded(self) -> bool:
@@ -130,7 +127,7 @@ class _Tracker:
 
 
 def _completed(model: Model, hint: Floats, stop: Stop) -> Floats | None:
-    """HiGHS would fill in missing integers itself, but would report the bounds of that smaller search as its own."""
+    """Fill in a hint's missing integers. HiGHS would report the bounds of that smaller search as the model's."""
     hint = np.clip(hint, model.lower, model.upper)
     hint = np.where(model.integer, np.round(hint), hint)
     missing = np.isnan(hint)
@@ -148,20 +145,10 @@ def _request(model: Model, integer: np.ndarray, hint: Floats | None, restart: So
     # HiGHS mishandles an integer variable whose limit is fractional.
     lower = np.where(integer, np.ceil(model.lower - 1e-9), model.lower)
     upper = np.where(integer, np.floor(model.upper + 1e-9), model.upper)
-    doubles = {"cost": sign * model.cost, "lower": lower, "upper": upper, "coefficients": coefficients}
-    doubles |= {"row_lower": model.row_lower, "row_upper": model.row_upper}
-    whole = {"starts": starts, "rows": rows, "integer": integer}
-    request: dict[str, Any] = {name: array.astype(np.float64).tobytes() for name, array in doubles.items()}
-    request |= {name: array.astype(np.int32).tobytes() for name, array in whole.items()}
-    request |= {"offset": float(sign * model.offset), "hint": None if hint is None else hint.tobytes(), "basis": None}
-    if restart is not None and restart.basis is not None:
-        variables, slacks = restart.basis
-        request["basis"] = _padded(variables, len(model.cost), AT_LOWER), _padded(slacks, len(model.row_lower), BASIC)
-    return request
-
-
-def _padded(statuses: bytes, size: int, status: int) -> bytes:
-    return statuses + np.full(size - len(statuses) // 4, status, dtype=np.int32).tobytes()
+    request: dict[str, Any] = {"cost": sign * model.cost, "offset": float(sign * model.offset), "hint": hint}
+    request |= {"lower": lower, "upper": upper, "row_lower": model.row_lower, "row_upper": model.row_upper}
+    request |= {"starts": starts, "rows": rows, "coefficients": coefficients, "integer": integer}
+    return request | {"basis": restart and restart.basis}
 
 
 def _solve_empty(

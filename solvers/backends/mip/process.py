@@ -1,7 +1,8 @@
 """The child processes that run HiGHS.
 
 HiGHS can overrun its time limit by many seconds, prints to standard output, and keeps the memory that it has used.
-In a child it can be killed on time, and none of that reaches a long-lived worker.
+In a child it can be killed on time, and none of that reaches a long-lived worker. A child needs a fifth of a second to
+import its libraries, so children are started ahead of need and used again.
 """
 
 import atexit
@@ -12,14 +13,14 @@ import queue
 import subprocess
 import sys
 import threading
-from collections.abc import Callable, Generator
+from collections.abc import Generator
 from contextlib import suppress
-from functools import cache
-from importlib.util import find_spec
 from pathlib import Path
 from typing import IO, Any, cast
 
-POLL_SECONDS = 0.02
+from solvers.core.stop import Stop
+
+POLL_SECONDS, GRACE_SECONDS, STARTING_SECONDS = 0.02, 0.03, 2.0
 MOST_IDLE = 4
 
 logger = logging.getLogger(__name__)
@@ -27,17 +28,22 @@ logger = logging.getLogger(__name__)
 
 class Child:
     def __init__(self) -> None:
-        command = [sys.executable, "-I", "-S", str(Path(__file__).with_name("highs.py")), _library_path()]
-        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE)
+        command = [sys.executable, "-P", str(Path(__file__).with_name("highs.py"))]
+        environment = os.environ | {"OPENBLAS_NUM_THREADS": "1"}
+        self.process = subprocess.Popen(command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, env=environment)
+        self.started = threading.Event()  # Set once it is ready for a request, or has died.
         self.requests = cast(IO[bytes], self.process.stdin)
         self.reports: queue.SimpleQueue[tuple[str, Any]] = queue.SimpleQueue()
         threading.Thread(target=self._read_reports, daemon=True, name="highs-reports").start()
 
     def _read_reports(self) -> None:
         with cast(IO[bytes], self.process.stdout) as stream, suppress(EOFError, pickle.UnpicklingError):
+            pickle.load(stream)  # The first report only says that the child is ready.
+            self.started.set()
             while True:
                 self.reports.put(pickle.load(stream))
         self.reports.put(("died", self.process.wait()))
+        self.started.set()
 
     def send(self, request: dict[str, Any]) -> None:
         with suppress(OSError):  # A child that has died says so in its reports.
@@ -54,12 +60,17 @@ class Child:
 _idle: list[Child] = []
 
 
-def run(request: dict[str, Any], give_up: Callable[[], bool]) -> Generator[tuple[str, Any], None, None]:
-    """Yield a child's reports on one request, until it is done or `give_up()` is true."""
+def run(request: dict[str, Any], stop: Stop) -> Generator[tuple[str, Any], None, None]:
+    """Yield a child's reports on one request, until it is done. It is killed if it runs past `stop`."""
     child, done = _idle_child() or Child(), False
+    while not child.started.wait(POLL_SECONDS):
+        if stop():
+            _idle.insert(0, child)
+            return
     try:
+        request["options"].setdefault("time_limit", stop.remaining)
         child.send(request)
-        while not done and not give_up():
+        while not (done or stop.elapsed > stop.seconds + GRACE_SECONDS or stop.cancelled()):
             try:
                 topic, content = child.reports.get(timeout=POLL_SECONDS)
             except queue.Empty:
@@ -76,12 +87,19 @@ def run(request: dict[str, Any], give_up: Callable[[], bool]) -> Generator[tuple
             _idle.append(child)
         else:
             child.kill()
+            stand_by(1)
 
 
 def stand_by(count: int) -> None:
-    """Start children ahead of need, so that a short solve does not wait for one to load its library."""
+    """Start children until this many are idle. Those that have already started are used first."""
     while len(_idle) < min(count, MOST_IDLE):
-        _idle.append(Child())
+        _idle.insert(0, Child())
+
+
+def wait_for_idle() -> None:
+    """Wait until the idle children have started, so that a short solve does not spend its time on that."""
+    for child in list(_idle):
+        child.started.wait(STARTING_SECONDS)
 
 
 def _idle_child() -> Child | None:
@@ -96,15 +114,6 @@ def _idle_child() -> Child | None:
 def close_idle() -> None:
     while child := _idle_child():
         child.kill()
-
-
-@cache
-def _library_path() -> str:
-    spec = find_spec("ortools")
-    for folder in (spec and spec.submodule_search_locations) or []:
-        for path in sorted(Path(folder, ".libs").glob("*highs*")):
-            return str(path)
-    raise RuntimeError("This installation of OR-Tools has no HiGHS library in its .libs folder.")
 
 
 if hasattr(os, "register_at_fork"):

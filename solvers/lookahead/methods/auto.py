@@ -6,7 +6,6 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import cache
 
-from solvers.backends.mip.process import stand_by
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.lookahead.methods.search.annealer import Annealer
@@ -25,7 +24,6 @@ SHORTEST_PROOF_SECONDS = 0.05
 @cache
 def prepare() -> None:
     """Compile or load every kernel, on the smallest problem."""
-    stand_by(2)
     problem = Problem.model_validate(
         {
             "kind": "lookahead",

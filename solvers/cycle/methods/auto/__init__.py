@@ -1,6 +1,5 @@
 """The default method for a cycle: annealing finds the plan, and relaxations prove how good it is."""
 
-from solvers.backends.mip.process import stand_by
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.check import check
@@ -18,7 +17,6 @@ STABILISING_SECONDS = 0.1
 
 
 def prepare() -> None:
-    stand_by(2)
     precompile()
 
 
