@@ -32,9 +32,9 @@ def quality_against_time(summaries: list[Summary]) -> str:
             for method, points in sorted(lines.items(), key=lambda line: -line[1][-1][1]):
                 place = methods.index(method)
                 axes.plot(*zip(*points, strict=True), f"C{place % 10}{'os'[place // 10 % 2]}-", label=method)
-            best, lowest = PERCENT_TICKS.index(100), min(y for points in lines.values() for _, y in points)
+            best, heights = PERCENT_TICKS.index(100), [y for points in lines.values() for _, y in points]
             axes.axhline(best, color="black", linewidth=0.8, zorder=1.9)
-            limits = min(int(lowest), best - 2) - 0.2, max(axes.get_ylim()[1], best + 0.2)
+            limits = int(min(*heights, best - 2)) - 0.2, float(np.ceil(max(*heights, best))) + 0.2
             axes.set_yticks(range(len(PERCENT_TICKS)), [f"{tick:g}" for tick in PERCENT_TICKS])
             axes.set(ylim=limits, xlim=axes.dataLim.intervalx * [1 / 1.7, 1.7])
             axes.xaxis.set_major_locator(ticker.LogLocator(subs=(1, 2, 5)))

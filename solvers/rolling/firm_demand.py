@@ -8,6 +8,8 @@ from solvers.core.base import TOLERANCE, Verdict
 from solvers.core.errors import Message
 from solvers.core.search import PlanT, Search
 
+Solver = Callable[[Any, Search[PlanT]], None]
+
 MOST_SHORTFALLS = 12
 # Once it is proved that something falls short, this long is spent on making the shortfall least.
 EXPLAINING_SECONDS = 2.0
@@ -23,7 +25,7 @@ def offer_if_valid(search: Search[PlanT], plan: PlanT | None) -> Verdict | None:
 
 def meet_firm_demand(
     search: Search[PlanT],
-    solve: Callable[[Any, Search[PlanT]], None],
+    solve: Solver[PlanT],
     free_equipment: Mapping[str, Any],
     causes: Iterable[Message],
 ) -> PlanT | None:

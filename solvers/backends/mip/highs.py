@@ -4,6 +4,7 @@ Only this file imports `highspy`, and nothing imports this file: OR-Tools ships 
 can clash in one process.
 """
 
+import gc
 import math
 import os
 import pickle
@@ -114,6 +115,7 @@ def main() -> None:
 
     requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
     threading.Thread(target=_read_requests, args=(requests,), daemon=True).start()
+    gc.freeze()  # What the imports made need not be searched at every collection.
     report("ready", None)
     while True:
         try:
@@ -122,6 +124,7 @@ def main() -> None:
             os.abort()  # The parent keeps what a child has found if it ends by a signal.
         except Exception as error:  # noqa: BLE001 (raised again in the parent)
             report("refused", str(error))
+        gc.collect()
 
 
 if __name__ == "__main__":

@@ -35,7 +35,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     charges = start(arrays, search)
     if not arrays.most_heats.any():
         if search.best is None:
-            plan_firm_demand(arrays, search)
+            plan_firm_demand(arrays, search, solve)
         return
     if search.best is not None and search.stop():
         return
@@ -44,7 +44,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     improver = Improver(store)
     improver.cool(search.stop.share(0.5))
     if search.best is None:
-        plan_firm_demand(arrays, search)
+        plan_firm_demand(arrays, search, solve)
         if search.best is None:
             return
         store.choose(store.enter_charges(arrays.charges(search.best), alloys))

@@ -2,6 +2,7 @@
 
 from solvers.core.search import Search
 from solvers.daily.arrays import DailyArrays
+from solvers.daily.methods import auto
 from solvers.daily.methods.auto import prepare, start
 from solvers.daily.methods.baseline import solve_paper_model
 from solvers.daily.methods.firm import plan_firm_demand
@@ -16,7 +17,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     arrays = DailyArrays(problem)
     start(arrays, search)
     if search.best is None:
-        plan_firm_demand(arrays, search)
+        plan_firm_demand(arrays, search, auto.solve)
     if search.best is not None:
         if not search.proved:
             solve_paper_model(arrays, search, search.stop, arrays.charges(search.best))

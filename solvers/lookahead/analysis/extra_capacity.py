@@ -15,7 +15,6 @@ from solvers.lookahead.analysis.extra_model import HOUR, Amounts, Capacities, Gr
 from solvers.lookahead.check import check
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
-from solvers.solving import prepare
 
 MODEL_SHARE, TRIAL_SHARE, MOST_TRIAL_SHARE = 0.25, 0.08, 0.25  # of the time
 TRIAL_ITEMS = 400  # a larger book gets longer trials
@@ -47,7 +46,9 @@ def extra_capacity(problem: Problem, plan: Plan, stop: Stop) -> Offer:
     trials = _Trials(problem, plan, stop)
     if not trials.late_of(plan).any():
         return Offer()
-    prepare(problem.kind, "auto")
+    from solvers.lookahead.methods.auto import prepare  # It loads Numba.
+
+    prepare()
     least = cheapest_amounts(trials.capacities, trials.deadlines(plan), stop.share(MODEL_SHARE))
     latest = trials.run(least, plan) if least else plan
     for additions in range(MOST_ADDITIONS):

@@ -52,7 +52,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         if search.best is None:
             annealer.cool(stop.share(0.2))
         if search.best is None:
-            plan_firm_demand(shared)
+            plan_firm_demand(shared, solve)
         if shared.sequence is not None:
             subsearches: list[Subsearch] = [partial(_improve, annealer), partial(branch_and_bound, shared)]
             subsearches += [

@@ -9,6 +9,7 @@ from solvers.backends.mip.model import Indices
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.shift.arrays import SMALLEST_LOT, ShiftArrays
+from solvers.shift.methods import auto
 from solvers.shift.methods.firm import plan_firm_demand
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
 from solvers.shift.methods.shared_state import SharedState
@@ -31,7 +32,7 @@ def solve_by_rule(problem: Problem, search: Search[Plan], rule: Rule, *, balance
         search.prove_bound(relaxed)
     shared.try_sequence(fix_alloys(shared.flow, rule, sequence, stop.share(0.7)), stop)
     if shared.sequence is None:
-        plan_firm_demand(shared)
+        plan_firm_demand(shared, auto.solve)
     shared.load(stop, balanced=balanced)
 
 
@@ -50,8 +51,3 @@ def fix_alloys(flow: Flow, rule: Rule, given: Indices, stop: Stop) -> Indices:
             if not flow.is_short:
                 break
     return sequence
-
-
-def setup_costs(arrays: ShiftArrays, earlier: Indices) -> np.ndarray:
-    """What each alloy would cost to set up in the shift after these."""
-    return arrays.setup_cost * (np.arange(arrays.alloys) != (earlier[-1] if len(earlier) else arrays.initial_alloy))

@@ -3,7 +3,7 @@
 import numpy as np
 
 from solvers.backends.mip.model import Floats, Indices
-from solvers.shift.methods.fixing import setup_costs
+from solvers.shift.arrays import ShiftArrays
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
 
 
@@ -29,3 +29,8 @@ def plan_in_one_pass(flow: Flow, given: Indices, wait: int) -> tuple[float, Indi
         made[period] = np.bincount(arrays.orders.item[orders], load, len(arrays.rates))
         cost += (load * now[orders]).sum()
     return cost + (left * flow.cost[-1]).sum() + arrays.setups(sequence), sequence, made
+
+
+def setup_costs(arrays: ShiftArrays, earlier: Indices) -> np.ndarray:
+    """What each alloy would cost to set up in the shift after these."""
+    return arrays.setup_cost * (np.arange(arrays.alloys) != (earlier[-1] if len(earlier) else arrays.initial_alloy))

@@ -5,8 +5,8 @@ from decimal import Decimal
 import numpy as np
 
 from solvers.backends.mip.model import Indices
-from solvers.shift.methods.fixing import setup_costs
 from solvers.shift.methods.flow import Flow
+from solvers.shift.methods.one_pass import setup_costs
 
 
 def by_priority(flow: Flow, earlier: Indices, *, count_backlog: bool = False) -> list[tuple[Decimal, int]]:

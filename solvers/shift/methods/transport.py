@@ -4,8 +4,9 @@ from solvers.backends.mip.model import Indices
 from solvers.core.search import Search
 from solvers.shift.arrays import SMALLEST_LOT
 from solvers.shift.methods.auto import prepare
-from solvers.shift.methods.fixing import setup_costs, solve_by_rule
+from solvers.shift.methods.fixing import solve_by_rule
 from solvers.shift.methods.flow import Flow
+from solvers.shift.methods.one_pass import setup_costs
 from solvers.shift.plan import Plan
 from solvers.shift.problem import Problem
 
