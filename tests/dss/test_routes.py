@@ -117,7 +117,7 @@ TURNED_BACK = {
         ("PATCH", 400, "api:scenario"),
         ("GET", 409, "cycle-withdraw cycle-close"),
         ("POST", 409, "cycle-withdraw cycle-close api:release-close api:run-try-extra-capacity table-delete"),
-        ("POST", 409, "workbench-undo workbench-redo workbench-try-extra workbench-delete"),
+        ("POST", 409, "workbench-line workbench-undo workbench-redo workbench-try-extra workbench-delete"),
         ("DELETE", 409, "api:scenario api:alloys-row api:reactors-row api:customers-row api:parts-row"),
     ]
     for name in names.split()
