@@ -119,7 +119,7 @@ def test_a_line_that_is_not_in_this_cycle_says_when_and_why(dates_plant):
     cycle, delivery = plan.expected(plan.lines["LATER/1"])
     assert found["LATER/1"].label == f"Due {short_day(due_in(plant, 3))}: cycle {cycle} has room"
     assert found["LATER/1"].sentence.endswith(f"Cycle {cycle} delivers it on {day(delivery)}.")
-    assert f"no earlier than cycle {first + 14}." in found["SPRING/1"].sentence
+    assert f"no earlier than cycle {first + 12}." in found["SPRING/1"].sentence
     assert plan.expected(plan.lines["FAR/1"]) == (first + 300, due_in(plant, 300))
     assert found["WHOLE/1"].sentence == "It may not be split, and no cycle has enough heats."
     assert plan.late == {"C/1", "WHOLE/1"}
