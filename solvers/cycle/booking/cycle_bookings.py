@@ -5,10 +5,9 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from solvers.core.base import slack
-from solvers.cycle.arrays import equipment_arrays
 from solvers.cycle.booking.requests import HEATS, BookingRequest, Limit
-from solvers.cycle.capacity import heats_for_most_metal
 from solvers.cycle.problem import Furnace, Item, Problem
+from solvers.cycle.usage import heats_free
 
 # Far beyond the checker's tolerance. Most places in a long book are full, which this shows without the exact sum.
 PLAINLY_OVER = 1.001
@@ -49,9 +48,7 @@ class CycleCapacity:
         self.heats = {reactor.id: reactor.max_heats for reactor in equipment.reactors}
         self._minute_limits = limits = equipment.minute_limits()
         self.limits = [*(Limit("stage" if each.is_stage else "operation", each.name) for each in limits), HEATS]
-        arrays = equipment_arrays(equipment)
-        heats = heats_for_most_metal(arrays, arrays.max_heats, arrays.reactor_heats).tolist()
-        most_kg = sum(count * furnace.capacity_kg for count, furnace in zip(heats, equipment.furnaces, strict=True))
+        most_kg = sum(heats * furnace.capacity_kg for furnace, heats in heats_free(equipment.furnaces, self.heats))
         self.amounts: list[float] = [*(each.minutes for each in limits), most_kg]
 
     def needs(self, item: Item) -> list[float]:

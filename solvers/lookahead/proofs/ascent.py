@@ -7,8 +7,8 @@ import numpy as np
 
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats
+from solvers.cycle.methods.common.relaxing import economic_loops
 from solvers.lookahead.proofs.priced import PricedRelaxation, Prices
-from solvers.lookahead.proofs.relaxation import economic_loops
 from solvers.lookahead.proofs.shares import Shares
 
 MOMENTUM, MEMORY = 0.6, 0.95

@@ -6,6 +6,7 @@ from collections.abc import Callable
 from solvers.backends import mip
 from solvers.core.base import OPTIMAL_GAP, TOLERANCE
 from solvers.core.stop import Stop
+from solvers.cycle.methods.common.relaxing import BOUND_FIRST
 from solvers.lookahead.check import check
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
@@ -13,15 +14,7 @@ from solvers.lookahead.proofs.ascent import Ascent, can_be_priced
 from solvers.lookahead.proofs.by_alloy import ByAlloy
 from solvers.lookahead.proofs.fewest_late import with_late_paid
 from solvers.lookahead.proofs.packing import count_lots, nearly_exact
-from solvers.lookahead.proofs.relaxation import (
-    BOUND_FIRST,
-    MOST_HEAT_COUNTS,
-    MOST_POURS,
-    SHORTEST_SECONDS,
-    in_time,
-    order_heats,
-    pooled,
-)
+from solvers.lookahead.proofs.relaxation import SHORTEST_SECONDS, fits_highs, in_time, order_heats, pooled
 from solvers.lookahead.proofs.shares import Shares, shares_of
 from solvers.lookahead.tables import ItemTable, item_table
 
@@ -64,7 +57,7 @@ def prove_bound(
         return
     stop = in_time(proof.stop)
     by_alloy = ByAlloy(ascent, table)
-    if lots > SMALL and by_alloy.kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS:
+    if lots > SMALL and fits_highs(shares, by_alloy.kept):
         relaxation = pooled(by_alloy.shares, by_alloy.kept)
         order_heats(relaxation, shares)
         mip.solve(relaxation.model, stop.share(WHOLE_BOOK_SHARE), options=BOUND_FIRST, on_bound=proof.take)

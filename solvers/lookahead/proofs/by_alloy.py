@@ -7,9 +7,10 @@ import numpy as np
 
 from solvers.backends import mip
 from solvers.core.stop import Stop
+from solvers.cycle.methods.common.relaxing import BOUND_FIRST
 from solvers.lookahead.proofs.ascent import Ascent
 from solvers.lookahead.proofs.packing import charge_cycles, pack
-from solvers.lookahead.proofs.relaxation import BOUND_FIRST, Pooled, pooled
+from solvers.lookahead.proofs.relaxation import Pooled, pooled
 from solvers.lookahead.proofs.shares import Shares
 from solvers.lookahead.tables import ItemTable
 

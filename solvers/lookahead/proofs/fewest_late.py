@@ -10,14 +10,7 @@ from solvers.core.stop import Stop
 from solvers.cycle.arrays import Flags
 from solvers.lookahead.problem import Problem
 from solvers.lookahead.proofs.ascent import Ascent, can_be_priced
-from solvers.lookahead.proofs.relaxation import (
-    MOST_HEAT_COUNTS,
-    MOST_POURS,
-    SHORTEST_SECONDS,
-    in_time,
-    order_heats,
-    pooled,
-)
+from solvers.lookahead.proofs.relaxation import SHORTEST_SECONDS, fits_highs, in_time, order_heats, pooled
 from solvers.lookahead.proofs.shares import Shares, counting_late, shares_of
 from solvers.lookahead.tables import ItemTable
 
@@ -36,7 +29,7 @@ def fewest_late(problem: Problem, stop: Stop, at_most: float | Callable[[], floa
     # The scale of prices: a heat is worth about as many items as it holds.
     heat_cost = min(shares.capacity_kg.mean() / max(shares.kg.mean(), 1e-9), len(shares.item))
     Ascent(shares, 0.3 * heat_cost).converge(proof.stop, proof.take)
-    if is_possible.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS and stop.iterations is None:
+    if fits_highs(shares, is_possible) and stop.iterations is None:
         _branch(shares, is_possible, proof)
     return locked_late + proof.late
 

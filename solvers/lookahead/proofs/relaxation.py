@@ -12,16 +12,12 @@ import numpy as np
 from solvers.backends import mip
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Flags, Ints
+from solvers.cycle.methods.common.relaxing import economic_loops
 from solvers.lookahead.proofs.shares import Shares
 
 MOST_POURS, MOST_HEAT_COUNTS = 8000, 6000  # in a model for HiGHS
 SHORTEST_SECONDS = 0.15  # that are worth giving to HiGHS
 OVERRUN_SECONDS = 0.07
-BOUND_FIRST: dict[str, str | float | bool] = {
-    **mip.NO_HEURISTICS,
-    "mip_heuristic_effort": 0.0,
-    "mip_pscost_minreliable": 1,
-}
 
 
 class Pooled(NamedTuple):
@@ -34,6 +30,11 @@ class Pooled(NamedTuple):
     elsewhere: Ints  # by item: its share that is in no pour
     heats: Ints  # [cycle, furnace, alloy]: heats that are not locked
     used: Ints  # [cycle, furnace, alloy]: whether there is any heat
+
+
+def fits_highs(shares: Shares, kept: Flags) -> bool:
+    """Whether the pooled model with these pours is small enough for HiGHS."""
+    return bool(kept.sum() <= MOST_POURS and shares.locks.size <= MOST_HEAT_COUNTS)
 
 
 def in_time(stop: Stop) -> Stop:
@@ -148,12 +149,3 @@ def order_heats(relaxation: Pooled, shares: Shares) -> None:
             if not families.all():
                 inside = families[family]
                 require_entry(inside, plain_steps[:, :, inside[entered] & ~families[source]], left_on[:-1, :, families])
-
-
-def economic_loops(economic: Flags) -> Flags:
-    """Sets of alloys that can follow each other with economy for ever, but must first be entered from outside."""
-    reach = economic.copy()
-    for via in range(len(reach)):
-        reach |= reach[:, via, None] & reach[via]
-    loops = np.unique(np.vstack([reach & reach.T, np.diag(economic.diagonal())]), axis=0)
-    return loops[loops.any(axis=1)]

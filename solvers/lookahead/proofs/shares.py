@@ -49,7 +49,7 @@ class Shares(NamedTuple):
         return (self.furnace_heats > 0)[:, :, None] & self.equipment.melts
 
 
-def tolerant(limits: Floats) -> Floats:
+def _loosened(limits: Floats) -> Floats:
     return limits + SLACK * np.maximum(1.0, limits)
 
 
@@ -58,7 +58,7 @@ def shares_of(problem: Problem, table: ItemTable | None = None) -> Shares:
     equipment, in_locks = equipment_of(problem), locked_pieces(problem.cycle_problem(0))
     locked = np.array([in_locks.get(item.id, 0) for item in problem.items], dtype=np.int64)
     locks, furnace_heats, reactor_heats = _open_heats(problem, equipment)
-    capacity_kg, limits = tolerant(equipment.capacity_kg), tolerant(equipment.limits)
+    capacity_kg, limits = _loosened(equipment.capacity_kg), _loosened(equipment.limits)
     limits[:, -1] += SLACK * equipment.furnace_heats.sum(axis=1)
     locked_needs = np.zeros_like(limits)
     locked_needs[0] = np.einsum("i,il->l", locked, table.needs)

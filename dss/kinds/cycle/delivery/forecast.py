@@ -98,17 +98,17 @@ def _rough_dates(booking: BookingInput, left: list[Demand]) -> dict[int, Expecta
     """Rough dates for what the planned cycles leave over: the most urgent first, if it is worth pouring at all."""
     lines = _not_worth_pouring(booking, left)
     by_job = {booking.job(line): line for line in left if line.id not in lines}
-    diary, broken = book_promises(
+    booked, broken = book_promises(
         lambda: CapacityCalendar(booking.empty_problem), [job for job in by_job if job.latest is not None]
     )
-    left_out = book_in_turn(diary, broken) | book_in_turn(diary, [job for job in by_job if job.latest is None])
-    verify(diary)
+    left_out = book_in_turn(booked, broken) | book_in_turn(booked, [job for job in by_job if job.latest is None])
+    verify(booked)
     for job, line in by_job.items():
         if job in left_out:
             cause, reason = booking.why_nowhere(line, left_out[job], HORIZON)
             lines[line.id] = Expectation(cause=cause, reasons=[reason])
         else:
-            lines[line.id] = Expectation(booking.delivery(diary.finish(job)), booking.first + diary.finish(job), True)
+            lines[line.id] = Expectation(booking.delivery(booked.finish(job)), booking.first + booked.finish(job), True)
     return lines
 
 

@@ -8,12 +8,11 @@ from solvers.cycle.methods.auto.precompile import precompile
 from solvers.cycle.methods.auto.run import run
 from solvers.cycle.methods.auto.stability import stabilised
 from solvers.cycle.methods.common.infeasibility import describe, pinned_in, plain_conflicts
-from solvers.cycle.methods.common.tidying import tidied
+from solvers.cycle.methods.common.tidying import last_step_stop, tidied
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
 EXPLAINING_SECONDS = 1.5
-STABILISING_SECONDS = 0.1
 
 
 def prepare() -> None:
@@ -34,8 +33,5 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         stop = Stop(min(search.stop.remaining, EXPLAINING_SECONDS), cancelled=search.stop.cancelled)
         search.prove_infeasible(describe(problem, narrow(problem, pinned_in(problem), stop)))
     elif warm is not None and search.best is not None and not (is_valid and search.offer(warm)):
-        # The search keeps the later of two equal plans. Under an iteration limit, no short time limit applies.
-        seconds = (
-            STABILISING_SECONDS if search.stop.iterations is None else max(search.stop.remaining, STABILISING_SECONDS)
-        )
-        search.offer(stabilised(problem, search.best, warm, Stop(seconds)))
+        # The search keeps the later of two equal plans.
+        search.offer(stabilised(problem, search.best, warm, last_step_stop(search)))

@@ -15,22 +15,13 @@ from solvers.cycle.methods.auto.relaxation import Relaxation, charge_for_parts
 from solvers.cycle.methods.auto.sequence_relaxation import sequenced
 from solvers.cycle.methods.auto.shared_state import SharedState, Suggestion
 from solvers.cycle.methods.common.infeasibility import pins_only
+from solvers.cycle.methods.common.relaxing import BOUND_FIRST
 from solvers.cycle.methods.models.exact import solve_exactly
 from solvers.cycle.plan import Plan
 
 # Sizes of the exact model, in lines times heats: CP-SAT solves the first at once, and may solve the second.
 TINY, SMALL = 120, 2500
 LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is too coarse to treat as liquid
-# The search finds plans far better than HiGHS does, so HiGHS spends its time on the bound.
-BOUND_FIRST: dict[str, str | float | bool] = {
-    "mip_heuristic_effort": 0.0,
-    "mip_heuristic_run_rins": False,
-    "mip_heuristic_run_rens": False,
-    "mip_heuristic_run_root_reduced_cost": False,
-    "mip_heuristic_run_feasibility_jump": False,
-    "mip_pscost_minreliable": 1,
-    "mip_allow_restart": False,
-}
 
 
 class Prover:

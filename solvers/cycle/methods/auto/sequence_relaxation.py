@@ -13,6 +13,7 @@ from solvers.backends.mip import Model
 from solvers.cycle.arrays import Flags, Floats, Ints
 from solvers.cycle.methods.auto.lines import Lines
 from solvers.cycle.methods.auto.relaxation import Relaxation, pooled, tie_lines_to_heats
+from solvers.cycle.methods.common.relaxing import economic_loops
 
 MOST_FAMILIES_COMBINED = 4
 LARGEST_MULTIPLIER = 10_000
@@ -82,9 +83,7 @@ class _Walk:
 
     def _enter_economic_loops(self) -> None:
         """Alloys that can follow each other with economy must still be entered from outside."""
-        reach = _reachable(self.economic)
-        loops = np.unique(np.vstack([reach & reach.T, np.diag(self.economic.diagonal())]), axis=0)
-        for inside in loops[loops.any(axis=1)]:
+        for inside in economic_loops(self.economic):
             from_outside = self.economic_steps[inside[self.after] & ~inside[self.before]]
             self._require_entry(inside, np.concatenate([from_outside, self.plain_steps[inside[self.entered]]]))
 
@@ -104,10 +103,3 @@ class _Walk:
         rows = self.model.rows(int(inside.sum()), upper=0.0)
         self.model.add(rows, self.used[inside])
         self.model.add(rows, entries, -1.0)
-
-
-def _reachable(pairs: Flags) -> Flags:
-    reach = pairs.copy()
-    for via in range(len(reach)):
-        reach |= reach[:, via, None] & reach[via]
-    return reach

@@ -12,7 +12,7 @@ from solvers.cycle.methods.common.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Item, Problem
 
-TIDYING_SECONDS = 0.1
+LAST_STEP_SECONDS = 0.1
 MOST_RUNS_MOVED = 64
 
 Method = Callable[[Problem, Search[Plan]], None]
@@ -23,13 +23,16 @@ def tidied(method: Method) -> Method:
     def solve(problem: Problem, search: Search[Plan]) -> None:
         method(problem, search)
         if search.best is not None:
-            # Under an iteration limit the result must repeat, so no short time limit may cut this step off.
-            seconds = TIDYING_SECONDS if search.stop.iterations is None else max(search.stop.remaining, TIDYING_SECONDS)
-            plan = tidy(problem, search.best, Stop(seconds))
+            plan = tidy(problem, search.best, last_step_stop(search))
             if plan is not search.best:
                 search.offer(plan)
 
     return solve
+
+
+def last_step_stop(search: Search[Plan]) -> Stop:
+    """A short time limit. Under an iteration limit it is all the time left, so that the result repeats."""
+    return Stop(max(0.0 if search.stop.iterations is None else search.stop.remaining, LAST_STEP_SECONDS))
 
 
 def tidy(problem: Problem, plan: Plan, stop: Stop) -> Plan:

@@ -43,10 +43,8 @@ class Annealer:
         self.required[[item for item in in_locks if table.all_or_none[item]]] = True
         self.state.items["last"][self.required] = 0
         self.state.items["all_or_none"][self.required] = False
-        highest_cost = (table.piece_cost[:, -1] * table.quantity + table.finish_cost[:, -1]).max(
-            initial=0.0
-        ) + self.scale
-        unmet = 100 * highest_cost * self.required * (table.quantity > 0)
+        highest = (table.piece_cost[:, -1] * table.quantity + table.finish_cost[:, -1]).max(initial=0.0) + self.scale
+        unmet = 100 * highest * self.required * (table.quantity > 0)
         self.state.item_costs["finish"][:, -1] += unmet
         self.state.item_costs["piece"][:, -1] += unmet / np.maximum(1, table.quantity)
         self.movable = np.flatnonzero((table.quantity > 0) & (table.first <= self.state.items["last"]))
