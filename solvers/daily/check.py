@@ -83,7 +83,7 @@ def _heat_contents(plan: Plan, furnaces: Furnaces, items: Items) -> Iterator[Mes
                 "Heat {heat} of {period} pours {load} kg, {excess} kg over the {capacity} kg of furnace {furnace}.",
                 heat=number,
                 period=heat.period,
-                charge=load_kg,
+                load=load_kg,
                 excess=load_kg - capacity_kg,
                 capacity=capacity_kg,
                 furnace=heat.furnace,
