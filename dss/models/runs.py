@@ -50,9 +50,7 @@ class Run(models.Model):
     objective = models.FloatField(null=True, blank=True)
     bound = models.FloatField(null=True, blank=True)
     trace = models.JSONField(default=list, help_text="[seconds, objective, bound] as the search went on.")
-    reasons = models.JSONField(
-        default=list, help_text="Why there is no plan, or the run failed: see `dss.sentences`."
-    )
+    reasons = models.JSONField(default=list, help_text="Why there is no plan, or the run failed: see `dss.sentences`.")
     findings = models.JSONField(default=dict, help_text="What it found beside a plan: see `dss.runs.findings`.")
 
     created_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")

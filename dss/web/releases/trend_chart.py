@@ -1,6 +1,5 @@
 """One of the report's measures over past cycles, planned beside actual."""
 
-
 from django.utils.translation import gettext as _
 
 from dss.core.charts import BLUE, GREY, Figure, figure, hover, text
