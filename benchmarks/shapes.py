@@ -37,6 +37,7 @@ class Foundry:
     quantity: Callable[[random.Random], int] = lambda rng: rng.choice([1, 1, 1, 2, 3, 6])
     all_or_none_share: float = 0.2
     pinned_share: float = 0.0  # of the metal that the heats can melt
+    patterns: int = 0  # each is an operation of its own, which limits the moulds of its lines
 
     def generate(self, seed: int) -> File:
         rng = random.Random(seed)
@@ -48,7 +49,12 @@ class Foundry:
         self._pin(rng, items, melt_kg * self.pinned_share)
         poured_share = min(1.0, melt_kg / sum(item["weight_kg"] * item["quantity"] for item in items))
         operations = [_operation(rng, name, stage, items, poured_share) for name, stage in stages.items()]
-        return {"kind": "cycle", "version": 1, "operations": operations, "items": items} | self._shop(rng, alloys)
+        shop = self._shop(rng, alloys)
+        for number in range(self.patterns):
+            operations.append({"id": f"P{number}", "stage": "patterns", "capacity_min": rng.choice([2, 4, 8, 20])})
+            for item in items[number :: self.patterns]:
+                item["minutes"][f"P{number}"] = 1
+        return {"kind": "cycle", "version": 1, "operations": operations, "items": items} | shop
 
     def _shop(self, rng: random.Random, alloys: list[str]) -> File:
         """Families of alloys, each of which contaminates all but the one just below it."""
@@ -151,6 +157,8 @@ SHAPES: dict[str, Callable[[int], File]] = {
     "knapsack": knapsack,
     "bin-packing": bin_packing,
     "bin-packing-150": partial(bin_packing, heats=150),
+    "4000-lines": Foundry(lines=4000).generate,
+    "2000-patterns": Foundry(lines=4000, patterns=2000).generate,
     "10000-lines": Foundry(lines=10_000, alloys=20, heats=64).generate,
 }
 

@@ -10,6 +10,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.core.base import TOLERANCE
+from solvers.core.sparse import SparseTable, sparse_table
 from solvers.cycle.problem import MinuteLimit, Problem
 
 Floats = NDArray[np.float64]
@@ -51,7 +52,7 @@ class ItemArrays(NamedTuple):
     quantity: Ints  # 0 when pinned out
     all_or_none: Flags
     required: Flags  # pinned in, or all-or-none and begun in a locked heat
-    minutes: Floats  # [item, limit]
+    minutes: SparseTable  # [item, limit]
     limit_min: Floats  # by limit; negative when the locked heats alone pass it
     locked_value: float  # net of the costs of cutting, as if nothing else were poured
     start_cost: Floats
@@ -107,7 +108,7 @@ def item_arrays(problem: Problem) -> ItemArrays:
         all_or_none=all_or_none,
         required=(pinned_in | (all_or_none & (locked > 0))) & (wanted > locked),
         minutes=minutes,
-        limit_min=tolerant(_floats([limit.minutes for limit in limits])) - (minutes * locked[:, None]).sum(axis=0),
+        limit_min=tolerant(_floats([limit.minutes for limit in limits])) - minutes.column_sums(locked),
         locked_value=float((value * locked - cutting_cost).sum()),
         start_cost=np.where(locked > 0, 0.0, partial_cost - split_cost),
         split_cost=split_cost,
@@ -131,13 +132,21 @@ def has_cutting_costs(items: ItemArrays) -> bool:
     return bool(items.split_cost.any() or items.partial_cost.any())
 
 
-def minutes_by_limit(minutes: list[dict[str, float]], limits: list[MinuteLimit]) -> Floats:
+def minutes_by_limit(minutes: list[dict[str, float]], limits: list[MinuteLimit]) -> SparseTable:
     """[item, limit]: what one piece takes of each limit, given each item's minutes by operation."""
-    table = np.zeros((len(minutes), len(limits)))
+    own = {limit.name: index for index, limit in enumerate(limits) if not limit.is_stage}
+    stage = np.full(len(limits), NONE)
     for index, limit in enumerate(limits):
-        for operation in limit.operations:
-            table[:, index] += [each.get(operation, 0.0) for each in minutes]
-    return table
+        if limit.is_stage:
+            stage[[own[operation] for operation in limit.operations]] = index
+    item = np.repeat(np.arange(len(minutes)), _ints([len(each) for each in minutes]))
+    column = _ints([own[operation] for each in minutes for operation in each])
+    amount = _floats([taken for each in minutes for taken in each.values()])
+    shared = stage[column] != NONE
+    cells, cell = np.unique(item[shared] * len(limits) + stage[column[shared]], return_inverse=True)
+    stage_item, stage_column = np.divmod(cells, max(len(limits), 1))
+    amount = np.append(amount, np.bincount(cell, amount[shared], len(cells)))
+    return sparse_table(np.append(item, stage_item), np.append(column, stage_column), amount, len(minutes), len(limits))
 
 
 def tolerant(limits: Floats) -> Floats:

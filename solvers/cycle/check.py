@@ -8,7 +8,7 @@ from math import fsum
 from solvers.core.base import Verdict, within
 from solvers.core.errors import Message
 from solvers.cycle.plan import Heat, Plan
-from solvers.cycle.problem import Item, Problem
+from solvers.cycle.problem import Item, Operation, Problem
 
 Items = dict[str, Item]
 
@@ -152,7 +152,7 @@ def _operations(problem: Problem, pieces: Counter[str], items: Items) -> Iterato
             load[name] += minutes * count
     for operation in problem.operations:
         limit = operation.capacity_min + operation.exchange_min
-        if not within(load[operation.id], limit):
+        if operation.id in load and not within(load[operation.id], limit):
             yield Message(
                 "Operation {operation} needs {load} min, {excess} min over its limit of {limit} min.",
                 operation=operation.id,
@@ -160,10 +160,13 @@ def _operations(problem: Problem, pieces: Counter[str], items: Items) -> Iterato
                 excess=load[operation.id] - limit,
                 limit=limit,
             )
-    sharing = [operation for operation in problem.operations if operation.exchange_min > 0]
-    for stage in dict.fromkeys(operation.stage for operation in sharing):
-        used = fsum(load[operation.id] for operation in sharing if operation.stage == stage)
-        limit = fsum(operation.capacity_min for operation in sharing if operation.stage == stage)
+    stages: dict[str, list[Operation]] = defaultdict(list)
+    for operation in problem.operations:
+        if operation.exchange_min > 0:
+            stages[operation.stage].append(operation)
+    for stage, sharing in stages.items():
+        used = fsum(load[operation.id] for operation in sharing)
+        limit = fsum(operation.capacity_min for operation in sharing)
         if not within(used, limit):
             yield Message(
                 "The operations that exchange time in stage {stage} need {load} min, {excess} min over their "

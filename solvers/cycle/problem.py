@@ -11,8 +11,8 @@ from solvers.core.base import Count, Id, Number, Record, Size
 from solvers.cycle.plan import Heat
 from solvers.files.reading import duplicate_ids, unknown_id
 
-# The solvers keep tables of alloy by alloy by furnace, and of item by operation.
-MOST_ALLOYS, MOST_FURNACES, MOST_OPERATIONS = 500, 100, 500
+# The solvers keep tables of alloy by alloy by furnace. Each pattern and flask may be an operation.
+MOST_ALLOYS, MOST_FURNACES, MOST_OPERATIONS = 500, 100, 20_000
 
 Pair = Annotated[list[Id], Field(min_length=2, max_length=2)]
 

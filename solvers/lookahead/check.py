@@ -26,6 +26,8 @@ def check(problem: Problem, plan: Plan) -> Verdict:
     costs, broken, last_alloys = dict.fromkeys(COSTS, 0.0), [], dict[str, str]()
     sizes = {furnace.id: furnace.capacity_kg for furnace in problem.furnaces}
     lots: dict[str, list[Lot]] = defaultdict(list)
+    place, tooling = {operation.id: at for at, operation in enumerate(problem.operations)}, set(problem.tooling)
+    exchanging = {at for at, operation in enumerate(problem.operations) if operation.exchange_min > 0}
     for index, cycle in enumerate(problem.cycles):
         heats = heats_by_cycle.get(cycle.id, [])
         if index and not heats:
@@ -33,13 +35,16 @@ def check(problem: Problem, plan: Plan) -> Verdict:
         named = {name for heat in heats for name in heat.items if name in items}
         if not index:
             named |= {item.id for item in problem.items if item.pin == "in"}
-        single = problem.cycle_problem(index, (items[name] for name in sorted(named)), last_alloys)
+        # An operation that no item here needs can be neither passed nor loaded.
+        needed = sorted(exchanging.union(place[each] for name in named for each in items[name].minutes))
+        in_use = problem.model_copy(update={"operations": [problem.operations[at] for at in needed]})
+        single = in_use.cycle_problem(index, (items[name] for name in sorted(named)), last_alloys)
         verdict = cycle_check.check(single, CyclePlan.model_construct(heats=heats))
         if verdict.broken:
             broken += [_in_cycle(cycle.id, rule) for rule in verdict.broken]
             continue
         costs["melting"] -= problem.melt_weight * verdict.objective
-        load = _load(single, heats) if cycle.load_costs else 0.0
+        load = _load(single, heats, tooling) if cycle.load_costs else 0.0
         costs["load"] += fsum(each.cost * max(0.0, load - each.above) for each in cycle.load_costs)
         for heat in heats:
             spare_kg = sizes[heat.furnace] - fsum(items[name].weight_kg * count for name, count in heat.items.items())
@@ -67,14 +72,18 @@ def _in_cycle(cycle_id: str, rule: Message) -> Message:
     return Message("Cycle {cycle}: {rule}", cycle=cycle_id, rule=str(rule))
 
 
-def _load(cycle: CycleProblem, heats: list[Heat]) -> float:
+def _load(cycle: CycleProblem, heats: list[Heat], tooling: set[str]) -> float:
     """The largest share used of an operation, of a stage's shared time, or of the most metal that can be melted."""
     items = {item.id: item for item in cycle.items}
     pieces = [(items[name], count) for heat in heats for name, count in heat.items.items()]
     amounts = [(fsum(item.weight_kg * count for item, count in pieces), _most_metal_kg(cycle))]
     stages: dict[str, tuple[float, float]] = {}
-    for operation in cycle.operations:
-        used = fsum(item.minutes.get(operation.id, 0.0) * count for item, count in pieces)
+    minutes: dict[str, list[float]] = defaultdict(list)
+    for item, count in pieces:
+        for name, each in item.minutes.items():
+            minutes[name].append(each * count)
+    for operation in (each for each in cycle.operations if each.id not in tooling):
+        used = fsum(minutes[operation.id])
         amounts.append((used, operation.capacity_min + operation.exchange_min))
         if operation.exchange_min > 0:
             before = stages.get(operation.stage, (0.0, 0.0))

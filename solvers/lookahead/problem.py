@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Iterator, Mapping
 from typing import Annotated, Literal
 
-from pydantic import Field
+from pydantic import Field, SerializerFunctionWrapHandler, model_serializer
 
 from solvers.core import base
 from solvers.core.base import Count, Id, Number, Record, Size
@@ -13,8 +13,8 @@ from solvers.cycle.problem import MOST_ALLOYS, MOST_FURNACES, MOST_OPERATIONS, F
 from solvers.files.reading import duplicate_ids, unknown_id
 
 MOST_CYCLES, MOST_LOAD_COSTS = 400, 10
-# The methods keep tables of item by cycle.
-MOST_ITEM_CYCLES = 20_000_000
+# The methods keep tables of item by cycle, and of operation by cycle.
+MOST_ITEM_CYCLES, MOST_OPERATION_CYCLES = 20_000_000, 2_000_000
 
 CycleIndex = Annotated[int, Field(ge=-(10**6), le=10**6)]
 
@@ -85,6 +85,8 @@ class Item(Record):
 
 
 class Problem(base.Problem):
+    """`tooling` lists the operations that stand for patterns and flasks. They are no part of a cycle's load."""
+
     sense = "min"
 
     kind: Literal["lookahead"]
@@ -95,10 +97,19 @@ class Problem(base.Problem):
     reactors: list[Reactor]
     furnaces: list[Furnace] = Field(max_length=MOST_FURNACES)
     operations: list[Operation] = Field(default_factory=list, max_length=MOST_OPERATIONS)
+    tooling: list[Id] = Field(default_factory=list)
     melt_weight: Size = 1.0
     cycles: list[Cycle] = Field(min_length=1, max_length=MOST_CYCLES)
     items: list[Item]
     locked: list[Heat] = Field(default_factory=list)
+
+    @model_serializer(mode="wrap")
+    def _without_absent_tooling(self, dump: SerializerFunctionWrapHandler) -> dict[str, object]:
+        """Leave out an empty list, so that a reader that does not know the field can still read the file."""
+        fields: dict[str, object] = dump(self)
+        if not fields.get("tooling"):
+            fields.pop("tooling", None)
+        return fields
 
     def cycle_problem(
         self, index: int, items: Iterable[Item] = (), last_alloys: Mapping[str, str] | None = None
@@ -125,7 +136,9 @@ class Problem(base.Problem):
                 for each in self.furnaces
             ],
             operations=[
-                each.model_copy(update={"capacity_min": cycle.operations.get(each.id, each.capacity_min)})
+                each.model_copy(update={"capacity_min": cycle.operations[each.id]})
+                if each.id in cycle.operations
+                else each
                 for each in self.operations
             ],
             items=[item.in_one_cycle(None if index else item.pin) for item in items],
@@ -147,7 +160,17 @@ class Problem(base.Problem):
                 yield f"items[{index}].earliest: is {item.earliest}, but the last cycle is {len(self.cycles) - 1}"
         if len(self.items) * len(self.cycles) > MOST_ITEM_CYCLES:
             yield f"items: items times cycles may be at most {MOST_ITEM_CYCLES:,}"
+        if len(self.operations) * len(self.cycles) > MOST_OPERATION_CYCLES:
+            yield f"operations: operations times cycles may be at most {MOST_OPERATION_CYCLES:,}"
+        yield from self._tooling_faults()
         yield from self._wash_faults()
+
+    def _tooling_faults(self) -> Iterator[str]:
+        operations = {operation.id: operation for operation in self.operations}
+        for index, name in enumerate(self.tooling):
+            yield from unknown_id(f"tooling[{index}]", "operation", name, operations)
+            if name in operations and operations[name].exchange_min:
+                yield f"tooling[{index}]: names an operation that exchanges time, which tooling cannot"
 
     def _spare_faults(self, path: str, values: dict[str, float]) -> Iterator[str]:
         """No heat may be worth melting for its empty space alone."""

@@ -4,6 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
+from solvers.core.sparse import SparseTable, sparse_table
 from solvers.cycle.arrays import NONE, Flags, Floats, Ints, equipment_arrays, minutes_by_limit
 from solvers.cycle.capacity import heats_for_most_metal
 from solvers.lookahead.problem import Problem
@@ -12,7 +13,7 @@ from solvers.lookahead.problem import Problem
 class EquipmentByCycle(NamedTuple):
     """By furnace unless noted. Limits are exact, with none of the checker's tolerance, and costs are weighted.
 
-    The limits are those of a cycle's `minute_limits`, and last the most metal that the cycle can melt.
+    The limits are those of a cycle's `minute_limits` that can matter, and last the most metal that it can melt.
     """
 
     capacity_kg: Floats
@@ -27,6 +28,8 @@ class EquipmentByCycle(NamedTuple):
     furnace_heats: Ints  # [cycle, furnace]; never above the reactor's
     reactor_heats: Ints  # [cycle, reactor]
     limits: Floats  # [cycle, limit]
+    is_load: Flags  # by limit: whether it is part of a cycle's load, as all but tooling are
+    minute_limit: Ints  # by limit but the last: its place in `minute_limits`
     spare_value: Floats  # [cycle, alloy]: off a heat's cost for each kg of its capacity; pieces pay for what they fill
     load_above: Floats  # [cycle, step]
     load_cost: Floats  # [cycle, step]
@@ -47,7 +50,7 @@ class ItemTable(NamedTuple):
     pinned_in: Flags
     first: Ints  # the first cycle that may pour it, with its pin
     last_on_time: Ints
-    needs: Floats  # [item, limit], for one piece
+    needs: SparseTable  # [item, limit], for one piece
     piece_cost: Floats  # [item, cycle]: lateness, stock, premium and spare value taken, of a piece poured then
     finish_cost: Floats  # [item, cycle]: paid once, by the cycle of its last piece; it never falls
     split_cost: Floats
@@ -56,14 +59,43 @@ class ItemTable(NamedTuple):
     small_lot_cost: Floats
 
 
-def equipment_of(problem: Problem) -> EquipmentByCycle:
-    cycles = [problem.cycle_problem(index) for index in range(len(problem.cycles))]
+class _Minutes(NamedTuple):
+    place: Ints  # by limit
+    is_load: Flags
+    by_cycle: Floats  # [cycle, limit]
+    by_item: SparseTable  # [item, limit]
+
+
+def _minutes(problem: Problem) -> _Minutes:
+    """The limits on minutes that the whole book would pass in some cycle, or whose load costs something."""
+    limits, tooling = problem.cycle_problem(0).minute_limits(), set(problem.tooling)
+    place = {operation.id: at for at, operation in enumerate(problem.operations)}
+    own = np.tile([float(operation.capacity_min) for operation in problem.operations], (len(problem.cycles), 1))
+    for index, cycle in enumerate(problem.cycles):
+        own[index, [place[name] for name in cycle.operations]] = list(cycle.operations.values())
+    stages = [own[:, [place[name] for name in limit.operations]].sum(axis=1) for limit in limits if limit.is_stage]
+    by_cycle = np.column_stack([own + [operation.exchange_min for operation in problem.operations], *stages])
+    by_item = minutes_by_limit([item.minutes for item in problem.items], limits)
+    wanted = by_item.column_sums([item.quantity for item in problem.items])
+    is_load = np.array([limit.is_stage or limit.name not in tooling for limit in limits], dtype=bool)
+    is_charged = is_load & (wanted > 0) & any(cycle.load_costs for cycle in problem.cycles)
+    kept = np.flatnonzero((wanted > by_cycle.min(axis=0)) | is_charged)
+    return _Minutes(kept, is_load[kept], by_cycle[:, kept], by_item.of_columns(kept))
+
+
+def tables_of(problem: Problem) -> tuple[EquipmentByCycle, ItemTable]:
+    minutes = _minutes(problem)
+    return _equipment(problem, minutes), _item_table(problem, minutes.by_item)
+
+
+def _equipment(problem: Problem, minutes: _Minutes) -> EquipmentByCycle:
+    melting = problem.model_copy(update={"operations": []})
+    cycles = [melting.cycle_problem(index) for index in range(len(problem.cycles))]
     first = equipment_arrays(cycles[0])
     capacity_kg = np.array([furnace.capacity_kg for furnace in problem.furnaces], dtype=float)
     reactor_heats = np.array([[each.max_heats for each in cycle.reactors] for cycle in cycles], dtype=np.int64)
     own_heats = [[10**9 if each.max_heats is None else each.max_heats for each in cycle.furnaces] for cycle in cycles]
     furnace_heats = np.minimum(np.array(own_heats, dtype=np.int64), reactor_heats[:, first.reactor])
-    minutes = np.array([[limit.minutes for limit in cycle.minute_limits()] for cycle in cycles], dtype=float)
     heats = np.array([heats_for_most_metal(first, *each) for each in zip(furnace_heats, reactor_heats, strict=True)])
     load_above, load_cost = np.zeros((2, len(cycles), max(len(cycle.load_costs) for cycle in problem.cycles)))
     for index, cycle in enumerate(problem.cycles):
@@ -81,14 +113,16 @@ def equipment_of(problem: Problem) -> EquipmentByCycle:
         wash_alloy=NONE if problem.wash_alloy is None else problem.alloys.index(problem.wash_alloy),
         furnace_heats=np.ascontiguousarray(furnace_heats),
         reactor_heats=reactor_heats,
-        limits=np.ascontiguousarray(np.column_stack([minutes, (heats * capacity_kg).sum(axis=1)])),
+        limits=np.ascontiguousarray(np.column_stack([minutes.by_cycle, (heats * capacity_kg).sum(axis=1)])),
+        is_load=np.append(minutes.is_load, True),
+        minute_limit=minutes.place,
         spare_value=_spare_values(problem),
         load_above=load_above,
         load_cost=load_cost,
     )
 
 
-def item_table(problem: Problem) -> ItemTable:
+def _item_table(problem: Problem, minutes: SparseTable) -> ItemTable:
     items, alloys = problem.items, {alloy: index for index, alloy in enumerate(problem.alloys)}
 
     def ints(name: str) -> Ints:
@@ -112,7 +146,8 @@ def item_table(problem: Problem) -> ItemTable:
     finish_cost += promise_cost[:, None] * np.maximum(0, cycle - np.maximum(last_on_time, earliest)[:, None])
     finish_cost[:, -1] += floats("unplanned_cost")
     finish_cost[quantity == 0] = 0.0
-    minutes = minutes_by_limit([item.minutes for item in items], problem.cycle_problem(0).minute_limits())
+    row, column = np.append(minutes.row, np.arange(len(items))), np.append(minutes.column, [minutes.width] * len(items))
+    needs = sparse_table(row, column, np.append(minutes.amount, floats("weight_kg")), len(items), minutes.width + 1)
     return ItemTable(
         alloy=alloy,
         weight_kg=floats("weight_kg"),
@@ -121,7 +156,7 @@ def item_table(problem: Problem) -> ItemTable:
         pinned_in=np.array([item.pin == "in" for item in items], dtype=bool),
         first=np.maximum(earliest, np.array([item.pin == "out" for item in items], dtype=np.int64)),
         last_on_time=last_on_time,
-        needs=np.ascontiguousarray(np.column_stack([minutes, floats("weight_kg")])),
+        needs=needs,
         piece_cost=piece_cost,
         finish_cost=finish_cost,
         split_cost=floats("split_cost"),

@@ -1,7 +1,8 @@
 """What more capacity would earn, estimated from the duals of a linear relaxation."""
 
-from collections import Counter
+from collections import Counter, defaultdict
 from dataclasses import dataclass
+from heapq import nlargest
 
 import numpy as np
 
@@ -15,12 +16,13 @@ from solvers.cycle.plan import Plan
 from solvers.cycle.problem import MinuteLimit, Problem
 
 SECONDS = 5.0
-HEATS_TRIED = 4
+HOUR = 60.0
+HEATS_TRIED, HOURS_TRIED = 4, 24
 
 
 @dataclass(frozen=True)
 class Worth:
-    """In the units of the objective, and never negative."""
+    """In the units of the objective, and never negative. What could not be worked out in time is left out."""
 
     heat: dict[str, float]  # of one more heat, by reactor id
     hour: dict[str, float]  # of one more hour, by operation id
@@ -30,15 +32,19 @@ def worth_of_capacity(problem: Problem, plan: Plan) -> Worth:
     """Keep the heats of a valid plan, let pieces be fractional, and see what a little more of each thing adds.
 
     A dual is a rate at the margin, and a heat or an hour is more than a margin. So the duals only choose what to try,
-    and the model is solved again with the whole heat or hour added.
+    and the model is solved again with the whole heat or hour added. Where dozens of operations are full, only the
+    likeliest get that, and the others their dual for the minutes that they lack.
     """
     items = item_arrays(problem)
     lines = lines_of(equipment_arrays(problem), items, items.quantity)
-    trial, limits = _Trial(lines, pooled(lines), _open_heats(problem, plan)), problem.minute_limits()
-    return Worth(
-        heat={reactor.id: trial.heat_worth(problem, plan, index) for index, reactor in enumerate(problem.reactors)},
-        hour={operation.id: trial.hour_worth(limits, operation.id) for operation in problem.operations},
-    )
+    trial = _Trial(lines, pooled(lines), _open_heats(problem, plan))
+    heat = {reactor.id: trial.heat_worth(problem, plan, index) for index, reactor in enumerate(problem.reactors)}
+    hour: dict[str, float | None] = {operation.id: 0.0 for operation in problem.operations}
+    return Worth(heat=_known(heat), hour=_known(hour | trial.hour_worths(problem.minute_limits())))
+
+
+def _known(worths: dict[str, float | None]) -> dict[str, float]:
+    return {name: worth for name, worth in worths.items() if worth is not None}
 
 
 class _Trial:
@@ -52,16 +58,31 @@ class _Trial:
         self.model.fix(relaxation.heats, heats)
         self.base = mip.solve(self.model, self.stop, relax=True)
 
-    def hour_worth(self, limits: list[MinuteLimit], operation: str) -> float:
-        """An operation that exchanges time also gives the hour to its stage."""
-        rows = self.relaxation.minute_rows[[at for at, limit in enumerate(limits) if operation in limit.operations]]
-        if self.base.duals is None or self.base.duals[rows].sum() <= 0:
-            return 0.0
-        model = self.model.copy()
-        model.row_upper[rows] += 60.0
-        return self._gain(model)
+    def hour_worths(self, limits: list[MinuteLimit]) -> dict[str, float | None]:
+        """By operation that may be full. One that exchanges time also gives the hour to its stage."""
+        lines, rows = self.lines, defaultdict[str, list[int]](list)
+        every_row = np.append(self.relaxation.minute_rows, self.relaxation.cap_rows)
+        for row, limit in zip(every_row.tolist(), lines.limit.tolist(), strict=True):
+            for operation in limits[limit].operations:
+                rows[operation].append(row)
+        if (duals := self.base.duals) is None:
+            return dict.fromkeys(rows)
+        wanted = np.append(
+            np.einsum("i,il->l", lines.quantity, lines.minutes), lines.caps.needs.column_sums(lines.quantity)
+        )
+        at_most = np.zeros(len(duals))
+        at_most[every_row] = np.maximum(duals[every_row], 0) * np.clip(
+            wanted - self.model.row_upper[every_row], 0, HOUR
+        )
+        worths = {operation: float(at_most[own].sum()) for operation, own in rows.items()}
+        tried: dict[str, float | None] = {}
+        for operation in nlargest(HOURS_TRIED, filter(worths.__getitem__, worths), key=worths.__getitem__):
+            model = self.model.copy()
+            model.row_upper[rows[operation]] += HOUR
+            tried[operation] = self._gain(model)
+        return worths | tried
 
-    def heat_worth(self, problem: Problem, plan: Plan, reactor: int) -> float:
+    def heat_worth(self, problem: Problem, plan: Plan, reactor: int) -> float | None:
         """The best of the heats that could be inserted into the order of one of the reactor's furnaces."""
         equipment, prices = self.lines.equipment, self.relaxation.prices(self.base)
         rows = [
@@ -69,8 +90,10 @@ class _Trial:
             for each in problem.furnaces
         ]
         furnaces = np.flatnonzero(equipment.reactor == reactor).tolist()
-        if prices is None or sum(len(rows[furnace]) for furnace in furnaces) < equipment.reactor_heats[reactor]:
+        if sum(len(rows[furnace]) for furnace in furnaces) < equipment.reactor_heats[reactor]:
             return 0.0
+        if prices is None:
+            return None
         options = [
             (
                 self._leftovers_value(prices, furnace, alloy) - equipment.heat_cost[furnace] + economy,
@@ -88,7 +111,9 @@ class _Trial:
             model = self.model.copy()
             model.fix(self.relaxation.heats[furnace, alloy], self.heats[furnace, alloy] + 1)
             model.offset += economy
-            best = max(best, self._gain(model))
+            if (gain := self._gain(model)) is None:
+                return None
+            best = max(best, gain)
         return best
 
     def _leftovers_value(self, prices: Floats, furnace: int, alloy: int) -> float:
@@ -106,10 +131,10 @@ class _Trial:
         breaches, cost = min(sequence_figures(equipment, furnace, [*row[:at], alloy, *row[at:]])[::-1] for at in places)
         return None if breaches else sequence_figures(equipment, furnace, row)[0] + equipment.heat_cost[furnace] - cost
 
-    def _gain(self, model: mip.Model) -> float:
+    def _gain(self, model: mip.Model) -> float | None:
         solution = mip.solve(model, self.stop, relax=True, restart=self.base)
         if solution.status != "optimal" or solution.objective is None or self.base.objective is None:
-            return 0.0
+            return None
         return max(0.0, solution.objective - self.base.objective)
 
 

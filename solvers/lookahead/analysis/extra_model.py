@@ -27,10 +27,14 @@ MOST_POURS = 15_000
 
 
 class Capacities:
-    """`first` is each item's first cycle with unlimited capacity, or the number of cycles if there is none."""
+    """`first` is each item's first cycle with unlimited capacity, or the number of cycles if there is none.
+
+    Tooling is no capacity here, since no hours can add to it.
+    """
 
     def __init__(self, problem: Problem) -> None:
-        self.problem = problem
+        self.problem, tooling = problem, set(problem.tooling)
+        self.operations = [operation for operation in problem.operations if operation.id not in tooling]
         self.own: dict[Key, float] = {}
         for at, cycle in enumerate(problem.cycles):
             for reactor in problem.reactors:
@@ -38,7 +42,7 @@ class Capacities:
             for furnace in problem.furnaces:
                 heats = cycle.furnaces.get(furnace.id, furnace.max_heats)
                 self.own[at, "furnaces", furnace.id] = math.inf if heats is None else heats
-            for operation in problem.operations:
+            for operation in self.operations:
                 self.own[at, "operations", operation.id] = cycle.operations.get(operation.id, operation.capacity_min)
         self.unit_price = self._unit_prices()
         largest_kg = {
@@ -67,7 +71,7 @@ class Capacities:
                 for at in cycles
             )
             all_heats += price * max(*heats, 1)
-        for operation in problem.operations:
+        for operation in self.operations:
             minutes = max(*(self.own[at, "operations", operation.id] for at in cycles), HOUR)
             prices["operations", operation.id] = all_heats / minutes
         return prices
@@ -125,11 +129,13 @@ class Capacities:
         amounts = Counter(
             {key: int(max(0, use - self.own[key])) for key, use in used.items() if key[1] != "operations"}
         )
+        without_tooling = self.problem.model_copy(update={"operations": self.operations})
         for at in {key[0] for key in used}:
-            for limit in self.problem.cycle_problem(at).minute_limits():
+            for limit in without_tooling.cycle_problem(at).minute_limits():
                 keys: list[Key] = [(at, "operations", operation) for operation in limit.operations]
                 minutes = limit.minutes + sum(amounts[key] for key in keys)
-                amounts[min(keys, key=self.price_of)] += _whole_hours(sum(used.get(key, 0.0) for key in keys), minutes)
+                if hours := _whole_hours(sum(used.get(key, 0.0) for key in keys), minutes):
+                    amounts[min(keys, key=self.price_of)] += hours
         return +amounts
 
 
@@ -155,7 +161,9 @@ def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amou
     model.upper[relaxation.heats[1 + relaxation.cycle.max(initial=0) :]] = 0
     model.upper[relaxation.elsewhere] = ~kept.any(axis=1)
     model.integer[relaxation.share] = shares.all_or_none[relaxation.item]
-    keys = {group: [[(at, group, each.id) for each in getattr(problem, group)] for at in cycles] for group in GROUPS}
+    without_tooling = problem.model_copy(update={"operations": capacities.operations})
+    names = {group: [each.id for each in getattr(without_tooling, group)] for group in GROUPS}
+    keys = {group: [[(at, group, name) for name in names[group]] for at in cycles] for group in GROUPS}
 
     def table(group: Group, values: Mapping[Key, float]) -> Floats:
         return np.array([[values[key] for key in row] for row in keys[group]], dtype=float)
@@ -181,12 +189,20 @@ def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amou
     model.add(rows, extra["reactors"])
     model.add(rows[:, equipment.reactor], extra["furnaces"], -1.0)
 
-    room = shares_of(problem).room[:, :-1]
-    rows = model.rows(room.shape, upper=room)
-    model.add(rows[relaxation.cycle], relaxation.share[:, None], shares.needs[relaxation.item, :-1])
-    for index, limit in enumerate(problem.cycle_problem(0).minute_limits()):
-        members = [at for at, operation in enumerate(problem.operations) if operation.id in limit.operations]
-        model.add(rows[:, index, None], extra["operations"][:, members], -HOUR)
+    own, limits = shares_of(problem), problem.cycle_problem(0).minute_limits()
+    place, entry = own.needs.entries_of(relaxation.item)
+    rows = model.rows(
+        own.room.shape, upper=np.where(np.arange(own.needs.width) < own.needs.width - 1, own.room, np.inf)
+    )
+    model.add(rows[relaxation.cycle[place], own.needs.column[entry]], relaxation.share[place], own.needs.amount[entry])
+    column = {name: at for at, name in enumerate(names["operations"])}
+    for index, limit in enumerate(own.equipment.minute_limit.tolist()):
+        if members := [column[name] for name in limits[limit].operations if name in column]:
+            model.add(rows[:, index, None], extra["operations"][:, members], -HOUR)
+    # An item that its tooling keeps late is left out, at a cost above that of any heats and hours that it could need.
+    tooled = np.unique(own.needs.row[~own.equipment.is_load[own.needs.column]])
+    model.upper[relaxation.elsewhere[tooled]] = 1
+    model.cost[relaxation.elsewhere[tooled]] = SHUT * model.cost.max(initial=1.0) * kept.any(axis=1)[tooled]
 
     values = mip.solve(model, stop.share(0.4), relax=True).values
     whole = mip.solve(model, stop, gap=0.02).values

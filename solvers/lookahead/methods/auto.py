@@ -14,7 +14,7 @@ from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
 from solvers.lookahead.proofs.bound import prove_bound
 from solvers.lookahead.proofs.fewest_late import fewest_late
-from solvers.lookahead.tables import equipment_of, item_table
+from solvers.lookahead.tables import tables_of
 
 # Of the time: for the proof of the fewest late items and, on one core, for the search.
 FEWEST_LATE_SHARE, SEARCH_SHARE = 0.25, 0.65
@@ -35,7 +35,7 @@ def prepare() -> None:
             "items": [{"id": "I", "alloy": "A", "weight_kg": 1, "due": 0, "unplanned_cost": 1}],
         }
     )
-    annealer, stop = Annealer(equipment_of(problem), item_table(problem), [], 0), Stop(math.inf, iterations=1)
+    annealer, stop = Annealer(*tables_of(problem), [], 0), Stop(math.inf, iterations=1)
     annealer.open(stop)
     annealer.cool(stop, 1)
 

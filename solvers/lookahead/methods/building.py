@@ -3,12 +3,13 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from itertools import pairwise
 
 from solvers.cycle.arrays import NONE, tolerant
 from solvers.cycle.plan import Heat
 from solvers.lookahead.plan import CycleHeats, Plan
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.tables import equipment_of, item_table
+from solvers.lookahead.tables import tables_of
 
 # Under the due-date rule, a heat that is less full than this waits until its most urgent item is due.
 LEAST_FILL = 0.6
@@ -30,14 +31,16 @@ class PlanBuilder:
     """Call `start` for each cycle in order, and add its heats. Only pins and locks can be left unmet."""
 
     def __init__(self, problem: Problem) -> None:
-        self.problem, self.equipment, self.table = problem, equipment_of(problem), item_table(problem)
+        self.problem, (self.equipment, self.table) = problem, tables_of(problem)
         self.cycles: list[list[Charge]] = []
         self.left: list[int] = self.table.quantity.tolist()
         # Of the pieces left, those that heats given for later cycles will pour.
         self.reserved: Counter[int] = Counter()
         self._last_alloy: list[int] = self.equipment.last_alloy.tolist()
         self._capacity_kg: list[float] = tolerant(self.equipment.capacity_kg).tolist()
-        self._needs: list[list[float]] = self.table.needs.tolist()
+        cells = list(zip(self.table.needs.column.tolist(), self.table.needs.amount.tolist(), strict=True))
+        self._needs = [cells[start:end] for start, end in pairwise(self.table.needs.starts.tolist())]
+        self._weight_kg: list[float] = self.table.weight_kg.tolist()
         self._first: list[int] = self.table.first.tolist()
         self._item = {item.id: index for index, item in enumerate(problem.items)}
         self._alloy = {alloy: index for index, alloy in enumerate(problem.alloys)}
@@ -100,7 +103,7 @@ class PlanBuilder:
         soon = (item for item in waiting if self.problem.items[item].due <= self.cycle + 1)
         thin_alloys, is_overloaded = (
             set(),
-            sum(self._needs[item][-1] * self._open(item) for item in soon) > self._free[-1],
+            sum(self._weight_kg[item] * self._open(item) for item in soon) > self._free[-1],
         )
         for item in waiting:
             alloy = int(self.table.alloy[item])
@@ -140,16 +143,16 @@ class PlanBuilder:
     def _fitting(self, item: int, most: int) -> int:
         """How many of so many pieces the cycle's minutes allow. An all-or-none item needs them for all that is left."""
         fitting = self.left[item]
-        for need, free in zip(self._needs[item], self._free, strict=True):
-            if need * fitting > free and need:
-                fitting = max(0, int(free / need))
+        for limit, need in self._needs[item]:
+            if need * fitting > self._free[limit]:
+                fitting = max(0, int(self._free[limit] / need))
         return 0 if fitting < self.left[item] and self.problem.items[item].all_or_none else min(most, fitting)
 
     def _choose_furnace(self, item: int, wanted: dict[int, int], is_overloaded: bool) -> int | None:
         """The smallest that holds all that is wanted, or else the largest. A large furnace is washed while a much
         smaller one is clean only if the cycle `is_overloaded`."""
         sizes, alloy = self.equipment.capacity_kg, int(self.table.alloy[item])
-        wanted_kg = sum(self._needs[each][-1] * count for each, count in wanted.items())
+        wanted_kg = sum(self._weight_kg[each] * count for each, count in wanted.items())
         after_wash = WORTH_AFTER_WASH if is_overloaded else 1e-6
         return min(
             (furnace for furnace in self._furnaces_for(item) if self._can_melt(furnace, alloy)),
@@ -158,7 +161,7 @@ class PlanBuilder:
         )
 
     def _furnaces_for(self, item: int) -> list[int]:
-        melts, weight_kg = self.equipment.melts[:, self.table.alloy[item]], self._needs[item][-1]
+        melts, weight_kg = self.equipment.melts[:, self.table.alloy[item]], self._weight_kg[item]
         return [f for f, kg in enumerate(self._capacity_kg) if melts[f] and weight_kg <= kg]
 
     def _wash_for(self, item: int) -> None:
@@ -197,7 +200,7 @@ class PlanBuilder:
     def _pour(self, charge: Charge, wanted: dict[int, int]) -> None:
         room_kg = self._capacity_kg[charge.furnace] - self._kg(charge)
         for item, most in wanted.items():
-            weight_kg = self._needs[item][-1]
+            weight_kg = self._weight_kg[item]
             if weight_kg <= room_kg and (count := self._fitting(item, most)):
                 count = count if weight_kg * count <= room_kg else int(room_kg / weight_kg)
                 charge.pieces[item] += count
@@ -205,11 +208,12 @@ class PlanBuilder:
                 self._use(item, count)
 
     def _kg(self, charge: Charge) -> float:
-        return sum(self._needs[item][-1] * count for item, count in charge.pieces.items())
+        return sum(self._weight_kg[item] * count for item, count in charge.pieces.items())
 
     def _use(self, item: int, count: int) -> None:
         self.left[item] -= count
-        self._free = [free - need * count for free, need in zip(self._free, self._needs[item], strict=True)]
+        for limit, need in self._needs[item]:
+            self._free[limit] -= need * count
 
     def _empty(self, charge: Charge, items: list[int]) -> None:
         for item in items:

@@ -37,10 +37,16 @@ class Ascent:
         # A price on economies that is above what a heat has left to pay would make empty heats worth melting.
         left_to_pay = np.maximum(0.0, equipment.net_heat_cost - equipment.economy[:, None])
         economy = np.minimum(equipment.economy[:, None], left_to_pay) * is_followed
+        # A limit that few items use is worth no more than moving one of them.
+        needs, users = shares.needs, np.bincount(shares.needs.column, minlength=shares.needs.width)
+        mean_cost = np.bincount(needs.column, metal_cost[needs.row] + 0.1 * heat_cost, needs.width) / np.maximum(
+            users, 1
+        )
+        load_cost = np.where(self.priced.is_wide, cycle_cost, np.minimum(mean_cost, cycle_cost))
         # Below its scale a price moves by equal amounts, and above it by equal factors.
         scale = Prices(
             item=0.3 * metal_cost + 0.02 * heat_cost,
-            load=np.full(equipment.limits.shape, 0.3 * cycle_cost),
+            load=np.tile(0.3 * load_cost, (cycles, 1)),
             furnace=np.full((cycles, furnaces), 0.15 * heat_cost),
             reactor=np.full(shares.reactor_heats.shape, 0.15 * heat_cost),
             run=economy / 2,

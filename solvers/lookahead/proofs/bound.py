@@ -16,7 +16,7 @@ from solvers.lookahead.proofs.fewest_late import with_late_paid
 from solvers.lookahead.proofs.packing import count_lots, nearly_exact
 from solvers.lookahead.proofs.relaxation import SHORTEST_SECONDS, fits_highs, in_time, order_heats, pooled
 from solvers.lookahead.proofs.shares import Shares, shares_of
-from solvers.lookahead.tables import ItemTable, item_table
+from solvers.lookahead.tables import ItemTable, tables_of
 
 # Pairs of item and heat: HiGHS solves the first at once, and may solve the second.
 TINY, SMALL = 150, 3000
@@ -37,8 +37,8 @@ def prove_bound(
     that are repeatable are taken.
     """
     proof = _Proof(problem, stop, on_bound, best)
-    table = item_table(problem)
-    shares = shares_of(problem, table)
+    equipment, table = tables_of(problem)
+    shares = shares_of(problem, (equipment, table))
     proof.take(_plain_bound(shares))
     if not can_be_priced(shares) or proof.stop():
         return

@@ -75,7 +75,7 @@ def _alone(shares: Shares, alloy: int) -> Shares:
         quantity=shares.quantity[own],
         all_or_none=shares.all_or_none[own],
         last_on_time=shares.last_on_time[own],
-        needs=shares.needs[own],
+        needs=shares.needs.of_rows(np.flatnonzero(own)),
         cost=shares.cost[own],
         split_cost=shares.split_cost[own],
         locked=shares.locked[own],

@@ -87,12 +87,18 @@ def _late_by_totals(shares: Shares) -> int:
     """The items that no cycle can pour on time, and the fewest others to leave out so that the rest fit one limit."""
     on_time, room = shares.cost[:, :-1] == 0, np.maximum(shares.room, 0)
     can_be = on_time.any(axis=1)
-    for needs, amounts in zip(shares.needs.T, room.T, strict=True):
-        can_be &= needs <= np.einsum("it,t->i", on_time, amounts)
-    deadline, most = np.minimum(shares.last_on_time[can_be], len(room) - 1), 0
-    for needs, totals in zip(shares.needs[can_be].T, np.cumsum(room, axis=0).T, strict=True):
+    all_needs, within_reach = shares.needs, np.zeros(len(shares.needs.row))
+    for cycle, amounts in enumerate(room):
+        within_reach += on_time[all_needs.row, cycle] * amounts[all_needs.column]
+    can_be[all_needs.row[all_needs.amount > within_reach]] = False
+    deadline, most = np.clip(shares.last_on_time[can_be], 0, len(room) - 1), 0
+    kept, by_limit = all_needs.of_rows(np.flatnonzero(can_be)), np.cumsum(room, axis=0).T
+    wanted = np.bincount(kept.column * len(room) + deadline[kept.row], kept.amount, room.size).reshape(by_limit.shape)
+    users = kept.transposed()
+    for limit in np.flatnonzero((np.cumsum(wanted, axis=1) > by_limit).any(axis=1)).tolist():
+        (items, needs), totals = users.cells(limit), by_limit[limit]
         order = np.argsort(needs)
-        needs, due = needs[order], deadline[order]
+        needs, due = needs[order], deadline[items[order]]
         for cycle in np.flatnonzero(np.cumsum(np.bincount(due, needs, len(room))) > totals):
             most = max(most, int((np.cumsum(needs[due <= cycle]) > totals[cycle]).sum()))
     return int((~can_be).sum()) + most

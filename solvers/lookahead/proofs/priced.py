@@ -37,7 +37,11 @@ class PricedRelaxation:
         self.shares, equipment = shares, shares.equipment
         self.cycles, furnaces, self.alloys = shares.locks.shape
         self.heat_cost, self.closed = equipment.net_heat_cost, CLOSED * ~shares.can_melt
-        self.cost, self.needs = np.ascontiguousarray(shares.cost[:, :-1].T), np.ascontiguousarray(shares.needs.T)
+        self.cost = np.ascontiguousarray(shares.cost[:, :-1].T)
+        self.is_wide = shares.needs.wide_columns()
+        self.wide_needs = shares.needs.of_columns(np.flatnonzero(self.is_wide)).transposed().dense()
+        self.narrow_needs = shares.needs.of_columns(np.flatnonzero(~self.is_wide))
+        self.narrow_users = self.narrow_needs.transposed()
         economic = equipment.economic & ~equipment.forbidden
         self.repeat_economy = equipment.economy[:, None] * economic.diagonal()
         self.before, self.after = np.nonzero(economic & ~np.eye(self.alloys, dtype=bool))
@@ -76,8 +80,7 @@ class PricedRelaxation:
     def bound(self, prices: Prices) -> tuple[float, Prices]:
         """The bound at these prices, and the way in which each price should move to raise it."""
         shares, every = self.shares, np.arange(len(self.kg))
-        per_unit = prices.load * shares.load_per_unit
-        cost = self.cost + np.einsum("tl,li->ti", per_unit, self.needs)
+        cost, is_load = self.cost + self._load_cost(prices), shares.equipment.is_load
         cheapest = cost.argmin(axis=0)
         offer = cost[cheapest, every] + prices.item
         is_planned = offer < shares.cost[:, -1]
@@ -88,7 +91,7 @@ class PricedRelaxation:
         fill = _Fill(self, cycle, item, offer[item] - cost[cycle, item])
         heat_value, heats, (cycle, item, share) = fill.choose_heats(first, further)
 
-        load_values = self.load_costs - self.loads * prices.load.sum(axis=1)[:, None]
+        load_values = self.load_costs - self.loads * prices.load[:, is_load].sum(axis=1)[:, None]
         load = self.loads[np.arange(self.cycles), load_values.argmin(axis=1)]
         terms = [
             shares.fixed_cost,
@@ -96,6 +99,7 @@ class PricedRelaxation:
             heat_value.sum(),
             load_values.min(axis=1).sum(),
             (prices.load * shares.locked_load).sum(),
+            -prices.load[:, ~is_load].sum(),
             -(furnace_price * shares.furnace_heats).sum(),
             -(prices.reactor * shares.reactor_heats).sum(),
             self._locked_cost(run_gain[0]),
@@ -105,7 +109,7 @@ class PricedRelaxation:
         unpoured = np.where(is_planned, unpoured, np.minimum(unpoured, 0))
         # What is poured too little or too often is counted in its cheapest cycle, as its offer follows that cycle.
         cycle, item, share = np.append(cycle, cheapest), np.append(item, every), np.append(share, unpoured * is_planned)
-        used = np.array([np.bincount(cycle, needs[item] * share, self.cycles) for needs in self.needs]).T
+        used = self._used(cycle, item, share)
         by_furnace = heats.sum(axis=2)
         by_reactor = np.zeros_like(prices.reactor)
         np.add.at(by_reactor.T, shares.equipment.reactor, by_furnace.T)
@@ -116,7 +120,7 @@ class PricedRelaxation:
         )
         slope = Prices(
             item=unpoured.astype(float),
-            load=used * shares.load_per_unit + shares.locked_load - load[:, None],
+            load=used * shares.load_per_unit + shares.locked_load - np.where(is_load, load[:, None], 1.0),
             furnace=by_furnace - shares.furnace_heats,
             reactor=by_reactor - shares.reactor_heats,
             run=followed.reshape(runs.shape).astype(float) - runs,
@@ -127,13 +131,33 @@ class PricedRelaxation:
     def by_alloy(self, prices: Prices) -> tuple[Floats, Floats, Floats, Floats]:
         """At these prices: each alloy's part of the bound; what [item, cycle] pays for load; and what the first and
         each further heat cost, by [cycle, furnace, alloy]."""
-        load_cost = np.einsum("tl,li->ti", prices.load * self.shares.load_per_unit, self.needs)
+        load_cost = self._load_cost(prices)
         cost = self.cost + load_cost
         offer = np.minimum(cost.min(axis=0) + prices.item, self.shares.cost[:, -1])
         first, further, _ = self._heat_costs(prices, self._economies(prices)[0])
         cycle, item = np.nonzero(cost < offer)
         values = _Fill(self, cycle, item, offer[item] - cost[cycle, item]).choose_heats(first, further)[0]
         return np.bincount(self.shares.alloy, offer, self.alloys) + values, load_cost.T, first, further
+
+    def _load_cost(self, prices: Prices) -> Floats:
+        """[cycle, item]. Few of the limits that few items use have any price."""
+        per_unit, users = prices.load * self.shares.load_per_unit, self.narrow_users
+        cost: Floats = np.einsum("tl,li->ti", per_unit[:, self.is_wide], self.wide_needs)
+        cycle, limit = np.nonzero(narrow := per_unit[:, ~self.is_wide])
+        place, entry = users.entries_of(limit)
+        np.add.at(cost, (cycle[place], users.column[entry]), narrow[cycle, limit][place] * users.amount[entry])
+        return cost
+
+    def _used(self, cycle: Ints, item: Ints, share: Floats) -> Floats:
+        """[cycle, limit]: what these shares take."""
+        used, narrow = np.zeros(self.shares.room.shape), self.narrow_needs
+        for limit, needs in zip(np.flatnonzero(self.is_wide), self.wide_needs, strict=True):
+            used[:, limit] = np.bincount(cycle, needs[item] * share, self.cycles)
+        if narrow.width:
+            place, entry = narrow.entries_of(item)
+            cells, amounts = cycle[place] * narrow.width + narrow.column[entry], narrow.amount[entry] * share[place]
+            used[:, ~self.is_wide] = np.bincount(cells, amounts, self.cycles * narrow.width).reshape(self.cycles, -1)
+        return used
 
     def _economies(self, prices: Prices) -> tuple[Floats, Ints]:
         """By [cycle, furnace, alloy]: what a run earns at most, and the alloy that it then follows, or -1."""

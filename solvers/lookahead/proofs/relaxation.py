@@ -75,9 +75,19 @@ def pooled(shares: Shares, kept: Flags) -> Pooled:
 def _limit_load(model: mip.Model, shares: Shares, share: Ints, item: Ints, cycle: Ints) -> None:
     equipment = shares.equipment
     load = model.variables((len(shares.locks), 1), upper=1.0)
-    rows = model.rows(equipment.limits.shape, upper=-shares.locked_load)
-    model.add(rows[cycle], share[:, None], shares.needs[item] * shares.load_per_unit[cycle])
-    model.add(rows, load, -1.0)
+    pour, entry = shares.needs.entries_of(item)
+    cells = cycle[pour] * shares.needs.width + shares.needs.column[entry]
+    amounts = shares.needs.amount[entry] * shares.load_per_unit.ravel()[cells]
+    # A limit needs a row where these pours could pass it, or where it could set a load that costs something.
+    most = np.bincount(cells, amounts, shares.room.size).reshape(shares.room.shape) + shares.locked_load
+    is_charged = equipment.is_load & (
+        most > np.where(equipment.load_cost > 0, equipment.load_above, 1).min(axis=1, initial=1)[:, None]
+    )
+    has_row, row = is_charged | (most > 1), np.full(most.shape, -1)
+    row[has_row] = model.rows(int(has_row.sum()), upper=(~is_charged - shares.locked_load)[has_row])
+    rows = row.ravel()[cells]
+    model.add(rows[rows >= 0], share[pour[rows >= 0]], amounts[rows >= 0])
+    model.add(row[is_charged], load[np.nonzero(is_charged)[0], 0], -1.0)
     rows = model.rows(equipment.load_above.shape, upper=equipment.load_above)
     model.add(rows, load)
     model.add(rows, model.variables(rows.shape, cost=equipment.load_cost), -1.0)

@@ -5,9 +5,10 @@ from typing import NamedTuple
 import numpy as np
 
 from solvers.core.base import TOLERANCE
+from solvers.core.sparse import SparseTable
 from solvers.cycle.arrays import Flags, Floats, Ints, locked_pieces
 from solvers.lookahead.problem import Problem
-from solvers.lookahead.tables import EquipmentByCycle, ItemTable, equipment_of, item_table
+from solvers.lookahead.tables import EquipmentByCycle, ItemTable, tables_of
 
 # All of the checker's tolerance, and a little for rounding.
 SLACK = 1.001 * TOLERANCE
@@ -34,14 +35,14 @@ class Shares(NamedTuple):
     quantity: Ints
     all_or_none: Flags
     last_on_time: Ints
-    needs: Floats  # [item, limit], for all its pieces
+    needs: SparseTable  # [item, limit], for all its pieces
     cost: Floats  # [item, cycle], and one more column for unplanned; infinite where it cannot be poured
     split_cost: Floats  # what it adds to `cost` where no heat holds it whole
     locked: Ints  # its other pieces
 
     @property
     def kg(self) -> Floats:
-        return self.needs[:, -1]
+        return self.weight_kg * self.quantity
 
     @property
     def can_melt(self) -> Flags:
@@ -53,15 +54,14 @@ def _loosened(limits: Floats) -> Floats:
     return limits + SLACK * np.maximum(1.0, limits)
 
 
-def shares_of(problem: Problem, table: ItemTable | None = None) -> Shares:
-    table = table or item_table(problem)
-    equipment, in_locks = equipment_of(problem), locked_pieces(problem.cycle_problem(0))
+def shares_of(problem: Problem, tables: tuple[EquipmentByCycle, ItemTable] | None = None) -> Shares:
+    (equipment, table), in_locks = tables or tables_of(problem), locked_pieces(problem.cycle_problem(0))
     locked = np.array([in_locks.get(item.id, 0) for item in problem.items], dtype=np.int64)
     locks, furnace_heats, reactor_heats = _open_heats(problem, equipment)
     capacity_kg, limits = _loosened(equipment.capacity_kg), _loosened(equipment.limits)
     limits[:, -1] += SLACK * equipment.furnace_heats.sum(axis=1)
     locked_needs = np.zeros_like(limits)
-    locked_needs[0] = np.einsum("i,il->l", locked, table.needs)
+    locked_needs[0] = table.needs.column_sums(locked)
     load_per_unit = (equipment.limits > 0) / limits
 
     item = np.flatnonzero(table.quantity > locked)
@@ -69,10 +69,10 @@ def shares_of(problem: Problem, table: ItemTable | None = None) -> Shares:
     can_melt = (furnace_heats > 0)[:, :, None] & equipment.melts
     largest_kg = np.where(can_melt, capacity_kg[:, None], -1.0).max(axis=1, initial=-1.0).T
     possible = (np.arange(len(limits)) >= table.first[item, None]) & (weight_kg[:, None] <= largest_kg[alloy])
-    least_needs = table.needs[item] * np.where(table.all_or_none[item], quantity, 1)[:, None]
-    for needs, room in zip(least_needs.T, (limits - locked_needs).T, strict=True):
-        if needs.max(initial=0) > room.min():
-            possible &= needs[:, None] <= room
+    least, room = table.needs.of_rows(item, np.where(table.all_or_none[item], quantity, 1)), limits - locked_needs
+    large = np.flatnonzero(least.amount > room.min(axis=0)[least.column])
+    for cycle, own_room in enumerate(room):
+        possible[least.row[large[least.amount[large] > own_room[least.column[large]]]], cycle] = False
 
     # An item with unplanned pieces may be in fewer heats, but then pays at least this much more than its shares do.
     split_cost = np.minimum(table.split_cost[item], table.finish_cost[item, -1] - table.finish_cost[item, -2])
@@ -90,7 +90,7 @@ def shares_of(problem: Problem, table: ItemTable | None = None) -> Shares:
         locks=locks,
         furnace_heats=furnace_heats,
         reactor_heats=reactor_heats,
-        room=limits - locked_needs,
+        room=room,
         load_per_unit=load_per_unit,
         locked_load=locked_needs * load_per_unit,
         fixed_cost=float((table.piece_cost[:, 0] * locked).sum()),
@@ -100,7 +100,7 @@ def shares_of(problem: Problem, table: ItemTable | None = None) -> Shares:
         quantity=quantity,
         all_or_none=table.all_or_none[item],
         last_on_time=table.last_on_time[item],
-        needs=table.needs[item] * quantity[:, None],
+        needs=table.needs.of_rows(item, quantity),
         cost=cost,
         split_cost=np.where(splits == 0, split_cost, 0.0),
         locked=locked[item],

@@ -12,7 +12,7 @@ def test_locked_pieces_are_set_aside():
     locked = [{"furnace": "F1", "alloy": "A", "items": {"I1": 2}}]
     arrays = item_arrays(problem_of(items, operations=operations, locked=locked))
     assert (arrays.quantity.tolist(), arrays.required.tolist()) == ([1, 0, 1], [True, False, True])
-    assert arrays.minutes[0].tolist() == [4, 1, 5]
+    assert arrays.minutes.dense()[0].tolist() == [4, 1, 5]
     assert arrays.limit_min == pytest.approx([17, 23, 30], abs=1e-4)
     assert arrays.locked_value == 20
 

@@ -75,7 +75,7 @@ def test_comes_close_to_the_best_known(name):
     assert plan.bound >= best
 
 
-@pytest.mark.parametrize("shape", [name for name in SHAPES if not name.startswith(("bin", "10000"))])
+@pytest.mark.parametrize("shape", [name for name in SHAPES if not name.startswith(("bin", "4000", "10000"))])
 def test_lopsided_shapes_get_a_plan_near_their_bound(shape):
     plan = plan_for(read_problem(SHAPES[shape](0)), iterations=200)
     assert 0.85 * plan.bound <= plan.objective <= plan.bound

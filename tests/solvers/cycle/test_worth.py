@@ -45,3 +45,10 @@ def test_an_hour_of_an_operation_that_exchanges_time_helps_its_stage():
 
 def test_an_empty_plant_has_nothing_worth_buying():
     assert worth_of(problem_of([], [], alloys=[])) == Worth({"R": 0}, {})
+
+
+def test_what_cannot_be_worked_out_in_time_is_left_out(monkeypatch):
+    items = [{**FULL_HEAT, "quantity": 3, "minutes": {"grinding": 10, "cutting": 1}}]
+    problem = problem_of(items, operations=[operation("grinding", 25), operation("cutting", 50)])
+    monkeypatch.setattr("solvers.cycle.analysis.worth.SECONDS", 0.0)
+    assert worth_of(problem) == Worth(heat={}, hour={"cutting": 0})

@@ -50,7 +50,7 @@ def liquid_value(lines: PricedLines, cache: ValueCache, prices: int, alloy: int,
     for place in range(lines.alloy_lines[alloy], lines.alloy_lines[alloy + 1]):
         line = lines.order[prices, place]
         value = lines.net_value[prices, line] * lines.quantity[line]
-        if value <= 0 or (open_sizes == 0 and lines.weight_kg[line] > 0):
+        if lines.net_value[prices, line] <= 0 or (open_sizes == 0 and lines.weight_kg[line] > 0):
             break
         cache.work[0] += 4
         line_kg = left_kg = lines.weight_kg[line] * lines.quantity[line]

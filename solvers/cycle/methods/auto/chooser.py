@@ -124,7 +124,7 @@ class HeatChooser:
             minutes_value,
             alloy_lines,
             lines.weight_kg,
-            lines.quantity,
+            lines.allotted,
             lines.all_or_none,
             lines.least_size,
             lines.sizes_kg,

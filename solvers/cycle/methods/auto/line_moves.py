@@ -5,7 +5,16 @@ Lot by lot, a line could only get from one heat to another through packings that
 
 from solvers.backends.compiled import RngState, randrange, step
 from solvers.cycle.arrays import Ints
-from solvers.cycle.methods.auto.pack_moves import OUT, Lots, Packing, lot_in_heat, shift, tightest_heat_for
+from solvers.cycle.methods.auto.pack_moves import (
+    OUT,
+    Lots,
+    Packing,
+    cap_rival,
+    full_cap,
+    lot_in_heat,
+    shift,
+    tightest_heat_for,
+)
 
 ANY_HEATS = 10**9
 
@@ -82,9 +91,14 @@ def spread(lots: Lots, packing: Packing, head: int, most_heats: int) -> None:
         heat = _next_heat(lots, packing, head, total_kg)
         if packing.room_kg[heat] < least_kg:
             return
+        is_stuck = True
         for lot in range(head, lots.group_end[head]):
-            if packing.heat[lot] == OUT and lots.weight_kg[lot] <= packing.room_kg[heat]:
+            fits = packing.heat[lot] == OUT and lots.weight_kg[lot] <= packing.room_kg[heat]
+            if fits and full_cap(lots, packing, lot, 1.0) == OUT:
                 shift(lots, packing, lot, heat)
+                is_stuck = False
+        if is_stuck:
+            return
 
 
 @step
@@ -123,7 +137,7 @@ def _claim(lots: Lots, packing: Packing, head: int, heat: int, rng: RngState) ->
         if packing.heat[lot] == heat:
             free_kg -= lots.weight_kg[lot]
     for lot in range(head, lots.group_end[head]):
-        if packing.heat[lot] == OUT and lots.weight_kg[lot] <= free_kg:
+        if packing.heat[lot] == OUT and lots.weight_kg[lot] <= free_kg and full_cap(lots, packing, lot, 1.0) == OUT:
             free_kg -= lots.weight_kg[lot]
             shift(lots, packing, lot, heat)
     while packing.room_kg[heat] < 0:
@@ -141,6 +155,13 @@ def _bring_in(lots: Lots, packing: Packing, head: int, rng: RngState) -> bool:
     """Put a group in a random heat, and what that cannot hold in others. Those that make way look for new room."""
     first_heat = lots.alloy_heats[lots.alloy[head]]
     heat_count = lots.alloy_heats[lots.alloy[head] + 1] - first_heat
+    cap = full_cap(lots, packing, head, lots.group_scale[head])
+    while cap != OUT:
+        rival = cap_rival(lots, packing, cap, head, lots.group_first, rng)
+        if rival == OUT or randrange(rng, 8) == 0:
+            break
+        take_out_group(lots, packing, lots.group_first[rival])
+        cap = full_cap(lots, packing, head, lots.group_scale[head])
     turn = randrange(rng, heat_count)
     for claimed in range(heat_count):
         if not _claim(lots, packing, head, first_heat + (turn + claimed) % heat_count, rng):
@@ -169,6 +190,7 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, rng: RngState) -> None:
         if packing.heat[head] != OUT or packing.is_moved[head] or lots.weight_kg[end - 1] > most_kg:
             continue
         fits = lots.weight_kg[head] * lots.group_scale[head] <= most_kg
+        fits = fits and full_cap(lots, packing, head, lots.group_scale[head]) == OUT
         if (fits or may_cut) and randrange(rng, 4):
             _place_rest(lots, packing, head, not fits, rng)
             may_cut &= fits

@@ -15,6 +15,7 @@ from solvers.cycle.arrays import (
     item_arrays,
 )
 from solvers.cycle.capacity import largest_furnace_kg, loosened, most_melted_kg
+from solvers.cycle.methods.auto.caps import Caps
 from solvers.cycle.methods.common.cutting import least_cutting_costs
 from solvers.cycle.problem import Problem
 
@@ -25,6 +26,8 @@ class Lines:
 
     All that is left to decide about them is which heats they go in. A piece's `value` is net of `least_cost`,
     the least that it can bear of its line's costs of cutting, so a relaxation may ignore the rest of those costs.
+    Limits that no plan could pass are left out. Of the others, those that many lines use are in `minutes`, and the
+    rest in `caps`.
     """
 
     equipment: Equipment
@@ -35,8 +38,10 @@ class Lines:
     quantity: Ints
     all_or_none: Flags
     required: Flags
-    minutes: Floats
+    minutes: Floats  # [line, limit]
     limit_min: Floats
+    caps: Caps
+    limit: Ints  # the places in `Problem.minute_limits` of the limits, and then of the caps
     fixed_value: float
     whole: Ints  # the pieces that finish the line, which may be more than a plan can hold
     start_cost: Floats  # these three are as in `ItemArrays`
@@ -70,6 +75,11 @@ class Lines:
     def least_size(self) -> Ints:
         """The smallest size that holds a piece of each line."""
         return np.searchsorted(self.sizes_kg, self.weight_kg)
+
+    @cached_property
+    def allotted(self) -> Ints:
+        """By line, the pieces that an estimate may count on, given the other lines that share its caps."""
+        return self.caps.allot(self.value, self.quantity, self.all_or_none)
 
     @cached_property
     def most_kg(self) -> float:
@@ -110,10 +120,22 @@ def plan_and_bound_lines(problem: Problem) -> tuple[Lines, Lines]:
     """The lines under limits just inside the checker's, for plans, and just outside them, for proofs."""
     equipment, items = equipment_arrays(problem), item_arrays(problem)
     loose = loosened(problem, equipment, items)
-    return lines_of(equipment, items, pourable(equipment, items)), lines_of(*loose, pourable(*loose))
+    quantity = pourable(*loose)
+    limits = _scarce_limits(items, quantity)
+    return lines_of(equipment, items, pourable(equipment, items), limits), lines_of(*loose, quantity, limits)
 
 
-def lines_of(equipment: Equipment, items: ItemArrays, quantity: Ints) -> Lines:
+def _scarce_limits(items: ItemArrays, quantity: Ints) -> tuple[Ints, Ints]:
+    """The limits that so many pieces would pass: those that many items use, and the others."""
+    optional = np.flatnonzero((quantity > 0) & ~items.required)
+    minutes = items.minutes.of_rows(optional)
+    scarce = np.flatnonzero(minutes.column_sums(quantity[optional]) > _optional_minutes(items))
+    is_wide = minutes.of_columns(scarce).wide_columns()
+    return scarce[is_wide], scarce[~is_wide]
+
+
+def lines_of(equipment: Equipment, items: ItemArrays, quantity: Ints, limits: tuple[Ints, Ints] | None = None) -> Lines:
+    wide, narrow = limits or _scarce_limits(items, quantity)
     as_whole, in_part = least_cutting_costs(items, largest_furnace_kg(equipment)[items.alloy], quantity)
     least_cost = np.where(quantity > 0, np.minimum(as_whole, in_part), 0.0)
     value = items.value - least_cost
@@ -121,6 +143,7 @@ def lines_of(equipment: Equipment, items: ItemArrays, quantity: Ints) -> Lines:
     all_or_none = items.all_or_none | (items.value <= in_part)
     kept = np.flatnonzero((quantity > 0) & (items.required | (value > 0)))
     required = items.required[kept]
+    minutes, room_min = items.minutes.of_rows(kept, ~required), _optional_minutes(items)
     return Lines(
         equipment=equipment,
         item=kept,
@@ -130,8 +153,10 @@ def lines_of(equipment: Equipment, items: ItemArrays, quantity: Ints) -> Lines:
         quantity=quantity[kept],
         all_or_none=all_or_none[kept] & ~required & (quantity[kept] > 1),
         required=required,
-        minutes=np.where(required[:, None], 0.0, items.minutes[kept]),
-        limit_min=_optional_minutes(items),
+        minutes=minutes.of_columns(wide).dense(),
+        limit_min=room_min[wide],
+        caps=Caps(minutes.of_columns(narrow), room_min[narrow]),
+        limit=np.append(wide, narrow),
         fixed_value=items.locked_value + float((value[items.required] * items.quantity[items.required]).sum()),
         whole=items.quantity[kept],
         start_cost=items.start_cost[kept],
@@ -146,8 +171,7 @@ def pourable(equipment: Equipment, items: ItemArrays) -> Ints:
     largest_kg = largest_furnace_kg(equipment)[items.alloy]
     with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
         by_weight = np.where(items.weight_kg > 0, most_melted_kg(equipment) / items.weight_kg, np.inf)
-        by_minutes = np.where(items.minutes > 0, np.maximum(_optional_minutes(items), 0) / items.minutes, np.inf)
-    most = np.floor(np.minimum(by_weight, by_minutes.min(axis=1, initial=np.inf)))
+    most = np.floor(np.minimum(by_weight, items.minutes.times_within(_optional_minutes(items))))
     most = np.where(items.weight_kg <= largest_kg, np.minimum(most, items.quantity), 0)
     most = np.where(items.all_or_none & (most < items.quantity), 0, most)
     return np.where(items.required, items.quantity, most).astype(np.int64)
@@ -173,4 +197,4 @@ def kg_ahead(alloy: Ints, line_kg: Floats) -> Floats:
 
 
 def _optional_minutes(items: ItemArrays) -> Floats:
-    return items.limit_min - (items.minutes[items.required] * items.quantity[items.required, None]).sum(axis=0)
+    return items.limit_min - items.minutes.column_sums(items.quantity * items.required)

@@ -50,7 +50,7 @@ def _hopeful(lines: Lines, prices: Floats) -> np.ndarray:
     """An alloy's best 100 lines, and any more that it takes to fill every heat of the plant twice."""
     order = lines.ranked(prices)
     alloy = lines.alloy[order]
-    ahead_kg = kg_ahead(alloy, (lines.weight_kg * lines.quantity * ~lines.all_or_none)[order])
+    ahead_kg = kg_ahead(alloy, (lines.weight_kg * lines.allotted * ~lines.all_or_none)[order])
     hopeful = lines.required.copy()
     hopeful[order] |= (ahead_kg <= 2 * lines.most_kg) | (kg_ahead(alloy, np.ones(len(order))) < 100)
     return hopeful

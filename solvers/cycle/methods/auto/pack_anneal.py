@@ -1,7 +1,7 @@
 """Compiled annealing of the pieces in a fixed set of heats.
 
-Furnace capacity always holds. Minutes may run over, at a price that follows the load (an augmented Lagrangian), and
-the best packing seen within every limit is recorded.
+Furnace capacity and caps always hold. Minutes may run over, at a price that follows the load (an augmented
+Lagrangian), and the best packing seen within every limit is recorded.
 """
 
 from typing import NamedTuple
@@ -21,6 +21,7 @@ from solvers.cycle.methods.auto.pack_moves import (
     Lots,
     Packing,
     close_move,
+    full_cap,
     shift,
     tightest_heat,
     tightest_heat_for,
@@ -129,7 +130,7 @@ def _best_addition(lots: Lots, packing: Packing, score: PackScore) -> int:
         if packing.heat[lot] != OUT or lots.value[lot] * scale <= best_value:
             continue
         if lots.group_first[lot] == lot and lots.end[lot] - lots.first[lot] == 1:
-            worst = 0.0
+            worst = 0.0 if full_cap(lots, packing, lot, scale) == OUT else 1.0
             for limit in range(len(score.price)):
                 worst = max(worst, score.trial_min[limit] + lots.minutes[lot, limit] * scale)
             if worst <= 0 and tightest_heat_for(lots, packing, lots.alloy[lot], lots.weight_kg[lot] * scale) != OUT:
@@ -218,6 +219,7 @@ def _fill_line(lots: Lots, packing: Packing, score: PackScore, head: int, wanted
         heat = wanted_heat[lot]
         if heat != OUT:
             is_wanted, fits = True, fits and lots.weight_kg[lot] <= packing.room_kg[heat]
+            fits = fits and full_cap(lots, packing, lot, 1.0) == OUT
             if fits:
                 shift(lots, packing, lot, heat)
     if not fits:
@@ -246,7 +248,7 @@ def fill(lots: Lots, packing: Packing, score: PackScore, order: Ints, wanted_hea
             heat = wanted_heat[member]
             if heat == OUT or packing.room_kg[heat] < lots.weight_kg[member]:
                 heat = tightest_heat(lots, packing, member)
-            if heat == OUT:
+            if heat == OUT or full_cap(lots, packing, member, 1.0) != OUT:
                 fits = False
                 break
             shift(lots, packing, member, heat)

@@ -3,6 +3,7 @@
 from typing import NamedTuple
 
 from solvers.backends.compiled import RngState, randrange, step
+from solvers.core.sparse import SparseTable
 from solvers.cycle.arrays import Flags, Floats, Ints
 
 OUT = -1
@@ -36,12 +37,16 @@ class Lots(NamedTuple):
     split_cost: Floats
     partial_cost: Floats
     least_cost: Floats
+    has_caps: bool
+    caps: SparseTable  # [lot, cap]
+    cap_users: SparseTable  # [cap, lot]
 
 
 class Packing(NamedTuple):
     heat: Ints  # by lot, or OUT
     kept_heat: Ints  # the same before the move being tried
     room_kg: Floats  # by heat
+    cap_room: Floats  # by cap; never negative after a move
     is_moved: Flags  # by lot
     moved: Ints  # the lots that this move has touched
     moved_count: Ints  # one number
@@ -61,7 +66,33 @@ def shift(lots: Lots, packing: Packing, lot: int, heat: int) -> None:
         packing.room_kg[packing.heat[lot]] += lots.weight_kg[lot]
     if heat != OUT:
         packing.room_kg[heat] -= lots.weight_kg[lot]
+    if lots.has_caps and (heat == OUT) != (packing.heat[lot] == OUT):
+        for entry in range(lots.caps.starts[lot], lots.caps.starts[lot + 1]):
+            amount = lots.caps.amount[entry]
+            packing.cap_room[lots.caps.column[entry]] += amount if heat == OUT else -amount
     packing.heat[lot] = heat
+
+
+@step
+def full_cap(lots: Lots, packing: Packing, lot: int, scale: float) -> int:
+    """A cap that has no room for `scale` times this lot, or OUT."""
+    if lots.has_caps:
+        for entry in range(lots.caps.starts[lot], lots.caps.starts[lot + 1]):
+            if lots.caps.amount[entry] * scale > packing.cap_room[lots.caps.column[entry]]:
+                return lots.caps.column[entry]
+    return OUT
+
+
+@step
+def cap_rival(lots: Lots, packing: Packing, cap: int, newcomer: int, first: Ints, rng: RngState) -> int:
+    """A random lot in the plan that uses the cap, and whose `first` is not the newcomer's; or OUT."""
+    start, count = lots.cap_users.starts[cap], lots.cap_users.starts[cap + 1] - lots.cap_users.starts[cap]
+    turn = randrange(rng, count)
+    for scanned in range(count):
+        lot = lots.cap_users.column[start + (turn + scanned) % count]
+        if packing.heat[lot] != OUT and first[lot] != first[newcomer]:
+            return lot
+    return OUT
 
 
 @step
@@ -157,6 +188,13 @@ def _bring_in(lots: Lots, packing: Packing, lot: int, rng: RngState) -> bool:
     first_heat = lots.alloy_heats[lots.alloy[lot]]
     heat_count = lots.alloy_heats[lots.alloy[lot] + 1] - first_heat
     for member in range(start, end):
+        cap = full_cap(lots, packing, member, 1.0) if is_new else OUT
+        while cap != OUT:
+            rival = cap_rival(lots, packing, cap, member, lots.first, rng)
+            if rival == OUT:
+                return False
+            take_out(lots, packing, rival)
+            cap = full_cap(lots, packing, member, 1.0)
         rival = _similar_lot(lots, packing, member, rng) if randrange(rng, 2) else OUT
         if rival != OUT and lots.first[rival] == lots.first[member]:
             rival = OUT
@@ -181,6 +219,8 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, rng: RngState) -> None:
         if not lots.worthwhile[lot]:
             return
         if lots.first[lot] != lot or packing.is_moved[lot] or randrange(rng, 4) == 0:
+            continue
+        if full_cap(lots, packing, lot, lots.group_scale[lot] if lots.end[lot] > lot + 1 else 1.0) != OUT:
             continue
         for member in range(lot, lots.end[lot]):
             heat = tightest_heat(lots, packing, member)

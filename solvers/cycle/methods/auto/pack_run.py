@@ -25,6 +25,7 @@ class PackRun:
     lot: Ints  # their places in the stock
     lots: Lots
     limit_min: Floats
+    cap_room: Floats
     prices: Floats
 
     @property
@@ -38,6 +39,7 @@ class PackRun:
             heat=np.full(count, OUT),
             kept_heat=np.full(count, OUT),
             room_kg=lots.capacity_kg.copy(),
+            cap_room=self.cap_room.copy(),
             is_moved=np.zeros(count, dtype=bool),
             moved=np.zeros(count, dtype=np.int64),
             moved_count=np.zeros(1, dtype=np.int64),
@@ -70,6 +72,7 @@ class PackRun:
         lots, placed = self.lots, packing.heat != OUT
         load_kg = np.bincount(packing.heat[placed], lots.weight_kg[placed], len(lots.capacity_kg))
         packing.room_kg[:] = np.maximum(lots.capacity_kg - load_kg, 0.0)
+        packing.cap_room[:] = np.maximum(self.cap_room - lots.caps.column_sums(placed), 0.0)
         score.excess_min[:] = lots.minutes[placed].sum(axis=0) - self.limit_min
 
 
@@ -78,7 +81,7 @@ def contenders(lines: Lines, layout: Layout, prices: Floats, allowed: Flags, fav
     line = lines.ranked(prices)
     line = line[(allowed & _can_be_poured(lines, layout))[line]]
     alloy, net_value, piece_kg = lines.alloy[line], lines.net_value(prices)[line], lines.weight_kg[line]
-    line_kg, melt_kg = piece_kg * lines.quantity[line], (layout.count * lines.sizes_kg).sum(axis=1)[alloy]
+    line_kg, melt_kg = piece_kg * lines.allotted[line], (layout.count * lines.sizes_kg).sum(axis=1)[alloy]
     room_kg = melt_kg - kg_ahead(alloy, line_kg)
     fits = (room_kg >= line_kg) & (net_value > 0)
     kg_price, left_out = np.zeros(lines.alloy_count), ~fits & ~lines.required[line]
@@ -110,6 +113,9 @@ def set_up_run(
     alloy, weight_kg, net_value = lines.alloy[line], lines.weight_kg[line] * pieces, lines.net_value(prices)[line]
     minutes = lines.minutes[line] * pieces[:, None]
     limits = np.flatnonzero(has_limits & (minutes.sum(axis=0) > np.maximum(lines.limit_min, 0.0)))
+    caps, cap_room = lines.caps.needs.of_rows(line, pieces), np.maximum(lines.caps.room, 0.0)
+    scarce = np.flatnonzero(caps.column_sums(np.ones(len(line))) > cap_room)
+    caps = caps.of_columns(scarce)
     pays = lines.pays_for_cuts[line]
     grouped = tied | pays
     by_weight = np.lexsort((weight_kg, alloy))
@@ -138,8 +144,11 @@ def set_up_run(
         split_cost=lines.split_cost[line] * pays,
         partial_cost=lines.partial_cost[line] * pays,
         least_cost=lines.least_cost[line] * pays,
+        has_caps=bool(len(scarce)),
+        caps=caps,
+        cap_users=caps.transposed(),
     )
-    return PackRun(lot, lots, np.maximum(lines.limit_min[limits], 0.0), prices[limits])
+    return PackRun(lot, lots, np.maximum(lines.limit_min[limits], 0.0), cap_room[scarce], prices[limits])
 
 
 def _draws(margin: Floats, required: Flags, lots_in_line: Ints) -> Ints:

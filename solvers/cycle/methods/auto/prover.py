@@ -75,7 +75,8 @@ class Prover:
         """Find any plan at all, or prove that there is none, with only the pinned and locked items."""
         stop = replace(stop, iterations=None, cancelled=lambda: self.shared.stop() or self.search.best is not None)
         question = pins_only(self.shared.problem)
-        relaxation = sequenced(plan_and_bound_lines(question)[1], self.shared.prices)
+        pinned = plan_and_bound_lines(question)[1]
+        relaxation = sequenced(pinned, np.zeros(len(pinned.limit_min)))
         solution = mip.solve(relaxation.model, stop.share(0.5))
         self._note(solution.status)
         if solution.values is not None:

@@ -25,6 +25,7 @@ class Relaxation:
     unit: Ints  # by line: pieces in one unit of `take`
     heats: Ints  # [furnace, alloy]: heats that are not locked
     minute_rows: Ints
+    cap_rows: Ints
     reactor_rows: Ints
     furnace_rows: Ints
 
@@ -77,13 +78,15 @@ def pooled(lines: Lines) -> Relaxation:
     model.offset = lines.fixed_value - net_cost[equipment.lock_furnace, equipment.lock_alloy].sum()
     minute_rows = model.rows(len(lines.limit_min), upper=lines.limit_min)
     model.add(minute_rows, take[:, None], lines.minutes * unit[:, None])
+    cap_rows, needs = model.rows(len(lines.caps.room), upper=lines.caps.room), lines.caps.needs
+    model.add(cap_rows[needs.column], take[needs.row], needs.amount * unit[needs.row])
     reactor_rows = model.rows(len(by_reactor), upper=by_reactor)
     model.add(reactor_rows[equipment.reactor][:, None], heats)
     # A furnace limit that only repeats its reactor's would take the reactor's dual.
     is_own = by_furnace < by_reactor[equipment.reactor]
     furnace_rows = model.rows(len(by_furnace), upper=np.where(is_own, by_furnace, np.inf))
     model.add(furnace_rows[:, None], heats)
-    relaxation = Relaxation(model, take, unit, heats, minute_rows, reactor_rows, furnace_rows)
+    relaxation = Relaxation(model, take, unit, heats, minute_rows, cap_rows, reactor_rows, furnace_rows)
     _pool_metal(relaxation, lines)
     _count_large_pieces(relaxation, lines)
     return relaxation

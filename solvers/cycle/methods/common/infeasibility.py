@@ -103,14 +103,17 @@ def _overloads(problem: Problem) -> Iterator[Obstacle]:
     too_heavy = np.flatnonzero(items.required & (items.weight_kg > largest_kg))
     for index in too_heavy[:MOST_NAMED]:
         yield _too_heavy(problem, int(index), float(largest_kg[index]))
-    for limit, name in enumerate(each.name for each in problem.minute_limits()):
-        culprits, excess = _fewest_over(items.minutes[:, limit] * pieces, items.limit_min[limit])
+    limits, users = problem.minute_limits(), items.minutes.transposed()
+    for limit in np.flatnonzero(items.minutes.column_sums(pieces) > items.limit_min).tolist():
+        needing, minutes = users.cells(limit)
+        places, excess = _fewest_over(minutes * pieces[needing], items.limit_min[limit])
+        culprits = needing[places]
         if len(culprits):
             reason = Message(
                 "The items that must be poured need {excess} min more than {name} has. "
                 "These alone are too many: {items}.",
                 excess=excess,
-                name=name,
+                name=limits[limit].name,
                 items=listed([problem.items[index].id for index in culprits]),
             )
             yield Obstacle(reason, _pins(problem, culprits))

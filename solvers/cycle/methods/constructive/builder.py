@@ -129,7 +129,7 @@ class PlanBuilder:
             poured = np.array([item_numbers[name] for name in heat.items], dtype=np.int64)
             pieces = np.array(list(heat.items.values()), dtype=np.int64)
             draft.left[poured] -= pieces
-            draft.room_min[:] -= pieces @ items.minutes[poured]
+            draft.room_min[:] -= items.minutes.of_rows(poured).column_sums(pieces)
             draft.heat_room_kg[number] = max(0.0, equipment.capacity_kg[furnace] - pieces @ items.weight_kg[poured])
         draft.counts[HEATS] = len(self.opening.heats)
         return draft

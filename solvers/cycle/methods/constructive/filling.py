@@ -57,8 +57,8 @@ def fill(
                 continue
             reserved, spare, cost = left, 0, cost * pieces / left
         if pieces > 0:
-            for limit in range(len(room_min)):
-                room_min[limit] -= reserved * items.minutes[item, limit]
+            for entry in range(items.minutes.starts[item], items.minutes.starts[item + 1]):
+                room_min[items.minutes.column[entry]] -= reserved * items.minutes.amount[entry]
             room_kg = max(0.0, room_kg - pieces * items.weight_kg[item])
             worth += pieces * ranking.worth[item] - cost
             if not trial:
@@ -107,9 +107,9 @@ def _fitting(each: float, room: float, wanted: int) -> int:
 
 @step
 def _within_minutes(items: ItemArrays, room_min: Floats, item: int, pieces: int) -> int:
-    for limit in range(len(room_min)):
-        each = items.minutes[item, limit]
-        if pieces * each > room_min[limit] and each > 0:
+    for entry in range(items.minutes.starts[item], items.minutes.starts[item + 1]):
+        limit, each = items.minutes.column[entry], items.minutes.amount[entry]
+        if pieces * each > room_min[limit]:
             if each > room_min[limit]:
                 return 0
             pieces = int(room_min[limit] / each)

@@ -19,14 +19,21 @@ def operation_charges(equipment: Equipment, items: ItemArrays) -> Floats:
     pieces = np.where(items.weight_kg <= equipment.capacity_kg.max(initial=0.0), items.quantity, 0)
     value = items.value - cost_per_kg * items.weight_kg
     limits = np.maximum(np.append(items.limit_min, metal_kg), 1e-6)
-    shares = np.column_stack([items.minutes, items.weight_kg]) / limits
-    at_stake = (np.maximum(value, 0) * np.minimum(pieces, 1 / np.maximum(shares.max(axis=1), 1e-12))).sum()
+    room_min, metal_kg = limits[:-1], limits[-1]
+    fitting = np.minimum(items.minutes.times_within(room_min), metal_kg / np.maximum(items.weight_kg, 1e-12))
+    stakes = np.maximum(value, 0) * np.minimum(pieces, fitting)
+    # The price of a limit that few items use moves in steps as small as their share of the value.
+    is_wide = np.append(items.minutes.wide_columns(), True)
+    own_stake = np.append(np.bincount(items.minutes.column, stakes[items.minutes.row], len(room_min)), 0.0)
+    reach = np.where(is_wide, 1.0, own_stake / max(stakes.sum(), 1e-300))
     prices = np.zeros(len(limits))
     for size in np.geomspace(FIRST_STEP, LAST_STEP, ROUNDS):
-        taken = pieces * (items.required | (value > np.einsum("il,l->i", shares, prices)))
-        overrun = np.einsum("i,il->l", taken, shares) - 1
-        prices = np.maximum(0, prices + size * (prices.sum() or at_stake / len(limits)) * np.clip(4 * overrun, -1, 1))
-    return np.einsum("il,l->i", shares[:, :-1], prices[:-1])
+        charges = items.minutes.row_sums(prices[:-1] / room_min) + items.weight_kg * prices[-1] / metal_kg
+        taken = pieces * (items.required | (value > charges))
+        overrun = np.append(items.minutes.column_sums(taken), (taken * items.weight_kg).sum()) / limits - 1
+        scale = prices[is_wide].sum() or stakes.sum() / is_wide.sum()
+        prices = np.maximum(0, prices + size * scale * reach * np.clip(4 * overrun, -1, 1))
+    return items.minutes.row_sums(prices[:-1] / room_min)
 
 
 def _metal(equipment: Equipment) -> tuple[float, float]:

@@ -73,8 +73,10 @@ class PieceModel(SlotModel):
         for row, pieces in zip(self.rows, self.per_heat, strict=True):
             most += len(row) * pieces
         most = np.minimum(most, np.array([item.quantity for item in self.problem.items], dtype=np.int64))
+        users = self.items.minutes.transposed()
         for column, limit in enumerate(self.problem.minute_limits()):
-            most = most_pieces(self.items.minutes[:, column], limit.minutes, most)
+            needing, minutes = users.cells(column)
+            most[needing] = most_pieces(minutes, limit.minutes, most[needing])
         return most
 
     def _honour_pins(self) -> None:
@@ -89,12 +91,14 @@ class PieceModel(SlotModel):
                 self.cp.add(self.poured[number] == item.quantity * taken)
 
     def _stay_within_operations(self) -> None:
+        users = self.items.minutes.transposed()
         for column, limit in enumerate(self.problem.minute_limits()):
-            minutes = self.items.minutes[:, column]
-            grid = Grid.fitting(minutes, limit.minutes, self.generous)
-            self.cp.add(
-                LinearExpr.weighted_sum(self.poured, grid.amounts(minutes).tolist()) <= grid.limit(limit.minutes)
-            )
+            needing, minutes = users.cells(column)
+            if len(needing):
+                grid, poured = Grid.fitting(minutes, limit.minutes, self.generous), [self.poured[n] for n in needing]
+                self.cp.add(
+                    LinearExpr.weighted_sum(poured, grid.amounts(minutes).tolist()) <= grid.limit(limit.minutes)
+                )
 
     def _earn_values(self) -> None:
         for item, poured, most in zip(self.problem.items, self.poured, self.most_poured.tolist(), strict=True):

@@ -27,15 +27,39 @@ def touch(state: SearchState, heat: int) -> None:
 
 
 @step
-def load_cost(state: SearchState, cycle: int, item: int, count: int) -> float:
-    """What the cycle's load would cost with so many more pieces of the item."""
-    load, cost = 0.0, 0.0
-    for index in range(state.limits.shape[1]):
-        limit = state.limits[cycle, index]
-        load = max(load, (limit.used + count * state.needs[item, index]) * limit.size_inverse)
+def _load_cost(state: SearchState, cycle: int, load: float) -> float:
+    cost = 0.0
     for index in range(state.load_steps.shape[1]):
         cost += state.load_steps[cycle, index].cost * max(0.0, load - state.load_steps[cycle, index].above)
     return cost
+
+
+@step
+def added_load_cost(state: SearchState, cycle: int, item: int, count: int) -> float:
+    """What so many more pieces of the item would add to the cost of the cycle's load."""
+    load = state.loads[cycle]
+    for entry in range(state.items[item].first_need, state.items[item].end_need):
+        limit = state.limits[cycle, state.needs[entry].limit]
+        load = max(load, (limit.used + count * state.needs[entry].amount) * limit.size_inverse)
+    return _load_cost(state, cycle, load) - _load_cost(state, cycle, state.loads[cycle])
+
+
+@step
+def _use_limits(state: SearchState, cycle: int, item: int, count: int) -> None:
+    """All the limits are looked at only when the fullest one has been relieved."""
+    before, load, had_fullest = state.loads[cycle], state.loads[cycle], False
+    for entry in range(state.items[item].first_need, state.items[item].end_need):
+        limit, amount = state.limits[cycle, state.needs[entry].limit], count * state.needs[entry].amount
+        had_fullest |= limit.used * limit.size_inverse >= before
+        limit.used += amount
+        limit.free -= amount
+        load = max(load, limit.used * limit.size_inverse)
+    if count < 0 and had_fullest:
+        load = 0.0
+        for index in state.load_limits:
+            load = max(load, state.limits[cycle, index].used * state.limits[cycle, index].size_inverse)
+    state.loads[cycle] = load
+    state.totals[0].change += _load_cost(state, cycle, load) - _load_cost(state, cycle, before)
 
 
 @subroutine
@@ -43,10 +67,7 @@ def pour(state: SearchState, item: int, heat: int, count: int) -> None:
     """Add pieces to a heat, or take them out if `count` is negative. The item's own cost is left to the caller."""
     totals, lots, record, owner = state.totals[0], state.lots, state.heats[heat], state.items[item]
     _write_journal(state, POURED, heat, item, count)
-    totals.change += load_cost(state, record.cycle, item, count) - load_cost(state, record.cycle, item, 0)
-    for index in range(state.limits.shape[1]):
-        state.limits[record.cycle, index].used += count * state.needs[item, index]
-        state.limits[record.cycle, index].free -= count * state.needs[item, index]
+    _use_limits(state, record.cycle, item, count)
     record.kg += count * owner.weight_kg
     owner.left -= count
     earlier, lot = NONE, owner.first_lot

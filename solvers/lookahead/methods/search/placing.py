@@ -5,11 +5,11 @@ import math
 from solvers.backends.compiled import step, subroutine, uniform
 from solvers.cycle.arrays import NONE
 from solvers.lookahead.methods.search.changes import (
+    added_load_cost,
     attach,
     create_heat,
     heat_effect,
     heats_left,
-    load_cost,
     pour,
     touch,
     undo_to,
@@ -177,11 +177,11 @@ def _place_lot(state: SearchState, item: int, first: int, last: int, joining_kg:
                 break
             continue
         most = left
-        for index in range(state.limits.shape[1]):
-            most = _most_in(state.limits[cycle, index].free, state.needs[item, index], most)
+        for entry in range(record.first_need, record.end_need):
+            most = _most_in(state.limits[cycle, state.needs[entry].limit].free, state.needs[entry].amount, most)
         if most < (left if record.all_or_none else 1):
             continue
-        each += (load_cost(state, cycle, item, most) - load_cost(state, cycle, item, 0)) / most
+        each += added_load_cost(state, cycle, item, most) / most
         if each >= best:
             continue
         is_new_cycle = not _cycles_poured(state, item, cycle)[1]

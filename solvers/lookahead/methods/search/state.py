@@ -27,7 +27,7 @@ def _record(ints: str, floats: str = "") -> np.dtype[np.void]:
 
 # `left` pieces are in no heat. In the first cycle, a piece outside `earlier_furnace` costs `move_cost`.
 ITEM = _record(
-    "alloy quantity left all_or_none first last on_time min_lot first_lot earlier_furnace taken",
+    "alloy quantity left all_or_none first last on_time min_lot first_lot earlier_furnace taken first_need end_need",
     "weight_kg split_cost partial_cost small_lot_cost move_cost cost",
 )
 ITEM_COST = _record("", "piece finish")
@@ -35,7 +35,9 @@ ITEM_COST = _record("", "piece finish")
 FURNACE = _record("reactor last_alloy first_heat", "size_kg capacity_kg heat_cost economy")
 # A furnace's or a reactor's heats in one cycle. Only a furnace has `first_heat`.
 HEAT_COUNT = _record("limit used first_heat")
+# `size_inverse` is 0 for a limit that is no part of the load.
 LIMIT = _record("", "free size_inverse used")
+NEED = _record("limit", "amount")
 LOAD_STEP = _record("", "above cost")
 # `before` and `after` are its neighbours in the furnace, and `next` the next heat of its alloy in its cycle.
 HEAT = _record("cycle furnace alloy before after next first_lot locked touched", "kg")
@@ -51,13 +53,15 @@ TOTALS = _record("over entries free_heat free_lot taken touched wash_alloy", "co
 class SearchState(NamedTuple):
     totals: Records  # one record
     items: Records
-    needs: Floats  # [item, limit]
+    needs: Records  # of one piece; an item's are those from its `first_need` to its `end_need`
     item_costs: Records  # [item, cycle], and a last column for unplanned pieces
     furnaces: Records
     melts: Flags  # [furnace, alloy]
     rules: NDArray[np.int8]  # [from, to]
     heat_counts: Records  # [cycle, furnace], and then the reactors
     limits: Records  # [cycle, limit]
+    load_limits: Ints  # those that are part of the load; none if load is free
+    loads: Floats  # by cycle
     spare_value: Floats  # [cycle, alloy]
     load_steps: Records  # [cycle, step]
     heats: Records
@@ -86,18 +90,21 @@ def empty_state(
     furnaces["heat_cost"], furnaces["economy"] = equipment.heat_cost, equipment.economy
     furnaces["size_kg"] = equipment.capacity_kg
     sizes, most_heats = equipment.limits, np.hstack([equipment.furnace_heats, equipment.reactor_heats])
+    is_load = equipment.is_load & equipment.load_cost.any()
     totals = np.zeros(1, TOTALS)
     totals["wash_alloy"], totals["tie_break"] = equipment.wash_alloy, 1e-6 * equipment.heat_cost.max(initial=100.0)
     return SearchState(
         totals=totals,
         items=_items(table, cycles),
-        needs=table.needs,
+        needs=_records(NEED, limit=table.needs.column, amount=table.needs.amount),
         item_costs=_records(ITEM_COST, piece=table.piece_cost, finish=table.finish_cost),
         furnaces=furnaces,
         melts=equipment.melts,
         rules=np.where(equipment.forbidden, FORBIDDEN, np.where(equipment.economic, ECONOMIC, PLAIN)).astype(np.int8),
         heat_counts=_records(HEAT_COUNT, limit=most_heats, first_heat=NONE),
-        limits=_records(LIMIT, free=tolerant(sizes), size_inverse=1 / np.where(sizes > 0, sizes, np.inf)),
+        limits=_records(LIMIT, free=tolerant(sizes), size_inverse=is_load / np.where(sizes > 0, sizes, np.inf)),
+        load_limits=np.flatnonzero(is_load),
+        loads=np.zeros(cycles),
         spare_value=equipment.spare_value,
         load_steps=_records(LOAD_STEP, above=equipment.load_above, cost=equipment.load_cost),
         heats=heats,
@@ -112,7 +119,7 @@ def empty_state(
 
 def copied(state: SearchState) -> SearchState:
     """A copy that shares with the original the scratch space and the arrays that no move changes."""
-    changing = ("totals", "items", "furnaces", "heat_counts", "limits", "heats", "heats_of_alloy", "lots")
+    changing = ("totals", "items", "furnaces", "heat_counts", "limits", "loads", "heats", "heats_of_alloy", "lots")
     return state._replace(
         **{name: getattr(state, name).view(np.uint8).copy().view(getattr(state, name).dtype) for name in changing}
     )
@@ -128,6 +135,8 @@ def _items(table: ItemTable, cycles: int) -> Records:
         last=np.where(table.pinned_in, 0, cycles - 1),
         on_time=table.last_on_time,
         first_lot=NONE,
+        first_need=table.needs.starts[:-1],
+        end_need=table.needs.starts[1:],
         earlier_furnace=NONE,
     )
 
