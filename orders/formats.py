@@ -1,6 +1,9 @@
-"""Numbers, money and dates as the reader's language writes them."""
+"""Numbers, weights, money and dates as the reader's language writes them."""
 
-from collections.abc import Sequence
+import math
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from datetime import date, datetime
 from functools import cache, lru_cache
 from typing import Any
@@ -10,6 +13,9 @@ from django.utils import timezone
 from django.utils.translation import get_language
 
 MISSING = "–"
+KG_PER_UNIT = {"kg": 1.0, "lb": 0.45359237}
+
+_weight_unit: ContextVar[str] = ContextVar("weight_unit", default="kg")
 
 
 @cache
@@ -35,6 +41,58 @@ def money(value: Any, currency: str) -> str:
     decimals = 2 if 0 < abs(value) < 100 and value != round(value) else 0
     pattern = ("¤\u00a0" if locale().language == "pt" else "¤") + ("#,##0.00" if decimals else "#,##0")
     return _figure(round(value, decimals) + 0, pattern, currency, locale())
+
+
+def in_currency(label: object, currency: str) -> str:
+    """The heading of a column or box of money, such as "Revenue (BRL)"."""
+    return f"{label} ({currency})"
+
+
+@contextmanager
+def weights_in(unit: str) -> Iterator[None]:
+    """Show weights in "kg" or "lb". A plant's pages use the plant's unit, and everything else uses kg."""
+    token = _weight_unit.set(unit)
+    try:
+        yield
+    finally:
+        _weight_unit.reset(token)
+
+
+def weight_unit() -> str:
+    return _weight_unit.get()
+
+
+def in_weight_unit(label: object) -> str:
+    """The heading of a column of weights, such as "Metal (kg)"."""
+    return f"{label} ({weight_unit()})"
+
+
+def weight_value(kg: float, *, up: bool = False) -> float:
+    """In the unit shown: whole from 100, and to three digits below that.
+
+    Round `up` a weight that is over a limit, so that it never reads the same as the limit.
+    """
+    value = kg / KG_PER_UNIT[weight_unit()]
+    decimals = min(6, max(0, 2 - math.floor(math.log10(abs(value))))) if value else 0
+    return math.ceil(round(value * 10**decimals, 6)) / 10**decimals if up else round(value, decimals)
+
+
+def weight_number(kg: float | None, *, up: bool = False) -> str:
+    """Without the unit, for a cell whose heading names it, or for the first weight in "480 of 500 kg"."""
+    return MISSING if kg is None or isinstance(kg, str) else number(weight_value(kg, up=up), 6)
+
+
+def weight(kg: float | None, *, up: bool = False) -> str:
+    """With the unit, such as "2,400 kg" or "27.6 lb"."""
+    shown = weight_number(kg, up=up)
+    return shown if shown == MISSING else f"{shown} {weight_unit()}"
+
+
+def tonnes(value: float | None) -> str:
+    """A total that is given in tonnes. A plant that shows pounds gets pounds."""
+    if value is None:
+        return MISSING
+    return f"{number(value, 1)} t" if weight_unit() == "kg" else weight(1000 * value)
 
 
 def percent(share: Any, decimals: int = 0) -> str:

@@ -8,8 +8,12 @@ from dss.core.loads import FULL_SHARE
 from orders import formats
 
 register = template.Library()
-for name in ("number", "money", "percent", "day", "short_day", "moment"):
+for name in (
+    *("number", "money", "in_currency", "percent", "day", "short_day", "weekday", "moment"),
+    *("weight", "weight_number", "in_weight_unit", "tonnes"),
+):
     register.filter(name, getattr(formats, name))
+register.simple_tag(formats.weight_unit)
 
 
 @register.simple_tag
