@@ -16,6 +16,10 @@ class Heat(models.Model):
     furnace = models.ForeignKey(Furnace, models.SET_NULL, null=True, blank=True, related_name="+")
     furnace_code = models.CharField(max_length=40)
     capacity_kg = models.FloatField()
+    min_kg = models.FloatField(default=0, help_text="Its furnace's minimum charge.")
+    reserve_kg = models.FloatField(default=0, help_text="Metal that fills no mould.")
+    day = models.DateField(null=True, blank=True, help_text="Null in a release that has no timetable.")
+    starts_at = models.DateTimeField(null=True, blank=True)
     turn = models.PositiveIntegerField(help_text="Its place in its furnace's melting order, from 1.")
     alloy = models.ForeignKey(
         Alloy,

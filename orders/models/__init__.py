@@ -5,6 +5,7 @@ from orders.models.alloys import Alloy, AlloyPair
 from orders.models.book import Customer, OrderLine, Part
 from orders.models.capacity import CapacityOverride, Operation, Stage
 from orders.models.diecasting import CastingMachine, MachineHours, Route, SetupCrew, ToolSet
+from orders.models.flasks import Flask
 from orders.models.melting import Furnace, Reactor
 from orders.models.moulding import AlloySetup, MeltShop, MouldingMachine, MouldingRate
 from orders.models.plant import Plant, PlantRecord
@@ -21,6 +22,7 @@ __all__ = [
     "CastingMachine",
     "ColumnMemory",
     "Customer",
+    "Flask",
     "Furnace",
     "MachineHours",
     "MeltShop",

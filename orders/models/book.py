@@ -8,6 +8,7 @@ from django.utils.translation import gettext_lazy as _
 
 from orders.models.alloys import Alloy
 from orders.models.fields import SMALLEST_WEIGHT, amount, count, validate_minutes
+from orders.models.flasks import Flask
 from orders.models.plant import PlantRecord, unique_in_plant, validate_date
 
 HIGHEST_PRIORITY = 5
@@ -39,6 +40,12 @@ class Casting(models.Model):
     unit_price = amount(_("unit price"), null=True)
     unit_cost = amount(_("unit cost"), null=True)
     minutes = models.JSONField(_("minutes per mould"), default=dict, blank=True, validators=[validate_minutes])
+    extra_days = count(
+        _("extra days"),
+        most=365,
+        null=True,
+        help_text=_("Calendar days from the cycle's end to delivery: outside machining, inspection, transport."),
+    )
 
     class Meta:
         abstract = True
@@ -51,6 +58,12 @@ class Part(PlantRecord, Casting):
     code = models.CharField(_("code"), max_length=100)
     alloy = models.ForeignKey(Alloy, models.RESTRICT, verbose_name=_("alloy"))
     stock = count(_("stock"), default=0)
+    flask = models.ForeignKey(Flask, models.RESTRICT, null=True, blank=True, verbose_name=_("flask size"))
+    moulds_per_cycle = count(
+        _("moulds per cycle"),
+        null=True,
+        help_text=_("What its pattern can mould in a cycle, over all its lines. Empty: no limit."),
+    )
 
     class Meta:
         ordering = ["code"]
@@ -107,6 +120,9 @@ class OrderLine(PlantRecord, Casting):
     ready = models.DateField(_("pattern ready"), null=True, blank=True, validators=[validate_date])
     priority = count(_("priority"), most=HIGHEST_PRIORITY, default=0, help_text=_("0 (normal) to 5."))
     partial = models.BooleanField(_("may be split over cycles"), default=True)
+    ship_together = models.BooleanField(
+        _("ship together"), default=False, help_text=_("An order's lines that are so marked are delivered on one day.")
+    )
     quote = models.CharField(_("quote"), max_length=40, blank=True)
     promised = models.DateField(_("promised date"), null=True, blank=True, editable=False)
     entered = models.DateField(_("entered on"), editable=False)

@@ -15,6 +15,12 @@ class Reactor(PlantRecord):
     code = models.CharField(_("code"), max_length=40)
     name = models.CharField(_("name"), max_length=100, blank=True)
     max_heats = count(_("heats per cycle"), most=MOST_HEATS, help_text=_("Shared by its furnaces."))
+    heats_per_day = count(
+        _("heats per day"),
+        most=MOST_HEATS,
+        null=True,
+        help_text=_("With the working days of a cycle's pouring period, it lowers the heats per cycle."),
+    )
 
     class Meta:
         ordering = ["code"]
@@ -28,6 +34,12 @@ class Furnace(PlantRecord):
     name = models.CharField(_("name"), max_length=100, blank=True)
     reactor = models.ForeignKey(Reactor, models.RESTRICT, null=True, blank=True, verbose_name=_("reactor"))
     capacity_kg = amount(_("capacity (kg)"), least=SMALLEST_WEIGHT)
+    min_kg = amount(
+        _("minimum charge (kg)"), null=True, help_text=_("The least that a heat melts. What no mould takes is pigged.")
+    )
+    reserve_kg = amount(
+        _("reserve (kg)"), null=True, help_text=_("Metal in each heat that fills no mould: the heel and test bars.")
+    )
     heat_minutes = amount(_("heat time (min)"), least=1, most=100_000, default=60)
     heat_cost = amount(_("cost per heat"), default=0)
     economy = amount(
@@ -59,3 +71,9 @@ class Furnace(PlantRecord):
         super().clean()
         if self.reactor_id is None and self.plant.kind == Plant.Kind.CYCLE:
             raise ValidationError({"reactor": _("Choose the reactor that powers this furnace.")})
+        if self.capacity_kg is None:
+            return
+        if (self.reserve_kg or 0) >= self.capacity_kg:
+            raise ValidationError({"reserve_kg": _("The reserve must be less than the capacity.")})
+        if (self.min_kg or 0) > self.capacity_kg:
+            raise ValidationError({"min_kg": _("The minimum charge cannot be more than the capacity.")})

@@ -46,6 +46,10 @@ class Plant(models.Model):
         DATES = "dates", _("Orders on time, at the least cost")
         MARGIN = "margin", _("The most value in the next cycle")
 
+    class WeightUnit(models.TextChoices):
+        KG = "kg", _("Kilograms")
+        LB = "lb", _("Pounds")
+
     code = models.SlugField(_("code"), max_length=30, unique=True, help_text=_("Used in addresses and by the API."))
     name = models.CharField(_("name"), max_length=100)
     kind = models.CharField(_("kind"), max_length=10, choices=Kind, default=Kind.CYCLE)
@@ -54,6 +58,13 @@ class Plant(models.Model):
         max_length=3,
         default="BRL",
         validators=[RegexValidator(r"\A[A-Z]{3}\Z", _("Use a three-letter code, such as BRL, USD or EUR."))],
+    )
+    weight_unit = models.CharField(
+        _("show weights in"),
+        max_length=2,
+        choices=WeightUnit,
+        default=WeightUnit.KG,
+        help_text=_("The API and problem files always use kilograms."),
     )
     time_zone = models.CharField(_("time zone"), max_length=64, default="UTC", validators=[validate_time_zone])
     calendar_start = models.DateField(
@@ -111,6 +122,11 @@ class Plant(models.Model):
         help_text=_("A line more likely than this to come up short is quoted with time to remake it. 100: never."),
     )
     quote_valid_days = count(_("quotes hold for (days)"), least=1, most=365, default=14)
+    erp_records_actuals = models.BooleanField(
+        _("the ERP may record actuals"),
+        default=False,
+        help_text=_("Lets the ERP role record pours and scrap, and close cycles."),
+    )
     revision = models.BigIntegerField(default=0, editable=False)
     updated_at = models.DateTimeField(default=clock.now, editable=False)
 

@@ -124,6 +124,10 @@ ORDER_BOOK = Specification(
         Column("partial", _("May be split"), ValueType.BOOLEAN, names=(
             "Partial Delivery, Partial Allowed, Allow Partial, Parcial, Entrega Parcial, Aceita Parcial",
         )),
+        Column("ship_together", _("Ship together"), ValueType.BOOLEAN, names=("Ship Complete, Entrega Total",)),
+        Column("extra_days", _("Extra days"), ValueType.WHOLE, minimum=0, maximum=365, names=(
+            "Outside Days, Outside Processing Days, Dias Extras, Dias Adicionais",
+        )),
         Column("minutes", _("Minutes per mould"), ValueType.MINUTES, minimum=0, maximum=10**6, prefix="min"),
     ),
 )

@@ -64,7 +64,7 @@ TABLES = [
     Table(
         "reactors",
         models.Reactor,
-        ("code", "name", "max_heats"),
+        ("code", "name", "max_heats", "heats_per_day"),
         _("Power supplies. The furnaces on one reactor take turns, and share its heats."),
         needed=True,
         kinds=("cycle",),
@@ -77,6 +77,8 @@ TABLES = [
             "name",
             "reactor",
             "capacity_kg",
+            "min_kg",
+            "reserve_kg",
             "heat_minutes",
             "heat_cost",
             "economy",
@@ -148,7 +150,7 @@ TABLES = [
         ("code", "position", "hours", "first_weekday", "last_weekday"),
         _("The hours in which the plant melts, in a usual week."),
         needed=True,
-        kinds=("daily", "shift"),
+        kinds=("cycle", "daily", "shift"),
     ),
     Table(
         "special-days",
@@ -156,7 +158,14 @@ TABLES = [
         ("day", "shift", "hours", "note"),
         _("Days whose hours differ from the usual: a holiday, a relining, overtime."),
         key=("day", "shift"),
-        kinds=("daily", "shift"),
+        kinds=("cycle", "daily", "shift"),
+    ),
+    Table(
+        "flasks",
+        models.Flask,
+        ("code", "moulds_per_cycle"),
+        _("Sizes of flask, and how many moulds each serves in a cycle."),
+        kinds=("cycle",),
     ),
     Table(
         "customers",
@@ -169,7 +178,7 @@ TABLES = [
     Table(
         "parts",
         models.Part,
-        ("code", "description", "alloy", *CASTING_FIGURES, "stock"),
+        ("code", "description", "alloy", *CASTING_FIGURES, "flask", "moulds_per_cycle", "stock"),
         _("Patterns, with the figures that a new order line starts from."),
         ability=Ability.ORDERS,
     ),

@@ -14,7 +14,7 @@ from orders.models.fields import LARGEST
 from orders.models.plant import time_zones
 
 MINUTES = "min:"
-SETTINGS = ["name", "currency", "time_zone", "calendar_start", "period_days"]
+SETTINGS = ["name", "currency", "weight_unit", "time_zone", "calendar_start", "period_days"]
 POLICIES = [
     "objective",
     "horizon_days",
