@@ -9,7 +9,9 @@ from django.utils.translation import ngettext
 
 from orders.spreadsheets.core.cells import Row, as_text, excerpt
 from orders.spreadsheets.core.columns import Specification
-from orders.spreadsheets.core.faults import BadCellError, Question, SheetFault
+from orders.spreadsheets.core.faults import BadCellError, Guess, LeftOutRow, Question, SheetFault
+from orders.spreadsheets.core.inputs import Corrections, Known
+from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.files.grids import read_grids
 from orders.spreadsheets.recognition.conventions import Convention, infer_conventions
 from orders.spreadsheets.recognition.headers import Vocabulary
@@ -37,6 +39,9 @@ class Reading:
     faults: list[SheetFault] = field(default_factory=list)
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    guesses: list[Guess] = field(default_factory=list)
+    left_out: list[LeftOutRow] = field(default_factory=list)
+    checks: list[str] = field(default_factory=list)  # the file's own sums that agree with what was read
 
     @property
     def open_questions(self) -> list[Question]:
@@ -58,6 +63,8 @@ def read_table(
     *,
     answers: Mapping[str, str] | None = None,
     chosen: Mapping[str, str] | None = None,
+    known: Known | None = None,
+    corrections: Corrections | None = None,
 ) -> Reading:
     """Read XLSX or delimited text. Raises SheetError if the file holds no table; lesser faults are all collected.
 
@@ -78,7 +85,23 @@ def read_table(
     reading.faults += records.faults
     if not records.rows and not records.faults:
         reading.faults.append(SheetFault(_("There are no rows of data below the header."), reading.header_row))
-    _read_rows(with_weight_units(records.rows, reading.columns), layout, answers, reading)
+    corrections = corrections or Corrections()
+    unwanted = {
+        column.index: {folded(text) for text in corrections.left_out_texts.get(column.meaning.target, ())}
+        for column in reading.columns
+        if column.meaning and column.meaning.target in corrections.left_out_texts
+    }
+    kept = []
+    for row in records.rows:
+        if row.number in corrections.left_out or any(folded(as_text(row.at(i))) in t for i, t in unwanted.items()):
+            text = excerpt(" ".join(map(as_text, row.filled())))
+            reading.left_out.append(LeftOutRow(row.number, text, _("Left out by you"), by_user=True))
+        else:
+            kept.append(row)
+    _read_rows(with_weight_units(kept, reading.columns), layout, answers, reading)
+    for number, values in zip(reading.row_numbers, reading.rows, strict=True):
+        values.update({key: value for key, value in corrections.cells.get(number, {}).items() if value})
+    reading.faults = [f for f in reading.faults if f.key not in corrections.cells.get(f.row or 0, {})]
     _find_repeats(specification, reading)
     reading.faults.sort(key=lambda fault: fault.row or 0)
     _note_omissions(records.left_out, reading)
@@ -116,7 +139,11 @@ def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], read
             try:
                 value = reader.read(row.at(column.index), row.number)
             except BadCellError as error:
-                faults.append(SheetFault(str(error), row.number, column.title))
+                faults.append(
+                    SheetFault(
+                        str(error), row.number, column.title, meaning.target, error.cause, excerpt(row.at(column.index))
+                    )
+                )
             except UnansweredError:
                 continue
             except LeftOutError:

@@ -129,7 +129,7 @@ class ColumnReader:
             "key": self.column.key,
         }
         answer = self.answers.get(key)
-        self.questions[key] = Question(key, text, options, answer if answer in options else None)
+        self.questions[key] = Question(key, text, options, answer if answer in options else None, lasting=True)
 
     def _date(self, cell: Cell) -> str | None:
         found = dates.readings(cell, self.grid.epoch_1904)
