@@ -14,6 +14,7 @@ from django.shortcuts import get_object_or_404
 from django.utils import timezone
 from django.utils.translation import gettext as _
 
+from orders import formats
 from orders.models import Plant, Role
 
 View = Callable[..., HttpResponseBase]
@@ -28,6 +29,8 @@ class Ability(StrEnum):
     EDIT = "edit"
     PLAN = "plan"
     RELEASE = "release"
+    # Recording actuals: pours, scrap and the close.
+    RECORD = "record"
     ADMINISTER = "administer"
 
 
@@ -47,13 +50,19 @@ def role_of(user: Visitor) -> str | None:
     return user.access.role if hasattr(user, "access") else None
 
 
-def can(user: Visitor, ability: Ability) -> bool:
-    return ability in ABILITIES.get(role_of(user) or "", ())
+def can(user: Visitor, ability: Ability, plant: Plant | None = None) -> bool:
+    """The ERP role may record actuals only in a `plant` whose settings allow it."""
+    if (role := role_of(user), ability) == (Role.ERP, Ability.RECORD):
+        return plant is not None and plant.erp_records_actuals
+    return ability in ABILITIES.get(role or "", ())
 
 
-def require(user: Visitor, ability: Ability) -> None:
-    if not can(user, ability):
-        raise PermissionDenied(_("Your role does not allow this. An administrator can change your role."))
+def require(user: Visitor, ability: Ability, plant: Plant | None = None) -> None:
+    if can(user, ability, plant):
+        return
+    if (role_of(user), ability) == (Role.ERP, Ability.RECORD):
+        raise PermissionDenied(_("The ERP may not record actuals here. An administrator can allow it in the settings."))
+    raise PermissionDenied(_("Your role does not allow this. An administrator can change your role."))
 
 
 def plants_of(user: Visitor) -> QuerySet[Plant]:
@@ -82,12 +91,14 @@ def page(*, get: Ability | None = None, post: Ability | None = None) -> Callable
             needs = {name: ability for name, ability in (("GET", get), ("HEAD", get), ("POST", post)) if ability}
             if request.method not in needs:
                 return HttpResponseNotAllowed(list(needs))
+            plant = None
             if "code" in arguments:
                 plant = get_object_or_404(plants_of(request.user), code=arguments.pop("code"))
                 arguments["plant"] = request.plant = plant  # type: ignore[attr-defined]
                 timezone.activate(ZoneInfo(plant.time_zone))
-            require(request.user, needs[request.method])
-            return view(request, **arguments)
+            require(request.user, needs[request.method], plant)
+            with formats.weights_in(plant.weight_unit if plant else "kg"):
+                return view(request, **arguments)
 
         return guarded
 

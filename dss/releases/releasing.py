@@ -99,7 +99,8 @@ def withdraw(release: Release, user: User | None, note: str) -> Release:
 
 
 def why_not_withdraw(release: Release) -> str | None:
-    if release.state != Release.State.RELEASED or Scrap.objects.filter(commitment__release=release).exists():
+    poured = release.heats.exclude(melted=None).exists() or release.lots.exclude(poured=None).exists()
+    if release.state != Release.State.RELEASED or poured or Scrap.objects.filter(commitment__release=release).exists():
         return _("Work is recorded against cycle %(cycle)d, so it cannot be withdrawn.") % {"cycle": release.cycle}
     if later := Release.objects.filter(plant=release.plant, cycle__gt=release.cycle).standing().first():
         return _("Cycle %(later)d was planned to follow cycle %(cycle)d. Withdraw cycle %(later)d first.") % {

@@ -7,12 +7,13 @@ from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
 from django.contrib.auth.models import User
-from django.core.exceptions import ValidationError
+from django.core.exceptions import PermissionDenied, ValidationError
 from django.db import transaction
 from django.db.models import F, ProtectedError, RestrictedError
 from django.utils.translation import gettext as _
 
 from orders import clock
+from orders.access import Ability, can
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import OrderLine, Plant, PlantRecord
 from orders.services import bulk, promises
@@ -30,6 +31,8 @@ class Change:
 
     def save(self, record: Plant | PlantRecord) -> None:
         """Validate one row and store it."""
+        if isinstance(record, Plant):
+            self._guard_access(record)
         self._stamp(record)
         try:
             record.full_clean()
@@ -63,6 +66,11 @@ class Change:
             bulk.update_rows(self._stamped(records), [*fields, "updated_at"])
             bulk.copy_to_history(records, bulk.CHANGED, self.at, self.user.pk if self.user else None)
 
+    def _guard_access(self, plant: Plant) -> None:
+        allowed = Plant.objects.filter(pk=plant.pk, erp_records_actuals=True).exists()
+        if plant.erp_records_actuals != allowed and self.user and not can(self.user, Ability.ADMINISTER):
+            raise PermissionDenied(_("Only an administrator can change whether the ERP may record actuals."))
+
     def _stamp(self, record: Any) -> None:
         record.updated_at = record._history_date = self.at
         record._history_user = self.user
@@ -87,6 +95,14 @@ def changing(plant: Plant, user: User | None) -> Iterator[Change]:
         plant.updated_at = max(clock.now(), plant.updated_at + timedelta(microseconds=1))
         row.update(updated_at=plant.updated_at)
         yield Change(plant, user, plant.updated_at)
+
+
+@contextmanager
+def stamping(plant: Plant) -> Iterator[datetime]:
+    """The plant's lock and a time stamp, for polled rows that are no part of its data. Its revision stays."""
+    with transaction.atomic():
+        last_change = Plant.objects.select_for_update(no_key=True).get(pk=plant.pk).updated_at
+        yield max(clock.now(), last_change)
 
 
 @contextmanager

@@ -19,7 +19,7 @@ from orders.views.forms import POLICIES, SETTINGS
 class PlantSerializer(KnownFieldsOnly, serializers.ModelSerializer):
     class Meta:
         model = Plant
-        fields = ["code", "kind", *SETTINGS, *POLICIES]
+        fields = ["code", "kind", *SETTINGS, *POLICIES, "erp_records_actuals"]
 
 
 class PlantView(generics.GenericAPIView):

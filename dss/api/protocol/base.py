@@ -49,5 +49,9 @@ class RowById(GenericAPIView):
 
     lookup_url_kwarg = "id"
 
+    @cached_property
+    def plant(self) -> Plant:
+        return self.get_object().plant
+
     def get_queryset(self) -> QuerySet:
         return super().get_queryset().filter(plant__in=plants_of(self.request.user)).select_related("plant")

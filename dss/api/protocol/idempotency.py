@@ -11,9 +11,9 @@ from django.http import HttpRequest, HttpResponse
 from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
-from knox.auth import TokenAuthentication
 from rest_framework.exceptions import AuthenticationFailed
 
+from dss.api.protocol.authentication import TokenOrBearer
 from dss.api.protocol.errors import failure
 from dss.api.protocol.parsing import TooLargeError, read_body
 from dss.api.protocol.requests import set_body
@@ -36,7 +36,7 @@ class Idempotency(MiddlewareMixin):
         if not key or request.method != "POST" or not hasattr(view, "cls"):
             return None
         try:
-            login = TokenAuthentication().authenticate(request)
+            login = TokenOrBearer().authenticate(request)
             content = read_body(request) if login else b""
         except AuthenticationFailed:
             return None

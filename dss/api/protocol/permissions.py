@@ -12,6 +12,6 @@ class HasAbility(BasePermission):
     def has_permission(self, request: Request, view: object) -> bool:
         if not request.user.is_authenticated:
             return False
-        reading = request.method in READING_METHODS
-        require(request.user, Ability.READ if reading else getattr(view, "ability", Ability.ADMINISTER))
+        ability = Ability.READ if request.method in READING_METHODS else getattr(view, "ability", Ability.ADMINISTER)
+        require(request.user, ability, getattr(view, "plant", None) if ability == Ability.RECORD else None)
         return True

@@ -92,6 +92,10 @@ class OneRelease(RowById):
     serializer_class = ReleaseSerializer
 
 
+class Actuals(OneRelease):
+    ability = Ability.RECORD
+
+
 class ReleaseDetail(OneRelease, generics.RetrieveAPIView):
     """A released cycle, with its lines, scrap and conflicts."""
 
@@ -104,7 +108,7 @@ class Withdraw(OneRelease):
         return Response(ReleaseSerializer(release).data)
 
 
-class RecordScrap(OneRelease):
+class RecordScrap(Actuals):
     @extend_schema(request=ScrapRequestSerializer)
     def post(self, request: Request, **_route: object) -> Response:
         """Adds to the scrap, all or none. Send an Idempotency-Key, so that a retry does not add it twice."""
@@ -113,14 +117,14 @@ class RecordScrap(OneRelease):
         return Response(ReleaseSerializer(release).data)
 
 
-class TakeBackScrap(OneRelease):
+class TakeBackScrap(Actuals):
     def delete(self, request: Request, scrap: int, **_route: object) -> Response:
         """Takes back a mistaken record of scrap."""
         take_back_scrap(self.get_object(), user_of(request), scrap)
         return Response(status=204)
 
 
-class Close(OneRelease):
+class Close(Actuals):
     @extend_schema(request=CloseSerializer)
     def post(self, request: Request, **_route: object) -> Response:
         """Delivers the good castings. With an empty body, all is as recorded. It is safe to repeat."""
