@@ -1,8 +1,9 @@
 """What a planner decides beyond the plant's data: weights, premiums, pins, locked heats and trial capacities."""
 
+from datetime import date
 from typing import Annotated, Any, Literal
 
-from pydantic import BaseModel, ConfigDict, Field
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field
 
 from dss.core.validation import validated
 
@@ -10,6 +11,7 @@ Weight = Annotated[float, Field(ge=0, le=100)]
 Heats = Annotated[int, Field(ge=0, le=1000)]
 Amount = Annotated[float, Field(ge=0, le=1e6)]
 Minutes = Annotated[float, Field(ge=0, le=1e9)]
+IsoDay = Annotated[str, AfterValidator(lambda text: date.fromisoformat(text).isoformat())]
 
 
 class FrozenModel(BaseModel):
@@ -30,6 +32,10 @@ class LockedHeat(FrozenModel):
     furnace: str
     alloy: str
     items: dict[str, Annotated[int, Field(ge=0, le=10**9)]] = {}
+    # The second furnace of a joint heat, which melts the same alloy and taps into the same ladle.
+    partner: str | None = None
+    # The day on which the planner wants it melted.
+    day: IsoDay | None = None
 
 
 class Capacities(FrozenModel):
@@ -50,6 +56,8 @@ class Choices(FrozenModel):
     adjustments: list[Adjustment] = []
     pins: dict[str, Literal["in", "out"]] = {}
     locked: list[LockedHeat] = []
+    # By furnace, the days on which its heats stood when the planner last moved one. The timetable stays near them.
+    heat_days: dict[str, list[IsoDay]] = {}
     capacities: Capacities = Capacities()
     # For the cycles after the next, by cycle number. It is text, as every key in JSON is.
     later_capacities: dict[Annotated[str, Field(pattern=r"^[1-9][0-9]{0,8}$")], Capacities] = {}

@@ -127,10 +127,12 @@ class Plant(models.Model):
         default=False,
         help_text=_("Lets the ERP role record pours and scrap, and close cycles."),
     )
+    # Set for the plants of the first release, which keep their delivery dates until they have a shift.
+    delivers_any_day = models.BooleanField(default=False, editable=False)
     revision = models.BigIntegerField(default=0, editable=False)
     updated_at = models.DateTimeField(default=clock.now, editable=False)
 
-    history = HistoricalRecords(excluded_fields=["revision"])
+    history = HistoricalRecords(excluded_fields=["revision", "delivers_any_day"])
 
     class Meta:
         ordering = ["name", "code"]

@@ -1,4 +1,4 @@
-"""Working time, for the plants that are planned by day or by shift."""
+"""Working time: the shifts of a usual week, and the days that differ."""
 
 from django.db import models
 from django.db.models import Q
@@ -23,6 +23,9 @@ class Shift(PlantRecord):
     code = models.CharField(_("code"), max_length=40)
     position = count(_("position"), least=1, most=24, default=1, help_text=_("A day's shifts follow in this order."))
     hours = amount(_("melting time (h)"), most=24, default=8)
+    starts_at = models.TimeField(
+        _("starts at"), null=True, blank=True, help_text=_("Empty: when the shift before ends, or at 07:00.")
+    )
     first_weekday = models.CharField(_("from"), max_length=10, choices=Weekday, default=Weekday.MONDAY)
     last_weekday = models.CharField(_("through"), max_length=10, choices=Weekday, default=Weekday.FRIDAY)
 

@@ -17,7 +17,7 @@ from dss.kinds.rolling.base.equipment import (
     plant_capacity,
 )
 from dss.kinds.rolling.base.items import StockItem
-from dss.kinds.rolling.base.periods import WorkingWeek, WorkPeriod
+from dss.kinds.rolling.base.periods import WorkPeriod, require_shift, shifts_worked
 from orders.errors import ConflictError
 from orders.models import Furnace, Plant
 from solvers.core.base import within
@@ -27,16 +27,16 @@ from solvers.daily.problem import Problem
 class DailyEquipment(Equipment):
     def __init__(self, plant: Plant) -> None:
         super().__init__(plant)
-        self.week = WorkingWeek(plant, self.calendar)
         self.furnaces = list(Furnace.objects.filter(plant=plant))
 
     def require_equipment(self) -> None:
         if not self.furnaces:
             raise ConflictError(_("The plant has no furnace. Add one under Plant data, then plan."))
-        self.week.require_shift()
+        require_shift(self.calendar)
 
     def periods(self, cycles: range) -> list[WorkPeriod]:
-        days = ((key, list(shifts)) for key, shifts in groupby(self.week.worked(cycles), lambda p: (p.cycle, p.day)))
+        worked = shifts_worked(self.calendar, cycles)
+        days = ((key, list(shifts)) for key, shifts in groupby(worked, lambda p: (p.cycle, p.day)))
         return [
             WorkPeriod(cycle, day, "", sum(each.hours for each in shifts), any(each.special for each in shifts))
             for (cycle, day), shifts in days
@@ -93,7 +93,7 @@ class DailyEquipment(Equipment):
         return [plant_capacity("day_hours", label, "h", self._longest_day(), one_more)]
 
     def _longest_day(self) -> float:
-        return max(sum(shift.hours for shift in self.week.shifts if shift.works_on(day)) for day in range(7))
+        return max(sum(shift.hours for shift in self.calendar.week.shifts if day in shift.weekdays) for day in range(7))
 
 
 def heat_hours(furnace: Furnace) -> float:

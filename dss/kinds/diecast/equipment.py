@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
+from functools import cache
 from typing import Any
 
 from django.utils.translation import gettext as _
@@ -44,6 +45,7 @@ class DiecastEquipment(Equipment):
         self.tool_counts = dict(ToolSet.objects.filter(plant=plant).values_list("part__code", "tools"))
         crews = SetupCrew.objects.filter(plant=plant).values_list("hours", flat=True)
         self.crew_hours = sum(crews) if crews else None
+        self.share_worked = cache(lambda cycle: self.calendar.week.share_worked(self.calendar.days(cycle)))
 
     def require_equipment(self) -> None:
         if not self.machines:
@@ -54,10 +56,18 @@ class DiecastEquipment(Equipment):
             )
 
     def periods(self, cycles: range) -> list[WorkPeriod]:
-        return [WorkPeriod(cycle, self.calendar.delivery(cycle)) for cycle in cycles]
+        """A cycle with no working day has no period, unless a machine is given hours in it."""
+        given = {cycle for (cycle, _machine), hours in self.special_hours.items() if hours}
+        return [
+            WorkPeriod(cycle, min(self.calendar.delivery(cycle), self.calendar.ends(cycle)))
+            for cycle in cycles
+            if cycle in given or self.share_worked(cycle)
+        ]
 
     def hours(self, machine: str, period: WorkPeriod, usual: float | None = None) -> float:
-        return self.special_hours.get((period.cycle, machine), self.machines[machine].hours if usual is None else usual)
+        """Holidays lower a machine's usual hours, but not those that are set for one cycle."""
+        share, usual = self.share_worked(period.cycle), self.machines[machine].hours if usual is None else usual
+        return self.special_hours.get((period.cycle, machine), usual if share == 1 else round(usual * share, 4))
 
     def tools(self, item: StockItem) -> int:
         return self.tool_counts.get(item.part, 1)

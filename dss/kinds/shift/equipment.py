@@ -18,7 +18,7 @@ from dss.kinds.rolling.base.equipment import (
     plant_capacity,
 )
 from dss.kinds.rolling.base.items import StockItem
-from dss.kinds.rolling.base.periods import WorkingWeek, WorkPeriod
+from dss.kinds.rolling.base.periods import WorkPeriod, require_shift, shifts_worked
 from orders.errors import ConflictError
 from orders.models import Alloy, AlloySetup, MeltShop, MouldingMachine, MouldingRate, Plant
 from orders.services.writing import Change
@@ -31,7 +31,6 @@ TRIAL_SHARE = 0.1
 class ShiftEquipment(Equipment):
     def __init__(self, plant: Plant) -> None:
         super().__init__(plant)
-        self.week = WorkingWeek(plant, self.calendar)
         self.furnace = MeltShop.objects.filter(plant=plant).select_related("last_alloy").first()
         self.melt_kg_per_hour = self.furnace.melt_kg_per_hour if self.furnace else 0.0
         self.carried = {FURNACE: self.furnace.last_alloy.code if self.furnace and self.furnace.last_alloy else None}
@@ -53,10 +52,10 @@ class ShiftEquipment(Equipment):
             raise ConflictError(_("The plant has no furnace. Add one under Plant data, then plan."))
         if not self.machines:
             raise ConflictError(_("The plant has no moulding machine. Add one under Plant data, then plan."))
-        self.week.require_shift()
+        require_shift(self.calendar)
 
     def periods(self, cycles: range) -> list[WorkPeriod]:
-        return list(self.week.worked(cycles))
+        return list(shifts_worked(self.calendar, cycles))
 
     def moulds_per_hour(self, item: StockItem) -> dict[str, float]:
         return {machine: rate for machine, rate in self.own_rates.get(item.part, self.machines).items() if rate}
@@ -123,7 +122,7 @@ class ShiftEquipment(Equipment):
         }
 
     def _longest_shift(self) -> float:
-        return max((shift.hours for shift in self.week.shifts), default=0.0)
+        return max((shift.hours for shift in self.calendar.week.shifts), default=0.0)
 
 
 def capacity_trials(problem: Problem) -> Iterator[CapacityTrial]:

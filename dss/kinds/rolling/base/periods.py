@@ -3,14 +3,13 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date
 
 from django.utils.translation import gettext as _
 
 from orders import formats
 from orders.calendar import Calendar
 from orders.errors import ConflictError
-from orders.models import Plant, Shift, SpecialDay
 
 
 @dataclass(frozen=True)
@@ -41,23 +40,16 @@ def due_period(periods: list[WorkPeriod], day: date) -> int:
     return max(0, bisect_right(periods, day, key=lambda period: period.day) - 1)
 
 
-class WorkingWeek:
-    def __init__(self, plant: Plant, calendar: Calendar) -> None:
-        self.calendar = calendar
-        self.shifts = list(Shift.objects.filter(plant=plant))
-        self.special = {(row.day, row.shift_id): row.hours for row in SpecialDay.objects.filter(plant=plant)}
+def require_shift(calendar: Calendar) -> None:
+    if not calendar.week.is_set:
+        raise ConflictError(_("The plant has no working hours. Add a shift under Plant data, then plan."))
 
-    def require_shift(self) -> None:
-        if not any(shift.hours for shift in self.shifts):
-            raise ConflictError(_("The plant has no working hours. Add a shift under Plant data, then plan."))
 
-    def worked(self, cycles: range) -> Iterator[WorkPeriod]:
-        """One period for each shift that has hours."""
-        for cycle in cycles:
-            for offset in range(self.calendar.period_days):
-                day = self.calendar.first_day(cycle) + timedelta(days=offset)
-                for shift in self.shifts:
-                    special = self.special.get((day, shift.pk), self.special.get((day, None)))
-                    usual = shift.hours if shift.works_on(day.weekday()) else 0.0
-                    if hours := usual if special is None else special:
-                        yield WorkPeriod(cycle, day, shift.code, hours, special is not None)
+def shifts_worked(calendar: Calendar, cycles: range) -> Iterator[WorkPeriod]:
+    """One period for each shift that has hours."""
+    week = calendar.week
+    for cycle in cycles:
+        for day in calendar.days(cycle):
+            for shift in week.shifts:
+                if hours := week.shift_hours(day, shift):
+                    yield WorkPeriod(cycle, day, shift.code, hours, week.special_hours(day, shift) is not None)

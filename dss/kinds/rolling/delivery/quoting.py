@@ -42,7 +42,7 @@ class QuoteQueue:
 
     def add(self, line: Demand, asked: date | None) -> Answer:
         item = self._item(line)
-        if asked and (answer := self._add_as_asked(line, item, asked)):
+        if asked and (answer := self._add_as_asked(line, item, self.equipment.calendar.week.delivery_by(asked))):
             return answer
         for number, new in enumerate(self._tries(line, item)):
             if slot := self._fit(new):
