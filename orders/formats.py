@@ -14,6 +14,7 @@ from django.utils.translation import get_language
 
 MISSING = "–"
 KG_PER_UNIT = {"kg": 1.0, "lb": 0.45359237}
+MONEY_FIELDS = ("_cost", "_price", "economy", "price_per_kg", "cost_per_kg")
 
 _weight_unit: ContextVar[str] = ContextVar("weight_unit", default="kg")
 
@@ -93,6 +94,25 @@ def tonnes(value: float | None) -> str:
     if value is None:
         return MISSING
     return f"{number(value, 1)} t" if weight_unit() == "kg" else weight(1000 * value)
+
+
+def field_label(name: str, label: object, currency: str = "") -> str:
+    """The label of a stored field, which names the currency if the field is money."""
+    return in_currency(label, currency) if currency and name.endswith(MONEY_FIELDS) else str(label)
+
+
+def field_heading(name: str, label: object, currency: str = "") -> str:
+    """The same for a column of `field_number`, whose weights are in the unit shown."""
+    heading = field_label(name, label, currency)
+    return heading.replace("(kg", f"({weight_unit()}") if _is_weight(name) else heading
+
+
+def field_number(name: str, value: float | None) -> str:
+    return weight_number(value) if _is_weight(name) else number(value, 4)
+
+
+def _is_weight(name: str) -> bool:
+    return name.endswith(("_kg", "_kg_per_hour")) and not name.endswith("_per_kg")
 
 
 def percent(share: Any, decimals: int = 0) -> str:

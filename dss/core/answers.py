@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from solvers.core.errors import Message
 
@@ -50,6 +50,8 @@ class CycleLoad(TypedDict):
     lines: int
     late_lines: int
     loads: list[OutlookLoad]
+    # The kilograms that it melts, by alloy. Outlooks stored by older versions lack it.
+    metal: NotRequired[dict[str, float]]
 
 
 @dataclass(frozen=True)

@@ -39,7 +39,8 @@ def _change(column: Field, old: object, new: object) -> str:
     if isinstance(old, dict) and isinstance(new, dict):
         keys = [key for key in old | new if old.get(key) != new.get(key)]
         return f"{column.verbose_name} ({', '.join(keys)})"
-    values = {"field": column.verbose_name, "old": _text(column, old), "new": _text(column, new)}
+    label = formats.field_heading(column.name, column.verbose_name)
+    values = {"field": label, "old": _text(column, old), "new": _text(column, new)}
     return _("%(field)s from %(old)s to %(new)s") % values
 
 
@@ -55,5 +56,5 @@ def _text(column: Any, value: object) -> str:
     if isinstance(value, date):
         return formats.day(value)
     if isinstance(value, int | float):
-        return formats.number(value, 4)
+        return formats.field_number(column.name, value)
     return Truncator(str(dict(column.flatchoices).get(value, value) if column.choices else value)).chars(LONGEST_VALUE)

@@ -18,6 +18,13 @@ class Heat(models.Model):
     capacity_kg = models.FloatField()
     min_kg = models.FloatField(default=0, help_text="Its furnace's minimum charge.")
     reserve_kg = models.FloatField(default=0, help_text="Metal that fills no mould.")
+    pigged_kg = models.FloatField(default=0, help_text="Metal that is melted only to reach the minimum charge.")
+    partner = models.ForeignKey(
+        Furnace, models.SET_NULL, null=True, blank=True, related_name="+", help_text="A joint heat's second furnace."
+    )
+    partner_code = models.CharField(max_length=40, blank=True)
+    partner_turn = models.PositiveIntegerField(null=True, blank=True)
+    partner_kg = models.FloatField(default=0, help_text="The part of `charge_kg` that the second furnace melts.")
     day = models.DateField(null=True, blank=True, help_text="Null in a release that has no timetable.")
     starts_at = models.DateTimeField(null=True, blank=True)
     turn = models.PositiveIntegerField(help_text="Its place in its furnace's melting order, from 1.")
@@ -40,7 +47,13 @@ class Heat(models.Model):
         ]
 
     def __str__(self) -> str:
-        return f"{self.furnace_code}-{self.turn}"
+        own = f"{self.furnace_code}-{self.turn}"
+        return f"{own} + {self.partner_code}-{self.partner_turn}" if self.partner_code else own
+
+    @property
+    def charge_kg(self) -> float:
+        """What is melted, as planned."""
+        return round(self.planned_kg + self.reserve_kg + self.pigged_kg, 4)
 
     @property
     def planned_kg(self) -> float:
@@ -58,7 +71,7 @@ class Heat(models.Model):
 
     @property
     def fill(self) -> float:
-        return self.planned_kg / self.capacity_kg
+        return self.planned_kg / (self.capacity_kg - self.reserve_kg)
 
 
 class HeatLoad(models.Model):

@@ -3,6 +3,7 @@
 from django.db import models
 from django.db.models import F, Q
 
+from dss.models.heats import NUMBER_LENGTH
 from dss.models.releases import Release
 from orders import formats
 from orders.models import Alloy, Part
@@ -23,6 +24,8 @@ class Lot(models.Model):
     moulds = models.PositiveBigIntegerField(help_text="In die casting, shots.")
     planned = models.PositiveBigIntegerField(help_text="Castings to pour, the scrap allowance included.")
     expected = models.PositiveBigIntegerField(help_text="The good castings that the plan counts on.")
+    unit_cost = models.FloatField(null=True, blank=True, help_text="Of one casting, by its order lines at release.")
+    number = models.CharField(max_length=NUMBER_LENGTH, blank=True, help_text="The melting shop's heat number.")
     poured = models.PositiveBigIntegerField(null=True, blank=True, help_text="Null until it is recorded.")
     good = models.PositiveBigIntegerField(null=True, blank=True, help_text="Null until it is recorded.")
 

@@ -1,7 +1,7 @@
 """A cycle's figures. The planned ones are stored at its release, and the actual ones at its close."""
 
 from collections import defaultdict
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import NotRequired, TypedDict
 
 from django.utils.translation import gettext_lazy as _
@@ -10,12 +10,14 @@ from dss.core.kind import kind_of
 from dss.core.report_figures import BookResult, Measures, PlannedLoad
 from dss.core.snapshot import LineFacts, PlanFile
 from dss.models import Commitment, Release, Run
+from dss.releases.scrap_costs import scrap_cost
+from orders.models import OrderLine
 
 # Every kind has these, after its own.
 MEASURES = {
     "castings": (_("Good castings delivered"), "count"),
     "scrap": (_("Scrap"), "share"),
-    "on_time": (_("On time"), "share"),
+    "on_time": (_("On time in this cycle"), "share"),
     "late": (_("Late lines in the book"), "count"),
 }
 # A plan that has a look-ahead has these too. They are planned only, as no one cycle's close tells how they came out.
@@ -44,16 +46,21 @@ class StoredFigures(TypedDict):
     book: NotRequired[BookResult | None]
     terms: dict[str, float]
     late: list[LateLine]
+    # The lines that the cycle serves, and how many of them are late. Older releases lack these.
+    served: NotRequired[int]
+    served_late: NotRequired[int]
 
 
 def planned_figures(run: Run, plan: PlanFile) -> StoredFigures:
     """The figures of the run's own plan, or of another plan for its problem."""
     own = kind_of(run.plant).reports.planned(run, plan)
     shares, late = own["shares"], set(own["late"])
-    served = [line for line in run.input.lines if shares[line["key"]]]
-    on_time = _share(sum(line["slack"] >= 0 for line in served), len(served))
+    served = {line["key"] for line in run.input.lines if shares[line["key"]]}
+    on_time = _share(len(served - late), len(served))
     return {
-        "planned": _rounded({"on_time": on_time, "late": len(late), **own["measures"]}),
+        "planned": _rounded(_net_of_scrap({"on_time": on_time, "late": len(late), **own["measures"]})),
+        "served": len(served),
+        "served_late": len(served & late),
         "loads": own["loads"],
         "book": own.get("book"),
         "terms": own.get("terms") or _terms(run.input.lines, shares),
@@ -88,14 +95,35 @@ def actual_measures(release: Release, commitments: Sequence[Commitment]) -> Meas
     if release.state not in (Release.State.POURED, Release.State.CLOSED):
         return {}
     reports = kind_of(release.plant).reports
-    scrap = _share(sum(map(_scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments))
+    scrap = {
+        "scrap": _share(sum(map(_scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments)),
+        "scrap_cost": scrap_cost(commitments, release.lots.select_related("part")),
+    }
     if release.closed_on is None:
-        return _rounded({"scrap": scrap, **reports.actual(release, None)})
+        return _rounded({**scrap, **reports.actual(release, None)})
     revenue, margin = (sum(_earned(each, name) for each in commitments) for name in ("revenue", "margin"))
-    wanted = [each for each in commitments if each.line.status != "cancelled"]
-    kept = sum(_is_in_full(each) and each.delivery.isoformat() <= each.facts["due"] for each in wanted)
+    wanted = [each for each in commitments if each.line.status == OrderLine.Status.OPEN]
+    late = late_lines(release, wanted)
+    kept = sum(_is_in_full(each) and each.line_id not in late for each in wanted)
     delivered = {"castings": sum(each.delivered for each in commitments), "on_time": _share(kept, len(wanted))}
-    return _rounded({**delivered, "scrap": scrap, **reports.actual(release, (revenue, margin))})
+    measures = {**delivered, **scrap, **reports.actual(release, (revenue, margin))}
+    return _rounded(_net_of_scrap(measures))
+
+
+def late_lines(release: Release, commitments: Iterable[Commitment]) -> set[int]:
+    """The ids of the lines that this cycle delivers late, or whose rest the plan leaves until too late."""
+    rest_late = {line["key"] for line in release.figures.get("late", []) if not line["released"]}
+    return {
+        each.line_id
+        for each in commitments
+        if each.line.status == OrderLine.Status.OPEN
+        and (each.delivery.isoformat() > each.facts["due"] or each.facts["key"] in rest_late)
+    }
+
+
+def _net_of_scrap(measures: Measures) -> Measures:
+    """A kind gives `net_margin` after its own costs. Every kind pays for its scrap too."""
+    return {**measures, "net_margin": (measures["net_margin"] or 0) - (measures["scrap_cost"] or 0)}
 
 
 def _scrap_of_pour(commitment: Commitment) -> int:

@@ -10,7 +10,7 @@ from typing import TypedDict
 from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
-from dss.core.loads import share_of
+from dss.core.loads import load_amounts, share_of
 from dss.core.plan_view import Shortfall
 from dss.core.report_figures import BookResult, Highlights, Measures, PlannedLoad
 from dss.models import Release
@@ -39,8 +39,15 @@ class Measure:
 
     @property
     def heading(self) -> str:
-        unit = {"money": self.currency, "tonnes": "t", "share": "%"}.get(self.unit)
+        weight = "t" if formats.weight_unit() == "kg" else formats.weight_unit()
+        unit = {"money": self.currency, "tonnes": weight, "share": "%"}.get(self.unit)
         return f"{self.label} ({unit})" if unit else self.label
+
+    def charted(self, name: str) -> float | None:
+        """Its "planned" or "actual" value, with a weight in the unit that `heading` names."""
+        value = getattr(self, name)
+        in_pounds = value and self.unit == "tonnes" and formats.weight_unit() != "kg"
+        return formats.weight_value(1000 * value) if in_pounds else value
 
     @property
     def difference(self) -> float | None:
@@ -58,7 +65,7 @@ class Measure:
         if self.unit == "money":
             return formats.money(value, self.currency)
         if self.unit == "tonnes":
-            return f"{formats.number(value, 1)}\u00a0t"
+            return formats.tonnes(value).replace(" ", "\u00a0")
         return formats.percent(value, 1) if self.unit == "share" else formats.number(value)
 
 
@@ -78,6 +85,8 @@ class ReportLoad(PlannedLoad):
     unit_label: str
     one_more: str
     share: float
+    # The fields of "%(used)s of %(capacity)s %(unit)s".
+    shown: dict[str, object]
     # What one more of its unit would earn, or None until the release is appraised.
     worth: float | None
 
@@ -140,7 +149,9 @@ class Report:
     def by_key(self) -> dict[str, Measure]:
         figures = self.figures.copy()
         if "actual" not in figures:
-            figures["actual"] = measuring.actual_measures(self.release, list(self.release.commitments.all()))
+            figures["actual"] = measuring.actual_measures(
+                self.release, list(self.release.commitments.select_related("line"))
+            )
         return measures_of(self.plant, figures, self.baseline["measures"] if self.baseline else None)
 
     @property
@@ -191,6 +202,7 @@ class Report:
             "unit_label": unit_label,
             "one_more": one_more,
             "share": share_of(load["used"], load["capacity"]),
+            "shown": load_amounts(load["used"], load["capacity"], load["unit"], unit_label, decimals=0),
             "worth": self.worths.get((load["name"], load["unit"])),
         }
 

@@ -8,12 +8,14 @@ from django.utils.translation import gettext as _
 
 from dss.models import Release
 from dss.releases.report import Measure, Report
+from orders import formats
 from orders.spreadsheets.download import download
 from orders.spreadsheets.writing import ExportTable
 
 
 def report_workbook(release: Release) -> HttpResponse:
-    return download(_sheets(Report(release)), f"{release.plant.code}-{release.cycle}-report")
+    with formats.weights_in("kg"):
+        return download(_sheets(Report(release)), f"{release.plant.code}-{release.cycle}-report")
 
 
 def _sheets(report: Report) -> list[ExportTable]:

@@ -13,6 +13,7 @@ from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.memo import Memo, state_of
 from orders.models import Alloy, Customer, OrderLine, Part, Plant
+from orders.search import fold, mentions
 from orders.services.writing import changing
 
 SHOWS = {"to_plan": _("Still to plan"), "overdue": _("Overdue"), **OrderLine.STATES, "all": _("All")}
@@ -73,7 +74,9 @@ def _shown(show: str | None, today: date) -> Q:
     if show == "all":
         return Q()
     if show == "overdue":
-        return Q(due__lt=today, state_now__in=["open", "hold", "in_progress"])
+        return (Q(promised__lt=today) | Q(promised=None, due__lt=today)) & Q(
+            status=OrderLine.Status.OPEN, state_now__in=["open", "in_progress"]
+        )
     return Q(state_now=show) if show in OrderLine.STATES else Q(to_plan_now__gt=0)
 
 
@@ -81,10 +84,9 @@ def _mentions(plant: Plant, word: str) -> Q:
     """Each related table is searched once. A join would look it up again for every line."""
     order, slash, line = word.rpartition("/")
     return (
-        Q(order__icontains=word)
-        | Q(description__icontains=word)
-        | Q(customer__in=Customer.objects.filter(plant=plant, name__icontains=word))
-        | Q(part__in=Part.objects.filter(plant=plant, code__icontains=word))
-        | Q(alloy__in=Alloy.objects.filter(plant=plant, code__icontains=word))
-        | (Q(order__iexact=order, line__istartswith=line) if slash else Q())
+        mentions(word, "order", "description")
+        | Q(customer__in=Customer.objects.filter(mentions(word, "name"), plant=plant))
+        | Q(part__in=Part.objects.filter(mentions(word, "code"), plant=plant))
+        | Q(alloy__in=Alloy.objects.filter(mentions(word, "code"), plant=plant))
+        | (Q(order__folded=fold(order), line__folded__startswith=fold(line)) if slash else Q())
     )

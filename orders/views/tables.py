@@ -51,7 +51,7 @@ def rows(request: HttpRequest, plant: Plant, slug: str) -> HttpResponse:
         request.GET.get("page")
     )
     context = {
-        "headers": [TableCell(capfirst(field.verbose_name), _is_numeric(field)) for field in fields],
+        "headers": [TableCell(_heading(plant, field), _is_numeric(field)) for field in fields],
         "rows": [(record, [_cell(record, field) for field in fields]) for record in shown],
         "page": shown,
         "sought": sought,
@@ -101,13 +101,17 @@ def _is_numeric(field: Any) -> bool:
     return isinstance(field, models.IntegerField | models.FloatField)
 
 
+def _heading(plant: Plant, field: Any) -> str:
+    return formats.field_heading(field.name, capfirst(field.verbose_name), plant.currency)
+
+
 def _cell(record: PlantRecord, field: Any) -> TableCell:
     value = getattr(record, field.name)
     if field.many_to_many:
         empty = _("all") if field.name in EMPTY_MEANS_ALL else formats.MISSING
         return TableCell(", ".join(map(str, value.all())) or empty)
     if _is_numeric(field):
-        return TableCell(formats.number(value, 4), numeric=True)
+        return TableCell(formats.field_number(field.name, value), numeric=True)
     if isinstance(value, bool):
         return TableCell(_("yes") if value else _("no"))
     if isinstance(value, date):

@@ -9,7 +9,7 @@ from dss.core.charts import LINE, Figure, hover, text
 from dss.kinds.daily.schedule import DailySchedule, TimedHeat
 from dss.kinds.rolling.base.kind import Gantt
 from dss.kinds.rolling.workbench.gantt import GanttBar, gantt_chart, lots_hover, released_band
-from orders.formats import number, percent
+from orders.formats import number, percent, weight, weight_number
 
 ROW_PX = 25
 
@@ -34,9 +34,9 @@ def _short_days(schedule: DailySchedule, longest: float) -> Iterator[GanttBar]:
 
 def _heat_bar(schedule: DailySchedule, heat: TimedHeat, colour: str) -> GanttBar:
     fields = {"number": heat.turn, "furnace": heat.furnace, "alloy": heat.alloy}
-    fields |= {"poured": number(heat.poured_kg), "capacity": number(heat.capacity_kg)}
+    fields |= {"used": weight_number(heat.poured_kg), "capacity": weight(heat.capacity_kg)}
     lots = [lot for lot in schedule.lots if (lot.period, lot.turn) == (heat.period, heat.turn)]
-    headings = _("Heat %(number)d, in %(furnace)s: %(alloy)s") % fields, _("%(poured)s of %(capacity)s kg") % fields
+    headings = _("Heat %(number)d, in %(furnace)s: %(alloy)s") % fields, _("%(used)s of %(capacity)s") % fields
     label = f"{heat.alloy} · {heat.furnace} · {percent(heat.poured_kg / heat.capacity_kg)}"
     return GanttBar(heat.period, heat.start_hours, heat.hours, colour, lots_hover(lots, *headings), text(label))
 

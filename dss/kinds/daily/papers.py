@@ -7,7 +7,7 @@ from django.utils.translation import gettext as _
 from dss.core.papers import Paper
 from dss.kinds.daily.schedule import DailySchedule
 from dss.kinds.rolling.releases.papers import lot_cells, lot_columns
-from orders.formats import number
+from orders.formats import weight, weight_number
 
 
 def papers(schedule: DailySchedule) -> Iterator[Paper]:
@@ -15,9 +15,9 @@ def papers(schedule: DailySchedule) -> Iterator[Paper]:
     for heat in schedule.heats:
         if heat.period < schedule.released:
             day = schedule.periods[heat.period].label
-            metal = _("%(kg)s of %(capacity)s kg") % {
-                "kg": number(heat.poured_kg, 1),
-                "capacity": number(heat.capacity_kg, 1),
+            metal = _("%(used)s of %(capacity)s") % {
+                "used": weight_number(heat.poured_kg),
+                "capacity": weight(heat.capacity_kg),
             }
             yield Paper(
                 day,

@@ -7,14 +7,17 @@ from django.shortcuts import redirect, render
 from django.urls import path
 from django.utils.translation import gettext_lazy as _
 
-from dss.core.loads import share_of
+from dss.core.answers import OutlookLoad
+from dss.core.loads import KG_IN_UNIT, load_amounts, share_of
 from dss.core.sentences import say
 from dss.delivery import main_plan
 from dss.delivery import outlook as outlooks
 from dss.models import Outlook, OutlookLine
 from dss.runs.queue import live_workers
+from orders import formats
 from orders.access import Ability, page, user_of
 from orders.models import Plant
+from orders.search import mentions
 
 LINES_PER_PAGE = 50
 TABS = {"late": _("Late"), "promise_missed": _("Promises missed"), "undated": _("No date"), "all": _("All open lines")}
@@ -54,16 +57,23 @@ def _run_context(plant: Plant) -> dict[str, object]:
 
 
 def _load_context(outlook: Outlook) -> dict[str, object]:
-    cycles = [
-        cycle | {"loads": [load | {"share": share_of(load["used"], load["capacity"])} for load in cycle["loads"]]}
-        for cycle in outlook.cycles
-    ]
+    cycles = [cycle | {"loads": [_shown(load) for load in cycle["loads"]]} for cycle in outlook.cycles]
     loads = cycles[0]["loads"] if cycles else []
     return {
         "cycles": cycles,
-        "load_names": [outlooks.load_name(load) for load in loads],
+        "load_names": [_heading(load) for load in loads],
         "shows_metal": any(load["unit"] == "kg" for load in loads),
     }
+
+
+def _shown(load: OutlookLoad) -> dict[str, object]:
+    amounts = load_amounts(load["used"], load["capacity"], load["unit"], "", decimals=0)
+    return {**load, "share": share_of(load["used"], load["capacity"]), "shown": amounts}
+
+
+def _heading(load: OutlookLoad) -> str:
+    in_pounds = load["unit"] in KG_IN_UNIT and not load["name"] and formats.weight_unit() != "kg"
+    return formats.in_weight_unit(_("Metal")) if in_pounds else outlooks.load_name(load)
 
 
 def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, object]:
@@ -74,6 +84,7 @@ def _lines_context(request: HttpRequest, outlook: Outlook) -> dict[str, object]:
     lines = Paginator(_lines(outlook, tab, search), LINES_PER_PAGE).get_page(request.GET.get("page"))
     return {
         "counts": counts,
+        "held": outlook.lines.filter(outlooks.STANDINGS["undated"], cause="hold").count(),
         "late_in_shop": outlook.lines.filter(outlooks.STANDINGS["late"], basis=OutlookLine.Basis.RELEASED).count(),
         "tabs": [(name, label, counts[name]) for name, label in TABS.items()],
         "tab": tab,
@@ -87,7 +98,7 @@ def _lines(outlook: Outlook, tab: str, search: str) -> QuerySet[OutlookLine]:
     lines = outlook.lines.filter(outlooks.STANDINGS.get(tab, Q()))
     if search:
         fields = ("order", "customer__name", "part__code", "description")
-        lines = lines.filter(Q(*((f"line__{field}__icontains", search) for field in fields), _connector=Q.OR))
+        lines = lines.filter(mentions(search, *(f"line__{field}" for field in fields)))
     first = F("days_late").desc() if tab == "late" else F("delivery").asc(nulls_last=True)
     return lines.select_related("line__customer", "line__part", "line__alloy").order_by(first, "due", "line_id")
 

@@ -47,8 +47,9 @@ def release_plan(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     except ConflictError as error:
         context["refusal"] = str(error)
     else:
-        measures = measures_of(plant, planned_figures(run, run.plan or {}))
-        context |= {"headlines": headlines(plant, measures), "late": measures["late"].planned, "facts": run.input.facts}
+        figures = planned_figures(run, run.plan or {})
+        context |= {"headlines": headlines(plant, measures_of(plant, figures)), "figures": figures}
+        context["facts"] = run.input.facts
         context["promise_warnings"] = promise_warnings(run)
     return render(request, "dss/releases/release.html", context, status=409 if request.method == "POST" else 200)
 

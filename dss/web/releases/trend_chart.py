@@ -14,7 +14,7 @@ def trend_chart(trend: list[TrendCycle], key: str) -> Figure:
             "type": "bar",
             "name": text(label),
             "x": cycles,
-            "y": [getattr(measure, name) for measure in measures],
+            "y": [measure.charted(name) for measure in measures],
             "marker": {"color": colour},
             "hovertext": [hover(label, measure.texts[name]) for measure in measures],
             "hoverinfo": "text",

@@ -4,7 +4,7 @@ from django import template
 from django.utils.html import format_html
 from django.utils.safestring import SafeString
 
-from dss.core.loads import FULL_SHARE
+from dss.core.loads import FULL_SHARE, OVER_SHARE
 from orders import formats
 
 register = template.Library()
@@ -26,11 +26,16 @@ def alloy_tag(code: str, colour: str) -> SafeString:
     )
 
 
+@register.filter
+def is_over(share: float) -> bool:
+    return share >= OVER_SHARE
+
+
 @register.simple_tag
 def bar(share: float) -> SafeString:
     """A load against its capacity. The figure itself stands beside it as text."""
     return format_html(
         '<svg class="bar{}" aria-hidden="true"><rect width="{}%" height="100%"/></svg>',
-        " full" if share >= FULL_SHARE else "",
+        " full over" if share >= OVER_SHARE else " full" if share >= FULL_SHARE else "",
         f"{100 * min(1.0, max(0.0, share)):.1f}",
     )

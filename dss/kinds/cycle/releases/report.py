@@ -19,6 +19,7 @@ from dss.kinds.cycle.results.figures import Figures, figures
 from dss.kinds.cycle.results.lookahead import Lookahead, lookahead_of
 from dss.kinds.cycle.results.stored import facts_of, heats_of
 from dss.models import Release, Run
+from dss.releases.scrap_costs import unit_cost
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
@@ -28,7 +29,8 @@ MEASURES = {
     "revenue": (_("Revenue"), "money"),
     "margin": (_("Margin"), "money"),
     "melt_cost": (_("Melt cost"), "money"),
-    "net_margin": (_("Margin after melt cost"), "money"),
+    "scrap_cost": (_("Scrap cost"), "money"),
+    "net_margin": (_("Margin after melting and scrap"), "money"),
     "tonnes": (_("Metal poured"), "tonnes"),
     "heats": (_("Heats"), "count"),
     "fill": (_("Furnace fill"), "share"),
@@ -41,12 +43,12 @@ LAYOUT = ReportLayout(
     MEASURES,
     UNITS,
     Highlights(
-        headlines=("revenue", "margin", "melt_cost", "tonnes", "fill", "on_time"),
+        headlines=("revenue", "margin", "melt_cost", "scrap_cost", "tonnes", "on_time"),
         compared=("net_margin", "tonnes", "heats", "late"),
         trended=("net_margin", "tonnes", "on_time"),
     ),
     book_highlights=Highlights(
-        headlines=("late", "book_cost", "on_time", "melt_cost", "tonnes", "fill"),
+        headlines=("late", "book_cost", "on_time", "melt_cost", "scrap_cost", "tonnes"),
         compared=("late", "book_cost", "tonnes", "heats"),
         trended=("late", "melt_cost", "on_time"),
     ),
@@ -61,7 +63,7 @@ def planned(run: Run, plan: PlanFile) -> PlannedFigures:
     poured = {line["key"]: found.moulds.get(line["key"], 0) / max(1, line["moulds"]) for line in run.input.lines}
     from_stock_alone = [line for line in taking if not line["moulds"]]
     late = [*found.late, *(line["key"] for line in from_stock_alone if line["slack"] < 0)]
-    measures = _melting(found) | _earnings(revenue, margin, found)
+    measures = _melting(found) | _earnings(revenue, margin, found) | {"scrap_cost": _foretold_scrap_cost(run, found)}
     weighted: BookResult | None = None
     if ahead := lookahead_of(run):
         late, measures = list(ahead.late), measures | _book_costs(ahead)
@@ -99,6 +101,14 @@ def worths(run: Run) -> list[Worth]:
 
 def _melting(found: Figures) -> dict[str, float]:
     return {"melt_cost": found.melt_cost, "tonnes": found.tonnes, "heats": len(found.heats), "fill": found.fill}
+
+
+def _foretold_scrap_cost(run: Run, found: Figures) -> float:
+    return sum(
+        found.moulds[line["key"]] * line["pieces_per_mould"] * line["scrap_pct"] / 100 * unit_cost(line)
+        for line in run.input.lines
+        if line["key"] in found.moulds
+    )
 
 
 def _book_costs(ahead: Lookahead) -> dict[str, float]:

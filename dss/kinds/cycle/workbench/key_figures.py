@@ -6,7 +6,7 @@ from django.utils.translation import ngettext
 from dss.core.plan_view import KeyFigure, PlanView
 from dss.kinds.cycle.results.figures import Figures
 from dss.kinds.cycle.results.lookahead import Lookahead
-from orders.formats import number, percent
+from orders.formats import number, percent, tonnes
 
 
 def book_figures(plan: PlanView, found: Figures, ahead: Lookahead) -> list[KeyFigure]:
@@ -31,7 +31,7 @@ def book_figures(plan: PlanView, found: Figures, ahead: Lookahead) -> list[KeyFi
         ),
         KeyFigure(_("Lateness"), lateness, _("%(share)s of price a cycle") % _share(ahead.facts["late_pct"])),
         KeyFigure(_("Stock"), stock, _("%(share)s of cost a cycle") % _share(ahead.facts["stock_pct"])),
-        KeyFigure(_("Poured in this cycle"), f"{number(found.tonnes, 1)} t", f"{lines}, {_heats(found)}"),
+        KeyFigure(_("Poured in this cycle"), tonnes(found.tonnes), f"{lines}, {_heats(found)}"),
     ]
 
 
@@ -49,7 +49,7 @@ def cycle_figures(plan: PlanView, found: Figures) -> list[KeyFigure]:
             plan.money(round(found.melt_cost)),
             ngettext("%(count)d wash heat", "%(count)d wash heats", found.wash_heats) % {"count": found.wash_heats},
         ),
-        KeyFigure(_("Poured"), f"{number(found.tonnes, 1)} t", _heats(found)),
+        KeyFigure(_("Poured"), tonnes(found.tonnes), _heats(found)),
         KeyFigure(_("Lines in"), number(len(plan.shares)), of_all),
         KeyFigure(
             _("Late lines"), number(len(plan.late)), _("%(count)s of them left out") % {"count": number(left_out)}

@@ -215,12 +215,13 @@ class Schedule(ABC, Generic[ProblemT, PlanT]):
 
     @cached_property
     def late(self) -> list[str]:
-        """The lines due within the horizon that the plan finishes after their date, or not at all."""
+        """The lines due within the horizon that the plan finishes after their date, or not at all, unless held."""
         in_time_later = set(self.facts.get("in_time_later", ()))
         return [
             key
             for key, line in self.lines.items()
             if line["due"] <= self.due_by
+            and line["waits"] != "hold"
             and key not in in_time_later
             and (key not in self.finished or self.finished[key].day.isoformat() > line["due"])
         ]
@@ -246,6 +247,14 @@ class Schedule(ABC, Generic[ProblemT, PlanT]):
             tonnes=sum(lot.kg for lot in self.lots if lot.period < periods) / 1000,
             stock=sum(self.stock_after(item, periods) for item in self.items.values()),
         )
+
+    def metal_by_alloy(self, periods: int) -> dict[str, float]:
+        """The kilograms that the first periods pour, by the alloy that is melted."""
+        metal: dict[str, float] = defaultdict(float)
+        for lot in self.lots:
+            if lot.period < periods and lot.moulds:
+                metal[lot.melted] += lot.kg
+        return {alloy: round(kg, 1) for alloy, kg in metal.items()}
 
     def utilisation(self, periods: int) -> list[Utilisation]:
         """Each resource's utilisation over the first periods."""

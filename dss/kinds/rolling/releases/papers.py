@@ -9,6 +9,7 @@ from dss.core.papers import Column, Paper
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.schedule import PlannedLot, Schedule
 from dss.models import Release
+from orders.formats import in_weight_unit, weight_value
 
 
 def papers(kind: RollingKind, release: Release) -> list[Paper]:
@@ -16,15 +17,16 @@ def papers(kind: RollingKind, release: Release) -> list[Paper]:
 
 
 def lot_columns(schedule: Schedule) -> list[Column]:
+    metal = in_weight_unit(_("Metal"))
     return [
         *(Column(_("Part"), "code"), Column(_("Description"))),
-        *(Column(str(schedule.MOULDS), "sum"), Column(_("Castings"), "sum"), Column(_("Metal (kg)"), "sum")),
+        *(Column(str(schedule.MOULDS), "sum"), Column(_("Castings"), "sum"), Column(metal, "sum")),
         *(Column(_("Poured"), "blank"), Column(_("Good"), "blank")),
     ]
 
 
 def lot_cells(lot: PlannedLot) -> Sequence[object]:
-    return [lot.item.id, lot.item.description, lot.moulds, lot.castings, round(lot.kg, 1), None, None]
+    return [lot.item.id, lot.item.description, lot.moulds, lot.castings, weight_value(lot.kg), None, None]
 
 
 def _dispatch_list(release: Release) -> Paper:

@@ -13,6 +13,7 @@ from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.planning.problem import RollingPlanning
 from dss.models import Commitment, Lot, Release, Run
 from dss.releases.ledger import store
+from dss.releases.scrap_costs import unit_costs
 from orders.errors import ConflictError
 from orders.models import Alloy, Part
 from orders.services import bulk
@@ -77,6 +78,7 @@ class RollingReleases:
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:
     parts = dict(Part.objects.filter(plant=release.plant).values_list("code", "pk"))
     alloys = dict(Alloy.objects.filter(plant=release.plant).values_list("code", "pk"))
+    costs = unit_costs(schedule.lines.values())
     return [
         Lot(
             release=release,
@@ -86,6 +88,7 @@ def _lots(release: Release, schedule: Schedule) -> list[Lot]:
             alloy_id=alloys[lot.item.alloy],
             planned=lot.castings,
             expected=lot.good,
+            unit_cost=costs.get(lot.item.key),
             **{name: getattr(lot, name) for name in ("place", "turn", "melted", "setup", "moulds")},
         )
         for lot in schedule.released_lots

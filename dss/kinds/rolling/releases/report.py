@@ -13,9 +13,10 @@ from dss.kinds.rolling.base.stock import lots_of
 from dss.kinds.rolling.planning.problem import terms_of
 from dss.kinds.rolling.planning.solving import RollingSolving
 from dss.models import Release, Run
+from dss.releases.scrap_costs import unit_costs
 
 HIGHLIGHTS = Highlights(
-    headlines=("revenue", "margin", "setup_cost", "tonnes", "stock", "on_time"),
+    headlines=("revenue", "margin", "setup_cost", "scrap_cost", "tonnes", "on_time"),
     compared=("horizon_margin", "late"),
     trended=("net_margin", "stock", "on_time"),
 )
@@ -35,6 +36,7 @@ def layout(words: type[Schedule]) -> ReportLayout:
         "setups": (words.SETUPS, "count"),
         "setup_cost": (words.SETUP_COST, "money"),
         "holding_cost": (_("Stock cost"), "money"),
+        "scrap_cost": (_("Scrap cost"), "money"),
         "net_margin": (_("Margin after these costs"), "money"),
         "horizon_margin": (_("Margin after costs, over the whole horizon"), "money"),
         "tonnes": (_("Metal poured"), "tonnes"),
@@ -52,12 +54,12 @@ class RollingReports:
         totals = schedule.totals(schedule.released)
         lots = schedule.released_lots
         names = ("revenue", "margin", "setups", "setup_cost", "holding_cost", "net_margin", "tonnes", "stock")
-        on_time = [key not in schedule.late for key in totals.shipped]
+        costs = unit_costs(run.input.lines)
         return {
             "measures": {name: getattr(totals, name) for name in names}
             | {
                 "horizon_margin": schedule.whole.net_margin,
-                "on_time": sum(on_time) / len(on_time) if on_time else None,
+                "scrap_cost": sum(max(0, lot.castings - lot.good) * costs.get(lot.item.key, 0) for lot in lots),
                 "scrap": _scrap(sum(lot.castings for lot in lots), sum(lot.good for lot in lots)),
             },
             "loads": [_stored(load) for load in schedule.utilisation(schedule.released)],

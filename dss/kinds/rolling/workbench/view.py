@@ -11,6 +11,7 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from dss.core.charts import Figure
 from dss.core.choices import Choices
+from dss.core.loads import load_amounts
 from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
 from dss.core.sentences import say
 from dss.core.snapshot import Label, LineFacts
@@ -25,7 +26,7 @@ from dss.kinds.rolling.workbench.shortfalls import describe, shortfalls_in
 from dss.kinds.rolling.workbench.stock_chart import stock_chart
 from dss.kinds.stock import StockKey
 from dss.models import Run
-from orders.formats import day, number, short_day
+from orders.formats import day, number, short_day, tonnes
 from orders.models import Plant
 
 
@@ -59,7 +60,7 @@ class RollingPlanView(PlanView):
         sales = {"revenue": self.money(round(totals.revenue))}
         setups = {"label": words.SETUPS, "count": number(totals.setups)}
         left = self.schedule.totals(self.schedule.released).stock
-        due = sum(line["due"] <= self.schedule.due_by for line in self.lines.values())
+        due = sum(line["due"] <= self.schedule.due_by and line["waits"] != "hold" for line in self.lines.values())
         return [
             KeyFigure(_("Margin after costs"), self.money(round(self.margin)), _("on sales of %(revenue)s") % sales),
             KeyFigure(str(words.SETUP_COST), self.money(round(totals.setup_cost)), _("%(label)s: %(count)s") % setups),
@@ -69,9 +70,7 @@ class RollingPlanView(PlanView):
                 ngettext("%(count)s casting after this cycle", "%(count)s castings after this cycle", left)
                 % {"count": number(left)},
             ),
-            KeyFigure(
-                _("Poured"), f"{number(totals.tonnes, 1)} t", _("by %(day)s") % {"day": short_day(self.last_day)}
-            ),
+            KeyFigure(_("Poured"), tonnes(totals.tonnes), _("by %(day)s") % {"day": short_day(self.last_day)}),
             KeyFigure(_("Late lines"), number(len(self.late)), _("of %(count)s due by then") % {"count": number(due)}),
         ]
 
@@ -159,7 +158,7 @@ class RollingPlanView(PlanView):
 
 def _bar(load: Utilisation, full: bool) -> LoadBar:
     label, unit, _one_more = UNITS[load.unit]
-    amounts = {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": unit}
+    amounts = load_amounts(load.used, load.capacity, load.unit, unit)
     return LoadBar(str(label) % {"name": load.name}, load.share, _("%(used)s of %(capacity)s %(unit)s") % amounts, full)
 
 
