@@ -6,7 +6,6 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db import transaction
 from django.db.models import Prefetch, QuerySet
 from django.utils.translation import gettext as _
 
@@ -16,11 +15,11 @@ from dss.core.kind import kind_of
 from dss.core.sentences import say
 from dss.models import Quote, QuoteLine
 from dss.models.quotes import QUOTED_FIELDS
-from orders import clock, formats
+from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.importing.order_lines import draft_lines
 from orders.models import OrderLine, Plant
-from orders.services.writing import changing_if_needed
+from orders.services.writing import changing_if_needed, stamping
 
 MOST_LINES = 200
 OFFERS_KEPT = timedelta(days=180)
@@ -41,7 +40,7 @@ def give_quote(plant: Plant, user: User | None, rows: Sequence[Any]) -> Quote:
         line.status, line.delivered = OrderLine.Status.OPEN, 0
     cycle = next_cycle(plant)
     answers = _answers(plant, cycle, lines)
-    with transaction.atomic():
+    with stamping(plant) as at:
         Quote.objects.filter(plant=plant, accepted_at=None, expires__lt=plant.today() - OFFERS_KEPT).delete()
         quote = Quote.objects.create(
             plant=plant,
@@ -51,7 +50,8 @@ def give_quote(plant: Plant, user: User | None, rows: Sequence[Any]) -> Quote:
             margin_pct=plant.quote_margin_pct,
             expires=_last_valid_day(plant),
             created_by=user,
-            created_at=clock.now(),
+            created_at=at,
+            updated_at=at,
         )
         numbered = enumerate(zip(lines, answers, strict=True), start=1)
         QuoteLine.objects.bulk_create(_quote_line(quote, position, *pair) for position, pair in numbered)
@@ -72,6 +72,7 @@ def accept_quote(quote: Quote, user: User | None) -> Quote:
             if (plant.revision - 1, next_cycle(plant)) != (quote.revision, quote.cycle):
                 _book_again(quote, plant)
             quote.accepted_at, quote.accepted_by, quote.expires = change.at, user, _last_valid_day(plant)
+            quote.updated_at = change.at
             quote.save()
             written.append(quote)
     return quote
@@ -84,7 +85,7 @@ def cancel_quote(quote: Quote, user: User | None) -> Quote:
         if quote.state == "ordered":
             raise ConflictError(_("Quote %(quote)s has been ordered. Cancel its order lines.") % {"quote": quote})
         if quote.cancelled_at is None:
-            quote.cancelled_at = change.at
+            quote.cancelled_at = quote.updated_at = change.at
             quote.save()
             written.append(quote)
     return quote

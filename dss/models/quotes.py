@@ -9,6 +9,7 @@ from django.db.models import Q
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
+from orders import clock
 from orders.models import Alloy, OrderLine, Part, Plant
 from orders.models.book import Casting
 
@@ -36,6 +37,7 @@ class Quote(models.Model):
     accepted_by = models.ForeignKey(settings.AUTH_USER_MODEL, models.SET_NULL, null=True, blank=True, related_name="+")
     accepted_at = models.DateTimeField(null=True, blank=True)
     cancelled_at = models.DateTimeField(null=True, blank=True)
+    updated_at = models.DateTimeField(default=clock.now)
 
     class Meta:
         ordering = ["-pk"]
@@ -83,7 +85,7 @@ class QuoteLine(Casting):
     order = models.CharField(max_length=100, blank=True)
     line = models.CharField(max_length=40, blank=True)
     part = models.CharField(max_length=100)
-    alloy = models.ForeignKey(Alloy, models.CASCADE, related_name="+")
+    alloy = models.ForeignKey(Alloy, models.RESTRICT, related_name="+")
     quantity = models.PositiveIntegerField()
     due = models.DateField(null=True, blank=True, help_text="The date that the customer asked for.")
     ready = models.DateField(null=True, blank=True)
@@ -130,3 +132,21 @@ class QuoteLine(Casting):
         """The order book row that asks for the same again."""
         names = (*QUOTED_FIELDS, "order", "line", "part", "due")
         return {name: getattr(self, name) for name in names} | {"alloy": self.alloy.code}
+
+
+class CallOff(models.Model):
+    """The share of a quoted line that one order line has taken over."""
+
+    quoted = models.ForeignKey(QuoteLine, models.CASCADE, related_name="call_offs")
+    line = models.OneToOneField(OrderLine, models.CASCADE, related_name="call_off")
+    castings = models.PositiveIntegerField()
+    due = models.DateField(help_text="The latest date that the order has asked for.")
+    delivery = models.DateField(help_text="The quoted date, or the one to which the order was put off.")
+    earliest = models.DateField(null=True, blank=True, help_text="As quoted, moved likewise. Null with no promise.")
+    order_by = models.DateField(null=True, blank=True, help_text="As quoted, moved likewise. Null with no promise.")
+
+    class Meta:
+        ordering = ["pk"]
+
+    def __str__(self) -> str:
+        return f"{self.castings} of {self.quoted}"

@@ -1,6 +1,6 @@
 """A released plan and what became of it. `dss.releases` owns every change to these rows."""
 
-from datetime import date
+from datetime import date, timedelta
 
 from django.conf import settings
 from django.db import models
@@ -83,7 +83,11 @@ class Commitment(models.Model):
     from_stock = models.PositiveBigIntegerField(default=0, help_text="Its part of `castings` that free stock serves.")
     lost = models.PositiveBigIntegerField(default=0, help_text="Scrapped before they were made, as a broken mould.")
     made = models.PositiveBigIntegerField(null=True, blank=True, help_text="Null until it is recorded.")
+    pending = models.PositiveBigIntegerField(
+        default=0, help_text="Once `made` is known in part: the castings planned in heats that are not yet recorded."
+    )
     scrapped = models.PositiveBigIntegerField(default=0)
+    shipped = models.PositiveBigIntegerField(default=0, help_text="Delivered before the close, by the ERP's balance.")
     in_progress = models.PositiveBigIntegerField(default=0, help_text="Its part of the line's `in_progress`.")
     delivered = models.PositiveBigIntegerField(default=0)
     stocked = models.PositiveBigIntegerField(default=0, help_text="Good castings that the order did not need.")
@@ -100,6 +104,7 @@ class Commitment(models.Model):
             models.CheckConstraint(
                 condition=Q(
                     scrapped__lte=Coalesce("made", F("planned") - F("lost"))
+                    + F("pending")
                     + F("from_stock")
                     - F("delivered")
                     - F("stocked")
@@ -115,6 +120,8 @@ class Commitment(models.Model):
     def delivery(self) -> date:
         """The planned day or, once its cycle is closed, the actual one."""
         closed_on = self.release.closed_on
+        if self.ships_on and self.ships_on > self.release.delivery:  # Outside work, or the rest of its order, follows.
+            return self.ships_on + max(timedelta(0), (closed_on or self.release.delivery) - self.release.delivery)
         return min(self.ships_on or closed_on, closed_on) if closed_on else self.ships_on or self.release.delivery
 
     @property
@@ -125,7 +132,9 @@ class Commitment(models.Model):
     @property
     def good(self) -> int:
         """Good castings, those from stock included, if nothing more goes wrong."""
-        return (self.planned - self.lost if self.made is None else self.made) + self.from_stock - self.scrapped
+        moulded = self.planned - self.lost
+        made = moulded if self.made is None else self.made + min(self.pending, max(0, moulded - self.made))
+        return made + self.from_stock - self.scrapped
 
     @property
     def returned(self) -> int:
@@ -156,6 +165,8 @@ class ReleaseEvent(models.Model):
         RELEASED = "released", _("Released")
         WITHDRAWN = "withdrawn", _("Withdrawn")
         POURED = "poured", _("Pour recorded")
+        PART_POURED = "part_poured", _("Heat recorded")
+        UNPOURED = "unpoured", _("Pour taken back")
         SCRAPPED = "scrapped", _("Scrap recorded")
         UNSCRAPPED = "unscrapped", _("Scrap taken back")
         CLOSED = "closed", _("Closed")

@@ -15,7 +15,7 @@ from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import OrderLine
-from orders.services.writing import Change, changing
+from orders.services.writing import Change, changing_if_needed
 
 
 def close_cycle(
@@ -26,10 +26,11 @@ def close_cycle(
     `day` is the day of delivery, by default today. The same close asked for again changes nothing.
     """
     good = good or {}
-    with changing(release.plant, user) as change:
+    with changing_if_needed(release.plant, user) as (change, written):
         release.refresh_from_db()
         if _is_repeat(release, good, day):
             return release
+        written.append(release)
         commitments = open_commitments(release)
         require_poured(release)
         day = day or change.plant.today()

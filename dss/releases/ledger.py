@@ -11,7 +11,7 @@ from orders.models import OrderLine
 from orders.services import bulk
 from orders.services.writing import Change
 
-COUNTS = ["lost", "made", "scrapped", "in_progress", "delivered", "stocked"]
+COUNTS = ["lost", "made", "pending", "scrapped", "shipped", "in_progress", "delivered", "stocked"]
 
 
 def require_standing(release: Release) -> None:

@@ -64,7 +64,7 @@ def take_back_scrap(release: Release, user: User | None, scrap_id: int) -> None:
 
 def scrap(release: Release, commitment: Commitment, entry: Scrapped, at: datetime) -> Scrap:
     """Count the entry on its commitment. The caller stores both."""
-    unmade = _is_unmade(release, entry)
+    unmade = _is_unmade(release, commitment, entry)
     _count(commitment, entry.castings, unmade=unmade)
     return Scrap(
         commitment=commitment, stage=entry.stage, castings=entry.castings, unmade=unmade, reason=entry.reason, at=at
@@ -76,9 +76,10 @@ def stages_of(release: Release) -> dict[str, str]:
     return kind_of(release.plant).releases.scrap_stages(release)
 
 
-def _is_unmade(release: Release, entry: Scrapped) -> bool:
+def _is_unmade(release: Release, commitment: Commitment, entry: Scrapped) -> bool:
     releases = kind_of(release.plant).releases
-    return release.state == Release.State.RELEASED and releases.precedes_making(release, entry.stage)
+    to_come = commitment.made is None or commitment.pending > 0
+    return release.state == Release.State.RELEASED and to_come and releases.precedes_making(release, entry.stage)
 
 
 def _count(commitment: Commitment, castings: int, *, unmade: bool) -> None:
@@ -95,12 +96,13 @@ def _faults(release: Release, commitment: Commitment | None, entry: Scrapped) ->
         yield "order_line", _("This line is not in cycle %(cycle)d.") % {"cycle": release.cycle}
         return
     figures = {"line": commitment, "good": commitment.good, "pieces": commitment.facts.get("pieces_per_mould", 1)}
+    moulded = max(0, commitment.planned - commitment.lost - (commitment.made or 0))
     if entry.castings < 1:
         yield "castings", _("Give 1 or more.")
     elif entry.castings > commitment.good:
         yield "castings", _("The good castings of %(line)s in this cycle number only %(good)d.") % figures
-    elif _is_unmade(release, entry) and entry.castings > commitment.planned - commitment.lost:
+    elif _is_unmade(release, commitment, entry) and entry.castings > moulded:
         sentence = _("Only %(moulded)d castings of %(line)s are moulded in this cycle. The rest come from stock.")
-        yield "castings", sentence % (figures | {"moulded": commitment.planned - commitment.lost})
-    elif _is_unmade(release, entry) and entry.castings % figures["pieces"]:
+        yield "castings", sentence % (figures | {"moulded": moulded})
+    elif _is_unmade(release, commitment, entry) and entry.castings % figures["pieces"]:
         yield "castings", _("A mould of %(line)s holds %(pieces)d castings. Give a multiple of that.") % figures

@@ -129,6 +129,15 @@ class OrderLine(PlantRecord, Casting):
     delivered = count(_("delivered"), default=0, editable=False)
     in_progress = count(_("in progress"), default=0, editable=False)
     erp_delivered = count(_("delivered by the ERP's count"), default=0, editable=False)
+    has_balance = models.BooleanField(_("the ERP sends its balance"), default=False, editable=False)
+    # Returns recorded here that the ERP's balance does not show yet. If negative, it shows some that are not recorded.
+    unmatched_returns = models.IntegerField(_("returns that only one side knows"), default=0, editable=False)
+    # The fields that do not follow the part, and `min:<operation>` for its own minutes.
+    own_figures = models.JSONField(_("figures of its own"), default=list, blank=True, editable=False)
+    # Its row had no line number, so the import chose one. A later row that brings the ERP's number replaces it.
+    numbered_here = models.BooleanField(_("numbered here"), default=False, editable=False)
+    # The ERP's balance before a status of `closed` made it 0, which a status of `open` brings back.
+    closed_balance = count(_("balance when closed"), null=True, editable=False)
 
     objects = OrderLineQuerySet.as_manager()  # type: ignore[misc]
 

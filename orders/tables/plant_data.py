@@ -54,6 +54,13 @@ TABLES = [
         needed=True,
     ),
     Table(
+        "alloy-aliases",
+        models.AlloyAlias,
+        ("name", "alloy"),
+        _("Other names that order books use for the alloys."),
+        key=("name",),
+    ),
+    Table(
         "alloy-pairs",
         models.AlloyPair,
         ("before", "after", "rule"),
