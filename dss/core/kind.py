@@ -5,7 +5,7 @@ A module or an object may implement each protocol. `dss.kinds.table` lists the i
 
 import threading
 from collections.abc import Callable, Iterable, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import Any, Protocol
 
 from django.contrib.auth.models import User
@@ -66,6 +66,29 @@ class WorkbenchInputs(Protocol):
         self, plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None, /
     ) -> dict[int, dict[str, float]]:
         """By line id, the weighted terms of these open lines, or of all."""
+
+
+@dataclass(frozen=True)
+class CarriedPlan:
+    """An earlier run's plan, as checked plan files for the problems of `snapshot`."""
+
+    snapshot: Snapshot
+    plan: PlanFile
+    lookahead: PlanFile | None = None
+    warnings: list[str] = field(default_factory=list)
+
+
+class Rechecking(Protocol):
+    """Sets a plan against data that has changed since it was made."""
+
+    def lines_concerned(self, frozen: Snapshot, /) -> set[str]:
+        """The keys of the lines that a plan may serve, or counts as late."""
+
+    def essentials(self, frozen: Snapshot, earlier: Snapshot, /) -> Snapshot:
+        """For comparing: the snapshot less what cannot touch a plan that was made for the `earlier` one."""
+
+    def carry_over(self, run: Run, now: Snapshot, /) -> CarriedPlan | list[str]:
+        """The run's plan with the same work in its first cycle, or sentences on why that no longer holds."""
 
 
 class Releasing(Protocol):
@@ -150,6 +173,7 @@ class Kind:
     # The same snapshot with one line pinned in. Needed only if the view has `prices_lines`.
     pinned_in: Callable[[Snapshot, str], Snapshot] | None = None
     releases: Releasing
+    rechecking: Rechecking = None  # type: ignore[assignment]
     papers: Callable[[Release], list[Paper]]
     pour: Pouring
     pour_form: type[ReleaseForm]

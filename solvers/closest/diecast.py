@@ -34,7 +34,7 @@ def ease(
                 due[period + 1] += short
                 grown = GROWTH_PER_PERIOD_OWED * weights[name][period]
                 weights[name][period + 1] = max(weights[name][period + 1], grown)
-    parts = [_with_minimum(part, demand[part.id]) for part in problem.parts]
+    parts = [with_minimum(part, demand[part.id]) for part in problem.parts]
     return None if plan is None else (problem.model_copy(update={"parts": parts}), plan)
 
 
@@ -82,7 +82,7 @@ def _softened(problem: Problem, demand: dict[str, list[int]], weights: dict[str,
     return problem.model_copy(update={"parts": parts})
 
 
-def _with_minimum(part: Part, least: list[int]) -> Part:
+def with_minimum(part: Part, least: list[int]) -> Part:
     """Nothing is sold beyond the orders while the part is owed."""
     if least == part.demand_min:
         return part

@@ -89,8 +89,8 @@ def _ease_stocked(
     plan = solve(softened, time_limit=stop.remaining, warm_start=warm_start, seed=seed, cancelled=stop.cancelled).plan
     if not plan.found:
         return None
-    made = _made(problem, plan)
-    eased = [_limited(item, made[item.id]) if item.backlog_cost is None else item for item in problem.items]
+    made = made_by(problem, plan)
+    eased = [limited(item, made[item.id]) if item.backlog_cost is None else item for item in problem.items]
     return problem.model_copy(update={"items": eased}), plan
 
 
@@ -101,7 +101,7 @@ def _priced(item: Any, urgency: Sequence[float]) -> Any:
     return item.model_copy(update={"holding_cost": 0.0, "backlog_cost": costs})
 
 
-def _made(problem: Any, plan: Any) -> dict[str, list[float]]:
+def made_by(problem: Any, plan: Any) -> dict[str, list[float]]:
     """By item id and period."""
     index = {period.id: at for at, period in enumerate(problem.periods)}
     made: dict[str, list[float]] = {item.id: [0] * len(index) for item in problem.items}
@@ -114,7 +114,7 @@ def _made(problem: Any, plan: Any) -> dict[str, list[float]]:
     return made
 
 
-def _limited(item: Any, made: list[float]) -> Any:
+def limited(item: Any, made: list[float]) -> Any:
     supply, due = list(accumulate(made, initial=item.initial_stock)), list(accumulate(item.demand, initial=0))
     if all(map(within, due, supply)):
         return item

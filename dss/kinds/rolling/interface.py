@@ -9,6 +9,7 @@ from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.delivery.dates import RollingDates
 from dss.kinds.rolling.planning.problem import RollingPlanning, terms_of
 from dss.kinds.rolling.planning.solving import RollingSolving
+from dss.kinds.rolling.rechecking import RollingRechecking
 from dss.kinds.rolling.releases import pour
 from dss.kinds.rolling.releases.papers import papers
 from dss.kinds.rolling.releases.pour_form import LotsForm
@@ -35,6 +36,7 @@ def implement(rolling: RollingKind) -> Kind:
         view=View,
         workbench=RollingWorkbench(rolling),
         releases=RollingReleases(rolling),
+        rechecking=RollingRechecking(rolling),
         papers=partial(papers, rolling),
         pour=pour,
         pour_form=Form,
