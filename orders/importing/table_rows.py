@@ -26,7 +26,10 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def preview(plant: Plant, table: Table, rows: Rows, row_numbers: Sequence[int], columns: Collection[str]) -> Preview:
-    """`columns` are those that the file has: fields, and `min:<operation>`."""
+    """`columns` are those that the file has: fields, and `min:<operation>`.
+
+    With no `columns`, each row sets only the fields that it has, and None empties one.
+    """
     comparison = _Comparison(plant, table, columns)
     for number, row in zip(row_numbers, rows, strict=True):
         comparison.add(number, row)
@@ -81,7 +84,8 @@ class _Comparison:
         self.plant, self.table = plant, table
         self.preview = Preview()
         self.faults: list[Fault] = []
-        self.fields = [table.field(name) for name in table.fields if name in columns]
+        self.columns = columns
+        self.fields = [table.field(name) for name in table.fields if name in columns or not columns]
         self.timed = [column.partition(":")[2] for column in columns if ":" in column]
         self.operations = NameLookup(Operation, plant)
         self.lookups = {field: NameLookup(field.related_model, plant) for field in self.fields if field.is_relation}
@@ -125,9 +129,9 @@ class _Comparison:
 
     def _values(self, number: int, row: Mapping[str, Any]) -> dict[str, Any]:
         values = {}
-        for field in self.fields:
+        for field in self.fields if self.columns else self._fields_of(row):
             try:
-                if field.name in row:
+                if row.get(field.name) is not None:
                     values[field.name] = self._value(field, row[field.name])
                 elif field.blank and (field.name in self.table.key or not self.completes_on_save):
                     values[field.name] = [] if field.many_to_many else None if field.null else field.get_default()
@@ -135,7 +139,12 @@ class _Comparison:
                 self.faults.append(Fault(error.messages[0], field.name, number))
         return values
 
+    def _fields_of(self, row: Mapping[str, Any]) -> list[Any]:
+        return [field for field in self.fields if field.name in row or field.name in self.table.key]
+
     def _value(self, field: Any, value: Any) -> Any:
+        if field.name == MINUTES and not isinstance(value, str):
+            return checked_minutes(value, self.operations)
         if field.many_to_many:
             return [self.lookups[field].find(name) for name in split_names(value)]
         if field.is_relation:
