@@ -36,6 +36,12 @@ class Calendar:
     def index_of(self, work: str) -> int:
         return next((index for index, stage in enumerate(self.stages) if stage.work == work), 0)
 
+    @property
+    def pouring_index(self) -> int:
+        """A plant that names no stage for pouring pours in the period in which it moulds."""
+        works = [stage.work for stage in self.stages]
+        return self.index_of(Stage.Work.POURING if Stage.Work.POURING in works else Stage.Work.MOULDING)
+
     def work_starts(self, cycle: int) -> date:
         """The day on which the cycle's moulding starts, by when its plan and its patterns must be ready."""
         return self.first_day(cycle, self.index_of(Stage.Work.MOULDING))

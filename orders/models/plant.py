@@ -121,6 +121,9 @@ class Plant(models.Model):
         default=5,
         help_text=_("A line more likely than this to come up short is quoted with time to remake it. 100: never."),
     )
+    scrap_pct = amount(
+        _("usual scrap (%)"), most=99, default=0, help_text=_("A new part takes this, unless its order book gives one.")
+    )
     quote_valid_days = count(_("quotes hold for (days)"), least=1, most=365, default=14)
     erp_records_actuals = models.BooleanField(
         _("the ERP may record actuals"),

@@ -26,6 +26,7 @@ POLICIES = [
     "quote_margin_pct",
     "quote_risk_pct",
     "quote_valid_days",
+    "scrap_pct",
 ]
 JOBBING_POLICIES = ["objective", "early_days", "late_line_cost", "quote_risk_pct"]
 # By kind of plant, the policies that mean nothing to it.
@@ -45,6 +46,8 @@ def date_box() -> forms.DateInput:
 def form_field(field: Any, **options: Any) -> Any:
     if isinstance(field, models.DateField):
         options["widget"] = date_box()
+    elif isinstance(field, models.TimeField):
+        options["widget"] = forms.TimeInput({"type": "time"}, format="%H:%M")
     elif field.many_to_many:
         options["widget"] = forms.CheckboxSelectMultiple
     elif field.name == "colour":
@@ -64,11 +67,13 @@ class NewPlantForm(forms.ModelForm):
 class PlantForm(forms.ModelForm):
     class Meta:
         model = Plant
-        fields = [*SETTINGS, *POLICIES]
+        fields = [*SETTINGS, *POLICIES, "erp_records_actuals"]
         formfield_callback = staticmethod(form_field)
 
-    def __init__(self, *args: Any, **kwargs: Any) -> None:
+    def __init__(self, *args: Any, administers: bool = False, **kwargs: Any) -> None:
         super().__init__(*args, **kwargs)
+        if not administers:
+            del self.fields["erp_records_actuals"]
         for name in UNUSED.get(self.instance.kind, ()):
             self.fields.pop(name, None)
 

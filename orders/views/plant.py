@@ -6,7 +6,7 @@ from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
 
-from orders.access import Ability, page, user_of
+from orders.access import Ability, can, page, user_of
 from orders.calendar import Calendar
 from orders.models import Plant
 from orders.services.editing import save_settings
@@ -40,7 +40,11 @@ def overview(request: HttpRequest, plant: Plant) -> HttpResponse:
 
 @page(get=Ability.EDIT, post=Ability.EDIT)
 def settings(request: HttpRequest, plant: Plant) -> HttpResponse:
-    form = PlantForm(request.POST if request.method == "POST" else None, instance=Plant.objects.get(pk=plant.pk))
+    form = PlantForm(
+        request.POST if request.method == "POST" else None,
+        instance=Plant.objects.get(pk=plant.pk),
+        administers=can(request.user, Ability.ADMINISTER),
+    )
     back = reverse("plant-data", args=[plant.code])
     if form.is_valid():
         save_settings(plant, user_of(request), {name: form.cleaned_data[name] for name in form.changed_data})

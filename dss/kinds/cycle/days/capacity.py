@@ -6,7 +6,7 @@ from datetime import date
 
 from dss.core.choices import Capacities
 from orders.calendar import Calendar
-from orders.models import Furnace, Operation, Reactor, Stage
+from orders.models import Furnace, Operation, Reactor
 from orders.working_week import ONE_DAY, WorkingWeek
 
 TOLERANCE = 1e-6
@@ -24,7 +24,6 @@ class WorkingCapacity:
     ) -> None:
         self.calendar, self.reactors, self.furnaces, self.operations = calendar, reactors, furnaces, operations
         self._stage_index = {stage.pk: index for index, stage in enumerate(calendar.stages)}
-        self._pouring = calendar.index_of(Stage.Work.POURING)
         # With no special day, periods differ only in the weekday on which they start.
         plain = Calendar(calendar.start, calendar.period_days, calendar.stages, calendar.week.without_special_days())
         self._plain = {plain.first_day(cycle).weekday(): self._on(plain, cycle) for cycle in self._weekday_cycles()}
@@ -47,7 +46,7 @@ class WorkingCapacity:
         return range(1, 8 if self.calendar.period_days % 7 else 2)
 
     def _on(self, calendar: Calendar, cycle: int) -> Capacities:
-        week, days = calendar.week, calendar.days(cycle, self._pouring)
+        week, days = calendar.week, calendar.days(cycle, calendar.pouring_index)
         share = week.share_worked(days)
         shares = [week.share_worked(calendar.days(cycle, index)) for index in range(len(calendar.stages))]
         return Capacities.model_construct(
@@ -72,12 +71,17 @@ def heats_in_day(week: WorkingWeek, day: date, heats_per_day: int | None, heat_m
     """The most heats of one reactor on a working day, or None if nothing limits them."""
     limits = []
     if heats_per_day is not None:
-        limits.append(_part(heats_per_day, week.share_worked([day])))
+        limits.append(heats_per_day_on(week, day, heats_per_day))
     if week.is_set:
         fitting = sum(math.floor((end - start) / heat_minutes + TOLERANCE) for start, end in week.spans(day))
         # A heat that is longer than any shift runs over its end, and is the day's only one.
         limits.append(fitting if heat_minutes <= week.longest_day_min + TOLERANCE else 1)
     return min(limits, default=None)
+
+
+def heats_per_day_on(week: WorkingWeek, day: date, heats_per_day: int) -> int:
+    """A day with fewer hours than usual has that many fewer heats."""
+    return _part(heats_per_day, week.share_worked([day]))
 
 
 def _part(heats: int, share: float) -> int:

@@ -1,0 +1,1 @@
+"""The timetable of a stored plan, and moving a heat in it."""
