@@ -7,6 +7,7 @@ import environ
 from django.core.exceptions import ImproperlyConfigured
 
 from dss.ops.home import data_folder, secret_key
+from dss.ops.hosts import host_names, trusted_origins
 from dss.ops.translations.compiling import compiled_folder
 
 env = environ.Env()
@@ -17,12 +18,15 @@ FORNADA_HOME = data_folder()
 
 SECRET_KEY = env.str("FORNADA_SECRET_KEY", "") or secret_key(FORNADA_HOME)
 DEBUG = env.bool("FORNADA_DEBUG", False)
-ALLOWED_HOSTS = [*env.list("FORNADA_HOSTS", default=[]), "localhost", "127.0.0.1", "[::1]"]
+FORNADA_HOSTS = env.list("FORNADA_HOSTS", default=[])
+ALLOWED_HOSTS = [*host_names(FORNADA_HOSTS), "localhost", "127.0.0.1", "[::1]"]
 FORNADA_KEEP_DAYS = env.int("FORNADA_KEEP_DAYS", 30)
 FORNADA_RATE_LIMIT = env.int("FORNADA_RATE_LIMIT", 1200)
 
 # Behind a proxy that ends TLS, and that sets X-Forwarded-Proto and X-Forwarded-For itself.
 FORNADA_HTTPS = env.bool("FORNADA_HTTPS", False)
+CSRF_TRUSTED_ORIGINS = trusted_origins(FORNADA_HOSTS, https=FORNADA_HTTPS)
+CSRF_FAILURE_VIEW = "dss.web.failures.form_refused"
 if FORNADA_HTTPS:
     SECURE_PROXY_SSL_HEADER = ("HTTP_X_FORWARDED_PROTO", "https")
     SECURE_SSL_REDIRECT = SESSION_COOKIE_SECURE = CSRF_COOKIE_SECURE = True
@@ -134,6 +138,8 @@ AXES_LOCKOUT_PARAMETERS = [["username", "ip_address"]]
 AXES_CLIENT_IP_CALLABLE = "dss.web.middleware.client_address"
 AXES_FAILURE_LIMIT = 5
 AXES_COOLOFF_TIME = 0.25
+# Otherwise each try during a lock-out, even with the right password, would start its 15 minutes again.
+AXES_RESET_COOL_OFF_ON_FAILURE_DURING_LOCKOUT = False
 AXES_RESET_ON_SUCCESS = AXES_DISABLE_ACCESS_LOG = True
 AXES_LOCKOUT_TEMPLATE = "dss/ops/locked.html"
 AUTH_PASSWORD_VALIDATORS = [
@@ -157,7 +163,7 @@ STATICFILES_DIRS = [ASSETS / "static", ("plotly", Path(str(_plotly.origin)).pare
 WHITENOISE_USE_FINDERS = True
 
 REST_FRAMEWORK = {
-    "DEFAULT_AUTHENTICATION_CLASSES": ["knox.auth.TokenAuthentication"],
+    "DEFAULT_AUTHENTICATION_CLASSES": ["dss.api.protocol.authentication.TokenOrBearer"],
     "DEFAULT_PERMISSION_CLASSES": ["dss.api.protocol.permissions.HasAbility"],
     "DEFAULT_RENDERER_CLASSES": ["rest_framework.renderers.JSONRenderer"],
     "DEFAULT_PARSER_CLASSES": ["dss.api.protocol.parsing.LimitedJSONParser"],
@@ -170,7 +176,7 @@ REST_FRAMEWORK = {
 REST_KNOX = {"TOKEN_TTL": None}
 SPECTACULAR_SETTINGS = {
     "TITLE": "Fornada",
-    "DESCRIPTION": "Send `Authorization: Token <token>` with every request. `fornada token USER` makes one.",
+    "DESCRIPTION": "Send `Authorization: Bearer <token>` with every request. `fornada token USER` makes one.",
     "VERSION": "1",
     "SCHEMA_PATH_PREFIX": "/api/v1/",
     "SERVE_INCLUDE_SCHEMA": False,
@@ -188,6 +194,7 @@ LOGGING = {
     "root": {"handlers": ["console"], "level": "WARNING"},
     "loggers": {
         "django": {"handlers": [], "level": "ERROR"},
+        "django.security.csrf": {"level": "WARNING"},
         "dss": {"level": env.str("FORNADA_LOG_LEVEL", "INFO")},
         "celery.worker.consumer": {"level": "ERROR"},
         "waitress.queue": {"level": "ERROR"},

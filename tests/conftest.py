@@ -1,3 +1,5 @@
+import os
+
 import pytest
 
 pytest_plugins = ["tests.support.plants", "tests.support.rolling", "tests.support.browser", "tests.support.languages"]
@@ -13,6 +15,8 @@ def pytest_collection_modifyitems(config, items):
     for item in items:
         if item.path.parent.name in ("browser", "faults"):
             item.add_marker(pytest.mark.xdist_group(item.path.parent.name))
+        if os.name != "posix" and item.get_closest_marker("posix"):
+            item.add_marker(pytest.mark.skip("left out: needs POSIX signals"))
     if config.getoption("--database-only"):
         items[:] = [item for item in items if _uses_database(item)]
 

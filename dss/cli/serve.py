@@ -3,11 +3,11 @@ import ipaddress
 import os
 import signal
 import socket
-import subprocess
 import sys
-import threading
 
 from dss.cli.project import database
+from dss.cli.watched_worker import WatchedWorker
+from dss.ops.home import data_folder, in_turn
 from solvers.core.errors import BadInputError
 
 HELP = "migrate, then run the web server and a worker"
@@ -23,7 +23,8 @@ def add_arguments(parser: argparse.ArgumentParser) -> None:
 def run(args: argparse.Namespace) -> int:
     listener = _bind(args.host, args.port)
     is_local = ipaddress.ip_address(listener.getsockname()[0]).is_loopback
-    with database():
+    # Of two servers that start on one folder, the second waits here and then finds the work done.
+    with database(), in_turn(data_folder() / "starting.lock"):
         _prepare_data(args.demo, is_local)
     from django.conf import settings
     from waitress import create_server
@@ -31,13 +32,16 @@ def run(args: argparse.Namespace) -> int:
     from dss.wsgi import application
 
     settings.ALLOWED_HOSTS += [args.host] if is_local or os.environ.get("FORNADA_HOSTS") else ["*"]
-    server = create_server(
-        application,
-        sockets=[listener],
-        threads=WEB_THREADS,
-        ident="Fornada",
-        clear_untrusted_proxy_headers=not settings.FORNADA_HTTPS,
-    )
+    try:
+        server = create_server(
+            application,
+            sockets=[listener],
+            threads=WEB_THREADS,
+            ident="Fornada",
+            clear_untrusted_proxy_headers=not settings.FORNADA_HTTPS,
+        )
+    except OSError as error:
+        raise _cannot_listen(args.host, args.port, error) from None
     for stop in (signal.SIGINT, signal.SIGTERM):
         signal.signal(stop, signal.default_int_handler)
     with WatchedWorker():
@@ -62,7 +66,7 @@ def _prepare_data(with_demo: bool, is_local: bool) -> None:
 
 
 def _bind(host: str, port: int) -> socket.socket:
-    """Claim the address before any slow step. Nothing can connect until the server listens."""
+    """Claim the address before any slow step. Until the server listens, nothing connects and another may claim it."""
     listener = socket.socket(socket.AF_INET6 if ":" in host else socket.AF_INET)
     try:
         if os.name == "posix":
@@ -70,7 +74,11 @@ def _bind(host: str, port: int) -> socket.socket:
         listener.bind((host, port))
         return listener
     except (OSError, OverflowError, TypeError) as error:
-        raise BadInputError(f"cannot listen on {host} port {port}: {error}. Choose another --host or --port.") from None
+        raise _cannot_listen(host, port, error) from None
+
+
+def _cannot_listen(host: str, port: int, error: Exception) -> BadInputError:
+    return BadInputError(f"cannot listen on {host} port {port}: {error}. Choose another --host or --port.")
 
 
 def _greet(listener: socket.socket, is_demo: bool) -> None:
@@ -87,31 +95,3 @@ def _greet(listener: socket.socket, is_demo: bool) -> None:
     elif not User.objects.exists():
         print("Open that address to create the administrator.")
     sys.stdout.flush()
-
-
-class WatchedWorker:
-    """A worker process that is started again if it dies, and stopped on the way out."""
-
-    def __enter__(self) -> None:
-        self.leaving = threading.Event()
-        self.process = self._start()
-        self.watcher = threading.Thread(target=self._watch, daemon=True)
-        self.watcher.start()
-
-    def __exit__(self, *error: object) -> None:
-        self.leaving.set()
-        self.watcher.join()
-        try:
-            self.process.communicate(timeout=8)
-        except (subprocess.TimeoutExpired, KeyboardInterrupt):
-            self.process.kill()
-            self.process.wait()
-
-    def _start(self) -> subprocess.Popen[bytes]:
-        return subprocess.Popen([sys.executable, "-m", "dss", "worker", "--with-parent"], stdin=subprocess.PIPE)
-
-    def _watch(self) -> None:
-        while not self.leaving.wait(2):
-            if self.process.poll() is not None:
-                print(f"The worker ended with status {self.process.returncode}; starting another.", file=sys.stderr)
-                self.process = self._start()

@@ -4,6 +4,7 @@ import signal
 import socket
 import sys
 import threading
+from contextlib import suppress
 
 from dss.cli.project import require_database
 
@@ -25,14 +26,22 @@ def run(args: argparse.Namespace) -> int:
     if args.check:
         return int(not queue.live_workers().filter(name__startswith=f"{socket.gethostname()}-").exists())
     if args.with_parent:
-        threading.Thread(target=_stop_with_parent, daemon=True).start()
+        # On Windows, loading a library waits for as long as another thread is reading descriptor 0.
+        pipe = os.dup(0)
+        os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
+        threading.Thread(target=_stop_with_parent, args=(pipe,), daemon=True).start()
     if sys.platform != "win32":
         os.nice(NICENESS)
-    worker.serve(appraise_next)
+    worker.serve(appraise_next, _tell_parent if args.with_parent else lambda: None)
     return 0
 
 
-def _stop_with_parent() -> None:
-    """Stops the worker when standard input closes, which happens whenever its parent `serve` ends."""
-    os.read(sys.stdin.fileno(), 1)
+def _stop_with_parent(pipe: int) -> None:
+    """Stops the worker when the pipe closes, which happens whenever its parent `serve` ends."""
+    os.read(pipe, 1)
     signal.raise_signal(signal.SIGTERM)
+
+
+def _tell_parent() -> None:
+    with suppress(OSError):
+        os.write(1, b".")

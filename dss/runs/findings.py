@@ -6,6 +6,8 @@ from dss.core.kind import kind_named
 from solvers.core.base import Plan, Problem
 
 WHY, WORTH = "why", "worth"
+# Among the findings of a run that waits for its method to be compiled.
+COMPILING = "compiling"
 
 
 def worth(problem: Problem, plan: Plan) -> dict[str, Any]:

@@ -4,12 +4,34 @@ import os
 import signal
 import subprocess
 import sys
+import threading
 from collections.abc import Callable
-from contextlib import suppress
+from concurrent.futures import Future
 from pathlib import Path
 
+from django.conf import settings
+
+from dss.ops.home import in_turn
 from solvers.registry import METHODS
 from solvers.solving import prepare
+
+_loading: dict[tuple[str, str], Future[None]] = {}
+
+
+def loading(kind: str, method: str) -> Future[None]:
+    """Start to load or compile a method in this process, unless that has been started before."""
+    mine: Future[None] = Future()
+
+    def load() -> None:
+        try:
+            mine.set_result(prepare(kind, method))
+        except Exception as error:  # noqa: BLE001 (raised again by whoever waits for it)
+            del _loading[kind, method]
+            mine.set_exception(error)
+
+    if (known := _loading.setdefault((kind, method), mine)) is mine:
+        threading.Thread(target=load, daemon=True).start()
+    return known
 
 
 def prepare_worker(kinds: list[str], on_ready: Callable[[], None]) -> None:
@@ -17,34 +39,30 @@ def prepare_worker(kinds: list[str], on_ready: Callable[[], None]) -> None:
     Compiling holds the interpreter lock, which this process's runs need."""
     kinds = [each for kind in kinds for each in (("lookahead", kind) if kind == "cycle" else (kind,))]
     try:
-        prepare(kinds[0], "auto")
+        loading(kinds[0], "auto").result()
     finally:
         on_ready()
-    subprocess.run(
-        [sys.executable, "-m", __name__, *dict.fromkeys([*kinds, *METHODS])], stdin=subprocess.DEVNULL, check=False
-    )
-    _prepare_all(kinds)
+    command = [sys.executable, "-m", __name__, str(settings.FORNADA_HOME / "compiling.lock")]
+    subprocess.run([*command, *dict.fromkeys([*kinds, *METHODS])], stdin=subprocess.DEVNULL, check=False)
+    for kind, method in _methods(kinds):
+        loading(kind, method).result()
 
 
-def _prepare_all(kinds: list[str], parent: int | None = None) -> None:
-    for kind, method in sorted(((k, m) for k in kinds for m in METHODS[k]), key=lambda pair: pair[1] != "auto"):
-        if parent in (None, os.getppid()):
-            prepare(kind, method)
+def _methods(kinds: list[str]) -> list[tuple[str, str]]:
+    return sorted(((kind, method) for kind in kinds for method in METHODS[kind]), key=lambda pair: pair[1] != "auto")
 
 
-def _compile_in_turn(kinds: list[str]) -> None:
+def _compile_in_turn(lock_file: str, kinds: list[str]) -> None:
     """Compile at low priority. Workers of one install take turns, so the later ones only load the cached code."""
     parent = os.getppid()
-    with Path(__file__).open() as turn:
-        if sys.platform != "win32":
-            import fcntl
-
-            os.nice(10)
-            with suppress(OSError):  # Some network file systems have no locks.
-                fcntl.flock(turn, fcntl.LOCK_EX)
-        _prepare_all(kinds, parent)
+    if sys.platform != "win32":
+        os.nice(10)
+    with in_turn(Path(lock_file)):
+        for kind, method in _methods(kinds):
+            if parent == os.getppid():
+                prepare(kind, method)
 
 
 if __name__ == "__main__":
     signal.signal(signal.SIGINT, signal.SIG_DFL)
-    _compile_in_turn(sys.argv[1:] or list(METHODS))
+    _compile_in_turn(sys.argv[1], sys.argv[2:])

@@ -1,7 +1,5 @@
 """The retention rule, which keeps the database from growing without end."""
 
-import sqlite3
-from contextlib import closing, suppress
 from datetime import timedelta
 
 from django.conf import settings
@@ -10,6 +8,7 @@ from django.db.models import CASCADE, Exists, ForeignObjectRel, Max, OuterRef, Q
 from django.utils import timezone
 
 from dss.models import Run, Worker
+from dss.runs.broker import forget_delivered
 from orders.models import Plant
 
 NEWEST_KEPT = 100
@@ -26,10 +25,7 @@ def tidy_up() -> int:
             deleted += bool(_unused(Run.objects.filter(pk=pk)).delete()[0])
     Worker.objects.filter(seen_at__lt=now - timedelta(hours=1)).delete()
     Session.objects.filter(expire_date__lt=now).delete()
-    if not settings.REDIS_URL:
-        # The SQLite transport only marks a message as delivered. Before the first one, it has no table.
-        with closing(sqlite3.connect(settings.BROKER_FILE)) as broker, suppress(sqlite3.OperationalError), broker:
-            broker.execute("DELETE FROM kombu_message WHERE NOT visible")
+    forget_delivered()
     return deleted
 
 

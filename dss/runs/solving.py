@@ -1,8 +1,11 @@
 """Carries out a run: claims its row, solves, and saves progress and a heartbeat to the row."""
 
 import logging
+import math
 import threading
+import time
 from collections.abc import Callable
+from concurrent.futures import wait
 from functools import partial
 from typing import Any
 
@@ -16,8 +19,11 @@ from dss.core.snapshot import PlanFile, ProblemFile
 from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
+from dss.runs.first_plan import uncompiled_plan
+from dss.runs.precompile import loading
 from solvers.core.base import Plan
 from solvers.core.errors import Message
+from solvers.solving import plan_file
 
 logger = logging.getLogger(__name__)
 
@@ -25,6 +31,14 @@ POLL_SECONDS = 0.1
 SAVE_SECONDS = 0.5
 HEARTBEAT_SECONDS = 2.0
 LONGEST_TRACE = 400
+# Loading compiled code takes less than this. A method that takes longer is being compiled.
+LOAD_SECONDS = 1.0
+# A search that is this far past its time limit will never end. It allows for a method that is compiled on the way.
+HANG_SECONDS = 600.0
+
+
+class SearchHangsError(Exception):
+    """The run has been ended, but its search's thread lives on until the process stops."""
 
 
 def claim(runs: QuerySet[Run], worker: str) -> Run | None:
@@ -55,6 +69,7 @@ class Attempt:
 
     def __init__(self, run: Run, shutdown: threading.Event | None = None) -> None:
         self.run = run
+        self.in_worker = shutdown is not None
         self.shutdown = shutdown or threading.Event()
         # Once the run is given to another worker, this matches nothing, and this attempt can no longer write.
         self.row = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, worker=run.worker, attempts=run.attempts)
@@ -67,6 +82,8 @@ class Attempt:
         self.findings: dict[str, Any] = {}
         self.failed = False
         self.sign = 1
+        self.is_compiling = False
+        self.hangs_at = math.inf
 
     def carry_out(self) -> None:
         logger.info(
@@ -77,6 +94,7 @@ class Attempt:
             try:
                 if not self.over.wait(POLL_SECONDS):
                     self._poll_and_save()
+                    self._end_if_hanging()
                     continue
                 with transaction.atomic():
                     return self._finish()
@@ -91,6 +109,17 @@ class Attempt:
         """Read the database, and return what the search's thread is to do. It ends soon after `halt` is set."""
         given = self.run.input
         return partial(self._search, given.problem, self.run.plan or given.warm_start, given.facts.get("fallback"))
+
+    def methods(self) -> list[tuple[str, str]]:
+        """The kinds and methods that a plan's search uses."""
+        return [(self.run.plant.kind, self.run.method)]
+
+    def note_first_plan(self) -> None:
+        """Make a plan without compiled code, to show until the search can start."""
+        problem = solvers.read_problem(self.run.input.problem)
+        self.sign = 1 if problem.sense == "max" else -1
+        if plan := uncompiled_plan(self.run.input.problem):
+            self.note(plan_file(problem, plan, plan.method))
 
     def store(self) -> None:
         """Save whatever the work yields besides a plan, in the transaction that marks the run as done."""
@@ -125,7 +154,9 @@ class Attempt:
 
     def _guarded(self, work: Callable[[], None]) -> None:
         try:
-            work()
+            if self._wait_for_methods():
+                self.hangs_at = time.monotonic() + self.run.time_limit + HANG_SECONDS
+                work()
         except solvers.BadInputError as error:
             self.failed = True
             self.reasons = [Message("The plant's data cannot be planned: {fault}", fault=error.faults[0])]
@@ -136,6 +167,30 @@ class Attempt:
         finally:
             self.over.set()
 
+    def _wait_for_methods(self) -> bool:
+        """False if the run is stopped while its methods are being compiled."""
+        if not self.in_worker or self.run.purpose != "plan":
+            return True
+        loads = [loading(kind, method) for kind, method in self.methods()]
+        if wait(loads, LOAD_SECONDS).not_done:
+            self.is_compiling = True
+            if self.run.plan is None:
+                self.note_first_plan()
+            while wait(loads, POLL_SECONDS).not_done:
+                if self.halt.is_set():
+                    return False
+            self.is_compiling = False
+        return True
+
+    def _end_if_hanging(self) -> None:
+        if time.monotonic() > self.hangs_at:
+            self.halt.set()
+            self.failed = True
+            self.reasons = [Message("The method did not stop at its time limit. Try another method.")]
+            with transaction.atomic():
+                self._finish()
+            raise SearchHangsError(f"the search of run {self.run.pk} does not end")
+
     def note(self, plan: Plan) -> None:
         if plan.found:
             self.latest = plan
@@ -145,7 +200,7 @@ class Attempt:
             self.halt.set()
         silence = (timezone.now() - self.saved_at).total_seconds()
         if silence >= (HEARTBEAT_SECONDS if self.latest is self.saved else SAVE_SECONDS):
-            self._save()
+            self._save(findings={findings.COMPILING: True} if self.is_compiling else {})
 
     def _finish(self) -> None:
         cancelled = self.row.filter(cancel_requested=True).exists()

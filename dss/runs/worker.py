@@ -3,6 +3,7 @@
 import logging
 import os
 import secrets
+import signal
 import socket
 import threading
 import time
@@ -14,15 +15,17 @@ from celery import signals
 from celery.exceptions import SecurityWarning
 from django.db import Error as DatabaseError
 from django.db import close_old_connections, connection
+from django.db.models import QuerySet
 from django.utils import timezone
 from kombu.transport import sqlalchemy
 
 from dss.celery import TAKE_RUNS, app
 from dss.models import Run, Worker
+from dss.runs import broker
 from dss.runs.precompile import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
-from dss.runs.solving import attempt_at, claim
+from dss.runs.solving import SearchHangsError, attempt_at, claim
 from orders.models import Plant
 from solvers.core.errors import Message
 
@@ -41,20 +44,34 @@ _ready = threading.Event()
 _shutdown = threading.Event()
 
 
-def serve(idle_work: Callable[[], bool]) -> None:
+def serve(idle_work: Callable[[], bool], heartbeat: Callable[[], None]) -> None:
     """Work until told to stop. Runs under way go back to the queue with their best plans.
 
-    `idle_work` is called every few seconds, and again at once for as long as it returns True.
+    `idle_work` is called every few seconds, and again at once for as long as it returns True. `heartbeat` is called
+    each time that the worker has looked at the queue.
     """
     # Celery warns against root because of pickled messages, and these are JSON.
     warnings.simplefilter("ignore", SecurityWarning)
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
-    threading.Thread(target=_watch, daemon=True).start()
-    kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]
-    threading.Thread(target=_prepare_then_idle, args=(kinds, idle_work), daemon=True).start()
     # The SQLite transport is polled, and by default only once a second. As an option this would reach SQLAlchemy.
     sqlalchemy.Transport.polling_interval = POLL_SECONDS
-    celery = app.Worker(
+    broker.repair()
+    threading.Thread(target=_watch, args=(heartbeat,), daemon=True).start()
+    kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]
+    threading.Thread(target=_prepare_then_idle, args=(kinds, idle_work), daemon=True).start()
+    try:
+        _take_messages()
+        # Celery gives up on a broker that is damaged, which `_watch` mends meanwhile.
+        while not _shutdown.wait(WATCH_SECONDS):
+            _take_messages()
+    finally:
+        _shutdown.set()
+        with suppress(DatabaseError):
+            Worker.objects.filter(name=NAME).delete()
+
+
+def _take_messages() -> None:
+    app.Worker(
         hostname=NAME,
         pool="threads",
         concurrency=sum(SLOTS.values()) + 1,
@@ -63,28 +80,31 @@ def serve(idle_work: Callable[[], bool]) -> None:
         without_gossip=True,
         without_mingle=True,
         without_heartbeat=True,
-    )
-    try:
-        celery.start()
-    finally:
-        _shutdown.set()
-        with suppress(DatabaseError):
-            Worker.objects.filter(name=NAME).delete()
+    ).start()
 
 
 @app.task(name=TAKE_RUNS)
 def take_runs(lane: str) -> None:
     """Solve the lane's queued runs, one after another, if it has a slot free."""
-    if not _ready.is_set() or not _slots[lane].acquire(blocking=False):
+    if not _slots[lane].acquire(blocking=False):
         return
     try:
-        while not _shutdown.is_set() and (run := claim(Run.objects.filter(lane=lane), NAME)):
+        while not _shutdown.is_set() and (run := claim(_takeable(lane), NAME)):
             attempt_at(run, _shutdown).carry_out()
+    except SearchHangsError:
+        logger.exception("The worker stops, to be started again")
+        signal.raise_signal(signal.SIGTERM)
     except DatabaseError as error:
         logger.warning("The database is out of reach: %s", error)
     finally:
         _slots[lane].release()
         connection.close()
+
+
+def _takeable(lane: str) -> QuerySet[Run]:
+    """While the worker compiles, it takes only the runs that can show a first plan meanwhile."""
+    runs = Run.objects.filter(lane=lane)
+    return runs if _ready.is_set() else runs.filter(purpose="plan")
 
 
 def recover_abandoned() -> None:
@@ -127,7 +147,7 @@ def _prepare_then_idle(kinds: list[str], idle_work: Callable[[], bool]) -> None:
             logger.warning("The database is out of reach: %s", error)
 
 
-def _watch() -> None:
+def _watch(heartbeat: Callable[[], None]) -> None:
     tidied = -TIDY_SECONDS
     while not _shutdown.is_set():
         try:
@@ -141,4 +161,6 @@ def _watch() -> None:
                 threading.Thread(target=_tidy, daemon=True).start()
         except DatabaseError as error:
             logger.warning("The database is out of reach: %s", error)
+        broker.repair()
+        heartbeat()
         _shutdown.wait(WATCH_SECONDS)

@@ -10,6 +10,7 @@ from django.shortcuts import render
 from django.template.loader import render_to_string
 from django.utils.translation import gettext as _
 from django.views import defaults
+from django.views.csrf import csrf_failure
 
 from dss.api.protocol.errors import PREFIX, failure
 
@@ -36,6 +37,17 @@ def bad_request(request: HttpRequest, exception: Exception) -> HttpResponse:
     if isinstance(exception, RequestDataTooBig | TooManyFieldsSent):
         return _outside_a_view(request, _("The form is too large. Send it in parts."), 413)
     return _outside_a_view(request, _("The request could not be read. Send it again."), 400)
+
+
+def form_refused(request: HttpRequest, reason: str = "") -> HttpResponse:
+    """A failed CSRF check. One that is about the form's origin is a fault of the set-up, which no reload mends."""
+    if not reason.startswith(("Origin checking failed", "Referer checking failed - http")):
+        return csrf_failure(request, reason)
+    sentence = _(
+        "The form came from an address that the server does not know as its own. An administrator can add it to "
+        "FORNADA_HOSTS, and set FORNADA_HTTPS if a proxy ends TLS."
+    )
+    return _outside_a_view(request, sentence, 403)
 
 
 def not_found(request: HttpRequest, exception: Exception) -> HttpResponse:

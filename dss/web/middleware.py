@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from dss.api.protocol.errors import PREFIX
 from dss.api.protocol.requests import refuse_missing_slash, take_chunked_body
+from dss.ops.hosts import ip_address
 from dss.web.failures import refusal
 from orders.errors import ConflictError, InvalidDataError
 
@@ -53,4 +54,4 @@ class PlainFailures(MiddlewareMixin):
 def client_address(request: HttpRequest) -> str | None:
     """Behind the proxy, the last address that it added; any before that are the client's own claims."""
     forwarded = request.headers.get("X-Forwarded-For", "") if settings.FORNADA_HTTPS else ""
-    return forwarded.rpartition(",")[2].strip() or request.META.get("REMOTE_ADDR")
+    return ip_address(forwarded.rpartition(",")[2]) or ip_address(request.META.get("REMOTE_ADDR", ""))

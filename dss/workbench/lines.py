@@ -10,6 +10,7 @@ from dss.core.choices import Choices
 from dss.core.plan_view import PlanView
 from dss.core.snapshot import LineFacts
 from dss.workbench.page import Workbench
+from orders.search import fold
 
 SHOWS = {
     "in": _("In the plan"),
@@ -35,8 +36,8 @@ def search(workbench: Workbench, plan: PlanView, query: Mapping[str, Any]) -> di
     lines: Iterable[LineFacts] = plan.lines.values()
     if alloy := query.get("alloy"):
         lines = [line for line in lines if line["alloy"] == alloy]
-    for word in query.get("q", "").casefold().split():
-        lines = [line for line in lines if word in " ".join(_searched(line)).casefold()]
+    for word in fold(query.get("q", "")).split():
+        lines = [line for line in lines if word in fold(" ".join(_searched(line)))]
     found = {line["key"] for line in lines}
     served = [line["key"] for line in lines if line["waits"] == "stock"]
     changed = [*workbench.difference.entering, *workbench.difference.leaving] if workbench.difference else []
@@ -56,7 +57,7 @@ def in_order(plan: PlanView, keys: set[str], sort: str) -> list[LineFacts]:
     """`sort` is a column, with `-` for descending."""
     lines: list[Any] = [line for key, line in plan.lines.items() if key in keys]
     column = sort.removeprefix("-")
-    key = (lambda line: line[column].casefold()) if column in (*SEARCHED, "due") else value_of
+    key = (lambda line: fold(line[column])) if column in (*SEARCHED, "due") else value_of
     return sorted(lines, key=key, reverse=sort.startswith("-"))
 
 

@@ -26,11 +26,11 @@ print(AuthToken.objects.create(User.objects.get(username="planner"))[1])
 
 
 class Site(Server):
-    def sql(self, statement):
+    def sql(self, statement, file="fornada"):
         if url := self.environment.get("DATABASE_URL"):
             connection = psycopg.connect(url, autocommit=True)
         else:
-            connection = sqlite3.connect(self.home / "fornada.sqlite3", timeout=60, isolation_level=None)
+            connection = sqlite3.connect(self.home / f"{file}.sqlite3", timeout=60, isolation_level=None)
         with closing(connection):
             cursor = connection.execute(statement)
             return cursor.fetchall() if cursor.description else None

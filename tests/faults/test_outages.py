@@ -1,4 +1,4 @@
-import resource
+import pytest
 
 from tests.faults.conftest import book, book_cost
 from tests.support.server import wait_for
@@ -36,6 +36,9 @@ def test_a_database_that_crashes_gives_a_plain_message_and_the_run_goes_on(postg
 
 
 def test_a_full_disk_gives_a_plain_message_and_leaves_nothing_half_written(sqlite_site):
+    resource = pytest.importorskip("resource")
+    if not hasattr(resource, "prlimit"):
+        pytest.skip("left out: needs Linux")
     site, route = sqlite_site, sqlite_site.new_plant()
     site.sql("PRAGMA wal_checkpoint(TRUNCATE)")
     # To the server, a limit on the size of its files is a disk that fills up part of the way through the import.

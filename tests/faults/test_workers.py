@@ -5,6 +5,8 @@ import sys
 from datetime import UTC, datetime
 from unittest.mock import patch
 
+import pytest
+
 import solvers
 from dss.models import Run
 from dss.runs.queue import SILENCE_MEANS_DEAD
@@ -50,6 +52,7 @@ def test_cancel_keeps_the_best_plan_so_far_and_a_long_run_blocks_no_short_one(si
     wait_for(lambda: f"Run {long['id']}: cancelled" in site.log.read_text(), "the run's line in the log")
 
 
+@pytest.mark.posix
 def test_a_run_outlives_a_killed_worker_and_a_power_cut_and_fails_at_its_third_loss(site):
     run, route = site.long_run(), site.new_plant()
     os.kill(site.wait_for_attempt(run, 1), signal.SIGKILL)
@@ -68,6 +71,7 @@ def test_a_run_outlives_a_killed_worker_and_a_power_cut_and_fails_at_its_third_l
     assert book_cost(failed) <= book_cost(run)
 
 
+@pytest.mark.posix
 def test_ctrl_c_stops_server_and_worker_and_puts_the_run_back(sqlite_site):
     site = sqlite_site
     run = site.long_run()

@@ -3,6 +3,8 @@ import subprocess
 import sys
 from concurrent.futures import ThreadPoolExecutor
 
+import pytest
+
 from tests.faults.conftest import book
 
 # Sends a request through the whole application, and dies just after its first write to the order lines.
@@ -37,6 +39,7 @@ def in_progress(site, route):
     return [line["in_progress"] for line in site.lines(route)]
 
 
+@pytest.mark.posix
 def test_a_kill_in_an_import_or_a_release_leaves_no_trace(site):
     route = site.new_plant()
     run, before = site.plan(route), site.lines(route)

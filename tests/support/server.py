@@ -3,7 +3,6 @@
 import json
 import os
 import re
-import signal
 import subprocess
 import sys
 import time
@@ -54,7 +53,7 @@ class Server:
         return self
 
     def __exit__(self, *error):
-        self.process.send_signal(signal.SIGTERM)
+        self.process.terminate()
         self.process.wait(60)
 
     def _address(self):

@@ -19,7 +19,7 @@ import redis
 from tests.support.server import wait_for
 
 INITDB = shutil.which("initdb") or max(Path("/usr/lib/postgresql").glob("*/bin/initdb"), default=None)
-INSTALLED = bool(INITDB and shutil.which("redis-server"))
+INSTALLED = bool(os.name == "posix" and INITDB and shutil.which("redis-server"))
 
 
 def free_port():
@@ -31,7 +31,7 @@ class Postgres:
     def __enter__(self):
         self.port, self.folder = free_port(), Path(tempfile.mkdtemp(prefix="fornada-pg-"))
         # PostgreSQL refuses to run as root.
-        self.user = "postgres" if os.geteuid() == 0 else None
+        self.user = "postgres" if hasattr(os, "geteuid") and os.geteuid() == 0 else None
         if self.user:
             shutil.chown(self.folder, self.user)
         self._tool("initdb", "--username=fornada", "--auth=trust", "--no-sync", "--encoding=UTF8", "--locale=C.UTF-8")

@@ -9,21 +9,31 @@ from django.db.models import Count, Min, Q
 from django.http import HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import render
 from django.urls import path
+from django.utils import timezone
 from django.views.decorators.http import require_safe
 
 from dss.models import Run
-from dss.runs.queue import broker_answers, live_workers
+from dss.runs.queue import SILENCE_MEANS_DEAD, broker_answers, live_workers
 from orders.access import Ability, page
 
 
 @login_not_required
 @require_safe
 def healthz(request: HttpRequest) -> JsonResponse:
-    """Fails only with the database. Without broker or workers the pages still work, and a restart would not help."""
+    """Fails only with the database. Without broker or workers the pages still work, so `status` then says what is
+    wrong, and the answer stays 200."""
     try:
-        return JsonResponse({"status": "ok", "workers": live_workers().count()})
+        workers = live_workers().count()
+        return JsonResponse({"status": _trouble(workers) or "ok", "workers": workers})
     except DatabaseError:
         return JsonResponse({"status": "the database is out of reach"}, status=503)
+
+
+def _trouble(workers: int) -> str | None:
+    waiting = Run.objects.filter(status=Run.Status.QUEUED, created_at__lt=timezone.now() - SILENCE_MEANS_DEAD)
+    if not workers and waiting.exists():
+        return "runs are waiting, and no worker is alive"
+    return None if broker_answers() else "the broker does not answer"
 
 
 @page(get=Ability.READ)

@@ -10,10 +10,9 @@ import os
 import pickle
 import queue
 import signal
-import sys
 import threading
 from collections.abc import Callable
-from typing import Any
+from typing import IO, Any
 
 import highspy
 import numpy as np
@@ -91,11 +90,11 @@ class HighsRun:
         return outcome
 
 
-def _read_requests(requests: "queue.SimpleQueue[dict[str, Any]]") -> None:
+def _read_requests(pipe: IO[bytes], requests: "queue.SimpleQueue[dict[str, Any]]") -> None:
     """End the process, even in the middle of a solve, as soon as the parent has gone."""
     try:
         while True:
-            requests.put(pickle.load(sys.stdin.buffer))
+            requests.put(pickle.load(pipe))
     finally:
         os._exit(0)
 
@@ -105,6 +104,9 @@ def main() -> None:
     # HiGHS prints debugging lines whatever its options say, so the reports get a descriptor of their own.
     reports = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
+    # On Windows, loading a library waits for as long as another thread is reading descriptor 0.
+    pipe = os.fdopen(os.dup(0), "rb")
+    os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
 
     def report(topic: str, content: Any) -> None:
         try:
@@ -114,7 +116,7 @@ def main() -> None:
             os._exit(0)
 
     requests: queue.SimpleQueue[dict[str, Any]] = queue.SimpleQueue()
-    threading.Thread(target=_read_requests, args=(requests,), daemon=True).start()
+    threading.Thread(target=_read_requests, args=(pipe, requests), daemon=True).start()
     gc.freeze()  # What the imports made need not be searched at every collection.
     report("ready", None)
     while True:

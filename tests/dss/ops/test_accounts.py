@@ -1,7 +1,10 @@
 import re
+from datetime import timedelta
 
 import pytest
+from axes.models import AccessAttempt
 from django.contrib.auth.models import User
+from django.db.models import F
 from django.test import Client
 from knox.models import AuthToken
 
@@ -33,6 +36,32 @@ def test_wrong_passwords_lock_one_address_out_until_an_administrator_resets(ana)
     }
     client_as("administrator").post(f"/users/{ana.pk}/", form)
     assert log_in("tap-the-ladle-9") == 302
+
+
+def test_a_lock_out_ends_after_its_15_minutes_however_often_the_user_tries(ana):
+    def minutes_pass(minutes):
+        AccessAttempt.objects.update(attempt_time=F("attempt_time") - timedelta(minutes=minutes))
+
+    assert [log_in("wrong") for _ in range(5)][-1] == 429
+    minutes_pass(10)
+    assert log_in(PASSWORD) == log_in("wrong") == 429
+    minutes_pass(6)
+    assert log_in(PASSWORD) == 302
+
+
+@pytest.mark.parametrize(
+    ("forwarded", "address"),
+    [
+        ("10.0.0.9, 192.0.2.7:51234", "192.0.2.7"),
+        ("[2001:db8::1]:443", "2001:db8::1"),
+        ("2001:db8::1:443", "2001:db8::1:443"),
+        ("unknown", "127.0.0.1"),
+    ],
+)
+def test_a_login_behind_a_proxy_counts_for_the_forwarded_address(ana, settings, forwarded, address):
+    settings.FORNADA_HTTPS = True
+    assert log_in("wrong", HTTP_X_FORWARDED_FOR=forwarded) == 200
+    assert AccessAttempt.objects.get().ip_address == address
 
 
 def test_a_user_changes_their_own_password(ana):
@@ -100,3 +129,9 @@ def test_a_form_without_its_csrf_token_changes_nothing(plant):
 def test_a_page_asked_for_by_another_name_says_which_setting_allows_it(db):
     answer = Client().get("/login/", HTTP_HOST="planning.example")
     assert (answer.status_code, "FORNADA_HOSTS" in answer.text) == (400, True)
+
+
+def test_a_form_from_an_unknown_origin_is_logged_and_names_the_setting(ana, caplog):
+    answer = Client(enforce_csrf_checks=True).post("/login/", HTTP_ORIGIN="https://planning.example")
+    assert (answer.status_code, "FORNADA_HOSTS" in answer.text) == (403, True)
+    assert "https://planning.example does not match" in caplog.text

@@ -9,6 +9,7 @@ from dss.kinds.cycle.planning.facts import CycleFacts
 from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
+from dss.runs.first_plan import uncompiled_plan
 from dss.runs.solving import Attempt
 from solvers.core.base import Plan as AnyPlan
 from solvers.core.stop import Stop
@@ -33,6 +34,25 @@ class JobbingAttempt(Attempt):
         self.lookaheads: dict[int, tuple[AnyPlan, LookaheadPlan]] = {}
         start = self.run.lookahead or given.warm_start or self._latest_lookahead()
         return partial(self._plan, given.problem, given.lookahead, given.facts, start)
+
+    def methods(self) -> list[tuple[str, str]]:
+        if not self.run.input.lookahead:
+            return super().methods()
+        return (
+            [("lookahead", "auto")] if self.run.method == "auto" else [*super().methods(), ("lookahead", "keep-first")]
+        )
+
+    def note_first_plan(self) -> None:
+        given = self.run.input
+        if not given.lookahead:
+            if not given.facts.get("held_items"):
+                super().note_first_plan()
+        elif self.run.method == "auto" and (plan := uncompiled_plan(given.lookahead)):
+            self.problem = cast(Problem, problem_from(given.problem))
+            whole = cast(LookaheadPlan, plan_file(problem_from(given.lookahead), plan, plan.method))
+            first = self._next_cycle(whole.heats_of(given.lookahead["cycles"][0]["id"]), 0.0)
+            self.lookaheads[id(first)] = (first, whole)
+            self.latest = first
 
     def plan_columns(self, plan: AnyPlan) -> dict[str, Any]:
         _, lookahead = self.lookaheads.get(id(plan), (None, None))
@@ -125,8 +145,6 @@ class JobbingAttempt(Attempt):
 
     def _next_cycle(self, heats: list[Heat], seconds: float) -> Plan:
         """The checked plan file of these heats, less the quotes' pieces. `seconds` may go into its bound."""
-        from solvers.cycle.analysis.bound import relaxed_bound  # Compiled, so only a worker loads it.
-
         items = {item.id for item in self.problem.items}
         ordered = [
             heat.model_copy(update={"items": {k: n for k, n in heat.items.items() if k in items}}) for heat in heats
@@ -134,7 +152,11 @@ class JobbingAttempt(Attempt):
         plan = Plan(heats=ordered)
         if any(before.items and not after.items for before, after in zip(heats, ordered, strict=True)):
             plan = without_idle_washes(self.problem, plan)
-        bound = relaxed_bound(self.problem, Stop(seconds)) if seconds else None
+        bound = None
+        if seconds:
+            from solvers.cycle.analysis.bound import relaxed_bound  # Compiled, so only a worker loads it.
+
+            bound = relaxed_bound(self.problem, Stop(seconds))
         return cast(Plan, plan_file(self.problem, plan, self.run.method, bound))
 
 
