@@ -4,6 +4,7 @@ import threading
 
 from dss.core.kind import Kind
 from dss.delivery import outlook
+from dss.kinds.cycle import rechecking
 from dss.kinds.cycle.delivery import forecast, promises, quoting
 from dss.kinds.cycle.planning import findings, problem
 from dss.kinds.cycle.planning.attempt import JobbingAttempt
@@ -48,6 +49,7 @@ CYCLE = Kind(
     workbench=view,
     pinned_in=view.pinned_in,
     releases=release,
+    rechecking=rechecking,
     papers=papers.papers,
     pour=pour,
     pour_form=PourForm,
