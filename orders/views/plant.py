@@ -8,10 +8,11 @@ from django.utils.translation import gettext as _
 
 from orders.access import Ability, can, page, user_of
 from orders.calendar import Calendar
+from orders.errors import InvalidDataError
 from orders.models import Plant
 from orders.services.editing import save_settings
 from orders.tables.plant_data import tables_of
-from orders.views.forms import PlantForm
+from orders.views.forms import PlantForm, show_faults
 from orders.views.tables import frame
 
 CYCLES_SHOWN = 6
@@ -47,9 +48,14 @@ def settings(request: HttpRequest, plant: Plant) -> HttpResponse:
     )
     back = reverse("plant-data", args=[plant.code])
     if form.is_valid():
-        save_settings(plant, user_of(request), {name: form.cleaned_data[name] for name in form.changed_data})
-        messages.success(request, _("The settings are saved."))
-        return redirect(back)
+        try:
+            save_settings(plant, user_of(request), {name: form.cleaned_data[name] for name in form.changed_data})
+        except InvalidDataError as error:
+            plant.refresh_from_db()
+            show_faults(form, error)
+        else:
+            messages.success(request, _("The settings are saved."))
+            return redirect(back)
     return render(request, "form.html", {"form": form, "title": _("Settings and calendar"), "back": back})
 
 
