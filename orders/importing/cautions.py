@@ -1,11 +1,12 @@
 """Warnings about an import that has no faults."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Collection, Iterable, Iterator, Mapping, Sequence
 
 from django.utils.translation import gettext as _
 
 from orders import formats
 from orders.errors import Fault
+from orders.importing.book_rows import BookRow
 from orders.importing.outcome import Difference, Preview, RowChange
 from orders.models import Furnace, OrderLine, Plant
 from orders.models.book import metal_kg
@@ -40,9 +41,37 @@ def unpourable(plant: Plant, rows: Sequence[RowChange]) -> Iterator[Fault]:
         if largest_kg is None:
             yield Fault(_("No furnace melts %(alloy)s.") % {"alloy": line.alloy}, "alloy", row)
         elif mould_kg > largest_kg * (1 + 1e-6):
-            message = _("No furnace can fill this mould: it takes %(mould)s kg, and the largest holds %(largest)s kg.")
-            figures = {"mould": formats.number(mould_kg, 1), "largest": formats.number(largest_kg, 1)}
+            message = _("No furnace can fill this mould: it takes %(mould)s, and the largest holds %(largest)s.")
+            figures = {"mould": formats.weight(mould_kg, up=True), "largest": formats.weight(largest_kg)}
             yield Fault(message % figures, "poured_kg", row)
+
+
+def lighter_than_net(rows: Sequence[RowChange]) -> Iterator[Fault]:
+    """Lines or parts that pour less metal than the finished casting has, as when tonnes are sent for kilograms."""
+    for row, casting, _differences in rows:
+        if casting.poured_kg and casting.net_kg and casting.poured_kg < casting.net_kg * (1 - 1e-6):
+            message = _("The poured weight, %(poured)s, is less than the net weight, %(net)s. Check their units.")
+            weights = {"poured": formats.weight(casting.poured_kg), "net": formats.weight(casting.net_kg, up=True)}
+            yield Fault(message % weights, "poured_kg", row)
+
+
+def possible_doubles(preview: Preview, unnumbered_rows: Collection[int], *, complete: bool) -> Iterator[Fault]:
+    """New lines that may only be stored ones in another form, where the rows leave that open."""
+    lacking = {(line.order, line.part.code): line for line in preview.missing}
+    for row, line, _differences in preview.created if lacking else ():
+        other = lacking.get((line.order, line.part.code))
+        if other and line.to_plan and (complete or row in unnumbered_rows or other.numbered_here):
+            message = _(
+                "This is a new line, beside the open line %(line)s of the same part, due on %(due)s. "
+                "If it replaces that line, cancel that one."
+            )
+            yield Fault(message % {"line": other, "due": formats.day(other.due)}, "line", row)
+
+
+def respelled(rows: Iterable[BookRow], spellings: Mapping[str, str]) -> Iterator[Fault]:
+    for new, row in {row.values["order"]: row for row in rows if row.values["order"] in spellings}.items():
+        message = _("Order %(new)s is read as the stored order %(stored)s, which has the same part.")
+        yield Fault(message % {"new": new, "stored": spellings[new]}, "order", row.number)
 
 
 def likely_mistakes(preview: Preview, stored: Sequence[OrderLine], rows_with_status: set[int]) -> Iterator[Fault]:

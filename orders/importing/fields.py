@@ -3,14 +3,15 @@
 import math
 import re
 from collections.abc import Iterable
-from datetime import date, datetime
+from datetime import date, datetime, tzinfo
 from typing import Any, Generic, TypeVar
 
 from django.core.exceptions import ValidationError
 from django.db import models
 from django.utils.translation import gettext as _
 
-from orders.models import Operation, Plant, PlantRecord
+from orders.models import Alloy, Operation, Plant, PlantRecord
+from orders.models.aliases import AlloyAlias
 from orders.models.fields import validate_minutes
 from orders.spreadsheets.core.cells import excerpt, tidy
 from orders.spreadsheets.core.words import closest, folded
@@ -21,8 +22,8 @@ _NUMBER = re.compile(r"[-+]?\d{1,20}(?:\.\d{1,20})?", re.ASCII)
 _MAX_SUGGESTIONS = 200
 
 
-def checked(field: Any, value: Any) -> Any:
-    """The value as the field stores it. Raises ValidationError."""
+def checked(field: Any, value: Any, zone: tzinfo | None = None) -> Any:
+    """The value as the field stores it. A moment that states its zone gives the day in `zone`. Raises ValidationError."""
     if not isinstance(value, str | int | float | date):
         raise ValidationError(_("Give one plain value."))
     if isinstance(field, models.IntegerField | models.FloatField):
@@ -30,7 +31,9 @@ def checked(field: Any, value: Any) -> Any:
     elif isinstance(field, models.CharField | models.TextField):
         value = text(value)
     elif isinstance(field, models.DateField) and not isinstance(field, models.DateTimeField):
-        value = _day(value)
+        value = _day(value, zone)
+    elif isinstance(field, models.TimeField):
+        value = _time(value)
     elif isinstance(field, models.DecimalField):
         value = str(value)
     return field.clean(value, None)
@@ -55,12 +58,22 @@ def _number(value: Any, *, whole: bool) -> int | float:
     return int(value) if whole else float(value)
 
 
-def _day(value: Any) -> date:
+def _day(value: Any, zone: tzinfo | None) -> date:
     try:
-        return datetime.fromisoformat(str(value).strip()).date()
-    except ValueError:
+        moment = datetime.fromisoformat(str(value).strip())
+        return (moment.astimezone(zone) if zone and moment.tzinfo else moment).date()
+    except (ValueError, OverflowError):
         message = _("“%(text)s” is not a date. Write it as 2027-01-31.")
         raise ValidationError(message % {"text": excerpt(tidy(str(value)))}) from None
+
+
+def _time(value: Any) -> str:
+    """A workbook holds a time as a fraction of a day. "6", "6h" and "6h30" are read too."""
+    written = str(value).strip().lower()
+    if re.fullmatch(r"0[.,]\d+", written):
+        return "{:02}:{:02}".format(*divmod(round(float(written.replace(",", ".")) * 1440), 60))
+    found = re.fullmatch(r"(\d{1,2})(?:h(\d\d)?)?", written)
+    return f"{found[1]}:{found[2] or '00'}" if found else written
 
 
 def name_of(record: PlantRecord) -> str:
@@ -68,19 +81,26 @@ def name_of(record: PlantRecord) -> str:
 
 
 class NameLookup(Generic[RecordT]):
-    """Finds a plant's rows of one table by code or name: cf-8m finds CF8M, unless another row fits as well."""
+    """Finds a plant's rows of one table by code, name or alias: cf-8m finds CF8M, unless another row fits as well."""
 
     def __init__(self, model: type[RecordT], plant: Plant) -> None:
         self._label = model._meta.verbose_name
         self.records: list[RecordT] = list(model.objects.filter(plant=plant))
         self._exact = {tidy(name_of(record)): record for record in self.records}
         self._loose = _unambiguous((getattr(record, "name", ""), record) for record in self.records)
+        if issubclass(model, Alloy):
+            by_key = {record.pk: record for record in self.records}
+            aliases = AlloyAlias.objects.filter(plant=plant, alloy__in=by_key).values_list("name", "alloy")
+            self._loose |= {folded(name): by_key[key] for name, key in aliases if folded(name)}
         self._loose |= _unambiguous(self._exact.items())
         self._suggestions: dict[str, str | None] = {}
 
+    def get(self, name: str) -> RecordT | None:
+        return self._exact.get(name) or self._loose.get(folded(name))
+
     def find(self, value: Any) -> RecordT:
         name = text(value)
-        if record := self._exact.get(name) or self._loose.get(folded(name)):
+        if record := self.get(name):
             return record
         if name not in self._suggestions and len(self._suggestions) < _MAX_SUGGESTIONS:
             self._suggestions[name] = closest(name, self._exact)

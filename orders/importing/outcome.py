@@ -44,6 +44,8 @@ class Preview:
     new_parts: list[Any] = field(default_factory=list)
     new_customers: list[Any] = field(default_factory=list)
     refused_quotes: list[Fault] = field(default_factory=list)
+    # The numbers of cancelled and closed rows that have no stored line, and too little to make one of.
+    ignored: list[int] = field(default_factory=list)
 
     @property
     def fingerprint(self) -> str:
@@ -54,7 +56,8 @@ class Preview:
         return hashlib.sha256(repr((changes, others)).encode()).hexdigest()
 
     def result(self, cancelled: int = 0) -> ImportResult:
-        return ImportResult(len(self.created), len(self.updated), len(self.unchanged), cancelled, tuple(self.warnings))
+        unchanged = len(self.unchanged) + len(self.ignored)
+        return ImportResult(len(self.created), len(self.updated), unchanged, cancelled, tuple(self.warnings))
 
     def require(self, fingerprint: str | None) -> None:
         if fingerprint is not None and fingerprint != self.fingerprint:

@@ -7,6 +7,7 @@ export can be edited and brought back; any other field keeps its value, or for a
 import json
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -14,10 +15,11 @@ from django.db import IntegrityError, models
 from django.utils.translation import gettext as _
 
 from orders.errors import Fault, InvalidDataError
+from orders.importing import cautions
 from orders.importing.fields import NameLookup, checked, checked_minutes
 from orders.importing.outcome import Difference, ImportResult, Preview, RowChange, assign
 from orders.importing.table_columns import MINUTES, split_names
-from orders.models import Operation, Plant
+from orders.models import Operation, Part, Plant
 from orders.services.writing import Change, changing_if_needed
 from orders.spreadsheets.core.cells import tidy
 from orders.tables.plant_data import Table
@@ -35,7 +37,10 @@ def preview(plant: Plant, table: Table, rows: Rows, row_numbers: Sequence[int], 
         comparison.add(number, row)
     if comparison.faults:
         raise InvalidDataError(*comparison.faults)
-    return comparison.preview
+    planned = comparison.preview
+    if table.model is Part:
+        planned.warnings += cautions.lighter_than_net(planned.created + planned.updated)
+    return planned
 
 
 def apply(
@@ -154,7 +159,7 @@ class _Comparison:
                 return field.clean(json.loads(value), None)
             except (ValueError, RecursionError):
                 raise ValidationError(_("This is not valid JSON.")) from None
-        return checked(field, value)
+        return checked(field, value, ZoneInfo(self.plant.time_zone))
 
     def _assign(self, record: Any, values: dict[str, Any], row: Mapping[str, Any]) -> list[Difference]:
         if self.timed:

@@ -49,7 +49,7 @@ class BookTarget:
         self.ability, self.specification = Ability.ORDERS, ORDER_BOOK
 
     def preview(self, reading: Reading) -> Preview:
-        return order_lines.preview(self.plant, reading.rows, row_numbers=reading.row_numbers)
+        return order_lines.preview(self.plant, reading.rows, row_numbers=reading.row_numbers, complete=True)
 
     def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> ImportResult:
         return order_lines.apply(
@@ -59,6 +59,7 @@ class BookTarget:
             cancel_missing=cancel_missing,
             row_numbers=reading.row_numbers,
             fingerprint=fingerprint,
+            complete=True,
         )
 
     def records(self) -> Iterable[Any]:
