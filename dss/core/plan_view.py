@@ -49,6 +49,8 @@ class Capacity:
     scale: float = 1
     one_more: str = ""
     fractional: bool = False
+    # False where a plant may have thousands. It is then shown only when more of it is worth something.
+    listed: bool = True
 
 
 @dataclass(frozen=True)
@@ -133,9 +135,17 @@ class PlanView(ABC):
     def forecast(self) -> Forecast | None:
         return None
 
-    def expected(self, line: LineFacts) -> tuple[int, date] | None:
+    def expected(self, line: LineFacts) -> tuple[int, date | None] | None:
         """The cycle that finishes the line and its delivery, where the plan covers the whole book."""
         return None
+
+    def notes(self, line: LineFacts) -> list[str]:
+        """What else bears on the line's delivery, in sentences."""
+        return []
+
+    def joint_pairs(self, line: LineFacts) -> list[tuple[str, str]]:
+        """The pairs of furnaces on which a line that is too heavy for one could be booked."""
+        return []
 
     @staticmethod
     def why_no_plan(run: Run) -> list[str]:

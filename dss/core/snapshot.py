@@ -29,7 +29,7 @@ class LineFacts(TypedDict):
     revenue: float
     margin: float
     estimated: list[str]
-    # Why the line is not in the problem at all: "hold", "pattern", "too_heavy", or a word of the kind's own.
+    # Why the line is not in the problem at all: "hold", "pattern", "too_heavy", "absurd", or a kind's own word.
     waits: str | None
     # Cycles to spare before it is late; below 0, even this cycle delivers it late.
     slack: int
@@ -44,6 +44,14 @@ class LineFacts(TypedDict):
     from_stock: NotRequired[int]
     stock_revenue: NotRequired[float]
     stock_margin: NotRequired[float]
+    extra_days: NotRequired[int]
+    # The order whose marked lines it ships with, and the last day on which those in the shop are ready.
+    ships_with: NotRequired[str]
+    ships_from: NotRequired[str]
+    # The moulds that are booked on two furnaces that tap together.
+    joint_moulds: NotRequired[int]
+    # In a rolling horizon: the day by which the shop must finish it, where that is not `due`.
+    finish_by: NotRequired[str]
 
 
 @dataclass(frozen=True)

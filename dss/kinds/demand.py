@@ -10,11 +10,17 @@ from typing import Any, cast
 from django.utils.translation import gettext as _
 
 from dss.core.snapshot import LineFacts
+from dss.kinds.ship_groups import ShipGroup, ship_groups
 from dss.models import QuoteLine
 from orders.errors import ConflictError
 from orders.models import Operation, OrderLine, Plant
 from orders.models.book import line_key, metal_kg
 from solvers.core.base import within
+from solvers.core.errors import Message
+
+# A line that needs more than any of these is a slip of the keyboard, and its figures would swamp every other line's.
+MOST_MOULDS, MOST_KG, MOST_MINUTES, MOST_MONEY = 10**7, 1e8, 1e9, 1e11
+ABSURD = Message("It is set aside: its quantity, weight, minutes or price is far beyond any real order. Correct it.")
 
 
 @dataclass(frozen=True, slots=True)
@@ -54,6 +60,10 @@ class Demand:
     extra: int = 0
     # Castings that free stock serves. They are not among `castings`, which are then only those left to pour.
     from_stock: int = 0
+    extra_days: int = 0
+    group: ShipGroup | None = None
+    # In a rolling horizon: the day by which the shop must finish it, where extra days or its group bring that forward.
+    finish_by: date | None = None
 
     @property
     def moulds(self) -> int:
@@ -66,6 +76,16 @@ class Demand:
     @property
     def margin(self) -> float:
         return self.castings * (self.unit_price - self.unit_cost)
+
+    @property
+    def is_absurd(self) -> bool:
+        moulds, castings = self.moulds, max(self.castings + self.extra, self.pieces_per_mould)
+        return (
+            max(moulds, self.extra // self.pieces_per_mould) > MOST_MOULDS
+            or moulds * self.mould_kg > MOST_KG
+            or moulds * max(self.minutes.values(), default=0.0) > MOST_MINUTES
+            or castings * max(self.unit_price, self.unit_cost) > MOST_MONEY
+        )
 
     def item_fields(self) -> dict[str, Any]:
         """The fields that its item has in both a `cycle` and a `lookahead` problem file."""
@@ -81,6 +101,14 @@ class Demand:
             facts["from_stock"] = self.from_stock
             facts["stock_revenue"] = round(self.from_stock * self.unit_price, 2)
             facts["stock_margin"] = round(self.from_stock * (self.unit_price - self.unit_cost), 2)
+        if self.extra_days:
+            facts["extra_days"] = self.extra_days
+        if self.finish_by:
+            facts["finish_by"] = self.finish_by.isoformat()
+        if self.group:
+            facts["ships_with"] = self.group.order
+            if self.group.released:
+                facts["ships_from"] = self.group.released.isoformat()
         return facts
 
 
@@ -102,8 +130,8 @@ def castings_covered(moulds: int, castings: int, scrap_pct: float, pieces_per_mo
 
 
 FIELDS = [field.name for field in fields(Demand)]
-# Only jobbing runs store the first three, and `from_stock` is stored only if there is any.
-OPTIONAL_FACTS = ("mould_kg", "pieces_per_mould", "scrap_pct", "from_stock")
+# Only jobbing runs store the first three, and the others are stored only where they are set.
+OPTIONAL_FACTS = ("mould_kg", "pieces_per_mould", "scrap_pct", "from_stock", "extra_days", "finish_by")
 FACT_FIELDS = [name for name in FIELDS if name in LineFacts.__annotations__ and name not in OPTIONAL_FACTS]
 COPIED_COLUMNS = [each.attname for each in OrderLine._meta.fields if each.attname in FIELDS]
 # The others are those that `_demand` works with.
@@ -124,7 +152,8 @@ def open_demand(plant: Plant, operations: list[Operation], ids: Iterable[int] | 
     lines = OrderLine.objects.filter(plant=plant).to_plan()
     if ids is not None:
         lines = lines.filter(pk__in=ids)
-    return [_demand(row, operations) for row in lines.values(*COLUMNS)]
+    groups = ship_groups(plant)
+    return [_demand(row, operations, groups.get(row["id"])) for row in lines.values(*COLUMNS)]
 
 
 def ordered_after(plant: Plant, operations: list[Operation], line_id: int) -> list[Demand]:
@@ -155,14 +184,16 @@ def held_demand(plant: Plant, operations: list[Operation]) -> list[Demand]:
 
 
 def why_waiting(line: Demand, work_starts: date, largest_kg: dict[str, float]) -> str | None:
-    if not within(line.mould_kg, largest_kg[line.alloy]):
-        return "too_heavy"
     if line.on_hold:
         return "hold"
+    if not within(line.mould_kg, largest_kg[line.alloy]):
+        return "too_heavy"
+    if line.is_absurd:
+        return "absurd"
     return "pattern" if line.ready is not None and line.ready > work_starts else None
 
 
-def _demand(row: Any, operations: list[Operation]) -> Demand:
+def _demand(row: Any, operations: list[Operation], group: ShipGroup | None = None) -> Demand:
     casting_kg = metal_kg(row["poured_kg"], row["net_kg"], row["alloy__yield_pct"])
     mould_kg = round(casting_kg * row["pieces_per_mould"], 4)
     minutes = {
@@ -190,5 +221,7 @@ def _demand(row: Any, operations: list[Operation]) -> Demand:
         booked=row["quote_line__earliest"],
         booked_start=row["quote_line__order_by"],
         extra=(row["max_quantity"] or row["quantity"]) - row["quantity"],
+        extra_days=row["extra_days"] or 0,
+        group=group,
     )
     return Demand(**values)

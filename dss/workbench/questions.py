@@ -19,6 +19,7 @@ from dss.workbench.difference import Difference
 from orders.errors import ConflictError
 
 SECONDS = 1.5
+UNLISTED_SHOWN = 10
 
 
 @dataclass(frozen=True)
@@ -99,7 +100,9 @@ def bottlenecks(about: Run, answer: Run) -> list[Bottleneck]:
         for row in kind_of(about.plant).workbench.capacities(about.plant, about.cycle)
         if row.code in worth.get(row.group, {})
     ]
-    return sorted(found, key=lambda bottleneck: -bottleneck.worth)
+    found.sort(key=lambda bottleneck: -bottleneck.worth)
+    unlisted = [each for each in found if not each.capacity.listed and each.worth > 0][:UNLISTED_SHOWN]
+    return [each for each in found if each.capacity.listed or each in unlisted]
 
 
 def _snapshot_of(run: Run) -> Snapshot:

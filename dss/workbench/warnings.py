@@ -41,13 +41,21 @@ def too_heavy(plan: PlanView) -> Iterator[str]:
         ) % {"names": first_few(keys, NAMES_SHOWN)}
 
 
+def set_aside(plan: PlanView) -> Iterator[str]:
+    if keys := [key for key, line in plan.lines.items() if line["waits"] == "absurd"]:
+        yield _("Set aside, because a quantity, weight, time or price is far beyond any real order: %(names)s.") % {
+            "names": first_few(keys, NAMES_SHOWN)
+        }
+
+
 def unmakeable(plan: PlanView) -> Iterator[str]:
     if keys := [key for key, line in plan.lines.items() if line["waits"] in NO_EQUIPMENT]:
         yield _("Left out, because no machine can make them: %(names)s.") % {"names": first_few(keys, NAMES_SHOWN)}
 
 
 def _warnings(plan: PlanView) -> list[str]:
-    return [*promise_warnings(plan.run), *trial_capacities(plan), *idle_pins(plan), *too_heavy(plan), *unmakeable(plan)]
+    checks = (trial_capacities, idle_pins, too_heavy, set_aside, unmakeable)
+    return [*promise_warnings(plan.run), *(sentence for check in checks for sentence in check(plan))]
 
 
 def warnings_for(plan: PlanView) -> list[str]:

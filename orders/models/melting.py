@@ -67,6 +67,11 @@ class Furnace(PlantRecord):
         verbose_name_plural = _("furnaces")
         constraints = [unique_in_plant("code")]
 
+    @property
+    def usable_kg(self) -> float:
+        """What a heat has for moulds."""
+        return round(max(0.0, self.capacity_kg - (self.reserve_kg or 0.0)), 4)
+
     def clean(self) -> None:
         super().clean()
         if self.reactor_id is None and self.plant.kind == Plant.Kind.CYCLE:

@@ -109,7 +109,7 @@ class CapacitiesForm(forms.Form):
 
     def __init__(self, rows: list[Capacity], trial: Capacities, data: QueryDict | None = None) -> None:
         super().__init__(data)
-        self.rows = {f"{row.group}.{row.code}": row for row in rows}
+        self.rows = {f"{row.group}.{row.code}": row for row in rows if row.listed}
         tried = trial.model_dump()
         for name, row in self.rows.items():
             amount = tried[row.group].get(row.code)

@@ -1,9 +1,12 @@
 """A cycle's heats on the workbench: looking into one, and changing them by hand."""
 
+from urllib.parse import unquote
+
 from django import forms
 from django.http import Http404, HttpRequest, HttpResponse
 from django.utils.translation import gettext_lazy as _
 
+from dss.kinds.cycle.workbench import joint_booking
 from dss.kinds.cycle.workbench.manual_edits import edit_heats
 from dss.kinds.cycle.workbench.view import JobbingPlanView
 from dss.models import Scenario
@@ -41,6 +44,20 @@ class PlaceForm(HeatForm):
     place = forms.IntegerField(label=_("Place"))
 
 
+class LineForm(forms.Form):
+    key = forms.CharField(label=_("Order line"))
+
+
+class JointHeatForm(LineForm):
+    """`pair` is two furnaces' codes, each URL-encoded, with a plus sign between them."""
+
+    pair = forms.RegexField(r"\A[^+]+\+[^+]+\Z", label=_("Furnaces"))
+    moulds = forms.IntegerField(label=_("Moulds"), min_value=1, required=False)
+
+    def clean_pair(self) -> tuple[str, ...]:
+        return tuple(map(unquote, self.cleaned_data["pair"].split("+")))
+
+
 @workbench_page(get=Ability.READ)
 def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     plan, context = workbench.plan, {}
@@ -48,6 +65,7 @@ def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
         raise Http404
     if heat := next((heat for heat in plan.figures.heats if heat.name == request.GET.get("heat")), None):
         same_alloy = [line for line in plan.lines.values() if line["alloy"] == heat.alloy and not line["waits"]]
+        same_alloy = [line for line in same_alloy if "joint_moulds" not in line and not heat.is_second]
         left_out = sorted((line for line in same_alloy if plan.shares.get(line["key"], 0) < 1), key=value_of)[::-1]
         context = {
             "heat": heat,
@@ -94,7 +112,21 @@ def take_out(request: HttpRequest, scenario: Scenario, version: int | None) -> N
     edit_heats(scenario, user_of(request), version, lambda editor: editor.take_out(given["key"], given["heat"]))
 
 
+@workbench_edit
+def book_joint(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    plant, given = scenario.plant, cleaned(JointHeatForm(request.POST))
+    editing.revise(scenario, user_of(request), version, lambda choices: joint_booking.book(plant, choices, **given))
+
+
+@workbench_edit
+def cancel_joint(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    key = cleaned(LineForm(request.POST))["key"]
+    editing.revise(scenario, user_of(request), version, lambda choices: joint_booking.cancel(choices, key))
+
+
 urlpatterns = [
+    scenario_path("book-joint/", book_joint, "workbench-book-joint"),
+    scenario_path("cancel-joint/", cancel_joint, "workbench-cancel-joint"),
     *workbench_paths("heat/", one_heat, "workbench-heat"),
     scenario_path("lock/", lock, "workbench-lock"),
     scenario_path("unlock-all/", unlock_all, "workbench-unlock-all"),

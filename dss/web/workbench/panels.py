@@ -50,6 +50,8 @@ def one_line(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     context = {
         "line": lines.describe(plan, workbench.choices, line),
         "terms": [(label, line["terms"].get(term)) for term, label in terms.items()],
+        "notes": plan.notes(line),
+        "joint_pairs": plan.joint_pairs(line),
         "answer": answer,
         "price": price,
         "leaving": leaving,

@@ -5,7 +5,7 @@ from collections import Counter, defaultdict
 from collections.abc import Callable, Iterable
 
 from solvers.core.errors import InvalidPlanError
-from solvers.cycle.booking.cycle_bookings import Charge, CycleBookings, fitting
+from solvers.cycle.booking.cycle_bookings import Charge, CycleBookings, Needs, fitting
 from solvers.cycle.booking.requests import HEATS, HORIZON, BookingRequest, Limit
 from solvers.cycle.booking.sequences import FurnaceSequences
 from solvers.cycle.check import check
@@ -21,7 +21,7 @@ class CapacityCalendar:
         self.refusal: Limit = HEATS
         # By alloy, the metal that is about to be booked. It decides the size of furnace for a new heat.
         self.expected_kg: dict[str, float] = defaultdict(float)
-        self._needs: dict[BookingRequest, list[float]] = {}
+        self._needs: dict[BookingRequest, Needs] = {}
 
     def expect(self, requests: Iterable[BookingRequest]) -> None:
         self.expected_kg.clear()
@@ -40,7 +40,7 @@ class CapacityCalendar:
             self.sequences.bookings(0).pour(charge, requests[name], self.needs(requests[name]), count)
             self.locked[requests[name]] += count
 
-    def needs(self, request: BookingRequest) -> list[float]:
+    def needs(self, request: BookingRequest) -> Needs:
         if request not in self._needs:
             self._needs[request] = self.sequences.bookings(0).capacity.needs(request.item)
         return self._needs[request]
@@ -184,9 +184,9 @@ class CapacityCalendar:
         for cycle in range(request.first, min(last + 1, HORIZON)):
             capacity = self.sequences.bookings(cycle).capacity
             fits = quantity
-            for need, amount, limit in zip(needs, capacity.amounts, capacity.limits, strict=True):
-                if need * fits > amount:
-                    fits, self.refusal = fitting(fits, need, amount), limit
+            for index, need in needs.items():
+                if need * fits > (amount := capacity.amounts[index]):
+                    fits, self.refusal = fitting(fits, need, amount), capacity.limits[index]
             total = max(total, fits) if request.item.all_or_none else total + fits
             if total >= quantity:
                 return False
@@ -215,9 +215,10 @@ def verify(calendar: CapacityCalendar) -> None:
             continue
         equipment, plan = bookings.capacity.equipment, plan_of(calendar, cycle)
         furnaces = [f.model_copy(update={"last_alloy": last_alloys[f.id]}) for f in equipment.furnaces]
-        problem = equipment.model_copy(
-            update={"furnaces": furnaces, "items": [request.item for request in bookings.requests()]}
-        )
+        items = [request.item for request in bookings.requests()]
+        used = {name for item in items for name in item.minutes}
+        operations = [each for each in equipment.operations if each.id in used or each.exchange_min]
+        problem = equipment.model_copy(update={"furnaces": furnaces, "operations": operations, "items": items})
         if broken := check(problem, plan).broken:
             raise InvalidPlanError(f"booked cycle {cycle}: " + "; ".join(map(str, broken[:5])))
         last_alloys |= {heat.furnace: heat.alloy for heat in plan.heats}

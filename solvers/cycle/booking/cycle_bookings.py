@@ -5,12 +5,15 @@ from collections import Counter, defaultdict
 from dataclasses import dataclass, field
 
 from solvers.core.base import slack
-from solvers.cycle.booking.requests import HEATS, BookingRequest, Limit
+from solvers.cycle.booking.requests import HEATS, MOULD_STAGE, BookingRequest, Limit
 from solvers.cycle.problem import Furnace, Item, Problem
 from solvers.cycle.usage import heats_free
 
 # Far beyond the checker's tolerance. Most places in a long book are full, which this shows without the exact sum.
 PLAINLY_OVER = 1.001
+
+# What one piece takes, by the index of each of a cycle's amounts that it takes any of, in rising order.
+Needs = dict[int, float]
 
 
 @dataclass(eq=False, slots=True)
@@ -46,15 +49,22 @@ class CycleCapacity:
     def __init__(self, equipment: Problem) -> None:
         self.equipment = equipment
         self.heats = {reactor.id: reactor.max_heats for reactor in equipment.reactors}
-        self._minute_limits = limits = equipment.minute_limits()
+        limits = equipment.minute_limits()
         self.limits = [*(Limit("stage" if each.is_stage else "operation", each.name) for each in limits), HEATS]
         most_kg = sum(heats * furnace.capacity_kg for furnace, heats in heats_free(equipment.furnaces, self.heats))
         self.amounts: list[float] = [*(each.minutes for each in limits), most_kg]
+        self.counted = {index for index, each in enumerate(equipment.operations) if each.stage == MOULD_STAGE}
+        self._indices: dict[str, list[int]] = defaultdict(list)
+        for index, limit in enumerate(limits):
+            for name in limit.operations:
+                self._indices[name].append(index)
 
-    def needs(self, item: Item) -> list[float]:
-        """What one piece takes of each amount."""
-        minutes = [sum([item.minutes.get(name, 0.0) for name in each.operations]) for each in self._minute_limits]
-        return [*minutes, item.weight_kg]
+    def needs(self, item: Item) -> Needs:
+        needs: Needs = {len(self.amounts) - 1: item.weight_kg}
+        for name, minutes in item.minutes.items():
+            for index in self._indices.get(name, ()):
+                needs[index] = needs.get(index, 0.0) + minutes
+        return {index: need for index, need in sorted(needs.items()) if need}
 
 
 class CycleBookings:
@@ -76,24 +86,26 @@ class CycleBookings:
     def requests(self) -> list[BookingRequest]:
         return list({request: None for row in self.rows.values() for charge in row for request in charge.pieces})
 
-    def affordable(self, needs: list[float], count: int, margin: float) -> int:
+    def affordable(self, needs: Needs, count: int, margin: float) -> int:
         """How many pieces the minutes and the metal allow. If not all, `tightest` is the amount that runs out."""
         share, amounts, used = 1 - margin, self.capacity.amounts, self.used
-        for index, need in enumerate(needs):
-            if need and need * count + used[index] > amounts[index] * share:
+        for index, need in needs.items():
+            if need * count + used[index] > amounts[index] * share:
                 fits = fitting(count, need, self._limit(index, margin), used[index])
                 if fits < count:
                     count, self.tightest = fits, index
         return count
 
-    def is_out_of(self, needs: list[float], margin: float) -> bool:
+    def is_out_of(self, needs: Needs, margin: float) -> bool:
         """Whether the amount that ran out last has no room for even one piece."""
-        need, limit = needs[self.tightest], self._limit(self.tightest, margin)
-        return need > 0 and need + self.used[self.tightest] > limit * 1.000001 + 0.000001
+        if not (need := needs.get(self.tightest)):
+            return False
+        return need + self.used[self.tightest] > self._limit(self.tightest, margin) * 1.000001 + 0.000001
 
     def _limit(self, index: int, margin: float) -> float:
         amount = self.capacity.amounts[index]
-        return min(amount, amount * (1 - margin) + max(0.0, self.remade[index]))
+        free = amount - _whole(amount, margin) if index in self.capacity.counted else amount * (1 - margin)
+        return min(amount, free + max(0.0, self.remade[index]))
 
     def with_free_heats(self, margin: float) -> list[Furnace]:
         capacity = self.capacity
@@ -105,11 +117,11 @@ class CycleBookings:
 
     def free_heats(self, furnace: Furnace, margin: float) -> int:
         most = self.capacity.heats[furnace.reactor]
-        kept = max(_whole_heats(most, margin), self.heats_set_aside.get(furnace.reactor, 0))
+        kept = max(_whole(most, margin), self.heats_set_aside.get(furnace.reactor, 0))
         free = most - kept - self.heats[furnace.reactor]
         if furnace.max_heats is None:
             return free
-        return min(free, furnace.max_heats - _whole_heats(furnace.max_heats, margin) - len(self.rows[furnace.id]))
+        return min(free, furnace.max_heats - _whole(furnace.max_heats, margin) - len(self.rows[furnace.id]))
 
     def splice(self, furnace: Furnace, start: int, end: int, charges: list[Charge]) -> None:
         """Put these heats in the place of some of the furnace's empty ones."""
@@ -122,19 +134,19 @@ class CycleBookings:
         row[start:end] = charges
         self.unmelted.clear()
 
-    def pour(self, charge: Charge, request: BookingRequest, needs: list[float], count: int) -> None:
+    def pour(self, charge: Charge, request: BookingRequest, needs: Needs, count: int) -> None:
         """A negative count takes pieces out."""
         charge.kg += request.item.weight_kg * count
         charge.pieces[request] = charge.pieces.get(request, 0) + count
         if not charge.pieces[request]:
             del charge.pieces[request]
-        self.used = [used + need * count for used, need in zip(self.used, needs, strict=True)]
-        if request.remake:
-            self.remade = [remade + need * count for remade, need in zip(self.remade, needs, strict=True)]
+        for amounts in (self.used, self.remade) if request.remake else (self.used,):
+            for index, need in needs.items():
+                amounts[index] += need * count
         if count < 0:
             self.unmelted.clear()
 
 
-def _whole_heats(heats: int, margin: float) -> int:
+def _whole(count: float, margin: float) -> int:
     """Rounded down, or a plant with two heats would lose one to any margin. The margin on metal covers the rest."""
-    return math.floor(heats * margin + 1e-9)
+    return math.floor(count * margin + 1e-9)

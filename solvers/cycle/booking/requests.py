@@ -6,6 +6,8 @@ from typing import Literal, NamedTuple
 from solvers.cycle.problem import Item
 
 HORIZON = 200
+# The stage of the operations that count the moulds of a pattern or a flask size. A margin on them is in whole moulds.
+MOULD_STAGE = "moulds per cycle"
 
 
 @dataclass(frozen=True, eq=False, slots=True)

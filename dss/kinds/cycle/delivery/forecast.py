@@ -12,6 +12,7 @@ from dss.kinds.cycle.delivery.lookahead_forecast import loads_of
 from dss.kinds.cycle.delivery.promises import left_after
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.facts import CycleFacts
 from dss.kinds.cycle.planning.problem import assemble
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.planning.values import Valuer
@@ -46,6 +47,7 @@ def forecaster(plant: Plant, cycle: int) -> Callable[[Stop], Forecast]:
 
 def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop: Stop) -> Forecast:
     """Plans the cycles from `first` in turn. `demand` includes the accepted quotes' lines, which have no id."""
+    equipment = equipment.limiting(demand)
     booking, cycles = BookingInput(equipment, first), []
     lines = {
         line.id: Expectation(cause=obstacle, reasons=[booking.why_not(line, obstacle)])
@@ -54,7 +56,7 @@ def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop
     }
     for line in (line for line in demand if not line.moulds):  # Its stock goes with the last cycle that is on time.
         ahead = max(0, booking.window(line).slack)
-        lines[line.id] = Expectation(booking.delivery(ahead), first + ahead)
+        lines[line.id] = Expectation(booking.delivery(ahead, line.extra_days), first + ahead)
     left = [line for line in demand if line.moulds and booking.obstacle(line) is None]
     for cycle in range(first, first + CYCLES):
         if not left or stop.cancelled():
@@ -66,14 +68,19 @@ def forecast(equipment: JobbingEquipment, demand: list[Demand], first: int, stop
         before, left, equipment = left, left_after(left, heats), equipment.after(heats)
         unfinished = {line.key for line in left}
         finished = [line for line in before if line.id and line.key not in unfinished]
-        delivery = equipment.calendar.delivery(cycle)
-        lines |= dict.fromkeys((line.id for line in finished), Expectation(delivery, cycle))
-        items = {item.id: item for item in problem.items}
-        found = figures_of(problem, items.__getitem__, heats, snapshot.facts["operations"])
-        loads = loads_of(found, sum(reactor.max_heats for reactor in problem.reactors))
-        late = sum((line.promised or line.due) < delivery for line in finished)
+        days = {line.id: equipment.calendar.delivery(cycle, line.extra_days) for line in finished}
+        lines |= {pk: Expectation(day, cycle) for pk, day in days.items()}
+        items, facts = {item.id: item for item in problem.items}, cast(CycleFacts, snapshot.facts)
+        found = figures_of(problem, items.__getitem__, heats, facts)
         cycles.append(
-            CycleLoad(cycle=cycle, delivery=delivery.isoformat(), lines=len(finished), late_lines=late, loads=loads)
+            CycleLoad(
+                cycle=cycle,
+                delivery=facts["delivery"],
+                lines=len(finished),
+                late_lines=sum((line.promised or line.due) < days[line.id] for line in finished),
+                loads=loads_of(found, sum(reactor.max_heats for reactor in problem.reactors)),
+                metal=found.metal_by_alloy,
+            )
         )
     if left and not stop.cancelled():
         lines |= _rough_dates(BookingInput(equipment, first + CYCLES), left)
@@ -108,7 +115,8 @@ def _rough_dates(booking: BookingInput, left: list[Demand]) -> dict[int, Expecta
             cause, reason = booking.why_nowhere(line, left_out[job], HORIZON)
             lines[line.id] = Expectation(cause=cause, reasons=[reason])
         else:
-            lines[line.id] = Expectation(booking.delivery(booked.finish(job)), booking.first + booked.finish(job), True)
+            finish = booked.finish(job)
+            lines[line.id] = Expectation(booking.delivery(finish, line.extra_days), booking.first + finish, True)
     return lines
 
 

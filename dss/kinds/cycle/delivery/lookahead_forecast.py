@@ -3,7 +3,7 @@
 from dss.core.answers import CycleLoad, Expectation, Forecast, OutlookLoad
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.planning.reasons import why_never, why_no_pattern
-from dss.kinds.cycle.results.figures import Figures
+from dss.kinds.cycle.results.figures import NOT_OWED, Figures
 from dss.kinds.cycle.results.lookahead import Lookahead, PlannedCycle
 from dss.kinds.cycle.results.lookahead_causes import why_unplanned
 from solvers.core.errors import Message
@@ -17,7 +17,7 @@ def forecast_of(ahead: Lookahead) -> Forecast:
 def _expectation(ahead: Lookahead, line: LineFacts) -> Expectation:
     key = line["key"]
     if (finish := ahead.finish.get(key)) is not None:
-        return Expectation(ahead.delivery_of(finish), finish, rough=key not in ahead.items and line["waits"] != "stock")
+        return Expectation(ahead.ready_on(key), finish, rough=key not in ahead.items and line["waits"] != "stock")
     cause, reason = why_unplanned(ahead, key) if key in ahead.items else _why_outside(ahead, line)
     return Expectation(cause=cause, reasons=[reason])
 
@@ -25,9 +25,9 @@ def _expectation(ahead: Lookahead, line: LineFacts) -> Expectation:
 def _why_outside(ahead: Lookahead, line: LineFacts) -> tuple[str, Message]:
     if line["waits"] == "pattern":
         return "pattern", why_no_pattern(len(ahead.horizon))
-    cause, alloy = "hold" if line["waits"] == "hold" else "too_heavy", line["alloy"]
+    cause, alloy = line["waits"] if line["waits"] in NOT_OWED else "too_heavy", line["alloy"]
     sizes = [each.capacity_kg for each in ahead.problem.furnaces if each.alloys is None or alloy in each.alloys]
-    return cause, why_never(cause, alloy, line["mould_kg"], max(sizes, default=0.0))
+    return cause, why_never(cause, alloy, line["mould_kg"], sizes)
 
 
 def loads_of(found: Figures, most_heats: int) -> list[OutlookLoad]:
@@ -39,11 +39,19 @@ def loads_of(found: Figures, most_heats: int) -> list[OutlookLoad]:
             OutlookLoad(name=each.name, unit="min", used=round(each.used, 1), capacity=each.capacity)
             for each in found.operations
         ),
+        *(
+            OutlookLoad(name=each.limit.code, unit="flasks", used=each.used, capacity=each.capacity)
+            for each in found.flask_loads
+        ),
     ]
 
 
 def _cycle_load(cycle: PlannedCycle) -> CycleLoad:
-    day, loads = cycle.delivery.isoformat(), loads_of(cycle.figures, cycle.most_heats)
     return CycleLoad(
-        cycle=cycle.number, delivery=day, lines=len(cycle.finished), late_lines=len(cycle.late), loads=loads
+        cycle=cycle.number,
+        delivery=cycle.delivery.isoformat(),
+        lines=len(cycle.finished),
+        late_lines=len(cycle.late),
+        loads=loads_of(cycle.figures, cycle.most_heats),
+        metal=cycle.figures.metal_by_alloy,
     )

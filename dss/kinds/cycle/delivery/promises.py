@@ -4,6 +4,7 @@ from dataclasses import replace
 from datetime import date
 
 from dss.core.answers import Missed
+from dss.core.ship_together import last_days
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.stock import jobbing_demand
@@ -42,22 +43,28 @@ def held_in_next_cycle(run: Run) -> list[str]:
 def _planned_dates(ahead: Lookahead) -> dict[str, date | None]:
     """By key, of all that the run saw but the lines that are due too far ahead to be planned."""
     outside = {
-        key: ahead.delivery_of(ahead.first) if line["waits"] == "stock" else None
+        key: ahead.delivery_of(ahead.first, line.get("extra_days", 0)) if line["waits"] == "stock" else None
         for key, line in ahead.lines.items()
-        if line["waits"] in ("stock", "hold", "too_heavy") or line["slack"] < len(ahead.horizon)
+        if line["waits"] in ("stock", "hold", "too_heavy", "absurd") or line["slack"] < len(ahead.horizon)
     }
-    return outside | {key: ahead.delivery(key) for key in ahead.items}
+    return outside | {key: ahead.delivery(key) for key in (*ahead.items, *ahead.shared)}
 
 
 def _booked_dates(run: Run, equipment: JobbingEquipment, lines: list[Demand]) -> dict[str, date | None]:
     heats, held_now = heats_of(run), facts_of(run).get("held_for", ())
     rest = left_after([line for line in lines if line.moulds and line.key not in held_now], heats)
-    booking = BookingInput(equipment.after(heats), run.cycle + 1)
+    booking = BookingInput(equipment.after(heats).limiting(rest), run.cycle + 1)
     calendar, broken = book_promises(lambda: CapacityCalendar(booking.empty_problem), jobs := booking.jobs(rest))
     book_in_turn(calendar, broken)
     verify(calendar)
-    expected = {line.key: booking.delivery(-1) for line in lines} | dict.fromkeys(line.key for line in rest)
-    return expected | {job.item.id: booking.delivery(calendar.finish(job)) for job in jobs if calendar.booked[job]}
+    finish: dict[str, int | None] = {line.key: -1 for line in lines} | dict.fromkeys(line.key for line in rest)
+    finish |= {job.item.id: calendar.finish(job) for job in jobs if calendar.booked[job]}
+    ready = {
+        line.key: None if (cycle := finish[line.key]) is None else booking.delivery(cycle, line.extra_days)
+        for line in lines
+    }
+    shared = last_days((line.group, line.key, ready[line.key]) for line in lines if line.group)
+    return ready | {line.key: shared[line.group].day for line in lines if line.group}
 
 
 def left_after(demand: list[Demand], heats: list[Heat]) -> list[Demand]:

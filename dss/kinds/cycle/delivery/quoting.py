@@ -6,8 +6,10 @@ from math import comb, sqrt
 from statistics import NormalDist
 
 from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
+from dss.core.mould_limits import MouldLimit
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.reasons import why_no_moulds_before
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.demand import Demand, demand_of, held_demand
 from orders.models import OrderLine, Plant, Stage
@@ -21,19 +23,18 @@ LARGEST_EXACT_BATCH = 500
 def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
     equipment = JobbingEquipment.of(plant)
     equipment.require_furnace()
-    booking = BookingInput(equipment, cycle)
     wanted = [
-        replace(demand_of(line, equipment.operations), key=f"new {number}", due=booking.delivery(0), promised=None)
+        replace(demand_of(line, equipment.operations), key=f"new {number}", due=plant.today(), promised=None)
         for number, line in enumerate(lines)
     ]
+    book, held = jobbing_demand(plant, equipment.operations), held_demand(plant, equipment.operations)
+    booking = BookingInput(equipment.limiting([*book, *held, *wanted]), cycle)
     jobs = {
         line.key: booking.new_job(line, asked.due, _remake_cycles(booking, line))
         for line, asked in zip(wanted, lines, strict=True)
         if booking.obstacle(line) is None
     }
-    owed = booking.jobs(jobbing_demand(plant, equipment.operations)) + booking.held_jobs(
-        held_demand(plant, equipment.operations)
-    )
+    owed = booking.jobs(book) + booking.held_jobs(held)
     slots = dict(zip(jobs, find_spans(booking.empty_problem, owed, list(jobs.values()), booking.margin), strict=True))
     return [
         Answer(obstacle, [booking.why_not(line, obstacle)])
@@ -69,7 +70,7 @@ def _answer(booking: BookingInput, line: Demand, job: BookingRequest, slot: Cycl
     risk, remake_cycles = round(scrap_risk(line), 4), _remake_cycles(booking, line)
     if asked and slot.finish <= job.due:
         limit, reasons = ASKED, [ROOM_AS_ASKED]
-        remake_cycles = min(remake_cycles, booking.last_by(asked) - slot.finish)
+        remake_cycles = min(remake_cycles, booking.last_by(asked, line.extra_days) - slot.finish)
     else:
         limit, reason = _why_not_sooner(booking, line, slot)
         reasons = [reason]
@@ -84,7 +85,9 @@ def _answer(booking: BookingInput, line: Demand, job: BookingRequest, slot: Cycl
                 days=remake_cycles * booking.calendar.period_days,
             )
         )
-    delivery, earliest = booking.delivery(slot.finish + remake_cycles), booking.delivery(slot.finish)
+    if line.extra_days:
+        reasons.append(Message("The date includes its extra days for outside work: {days}.", days=line.extra_days))
+    delivery, earliest = (booking.delivery(slot.finish + more, line.extra_days) for more in (remake_cycles, 0))
     return Answer(limit, reasons, delivery, earliest, booking.work_starts(slot.start), risk)
 
 
@@ -94,6 +97,8 @@ def _why_not_sooner(booking: BookingInput, line: Demand, slot: CycleSpan) -> tup
         return "pattern", Message("Cycle {cycle} is the first to start after the pattern is ready.", cycle=cycle)
     if slot.limit is None:
         return "lead_time", Message("The next cycle to be planned, {cycle}, has room.", cycle=cycle)
+    if moulds := MouldLimit.of(slot.limit.name):
+        return moulds.cause, why_no_moulds_before(moulds, cycle)
     kind, name = slot.limit.kind, booking.name_of(slot.limit)
     return kind, {
         "operation": Message("{name} has too few free minutes before cycle {cycle}.", name=name, cycle=cycle),

@@ -1,21 +1,28 @@
 """A plant's equipment, read once, and stated as a problem file states it for any cycle."""
 
+from collections import Counter
 from collections.abc import Iterable
 from copy import copy
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import Any
 
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
-from dss.core.choices import Capacities
+from dss.core.choices import Capacities, Choices
+from dss.core.mould_limits import FLASK, PATTERN, is_mould_limit
 from dss.core.snapshot import ProblemFile
+from dss.kinds.cycle.days.capacity import WorkingCapacity
+from dss.kinds.demand import Demand
 from orders.calendar import Calendar
 from orders.errors import ConflictError
-from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, Plant, Reactor
+from orders.models import Alloy, AlloyPair, CapacityOverride, Furnace, Operation, Part, Plant, Reactor
+from solvers.cycle.booking.requests import MOULD_STAGE
 from solvers.cycle.plan import Heat
 
 WASH = "WASH"
+NO_LIMIT = 10**9
 
 
 @dataclass(frozen=True)
@@ -28,6 +35,10 @@ class JobbingEquipment:
     furnaces: list[Furnace]
     operations: list[Operation]
     overrides: list[CapacityOverride]
+    # By part code, the moulds per cycle of its pattern and of its flask size, each by its id in problem files.
+    part_limits: dict[str, dict[str, int]] = field(default_factory=dict)
+    # Those of them that the problem files state: see `limiting`.
+    mould_limits: dict[str, int] = field(default_factory=dict)
 
     @classmethod
     def of(cls, plant: Plant) -> "JobbingEquipment":
@@ -41,7 +52,49 @@ class JobbingEquipment:
             list(furnaces.prefetch_related("alloys")),
             list(Operation.objects.filter(plant=plant).select_related("stage")),
             list(CapacityOverride.objects.filter(plant=plant).select_related("reactor", "furnace", "operation")),
+            _part_limits(plant),
         )
+
+    def limiting(self, lines: Iterable[Demand], choices: Choices | None = None) -> "JobbingEquipment":
+        """The same equipment with the limits that matter to these lines.
+
+        Those are their flask sizes, and the patterns that cannot make all their moulds in one cycle or are being tried.
+        """
+        if not self.part_limits:
+            return self
+        trials = [choices.capacities, *choices.later_capacities.values()] if choices else []
+        tried = {name for trial in trials for name in trial.operations}
+        wanted, limits = Counter[str](), {}
+        for line in lines:
+            for name, moulds in self.part_limits.get(line.part, {}).items():
+                wanted[name] += 0 if line.on_hold else line.moulds
+                if wanted[name] > moulds or name in tried or name.startswith(FLASK):
+                    limits[name] = moulds
+        return replace(self, mould_limits=dict(sorted(limits.items())))
+
+    def stating(self, problem: ProblemFile) -> "JobbingEquipment":
+        """The same equipment with the mould limits that a problem file has, at the plant's figures of today."""
+        stated = filter(is_mould_limit, (operation["id"] for operation in problem["operations"]))
+        return replace(self, mould_limits={name: self.every_mould_limit.get(name, NO_LIMIT) for name in stated})
+
+    @cached_property
+    def every_mould_limit(self) -> dict[str, int]:
+        return {name: moulds for limits in self.part_limits.values() for name, moulds in limits.items()}
+
+    def limits_on(self, part: str) -> dict[str, int]:
+        """The `mould_limits` that a part's moulds count against."""
+        return {name: moulds for name, moulds in self.part_limits.get(part, {}).items() if name in self.mould_limits}
+
+    def cycles_to_mould(self, line: Demand) -> int:
+        """The cycles that the line needs even with its pattern and its flasks to itself."""
+        limits = self.part_limits.get(line.part, {}).values() if line.partial else ()
+        return max([1, *(-(-line.moulds // moulds) for moulds in limits if moulds)])
+
+    def item_fields(self, line: Demand) -> dict[str, Any]:
+        fields = line.item_fields()
+        if limits := self.limits_on(line.part):
+            fields["minutes"] = line.minutes | dict.fromkeys(limits, 1.0)
+        return fields
 
     def after(self, heats: list[Heat]) -> "JobbingEquipment":
         """The same equipment, with the alloys that a plan's heats leave in the furnaces."""
@@ -59,14 +112,24 @@ class JobbingEquipment:
 
     @cached_property
     def largest_heat_kg(self) -> dict[str, float]:
-        """By alloy: the capacity of the largest furnace that may melt it."""
+        """By alloy: what the largest furnace that may melt it has for moulds."""
+        return {alloy.code: max(self.usable_kg(alloy.code).values(), default=0.0) for alloy in self.alloys}
+
+    def usable_kg(self, alloy: str) -> dict[str, float]:
+        """By code, what a heat has for moulds in each furnace that may melt the alloy."""
         return {
-            alloy.code: max(
-                (f.capacity_kg for f in self.furnaces if alloy in (f.alloys.all() or [alloy])),
-                default=0.0,
-            )
-            for alloy in self.alloys
+            furnace.code: furnace.usable_kg
+            for furnace in self.furnaces
+            if alloy in ([each.code for each in furnace.alloys.all()] or [alloy])
         }
+
+    @cached_property
+    def working(self) -> WorkingCapacity:
+        return WorkingCapacity(self.calendar, self.reactors, self.furnaces, self.operations)
+
+    def differs(self, cycle: int) -> bool:
+        """Whether the cycle's capacities may be other than the usual ones."""
+        return self.working.differs(cycle) or any(each.cycle == cycle for each in self.overrides)
 
     @cached_property
     def wash_alloy(self) -> str | None:
@@ -83,15 +146,11 @@ class JobbingEquipment:
 
     def usual_capacities(self) -> Capacities:
         """The plant's defaults. An absent furnace has no limit."""
-        return Capacities.model_construct(
-            reactors={reactor.code: reactor.max_heats for reactor in self.reactors},
-            furnaces={furnace.code: furnace.max_heats for furnace in self.furnaces if furnace.max_heats is not None},
-            operations={operation.code: operation.capacity_min for operation in self.operations},
-        )
+        return self.working.usual
 
     def capacities(self, cycle: int, trial: Capacities) -> Capacities:
-        """The plant's defaults, under the cycle's overrides, under a scenario's."""
-        usual, overrides = self.usual_capacities(), [each for each in self.overrides if each.cycle == cycle]
+        """What the cycle's days allow, under the cycle's overrides, under a scenario's."""
+        usual, overrides = self.working.of(cycle), [each for each in self.overrides if each.cycle == cycle]
         return Capacities(
             reactors=usual.reactors
             | {override.reactor.code: override.max_heats for override in overrides if override.reactor}
@@ -132,6 +191,15 @@ class JobbingEquipment:
                     "exchange_min": round(operation.exchange_min, 4),
                 }
                 for operation in self.operations
+            ]
+            + [
+                {
+                    "id": name,
+                    "stage": MOULD_STAGE,
+                    "capacity_min": float(int(limits.operations.get(name, moulds))),
+                    "exchange_min": 0.0,
+                }
+                for name, moulds in self.mould_limits.items()
             ],
         }
 
@@ -141,11 +209,22 @@ def unused_wash_name(alloys: Iterable[str]) -> str:
     return next(name for marks in range(len(taken) + 1) if (name := WASH + "*" * marks) not in taken)
 
 
+def _part_limits(plant: Plant) -> dict[str, dict[str, int]]:
+    limited = Q(moulds_per_cycle__isnull=False) | Q(flask__moulds_per_cycle__isnull=False)
+    rows = Part.objects.filter(limited, plant=plant).order_by()
+    return {
+        part: {name: most for name, most in ((PATTERN + part, own), (f"{FLASK}{flask}", shared)) if most is not None}
+        for part, own, flask, shared in rows.values_list(
+            "code", "moulds_per_cycle", "flask__code", "flask__moulds_per_cycle"
+        )
+    }
+
+
 def _furnace(furnace: Furnace, max_heats: int | None, wash: list[str]) -> dict[str, Any]:
     entry = {
         "id": furnace.code,
         "reactor": str(furnace.reactor),
-        "capacity_kg": round(furnace.capacity_kg, 4),
+        "capacity_kg": furnace.usable_kg,
         "heat_cost": furnace.heat_cost,
         "economy": furnace.economy,
         "last_alloy": furnace.last_alloy and furnace.last_alloy.code,

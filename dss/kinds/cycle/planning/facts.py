@@ -2,6 +2,8 @@
 
 from typing import Any, NotRequired, TypedDict
 
+from dss.kinds.cycle.days.stored import DayFacts
+
 
 class StageFacts(TypedDict):
     code: str
@@ -9,6 +11,11 @@ class StageFacts(TypedDict):
     work: str
     first_day: str
     last_day: str
+
+
+class ChargeFacts(TypedDict):
+    reserve_kg: float
+    min_kg: float
 
 
 class CycleFacts(TypedDict):
@@ -23,6 +30,13 @@ class CycleFacts(TypedDict):
     late_pct: NotRequired[float]
     stock_pct: NotRequired[float]
     wash_alloy: NotRequired[str | None]
+    days: NotRequired[DayFacts]
+    # By code, the furnaces that have a reserve or a minimum charge.
+    charges: NotRequired[dict[str, ChargeFacts]]
+    # For each joint heat, the place in the problem's `locked` of the heat with its moulds. The next is its partner's.
+    joint_locks: NotRequired[list[int]]
+    # By key, for the accepted quotes' lines that have any.
+    held_extra_days: NotRequired[dict[str, int]]
     # With a look-ahead: the keys of the accepted quotes' lines in it, and the id of the plant's newest order line.
     held: NotRequired[list[str]]
     newest_line: NotRequired[int | None]

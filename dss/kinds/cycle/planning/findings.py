@@ -2,6 +2,7 @@
 
 from typing import cast
 
+from dss.core.mould_limits import is_mould_limit
 from solvers.core import base
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
@@ -18,5 +19,20 @@ def conflicts(problem: base.Problem) -> list[str]:
 def worth(problem: base.Problem, plan: base.Plan) -> dict[str, dict[str, float]]:
     from solvers.cycle.analysis.worth import worth_of_capacity
 
-    found = worth_of_capacity(cast(Problem, problem), cast(Plan, plan))
+    found = worth_of_capacity(_mould_as_hour(cast(Problem, problem)), cast(Plan, plan))
     return {"reactors": found.heat, "operations": found.hour}
+
+
+def _mould_as_hour(problem: Problem) -> Problem:
+    """The same problem with 60 minutes to a mould in each mould limit, so that one more hour is one more mould."""
+    scale = {each.id: 60 if is_mould_limit(each.id) else 1 for each in problem.operations}
+    if 60 not in scale.values():
+        return problem
+    operations = [
+        each.model_copy(update={"capacity_min": each.capacity_min * scale[each.id]}) for each in problem.operations
+    ]
+    items = [
+        item.model_copy(update={"minutes": {name: minutes * scale[name] for name, minutes in item.minutes.items()}})
+        for item in problem.items
+    ]
+    return problem.model_copy(update={"operations": operations, "items": items})

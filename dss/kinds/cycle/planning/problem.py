@@ -8,8 +8,10 @@ from django.db.models import Max
 from dss.core.choices import Choices
 from dss.core.memo import Memo, state_of
 from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
+from dss.kinds.cycle.days.stored import day_facts
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.planning.facts import CycleFacts
+from dss.kinds.cycle.planning.joint_heats import JointBooking, joint_bookings
 from dss.kinds.cycle.planning.lookahead.problem import LookaheadBuilder
 from dss.kinds.cycle.planning.promises import keep_promises
 from dss.kinds.cycle.planning.stock import jobbing_demand
@@ -18,6 +20,7 @@ from dss.kinds.cycle.planning.timing import Window
 from dss.kinds.cycle.planning.values import Valuer
 from dss.kinds.demand import Demand, held_demand, require_open_line
 from orders.models import OrderLine, Plant
+from solvers.core.base import LARGEST_NUMBER
 
 __all__ = ["assemble", "build", "line_values", "require_plannable", "terms"]
 
@@ -60,81 +63,106 @@ def assemble(
     equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices, held: Sequence[Demand] = ()
 ) -> Snapshot:
     """The snapshot of a plant that plans for the most value. It reads no database, so the outlook can use it too."""
-    valuer = Valuer(equipment, cycle, choices)
+    equipment = equipment.limiting([*demand, *held], choices)
+    valuer, joint = Valuer(equipment, cycle, choices), joint_bookings(equipment, demand, cycle, choices)
     lines, items = [], []
-    for line in demand:
+    for line, stated in zip(demand, _as_stated(demand, joint), strict=True):
         window = valuer.timing.window(line)
-        facts = _line_facts(line, window, valuer.timing.why_waiting(line), valuer.terms(line, window))
+        facts = _line_facts(line, window, valuer.timing.why_waiting(stated), valuer.terms(stated, window), joint)
         lines.append(facts)
         if facts["waits"] is None:
-            items.append(_item(line, choices) | {"value": round(sum(facts["terms"].values()) / line.moulds, 4)})
-    problem = _problem(equipment, cycle, choices, items)
-    to_pour = [line for line in demand if line.moulds]
-    return keep_promises(Snapshot(problem, lines, _facts(equipment, cycle)), equipment, cycle, to_pour, held)
+            value = max(-LARGEST_NUMBER, min(LARGEST_NUMBER, sum(facts["terms"].values()) / stated.moulds))
+            items.append(_item(equipment, stated, choices) | {"value": round(value, 4)})
+    problem, joint_locks = _problem(equipment, cycle, choices, items, joint)
+    snapshot = Snapshot(problem, lines, _facts(equipment, cycle, joint_locks))
+    return keep_promises(snapshot, equipment, cycle, [line for line in demand if line.moulds], held)
 
 
 def _for_dates(equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices) -> Snapshot:
-    builder = LookaheadBuilder(equipment, demand, cycle, choices)
+    joint = joint_bookings(equipment, demand, cycle, choices)
+    as_stated = _as_stated(demand, joint)
+    builder = LookaheadBuilder(equipment, as_stated, cycle, choices)
+    equipment = builder.equipment
 
     def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
-        return _item(line, choices) | builder.cycle_costs(line.key, sum(saved.values()))
+        return _item(equipment, line, choices) | builder.cycle_costs(line.key, sum(saved.values()))
 
     lines, items = [], []
-    for line in demand:
-        waits = builder.timing.why_waiting(line)
+    for line, stated in zip(demand, as_stated, strict=True):
+        waits = builder.timing.why_waiting(stated)
         if waits is None and (line.key not in builder.index or builder.earliest(line.key)):
             waits = "early"
-        lines.append(_line_facts(line, builder.timing.window(line), waits, builder.terms(line.key)))
+        lines.append(_line_facts(line, builder.timing.window(line), waits, builder.terms(line.key), joint))
         if waits is None:
-            items.append(item(line, lines[-1]["terms"]))
-    problem = _problem(equipment, cycle, choices, items)
+            items.append(item(stated, lines[-1]["terms"]))
+    problem, joint_locks = _problem(equipment, cycle, choices, items, joint)
     due_now = [
         item(line, builder.terms(line.key))
         for line, window in zip(builder.lines, builder.windows, strict=True)
         if not line.id and window.slack == window.pattern_ready == 0
     ]
     newest = OrderLine.objects.filter(plant=equipment.plant).aggregate(last=Max("pk"))["last"]
-    facts = {**_facts(equipment, cycle), "held": builder.held, "held_items": due_now, "newest_line": newest}
+    facts = _facts(equipment, cycle, joint_locks)
+    facts |= {"held": builder.held, "held_items": due_now, "newest_line": newest}
+    if extra_days := {line.key: line.extra_days for line in builder.lines if line.extra_days and not line.id}:
+        facts["held_extra_days"] = extra_days
     return Snapshot(problem, lines, facts, builder.problem(problem["locked"]))
 
 
-def _line_facts(line: Demand, window: Window, waits: str | None, weighted: dict[str, float]) -> LineFacts:
-    return {
+def _as_stated(demand: list[Demand], joint: dict[str, JointBooking]) -> list[Demand]:
+    return [joint[line.key].item if line.key in joint else line for line in demand]
+
+
+def _line_facts(
+    line: Demand, window: Window, waits: str | None, weighted: dict[str, float], joint: dict[str, JointBooking]
+) -> LineFacts:
+    facts: LineFacts = {
         **line.facts(waits, window.slack, weighted),
         "moulds": line.moulds,
         "mould_kg": line.mould_kg,
         "pieces_per_mould": line.pieces_per_mould,
         "scrap_pct": line.scrap_pct,
     }
+    if line.key in joint:
+        facts["joint_moulds"] = len(joint[line.key].heats)
+    return facts
 
 
-def _item(line: Demand, choices: Choices) -> dict[str, Any]:
-    return line.item_fields() | {"pin": choices.pins.get(line.key)}
+def _item(equipment: JobbingEquipment, line: Demand, choices: Choices) -> dict[str, Any]:
+    return equipment.item_fields(line) | {"pin": choices.pins.get(line.key)}
 
 
-def _problem(equipment: JobbingEquipment, cycle: int, choices: Choices, items: list[dict[str, Any]]) -> ProblemFile:
+def _problem(
+    equipment: JobbingEquipment,
+    cycle: int,
+    choices: Choices,
+    items: list[dict[str, Any]],
+    joint: dict[str, JointBooking],
+) -> tuple[ProblemFile, list[int]]:
+    """With the planner's locked heats, less whatever has since left the book or the plant, and its `joint_locks`."""
     problem = equipment.problem_file(cycle, choices.capacities) | {"items": items}
-    return problem | {"locked": _locks(problem, choices)}
-
-
-def _locks(problem: ProblemFile, choices: Choices) -> list[dict[str, Any]]:
-    """The planner's locked heats, less whatever has since left the book or the plant."""
+    joint_lines = {id(heat): key for key, booking in joint.items() for heat in booking.heats}
     furnaces = {furnace["id"] for furnace in problem["furnaces"]}
     left = {(item["id"], item["alloy"]): item["quantity"] for item in problem["items"]} if choices.locked else {}
-    locks = []
+    locks, joint_locks = list[dict[str, Any]](), []
     for heat in choices.locked:
-        if heat.furnace in furnaces and heat.alloy in problem["alloys"]:
+        own = joint_lines.get(id(heat))
+        if heat.furnace in furnaces and heat.alloy in problem["alloys"] and (own or not heat.partner):
             pieces = {key: min(count, left.get((key, heat.alloy), 0)) for key, count in heat.items.items()}
-            pieces = {key: count for key, count in pieces.items() if count}
+            pieces = {key: count for key, count in pieces.items() if count and (key == own or key not in joint)}
             for key, count in pieces.items():
                 left[key, heat.alloy] -= count
             locks.append({"furnace": heat.furnace, "alloy": heat.alloy, "items": pieces})
-    return locks
+            if own:
+                joint_locks.append(len(locks) - 1)
+                locks.append({"furnace": heat.partner, "alloy": heat.alloy, "items": {}})
+    return problem | {"locked": locks}, joint_locks
 
 
-def _facts(equipment: JobbingEquipment, cycle: int) -> CycleFacts:
+def _facts(equipment: JobbingEquipment, cycle: int, joint_locks: list[int]) -> CycleFacts:
     calendar = equipment.calendar
-    return {
+    facts: CycleFacts = {
+        "days": day_facts(calendar, equipment.reactors, cycle),
         "delivery": calendar.delivery(cycle).isoformat(),
         "period_days": calendar.period_days,
         "late_pct": equipment.plant.late_penalty_pct,
@@ -153,3 +181,10 @@ def _facts(equipment: JobbingEquipment, cycle: int) -> CycleFacts:
         "operations": {operation.code: operation.name or operation.code for operation in equipment.operations},
         "colours": {alloy.code: alloy.colour for alloy in equipment.alloys},
     }
+    for furnace in equipment.furnaces:
+        if furnace.reserve_kg or furnace.min_kg:
+            charges = facts.setdefault("charges", {})
+            charges[furnace.code] = {"reserve_kg": furnace.reserve_kg or 0.0, "min_kg": furnace.min_kg or 0.0}
+    if joint_locks:
+        facts["joint_locks"] = joint_locks
+    return facts

@@ -1,10 +1,15 @@
 """When each order line may be poured and when it is due, counted in cycles from the next one, which is 0."""
 
+import math
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.demand import Demand, why_waiting
+from dss.kinds.ship_groups import ShipGroup
+
+# A line whose metal would fill every heat of so many cycles is set aside.
+ABSURD_CYCLES = 1000
 
 
 @dataclass(frozen=True, slots=True)
@@ -29,36 +34,60 @@ class Timing:
     def __init__(self, equipment: JobbingEquipment, first: int) -> None:
         self.equipment, self.calendar, self.first = equipment, equipment.calendar, first
         self.period_days, self.early = self.calendar.period_days, timedelta(days=equipment.plant.early_days)
-        self._delivery, self._start = self.calendar.delivery(first), self.calendar.work_starts(first)
+        self._start = self.calendar.work_starts(first)
+        heats = sum(reactor.max_heats for reactor in equipment.reactors)
+        self._absurd_kg = ABSURD_CYCLES * heats * max(equipment.largest_heat_kg.values(), default=0.0) or math.inf
 
-    def delivery(self, ahead: int) -> date:
-        return self.calendar.delivery(self.first + ahead)
+    def delivery(self, ahead: int, extra_days: int = 0) -> date:
+        return self.calendar.delivery(self.first + ahead, extra_days)
 
     def work_starts(self, ahead: int) -> date:
         return self.calendar.work_starts(self.first + ahead)
 
     def why_waiting(self, line: Demand) -> str | None:
         """Why the first cycle does not pour the line, as `LineFacts` words it, or None if it may."""
-        return why_waiting(line, self._start, self.equipment.largest_heat_kg) if line.moulds else "stock"
+        if not line.moulds:
+            return "stock"
+        return self.obstacle(line) or ("pattern" if line.ready and line.ready > self._start else None)
 
-    def last_by(self, day: date) -> int:
+    def obstacle(self, line: Demand) -> str | None:
+        """Why no cycle can take the line: "hold", "too_heavy" or "absurd"."""
+        found = why_waiting(line, date.max, self.equipment.largest_heat_kg)
+        return found or ("absurd" if line.moulds * line.mould_kg > self._absurd_kg else None)
+
+    def last_by(self, day: date, extra_days: int = 0) -> int:
         """The last cycle that delivers by this day."""
-        return (day - self._delivery).days // self.period_days
+        return self.calendar.last_cycle_by(day, extra_days) - self.first
 
     def window(self, line: Demand) -> Window:
-        day, promised = line.promised or line.due, None
-        due = self.last_by(day)
+        day, extra, promised = line.promised or line.due, line.extra_days, None
+        if line.group:
+            shared = self._shared_day(line.group)
+            day = min(day, shared) if line.promised else shared
+        due = self.last_by(day, extra)
         if line.promised:
-            promised, due = due, min(due, max(0, self.last_by(line.booked or day)))
-        not_too_early = min(due, -((self._delivery + self.early - day).days // self.period_days))
+            promised, due = (
+                self.last_by(line.promised, extra),
+                min(due, max(0, self.last_by(line.booked or day, extra))),
+            )
+        not_too_early = min(due, self.last_by(day - self.early - timedelta(days=1), extra) + 1)
         if line.promised and line.booked_start:
             # A promise holds only if its work may start where its quote booked it.
             not_too_early = min(not_too_early, (line.booked_start - self._start).days // self.period_days)
         available = max(line.entered, line.ready or line.entered)
         return Window(
-            pattern_ready=max(0, -((self._start - line.ready).days // self.period_days)) if line.ready else 0,
+            pattern_ready=self._first_after(line.ready),
             not_too_early=max(0, not_too_early),
             due=due,
             promised=promised,
             cycles_waited=max(0, min(self.first - 1, (self._start - available).days // self.period_days)),
         )
+
+    def _first_after(self, ready: date | None) -> int:
+        """The first cycle whose work starts with the pattern ready."""
+        return max(0, -((self._start - ready).days // self.period_days)) if ready else 0
+
+    def _shared_day(self, group: ShipGroup) -> date:
+        """The first of the group's dates. If one line cannot be ready by then, the others need not hurry."""
+        soonest = [self.delivery(self._first_after(ready), extra) for ready, extra in group.starts]
+        return max(group.due, group.released or group.due, *soonest)

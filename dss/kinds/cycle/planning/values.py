@@ -20,10 +20,11 @@ class Valuer:
     def terms(self, line: Demand, window: Window | None = None) -> dict[str, float]:
         """Weighted, and for all of the line's castings."""
         window = window or self.timing.window(line)
+        slack = max(min(0, window.due), window.due + 1 - self.timing.equipment.cycles_to_mould(line))
         per_cycle_waited = self.plant.waiting_cost + line.revenue * PRICE_SHARE_PER_CYCLE_WAITED
         plain = {
             "margin": line.margin,
-            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(window.due),
+            "due_date": line.revenue * self.plant.late_penalty_pct / 100 * urgency(slack),
             "customer": line.revenue * PRICE_SHARE_PER_PRIORITY * line.priority,
             "waiting": window.cycles_waited * per_cycle_waited,
             "adjustment": self.premiums.on(line),

@@ -3,10 +3,12 @@
 from django.utils.translation import gettext as _
 
 from dss.core.plan_view import Cause
+from dss.core.sentences import say
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import Figures
 from dss.kinds.cycle.results.stored import ItemById
-from orders.formats import number
+from dss.kinds.demand import ABSURD
+from orders.formats import number, weight
 from solvers.core.base import within
 from solvers.cycle.problem import Item
 
@@ -22,6 +24,8 @@ class Causes:
             return waiting(line)
         if not left:
             return None
+        if "joint_moulds" in line:
+            return rest_of_joint(line)
         item = self.item_of(line["key"])
         if item.pin == "out":
             return Cause("pinned_out", _("Pinned out"), _("It is pinned out."))
@@ -31,7 +35,19 @@ class Causes:
         if item.value <= 0:
             return Cause("no_value", _("No value"), _("With these weights, pouring it is worth nothing or less."))
         moulds = left if item.all_or_none else 1
-        return self._alloy(item) or self._operation(item, moulds) or self._room(item, moulds)
+        return (
+            self._mould_limit(item, moulds)
+            or self._alloy(item)
+            or self._operation(item, moulds)
+            or self._room(item, moulds)
+        )
+
+    def _mould_limit(self, item: Item, moulds: int) -> Cause | None:
+        if not (name := self.figures.too_few_moulds(item, moulds)) or not (load := self.figures.mould_load(name)):
+            return None
+        fields = {"name": load.name, "used": number(load.used), "most": number(load.capacity), "more": number(moulds)}
+        sentence = _("%(name)s has %(used)s of its %(most)s moulds in this cycle, and the line needs %(more)s more.")
+        return Cause(load.limit.cause, _("%(name)s is full") % fields, sentence % fields)
 
     def _alloy(self, item: Item) -> Cause | None:
         heats, alloy = [heat for heat in self.figures.heats if heat.alloy == item.alloy], {"alloy": item.alloy}
@@ -42,8 +58,10 @@ class Causes:
                 _("This plan has no heat of %(alloy)s: the heats earn more with other alloys.") % alloy,
             )
         if not any(within(item.weight_kg, heat.capacity_kg) for heat in heats):
-            sentence = _("One mould takes %(kg)s kg, and this plan melts %(alloy)s only in smaller furnaces.")
-            return Cause("heat_too_small", _("Heats too small"), sentence % {**alloy, "kg": number(item.weight_kg)})
+            sentence = _("One mould takes %(weight)s, and this plan melts %(alloy)s only in smaller furnaces.")
+            return Cause(
+                "heat_too_small", _("Heats too small"), sentence % {**alloy, "weight": weight(item.weight_kg, up=True)}
+            )
         return None
 
     def _operation(self, item: Item, moulds: int) -> Cause | None:
@@ -79,5 +97,17 @@ def waiting(line: LineFacts) -> Cause:
         return Cause("hold", _("On hold"), _("The line is on hold."))
     if line["waits"] == "pattern":
         return Cause("pattern", _("Pattern not ready"), _("Its pattern is not ready when moulding starts."))
-    sentence = _("One mould takes %(kg)s kg, more than any furnace that may melt %(alloy)s.")
-    return Cause("too_heavy", _("Too heavy"), sentence % {"kg": number(line["mould_kg"]), "alloy": line["alloy"]})
+    if line["waits"] == "absurd":
+        return Cause("absurd", _("Set aside"), say(ABSURD))
+    sentence = _("One mould takes %(weight)s, more than any furnace that may melt %(alloy)s has for moulds.")
+    fields = {"weight": weight(line["mould_kg"], up=True), "alloy": line["alloy"]}
+    return Cause("too_heavy", _("Too heavy"), sentence % fields)
+
+
+def rest_of_joint(line: LineFacts) -> Cause:
+    """For a line of which only some moulds are booked on two furnaces."""
+    sentence = _(
+        "Joint heats pour %(booked)s of its %(moulds)s moulds. Book the rest by hand, now or in a later cycle."
+    )
+    fields = {"booked": number(line["joint_moulds"]), "moulds": number(line["moulds"])}
+    return Cause("too_heavy", _("Too heavy"), sentence % fields)

@@ -3,15 +3,17 @@
 from collections import Counter
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from datetime import date, timedelta
+from datetime import date
 from functools import cached_property
 
 from django.utils.translation import gettext as _
 
 from dss.core.memo import Memo
+from dss.core.ship_together import SharedDay, misses, shared_days
 from dss.core.snapshot import LineFacts
+from dss.kinds.cycle.days.stored import stored_calendar
 from dss.kinds.cycle.planning.facts import CycleFacts
-from dss.kinds.cycle.results.figures import Figures, Utilisation, figures_of
+from dss.kinds.cycle.results.figures import Figures, MouldLoad, Utilisation, figures_of, split_mould_limits
 from dss.kinds.cycle.results.stored import facts_of
 from dss.models import Run
 from dss.runs.inputs import with_shared_input
@@ -47,14 +49,16 @@ class PlannedCycle:
 
     @cached_property
     def problem(self) -> CycleProblem:
-        """Its equipment, capacities and locks, with no items."""
-        return self.lookahead.problem.cycle_problem(self.number - self.lookahead.first, (), self.last_alloys)
+        """Its equipment, capacities and locks, with no items and no mould limits."""
+        return self.lookahead.equipment.cycle_problem(self.number - self.lookahead.first, (), self.last_alloys)
 
     @cached_property
     def figures(self) -> Figures:
-        return figures_of(
-            self.problem, self.lookahead.items.__getitem__, self.heats, self.lookahead.facts["operations"]
-        )
+        ahead, allowed = self.lookahead, self.lookahead.moulds_allowed
+        own = ahead.problem.cycles[self.number - ahead.first].operations
+        if tried := {name: moulds for name, moulds in own.items() if name in allowed}:
+            allowed = allowed | tried
+        return figures_of(self.problem, ahead.items.__getitem__, self.heats, ahead.facts, (), allowed)
 
     @cached_property
     def most_heats(self) -> int:
@@ -82,21 +86,24 @@ class PlannedCycle:
         return self._room[alloy]
 
     @property
-    def busiest(self) -> Utilisation | None:
-        return max(self.figures.operations, key=lambda load: (load.full, load.share), default=None)
+    def busiest(self) -> Utilisation | MouldLoad | None:
+        loads: list[Utilisation | MouldLoad] = [*self.figures.operations, *self.figures.flask_loads]
+        return max(loads, key=lambda load: (load.full and load.used > 0, load.share), default=None)
 
 
 class Lookahead:
     """Holds no translated text, so that all readers of a plan can share it.
 
     `horizon` has every cycle of the problem. `moulds` are by line key and cycle number. `finish` has, by line key, the
-    number of the cycle that delivers the line.
+    number of the cycle that finishes the line.
     """
 
     def __init__(
         self, problem: Problem, plan: Plan, lines: list[LineFacts], facts: CycleFacts, pins: Mapping[str, str]
     ) -> None:
         self.problem, self.plan, self.facts, self.first = problem, plan, facts, int(problem.cycles[0].id)
+        self.calendar = stored_calendar(facts, self.first)
+        self.equipment, self.moulds_allowed = split_mould_limits(problem)
         self.lines = {line["key"]: line for line in lines}
         self.items = {item.id: item for item in problem.items}
         self.moulds: dict[str, dict[int, int]] = {}
@@ -134,27 +141,54 @@ class Lookahead:
     def cycle(self, number: int) -> PlannedCycle | None:
         return self.horizon[number - self.first] if 0 <= number - self.first < len(self.horizon) else None
 
-    def delivery_of(self, number: int) -> date:
-        days = (number - self.first) * self.facts["period_days"]
-        return date.fromisoformat(self.facts["delivery"]) + timedelta(days=days)
+    def delivery_of(self, number: int, extra_days: int = 0) -> date:
+        return self.calendar.delivery(number, extra_days)
+
+    def ready_on(self, key: str) -> date | None:
+        """The day on which an order's or a quote's line could be delivered by itself, if the plan finishes it."""
+        if key in self.lines:
+            number, extra_days = self.finish.get(key), self.lines[key].get("extra_days", 0)
+        else:
+            number, extra_days = self._last_poured(key), self.facts.get("held_extra_days", {}).get(key, 0)
+        return None if number is None else self.delivery_of(number, extra_days)
+
+    @cached_property
+    def shared(self) -> dict[str, SharedDay]:
+        """By key, for the lines that ship together."""
+        return shared_days(self.lines.values(), lambda line: self.ready_on(line["key"]))
 
     def delivery(self, key: str) -> date | None:
-        """The day on which the plan delivers an order's or a quote's line that it pours in full."""
-        return None if (number := self._last_poured(key)) is None else self.delivery_of(number)
+        """The day on which an order's or a quote's line is delivered, with any that it ships together with."""
+        return self.shared[key].day if key in self.shared else self.ready_on(key)
+
+    def last_on_time(self, key: str) -> int:
+        """The number of the last cycle that meets the line's own date. With others, it may be planned for another."""
+        line = self.lines[key]
+        if key not in self.shared:
+            return self.first + line["slack"]
+        return self.calendar.last_cycle_by(date.fromisoformat(line["due"]), line.get("extra_days", 0))
 
     @cached_property
     def late(self) -> set[str]:
-        """The order lines that miss their dates, or that no cycle finishes. Lines on hold are not late."""
-        due = {key: self.first + self.lines[key]["slack"] for key in self.items if key in self.lines}
-        return {key for key in due if key not in self.finish or self.finish[key] > due[key]} | self._late_unplanned
+        """The order lines that miss their dates, or that no cycle finishes. Lines on hold or set aside are not late."""
+        due = {key: self.last_on_time(key) for key in self.items if key in self.lines}
+        own = {key for key in due if key not in self.finish or self.finish[key] > due[key]} | self._late_unplanned
+        waiting = {key for key, shared in self.shared.items() if misses(self.lines[key], shared.day)}
+        return own | {key for key in waiting if self.lines[key]["waits"] != "absurd"}
 
     @cached_property
     def fewest_late(self) -> int | None:
-        """Proved: no plan has fewer late lines. The proof counts quotes too, any of which might be the late ones."""
+        """Proved: no plan has fewer late lines.
+
+        The proof also counts quotes, and lines that are wanted before their own dates for the sake of those that they
+        ship with. Any of these might be the late ones.
+        """
         if (fewest := self.plan.fewest_late) is None:
             return None
-        certain = sum(item.earliest > self.lines[k]["slack"] for k, item in self.items.items() if k in self.lines)
-        return max(certain, fewest - len(self.items.keys() - self.lines.keys())) + len(self._late_unplanned)
+        due = {key: self.last_on_time(key) - self.first for key in self.items if key in self.lines}
+        certain = sum(self.items[key].earliest > cycle for key, cycle in due.items())
+        counted = sum(cycle <= self.lines[key]["slack"] for key, cycle in due.items())
+        return max(certain, fewest - (len(self.items) - counted)) + len(self._late_unplanned)
 
     @property
     def gap(self) -> float | None:
@@ -170,7 +204,10 @@ class Lookahead:
         """The plant's share of the price for each casting and cycle late. What is not planned waits to the end."""
         end, total = self.first + len(self.horizon), 0.0
         for key, line in self.lines.items():
-            if key in self.items:
+            if key in self.shared and (day := self.shared[key].day):
+                days_late = max(0, (day - date.fromisoformat(line["due"])).days)
+                total += line["revenue"] * -(-days_late // self.calendar.period_days)
+            elif key in self.items:
                 by_cycle = self.moulds.get(key, {})
                 lots = [*by_cycle.items(), (end, line["moulds"] - sum(by_cycle.values()))]
                 cycles = sum(count * max(0, number - self.first - line["slack"]) for number, count in lots)
@@ -194,7 +231,11 @@ class Lookahead:
     def _last_poured(self, key: str) -> int | None:
         """The number of the cycle that pours the line's last mould, or None if the plan does not finish it."""
         by_cycle = self.moulds.get(key)
-        return max(by_cycle) if by_cycle and sum(by_cycle.values()) >= self.items[key].quantity else None
+        if not by_cycle:
+            return None
+        # The item of a joint heat has only the moulds that are booked.
+        wanted = self.lines[key]["moulds"] if key in self.lines else self.items[key].quantity
+        return max(by_cycle) if sum(by_cycle.values()) >= wanted else None
 
     @cached_property
     def _late_unplanned(self) -> set[str]:
@@ -203,7 +244,7 @@ class Lookahead:
             key
             for key, line in self.lines.items()
             if key not in self.items
-            and (line["waits"] == "too_heavy" or (line["waits"] == "stock" and line["slack"] < 0))
+            and (line["waits"] == "too_heavy" or (line["waits"] == "stock" and self.last_on_time(key) < self.first))
         }
 
 

@@ -5,18 +5,19 @@ from math import floor
 
 from django.utils.translation import gettext as _
 
+from dss.core.mould_limits import MouldLimit
 from dss.core.plan_view import Cause
 from dss.core.sentences import say
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.planning.reasons import why_no_room
-from dss.kinds.cycle.results.causes import waiting
+from dss.kinds.cycle.results.causes import rest_of_joint, waiting
 from dss.kinds.cycle.results.lookahead import Lookahead, PlannedCycle
 from orders.formats import day, short_day
 from solvers.core.base import within
 from solvers.core.errors import Message
 from solvers.lookahead.problem import Item
 
-# What a cycle lacks: ("operation", its name), or this.
+# What a cycle lacks: ("operation", its name), the cause and the id of a mould limit, or this.
 HEATS = ("heats", "")
 
 
@@ -25,6 +26,8 @@ def cause_of(ahead: Lookahead, line: LineFacts) -> Cause | None:
     finish = ahead.finish.get(key)
     if key not in ahead.items:
         return _outside(ahead, line, finish)
+    if finish is None and "joint_moulds" in line:
+        return rest_of_joint(line)
     if finish is None:
         return Cause("unplanned", _("Cannot be planned"), say(why_unplanned(ahead, key)[1]))
     if finish == ahead.first:
@@ -35,18 +38,21 @@ def cause_of(ahead: Lookahead, line: LineFacts) -> Cause | None:
         "first": start,
         "due": day(line["due"]),
         "short_due": short_day(line["due"]),
-        "delivery": day(ahead.delivery_of(finish)),
+        "delivery": day(ahead.ready_on(key)),
     }
-    if key in ahead.late and finish > start:
-        code, label, sentence = _late(ahead, key, start, finish)
+    lack, name = _blocker(ahead, key, start, finish) if finish > max(start, ahead.last_on_time(key)) else ("", "")
+    if finish > max(start, ahead.last_on_time(key)):
+        code, label, sentence = _late(lack)
     elif start > ahead.first:
         code, label, sentence = _held_back(line)
+    elif (name := _full_limit(ahead, key)) and (limit := MouldLimit.of(name)):
+        code, label = limit.cause, _("%(name)s is full: cycle %(cycle)d")
+        sentence = _("It is due on %(due)s. %(name)s has no room for more of its moulds in this cycle.")
     else:
         code, label = "later", _("Due %(short_due)s: cycle %(cycle)d has room")
         sentence = _("It is due on %(due)s, and cycle %(cycle)d has room for it.")
-    fields["name"] = _blocker(ahead, key, start, finish)[1] if code == "operation_full" else ""
-    when = _("Cycle %(cycle)d delivers it on %(delivery)s.")
-    return Cause(code, label % fields, f"{sentence % fields} {when % fields}")
+    fields["name"] = limit.name if (limit := MouldLimit.of(name)) else name
+    return Cause(code, label % fields, f"{sentence % fields} {_when(line) % fields}")
 
 
 def first_allowed(ahead: Lookahead, key: str) -> int:
@@ -57,12 +63,15 @@ def first_allowed(ahead: Lookahead, key: str) -> int:
 def is_late_in_any_plan(ahead: Lookahead, key: str) -> bool:
     """Even the first cycle that may take the line delivers it after its date."""
     first = first_allowed(ahead, key) if key in ahead.items else ahead.first
-    return first > ahead.first + ahead.lines[key]["slack"]
+    # A line is planned for a day after its own only if one that it ships with cannot be ready sooner.
+    return max(first, ahead.first + ahead.lines[key]["slack"]) > ahead.last_on_time(key)
 
 
 def why_unplanned(ahead: Lookahead, key: str) -> tuple[str, Message]:
     """The code and the sentence that say why no cycle of the look-ahead finishes a line."""
     item, count = ahead.items[key], len(ahead.horizon)
+    if "joint_moulds" in ahead.lines.get(key, ()):
+        return "too_heavy", Message("Only some of its moulds are booked on two furnaces that tap together.")
     whole = item.all_or_none and item.quantity > 1
     cycles = ahead.horizon[first_allowed(ahead, key) - ahead.first :]
     lacks = Counter(_lacks(cycle, item, item.quantity if whole else 1) for cycle in cycles)
@@ -76,12 +85,24 @@ def _outside(ahead: Lookahead, line: LineFacts, finish: int | None) -> Cause:
     cause = waiting(line)
     if finish is None:
         return cause
-    fields = {"cycle": finish, "delivery": day(ahead.delivery_of(finish))}
+    fields = {"cycle": finish, "delivery": day(ahead.ready_on(line["key"]))}
     if line["waits"] == "stock":
-        when = _("Cycle %(cycle)d delivers it on %(delivery)s.")
+        when = _when(line)
     else:
         when = _("It lies beyond the horizon, and is expected in cycle %(cycle)d, on %(delivery)s.")
     return Cause(cause.code, cause.label, f"{cause.sentence} {when % fields}")
+
+
+def _when(line: LineFacts) -> str:
+    if "ships_with" in line or "extra_days" in line:
+        return _("Cycle %(cycle)d finishes it, and it is ready to deliver on %(delivery)s.")
+    return _("Cycle %(cycle)d delivers it on %(delivery)s.")
+
+
+def _full_limit(ahead: Lookahead, key: str) -> str:
+    """The id of a mould limit that keeps the next cycle from taking more of the line, if there is one."""
+    item = ahead.items[key]
+    return ahead.horizon[0].figures.too_few_moulds(item, item.quantity if item.all_or_none else 1) or ""
 
 
 def _held_back(line: LineFacts) -> tuple[str, str, str]:
@@ -93,8 +114,10 @@ def _held_back(line: LineFacts) -> tuple[str, str, str]:
     return "pinned_out", _("Pinned out: cycle %(cycle)d"), _("It is pinned out.")
 
 
-def _late(ahead: Lookahead, key: str, start: int, finish: int) -> tuple[str, str, str]:
-    word = _blocker(ahead, key, start, finish)[0]
+def _late(word: str) -> tuple[str, str, str]:
+    if word in ("pattern_full", "flasks_full"):
+        sentence = _("It is due on %(due)s. %(name)s has too few moulds left for it until cycle %(cycle)d.")
+        return word, _("%(name)s is full until cycle %(cycle)d"), sentence
     if word == "operation":
         sentence = _("It is due on %(due)s, but %(name)s has too few minutes left for it until cycle %(cycle)d.")
         return "operation_full", _("%(name)s is full until cycle %(cycle)d"), sentence
@@ -120,6 +143,8 @@ def _blocker(ahead: Lookahead, key: str, start: int, finish: int) -> tuple[str, 
 
 def _lacks(cycle: PlannedCycle, item: Item, moulds: int) -> tuple[str, str] | None:
     """What a cycle has too little of to take these moulds beside its own work."""
+    if (name := cycle.figures.too_few_moulds(item, moulds)) and (limit := MouldLimit.of(name)):
+        return limit.cause, name
     minutes, free, kg = item.minutes, cycle.figures.free_min, item.weight_kg
     short = [
         load

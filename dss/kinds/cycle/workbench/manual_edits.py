@@ -41,9 +41,15 @@ class EditableHeat:
     alloy: str
     items: dict[str, int]
     locked: bool
+    # The other heat of a joint heat. The second of the two lists no moulds.
+    partner: "EditableHeat | None" = None
+    is_second: bool = False
 
     def as_json(self) -> dict[str, Any]:
         return {"furnace": self.furnace, "alloy": self.alloy, "items": {k: n for k, n in self.items.items() if n}}
+
+    def as_lock(self) -> dict[str, Any]:
+        return self.as_json() | {"partner": self.partner and self.partner.furnace}
 
 
 class HeatEditor:
@@ -51,9 +57,24 @@ class HeatEditor:
 
     def __init__(self, run: Run) -> None:
         self.run = run
-        self.heats = [
-            EditableHeat(heat.furnace, heat.alloy, dict(heat.moulds), heat.locked) for heat in figures(run).heats
-        ]
+        planned = figures(run).heats
+        named = {heat.name: EditableHeat(heat.furnace, heat.alloy, dict(heat.moulds), heat.locked) for heat in planned}
+        for heat in planned:
+            named[heat.name].partner, named[heat.name].is_second = named.get(heat.partner or ""), heat.is_second
+        self.heats = list(named.values())
+        self._joint_lines = {line["key"] for line in run.input.lines if "joint_moulds" in line}
+
+    def locks(self) -> list[dict[str, Any]]:
+        """One list that keeps each furnace's order, with a joint heat once, where it is next in both furnaces."""
+        waiting, locks = [each for each in self.heats if each.locked], []
+        while waiting:
+            firsts = list({each.furnace: each for each in reversed(waiting)}.values())
+            ready = (each for each in waiting if each in firsts and (each.partner or each) in firsts)
+            if (heat := next((each for each in ready if not each.is_second), None)) is None:
+                raise ConflictError(_("Joint heats must come in the same order in both of their furnaces."))
+            locks.append(heat.as_lock())
+            waiting = [each for each in waiting if each not in (heat, heat.partner)]
+        return locks
 
     def _heat(self, furnace: str, number: int) -> EditableHeat:
         own = self._of(furnace)
@@ -63,7 +84,10 @@ class HeatEditor:
         return own[number - 1]
 
     def lock(self, place: Place, locked: bool) -> None:
-        self._heat(*place).locked = locked
+        heat = self._heat(*place)
+        if heat.partner and not locked:
+            raise ConflictError(_("A joint heat stays locked. To free it, cancel it on its order line."))
+        heat.locked = locked
 
     def reorder(self, place: Place, number: int) -> None:
         """The heats that it passes are locked too, since only locked heats keep their order in a re-plan."""
@@ -78,6 +102,9 @@ class HeatEditor:
     def pour(self, key: str, heat: Place, source: Place | None = None, moulds: int | None = None) -> None:
         """Moulds come from `source`, or else from those left out and then from the line's other heats."""
         quantity, target = self._quantity(key), self._heat(*heat)
+        self._refuse_joint(key)
+        if target.is_second:
+            raise ConflictError(_("All the metal of this heat goes into the mould of its joint heat."))
         others = [self._heat(*source)] if source else [each for each in self.heats if each.items.get(key)]
         others = [each for each in others if each is not target]
         left_out = 0 if source else quantity - sum(each.items.get(key, 0) for each in self.heats)
@@ -94,9 +121,15 @@ class HeatEditor:
 
     def take_out(self, key: str, place: Place) -> None:
         heat = self._heat(*place)
+        self._refuse_joint(key)
         if not heat.items.pop(key, 0):
             raise ConflictError(_("%(line)s is not in this heat.") % {"line": key})
         heat.locked = True
+
+    def _refuse_joint(self, key: str) -> None:
+        if key in self._joint_lines:
+            sentence = _("%(line)s is poured from two furnaces. To move it, cancel its joint heats on its order line.")
+            raise ConflictError(sentence % {"line": key})
 
     def _quantity(self, key: str) -> int:
         with suppress(KeyError):
@@ -121,7 +154,7 @@ def edit_heats(
             raise ConflictError(_("This plan is out of date. Re-plan, and then change it by hand."))
         editor = HeatEditor(base)
         change(editor)
-        choices = Choices.read(row.choices).but(locked=[each.as_json() for each in editor.heats if each.locked])
+        choices = Choices.read(row.choices).but(locked=editor.locks())
         row.choices = choices.stored()
         show(row, _store(row, user, base, choices, [each.as_json() for each in editor.heats]))
     return row

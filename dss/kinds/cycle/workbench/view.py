@@ -1,7 +1,7 @@
 """A cycle's plan on the shared workbench."""
 
 from collections import defaultdict
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from datetime import date
 from functools import cached_property
@@ -13,16 +13,20 @@ from django.utils.translation import gettext_lazy, ngettext
 from dss.core.answers import Forecast
 from dss.core.charts import Figure
 from dss.core.choices import Capacities, Choices
+from dss.core.mould_limits import MouldLimit
 from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView
+from dss.core.sentences import say
 from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
 from dss.kinds.cycle.delivery.lookahead_forecast import forecast_of
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.joint_heats import pairs_for
 from dss.kinds.cycle.planning.problem import line_values
 from dss.kinds.cycle.results.causes import Causes
-from dss.kinds.cycle.results.figures import Figures, PlannedHeat, figures
+from dss.kinds.cycle.results.figures import Figures, MouldLoad, PlannedHeat, Utilisation, figures
 from dss.kinds.cycle.results.lookahead import PlannedCycle, lookahead_of
 from dss.kinds.cycle.results.lookahead_causes import cause_of, is_late_in_any_plan
 from dss.kinds.cycle.results.stored import facts_of, problem_of
+from dss.kinds.cycle.timetable.planned import PlanTimetable, timetable_of
 from dss.kinds.cycle.workbench.charts.ahead import Block, heat_blocks
 from dss.kinds.cycle.workbench.charts.heats import heats_gantt
 from dss.kinds.cycle.workbench.charts.overlap import overlap_gantt
@@ -101,8 +105,12 @@ class JobbingPlanView(PlanView):
         borrowing = any(load.share > 1.0001 for load in self.figures.operations)
         return _("Extra hours are borrowed within the stage.") if borrowing else ""
 
+    @cached_property
+    def timetable(self) -> PlanTimetable:
+        return timetable_of(self.run, self.figures.heats)
+
     def gantt(self) -> Figure:
-        return heats_gantt(self.problem, self.figures.heats, self.lines, self.colours)
+        return heats_gantt(self.problem, self.timetable, self.lines, self.colours)
 
     def calendar(self) -> Figure | None:
         stages = facts_of(self.run)["stages"]
@@ -117,15 +125,44 @@ class JobbingPlanView(PlanView):
         return words % {"planned": number(planned), "moulds": number(moulds)}
 
     def places(self, line: LineFacts) -> str:
-        return ", ".join(heat.name for heat in self.heats_by_line.get(line["key"], ()))
+        heats = self.heats_by_line.get(line["key"], ())
+        return ", ".join(f"{heat.name} + {heat.partner}" if heat.partner else heat.name for heat in heats)
 
     def cause(self, line: LineFacts) -> Cause | None:
         return cause_of(self.ahead, line) if self.ahead else self.causes.of(line)
 
-    def expected(self, line: LineFacts) -> tuple[int, date] | None:
+    def expected(self, line: LineFacts) -> tuple[int, date | None] | None:
         if self.ahead is None or (cycle := self.ahead.finish.get(line["key"])) is None:
             return None
-        return cycle, self.ahead.delivery_of(cycle)
+        return cycle, self.ahead.delivery(line["key"])
+
+    def notes(self, line: LineFacts) -> list[str]:
+        notes = []
+        if days := line.get("extra_days"):
+            sentence = ngettext(
+                "It needs %(count)d extra day after its cycle, for outside work.",
+                "It needs %(count)d extra days after its cycle, for outside work.",
+                days,
+            )
+            notes.append(sentence % {"count": days})
+        shared = self.ahead.shared.get(line["key"]) if self.ahead else None
+        if self.ahead and shared and shared.day != self.ahead.ready_on(line["key"]):
+            notes.append(say(shared.reason))
+        elif "ships_with" in line:
+            notes.append(_("It ships together with the other marked lines of its order."))
+        if notes and self.ahead and (delivery := self.ahead.delivery(line["key"])):
+            notes.append(_("It is delivered on %(day)s.") % {"day": day(delivery)})
+        return notes
+
+    def joint_pairs(self, line: LineFacts) -> list[tuple[str, str]]:
+        """The pairs of furnaces on which more of a line that is too heavy for one could be booked."""
+        if line["waits"] != "too_heavy" and line.get("joint_moulds", line["moulds"]) == line["moulds"]:
+            return []
+        if booked := self.heats_by_line.get(line["key"]):
+            second = next(each for each in self.figures.heats if each.name == booked[0].partner)
+            return [(booked[0].furnace, second.furnace)]
+        furnaces = [each for each in self.problem.furnaces if each.alloys is None or line["alloy"] in each.alloys]
+        return pairs_for(line["mould_kg"], {each.id: each.capacity_kg for each in furnaces})
 
     def outcome(self, line: LineFacts) -> str:
         if (expected := self.expected(line)) is None:
@@ -186,7 +223,11 @@ class JobbingPlanView(PlanView):
 
 def load_bars(found: Figures) -> list[LoadBar]:
     hours, heats = _("%(used)s of %(capacity)s h"), _("%(used)s of %(capacity)s heats")
-    sections = ((found.operations, "%(name)s", hours, 60), (found.reactors, _("Reactor %(name)s"), heats, 1))
+    sections: list[tuple[Sequence[Utilisation | MouldLoad], str, str, int]] = [
+        (found.operations, "%(name)s", hours, 60),
+        (found.reactors, _("Reactor %(name)s"), heats, 1),
+        (found.shown_mould_loads, "%(name)s", _("%(used)s of %(capacity)s moulds"), 1),
+    ]
     return [
         LoadBar(
             name % {"name": load.name},
@@ -212,6 +253,10 @@ def capacities(plant: Plant, cycle: int) -> list[Capacity]:
         label = step.name or step.code
         one_more = _("One more hour of %(name)s") % {"name": label}
         rows.append(Capacity("operations", step.code, label, "h", own.operations[step.code], 60, one_more))
+    for code, moulds in sorted(equipment.every_mould_limit.items()):
+        if limit := MouldLimit.of(code):
+            row = Capacity("operations", code, limit.name, _("moulds"), moulds, one_more=limit.one_more)
+            rows.append(replace(row, listed=not limit.is_pattern))
     return rows
 
 

@@ -70,7 +70,11 @@ class ComingOrders:
         np.add.at(by_cycle, due[due < coming], workload.needs[due < coming])
         # A book of level call-offs is long, but is no sign of more orders than its nearest cycles show.
         guess = np.minimum(by_cycle.sum(axis=0) * self.period_days / BOOK_DAYS, 1.2 * by_cycle[:3].max(axis=0))
-        seen = [line for line in arrivals.lines if timing.last_by(line.due) < coming]
+        seen = [
+            line
+            for line in arrivals.lines
+            if timing.last_by(line.due) < coming and timing.obstacle(line) != "absurd" and not line.is_absurd
+        ]
         weight = GUESS_DAYS / self.period_days
         needs = arrivals.pace * (workload.needs_of(seen).sum(axis=0) + weight * guess) / (arrivals.cycles + weight)
         self.rate = float(workload.shares(needs).max())
@@ -81,7 +85,7 @@ class ComingOrders:
         mix: dict[str, float] = defaultdict(float)
         for line in (*seen, *(line for line, cycle in zip(lines, due, strict=True) if cycle < coming)):
             mix[line.alloy] += line.mould_kg * line.moulds
-        total_kg, smallest_kg = sum(mix.values()), min(furnace.capacity_kg for furnace in equipment.furnaces)
+        total_kg, smallest_kg = sum(mix.values()), min(furnace.usable_kg for furnace in equipment.furnaces)
         # By alloy: how many times over each cycle's new orders would fill the smallest furnace.
         self._fills = {
             alloy: needs[-1] * kg / total_kg / smallest_kg

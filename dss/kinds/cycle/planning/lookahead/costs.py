@@ -59,7 +59,7 @@ class BookCosts:
         workload: Workload,
     ) -> None:
         self.plant, self.weight, self.premiums = equipment.plant, choices.weight, Premiums(choices)
-        self.workload, self.largest_kg = workload, equipment.largest_heat_kg
+        self.workload, self.equipment, self.largest_kg = workload, equipment, equipment.largest_heat_kg
         self.melt_weight = max(LEAST_MELT_WEIGHT, self.weight("melting"))
         heat_costs = [furnace.heat_cost for furnace in equipment.furnaces]
         self.dearest_heat = max(heat_costs) * self.melt_weight
@@ -67,7 +67,7 @@ class BookCosts:
         if self.late_line is None:
             self.late_line = max(LEAST_LATE_LINE_COST, LATE_LINE_HEATS * max(heat_costs))
         self.cheapest_heat = min(heat_costs) or LEAST_LATE_LINE_COST / 10
-        per_kg = ((each.heat_cost - each.economy) / each.capacity_kg for each in equipment.furnaces if each.capacity_kg)
+        per_kg = ((each.heat_cost - each.economy) / each.usable_kg for each in equipment.furnaces if each.usable_kg)
         self.cheapest_kg = self.melt_weight * max(0.0, min(per_kg, default=0.0))
         late = [self._late(line, window) for line, window in zip(lines, windows, strict=True)]
         loads, total_load = workload.loads, float(workload.loads.sum())
@@ -94,9 +94,11 @@ class BookCosts:
         )
 
     def _line(self, line: Demand, window: Window, late: dict[str, float], needs: np.ndarray) -> LineCosts:
+        # A late line makes those that ship with it late too.
+        late_lines = self.late_line * (line.group.lines if line.group else 1)
         delay = self._weighted(
-            due_date=self.late_line,
-            customer=self.late_line * LATENESS_PER_PRIORITY * line.priority,
+            due_date=late_lines,
+            customer=late_lines * LATENESS_PER_PRIORITY * line.priority,
             waiting=self.plant.waiting_cost * window.cycles_waited,
         )
         one_cycle_late = sum(late.values()) + sum(delay.values())
@@ -105,11 +107,15 @@ class BookCosts:
         premium, whole = self.premiums.on(line) * self.weight("adjustment"), self.weight("whole_lines")
         per_heat = math.floor(max(1.0, self.largest_kg[line.alloy] / max(line.mould_kg, 1e-6)))
         heats, load = math.ceil(line.moulds / per_heat), float(self.workload.shares(needs).max())
-        per_cycle = line.moulds / load if load > 1 else line.moulds
+        per_cycle = min([line.moulds / max(1.0, load), *self.equipment.limits_on(line.part).values()])
         split, partial = whole * SPLIT_HEATS * self.cheapest_heat, whole * PARTIAL_HEATS * self.cheapest_heat
         partial += min(1.0, whole) * most_holding * (heats == 1)
         small_lot = whole * (self.late_line + self.cheapest_heat + sum(late.values()) * LEAST_LOT_SHARE)
-        making = heats * (2 * self.dearest_heat + split + partial + small_lot) + 2 * most_holding + abs(premium)
+        making = (
+            max(heats, self.equipment.cycles_to_mould(line)) * (2 * self.dearest_heat + split + partial + small_lot)
+            + 2 * most_holding
+            + abs(premium)
+        )
         return LineCosts(
             late=late,
             delay=delay,

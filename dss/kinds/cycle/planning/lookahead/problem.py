@@ -17,7 +17,7 @@ from dss.kinds.cycle.planning.lookahead.savings import Savings
 from dss.kinds.cycle.planning.lookahead.workload import USABLE_SHARE, Workload
 from dss.kinds.cycle.planning.timing import Timing, Window
 from dss.kinds.demand import Demand, held_demand
-from solvers.core.base import LARGEST_NUMBER, within
+from solvers.core.base import LARGEST_NUMBER
 
 # A line that is due, or whose pattern is ready, further ahead than this many cycles is left out of the look-ahead.
 FURTHEST_DUE = 160
@@ -27,7 +27,7 @@ class LookaheadBuilder:
     """Builds the look-ahead's problem from the lines that some cycle can pour, the accepted quotes' among them."""
 
     def __init__(self, equipment: JobbingEquipment, demand: Iterable[Demand], cycle: int, choices: Choices) -> None:
-        self.equipment, self.cycle, self.choices = equipment, cycle, choices
+        self.cycle, self.choices = cycle, choices
         self.timing = timing = Timing(equipment, cycle)
         held, largest_kg = held_demand(equipment.plant, equipment.operations), equipment.largest_heat_kg
         # A quote whose cycle has gone by without an order holds nothing.
@@ -36,15 +36,20 @@ class LookaheadBuilder:
         self.wanted_now |= {key for heat in choices.locked for key, count in heat.items.items() if count}
         self.lines, self.windows = list[Demand](), list[Window]()
         for line in (*demand, *in_force):
-            fits = largest_kg[line.alloy] and within(line.mould_kg, largest_kg[line.alloy])
-            if line.moulds and fits and not line.on_hold:
+            if line.moulds and largest_kg[line.alloy] and timing.obstacle(line) is None:
                 window = timing.window(line)
                 if max(window.pattern_ready, 0 if line.key in self.wanted_now else window.slack) <= FURTHEST_DUE:
                     self.lines.append(line)
                     self.windows.append(window)
         self.index = {line.key: index for index, line in enumerate(self.lines)}
         self.held = [line.key for line in in_force if line.key in self.index]
+        self.equipment = equipment = equipment.limiting(self.lines, choices)
         self.workload = Workload(equipment, cycle, choices, self.lines, self.windows)
+        self.latest_starts = self.workload.latest_starts(self.lines, self.windows)
+        for index, start in self.latest_starts.items():
+            self.windows[index] = replace(
+                self.windows[index], not_too_early=min(self.windows[index].not_too_early, start)
+            )
         for index in np.flatnonzero(self.workload.loads > 1).tolist():
             # A line that fills several cycles may start in time to finish by its date.
             window, cycles = self.windows[index], math.ceil(self.workload.loads[index] / USABLE_SHARE)
@@ -57,7 +62,15 @@ class LookaheadBuilder:
 
     @cached_property
     def savings(self) -> Savings:
-        return Savings(self.equipment, self.lines, self.windows, self.costs, self.coming)
+        return Savings(self.equipment, self.lines, self._start_windows, self.costs, self.coming)
+
+    @cached_property
+    def _start_windows(self) -> list[Window]:
+        """To a method that plans one cycle, a line that its pattern spreads over several is due when it must start."""
+        return [
+            replace(window, due=min(window.due, self.latest_starts[index])) if index in self.latest_starts else window
+            for index, window in enumerate(self.windows)
+        ]
 
     def earliest(self, key: str) -> int:
         """A pin or a lock overrules the plant's limit on early work, but not a pattern that is not ready."""
@@ -66,12 +79,12 @@ class LookaheadBuilder:
 
     def terms(self, key: str) -> dict[str, float]:
         index = self.index.get(key)
-        return {} if index is None else self.savings.terms(index, self.lines[index], self.windows[index])
+        return {} if index is None else self.savings.terms(index, self.lines[index], self._start_windows[index])
 
     def cycle_costs(self, key: str, value: float) -> dict[str, float]:
         """The money fields of the line's item in a `cycle` problem, whose heats cost what they really do."""
         index, scale = self.index[key], self.costs.melt_weight
-        costs, on_finishing = self.costs.lines[index], self.savings.on_finishing(index, self.windows[index])
+        costs, on_finishing = self.costs.lines[index], self.savings.on_finishing(index, self._start_windows[index])
         return {
             "value": _money(value / scale / self.lines[index].moulds),
             "split_cost": _money(costs.split / scale),
@@ -81,14 +94,19 @@ class LookaheadBuilder:
     def problem(self, locked: list[dict[str, Any]]) -> ProblemFile:
         equipment = self.equipment.usual_problem_file()
         codes = {group: {each["id"] for each in equipment[group]} for group in ("reactors", "furnaces", "operations")}
-        return equipment | {
-            "kind": "lookahead",
-            "wash_alloy": self.equipment.wash_alloy,
-            "melt_weight": self.costs.melt_weight,
-            "cycles": [self._cycle(ahead, codes) for ahead in range(self.workload.cycles)],
-            "items": [self._item(index) for index in range(len(self.lines))],
-            "locked": locked,
-        }
+        tooling = {"tooling": list(self.equipment.mould_limits)} if self.equipment.mould_limits else {}
+        return (
+            equipment
+            | {
+                "kind": "lookahead",
+                "wash_alloy": self.equipment.wash_alloy,
+                "melt_weight": self.costs.melt_weight,
+                "cycles": [self._cycle(ahead, codes) for ahead in range(self.workload.cycles)],
+                "items": [self._item(index) for index in range(len(self.lines))],
+                "locked": locked,
+            }
+            | tooling
+        )
 
     def _cycle(self, ahead: int, codes: dict[str, set[str]]) -> dict[str, Any]:
         own, usual = self.workload.capacities[ahead], self.workload.usual
@@ -116,7 +134,7 @@ class LookaheadBuilder:
         moulds, earliest = line.moulds, self.earliest(line.key)
         # The next cycle cannot pour a quote, so it keeps room for one only where no later cycle will do.
         premium = costs.premium - costs.far_early if line.id else -costs.promise / 20
-        return line.item_fields() | {
+        return self.equipment.item_fields(line) | {
             "pin": None if earliest else self.choices.pins.get(line.key),
             "earliest": earliest,
             "due": window.due,

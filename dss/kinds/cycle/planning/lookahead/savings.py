@@ -40,7 +40,7 @@ class Savings:
                 self.alloy_kg[line.alloy, later] += needs[-1]
         self.prices = self._load_prices(workload.shares(due[:-1]), workload.shares(workload.supply[: workload.cycles]))
         self.cheapest_heat = min(furnace.heat_cost for furnace in equipment.furnaces) * costs.melt_weight
-        self.per_kg = min(f.heat_cost / max(f.capacity_kg, 1e-6) for f in equipment.furnaces) * costs.melt_weight
+        self.per_kg = min(f.heat_cost / max(f.usable_kg, 1e-6) for f in equipment.furnaces) * costs.melt_weight
 
     def terms(self, index: int, line: Demand, window: Window) -> dict[str, float]:
         """By term, for all of the castings of the line at this place in the list."""
