@@ -2,7 +2,13 @@ import os
 
 import pytest
 
-pytest_plugins = ["tests.support.plants", "tests.support.rolling", "tests.support.browser", "tests.support.languages"]
+pytest_plugins = [
+    "tests.support.plants",
+    "tests.support.rolling",
+    "tests.support.browser",
+    "tests.support.languages",
+    "tests.support.erp",
+]
 
 
 def pytest_addoption(parser):

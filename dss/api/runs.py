@@ -1,7 +1,9 @@
 """Starting, reading and cancelling runs."""
 
 from django.db.models import QuerySet
+from django.http import HttpResponse
 from django.urls import path
+from django.utils.translation import gettext as _
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema, extend_schema_field
 from rest_framework import generics, serializers
@@ -9,11 +11,14 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.protocol.base import InPlant, KnownFieldsOnly, RowById, checked
+from dss.api.protocol.files import PlanFileField
+from dss.api.protocol.idempotency import PreparesFirst
 from dss.core.choices import Choices
 from dss.core.kind import kind_of
 from dss.kinds.cycle.results.lookahead import lookahead_of
 from dss.models import Run
-from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, start_run
+from dss.runs.findings import COMPILING
+from dss.runs.queue import DEFAULT_SECONDS, LONGEST_SECONDS, SHORTEST_SECONDS, cancel_run, prepare_run, queue_run
 from orders.access import Ability, user_of
 
 
@@ -24,16 +29,23 @@ class RunSummarySerializer(serializers.ModelSerializer):
         allow_null=True, help_text="The proved distance from the best possible, as a fraction."
     )
     reason = serializers.SerializerMethodField(help_text="Why there is no plan, or why the run failed.")
+    notice = serializers.SerializerMethodField(help_text="Why a running run has not yet begun its search.")
 
     class Meta:
         model = Run
         fields = [
             *("id", "plant", "cycle", "scenario", "status", "progress", "method", "options", "time_limit", "seed"),
-            *("objective", "bound", "gap", "reason", "created_at", "started_at", "finished_at"),
+            *("objective", "bound", "gap", "reason", "notice", "created_at", "started_at", "finished_at"),
         ]
 
     def get_reason(self, run: Run) -> str | None:
         return " ".join(kind_of(run.plant).view.why_no_plan(run)) or None
+
+    def get_notice(self, run: Run) -> str | None:
+        if run.status != Run.Status.RUNNING or not run.findings.get(COMPILING):
+            return None
+        waiting = _("The solvers are being compiled, which happens once after an install.")
+        return f"{waiting} {_('This is a first plan, and a better one follows.')}" if run.has_plan else waiting
 
 
 class ShortfallSerializer(serializers.Serializer):
@@ -61,6 +73,7 @@ class LookaheadSerializer(serializers.Serializer):
 
 
 class RunSerializer(RunSummarySerializer):
+    plan = PlanFileField(allow_null=True, help_text="The best plan file so far.")
     lookahead = serializers.SerializerMethodField(help_text="The plan of the whole book, where the run has one.")
     shortfalls = serializers.SerializerMethodField(help_text="The hard demand that the plan leaves unmet.")
 
@@ -94,7 +107,7 @@ class RunRequestSerializer(KnownFieldsOnly, serializers.Serializer):
     )
 
 
-class PlantRuns(InPlant, generics.ListAPIView):
+class PlantRuns(InPlant, PreparesFirst, generics.ListAPIView):
     ability = Ability.PLAN
     queryset = Run.objects.none()
     serializer_class = RunSummarySerializer
@@ -104,10 +117,11 @@ class PlantRuns(InPlant, generics.ListAPIView):
         return runs.defer("plan", "lookahead", "trace")
 
     @extend_schema(request=RunRequestSerializer, responses={202: RunSerializer})
-    def post(self, request: Request, **_route: object) -> Response:
+    def post(self, request: Request, **_route: object) -> HttpResponse:
         plant, given = self.plant, checked(RunRequestSerializer, request.data)
         choices = Choices.read({"weights": given.pop("weights")})
-        return Response(RunSerializer(start_run(plant, user_of(request), choices=choices, **given)).data, 202)
+        run = prepare_run(plant, user_of(request), choices=choices, **given)
+        return self.writing(lambda: Response(RunSerializer(queue_run(run)).data, 202))
 
 
 class OneRun(RowById):

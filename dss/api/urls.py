@@ -7,6 +7,7 @@ MODULES = [
     "dss.api.orders.order_lines",
     "dss.api.orders.tables",
     "dss.api.runs",
+    "dss.api.rechecks",
     "dss.api.workbench.scenarios",
     "dss.api.workbench.explanations",
     "dss.api.workbench.lookahead",
@@ -17,7 +18,9 @@ MODULES = [
     "dss.api.releases.lots",
     "dss.api.releases.pour",
     "dss.api.releases.reports",
+    "dss.api.releases.tracing",
     "dss.api.history",
+    "dss.api.calendar",
 ]
 
 app_name = "api"

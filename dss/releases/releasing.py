@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from datetime import date
 
 from django.contrib.auth.models import User
+from django.db.models import Q
+from django.utils.text import Truncator
 from django.utils.translation import gettext as _
 
 import solvers
@@ -12,25 +14,32 @@ from dss.core.kind import kind_of
 from dss.core.sentences import say
 from dss.core.snapshot import ProblemFile
 from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
+from dss.models.releases import NOTE_LENGTH
 from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, sync_lines
 from dss.releases.measuring import figures_at_release
-from dss.runs.staleness import changes_under
+from dss.runs.rechecking import CARRIED_FROM, Recheck, recheck, store_carried
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import OrderLine
 from orders.services import bulk
-from orders.services.writing import changing
+from orders.services.writing import changing_if_needed
 
 REASONS_SHOWN = 3
 
 
-def release_run(run: Run, user: User | None) -> Release:
-    """Freeze a run's plan as its cycle's. Asked again for the same run, it returns the same release."""
-    with changing(run.plant, user) as change:
+def release_run(run: Run, user: User | None, seen: str | None = None) -> Release:
+    """Freeze a run's plan as its cycle's. Asked again for the same run, it returns the same release.
+
+    A stale plan needs the `seen` of its recheck. The release then has a run of its own, with the plant's data as it is.
+    """
+    with changing_if_needed(run.plant, user) as (change, written):
         run = Run.objects.select_related("input").get(pk=run.pk)
         run.plant = change.plant
         if release := release_of(run):
             return release
-        require_releasable(run)
+        found = recheck_for_release(run)
+        _require_seen(found, seen)
+        run = store_carried(found.carried, user) if found.carried else run
+        written.append(run)
         releases = kind_of(run.plant).releases
         release = Release.objects.create(
             plant=run.plant,
@@ -45,16 +54,26 @@ def release_run(run: Run, user: User | None) -> Release:
         releases.freeze(change, release, commitments)
         sync_lines(change, release, commitments)
         release.figures = figures_at_release(run, commitments)
-        note_event(change, release, ReleaseEvent.Action.RELEASED, sum(each.castings for each in commitments))
+        castings, note = (
+            sum(each.castings for each in commitments),
+            Truncator(" ".join(found.changes)).chars(NOTE_LENGTH),
+        )
+        note_event(change, release, ReleaseEvent.Action.RELEASED, castings, note)
     return release
 
 
 def release_of(run: Run) -> Release | None:
-    return Release.objects.filter(run=run).standing().first()
+    own = Q(run=run) | Q(**{f"run__findings__{CARRIED_FROM}": run.pk})
+    return Release.objects.filter(own, plant=run.plant_id, cycle=run.cycle).standing().first()
 
 
 def require_releasable(run: Run) -> None:
-    """Raises `ConflictError` with the reason, if the run's plan may not be released now."""
+    """Raises `ConflictError` with the reason, if the run's plan may not be released now as it is."""
+    _require_seen(recheck_for_release(run), None)
+
+
+def recheck_for_release(run: Run) -> Recheck:
+    """What has changed under the plan, and what forbids its release. Raises `ConflictError` if it is no candidate."""
     if run.purpose != "plan":
         raise ConflictError(_("This run answers a question about a plan. Release the plan itself."))
     if not run.finished:
@@ -71,22 +90,37 @@ def require_releasable(run: Run) -> None:
             _("This plan is stale: it is for cycle %(planned)d, and the next cycle is now %(next)d. Plan again.")
             % {"planned": run.cycle, "next": cycle}
         )
-    _refuse(_("This plan is stale. Plan again, and release the new plan. %(reasons)s"), changes_under(run))
+    found = recheck(run)
+    if found.faults:
+        return found
+    run = found.carried or run
     _refuse(_("This plan breaks a rule, and cannot be released. %(reasons)s"), _broken_rules(run, run.input.problem))
     _refuse(
         _("This plan needs capacity that the plant does not have. Enter it under Plant data first. %(reasons)s"),
         _broken_rules(run, kind_of(run.plant).releases.real_problem(run)),
     )
+    return found
+
+
+def _require_seen(found: Recheck, seen: str | None) -> None:
+    stale = _("This plan is stale. Plan again, and release the new plan. %(reasons)s")
+    _refuse(stale, found.faults and [" ".join(found.changes), *found.faults])
+    if found.seen and not seen:
+        sentence = _("This plan is stale, but it still holds. Plan again, or look at the changes first. %(reasons)s")
+        _refuse(sentence, found.changes)
+    if found.seen and seen != found.seen:
+        raise ConflictError(_("More has changed since you looked, so this stale plan was not released. Look again."))
 
 
 def withdraw(release: Release, user: User | None, note: str) -> Release:
     """Put everything back as it was before the release. Asked again, it changes nothing."""
     if not note.strip():
         raise InvalidDataError(Fault(_("Say why the plan is withdrawn."), "note"))
-    with changing(release.plant, user) as change:
+    with changing_if_needed(release.plant, user) as (change, written):
         release.refresh_from_db()
         if release.state == Release.State.WITHDRAWN:
             return release
+        written.append(release)
         if obstacle := why_not_withdraw(release):
             raise ConflictError(obstacle)
         commitments = open_commitments(release)
@@ -145,4 +179,4 @@ def _broken_rules(run: Run, problem_file: ProblemFile) -> list[str]:
 
 def _refuse(sentence: str, reasons: Iterable[str]) -> None:
     if shown := list(reasons)[:REASONS_SHOWN]:
-        raise ConflictError(sentence % {"reasons": " ".join(shown)})
+        raise ConflictError(sentence % {"reasons": " ".join(filter(None, shown))})

@@ -1,9 +1,9 @@
 """Starting and cancelling runs."""
 
 import logging
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from datetime import timedelta
-from typing import Any
+from typing import Any, ParamSpec
 
 from django.contrib.auth.models import User
 from django.db import transaction
@@ -24,6 +24,8 @@ from solvers.registry import METHODS
 
 logger = logging.getLogger(__name__)
 
+Settings = ParamSpec("Settings")
+
 DEFAULT_SECONDS = 10.0
 SHORTEST_SECONDS = 0.1
 LONGEST_SECONDS = 3600.0
@@ -31,7 +33,7 @@ QUICK_LANE_SECONDS = 2.0
 SILENCE_MEANS_DEAD = timedelta(seconds=20)
 
 
-def start_run(
+def prepare_run(
     plant: Plant,
     user: User | None,
     *,
@@ -45,38 +47,52 @@ def start_run(
     purpose: str = "plan",
     snapshot: Snapshot | None = None,
 ) -> Run:
-    """Freeze the plant's next cycle as a problem, and queue it. A `snapshot` is solved in its place."""
+    """A run, not yet stored, with the plant's next cycle frozen as its problem. A `snapshot` takes that place."""
     choices = choices or Choices()
     if faults := _faults(plant, method, time_limit, dict(options or {}), choices):
         raise InvalidDataError(*faults)
     plant.refresh_from_db()
     cycle = next_cycle(plant)
     snapshot = snapshot or kind_of(plant).planning.build(plant, cycle, choices)
-    with transaction.atomic():
-        run = Run.objects.create(
-            plant=plant,
-            scenario=scenario,
-            purpose=purpose,
-            cycle=cycle,
-            choices=choices.stored(),
-            revision=plant.revision,
-            method=method,
-            options=dict(options or {}),
-            time_limit=time_limit,
-            seed=seed,
-            lane=Run.Lane.QUICK if time_limit <= QUICK_LANE_SECONDS else Run.Lane.LONG,
-            created_by=user,
-        )
-        RunInput.objects.create(
-            run=run,
-            problem=snapshot.problem,
-            lookahead=snapshot.lookahead,
-            lines=snapshot.lines,
-            facts=snapshot.facts,
-            warm_start=warm_start,
-        )
-        transaction.on_commit(lambda: nudge(run.lane))
+    run = Run(
+        plant=plant,
+        scenario=scenario,
+        purpose=purpose,
+        cycle=cycle,
+        choices=choices.stored(),
+        revision=plant.revision,
+        method=method,
+        options=dict(options or {}),
+        time_limit=time_limit,
+        seed=seed,
+        lane=Run.Lane.QUICK if time_limit <= QUICK_LANE_SECONDS else Run.Lane.LONG,
+        created_by=user,
+    )
+    run.input = RunInput(
+        problem=snapshot.problem,
+        lookahead=snapshot.lookahead,
+        lines=snapshot.lines,
+        facts=snapshot.facts,
+        warm_start=warm_start,
+    )
     return run
+
+
+@transaction.atomic
+def queue_run(run: Run) -> Run:
+    """Store a prepared run, and tell the workers."""
+    run.save()
+    run.input.save(force_insert=True)
+    transaction.on_commit(lambda: nudge(run.lane))
+    return run
+
+
+def _and_queue(prepare: Callable[Settings, Run]) -> Callable[Settings, Run]:
+    return lambda *arguments, **settings: queue_run(prepare(*arguments, **settings))
+
+
+# Prepares a run and queues it, with the arguments of `prepare_run`.
+start_run = _and_queue(prepare_run)
 
 
 def cancel_run(run: Run) -> Run:

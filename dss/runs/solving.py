@@ -21,6 +21,7 @@ from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
 from dss.runs.first_plan import uncompiled_plan
 from dss.runs.precompile import loading
+from orders.errors import ConflictError
 from solvers.core.base import Plan
 from solvers.core.errors import Message
 from solvers.solving import plan_file
@@ -89,7 +90,7 @@ class Attempt:
         logger.info(
             "Run %d: %s for %g s, attempt %d", self.run.pk, self.run.method, self.run.time_limit, self.run.attempts
         )
-        threading.Thread(target=self._guarded, args=(self.work(),), daemon=True).start()
+        self._start()
         while True:
             try:
                 if not self.over.wait(POLL_SECONDS):
@@ -152,20 +153,38 @@ class Attempt:
         self.latest, self.reasons = result.plan, result.reasons
         self.findings = findings.conflicts(problem, result.plan)
 
+    def _start(self) -> None:
+        """Read the database, and start the search's thread. If the reading fails, so does the run, at once."""
+        try:
+            work = self.work()
+        except (OperationalError, InterfaceError):
+            raise  # The run goes back to the queue.
+        except Exception as error:  # noqa: BLE001 - it is logged, or shown as the reason
+            self._fail(error)
+            self.over.set()
+        else:
+            threading.Thread(target=self._guarded, args=(work,), daemon=True).start()
+
     def _guarded(self, work: Callable[[], None]) -> None:
         try:
             if self._wait_for_methods():
                 self.hangs_at = time.monotonic() + self.run.time_limit + HANG_SECONDS
                 work()
-        except solvers.BadInputError as error:
-            self.failed = True
-            self.reasons = [Message("The plant's data cannot be planned: {fault}", fault=error.faults[0])]
-        except Exception:
-            logger.exception("Run %d crashed", self.run.pk)
-            self.failed = True
-            self.reasons = [Message("The method failed, and the server's log has the cause. Try another method.")]
+        except Exception as error:  # noqa: BLE001 - as above
+            self._fail(error)
         finally:
             self.over.set()
+
+    def _fail(self, error: Exception) -> None:
+        self.failed = True
+        if isinstance(error, solvers.BadInputError):
+            self.reasons = [Message("The plant's data cannot be planned: {fault}", fault=error.faults[0])]
+        elif isinstance(error, ConflictError):
+            # As a template, a sentence that names no figure is translated for each reader.
+            self.reasons = [Message(str(error).replace("{", "{{").replace("}", "}}"))]
+        else:
+            logger.error("Run %d crashed", self.run.pk, exc_info=error)
+            self.reasons = [Message("The method failed, and the server's log has the cause. Try another method.")]
 
     def _wait_for_methods(self) -> bool:
         """False if the run is stopped while its methods are being compiled."""

@@ -1,7 +1,9 @@
 """What has changed under a plan since its run froze the plant and the order book."""
 
+import hashlib
 import json
 from collections.abc import Collection, Iterator, Mapping
+from dataclasses import replace
 from typing import Any
 
 from django.db import connection
@@ -13,7 +15,7 @@ from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.memo import Memo, state_of
 from dss.core.snapshot import Snapshot
-from dss.models import Run, RunInput
+from dss.models import Run
 from dss.runs.inputs import with_shared_input
 from orders.errors import ConflictError
 from orders.formats import first_few
@@ -23,7 +25,7 @@ from orders.models.book import line_key
 NAMES_SHOWN = 3
 # A plan made before one of these changed is still the plan that the planner would get.
 COSMETIC_LINE_FACTS = ("description",)
-COSMETIC_FACTS = ("newest_line", "colours", "operations", "stages", "fallback", "as_ordered")
+COSMETIC_FACTS = ("newest_line", "colours", "operations", "days", "fallback", "as_ordered")
 VALUES = ("terms", "value", "split_cost", "partial_cost")
 # From this many lines on, building the problem anew takes longer than a page should.
 LARGE_BOOK = 1000
@@ -32,7 +34,7 @@ _known: Memo[list[str]] = Memo(200)
 
 
 def changes_under(run: Run) -> list[str]:
-    """Sentences on what has changed. There are none if planning now would solve the same problem."""
+    """Sentences on what has changed. There are none if nothing has that could touch the plan."""
     plant = Plant.objects.get(pk=run.plant_id)
     if (cycle := next_cycle(plant)) != run.cycle:
         return [
@@ -46,49 +48,85 @@ def changes_under(run: Run) -> list[str]:
     return _known.get((run.pk, run.created_at, state_of(plant), get_language()), lambda: _compare(run, plant))
 
 
+class Comparison:
+    """What a run froze, beside the plant as it stands. Raises `ConflictError` if that cannot be planned.
+
+    `whole` is all of the plant. `then` and `now` lack what cannot touch the run's plan.
+    """
+
+    def __init__(self, run: Run, plant: Plant) -> None:
+        kind, frozen = kind_of(plant), _frozen(run)
+        built = kind.planning.build(plant, run.cycle, Choices.read(run.choices))
+        self.whole = replace(built, facts=json.loads(json.dumps(built.facts)))
+        keys = kind.rechecking.lines_concerned(frozen) | kind.rechecking.lines_concerned(self.whole)
+        self.then, self.now = (_only(keys, kind.rechecking.essentials(side, run)) for side in (frozen, self.whole))
+
+    def sentences(self) -> list[str]:
+        sentences = [*self._line_sentences(), *_plant_changes(self.then, self.now)]
+        # A line's value depends on the whole book, so it names a line as changed only where nothing else has.
+        sentences = sentences or list(self._line_sentences(with_values=True))
+        if not sentences and _substance(self.then) != _substance(self.now):
+            sentences.append(_("The plant's data has changed."))
+        return sentences
+
+    def changed_lines(self) -> list[str]:
+        """The keys of the lines that are new, gone or changed."""
+        before, after = _lines(self.then, False), _lines(self.now, False)
+        return [key for key in before | after if before.get(key) != after.get(key)]
+
+    def digest(self) -> str:
+        """The same until something else changes that could touch the plan."""
+        state = json.dumps([_lines(self.now, True), *_substance(self.now)], sort_keys=True)
+        return hashlib.sha256(state.encode()).hexdigest()[:32]
+
+    def _line_sentences(self, with_values: bool = False) -> Iterator[str]:
+        before, after = _lines(self.then, with_values), _lines(self.now, with_values)
+        return _line_sentences(before, after, [key for key in after if key in before and before[key] != after[key]])
+
+
 def _compare(run: Run, plant: Plant) -> list[str]:
-    then = with_shared_input(run).input
-    if len(then.lines) >= LARGE_BOOK and (sentences := _edited_lines(run)):
+    if len(_frozen(run).lines) >= LARGE_BOOK and (sentences := _edited_lines(run, plant)):
         return sentences
     try:
-        now = kind_of(plant).planning.build(plant, run.cycle, Choices.read(run.choices))
+        return Comparison(run, plant).sentences()
     except ConflictError as error:
         return [str(error)]
-    sentences = [*_line_changes(then, now), *_plant_changes(then, now)]
-    built = then.facts.get("as_ordered", then.problem)
-    sentences = sentences or list(_line_changes(then, now, with_values=True))
-    if not sentences and (
-        (built, then.lookahead) != (now.problem, now.lookahead) or _comparable(then.facts) != _comparable(now.facts)
-    ):
-        sentences.append(_("The plant's data has changed."))
-    return sentences
 
 
-def _comparable(facts: Mapping[str, object]) -> object:
-    return json.loads(json.dumps({name: value for name, value in facts.items() if name not in COSMETIC_FACTS}))
+def _frozen(run: Run) -> Snapshot:
+    given = with_shared_input(run).input
+    return Snapshot(given.problem, given.lines, given.facts, given.lookahead)
 
 
-def _edited_lines(run: Run) -> list[str]:
-    """A quick test: sentences on the lines whose quantity or date was edited. If none, the plan may still be stale."""
-    edited: Any = OrderLine.objects.filter(plant=run.plant_id, updated_at__gt=run.created_at).with_state()
-    rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due")
-    after, ids = {}, set()
-    for pk, order, line, castings, promised, due in rows:
+def _only(keys: Collection[str], frozen: Snapshot) -> Snapshot:
+    return replace(frozen, lines=[line for line in frozen.lines if line["key"] in keys and line["waits"] != "hold"])
+
+
+def _substance(frozen: Snapshot) -> tuple[object, object, Mapping[str, object]]:
+    facts = {name: value for name, value in frozen.facts.items() if name not in COSMETIC_FACTS}
+    return frozen.problem, frozen.lookahead, facts
+
+
+def _edited_lines(run: Run, plant: Plant) -> list[str]:
+    """A quick test: sentences on the plain edits that surely touch the plan. If none, the plan may still be stale."""
+    frozen = _frozen(run)
+    keys = kind_of(plant).rechecking.lines_concerned(frozen)
+    last_due = max((line["due"] for line in frozen.lines if line["key"] in keys), default="")
+    edited: Any = OrderLine.objects.filter(plant=plant, updated_at__gt=run.created_at).with_state()
+    rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due", "ready", "status")
+    after, ids, known = {}, set(), {line["key"] for line in frozen.lines if line["waits"] != "hold"}
+    for pk, order, line, castings, promised, due, ready, status in rows:
         ids.add(pk)
-        if castings:
-            after[line_key(order, line)] = (castings, (promised or due).isoformat())
+        key, day = line_key(order, line), (promised or due).isoformat()
+        is_new = key not in known and day <= last_due and ready is None
+        if castings and status != OrderLine.Status.HOLD and (key in keys or is_new):
+            after[key] = (castings, day)
     before = {
         line["key"]: (line["castings"] + line.get("from_stock", 0), line["due"])
-        for line in run.input.lines
-        if line["id"] in ids
+        for line in frozen.lines
+        if line["id"] in ids and line["key"] in keys
     }
     return [] if before == after else list(_line_sentences(before, after, [key for key in after if key in before]))
-
-
-def _line_changes(then: RunInput, now: Snapshot, with_values: bool = False) -> Iterator[str]:
-    """A line's value depends on the whole book, so it names a line as changed only where nothing else has."""
-    before, after = _lines(then, with_values), _lines(now, with_values)
-    return _line_sentences(before, after, [key for key in after if key in before and before[key] != after[key]])
 
 
 def _line_sentences(before: Collection[str], after: Collection[str], changed: list[str]) -> Iterator[str]:
@@ -104,13 +142,13 @@ def _line_sentences(before: Collection[str], after: Collection[str], changed: li
         ) % _few(changed)
 
 
-def _lines(frozen: RunInput | Snapshot, with_values: bool) -> dict[str, object]:
+def _lines(frozen: Snapshot, with_values: bool) -> dict[str, object]:
     blank = dict.fromkeys(COSMETIC_LINE_FACTS + (() if with_values or frozen.lookahead is None else VALUES))
     items = {item["id"]: item | blank for item in frozen.problem.get("items", [])}
     return {line["key"]: ({**line, **blank}, items.get(line["key"])) for line in frozen.lines}
 
 
-def _plant_changes(then: RunInput, now: Snapshot) -> Iterator[str]:
+def _plant_changes(then: Snapshot, now: Snapshot) -> Iterator[str]:
     sentences = {
         "reactors": _("Reactors have changed: %(names)s."),
         "furnaces": _("Furnaces have changed: %(names)s."),

@@ -32,6 +32,7 @@ class CycleLoadSerializer(serializers.Serializer):
     lines = serializers.IntegerField(help_text="Order lines that it completes.")
     late_lines = serializers.IntegerField()
     loads = LoadSerializer(many=True)
+    metal = serializers.DictField(child=serializers.FloatField(), required=False, help_text="By alloy, in kg.")
 
 
 class OutlookSerializer(serializers.Serializer):

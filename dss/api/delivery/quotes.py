@@ -8,7 +8,9 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.orders.order_lines import OrderRowSerializer
+from dss.api.polling import stamp_expiries
 from dss.api.protocol.base import InPlant, RowById
+from dss.api.protocol.changes import ChangedSince
 from dss.core.sentences import say
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote, with_lines
 from dss.models import Quote, QuoteLine
@@ -48,7 +50,7 @@ class QuoteSerializer(serializers.ModelSerializer):
         model = Quote
         fields = [
             *("id", "plant", "customer", "state", "delivery", "margin_pct", "expires", "created_at", "accepted_at"),
-            "lines",
+            *("lines", "updated_at"),
         ]
 
 
@@ -57,8 +59,12 @@ class PlantQuotes(InPlant, generics.ListAPIView):
     ability = Ability.QUOTE
     queryset = Quote.objects.none()
     serializer_class = QuoteSerializer
+    filter_backends = [ChangedSince]
 
     def get_queryset(self) -> QuerySet[Quote]:
+        if getattr(self, "swagger_fake_view", False):
+            return Quote.objects.none()
+        stamp_expiries(self.plant)
         return with_lines(Quote.objects.filter(plant=self.plant))
 
     @extend_schema(
@@ -80,6 +86,10 @@ class OneQuote(RowById):
 
 class QuoteDetail(OneQuote, generics.RetrieveAPIView):
     """A quote, with its lines and their dates."""
+
+    def retrieve(self, request: Request, *args: object, **kwargs: object) -> Response:
+        stamp_expiries(self.plant)
+        return super().retrieve(request, *args, **kwargs)
 
 
 class QuoteAccept(OneQuote):

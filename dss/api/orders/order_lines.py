@@ -1,6 +1,5 @@
 """The order book."""
 
-from dataclasses import asdict
 from typing import Any
 
 from django.db.models import QuerySet
@@ -12,14 +11,15 @@ from rest_framework import generics, serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
 
-from dss.api.protocol.base import InPlant
+from dss.api.orders.bulk import DryRunSerializer, UpsertSerializer, counts_of
+from dss.api.protocol.base import InPlant, checked
 from dss.api.protocol.changes import ChangedSince
-from dss.api.protocol.errors import FaultSerializer
 from orders.access import Ability, user_of
 from orders.errors import Fault, InvalidDataError
 from orders.importing import order_lines
 from orders.importing.single_line import add_line, cancel_line, change_line
 from orders.models import OrderLine
+from orders.models.fields import LARGEST
 from orders.tables.order_book import ORDER_BOOK
 
 REPORTED = ["id", "delivered", "in_progress", "to_plan", "cancelled", "surplus", "promised", "entered", "updated_at"]
@@ -31,7 +31,11 @@ class OrderRowSerializer(serializers.ModelSerializer):
     customer = serializers.CharField(required=False, allow_null=True)
     part = serializers.CharField()
     alloy = serializers.CharField(required=False, help_text="Needed for a new part.")
-    open_quantity = serializers.IntegerField(required=False, min_value=0, help_text="Still to be delivered.")
+    open_quantity = serializers.IntegerField(required=False, help_text="Still to be delivered. Below 0 counts as 0.")
+    quantity = serializers.IntegerField(
+        min_value=0, max_value=LARGEST, help_text="0 only on a cancelled or closed row."
+    )
+    status = serializers.ChoiceField(["open", "hold", "cancelled", "closed"], required=False)
     minutes = serializers.DictField(child=serializers.FloatField(min_value=0), required=False)
 
     class Meta:
@@ -51,11 +55,17 @@ class OrderLineSerializer(OrderRowSerializer):
         fields = ["id", *ORDER_BOOK.keys, *REPORTED[1:]]
 
 
-class UpsertSerializer(serializers.Serializer):
-    created = serializers.IntegerField()
-    updated = serializers.IntegerField()
-    unchanged = serializers.IntegerField()
-    warnings = FaultSerializer(many=True, required=False, help_text="Only if any: a mould that no furnace fills, say.")
+class BookOptionsSerializer(DryRunSerializer):
+    cancel_missing = serializers.BooleanField(
+        default=False, help_text="The rows are the whole open book: cancel every unfinished line that they lack."
+    )
+
+
+class BookUpsertSerializer(UpsertSerializer):
+    cancelled = serializers.IntegerField(required=False, help_text="Only with `cancel_missing`.")
+    missing = serializers.ListField(
+        child=serializers.CharField(), required=False, help_text="In a dry run, those lines, as `order/line`."
+    )
 
 
 class LineFilter(filters.FilterSet):
@@ -116,14 +126,21 @@ class LineCancel(LineView):
 class Bulk(LineView):
     pagination_class = None
 
-    @extend_schema(request=OrderRowSerializer(many=True), responses=UpsertSerializer)
+    @extend_schema(
+        parameters=[BookOptionsSerializer], request=OrderRowSerializer(many=True), responses=BookUpsertSerializer
+    )
     def post(self, request: Request, **_route: object) -> Response:
         """Upserts the rows, all or none. It is safe to repeat."""
         rows: Any = request.data
-        result = order_lines.apply(self.plant, rows, user_of(request))
-        counts = {"created": result.created, "updated": result.updated, "unchanged": result.unchanged}
-        warnings = [asdict(fault) for fault in result.warnings]
-        return Response(counts | ({"warnings": warnings} if warnings else {}))
+        options = checked(BookOptionsSerializer, request.query_params.dict())
+        if (whole := options["cancel_missing"]) and rows == []:
+            raise InvalidDataError(Fault(_("An empty list would cancel the whole order book."), "cancel_missing"))
+        if options["dry_run"]:
+            planned = order_lines.preview(self.plant, rows, complete=whole)
+            missing = {"cancelled": len(planned.missing), "missing": [str(line) for line in planned.missing]}
+            return Response(counts_of(planned.result()) | (missing if whole else {}))
+        result = order_lines.apply(self.plant, rows, user_of(request), cancel_missing=whole)
+        return Response(counts_of(result) | ({"cancelled": result.cancelled} if whole else {}))
 
 
 urlpatterns = [

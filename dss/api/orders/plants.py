@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 from rest_framework import generics, serializers
 
 from dss.api.protocol.base import KnownFieldsOnly
+from dss.api.protocol.parameters import KnownParametersOnly
 from orders.access import Ability, plants_of, user_of
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
@@ -22,7 +23,7 @@ class PlantSerializer(KnownFieldsOnly, serializers.ModelSerializer):
         fields = ["code", "kind", *SETTINGS, *POLICIES, "erp_records_actuals"]
 
 
-class PlantView(generics.GenericAPIView):
+class PlantView(KnownParametersOnly, generics.GenericAPIView):
     ability = Ability.EDIT
     queryset = Plant.objects.none()
     serializer_class = PlantSerializer

@@ -3,18 +3,29 @@
 from collections.abc import Iterator
 from typing import Any
 
-from django.db.models import Model, QuerySet
+from django.db.models import DateField, IntegerField, Model, QuerySet
 from django.http import Http404
 from django.urls import URLPattern, path
+from django.utils.translation import gettext as _
+from django_filters import rest_framework as filters
 from drf_spectacular.utils import extend_schema
 from rest_framework import generics, serializers
 from rest_framework.request import Request
+from rest_framework.response import Response
 
-from dss.api.protocol.base import InPlant, KnownFieldsOnly
+from dss.api.orders.bulk import DryRunSerializer, UpsertSerializer, counts_of
+from dss.api.protocol.base import InPlant, KnownFieldsOnly, checked
 from dss.api.protocol.changes import ChangedSince
-from orders.access import user_of
+from dss.api.protocol.parameters import WholeNumberFilter
+from orders.access import Ability, user_of
+from orders.errors import Fault, InvalidDataError
+from orders.importing import table_rows
 from orders.services.editing import delete_row, save_row
+from orders.spreadsheets.files.limits import MAX_ROWS
 from orders.tables.plant_data import TABLES, Table
+
+# A row can be sent back as it was read.
+REPORTED = ("id", "updated_at")
 
 
 class NameField(serializers.SlugRelatedField):
@@ -59,7 +70,7 @@ class TableView(InPlant, generics.GenericAPIView):
 
 
 class Rows(TableView, generics.ListCreateAPIView):
-    filter_backends = [ChangedSince]
+    filter_backends = [filters.DjangoFilterBackend, ChangedSince]
 
     def perform_create(self, serializer: serializers.BaseSerializer) -> None:
         self.save(serializer)
@@ -73,12 +84,72 @@ class Row(TableView, generics.RetrieveUpdateDestroyAPIView):
         delete_row(self.plant, user_of(self.request), self.table.model, instance.pk)
 
 
+class Bulk(TableView):
+    pagination_class = None
+
+    def post(self, request: Request, **_route: object) -> Response:
+        rows = _checked_rows(self.table, request.data)
+        numbers = range(1, len(rows) + 1)
+        if checked(DryRunSerializer, request.query_params.dict())["dry_run"]:
+            return Response(counts_of(table_rows.preview(self.plant, self.table, rows, numbers, ()).result()))
+        return Response(counts_of(table_rows.apply(self.plant, self.table, rows, numbers, (), user_of(request))))
+
+
+def _checked_rows(table: Table, rows: object) -> list[dict[str, object]]:
+    if not isinstance(rows, list):
+        raise InvalidDataError(Fault(_("Send a list of rows.")))
+    if len(rows) > MAX_ROWS:
+        raise InvalidDataError(Fault(_("Send at most %(limit)d rows at a time.") % {"limit": MAX_ROWS}))
+    unknown = _("There is no such field. Choose from: %(names)s.") % {"names": ", ".join(table.fields)}
+    faults, known = [], {*table.fields, *REPORTED}
+    for number, row in enumerate(rows, start=1):
+        if isinstance(row, dict):
+            faults += [Fault(unknown, name[:100], number) for name in row if name not in known]
+        else:
+            faults.append(Fault(_("Send each row as an object."), None, number))
+    if faults:
+        raise InvalidDataError(*faults)
+    return rows
+
+
+def _key_filters(table: Table) -> dict[str, filters.Filter]:
+    """A row is found by its key, with another table's row written as in the row itself."""
+    found = {}
+    for name in table.key:
+        field = table.field(name)
+        if field.is_relation:
+            found[name] = filters.CharFilter(f"{name}__{field.related_model.NAMED_BY}")
+        elif isinstance(field, IntegerField):
+            found[name] = WholeNumberFilter()
+        else:
+            found[name] = filters.DateFilter() if isinstance(field, DateField) else filters.CharFilter()
+    return found
+
+
+def _bulk_route(table: Table, name: str, settings: dict[str, object]) -> URLPattern:
+    needed = {field: {"required": field in table.key} for field in table.fields}
+    meta = type("Meta", (), {"model": table.model, "fields": table.fields, "extra_kwargs": needed, "validators": []})
+    serializer = type(f"{name}BulkRowSerializer", (RowSerializer,), {"Meta": meta})
+    described = extend_schema(
+        tags=["plant data"],
+        description="Upserts the rows, all or none. What a row leaves out stays as stored, and null empties a field.",
+        parameters=[DryRunSerializer],
+        request=serializer(many=True),
+        responses=UpsertSerializer,
+    )
+    view: Any = described(type(f"{name}Bulk", (Bulk,), dict(settings)))
+    return path(f"plants/<slug:code>/{table.slug}/bulk/", view.as_view(), name=f"{table.slug}-bulk")
+
+
 def _routes(table: Table) -> Iterator[URLPattern]:
     name = "".join(word.title() for word in table.slug.split("-"))
     # Uniqueness is checked when the row is saved, under the plant's lock.
     meta = type("Meta", (), {"model": table.model, "fields": ["id", *table.fields, "updated_at"], "validators": []})
     serializer = type(f"{name}RowSerializer", (RowSerializer,), {"Meta": meta})
     settings = {"table": table, "ability": table.ability, "serializer_class": serializer, "__doc__": str(table.about)}
+    settings["filterset_class"] = type(f"{name}Filter", (filters.FilterSet,), _key_filters(table))
+    if table.ability == Ability.ORDERS:
+        yield _bulk_route(table, name, settings)
     for base, route, suffix in ((Rows, "", ""), (Row, "<int:id>/", "-row")):
         view: Any = extend_schema(tags=["plant data"])(type(name + base.__name__, (base,), dict(settings)))
         yield path(f"plants/<slug:code>/{table.slug}/{route}", view.as_view(), name=table.slug + suffix)

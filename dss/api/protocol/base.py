@@ -10,6 +10,7 @@ from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView
 from rest_framework.serializers import Serializer
 
+from dss.api.protocol.parameters import KnownParametersOnly
 from orders.access import plants_of
 from orders.models import Plant
 
@@ -33,7 +34,7 @@ def checked(shape: type[Serializer], data: object) -> dict[str, Any]:
     return dict(given.validated_data)
 
 
-class InPlant:
+class InPlant(KnownParametersOnly):
     """For views under `plants/{code}/`. A plant that the user may not see is not found."""
 
     request: Any
@@ -44,7 +45,7 @@ class InPlant:
         return get_object_or_404(plants_of(self.request.user), code=self.kwargs["code"])
 
 
-class RowById(GenericAPIView):
+class RowById(KnownParametersOnly, GenericAPIView):
     """One row, by its id. A row of a plant that the user may not see is not found."""
 
     lookup_url_kwarg = "id"

@@ -18,6 +18,8 @@ NAME = "changed_since"
 class ChangedSince(BaseFilterBackend):
     """Lists changes oldest first, so a row that changes while a client pages is met again further on."""
 
+    parameters = (NAME,)
+
     def filter_queryset(self, request: Request, queryset: QuerySet, view: Any) -> QuerySet:
         if not request.query_params.get(NAME):
             return queryset

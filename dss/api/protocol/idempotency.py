@@ -3,6 +3,7 @@
 import hashlib
 from collections.abc import Callable
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
 from django.contrib.auth.models import User
@@ -12,6 +13,8 @@ from django.utils import timezone
 from django.utils.deprecation import MiddlewareMixin
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import AuthenticationFailed
+from rest_framework.response import Response
+from rest_framework.views import APIView
 
 from dss.api.protocol.authentication import TokenOrBearer
 from dss.api.protocol.errors import failure
@@ -28,7 +31,7 @@ class Idempotency(MiddlewareMixin):
     """The key is stored in the transaction of the work itself, so no crash can leave one without the other.
 
     A view that computes for long, and does no harm if two copies of a request race, sets `harmless_to_repeat`. It
-    then runs outside that transaction.
+    then runs outside that transaction. One whose copies must not race derives from `PreparesFirst`.
     """
 
     def process_view(self, request: HttpRequest, view: Any, args: tuple, kwargs: dict) -> HttpResponse | None:
@@ -53,10 +56,24 @@ class Idempotency(MiddlewareMixin):
             return view(request, *args, **kwargs).render()
 
         SavedReply.objects.filter(created_at__lt=timezone.now() - KEPT_FOR).delete()
-        if getattr(view.cls, "harmless_to_repeat", False) and not SavedReply.objects.filter(user=login[0], key=key):
-            early = answer()
-            return _once(login[0], key, digest, lambda: early)
-        return _once(login[0], key, digest, answer)
+        once = partial(_once, login[0], key, digest)
+        if not SavedReply.objects.filter(user=login[0], key=key).exists():
+            if issubclass(view.cls, PreparesFirst):
+                request.once = once  # type: ignore[attr-defined]
+                return None
+            if getattr(view.cls, "harmless_to_repeat", False):
+                early = answer()
+                return once(lambda: early)
+        return once(answer)
+
+
+class PreparesFirst(APIView):
+    """A view that does its slow reading with no lock held, and only its writing in the key's transaction."""
+
+    def writing(self, write: Callable[[], Response]) -> HttpResponse:
+        if once := getattr(self.request, "once", None):
+            return once(lambda: self.finalize_response(self.request, write()).render())
+        return write()
 
 
 @transaction.atomic

@@ -18,6 +18,10 @@ from rest_framework.views import APIView
 from orders.errors import Fault, InvalidDataError
 
 STABLE_ORDERS = (("pk",), ("-pk",), ("updated_at", "pk"))
+MARKS = {
+    "after": "Go on after this row. Take the value from the `next` link.",
+    "before": "Go back from this row. Take the value from the `previous` link.",
+}
 
 
 class Paging(PageNumberPagination):
@@ -26,6 +30,7 @@ class Paging(PageNumberPagination):
     page_size = 100
     page_size_query_param = "page_size"
     max_page_size = 1000
+    page_query_description = "Use it only where `next` does. By number, rows that change meanwhile can be skipped."
     order: tuple[Any, ...] = ()
     links: dict[str, str | None] | None = None
 
@@ -33,6 +38,8 @@ class Paging(PageNumberPagination):
         if isinstance(queryset, QuerySet):
             self.order = tuple(queryset.query.order_by or queryset.model._meta.ordering or ())
         if self.order not in STABLE_ORDERS or "page" in request.query_params:
+            if marks := [side for side in MARKS if request.query_params.get(side)]:
+                raise InvalidDataError(Fault(_("Follow the `next` and `previous` links as they are."), marks[0]))
             return super().paginate_queryset(queryset, request, view)
         self.request = request
         size = self.get_page_size(request) or self.page_size
@@ -54,6 +61,13 @@ class Paging(PageNumberPagination):
         if self.links is None:
             return super().get_paginated_response(data)
         return Response({"count": self.count, **self.links, "results": data})
+
+    def get_schema_operation_parameters(self, view: APIView) -> list[dict[str, Any]]:
+        marks = [
+            {"name": side, "required": False, "in": "query", "description": about, "schema": {"type": "string"}}
+            for side, about in MARKS.items()
+        ]
+        return [*marks, *super().get_schema_operation_parameters(view)]
 
     def _beyond(self, queryset: QuerySet, side: str, mark: str) -> QuerySet:
         condition = Q()

@@ -1,6 +1,5 @@
 """Releasing a plan, and the life of its cycle."""
 
-from django import forms
 from django.db.models import F, QuerySet
 from django.urls import path
 from django_filters import rest_framework as filters
@@ -9,13 +8,16 @@ from rest_framework import generics
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from dss.api.polling import stamp_conflicts
 from dss.api.protocol import changes
 from dss.api.protocol.base import InPlant, RowById, checked
+from dss.api.protocol.parameters import WholeNumberFilter
 from dss.api.releases.shapes import (
     CloseSerializer,
     DeliverySerializer,
+    ListedReleaseSerializer,
+    ReleaseRequestSerializer,
     ReleaseSerializer,
-    ReleaseSummarySerializer,
     ScrapRequestSerializer,
     WithdrawalSerializer,
 )
@@ -25,10 +27,6 @@ from dss.releases.closing import close_cycle
 from dss.releases.releasing import release_run, withdraw
 from dss.releases.scrap import Scrapped, record_scrap, take_back_scrap
 from orders.access import Ability, user_of
-
-
-class WholeNumberFilter(filters.NumberFilter):
-    field_class = forms.IntegerField
 
 
 class ReleasedFilter(filters.FilterSet):
@@ -51,6 +49,7 @@ class ReleasedList(InPlant, generics.ListAPIView):
         rows = super().get_queryset().order_by("pk")
         if getattr(self, "swagger_fake_view", False):
             return rows.none()
+        stamp_conflicts(self.plant)
         asked = self.request.query_params
         if not (asked.get(changes.NAME) or asked.get("state")):
             rows = rows.exclude(state=Release.State.WITHDRAWN)
@@ -65,7 +64,7 @@ class Releases(ReleasedList):
     """The plant's released cycles. Withdrawn ones are listed only for `changed_since` or a `state`."""
 
     queryset = Release.objects.select_related("plant")
-    serializer_class = ReleaseSummarySerializer
+    serializer_class = ListedReleaseSerializer
     plant_path = "plant"
 
 
@@ -80,10 +79,11 @@ class Deliveries(ReleasedList):
 class RunRelease(OneRun):
     ability = Ability.RELEASE
 
-    @extend_schema(request=None, responses=ReleaseSerializer)
+    @extend_schema(request=ReleaseRequestSerializer, responses=ReleaseSerializer)
     def post(self, request: Request, **_route: object) -> Response:
-        """Freezes the run's plan. It is safe to repeat. 409 if the plan is stale, or another is released."""
-        return Response(ReleaseSerializer(release_run(self.get_object(), user_of(request))).data)
+        """Freezes the run's plan. It is safe to repeat. 409 if another is released, or it is stale and not `seen`."""
+        run, seen = self.get_object(), checked(ReleaseRequestSerializer, request.data).get("seen")
+        return Response(ReleaseSerializer(release_run(run, user_of(request), seen)).data)
 
 
 class OneRelease(RowById):
@@ -98,6 +98,10 @@ class Actuals(OneRelease):
 
 class ReleaseDetail(OneRelease, generics.RetrieveAPIView):
     """A released cycle, with its lines, scrap and conflicts."""
+
+    def retrieve(self, request: Request, *args: object, **kwargs: object) -> Response:
+        stamp_conflicts(self.plant)
+        return super().retrieve(request, *args, **kwargs)
 
 
 class Withdraw(OneRelease):

@@ -2,13 +2,13 @@
 
 from django.http import HttpResponse
 from django.urls import path
-from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
 
+from dss.api.protocol.files import WORKBOOK
 from dss.api.releases.releases import OneRelease
 from dss.api.releases.shapes import ReleaseSummarySerializer
 from dss.api.runs import ShortfallSerializer
@@ -16,9 +16,6 @@ from dss.core.papers import Paper
 from dss.releases.papers import papers_of, papers_workbook
 from dss.releases.report import Report
 from dss.releases.report_sheets import report_workbook
-from orders.spreadsheets.download import XLSX_TYPE
-
-WORKBOOK = {(200, XLSX_TYPE): OpenApiTypes.BINARY}
 
 
 class PaperSerializer(serializers.Serializer):

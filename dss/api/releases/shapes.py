@@ -72,11 +72,21 @@ class ReleaseSummarySerializer(serializers.ModelSerializer):
         fields = ["id", "plant", "cycle", "state", "run", "delivery", "closed_on", "released_at", "updated_at"]
 
 
-class ReleaseSerializer(ReleaseSummarySerializer):
+class ListedReleaseSerializer(ReleaseSummarySerializer):
+    conflicts = serializers.SerializerMethodField(help_text="What has changed under the plan since its release.")
+
+    class Meta(ReleaseSummarySerializer.Meta):
+        fields = [*ReleaseSummarySerializer.Meta.fields, "conflicts"]
+
+    @extend_schema_field(ConflictSerializer(many=True))
+    def get_conflicts(self, release: Release) -> object:
+        return ConflictSerializer(conflicts_of(release), many=True).data
+
+
+class ReleaseSerializer(ListedReleaseSerializer):
     stages = serializers.SerializerMethodField(help_text="The codes of the stages in which scrap can be recorded.")
     lines = serializers.SerializerMethodField()
     scrap = serializers.SerializerMethodField()
-    conflicts = serializers.SerializerMethodField(help_text="What has changed under the plan since its release.")
 
     class Meta(ReleaseSummarySerializer.Meta):
         fields = [*ReleaseSummarySerializer.Meta.fields, "stages", "lines", "scrap", "conflicts"]
@@ -93,9 +103,9 @@ class ReleaseSerializer(ReleaseSummarySerializer):
         records = Scrap.objects.filter(commitment__release=release).select_related("commitment")
         return ScrapSerializer(records, many=True).data
 
-    @extend_schema_field(ConflictSerializer(many=True))
-    def get_conflicts(self, release: Release) -> object:
-        return ConflictSerializer(conflicts_of(release), many=True).data
+
+class ReleaseRequestSerializer(KnownFieldsOnly, serializers.Serializer):
+    seen = serializers.CharField(required=False, allow_null=True, help_text="For a stale plan: that of its recheck.")
 
 
 class WithdrawalSerializer(KnownFieldsOnly, serializers.Serializer):

@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.delivery.outlook import LoadSerializer
+from dss.api.protocol.files import LookaheadPlanSerializer
 from dss.api.runs import OneRun
 from dss.api.workbench.explanations import ASKING, OnePlan
 from dss.api.workbench.scenarios import ScenarioSerializer
@@ -99,7 +100,7 @@ class LookaheadProblem(OneRun):
 
 
 class LookaheadPlan(OneRun):
-    @extend_schema(responses=OpenApiTypes.OBJECT, description="The best `lookahead` plan file so far.")
+    @extend_schema(responses=LookaheadPlanSerializer, description="The best `lookahead` plan file so far.")
     def get(self, request: Request, **_route: object) -> Response:
         return Response(_required(self.get_object().lookahead))
 

@@ -1,5 +1,7 @@
 """Scenarios: their weights, premiums, pins, locks and trial capacities."""
 
+from datetime import date
+
 from django.db import transaction
 from django.db.models import QuerySet
 from django.urls import path
@@ -31,6 +33,11 @@ class LockedHeatSerializer(KnownFieldsOnly, serializers.Serializer):
     furnace = serializers.CharField()
     alloy = serializers.CharField()
     items = serializers.DictField(child=serializers.IntegerField(min_value=0), default=dict)
+    partner = serializers.CharField(required=False, allow_null=True, help_text="The second furnace of a joint heat.")
+    day = serializers.DateField(required=False, allow_null=True, help_text="The day on which it is to be melted.")
+
+    def validate_day(self, day: date | None) -> str | None:
+        return day.isoformat() if day else None
 
 
 class ChoicesSerializer(KnownFieldsOnly, serializers.Serializer):
@@ -40,6 +47,11 @@ class ChoicesSerializer(KnownFieldsOnly, serializers.Serializer):
     adjustments = AdjustmentSerializer(many=True, required=False)
     pins = serializers.DictField(child=serializers.ChoiceField(["in", "out"]), required=False, help_text="By line.")
     locked = LockedHeatSerializer(many=True, required=False)
+    heat_days = serializers.DictField(
+        child=serializers.ListField(child=serializers.CharField()),
+        required=False,
+        help_text="By furnace, the days near which the timetable keeps its heats.",
+    )
     capacities = serializers.DictField(
         child=serializers.DictField(child=serializers.FloatField()),
         required=False,

@@ -1,11 +1,13 @@
 """Sets a jobbing plant's plan against data that has changed since it was made."""
 
+from dataclasses import replace
 from typing import cast
 
 from django.utils.translation import gettext as _
 
 import solvers
 from dss.core.kind import CarriedPlan
+from dss.core.mould_limits import is_mould_limit
 from dss.core.sentences import say
 from dss.core.snapshot import PlanFile, Snapshot
 from dss.kinds.cycle.results.stored import heats_of
@@ -31,9 +33,16 @@ def lines_concerned(frozen: Snapshot) -> set[str]:
     }
 
 
-def essentials(frozen: Snapshot, earlier: Snapshot) -> Snapshot:
+def essentials(frozen: Snapshot, run: Run) -> Snapshot:
+    """Without the stages' names, and the limits of flasks and patterns that no line of the cycle needs."""
     stages = [{**stage, "name": None} for stage in frozen.facts["stages"]]
-    return Snapshot(frozen.problem, frozen.lines, {**frozen.facts, "stages": stages}, frozen.lookahead)
+    needed = {code for item in frozen.problem["items"] for code in item["minutes"]}
+    operations = [
+        each for each in frozen.problem["operations"] if each["id"] in needed or not is_mould_limit(each["id"])
+    ]
+    return replace(
+        frozen, problem=frozen.problem | {"operations": operations}, facts={**frozen.facts, "stages": stages}
+    )
 
 
 def carry_over(run: Run, now: Snapshot) -> CarriedPlan | list[str]:

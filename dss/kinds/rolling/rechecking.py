@@ -35,14 +35,19 @@ class RollingRechecking:
             if line["key"] in needed or (line["waits"] != "hold" and line["due"] <= due_by)
         }
 
-    def essentials(self, frozen: Snapshot, earlier: Snapshot) -> Snapshot:
-        """Without the new items of which nothing is asked. The costs of setups are in the problem too."""
-        known = {item["id"] for item in earlier.facts["items"]}
-        items = [item for item in frozen.facts["items"] if item["id"] in known or item["needs"] or item.get("ahead")]
+    def essentials(self, frozen: Snapshot, run: Run) -> Snapshot:
+        """Without the items that are neither asked for nor made. The costs of setups are in the problem too."""
+        made = {lot.item.id for lot in self.kind.schedule_of(run).lots} if run.has_plan else set()
+        items = [item for item in frozen.facts["items"] if item["id"] in made or item["needs"] or item.get("ahead")]
         kept = {item["id"] for item in items}
         problem = dict(frozen.facts.get("as_ordered", frozen.problem))
         for section in problem.keys() & {"items", "parts"}:
             problem[section] = [item for item in problem[section] if item["id"] in kept]
+        if "parts" in problem:
+            mounted = {
+                machine["id"]: machine["mounted"] for machine in problem["machines"] if machine["mounted"] in kept
+            }
+            problem["machines"] = [machine | {"mounted": mounted.get(machine["id"])} for machine in problem["machines"]]
         facts = {
             "items": [item | {"description": None} for item in items],
             "urgency": {name: weights for name, weights in frozen.facts.get("urgency", {}).items() if name in kept},

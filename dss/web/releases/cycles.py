@@ -12,16 +12,15 @@ from dss.core.cycles import next_cycle
 from dss.core.forms import ReleaseForm
 from dss.core.kind import kind_of
 from dss.history.entries import event_sentence
-from dss.models import Release, Run, Scrap
+from dss.models import Release, Scrap
 from dss.releases.closing import require_poured
 from dss.releases.conflicts import conflicts_of
 from dss.releases.forms import CloseForm, ScrapForm, WithdrawalForm
 from dss.releases.ledger import require_in_shop
-from dss.releases.measuring import planned_figures
-from dss.releases.releasing import release_of, release_run, require_releasable, why_not_withdraw
-from dss.releases.report import headlines, measures_of
+from dss.releases.measuring import late_lines
+from dss.releases.releasing import why_not_withdraw
 from dss.releases.scrap import stages_of, take_back_scrap
-from dss.workbench.promises import promise_warnings
+from dss.web.releases.release import release_plan
 from orders.access import Ability, page, user_of
 from orders.errors import ConflictError, InvalidDataError
 from orders.models import Plant
@@ -31,27 +30,6 @@ PAGE_SIZE = 26
 
 def find_release(plant: Plant, pk: int) -> Release:
     return get_object_or_404(plant.release_set, pk=pk)
-
-
-@page(get=Ability.RELEASE, post=Ability.RELEASE)
-def release_plan(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
-    run = get_object_or_404(Run, plant=plant, pk=pk)
-    context: dict[str, object] = {"run": run}
-    try:
-        if request.method == "POST":
-            release_run(run, user_of(request))
-            messages.success(request, _("Cycle %(cycle)d is released.") % {"cycle": run.cycle})
-        if release := release_of(run):
-            return redirect("cycle", plant.code, release.pk)
-        require_releasable(run)
-    except ConflictError as error:
-        context["refusal"] = str(error)
-    else:
-        figures = planned_figures(run, run.plan or {})
-        context |= {"headlines": headlines(plant, measures_of(plant, figures)), "figures": figures}
-        context["facts"] = run.input.facts
-        context["promise_warnings"] = promise_warnings(run)
-    return render(request, "dss/releases/release.html", context, status=409 if request.method == "POST" else 200)
 
 
 @page(get=Ability.READ)
@@ -67,15 +45,23 @@ def cycle(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     release = find_release(plant, pk)
     stages = stages_of(release)
     scrap = Scrap.objects.filter(commitment__release=release).select_related("commitment")
+    pouring, commitments = kind_of(plant).pour, list(release.commitments.select_related("alloy", "line"))
+    batches = [] if release.state == Release.State.WITHDRAWN else pouring.batches(release)
     context = {
         "release": release,
+        "batches": batches,
+        "recorded": sum(each.recorded for each in batches),
+        "next_batch": next((each for each in batches if not each.recorded), None),
+        "record_next": pouring.RECORD_NEXT,
+        "late": late_lines(release, commitments),
         "stage_now": _stage_now(release),
         "conflicts": conflicts_of(release),
-        "commitments": release.commitments.select_related("alloy"),
+        "commitments": commitments,
         "scrap": [(each, stages.get(each.stage, each.stage)) for each in scrap],
         "events": [(each, event_sentence(each)) for each in release.events.select_related("user")],
-        "ships_by_line": release.commitments.exclude(ships_on=None).exists(),
-        "takes_stock": release.commitments.filter(from_stock__gt=0).exists(),
+        "ships_by_line": any(each.ships_on for each in commitments),
+        "pours_by_line": release.heats.exists(),
+        "takes_stock": any(each.from_stock for each in commitments),
         "may_withdraw": why_not_withdraw(release) is None,
     }
     return render(request, "dss/releases/cycle.html", context)
@@ -90,24 +76,19 @@ def withdraw(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     return _record(request, release, WithdrawalForm, _("The plan is withdrawn, and its castings are back in the book."))
 
 
-@page(get=Ability.RELEASE, post=Ability.RELEASE)
-def pour(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
-    return _record(request, find_release(plant, pk), kind_of(plant).pour_form, _("The pour is recorded."))
-
-
-@page(get=Ability.RELEASE, post=Ability.RELEASE)
+@page(get=Ability.RECORD, post=Ability.RECORD)
 def scrap(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     return _record(request, find_release(plant, pk), ScrapForm, _("The scrap is recorded."))
 
 
-@page(post=Ability.RELEASE)
+@page(post=Ability.RECORD)
 def take_back(request: HttpRequest, plant: Plant, pk: int, scrap: int) -> HttpResponse:
     take_back_scrap(find_release(plant, pk), user_of(request), scrap)
     messages.success(request, _("The scrap is taken back."))
     return redirect("cycle", plant.code, pk)
 
 
-@page(get=Ability.RELEASE, post=Ability.RELEASE)
+@page(get=Ability.RECORD, post=Ability.RECORD)
 def close(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
     release = find_release(plant, pk)
     require_poured(release)
@@ -118,16 +99,21 @@ def _record(request: HttpRequest, release: Release, form_class: type[ReleaseForm
     require_in_shop(release)
     form = form_class(release, request.POST if request.method == "POST" else None)
     back = reverse("cycle", args=[release.plant.code, release.pk])
+    if saved(request, form):
+        messages.success(request, done)
+        return redirect(back)
+    return render(request, form.template, {"form": form, "release": release, "back": back})
+
+
+def saved(request: HttpRequest, form: ReleaseForm) -> bool:
+    """Save the form if it was posted. What is refused becomes its errors."""
     if form.is_valid():
         try:
             form.save(user_of(request))
         except InvalidDataError as error:
             for fault in error.faults:
                 form.add_error(None, fault.message)
-        else:
-            messages.success(request, done)
-            return redirect(back)
-    return render(request, form.template, {"form": form, "release": release, "back": back})
+    return form.is_valid()
 
 
 def _stage_now(release: Release) -> dict[str, str] | None:
@@ -141,7 +127,6 @@ urlpatterns = [
     path("cycles/release/<int:pk>/", release_plan, name="release-run"),
     path("cycles/<int:pk>/", cycle, name="cycle"),
     path("cycles/<int:pk>/withdraw/", withdraw, name="cycle-withdraw"),
-    path("cycles/<int:pk>/pour/", pour, name="cycle-pour"),
     path("cycles/<int:pk>/scrap/", scrap, name="cycle-scrap"),
     path("cycles/<int:pk>/scrap/<int:scrap>/take-back/", take_back, name="cycle-take-back"),
     path("cycles/<int:pk>/close/", close, name="cycle-close"),
