@@ -14,7 +14,10 @@ PLANT_PAGES = [
     "dss.web.workbench.scenarios",
     "dss.web.workbench.order_book",
     "dss.web.releases.cycles",
+    "dss.web.releases.pouring",
+    "dss.web.releases.tracing",
     "dss.web.releases.reports",
+    "dss.web.heat_calendar",
     "dss.web.history",
     "orders.views.lines",
     "orders.views.plant",
@@ -31,6 +34,7 @@ urlpatterns = [
     path("", include("dss.web.ops.health")),
     path("api/v1/", include("dss.api.urls")),
     path("plants/", home.plants, name="plants"),
+    path("plants/<slug:code>/", home.plant_home, name="plant-home"),
     path("new-plant/", home.new_plant, name="new-plant"),
     *(path("plants/<slug:code>/", include(module)) for module in PLANT_PAGES),
 ]

@@ -50,6 +50,11 @@ class Paper:
         return [(column.style, _text(value, column.style)) for column, value in zip(self.columns, row, strict=True)]
 
 
+def weight_cell(kg: float) -> float:
+    """In the unit shown, and not yet rounded for print."""
+    return round(kg / formats.KG_PER_UNIT[formats.weight_unit()], 4)
+
+
 def _text(value: Any, style: str) -> str:
     if style == "codes" and value:
         return value.replace(", ", "\n")

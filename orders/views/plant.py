@@ -1,5 +1,7 @@
 """A plant's own pages: what it holds, its settings, and its calendar."""
 
+from datetime import date
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
@@ -13,6 +15,7 @@ from orders.models import Plant
 from orders.services.editing import save_settings
 from orders.tables.plant_data import tables_of
 from orders.views.forms import PlantForm, show_faults
+from orders.views.holidays import public_holidays
 from orders.views.tables import frame
 
 CYCLES_SHOWN = 6
@@ -27,16 +30,19 @@ def overview(request: HttpRequest, plant: Plant) -> HttpResponse:
         "counts": counts,
         "to_do": next((table for table, count in counts if table.needed and not count), None),
         "stages": calendar.stages,
+        "week": calendar.week,
         "cycles": [
-            (
-                cycle,
-                [calendar.first_day(cycle, index) for index in range(len(calendar.stages))],
-                calendar.delivery(cycle),
-            )
+            (cycle, _stage_days(calendar, cycle), calendar.delivery(cycle))
             for cycle in range(first, first + CYCLES_SHOWN)
         ],
     }
     return render(request, "orders/overview.html", frame(request, plant) | context)
+
+
+def _stage_days(calendar: Calendar, cycle: int) -> list[tuple[date, int]]:
+    """Each stage's first day, and how many of its usual working days are days off."""
+    week, stages = calendar.week, (calendar.days(cycle, index) for index in range(len(calendar.stages)))
+    return [(days[0], sum(week.usual_hours(day) > 0 and not week.works(day) for day in days)) for days in stages]
 
 
 @page(get=Ability.EDIT, post=Ability.EDIT)
@@ -62,4 +68,5 @@ def settings(request: HttpRequest, plant: Plant) -> HttpResponse:
 urlpatterns = [
     path("data/", overview, name="plant-data"),
     path("data/settings/", settings, name="plant-settings"),
+    path("data/special-days/holidays/", public_holidays, name="public-holidays"),
 ]

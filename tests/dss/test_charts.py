@@ -5,10 +5,12 @@ import json
 import re
 from datetime import timedelta
 
+import pytest
+
 from dss.core.cycles import next_cycle
 from dss.models import Heat, Run
 from orders.calendar import Calendar
-from orders.formats import short_day
+from orders.formats import short_day, weekday
 from orders.models import Alloy, CastingMachine, Furnace, MouldingMachine, Part, Plant, Reactor, Stage
 from tests.support import rolling
 from tests.support.cycles import run_of
@@ -56,7 +58,8 @@ def rename(rows, name, field="code"):
     return f"{name}{TYPED}"
 
 
-def test_the_gantt_has_each_heat_in_its_furnaces_row_on_its_reactors_clock(plant):
+def test_the_gantt_has_each_heat_in_its_furnaces_row_on_its_day(plant):
+    """Each day shows four hours, and a night is drawn as 0.16 of an hour."""
     Furnace.objects.update(heat_minutes=90)
     Furnace.objects.create(plant=plant, code="F2", reactor=Reactor.objects.get(), capacity_kg=500, heat_minutes=60)
     Reactor.objects.update(max_heats=3)
@@ -65,9 +68,15 @@ def test_the_gantt_has_each_heat_in_its_furnaces_row_on_its_reactors_clock(plant
     gantt = charts_of(run)["gantt"]
     (bars,) = gantt["data"]
     assert gantt["layout"]["yaxis"]["ticktext"] == ["R1 · F1<br>1,000 kg", "R1 · F2<br>500 kg"]
-    assert (bars["y"], bars["base"], bars["x"]) == ([0, 0, 1], [0, 1.5, 3], [1.5, 1.5, 1])
+    assert (bars["y"], bars["base"], bars["x"]) == ([0, 0, 1], pytest.approx([0, 4.16, 8.32]), [1.5, 1.5, 1])
+    monday = Calendar.of(plant).first_day(run.cycle, 2)
+    labels = [label["text"] for label in gantt["layout"]["annotations"]]
+    assert labels == [weekday(monday + timedelta(days=offset)) for offset in range(7)]
     assert [html.unescape(label) for label in bars["text"]] == ["WCB<br>80%", "CF8<br>30%", "WCB<br>80%"]
-    assert bars["hovertext"][0] == "Heat 1 of F1: WCB<br>800 of 1,000 kg<br>8 × P-A  ·  A/1  ·  Acme"
+    assert bars["hovertext"][0].split("<br>") == [
+        *("Heat 1 of F1: WCB", f"{weekday(monday)}, 07:00–08:30"),
+        *("800 of 1,000 kg", "8 × P-A  ·  A/1  ·  Acme"),
+    ]
     carbon, stainless, carbon_again = bars["marker"]["color"]
     assert carbon == carbon_again != stainless
 
@@ -78,8 +87,8 @@ def test_the_calendar_has_the_planned_cycles_last_stage_in_the_week_of_its_deliv
     own = [at for at, row in enumerate(bars["y"]) if row == 0]
     stages = list(Stage.objects.values_list("name", flat=True))
     assert [(bars["base"][at], bars["text"][at]) for at in own] == list(enumerate(stages))
-    delivery = Calendar.of(plant).delivery(cycle)
-    week = f"{short_day(delivery - timedelta(days=6))} – {short_day(delivery)}"
+    friday = Calendar.of(plant).delivery(cycle)
+    week = f"{short_day(friday - timedelta(days=4))} – {short_day(friday + timedelta(days=2))}"
     assert bars["hovertext"][own[-1]] == f"Cycle {cycle}<br>{stages[-1]}<br>{week}"
 
 

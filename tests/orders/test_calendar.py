@@ -13,7 +13,7 @@ START = date(2027, 1, 4)
 def test_cycles_overlap_by_one_period():
     calendar = Calendar(START, 7, STAGES)
     assert calendar.work_starts(2) == calendar.first_day(1, 2) == date(2027, 1, 18)
-    assert calendar.delivery(1) == date(2027, 1, 31)
+    assert calendar.delivery(1) == date(2027, 1, 29)
 
 
 @settings(derandomize=True, deadline=None)

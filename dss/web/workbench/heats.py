@@ -58,6 +58,10 @@ class JointHeatForm(LineForm):
         return tuple(map(unquote, self.cleaned_data["pair"].split("+")))
 
 
+class DayForm(HeatForm):
+    day = forms.DateField(label=_("Day"))
+
+
 @workbench_page(get=Ability.READ)
 def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     plan, context = workbench.plan, {}
@@ -69,6 +73,7 @@ def one_heat(request: HttpRequest, workbench: Workbench) -> HttpResponse:
         left_out = sorted((line for line in same_alloy if plan.shares.get(line["key"], 0) < 1), key=value_of)[::-1]
         context = {
             "heat": heat,
+            "timed": next(each for each in plan.timetable.timed_heats if each.heat is heat),
             "colour": plan.colours.get(heat.alloy),
             "is_last": heat.number == max(each.number for each in plan.figures.heats if each.furnace == heat.furnace),
             "contents": [
@@ -91,13 +96,19 @@ def lock(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
 
 @workbench_edit
 def unlock_all(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
-    editing.revise(scenario, user_of(request), version, lambda choices: choices.but(locked=[]))
+    editing.revise(scenario, user_of(request), version, lambda choices: choices.but(locked=[], heat_days={}))
 
 
 @workbench_edit
 def reorder(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
     given = cleaned(PlaceForm(request.POST))
     edit_heats(scenario, user_of(request), version, lambda editor: editor.reorder(given["heat"], given["place"]))
+
+
+@workbench_edit
+def move(request: HttpRequest, scenario: Scenario, version: int | None) -> None:
+    given = cleaned(DayForm(request.POST))
+    edit_heats(scenario, user_of(request), version, lambda editor: editor.move_to_day(given["heat"], given["day"]))
 
 
 @workbench_edit
@@ -131,6 +142,7 @@ urlpatterns = [
     scenario_path("lock/", lock, "workbench-lock"),
     scenario_path("unlock-all/", unlock_all, "workbench-unlock-all"),
     scenario_path("reorder/", reorder, "workbench-reorder"),
+    scenario_path("move/", move, "workbench-move"),
     scenario_path("pour/", pour, "workbench-pour"),
     scenario_path("take-out/", take_out, "workbench-take-out"),
 ]

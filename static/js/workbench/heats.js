@@ -1,11 +1,13 @@
-// A control lies over each bar of the Gantt, so that a heat can be focused, opened, dragged and dropped on.
+// A control lies over each bar and each day of the Gantt, so that a heat can be focused, opened, dragged and dropped on.
 
 import { moveSheet } from "./panes.js";
 import { edit } from "./server.js";
 
 const ARROWS = { ArrowLeft: -1, ArrowRight: 1 };
+const DAY_ARROWS = { ArrowUp: -1, ArrowDown: 1 };
 
 const controls = () => [...document.querySelectorAll("#heats .heat")];
+const days = () => [...document.querySelectorAll("#heats .day")];
 const addresses = () => document.getElementById("heats")?.dataset ?? {};
 const heatAt = (furnace, number) => controls().find(({ dataset }) => dataset.furnace === furnace && Number(dataset.number) === number);
 let plot;
@@ -13,11 +15,13 @@ let dragged;
 
 function layControls() {
   const origin = document.getElementById("heats")?.getBoundingClientRect();
-  const bars = plot.querySelectorAll(".barlayer .point > path");
-  controls().forEach((control, index) => {
-    const { x, y, width, height } = bars[index]?.getBoundingClientRect() ?? origin;
+  const lay = (control, drawn) => {
+    const { x, y, width, height } = drawn?.getBoundingClientRect() ?? origin;
     Object.assign(control.style, { left: `${x - origin.x}px`, top: `${y - origin.y}px`, width: `${width}px`, height: `${height}px` });
-  });
+  };
+  const bars = plot.querySelectorAll(".barlayer .point > path");
+  controls().forEach((control, index) => lay(control, bars[index]));
+  days().forEach((day, index) => lay(day, plot.querySelector(`.shapelayer path[data-index="${index}"]`)));
 }
 
 function hover({ target, type }) {
@@ -45,16 +49,37 @@ async function reorder(heat, place) {
   if (focused) heatAt(furnace, place).focus();
 }
 
-// Any heat takes a line, so that a wrong one is refused with its rule. A heat moves only within its furnace.
+// The heat may get another number, so it is found again by what it pours.
+async function moveToDay(heat, day) {
+  const { furnace, contents, sheet } = heat.dataset;
+  const focused = document.activeElement === heat;
+  if (!day || day === heat.dataset.day || !(await edit(addresses().move, { heat: heat.dataset.heat, day }))) return;
+  const moved = controls().find(({ dataset }) => dataset.furnace === furnace && dataset.contents === contents && "held" in dataset && dataset.day === day);
+  if (!moved) return;
+  moveSheet(sheet, moved.dataset.sheet);
+  if (focused) moved.focus();
+}
+
+function dayBeside(heat, step) {
+  const dates = days().map(({ dataset }) => dataset.day);
+  return step > 0 ? dates.find((day) => day > heat.dataset.day) : dates.findLast((day) => day < heat.dataset.day);
+}
+
+// Any heat takes a line, so that a wrong one is refused with its rule. A heat stays in its furnace: it takes the place
+// of another heat there, and anywhere else it takes the day.
 function dropTarget(event) {
-  const heat = dragged && event.target.closest?.("#heats .heat");
-  return heat && heat !== dragged && (dragged.dataset.line || dragged.dataset.furnace === heat.dataset.furnace) ? heat : null;
+  const under = dragged && event.target.closest?.("#heats :is(.heat, .day)");
+  if (!under || under === dragged) return null;
+  if (dragged.dataset.line) return under.matches(".heat") ? under : null;
+  const { furnace, day } = under.dataset;
+  if (furnace === dragged.dataset.furnace) return under;
+  return days().find(({ dataset }) => dataset.day === day && day !== dragged.dataset.day) ?? null;
 }
 
 function endDrag() {
   dragged = null;
   document.body.classList.remove("dragging");
-  for (const heat of controls()) heat.classList.remove("unfit", "over");
+  for (const control of [...controls(), ...days()]) control.classList.remove("unfit", "over");
 }
 
 document.addEventListener("chart:drawn", ({ target, detail }) => {
@@ -65,16 +90,19 @@ document.addEventListener("chart:drawn", ({ target, detail }) => {
 for (const type of ["pointerover", "pointerout", "pointerdown", "focusin", "focusout"]) document.addEventListener(type, hover);
 
 document.addEventListener("keydown", (event) => {
-  const step = ARROWS[event.key];
-  if (!step || !event.target.matches("#heats .heat")) return;
+  const { target: heat, key, shiftKey } = event;
+  if (!(key in ARROWS || (shiftKey && key in DAY_ARROWS)) || !heat.matches("#heats .heat")) return;
   event.preventDefault();
-  if (!event.shiftKey) controls()[controls().indexOf(event.target) + step]?.focus();
-  else if (addresses().reorder) reorder(event.target, Number(event.target.dataset.number) + step);
+  if (!shiftKey) controls()[controls().indexOf(heat) + ARROWS[key]]?.focus();
+  else if (!addresses().reorder) return;
+  else if (key in ARROWS) reorder(heat, Number(heat.dataset.number) + ARROWS[key]);
+  else moveToDay(heat, dayBeside(heat, DAY_ARROWS[key]));
 });
 
 document.addEventListener("click", ({ target }) => {
-  const heat = target.dataset.shift && controls().find(({ dataset }) => dataset.heat === target.dataset.of);
-  if (heat) reorder(heat, Number(heat.dataset.number) + Number(target.dataset.shift));
+  const heat = target.dataset.of && controls().find(({ dataset }) => dataset.heat === target.dataset.of);
+  if (heat && target.dataset.shift) reorder(heat, Number(heat.dataset.number) + Number(target.dataset.shift));
+  else if (heat) moveToDay(heat, document.getElementById("to-day").value);
 });
 
 document.addEventListener("dragstart", (event) => {
@@ -88,7 +116,7 @@ document.addEventListener("dragstart", (event) => {
 });
 document.addEventListener("dragover", (event) => {
   const target = dropTarget(event);
-  for (const heat of controls()) heat.classList.toggle("over", heat === target);
+  for (const control of [...controls(), ...days()]) control.classList.toggle("over", control === target);
   if (target) event.preventDefault();
 });
 document.addEventListener("drop", (event) => {
@@ -97,6 +125,7 @@ document.addEventListener("drop", (event) => {
   event.preventDefault();
   const { line, source = "" } = dragged.dataset;
   if (line) edit(addresses().pour, { key: line, source, heat: target.dataset.heat });
+  else if (target.matches(".day")) moveToDay(dragged, target.dataset.day);
   else reorder(dragged, Number(target.dataset.number));
   endDrag();
 });

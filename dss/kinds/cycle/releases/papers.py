@@ -1,4 +1,4 @@
-"""The moulding list, one sheet for each heat, each finishing stage's list, and what to take from stock."""
+"""The moulding list, a sheet for each heat and each day of melting, the finishing lists, and what stock serves."""
 
 from collections import defaultdict
 from collections.abc import Iterator
@@ -7,14 +7,15 @@ from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.core.papers import Column, Paper
+from dss.core.papers import Column, Paper, weight_cell
 from dss.kinds.cycle.planning.facts import StageFacts
-from dss.kinds.cycle.releases import last_alloys
-from dss.kinds.cycle.releases.pour import with_loads
+from dss.kinds.cycle.releases.papers_melting import charge_facts, day_sheets, start_of
+from dss.kinds.cycle.releases.pour import heats_in_order
 from dss.kinds.cycle.results.stored import problem_of
-from dss.models import Commitment, Heat, HeatLoad, Release
+from dss.kinds.cycle.timetable.released import FurnaceHeat, furnace_heats
+from dss.models import Commitment, HeatLoad, Release
 from orders import formats
-from orders.models import Alloy, Stage
+from orders.models import Stage
 
 
 def papers(release: Release) -> list[Paper]:
@@ -29,6 +30,7 @@ def papers(release: Release) -> list[Paper]:
     return [
         *(writer.moulding_list(stage, alone=len(moulding) < 2) for stage in moulding_stages),
         *writer.heat_sheets(pouring[0] if pouring else None),
+        *day_sheets(writer.furnace_heats),
         *(writer.finishing_list(stage) for stage in writer.stages(Stage.Work.FINISHING)),
         *from_stock,
     ]
@@ -38,7 +40,8 @@ class PaperWriter:
     def __init__(self, release: Release) -> None:
         problem, self.item_of = problem_of(release.run)
         self.release = release
-        self.heats = list(with_loads(release.heats.all()))
+        self.heats = heats_in_order(release)
+        self.furnace_heats = furnace_heats(release, self.heats)
         self.operations = problem.operations
         # In the order of their first heats, which is the order in which the moulds are needed.
         self.loads: dict[Commitment, list[HeatLoad]] = defaultdict(list)
@@ -51,8 +54,10 @@ class PaperWriter:
 
     def moulding_list(self, stage: StageFacts | None, *, alone: bool) -> Paper:
         title = _("Moulding list") if alone or stage is None else _("%(stage)s list") % {"stage": stage["name"]}
+        timed = any(heat.day for heat in self.heats)
         columns = [Column(_("Alloy"), "code"), Column(_("Heats"), "codes"), Column(_("Moulds"), "sum")]
-        columns += [Column(_("Per mould"), "number"), *self._minute_columns(stage), Column(_("Done"), "blank")]
+        columns += [Column(_("Per mould"), "number"), *self._minute_columns(stage)]
+        columns += [*([Column(_("Needed by"), "codes")] if timed else []), Column(_("Done"), "blank")]
         rows = [
             [
                 *_casting(commitment),
@@ -61,6 +66,7 @@ class PaperWriter:
                 _moulds(loads),
                 commitment.facts["pieces_per_mould"],
                 *self._minutes(stage, commitment, _moulds(loads)),
+                *([", ".join(start_of(load.heat, self.release) for load in loads)] if timed else []),
                 None,
             ]
             for commitment, loads in self.loads.items()
@@ -68,12 +74,8 @@ class PaperWriter:
         return Paper(title, title, _dates(stage), [*_casting_columns(), *columns], rows)
 
     def heat_sheets(self, stage: StageFacts | None) -> Iterator[Paper]:
-        codes = dict(Alloy.objects.filter(plant=self.release.plant).values_list("pk", "code"))
-        last = {furnace: codes.get(alloy) for furnace, alloy in last_alloys.before(self.release).items()}
-        for heat in self.heats:
-            yield _heat_sheet(heat, last.get(str(heat.furnace_id)), stage)
-            if heat.melted is not False:
-                last[str(heat.furnace_id)] = _alloy_name(heat)
+        own = {each.heat.pk: each for each in self.furnace_heats if not each.is_second}
+        return (_heat_sheet(own[heat.pk], self.release, stage) for heat in self.heats)
 
     def finishing_list(self, stage: StageFacts) -> Paper:
         """Most urgent first, and less whatever was not poured or has been scrapped."""
@@ -108,19 +110,23 @@ class PaperWriter:
         ]
 
 
-def _heat_sheet(heat: Heat, alloy_before: str | None, stage: StageFacts | None) -> Paper:
-    weights = {"kg": formats.number(heat.planned_kg, 1), "capacity": formats.number(heat.capacity_kg, 1)}
+def _heat_sheet(own: FurnaceHeat, release: Release, stage: StageFacts | None) -> Paper:
+    heat = own.heat
+    room = heat.capacity_kg - heat.reserve_kg
+    weights = {"used": formats.weight_number(heat.planned_kg), "capacity": formats.weight(room)}
     facts = [
-        (_("Alloy"), _alloy_name(heat)),
-        (_("Metal"), _("%(kg)s of %(capacity)s kg") % weights),
-        (_("Furnace"), heat.furnace_code),
-        (_("Follows"), alloy_before or formats.MISSING),
-        *_dates(stage),
+        (_("Alloy"), own.alloy),
+        (_("Metal"), _("%(used)s of %(capacity)s") % weights),
+        *(charge_facts([heat]) if heat.reserve_kg or heat.min_kg else []),
+        (_("Furnace"), " + ".join(filter(None, (heat.furnace_code, heat.partner_code)))),
+        (_("Follows"), own.follows or formats.MISSING),
+        *([(_("Starts"), start_of(heat, release))] if heat.day else _dates(stage)),
         (_("Heat number"), heat.number),
     ]
-    columns = [Column(_("Moulds"), "sum"), Column(_("Per mould (kg)"), "number"), Column(_("Metal (kg)"), "sum")]
+    columns = [Column(_("Moulds"), "sum"), Column(formats.in_weight_unit(_("Per mould")), "number")]
+    columns.append(Column(formats.in_weight_unit(_("Metal")), "sum"))
     rows = [
-        [*_casting(load.commitment), load.moulds, load.mould_kg, round(load.planned_kg, 4), load.filled]
+        [*_casting(load.commitment), load.moulds, *map(weight_cell, (load.mould_kg, load.planned_kg)), load.filled]
         for load in heat.loads.all()
     ]
     note = "" if rows else _("A wash heat: it cleans the furnace for the next alloy, and fills no mould.")
@@ -142,10 +148,6 @@ def _stock_list(release: Release, commitments: list[Commitment]) -> Paper:
     ]
     title, facts = _("Take from stock"), [(_("Delivery"), formats.day(release.delivery))]
     return Paper(title, title, facts, [*_casting_columns(), *columns, Column(_("Done"), "blank")], rows)
-
-
-def _alloy_name(heat: Heat) -> str:
-    return heat.alloy.code if heat.alloy else _("Wash heat")
 
 
 def _urgency(commitment: Commitment) -> tuple[str, str]:

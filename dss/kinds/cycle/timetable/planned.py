@@ -5,6 +5,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass
 from datetime import date
 from functools import cached_property
+from zlib import crc32
 
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
@@ -23,6 +24,25 @@ NAMES_SHOWN = 4
 
 
 @dataclass(frozen=True)
+class TimedHeat:
+    """A heat as the page shows it. It is `held` if the planner has set its day."""
+
+    heat: PlannedHeat
+    slot: Slot
+    held: bool
+
+    @property
+    def when(self) -> str:
+        """Such as "Mon 4 Jan, 07:00–08:30"."""
+        return f"{weekday(self.slot.day)}, {self.slot.start:%H:%M}–{self.slot.end:%H:%M}"
+
+    @property
+    def contents(self) -> int:
+        """A checksum of what it melts and pours, which a move does not change."""
+        return crc32(repr((self.heat.alloy, self.heat.moulds)).encode())
+
+
+@dataclass(frozen=True)
 class PlanTimetable:
     """`melts` are the `heats`, in the same order, as the timetable takes them. `period` has every day of pouring."""
 
@@ -36,8 +56,9 @@ class PlanTimetable:
         return self.timetabler.slots(self.melts)
 
     @property
-    def timed_heats(self) -> list[tuple[PlannedHeat, Slot]]:
-        return [(heat, self.slots[heat.name]) for heat in self.heats]
+    def timed_heats(self) -> list[TimedHeat]:
+        pairs = zip(self.heats, self.melts, strict=True)
+        return [TimedHeat(heat, self.slots[heat.name], melt.fixed is not None) for heat, melt in pairs]
 
     @property
     def days(self) -> list[date]:
@@ -92,8 +113,8 @@ def fixed_days(run: Run, heats: Sequence[PlannedHeat]) -> dict[str, str]:
 def _timetable(run: Run, heats: Sequence[PlannedHeat], calendar: Calendar, per_day: dict[str, int]) -> PlanTimetable:
     fixed = {name: date.fromisoformat(day) for name, day in fixed_days(run, heats).items()}
     kept: dict[str, list[str]] = run.choices.get("heat_days", {})
-    # The days of another plan's heats say nothing about these.
-    if {furnace: len(days) for furnace, days in kept.items()} != Counter(heat.furnace for heat in heats):
+    # They mean nothing once no heat is held to a day, or for another plan's heats.
+    if not fixed or {furnace: len(days) for furnace, days in kept.items()} != Counter(heat.furnace for heat in heats):
         kept = {}
     melts = [
         Melt(

@@ -3,6 +3,7 @@
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import date
 from typing import Any, cast
 
 from django.contrib.auth.models import User
@@ -16,6 +17,8 @@ from dss.core.snapshot import PlanFile, ProblemFile, Snapshot
 from dss.kinds.cycle.planning.problem import build
 from dss.kinds.cycle.results.figures import figures
 from dss.kinds.cycle.results.stored import problem_of
+from dss.kinds.cycle.timetable.moving import plan_move
+from dss.kinds.cycle.timetable.planned import fixed_days, timetable_of
 from dss.models import Run, RunInput, Scenario
 from dss.runs.staleness import changes_under
 from dss.workbench.editing import show, step
@@ -44,12 +47,14 @@ class EditableHeat:
     # The other heat of a joint heat. The second of the two lists no moulds.
     partner: "EditableHeat | None" = None
     is_second: bool = False
+    # The ISO day to which the planner has moved it.
+    day: str | None = None
 
     def as_json(self) -> dict[str, Any]:
         return {"furnace": self.furnace, "alloy": self.alloy, "items": {k: n for k, n in self.items.items() if n}}
 
     def as_lock(self) -> dict[str, Any]:
-        return self.as_json() | {"partner": self.partner and self.partner.furnace}
+        return self.as_json() | {"partner": self.partner and self.partner.furnace, "day": self.day}
 
 
 class HeatEditor:
@@ -61,7 +66,10 @@ class HeatEditor:
         named = {heat.name: EditableHeat(heat.furnace, heat.alloy, dict(heat.moulds), heat.locked) for heat in planned}
         for heat in planned:
             named[heat.name].partner, named[heat.name].is_second = named.get(heat.partner or ""), heat.is_second
+        for name, day in fixed_days(run, planned).items():
+            named[name].day = day
         self.heats = list(named.values())
+        self.heat_days: dict[str, list[str]] = run.choices.get("heat_days", {})
         self._joint_lines = {line["key"] for line in run.input.lines if "joint_moulds" in line}
 
     def locks(self) -> list[dict[str, Any]]:
@@ -98,6 +106,17 @@ class HeatEditor:
             passed.locked = True
         self.heats.remove(heat)
         self.heats.insert(start, heat)
+        heat.day = None
+
+    def move_to_day(self, place: Place, day: date) -> None:
+        """It also changes places with the heats that it passes, so that they can keep their days."""
+        heat, timetable = self._heat(*place), timetable_of(self.run, figures(self.run).heats)
+        planned = next(each for each in timetable.heats if (each.furnace, each.number) == place)
+        move = plan_move(timetable, planned, day, {tuple(pair) for pair in self.run.input.problem.get("forbidden", ())})
+        for each in filter(None, (heat, heat.partner)):
+            self.reorder((each.furnace, self._of(each.furnace).index(each) + 1), move.numbers[each.furnace])
+            each.day = day.isoformat()
+        self.heat_days = move.days
 
     def pour(self, key: str, heat: Place, source: Place | None = None, moulds: int | None = None) -> None:
         """Moulds come from `source`, or else from those left out and then from the line's other heats."""
@@ -154,7 +173,7 @@ def edit_heats(
             raise ConflictError(_("This plan is out of date. Re-plan, and then change it by hand."))
         editor = HeatEditor(base)
         change(editor)
-        choices = Choices.read(row.choices).but(locked=editor.locks())
+        choices = Choices.read(row.choices).but(locked=editor.locks(), heat_days=editor.heat_days)
         row.choices = choices.stored()
         show(row, _store(row, user, base, choices, [each.as_json() for each in editor.heats]))
     return row

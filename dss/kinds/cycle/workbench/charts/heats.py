@@ -1,78 +1,87 @@
-"""A cycle's heats: one row for each furnace, on the clock of the reactor that powers it."""
+"""A cycle's heats: one row for each furnace, over the days of pouring."""
 
-from collections import defaultdict
 from typing import Any
 
 from django.utils.translation import gettext as _
 
-from dss.core.charts import GREY, INK, LINE, SHADE, Figure, figure, hover
+from dss.core.charts import BAD, GREY, INK, Figure, figure, hover
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.results.figures import PlannedHeat
-from orders.formats import number, percent
+from dss.kinds.cycle.timetable.planned import PlanTimetable, TimedHeat
+from dss.kinds.cycle.workbench.charts.day_axis import DayAxis
+from orders.formats import percent, weight, weight_number
 from solvers.cycle.problem import Furnace, Problem
 
 LINES_ON_HOVER = 10
-ROW_PX, CROWDED_ROW_PX, AXIS_PX = 52, 40, 28
+ROW_PX, CROWDED_ROW_PX, AXIS_PX, DATES_PX = 52, 40, 22, 18
 
 
 def heats_gantt(
-    problem: Problem, heats: list[PlannedHeat], lines: dict[str, LineFacts], colours: dict[str, str]
+    problem: Problem, timetable: PlanTimetable, lines: dict[str, LineFacts], colours: dict[str, str]
 ) -> Figure:
-    """One trace, whose points are `heats` in their order, so that the page can lay a control over each."""
+    """The page lays a control over each heat and each day, so both are in the timetable's order.
+
+    The heats are the points of the one trace, and the days are the first shapes.
+    """
     furnaces = sorted(problem.furnaces, key=lambda furnace: furnace.reactor)
     rows = {furnace.id: row for row, furnace in enumerate(furnaces)}
-    clocks: dict[str, float] = defaultdict(float)
-    starts = []
-    for heat in heats:  # A reactor's furnaces never melt at the same time.
-        starts.append(clocks[heat.reactor])
-        clocks[heat.reactor] += heat.minutes / 60
+    heats, timed = timetable.heats, timetable.timed_heats
+    axis = DayAxis(timetable.timetabler.week, timetable.period, timetable.days, timetable.slots.values())
     bars = {
         "type": "bar",
         "orientation": "h",
         "y": [rows[heat.furnace] for heat in heats],
         "x": [heat.minutes / 60 for heat in heats],
-        "base": starts,
+        "base": [axis.place(each.slot.day, each.slot.start) for each in timed],
         "width": 0.84,
         "marker": {
-            "color": [colours[heat.alloy] if heat.moulds else "#fff" for heat in heats],
-            "line": {"color": ["#fff" if heat.moulds else colours.get(heat.alloy, GREY) for heat in heats], "width": 2},
+            "color": ["#fff" if heat.is_wash else colours[heat.alloy] for heat in heats],
+            "line": {"color": [_outline(each, colours) for each in timed], "width": 2},
             "cornerradius": 5,
         },
         "text": [_label(heat, colours) for heat in heats],
         "textposition": "inside",
         "insidetextanchor": "middle",
         "textangle": 0,
-        "textfont": {"color": ["#fff" if heat.moulds else INK for heat in heats], "size": 12, "weight": 500},
-        "hovertext": [_hover(heat, lines, colours) for heat in heats],
+        "textfont": {"color": [INK if heat.is_wash else "#fff" for heat in heats], "size": 12, "weight": 500},
+        "hovertext": [_hover(each, lines, colours) for each in timed],
         "hoverinfo": "text",
     }
     return figure(
         [bars],
-        AXIS_PX + max(2, len(rows)) * (ROW_PX if len(rows) <= 4 else CROWDED_ROW_PX),
-        margin={"t": 0, "b": AXIS_PX - 4, "l": 76, "r": 4},
-        xaxis={"range": [0, max([1, *clocks.values()]) * 1.005], "ticksuffix": " h", "gridcolor": LINE},
+        DATES_PX + AXIS_PX + max(2, len(rows)) * (ROW_PX if len(rows) <= 4 else CROWDED_ROW_PX),
+        margin={"t": DATES_PX, "b": AXIS_PX, "l": 76, "r": 4},
+        xaxis=axis.layout(),
         yaxis={
             "range": [len(rows) - 0.5, -0.5],
             "tickvals": list(rows.values()),
-            "ticktext": [hover(f"{f.reactor} · {f.id}", f"{number(f.capacity_kg)} kg") for f in furnaces],
+            "ticktext": [hover(f"{f.reactor} · {f.id}", weight(f.capacity_kg)) for f in furnaces],
             "ticklabelstandoff": 8,
             "tickfont": {"color": INK},
             "showgrid": False,
         },
         hoverlabel={"showarrow": False, "font": {"size": 12}},
-        shapes=_reactor_bands(furnaces),
+        shapes=[*axis.day_shapes(timetable.days), *axis.closed_shapes(), *_reactor_rules(furnaces)],
+        annotations=axis.labels(),
     )
+
+
+def _outline(timed: TimedHeat, colours: dict[str, str]) -> str:
+    if timed.slot.overtime:
+        return BAD
+    return colours.get(timed.heat.alloy, GREY) if timed.heat.is_wash else "#fff"
 
 
 def _label(heat: PlannedHeat, colours: dict[str, str]) -> str:
     if not heat.is_wash:
-        return hover(heat.alloy, percent(heat.fill))
+        return hover(heat.alloy, _("joint") if heat.partner else percent(heat.fill))
     return hover(heat.alloy, _("wash")) if heat.alloy in colours else hover(_("Wash"))
 
 
-def _hover(heat: PlannedHeat, lines: dict[str, LineFacts], colours: dict[str, str]) -> str:
+def _hover(timed: TimedHeat, lines: dict[str, LineFacts], colours: dict[str, str]) -> str:
+    heat = timed.heat
     fields = {"furnace": heat.furnace, "number": heat.number, "alloy": heat.alloy, "after": heat.after}
-    fields |= {"poured": number(heat.poured_kg), "capacity": number(heat.capacity_kg)}
+    fields |= {"used": weight_number(heat.poured_kg), "capacity": weight(heat.capacity_kg)}
     heaviest = sorted(heat.moulds, key=lambda key: -lines[key]["mould_kg"] * heat.moulds[key])
     contents = [
         f"{heat.moulds[key]} × {lines[key]['part']}  ·  {key}  ·  {lines[key]['customer'][:40]}" for key in heaviest
@@ -81,18 +90,21 @@ def _hover(heat: PlannedHeat, lines: dict[str, LineFacts], colours: dict[str, st
     wash = _("A wash heat after %(after)s") if heat.after else _("A wash heat")
     return hover(
         (_("Heat %(number)d of %(furnace)s: %(alloy)s") if named else _("Heat %(number)d of %(furnace)s")) % fields,
-        (_("%(poured)s of %(capacity)s kg") if heat.moulds else wash) % fields,
+        timed.when,
+        timed.slot.overtime and _("Needs overtime"),
+        (wash if heat.is_wash else _("%(used)s of %(capacity)s")) % fields,
+        heat.partner and _("Tapped together with %(heat)s") % {"heat": heat.partner},
         heat.locked and _("Locked"),
         *contents[:LINES_ON_HOVER],
         contents[LINES_ON_HOVER:] and _("and %(count)d more") % {"count": len(contents) - LINES_ON_HOVER},
     )
 
 
-def _reactor_bands(furnaces: list[Furnace]) -> list[dict[str, Any]]:
-    shaded = list(dict.fromkeys(furnace.reactor for furnace in furnaces))[1::2]
-    band = {"type": "rect", "xref": "paper", "x0": 0, "x1": 1, "layer": "below", "fillcolor": SHADE}
+def _reactor_rules(furnaces: list[Furnace]) -> list[dict[str, Any]]:
+    """A line between the rows of two reactors."""
+    rule = {"type": "line", "xref": "paper", "x0": 0, "x1": 1, "layer": "below", "line": {"color": GREY, "width": 1}}
     return [
-        band | {"y0": row - 0.5, "y1": row + 0.5, "line": {"width": 0}}
-        for row, furnace in enumerate(furnaces)
-        if furnace.reactor in shaded
+        rule | {"y0": row - 0.5, "y1": row - 0.5}
+        for row in range(1, len(furnaces))
+        if furnaces[row].reactor != furnaces[row - 1].reactor
     ]
