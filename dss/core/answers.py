@@ -11,6 +11,10 @@ ASKED = "asked"
 ROOM_AS_ASKED = Message("There is room for it by the date that was asked for.")
 
 
+def with_extra_days(days: int) -> Message:
+    return Message("The date includes its extra days for outside work: {days}.", days=days)
+
+
 @dataclass(frozen=True)
 class Answer:
     """A quote for one line. `limit` is a code for what sets the date, or for why there is none."""

@@ -7,11 +7,12 @@ from functools import cached_property
 from typing import Any, ClassVar
 
 from django.utils.translation import gettext as _
-from django.utils.translation import gettext_lazy
+from django.utils.translation import gettext_lazy, ngettext
 
 from dss.core.answers import Forecast
 from dss.core.charts import Figure
 from dss.core.sentences import say
+from dss.core.ship_together import SharedDay
 from dss.core.snapshot import Label, Labels, LineFacts
 from dss.models import Run
 from orders import formats
@@ -186,3 +187,20 @@ class PlanView(ABC):
             return _("The best possible plan")
         # Rounded up, since it is a promise.
         return _("Within %(gap)s of the best possible") % {"gap": formats.percent(gap + 0.0005, 1)}
+
+
+def delivery_notes(line: LineFacts, ready_on: date | None, shared: SharedDay | None) -> list[str]:
+    """On a line's extra days and the lines that it ships with. By itself it would be delivered on `ready_on`."""
+    notes = []
+    if days := line.get("extra_days"):
+        sentence = ngettext(
+            "It needs %(count)d extra day for outside work.", "It needs %(count)d extra days for outside work.", days
+        )
+        notes.append(sentence % {"count": days})
+    if shared and ready_on and shared.day != ready_on:
+        notes.append(say(shared.reason))
+        if shared.day:
+            notes.append(_("They are delivered on %(day)s.") % {"day": formats.day(shared.day)})
+    elif "ships_with" in line:
+        notes.append(_("It ships together with the other marked lines of its order."))
+    return notes

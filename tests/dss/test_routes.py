@@ -75,6 +75,7 @@ RULES = [
     Rule("workbench-redo workbench-pin workbench-unpin-all", NOBODY, PLANNERS),
     Rule("workbench-lock workbench-unlock-all workbench-reorder", NOBODY, PLANNERS),
     Rule("workbench-pour workbench-take-out workbench-set-capacities workbench-try workbench-rename", NOBODY, PLANNERS),
+    Rule("workbench-book-joint workbench-cancel-joint", NOBODY, PLANNERS),
     Rule("workbench-delete", NOBODY, PLANNERS),
     Rule("public-holidays", PLANNERS, PLANNERS),
     Rule("heat-calendar api:heat-calendar api:public-holidays workbench-move", ALL, PLANNERS),
@@ -95,6 +96,11 @@ RULES = [
         "api:release-papers api:release-papers-xlsx api:release-report api:release-report-xlsx", ALL, NOBODY, "release"
     ),
     Rule("api:release-withdraw api:release-pour api:release-scrap api:release-scrap-record", ALL, PLANNERS, "release"),
+    Rule("cycle-pour-batch cycle-pour-take-back", PLANNERS, PLANNERS, "release"),
+    Rule("api:release-heat-pour api:release-lot-pour", ALL, PLANNERS, "release"),
+    Rule("plant-home trace report-customers report-scrap report-metal", ALL, NOBODY),
+    Rule("api:trace api:on-time api:scrap api:metal", ALL, NOBODY),
+    Rule("report-scrap-rate", NOBODY, PLANNERS, "parts"),
     Rule("api:release-close", ALL, PLANNERS, "release"),
     *(
         Rule(
@@ -116,10 +122,15 @@ TURNED_BACK = {
         ("POST", 400, "api:plants api:order-lines api:order-lines-bulk api:scenarios api:quotes api:run-why"),
         ("POST", 400, "api:release-withdraw api:release-scrap order-book workbench-copy workbench-rename"),
         ("POST", 400, "workbench-adjust workbench-end-trial workbench-lock workbench-reorder workbench-pour"),
-        ("POST", 400, "workbench-take-out workbench-take-weights"),
+        ("POST", 400, "workbench-book-joint workbench-cancel-joint workbench-take-out workbench-take-weights"),
         ("POST", 400, " ".join(f"api:{table.slug}" for table in TABLES)),
         ("POST", 400, "api:customers-bulk api:parts-bulk api:other-stock-bulk"),
         ("POST", 400, "api:public-holidays workbench-move"),
+        ("GET", 400, "api:trace"),
+        ("POST", 400, "report-scrap-rate"),
+        ("POST", 409, "cycle-pour-take-back"),
+        ("DELETE", 409, "api:release-heat-pour"),
+        *((method, "not found", "api:release-lot-pour") for method in ("POST", "DELETE")),
         ("PATCH", 400, "api:scenario"),
         ("GET", 409, "cycle-withdraw cycle-close"),
         ("POST", 409, "cycle-withdraw cycle-close api:release-close api:run-try-extra-capacity table-delete"),
@@ -159,6 +170,7 @@ class World:
         self.rows |= {"user": user_with("manager"), "scenario": scenario}
         self.values = {"code": plant.code, "slug": "alloys", "before": alloy.pk, "after": alloy.pk, "scrap": scrap.pk}
         self.values |= {"run": run.pk, "scenario": scenario.pk, "line": line.pk}
+        self.values |= dict.fromkeys(("batch", "heat", "lot"), release.heats.first().pk)
         for code in demo.PLANTS[1:]:
             import_module(f"dss.demo.{code}").create()
         self.rows |= {

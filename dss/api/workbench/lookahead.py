@@ -33,6 +33,9 @@ class HeatAheadSerializer(serializers.Serializer):
     alloy = serializers.CharField()
     items = serializers.DictField(child=serializers.IntegerField(), help_text="Moulds by line; none in a wash heat.")
     poured_kg = serializers.FloatField()
+    charge_kg = serializers.FloatField(help_text="What is melted, with the reserve and any pigged metal.")
+    pigged_kg = serializers.FloatField(help_text="What is melted only to reach the minimum charge.")
+    partner = serializers.CharField(allow_null=True, help_text="The other heat of a joint heat, such as `F2·1`.")
 
 
 class CycleAheadSerializer(serializers.Serializer):
@@ -85,6 +88,7 @@ def _cycle(cycle: PlannedCycle) -> dict[str, object]:
         "delivery": cycle.delivery,
         "heats": [
             {"furnace": heat.furnace, "alloy": heat.alloy, "items": heat.moulds, "poured_kg": round(heat.poured_kg, 4)}
+            | {"charge_kg": heat.charge_kg, "pigged_kg": heat.pigged_kg, "partner": heat.partner}
             for heat in cycle.figures.heats
         ],
         "loads": loads_of(cycle.figures, cycle.most_heats),

@@ -5,7 +5,7 @@ from datetime import date
 from math import comb, sqrt
 from statistics import NormalDist
 
-from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
+from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer, with_extra_days
 from dss.core.mould_limits import MouldLimit
 from dss.kinds.cycle.planning.booking import BookingInput
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
@@ -86,7 +86,7 @@ def _answer(booking: BookingInput, line: Demand, job: BookingRequest, slot: Cycl
             )
         )
     if line.extra_days:
-        reasons.append(Message("The date includes its extra days for outside work: {days}.", days=line.extra_days))
+        reasons.append(with_extra_days(line.extra_days))
     delivery, earliest = (booking.delivery(slot.finish + more, line.extra_days) for more in (remake_cycles, 0))
     return Answer(limit, reasons, delivery, earliest, booking.work_starts(slot.start), risk)
 

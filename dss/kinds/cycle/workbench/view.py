@@ -14,8 +14,7 @@ from dss.core.answers import Forecast
 from dss.core.charts import Figure
 from dss.core.choices import Capacities, Choices
 from dss.core.mould_limits import MouldLimit
-from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView
-from dss.core.sentences import say
+from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, delivery_notes
 from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
 from dss.kinds.cycle.delivery.lookahead_forecast import forecast_of
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
@@ -137,22 +136,9 @@ class JobbingPlanView(PlanView):
         return cycle, self.ahead.delivery(line["key"])
 
     def notes(self, line: LineFacts) -> list[str]:
-        notes = []
-        if days := line.get("extra_days"):
-            sentence = ngettext(
-                "It needs %(count)d extra day after its cycle, for outside work.",
-                "It needs %(count)d extra days after its cycle, for outside work.",
-                days,
-            )
-            notes.append(sentence % {"count": days})
-        shared = self.ahead.shared.get(line["key"]) if self.ahead else None
-        if self.ahead and shared and shared.day != self.ahead.ready_on(line["key"]):
-            notes.append(say(shared.reason))
-        elif "ships_with" in line:
-            notes.append(_("It ships together with the other marked lines of its order."))
-        if notes and self.ahead and (delivery := self.ahead.delivery(line["key"])):
-            notes.append(_("It is delivered on %(day)s.") % {"day": day(delivery)})
-        return notes
+        if self.ahead is None:
+            return delivery_notes(line, None, None)
+        return delivery_notes(line, self.ahead.ready_on(line["key"]), self.ahead.shared.get(line["key"]))
 
     def joint_pairs(self, line: LineFacts) -> list[tuple[str, str]]:
         """The pairs of furnaces on which more of a line that is too heavy for one could be booked."""

@@ -2,6 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
+from dss.kinds.demand import ABSURD, Demand
 from solvers.core.errors import Message
 
 WAITS = {
@@ -9,6 +10,7 @@ WAITS = {
     "pattern": (_("Pattern not ready"), Message("Its pattern is not ready when this cycle starts.")),
     "pinned_out": (_("Pinned out"), Message("It is pinned out of this plan.")),
     "too_heavy": (_("Too heavy"), Message("No furnace can fill its mould.")),
+    "absurd": (_("Set aside"), ABSURD),
     "no_rate": (_("No machine"), Message("No machine can mould this part. Give it a moulding rate under Plant data.")),
     "no_route": (_("No machine"), Message("No machine can cast this part. Give it a route under Plant data.")),
     "no_tool": (_("No tool"), Message("This part has no tool in service.")),
@@ -17,6 +19,11 @@ WAITS = {
         Message("It is not in its part's alloy. In die casting, give each alloy a part code of its own."),
     ),
 }
+
+
+def why_not_owed(line: Demand) -> str | None:
+    """Why nothing is planned or booked for the line, whatever the room."""
+    return "hold" if line.on_hold else "absurd" if line.is_absurd else None
 
 
 def why_no_date(obstacle: str | None) -> tuple[str, list[Message]]:

@@ -3,6 +3,7 @@
 from typing import Any, NotRequired, TypedDict
 
 from dss.core.snapshot import ProblemFile
+from orders.working_week import StoredWeek
 
 
 class ItemFacts(TypedDict):
@@ -43,6 +44,9 @@ class HorizonFacts(TypedDict):
     held_for: list[str]
     # The lines that wait for a pattern, and that a later cycle can still deliver on time.
     in_time_later: NotRequired[list[str]]
+    # Only where lines have extra days: those by line key, and the working days on which they are then delivered.
+    extra_days: NotRequired[dict[str, int]]
+    week: NotRequired[StoredWeek]
     colours: dict[str, str]
     # The problem file as it was built, where the run has eased its hard demand.
     as_ordered: NotRequired[ProblemFile]

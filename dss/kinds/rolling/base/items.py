@@ -2,12 +2,13 @@
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
-from dataclasses import dataclass
-from datetime import date
+from dataclasses import dataclass, replace
+from datetime import date, timedelta
 from functools import cached_property
 
 from dss.kinds.demand import Demand, castings_covered, good_pct, moulds_for
 from dss.kinds.stock import StockKey
+from orders.working_week import WorkingWeek
 
 
 @dataclass(frozen=True)
@@ -53,7 +54,22 @@ class StockItem:
 
 
 def due_day(line: Demand) -> date:
-    return line.promised or line.due
+    """The day by which the shop must finish it."""
+    return line.finish_by or line.promised or line.due
+
+
+def with_finish_by(line: Demand, week: WorkingWeek) -> Demand:
+    """The line, due in the shop sooner by its extra days, and with the first of those that it ships with."""
+    own = day = line.promised or line.due
+    if line.group:
+        day = min(own, max(line.group.due, line.group.released or date.min))
+    if line.extra_days:
+        day = week.delivery_by(day) - timedelta(days=line.extra_days)
+    return line if day == own else replace(line, finish_by=day)
+
+
+def delivery_after(finished: date, extra_days: int, week: WorkingWeek) -> date:
+    return week.delivery_from(finished + timedelta(days=extra_days)) if extra_days else finished
 
 
 def group_into_items(

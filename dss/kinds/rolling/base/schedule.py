@@ -4,7 +4,7 @@ from abc import ABC, abstractmethod
 from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, fields, replace
-from datetime import date
+from datetime import date, timedelta
 from functools import cached_property
 from itertools import groupby
 from typing import Any, ClassVar, Generic, TypeVar, cast
@@ -12,12 +12,14 @@ from typing import Any, ClassVar, Generic, TypeVar, cast
 from django.utils.translation import gettext_lazy as _
 
 from dss.core.loads import FULL_SHARE, share_of
+from dss.core.ship_together import SharedDay, misses, shared_days
 from dss.core.snapshot import Label, LineFacts, PlanFile, Snapshot
 from dss.kinds.rolling.base.allocation import Allocation, Need, Shipment, allocate
 from dss.kinds.rolling.base.facts import HorizonFacts
-from dss.kinds.rolling.base.items import StockItem
+from dss.kinds.rolling.base.items import StockItem, delivery_after
 from dss.kinds.rolling.base.periods import WorkPeriod
 from dss.models import RunInput
+from orders.working_week import WorkingWeek
 from solvers.core.base import Plan, Problem
 
 ProblemT = TypeVar("ProblemT", bound=Problem)
@@ -213,18 +215,54 @@ class Schedule(ABC, Generic[ProblemT, PlanT]):
                 finished.setdefault(each.key, self.periods[each.period])
         return finished
 
+    def after_extra_days(self, key: str, finished: date) -> date:
+        return delivery_after(finished, self.facts.get("extra_days", {}).get(key, 0), self._week)
+
+    def ready_on(self, key: str) -> date | None:
+        """The day on which a line that the plan finishes could be delivered by itself."""
+        return self.after_extra_days(key, self.finished[key].day) if key in self.finished else None
+
+    def delivery(self, key: str) -> date | None:
+        """The same, or the day of the last of the lines that it ships together with."""
+        return self.shared[key].day if key in self.shared and key in self.finished else self.ready_on(key)
+
+    def expected_ready(self, line: LineFacts) -> date | None:
+        """As `ready_on`. A line that is left to a later plan is taken to be ready when it is wanted."""
+        key, wanted = line["key"], line.get("finish_by", line["due"])
+        later = (wanted > self.due_by and line["waits"] in (None, "pattern")) or key in self._in_time_later
+        if later and key not in self.finished:
+            return self.after_extra_days(key, self._week.delivery_by(date.fromisoformat(wanted)))
+        return self.ready_on(key)
+
     @cached_property
-    def late(self) -> list[str]:
-        """The lines due within the horizon that the plan finishes after their date, or not at all, unless held."""
-        in_time_later = set(self.facts.get("in_time_later", ()))
+    def shared(self) -> dict[str, SharedDay]:
+        return shared_days(self.lines.values(), self.expected_ready)
+
+    @cached_property
+    def owed(self) -> list[str]:
+        """The lines that no later plan can deliver on time, unless they are on hold or set aside."""
+        due_by = date.fromisoformat(self.due_by)
         return [
             key
             for key, line in self.lines.items()
-            if line["due"] <= self.due_by
-            and line["waits"] != "hold"
-            and key not in in_time_later
-            and (key not in self.finished or self.finished[key].day.isoformat() > line["due"])
+            if line["due"] <= (due_by + timedelta(days=line.get("extra_days", 0))).isoformat()
+            and line["waits"] not in ("hold", "absurd")
         ]
+
+    @cached_property
+    def late(self) -> list[str]:
+        """Those `owed` that the plan delivers after their date, or not at all."""
+        return [
+            key for key in self.owed if key not in self._in_time_later and misses(self.lines[key], self.delivery(key))
+        ]
+
+    @cached_property
+    def _in_time_later(self) -> set[str]:
+        return set(self.facts.get("in_time_later", ()))
+
+    @cached_property
+    def _week(self) -> WorkingWeek:
+        return WorkingWeek.read(self.facts.get("week"))
 
     @cached_property
     def whole(self) -> Totals:

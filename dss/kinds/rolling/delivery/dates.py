@@ -30,6 +30,6 @@ class RollingDates:
     def promises_missed(self, run: Run) -> list[Missed]:
         """Only promises that fall due within the plan's horizon count."""
         schedule = self.kind.schedule_of(run)
-        ships = {key: period.day for key, period in schedule.finished.items()}
+        ships = {key: day for key in schedule.finished if (day := schedule.delivery(key))}
         promised = {key: date.fromisoformat(day) for key, day in sorted(schedule.facts["promised"].items())}
         return [Missed(key, day, ships.get(key)) for key, day in promised.items() if ships.get(key, date.max) > day]

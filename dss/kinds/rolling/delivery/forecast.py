@@ -5,7 +5,8 @@ from dataclasses import replace
 import solvers
 from dss.core.answers import CycleLoad, Expectation, Forecast
 from dss.core.choices import Choices
-from dss.kinds.rolling.base.causes import WAITS, why_no_date
+from dss.kinds.rolling.base.causes import WAITS, why_no_date, why_not_owed
+from dss.kinds.rolling.base.items import delivery_after
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.base.stock import projected_stock
@@ -27,8 +28,9 @@ class RollingForecast:
         self.forecast = Forecast([], {})
 
     def run(self, stop: Stop) -> Forecast:
-        for line in [line for line in self.left.values() if line.on_hold]:
-            self._set_expectation(line.key, Expectation(cause="hold", reasons=[WAITS["hold"][1]]))
+        for line in list(self.left.values()):
+            if cause := why_not_owed(line):
+                self._set_expectation(line.key, Expectation(cause=cause, reasons=[WAITS[cause][1]]))
         for to_go in range(CYCLES, 0, -1):
             if not self.left or stop():
                 break
@@ -62,7 +64,7 @@ class RollingForecast:
             if castings < line.castings:
                 self.left[key] = replace(line, castings=line.castings - castings)
             else:
-                self._set_expectation(key, Expectation(schedule.finished[key].day, self.cycle))
+                self._set_expectation(key, Expectation(schedule.ready_on(key), self.cycle))
         for item in schedule.items.values():
             self.stock[item.key] = schedule.stock_after(item, schedule.released)
         self.equipment.carried |= schedule.carried()
@@ -74,6 +76,7 @@ class RollingForecast:
             "delivery": schedule.facts["delivery"],
             "lines": len(served),
             "late_lines": len(served.intersection(schedule.late)),
+            "metal": schedule.metal_by_alloy(schedule.released),
             "loads": [
                 {"name": load.name, "unit": load.unit, "used": round(load.used, 1), "capacity": round(load.capacity, 1)}
                 for load in schedule.utilisation(schedule.released)
@@ -86,7 +89,8 @@ class RollingForecast:
         for each, slot in zip(queue, booker.book(queue), strict=True):
             if slot:
                 period = booker.periods[max(each.due, slot.finish)]
-                self._set_expectation(each.line.key, Expectation(period.day, period.cycle, rough=True))
+                delivery = delivery_after(period.day, each.line.extra_days, self.equipment.calendar.week)
+                self._set_expectation(each.line.key, Expectation(delivery, period.cycle, rough=True))
             else:
                 cause, reasons = why_no_date(self.equipment.obstacle(each.item))
                 self._set_expectation(each.line.key, Expectation(cause=cause, reasons=reasons))

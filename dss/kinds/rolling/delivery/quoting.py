@@ -3,12 +3,12 @@
 from bisect import bisect_right
 from collections.abc import Iterator
 from dataclasses import replace
-from datetime import date
+from datetime import date, timedelta
 
-from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer
+from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer, with_extra_days
 from dss.kinds.demand import Demand, demand_of
-from dss.kinds.rolling.base.causes import why_no_date
-from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items
+from dss.kinds.rolling.base.causes import why_no_date, why_not_owed
+from dss.kinds.rolling.base.items import StockItem, delivery_after, due_day, group_into_items
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.periods import due_period
 from dss.kinds.rolling.base.stock import projected_stock
@@ -26,7 +26,7 @@ def quote(kind: RollingKind, plant: Plant, cycle: int, lines: list[OrderLine]) -
     equipment = kind.equipment(plant)
     equipment.require_equipment()
     booker = Booker(kind, equipment, cycle, projected_stock(plant), 1 - plant.quote_margin_pct / 100)
-    owed = [line for line in all_demand(plant) if not line.on_hold]
+    owed = [line for line in all_demand(plant) if not why_not_owed(line)]
     queue = QuoteQueue(booker, [line for line in owed if due_day(line) <= booker.last_day])
     return [queue.add(replace(demand_of(line, []), due=date.max, promised=None), line.due) for line in lines]
 
@@ -41,6 +41,17 @@ class QuoteQueue:
         self.entries = [(each, max(each.due, slot.finish) if slot else None) for each, slot in slots]
 
     def add(self, line: Demand, asked: date | None) -> Answer:
+        if line.is_absurd:
+            return Answer(*why_no_date("absurd"))
+        week, days = self.equipment.calendar.week, line.extra_days
+        answer = self._finish(line, asked and week.delivery_by(asked) - timedelta(days=days))
+        if not (days and answer.delivery):
+            return answer
+        delivery = delivery_after(answer.delivery, days, week)
+        return replace(answer, delivery=delivery, earliest=delivery, reasons=[*answer.reasons, with_extra_days(days)])
+
+    def _finish(self, line: Demand, asked: date | None) -> Answer:
+        """`asked` and the answer are for the day on which the shop finishes it."""
         item = self._item(line)
         if asked and (answer := self._add_as_asked(line, item, self.equipment.calendar.week.delivery_by(asked))):
             return answer

@@ -12,9 +12,10 @@ from django.utils.translation import gettext_lazy
 from dss.core.choices import Choices
 from dss.core.snapshot import Labels, LineFacts, Snapshot
 from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line
+from dss.kinds.rolling.base.causes import why_not_owed
 from dss.kinds.rolling.base.equipment import Equipment
 from dss.kinds.rolling.base.facts import HorizonFacts, ItemFacts
-from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items
+from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items, with_finish_by
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.periods import WorkPeriod, due_period
 from dss.kinds.rolling.base.stock import projected_stock
@@ -25,6 +26,7 @@ from dss.kinds.rolling.planning.pricing import ItemLines, Pricing
 from dss.kinds.stock import StockKey
 from orders.errors import ConflictError
 from orders.models import Plant
+from orders.working_week import WorkingWeek
 
 STOCK_AND_SETUPS = {"stock": gettext_lazy("Stock"), "setups": gettext_lazy("Setups")}
 
@@ -37,7 +39,8 @@ def terms_of(kind: RollingKind) -> Labels:
 
 def all_demand(plant: Plant) -> list[Demand]:
     """The open order lines, and the lines of accepted quotes."""
-    return [*open_demand(plant, []), *held_demand(plant, [])]
+    week = WorkingWeek.of(plant)
+    return [with_finish_by(line, week) for line in (*open_demand(plant, []), *held_demand(plant, []))]
 
 
 @dataclass(frozen=True)
@@ -90,7 +93,7 @@ class ProblemBuilder:
                 rows.append(ItemLines(item, ready, self._due(ready, due_by), ahead.moulds.get(item.key, 0)))
         wanted = Pricing(self.costs, len(self.periods), self.released).wanted(rows, crowded=ahead.crowded)
         later = {line.key for line in demand if waits[line.key] == "pattern" and self._is_ready_in_time(line)}
-        promised = [line for line in demand if (line.promised or date.max) <= due_by and line.key not in later]
+        promised = [line for line in demand if line.promised and due_day(line) <= due_by and line.key not in later]
         facts: HorizonFacts = {
             "delivery": self.equipment.calendar.delivery(self.cycle).isoformat(),
             "last_day": self.last_day.isoformat(),
@@ -101,17 +104,20 @@ class ProblemBuilder:
             "items": [self._item_facts(row) for row in rows],
             "urgency": {row.item.id: self._urgency(row) for row in rows if self.costs.is_firm(row.item)},
             "setup_costs": self.equipment.setup_costs(),
-            "promised": {line.key: due_day(line).isoformat() for line in promised},
+            "promised": {line.key: (line.promised or line.due).isoformat() for line in promised},
             "in_time_later": sorted(later),
             "held_for": [line.key for line in promised if not line.id],
             "colours": self.equipment.colours,
         }
+        if extra_days := {line.key: line.extra_days for line in demand if line.extra_days}:
+            calendar = self.equipment.calendar
+            facts["extra_days"], facts["week"] = extra_days, calendar.week.stored(calendar.first_day(self.cycle))
         lines_seen = [self._line_facts(line, waits[line.key]) for line in demand if line.id]
         return Snapshot(self.equipment.problem(self.periods, wanted, self.choices), lines_seen, facts)
 
     def _why_waiting(self, line: Demand) -> str | None:
-        if line.on_hold:
-            return "hold"
+        if reason := why_not_owed(line):
+            return reason
         if line.ready is not None and line.ready > self.equipment.calendar.work_starts(self.cycle):
             return "pattern"
         return "pinned_out" if self.choices.pins.get(line.key) == "out" else None

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
+from dss.core.delivery_days import date_commitments
 from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base import stock
 from dss.kinds.rolling.base.kind import RollingKind
@@ -46,6 +47,13 @@ class RollingReleases:
             commitment.ships_on = days[commitment.facts["key"]]
             commitment.facts = commitment.facts | {"ships_on": days[commitment.facts["key"]].isoformat()}
         store(commitments, ["ships_on", "facts"])
+        following = equipment.calendar.delivery(release.cycle + 1)
+        date_commitments(
+            release,
+            commitments,
+            lambda each: schedule.after_extra_days(each.facts["key"], days[each.facts["key"]]),
+            lambda line: schedule.expected_ready(line) or schedule.after_extra_days(line["key"], following),
+        )
         release.facts = release.facts | {"found": dict(equipment.carried), "left": schedule.carried()}
         equipment.store_carried(change, schedule.carried())
 

@@ -12,7 +12,7 @@ from django.utils.translation import gettext_lazy, ngettext
 from dss.core.charts import Figure
 from dss.core.choices import Choices
 from dss.core.loads import load_amounts
-from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
+from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall, delivery_notes
 from dss.core.sentences import say
 from dss.core.snapshot import Label, LineFacts
 from dss.kinds.demand import open_demand
@@ -60,7 +60,7 @@ class RollingPlanView(PlanView):
         sales = {"revenue": self.money(round(totals.revenue))}
         setups = {"label": words.SETUPS, "count": number(totals.setups)}
         left = self.schedule.totals(self.schedule.released).stock
-        due = sum(line["due"] <= self.schedule.due_by and line["waits"] != "hold" for line in self.lines.values())
+        due = len(self.schedule.owed)
         return [
             KeyFigure(_("Margin after costs"), self.money(round(self.margin)), _("on sales of %(revenue)s") % sales),
             KeyFigure(str(words.SETUP_COST), self.money(round(totals.setup_cost)), _("%(label)s: %(count)s") % setups),
@@ -97,8 +97,11 @@ class RollingPlanView(PlanView):
         return words % {"planned": number(self.totals.shipped[line["key"]]), "castings": number(line["castings"])}
 
     def places(self, line: LineFacts) -> str:
-        period = self.schedule.finished.get(line["key"])
-        return _("Ships on %(day)s") % {"day": short_day(period.day)} if period else ""
+        delivery = self.schedule.delivery(line["key"])
+        return _("Ships on %(day)s") % {"day": short_day(delivery)} if delivery else ""
+
+    def notes(self, line: LineFacts) -> list[str]:
+        return delivery_notes(line, self.schedule.ready_on(line["key"]), self.schedule.shared.get(line["key"]))
 
     def outcome(self, line: LineFacts) -> str:
         return " · ".join(filter(None, (self.amount(line), self.places(line))))
@@ -112,13 +115,16 @@ class RollingPlanView(PlanView):
         if line["key"] in self.schedule.finished:
             return None
         names = {"day": day(self.last_day)}
-        if line["due"] > self.schedule.due_by and (line["part"], line["alloy"]) in self.made_ahead:
+        if (
+            line.get("finish_by", line["due"]) > self.schedule.due_by
+            and (line["part"], line["alloy"]) in self.made_ahead
+        ):
             sentence = _(
                 "It falls due after %(day)s, where this plan ends. The cycles after that have too little room, "
                 "so this plan makes castings of its part ahead, and they wait in stock."
             )
             return Cause("later", _("Made ahead"), sentence % names)
-        if line["due"] > self.schedule.due_by:
+        if line.get("finish_by", line["due"]) > self.schedule.due_by:
             return Cause("later", _("Due later"), _("It falls due after %(day)s, where this plan ends.") % names)
         if short := next((each for each in self.short if line["key"] in each.lines), None):
             return Cause("capacity", _("Falls short"), describe(self.schedule, short))

@@ -148,7 +148,7 @@ def test_the_fewest_late_lines_are_proved(plant):
     order(plant, "OVERDUE", -2, quantity=1, poured_kg=1)
     book = lookahead_of(plan(plant))
     assert 2 == book.fewest_late <= len(book.late) <= 3
-    assert book.finish("OVERDUE/1") is not None
+    assert "OVERDUE/1" in book.finish
 
 
 @pytest.mark.parametrize(
