@@ -17,6 +17,7 @@ PLANT_PAGES = [
     "dss.web.releases.pouring",
     "dss.web.releases.tracing",
     "dss.web.releases.reports",
+    "dss.web.releases.analyses",
     "dss.web.heat_calendar",
     "dss.web.history",
     "orders.views.lines",

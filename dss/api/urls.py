@@ -19,6 +19,7 @@ MODULES = [
     "dss.api.releases.pour",
     "dss.api.releases.reports",
     "dss.api.releases.tracing",
+    "dss.api.releases.analyses",
     "dss.api.history",
     "dss.api.calendar",
 ]

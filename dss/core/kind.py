@@ -4,7 +4,7 @@ A module or an object may implement each protocol. `dss.kinds.table` lists the i
 """
 
 import threading
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Protocol
 
@@ -12,11 +12,11 @@ from django.contrib.auth.models import User
 
 from dss.core.answers import Answer, Forecast, Missed
 from dss.core.choices import Choices
-from dss.core.forms import ReleaseForm
 from dss.core.papers import Paper
 from dss.core.plan_view import Capacity, PlanView
+from dss.core.pouring import Batch, PourForm, Trace
 from dss.core.report_figures import BaselinePlan, Measures, PlannedFigures, ReportLayout, Worth
-from dss.core.snapshot import Labels, PlanFile, ProblemFile, Snapshot
+from dss.core.snapshot import Label, Labels, PlanFile, ProblemFile, Snapshot
 from dss.models import Commitment, Release, Run
 from orders.models import OrderLine, Plant
 from orders.services.writing import Change
@@ -52,8 +52,11 @@ class Solving(Protocol):
     def conflicts(self, problem: Problem, /) -> list[str]:
         """The keys of the pins that cannot hold together in an infeasible problem."""
 
-    def worth(self, problem: Problem, plan: Plan, /) -> dict[str, dict[str, float]]:
-        """What one more unit of each capacity would earn, by the `group` and `code` of its `Capacity`."""
+    def worth(self, problem: Problem, plan: Plan, /) -> Mapping[str, Mapping[str, float | None]]:
+        """What one more unit of each capacity would earn, by the `group` and `code` of its `Capacity`.
+
+        None stands for a worth that was not worked out in the time.
+        """
 
 
 class WorkbenchInputs(Protocol):
@@ -84,8 +87,8 @@ class Rechecking(Protocol):
     def lines_concerned(self, frozen: Snapshot, /) -> set[str]:
         """The keys of the lines that a plan may serve, or counts as late."""
 
-    def essentials(self, frozen: Snapshot, earlier: Snapshot, /) -> Snapshot:
-        """For comparing: the snapshot less what cannot touch a plan that was made for the `earlier` one."""
+    def essentials(self, frozen: Snapshot, run: Run, /) -> Snapshot:
+        """For comparing: the snapshot less what cannot touch the plan of this run."""
 
     def carry_over(self, run: Run, now: Snapshot, /) -> CarriedPlan | list[str]:
         """The run's plan with the same work in its first cycle, or sentences on why that no longer holds."""
@@ -120,13 +123,30 @@ class Releasing(Protocol):
 
 
 class Pouring(Protocol):
-    """Records a pour that is sent to the API."""
+    """Records a pour, and traces its castings."""
 
-    # The field of the request's body that holds the rows.
+    # The field of a REST request's body that holds the rows.
     ROWS: str
+    # The button that leads to the next batch, and the note under a trace.
+    RECORD_NEXT: Label
+    TRACE_NOTE: Label
 
-    def record_rows(self, release: Release, user: User | None, rows: Sequence[dict[str, Any]], /) -> Release:
-        """Set each commitment's `made`. The rows name only what did not go as planned."""
+    def batches(self, release: Release, /) -> list[Batch]:
+        """What is recorded one screen at a time, in the order in which it is poured."""
+
+    def record_rows(
+        self, release: Release, user: User | None, rows: Sequence[dict[str, Any]], /, *, partial: bool = False
+    ) -> Release:
+        """Set each commitment's `made`. What the rows do not name went as planned or, if `partial`, is still to pour."""
+
+    def take_back(self, release: Release, user: User | None, row_id: int, /) -> None:
+        """Undo the record of the batch that holds this heat or lot."""
+
+    def metal_to_melt(self, release: Release, /) -> dict[str, float]:
+        """By alloy, the kilograms of the heats or lots that are not yet recorded."""
+
+    def trace(self, plant: Plant, number: str, lines: Collection[int], /) -> Iterable[Trace]:
+        """The castings of the heats with this folded number, and those of the order lines with these ids."""
 
 
 class Reporting(Protocol):
@@ -173,10 +193,10 @@ class Kind:
     # The same snapshot with one line pinned in. Needed only if the view has `prices_lines`.
     pinned_in: Callable[[Snapshot, str], Snapshot] | None = None
     releases: Releasing
-    rechecking: Rechecking = None  # type: ignore[assignment]
+    rechecking: Rechecking
     papers: Callable[[Release], list[Paper]]
     pour: Pouring
-    pour_form: type[ReleaseForm]
+    pour_form: type[PourForm]
     reports: Reporting
     report_layout: ReportLayout
     dates: Dates

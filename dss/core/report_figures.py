@@ -40,11 +40,11 @@ class PlannedLoad(TypedDict):
 
 
 class Worth(TypedDict):
-    """What one more unit would earn, of the load with the same `name` and `unit`."""
+    """What one more unit would earn, of the load with the same `name` and `unit`. None if it was not worked out."""
 
     name: str
     unit: str
-    worth: float
+    worth: float | None
 
 
 class BookResult(TypedDict):

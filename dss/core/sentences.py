@@ -5,6 +5,7 @@ from typing import Any
 
 from django.utils.translation import gettext
 
+from dss.core.mould_limits import about_moulds
 from orders import formats
 from solvers.core.errors import Message
 
@@ -18,7 +19,7 @@ OVER_LIMIT_FIELDS = ("excess", "load", "mould", "weight")
 
 def say(message: Message | dict[str, Any]) -> str:
     """Takes a message, or one stored with `as_json`."""
-    stored = message.as_json() if isinstance(message, Message) else message
+    stored = about_moulds(message.as_json() if isinstance(message, Message) else message)
     fields = {name: _shown(name, value) for name, value in stored["fields"].items()}
     template = gettext(stored["template"])
     for name in WEIGHT_FIELD.findall(template):

@@ -93,3 +93,11 @@ class HeatLoad(models.Model):
     @property
     def planned_kg(self) -> float:
         return self.moulds * self.mould_kg
+
+    @property
+    def castings_planned(self) -> int:
+        return self.moulds * self.commitment.facts["pieces_per_mould"]
+
+    @property
+    def castings_poured(self) -> int | None:
+        return None if self.filled is None else self.filled * self.commitment.facts["pieces_per_mould"]

@@ -10,7 +10,7 @@ from dss.core.kind import kind_of
 from dss.core.report_figures import BookResult, Measures, PlannedLoad
 from dss.core.snapshot import LineFacts, PlanFile
 from dss.models import Commitment, Release, Run
-from dss.releases.scrap_costs import scrap_cost
+from dss.releases.scrap_costs import scrap_cost, scrap_of_pour
 from orders.models import OrderLine
 
 # Every kind has these, after its own.
@@ -91,13 +91,14 @@ def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> StoredFig
 
 
 def actual_measures(release: Release, commitments: Sequence[Commitment]) -> Measures:
-    """The measures that are known so far: none before the pour, and money only once the castings are delivered."""
+    """What is known so far: only any scrap's cost until the pour is whole, and earnings only once it is delivered."""
+    cost = scrap_cost(commitments, release.lots.select_related("part"))
     if release.state not in (Release.State.POURED, Release.State.CLOSED):
-        return {}
+        return {"scrap_cost": cost} if cost else {}
     reports = kind_of(release.plant).reports
     scrap = {
-        "scrap": _share(sum(map(_scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments)),
-        "scrap_cost": scrap_cost(commitments, release.lots.select_related("part")),
+        "scrap": _share(sum(map(scrap_of_pour, commitments)), sum(each.made or 0 for each in commitments)),
+        "scrap_cost": cost,
     }
     if release.closed_on is None:
         return _rounded({**scrap, **reports.actual(release, None)})
@@ -124,11 +125,6 @@ def late_lines(release: Release, commitments: Iterable[Commitment]) -> set[int]:
 def _net_of_scrap(measures: Measures) -> Measures:
     """A kind gives `net_margin` after its own costs. Every kind pays for its scrap too."""
     return {**measures, "net_margin": (measures["net_margin"] or 0) - (measures["scrap_cost"] or 0)}
-
-
-def _scrap_of_pour(commitment: Commitment) -> int:
-    """Scrap beyond what was poured is of castings from stock."""
-    return min(commitment.scrapped, commitment.made or 0) if commitment.from_stock else commitment.scrapped
 
 
 def _earned(commitment: Commitment, name: str) -> float:

@@ -18,11 +18,15 @@ from dss.releases import measuring
 from dss.releases.appraisal import Appraisal
 from dss.releases.ledger import require_standing
 from dss.releases.measuring import StoredFigures
+from dss.releases.scrap_analysis import ScrapAnalysis, ScrapTotal
 from orders import formats
 from orders.models import Plant
 
 TREND_CYCLES = 12
 LATE_ROWS = 8
+DEFECT_ROWS = 3
+# How far back the reports that span cycles look, unless they are given a day.
+USUAL_SPAN_DAYS = 365
 
 
 @dataclass(frozen=True)
@@ -89,6 +93,8 @@ class ReportLoad(PlannedLoad):
     shown: dict[str, object]
     # What one more of its unit would earn, or None until the release is appraised.
     worth: float | None
+    # The appraisal ran out of time before it found the worth.
+    worth_unknown: bool
 
 
 class TermAmount(TypedDict):
@@ -117,8 +123,11 @@ def measures_of(
     }
 
 
-def headlines(plant: Plant, measures: dict[str, Measure]) -> list[Measure]:
-    return [measures[key] for key in _highlights(plant, measures).headlines]
+def headlines_before_release(plant: Plant, figures: StoredFigures) -> list[Measure]:
+    """Lateness is given once, over the whole book, as the workbench and the outlook give it."""
+    measures = measures_of(plant, figures)
+    keys = ("late" if key == "on_time" else key for key in _highlights(plant, measures).headlines)
+    return [measures[key] for key in dict.fromkeys(keys)]
 
 
 def _highlights(plant: Plant, keys: Collection[str]) -> Highlights:
@@ -160,7 +169,7 @@ class Report:
 
     @property
     def headlines(self) -> list[Measure]:
-        return headlines(self.plant, self.by_key)
+        return [self.by_key[key] for key in _highlights(self.plant, self.by_key).headlines]
 
     @property
     def trended(self) -> list[Measure]:
@@ -204,7 +213,20 @@ class Report:
             "share": share_of(load["used"], load["capacity"]),
             "shown": load_amounts(load["used"], load["capacity"], load["unit"], unit_label, decimals=0),
             "worth": self.worths.get((load["name"], load["unit"])),
+            "worth_unknown": self.worths.get((load["name"], load["unit"]), 0.0) is None,
         }
+
+    @property
+    def unknown_worths(self) -> list[str]:
+        return [load["label"] for load in self.loads if load["worth_unknown"]]
+
+    @cached_property
+    def scrap(self) -> ScrapAnalysis:
+        return ScrapAnalysis(self.plant, Release.objects.filter(pk=self.release.pk))
+
+    @property
+    def dearest_defects(self) -> list[ScrapTotal]:
+        return self.scrap.by_defect[:DEFECT_ROWS]
 
     @property
     def bottleneck(self) -> ReportLoad | None:

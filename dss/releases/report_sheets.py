@@ -47,6 +47,7 @@ def _sheets(report: Report) -> list[ExportTable]:
             ],
         ),
         *_shortfall_sheets(report),
+        *(report.scrap.sheets() if report.scrap.by_defect else []),
         ExportTable(_("Weighted value"), ["", _("Weighted value (%(currency)s)") % money], list(_value_rows(report))),
         ExportTable(
             _("Trend"),
@@ -67,7 +68,8 @@ def _shortfall_sheets(report: Report) -> Iterator[ExportTable]:
 
 def _load_rows(report: Report) -> Iterator[list[Any]]:
     for load in report.loads:
-        figures = [load["used"], load["capacity"], round(100 * load["share"], 1), load["worth"]]
+        worth = _("not worked out") if load["worth_unknown"] else load["worth"]
+        figures = [load["used"], load["capacity"], round(100 * load["share"], 1), worth]
         yield [load["label"], load["unit_label"], *figures, _("Yes") if load is report.bottleneck else None]
 
 

@@ -27,6 +27,11 @@ def lot_unit_cost(lot: Lot) -> float:
     return lot.part.unit_cost or 0.0 if lot.unit_cost is None else lot.unit_cost
 
 
+def scrap_of_pour(commitment: Commitment) -> int:
+    """Scrap beyond what was poured is of castings from stock."""
+    return min(commitment.scrapped, commitment.made or 0) if commitment.from_stock else commitment.scrapped
+
+
 def scrap_cost(commitments: Iterable[Commitment], lots: Iterable[Lot]) -> float:
     """Of the scrap that is recorded against these lines, and of what these lots poured but did not yield."""
     in_lots = sum((lot.poured - lot.yields) * lot_unit_cost(lot) for lot in lots if lot.poured)

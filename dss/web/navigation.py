@@ -29,5 +29,5 @@ def context(request: HttpRequest) -> dict[str, object]:
         "plant": plant,
         "plants": plants_of(user),
         "sections": [{"url": url, "label": label, "current": request.path.startswith(url)} for url, label in links],
-        "can": {ability.value: can(user, ability) for ability in Ability},
+        "can": {ability.value: can(user, ability, plant) for ability in Ability},
     }

@@ -1,9 +1,12 @@
 """Released heats, and their pour."""
 
+from zoneinfo import ZoneInfo
+
 from django.db.models import CharField
 from django.db.models.fields.json import KeyTextTransform
 from django.db.models.functions import Coalesce
 from django.urls import path
+from drf_spectacular.utils import extend_schema_field
 from rest_framework import serializers
 
 from dss.api.protocol.base import KnownFieldsOnly
@@ -32,7 +35,10 @@ class ReleasedHeatSerializer(InRelease, serializers.ModelSerializer):
     alloy = serializers.CharField(
         source="alloy_code", help_text="In a wash heat, it may be none of the plant's alloys, but a word such as WASH."
     )
+    partner = serializers.CharField(source="partner_code", allow_blank=True, help_text="A joint heat's second furnace.")
+    starts_at = serializers.SerializerMethodField(help_text="In the plant's time zone.")
     planned_kg = serializers.FloatField()
+    charge_kg = serializers.FloatField(help_text="What is melted: `planned_kg`, the reserve, and what is pigged.")
     poured_kg = serializers.FloatField(allow_null=True)
     lines = HeatLoadSerializer(source="loads", many=True, help_text="None in a wash heat.")
 
@@ -40,9 +46,15 @@ class ReleasedHeatSerializer(InRelease, serializers.ModelSerializer):
         model = Heat
         fields = [
             *("id", "release", "cycle", "state", "furnace", "turn", "alloy", "capacity_kg", "planned_kg"),
-            *("number", "melted", "poured_kg", "lines", "updated_at"),
+            *("number", "melted", "poured_kg", "lines", "updated_at", "day", "starts_at"),
+            *("partner", "partner_turn", "charge_kg", "reserve_kg", "pigged_kg"),
         ]
         validators: list[object] = []
+
+    @extend_schema_field(serializers.DateTimeField(allow_null=True))
+    def get_starts_at(self, heat: Heat) -> str | None:
+        zone = ZoneInfo(self.context["view"].plant.time_zone)
+        return heat.starts_at.astimezone(zone).isoformat() if heat.starts_at else None
 
 
 class FilledSerializer(KnownFieldsOnly, serializers.Serializer):
@@ -50,11 +62,14 @@ class FilledSerializer(KnownFieldsOnly, serializers.Serializer):
     filled = serializers.IntegerField(min_value=0, max_value=LARGEST, help_text="Moulds.")
 
 
-class PouredSerializer(EachLineOnce, serializers.Serializer):
-    id = serializers.IntegerField(help_text="The heat's.")
+class HeatOutcomeSerializer(EachLineOnce, serializers.Serializer):
     number = serializers.CharField(max_length=NUMBER_LENGTH, allow_blank=True, required=False)
     melted = serializers.BooleanField(required=False)
     lines = FilledSerializer(many=True, default=list)
+
+
+class PouredSerializer(HeatOutcomeSerializer):
+    id = serializers.IntegerField(help_text="The heat's.")
 
 
 class Heats(ReleasedList):

@@ -7,6 +7,7 @@ from dss.api.protocol.base import KnownFieldsOnly
 from dss.api.releases.releases import ReleasedList, with_release
 from dss.api.releases.shapes import InRelease
 from dss.models import Lot
+from dss.models.heats import NUMBER_LENGTH
 from orders.models.fields import LARGEST
 
 
@@ -18,16 +19,20 @@ class ReleasedLotSerializer(InRelease, serializers.ModelSerializer):
         model = Lot
         fields = [
             *("id", "release", "cycle", "state", "day", "shift", "place", "turn", "part", "alloy", "melted", "setup"),
-            *("moulds", "planned", "expected", "poured", "good", "updated_at"),
+            *("moulds", "planned", "expected", "poured", "good", "number", "updated_at"),
         ]
 
 
-class MadeSerializer(KnownFieldsOnly, serializers.Serializer):
-    id = serializers.IntegerField(help_text="The lot's.")
+class LotOutcomeSerializer(KnownFieldsOnly, serializers.Serializer):
+    number = serializers.CharField(max_length=NUMBER_LENGTH, allow_blank=True, required=False, help_text="Its heat's.")
     poured = serializers.IntegerField(min_value=0, max_value=LARGEST, required=False, help_text="Castings.")
     good = serializers.IntegerField(
         min_value=0, max_value=LARGEST, required=False, help_text="If absent, scrap is the share that was planned."
     )
+
+
+class MadeSerializer(LotOutcomeSerializer):
+    id = serializers.IntegerField(help_text="The lot's.")
 
 
 class Lots(ReleasedList):

@@ -50,6 +50,7 @@ class ReportLoadSerializer(serializers.Serializer):
     used = serializers.FloatField()
     capacity = serializers.FloatField()
     worth = serializers.FloatField(allow_null=True, help_text="The weighted value of one more of its unit.")
+    worth_unknown = serializers.BooleanField(help_text="`worth` is null because the time ran out.")
 
 
 class LateCustomerSerializer(serializers.Serializer):

@@ -58,7 +58,7 @@ class BottleneckSerializer(serializers.Serializer):
     group = serializers.CharField()
     code = serializers.CharField()
     change = serializers.CharField()
-    estimated_worth = serializers.FloatField()
+    estimated_worth = serializers.FloatField(allow_null=True, help_text="Null if it was not worked out in the time.")
 
 
 class BottlenecksSerializer(serializers.Serializer):
@@ -147,7 +147,7 @@ class RunBottlenecks(OnePlan):
                 "group": found.capacity.group,
                 "code": found.capacity.code,
                 "change": found.capacity.one_more,
-                "estimated_worth": round(found.worth, 2),
+                "estimated_worth": found.worth and round(found.worth, 2),
             }
             for found in (questions.bottlenecks(run, answer) if answer else [])
         ]

@@ -60,6 +60,7 @@ def cycle(request: HttpRequest, plant: Plant, pk: int) -> HttpResponse:
         "scrap": [(each, stages.get(each.stage, each.stage)) for each in scrap],
         "events": [(each, event_sentence(each)) for each in release.events.select_related("user")],
         "ships_by_line": any(each.ships_on for each in commitments),
+        "has_shipped": any(each.shipped for each in commitments),
         "pours_by_line": release.heats.exists(),
         "takes_stock": any(each.from_stock for each in commitments),
         "may_withdraw": why_not_withdraw(release) is None,

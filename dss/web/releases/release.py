@@ -8,7 +8,7 @@ from django.utils.translation import gettext as _
 from dss.models import Run
 from dss.releases.measuring import planned_figures
 from dss.releases.releasing import recheck_for_release, release_of, release_run
-from dss.releases.report import headlines, measures_of
+from dss.releases.report import headlines_before_release
 from dss.workbench.promises import promise_warnings
 from orders.access import Ability, page, user_of
 from orders.errors import ConflictError
@@ -48,7 +48,7 @@ def _review(run: Run) -> dict[str, object]:
     figures = planned_figures(run, run.plan or {})
     return {
         **changes,
-        "headlines": headlines(run.plant, measures_of(run.plant, figures)),
+        "headlines": headlines_before_release(run.plant, figures),
         "figures": figures,
         "facts": run.input.facts,
         "promise_warnings": [*found.warnings, *promise_warnings(run)],

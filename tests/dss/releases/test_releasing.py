@@ -111,7 +111,7 @@ def test_a_what_if_plan_is_released_only_if_it_fits_the_real_plant(plant, line):
 
 
 def test_a_release_that_fails_half_way_leaves_nothing(plant, line, monkeypatch):
-    monkeypatch.setattr(cycle_release.last_alloys, "take_over", lambda *_: 1 / 0)
+    monkeypatch.setattr(cycle_release.last_alloys, "record_at_release", lambda *_: 1 / 0)
     with pytest.raises(ZeroDivisionError):
         released(plant, ("WCB", {line: 6}))
     assert (Release.objects.count(), Commitment.objects.count(), Heat.objects.count()) == (0, 0, 0)

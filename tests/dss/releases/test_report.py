@@ -39,6 +39,7 @@ def test_the_planned_figures_are_those_worked_by_hand(cycle):
         "revenue": 12000,
         "margin": 4200,
         "melt_cost": 200,
+        "scrap_cost": 0,
         "net_margin": 4000,
         "tonnes": 1,
         "heats": 2,
@@ -64,10 +65,10 @@ def test_actual_figures_appear_as_they_become_known(cycle, book):
     assert set(column(cycle, "actual").values()) == {None}
     record_pour(cycle, None, [Poured(cycle.heats.last().pk, melted=False)])
     record_scrap(cycle, None, [Scrapped(book[0].pk, "finishing", 2)])
-    melting = {"melt_cost": 100, "tonnes": 0.8, "heats": 1, "fill": 0.8, "scrap": 0.25}
+    melting = {"melt_cost": 100, "tonnes": 0.8, "heats": 1, "fill": 0.8, "scrap": 0.25, "scrap_cost": 1200}
     assert {key: value for key, value in column(cycle, "actual").items() if value is not None} == melting
     close_cycle(cycle, None)
-    money = {"revenue": 6000, "margin": 2400, "net_margin": 2300}
+    money = {"revenue": 6000, "margin": 2400, "net_margin": 1100}
     assert column(cycle, "actual") == melting | money | {"castings": 6, "on_time": 0, "late": None}
 
 
@@ -144,7 +145,7 @@ def test_a_plan_for_dates_is_compared_with_the_due_date_rule_over_the_whole_book
 def test_the_trend_lines_up_cycles_planned_for_either_objective(overloaded):
     Plant.objects.update(objective="margin")
     later = released(Plant.objects.get(), ("WCB", {"Cheap/1": 10}))
-    assert [len(each["measures"]) for each in report_of(later).trend] == [11, 11]
+    assert [len(each["measures"]) for each in report_of(later).trend] == [12, 12]
     assert "Cost over the whole book" in report_page(overloaded)
 
 

@@ -43,5 +43,9 @@ def propagate(change: Change, release: Release, old: LastAlloys, new: LastAlloys
 
 
 def _melted_last(release: Release) -> LastAlloys:
-    heats = release.heats.exclude(melted=False).exclude(furnace=None)
-    return {str(furnace): alloy for furnace, alloy in heats.values_list("furnace", "alloy")}
+    heats = release.heats.exclude(melted=False)
+    turns = [
+        *heats.exclude(furnace=None).values_list("turn", "furnace", "alloy"),
+        *heats.exclude(partner=None).values_list("partner_turn", "partner", "alloy"),
+    ]
+    return {str(furnace): alloy for _turn, furnace, alloy in sorted(turns, key=lambda turn: turn[0] or 0)}

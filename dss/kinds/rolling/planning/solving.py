@@ -29,21 +29,22 @@ class RollingSolving:
         """Pins only change costs and dates in these problems, so they cannot conflict."""
         return []
 
-    def worth(self, problem: Problem, plan: Plan) -> dict[str, dict[str, float]]:
+    def worth(self, problem: Problem, plan: Plan) -> dict[str, dict[str, float | None]]:
         """By group and code, what one more unit of a capacity in every period gains over the horizon.
 
         Each is tried with a step large enough to stand out from what more search alone would gain.
         """
         trials = list(self.kind.capacity_trials(problem))
         seconds = min(LONGEST_TRY, SECONDS / (len(trials) + 1))
-        start = _solve(problem, plan, seconds)
-        found: dict[str, dict[str, float]] = defaultdict(dict)
+        again = _solve(problem, plan, seconds)
+        start = again if again.found else plan
+        found: dict[str, dict[str, float | None]] = defaultdict(dict)
         for group, code, step, wider in trials:
-            gain = (_solve(wider, start, seconds).objective or 0.0) - (start.objective or 0.0)
-            found[group][code] = round(max(0.0, gain if problem.sense == "max" else -gain) / step, 2)
+            tried = _solve(wider, start, seconds)
+            gain = ((tried.objective or 0.0) - (start.objective or 0.0)) * (1 if problem.sense == "max" else -1)
+            found[group][code] = round(max(0.0, gain) / step, 2) if tried.found else None
         return dict(found)
 
 
 def _solve(problem: Problem, start: Plan, seconds: float) -> Plan:
-    plan = solvers.solve(problem, time_limit=seconds, warm_start=start, threads=1).plan
-    return plan if plan.found else start
+    return solvers.solve(problem, time_limit=seconds, warm_start=start, threads=1).plan
