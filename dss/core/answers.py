@@ -2,13 +2,17 @@
 
 from dataclasses import dataclass, field
 from datetime import date
-from typing import TypedDict
+from typing import NotRequired, TypedDict
 
 from solvers.core.errors import Message
 
 # The `limit` and the reason of a line that gets the date that was asked for.
 ASKED = "asked"
 ROOM_AS_ASKED = Message("There is room for it by the date that was asked for.")
+
+
+def with_extra_days(days: int) -> Message:
+    return Message("The date includes its extra days for outside work: {days}.", days=days)
 
 
 @dataclass(frozen=True)
@@ -50,6 +54,8 @@ class CycleLoad(TypedDict):
     lines: int
     late_lines: int
     loads: list[OutlookLoad]
+    # The kilograms that it melts, by alloy. Outlooks stored by older versions lack it.
+    metal: NotRequired[dict[str, float]]
 
 
 @dataclass(frozen=True)

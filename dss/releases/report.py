@@ -10,7 +10,7 @@ from typing import TypedDict
 from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
-from dss.core.loads import share_of
+from dss.core.loads import load_amounts, share_of
 from dss.core.plan_view import Shortfall
 from dss.core.report_figures import BookResult, Highlights, Measures, PlannedLoad
 from dss.models import Release
@@ -18,11 +18,15 @@ from dss.releases import measuring
 from dss.releases.appraisal import Appraisal
 from dss.releases.ledger import require_standing
 from dss.releases.measuring import StoredFigures
+from dss.releases.scrap_analysis import ScrapAnalysis, ScrapTotal
 from orders import formats
 from orders.models import Plant
 
 TREND_CYCLES = 12
 LATE_ROWS = 8
+DEFECT_ROWS = 3
+# How far back the reports that span cycles look, unless they are given a day.
+USUAL_SPAN_DAYS = 365
 
 
 @dataclass(frozen=True)
@@ -39,8 +43,15 @@ class Measure:
 
     @property
     def heading(self) -> str:
-        unit = {"money": self.currency, "tonnes": "t", "share": "%"}.get(self.unit)
+        weight = "t" if formats.weight_unit() == "kg" else formats.weight_unit()
+        unit = {"money": self.currency, "tonnes": weight, "share": "%"}.get(self.unit)
         return f"{self.label} ({unit})" if unit else self.label
+
+    def charted(self, name: str) -> float | None:
+        """Its "planned" or "actual" value, with a weight in the unit that `heading` names."""
+        value = getattr(self, name)
+        in_pounds = value and self.unit == "tonnes" and formats.weight_unit() != "kg"
+        return formats.weight_value(1000 * value) if in_pounds else value
 
     @property
     def difference(self) -> float | None:
@@ -58,7 +69,7 @@ class Measure:
         if self.unit == "money":
             return formats.money(value, self.currency)
         if self.unit == "tonnes":
-            return f"{formats.number(value, 1)}\u00a0t"
+            return formats.tonnes(value).replace(" ", "\u00a0")
         return formats.percent(value, 1) if self.unit == "share" else formats.number(value)
 
 
@@ -78,8 +89,12 @@ class ReportLoad(PlannedLoad):
     unit_label: str
     one_more: str
     share: float
+    # The fields of "%(used)s of %(capacity)s %(unit)s".
+    shown: dict[str, object]
     # What one more of its unit would earn, or None until the release is appraised.
     worth: float | None
+    # The appraisal ran out of time before it found the worth.
+    worth_unknown: bool
 
 
 class TermAmount(TypedDict):
@@ -108,8 +123,11 @@ def measures_of(
     }
 
 
-def headlines(plant: Plant, measures: dict[str, Measure]) -> list[Measure]:
-    return [measures[key] for key in _highlights(plant, measures).headlines]
+def headlines_before_release(plant: Plant, figures: StoredFigures) -> list[Measure]:
+    """Lateness is given once, over the whole book, as the workbench and the outlook give it."""
+    measures = measures_of(plant, figures)
+    keys = ("late" if key == "on_time" else key for key in _highlights(plant, measures).headlines)
+    return [measures[key] for key in dict.fromkeys(keys)]
 
 
 def _highlights(plant: Plant, keys: Collection[str]) -> Highlights:
@@ -140,7 +158,9 @@ class Report:
     def by_key(self) -> dict[str, Measure]:
         figures = self.figures.copy()
         if "actual" not in figures:
-            figures["actual"] = measuring.actual_measures(self.release, list(self.release.commitments.all()))
+            figures["actual"] = measuring.actual_measures(
+                self.release, list(self.release.commitments.select_related("line"))
+            )
         return measures_of(self.plant, figures, self.baseline["measures"] if self.baseline else None)
 
     @property
@@ -149,7 +169,7 @@ class Report:
 
     @property
     def headlines(self) -> list[Measure]:
-        return headlines(self.plant, self.by_key)
+        return [self.by_key[key] for key in _highlights(self.plant, self.by_key).headlines]
 
     @property
     def trended(self) -> list[Measure]:
@@ -191,8 +211,22 @@ class Report:
             "unit_label": unit_label,
             "one_more": one_more,
             "share": share_of(load["used"], load["capacity"]),
+            "shown": load_amounts(load["used"], load["capacity"], load["unit"], unit_label, decimals=0),
             "worth": self.worths.get((load["name"], load["unit"])),
+            "worth_unknown": self.worths.get((load["name"], load["unit"]), 0.0) is None,
         }
+
+    @property
+    def unknown_worths(self) -> list[str]:
+        return [load["label"] for load in self.loads if load["worth_unknown"]]
+
+    @cached_property
+    def scrap(self) -> ScrapAnalysis:
+        return ScrapAnalysis(self.plant, Release.objects.filter(pk=self.release.pk))
+
+    @property
+    def dearest_defects(self) -> list[ScrapTotal]:
+        return self.scrap.by_defect[:DEFECT_ROWS]
 
     @property
     def bottleneck(self) -> ReportLoad | None:

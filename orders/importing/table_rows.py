@@ -7,6 +7,7 @@ export can be edited and brought back; any other field keeps its value, or for a
 import json
 from collections.abc import Collection, Mapping, Sequence
 from typing import Any
+from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
 from django.core.exceptions import ValidationError
@@ -14,10 +15,11 @@ from django.db import IntegrityError, models
 from django.utils.translation import gettext as _
 
 from orders.errors import Fault, InvalidDataError
+from orders.importing import cautions
 from orders.importing.fields import NameLookup, checked, checked_minutes
 from orders.importing.outcome import Difference, ImportResult, Preview, RowChange, assign
 from orders.importing.table_columns import MINUTES, split_names
-from orders.models import Operation, Plant
+from orders.models import Operation, Part, Plant
 from orders.services.writing import Change, changing_if_needed
 from orders.spreadsheets.core.cells import tidy
 from orders.tables.plant_data import Table
@@ -26,13 +28,19 @@ Rows = Sequence[Mapping[str, Any]]
 
 
 def preview(plant: Plant, table: Table, rows: Rows, row_numbers: Sequence[int], columns: Collection[str]) -> Preview:
-    """`columns` are those that the file has: fields, and `min:<operation>`."""
+    """`columns` are those that the file has: fields, and `min:<operation>`.
+
+    With no `columns`, each row sets only the fields that it has, and None empties one.
+    """
     comparison = _Comparison(plant, table, columns)
     for number, row in zip(row_numbers, rows, strict=True):
         comparison.add(number, row)
     if comparison.faults:
         raise InvalidDataError(*comparison.faults)
-    return comparison.preview
+    planned = comparison.preview
+    if table.model is Part:
+        planned.warnings += cautions.lighter_than_net(planned.created + planned.updated)
+    return planned
 
 
 def apply(
@@ -81,7 +89,8 @@ class _Comparison:
         self.plant, self.table = plant, table
         self.preview = Preview()
         self.faults: list[Fault] = []
-        self.fields = [table.field(name) for name in table.fields if name in columns]
+        self.columns = columns
+        self.fields = [table.field(name) for name in table.fields if name in columns or not columns]
         self.timed = [column.partition(":")[2] for column in columns if ":" in column]
         self.operations = NameLookup(Operation, plant)
         self.lookups = {field: NameLookup(field.related_model, plant) for field in self.fields if field.is_relation}
@@ -125,9 +134,9 @@ class _Comparison:
 
     def _values(self, number: int, row: Mapping[str, Any]) -> dict[str, Any]:
         values = {}
-        for field in self.fields:
+        for field in self.fields if self.columns else self._fields_of(row):
             try:
-                if field.name in row:
+                if row.get(field.name) is not None:
                     values[field.name] = self._value(field, row[field.name])
                 elif field.blank and (field.name in self.table.key or not self.completes_on_save):
                     values[field.name] = [] if field.many_to_many else None if field.null else field.get_default()
@@ -135,7 +144,12 @@ class _Comparison:
                 self.faults.append(Fault(error.messages[0], field.name, number))
         return values
 
+    def _fields_of(self, row: Mapping[str, Any]) -> list[Any]:
+        return [field for field in self.fields if field.name in row or field.name in self.table.key]
+
     def _value(self, field: Any, value: Any) -> Any:
+        if field.name == MINUTES and not isinstance(value, str):
+            return checked_minutes(value, self.operations)
         if field.many_to_many:
             return [self.lookups[field].find(name) for name in split_names(value)]
         if field.is_relation:
@@ -145,7 +159,7 @@ class _Comparison:
                 return field.clean(json.loads(value), None)
             except (ValueError, RecursionError):
                 raise ValidationError(_("This is not valid JSON.")) from None
-        return checked(field, value)
+        return checked(field, value, ZoneInfo(self.plant.time_zone))
 
     def _assign(self, record: Any, values: dict[str, Any], row: Mapping[str, Any]) -> list[Difference]:
         if self.timed:

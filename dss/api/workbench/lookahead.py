@@ -11,6 +11,7 @@ from rest_framework.request import Request
 from rest_framework.response import Response
 
 from dss.api.delivery.outlook import LoadSerializer
+from dss.api.protocol.files import LookaheadPlanSerializer
 from dss.api.runs import OneRun
 from dss.api.workbench.explanations import ASKING, OnePlan
 from dss.api.workbench.scenarios import ScenarioSerializer
@@ -32,6 +33,9 @@ class HeatAheadSerializer(serializers.Serializer):
     alloy = serializers.CharField()
     items = serializers.DictField(child=serializers.IntegerField(), help_text="Moulds by line; none in a wash heat.")
     poured_kg = serializers.FloatField()
+    charge_kg = serializers.FloatField(help_text="What is melted, with the reserve and any pigged metal.")
+    pigged_kg = serializers.FloatField(help_text="What is melted only to reach the minimum charge.")
+    partner = serializers.CharField(allow_null=True, help_text="The other heat of a joint heat, such as `F2·1`.")
 
 
 class CycleAheadSerializer(serializers.Serializer):
@@ -84,6 +88,7 @@ def _cycle(cycle: PlannedCycle) -> dict[str, object]:
         "delivery": cycle.delivery,
         "heats": [
             {"furnace": heat.furnace, "alloy": heat.alloy, "items": heat.moulds, "poured_kg": round(heat.poured_kg, 4)}
+            | {"charge_kg": heat.charge_kg, "pigged_kg": heat.pigged_kg, "partner": heat.partner}
             for heat in cycle.figures.heats
         ],
         "loads": loads_of(cycle.figures, cycle.most_heats),
@@ -99,7 +104,7 @@ class LookaheadProblem(OneRun):
 
 
 class LookaheadPlan(OneRun):
-    @extend_schema(responses=OpenApiTypes.OBJECT, description="The best `lookahead` plan file so far.")
+    @extend_schema(responses=LookaheadPlanSerializer, description="The best `lookahead` plan file so far.")
     def get(self, request: Request, **_route: object) -> Response:
         return Response(_required(self.get_object().lookahead))
 

@@ -6,6 +6,7 @@ from dataclasses import dataclass
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Choices
+from dss.core.delivery_days import date_commitments
 from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base import stock
 from dss.kinds.rolling.base.kind import RollingKind
@@ -13,6 +14,7 @@ from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.planning.problem import RollingPlanning
 from dss.models import Commitment, Lot, Release, Run
 from dss.releases.ledger import store
+from dss.releases.scrap_costs import unit_costs
 from orders.errors import ConflictError
 from orders.models import Alloy, Part
 from orders.services import bulk
@@ -45,6 +47,13 @@ class RollingReleases:
             commitment.ships_on = days[commitment.facts["key"]]
             commitment.facts = commitment.facts | {"ships_on": days[commitment.facts["key"]].isoformat()}
         store(commitments, ["ships_on", "facts"])
+        following = equipment.calendar.delivery(release.cycle + 1)
+        date_commitments(
+            release,
+            commitments,
+            lambda each: schedule.after_extra_days(each.facts["key"], days[each.facts["key"]]),
+            lambda line: schedule.expected_ready(line) or schedule.after_extra_days(line["key"], following),
+        )
         release.facts = release.facts | {"found": dict(equipment.carried), "left": schedule.carried()}
         equipment.store_carried(change, schedule.carried())
 
@@ -77,6 +86,7 @@ class RollingReleases:
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:
     parts = dict(Part.objects.filter(plant=release.plant).values_list("code", "pk"))
     alloys = dict(Alloy.objects.filter(plant=release.plant).values_list("code", "pk"))
+    costs = unit_costs(schedule.lines.values())
     return [
         Lot(
             release=release,
@@ -86,6 +96,7 @@ def _lots(release: Release, schedule: Schedule) -> list[Lot]:
             alloy_id=alloys[lot.item.alloy],
             planned=lot.castings,
             expected=lot.good,
+            unit_cost=costs.get(lot.item.key),
             **{name: getattr(lot, name) for name in ("place", "turn", "melted", "setup", "moulds")},
         )
         for lot in schedule.released_lots

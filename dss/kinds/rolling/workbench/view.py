@@ -11,7 +11,8 @@ from django.utils.translation import gettext_lazy, ngettext
 
 from dss.core.charts import Figure
 from dss.core.choices import Choices
-from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall
+from dss.core.loads import load_amounts
+from dss.core.plan_view import Capacity, Cause, KeyFigure, LoadBar, PlanView, Shortfall, delivery_notes
 from dss.core.sentences import say
 from dss.core.snapshot import Label, LineFacts
 from dss.kinds.demand import open_demand
@@ -25,7 +26,7 @@ from dss.kinds.rolling.workbench.shortfalls import describe, shortfalls_in
 from dss.kinds.rolling.workbench.stock_chart import stock_chart
 from dss.kinds.stock import StockKey
 from dss.models import Run
-from orders.formats import day, number, short_day
+from orders.formats import day, number, short_day, tonnes
 from orders.models import Plant
 
 
@@ -59,7 +60,7 @@ class RollingPlanView(PlanView):
         sales = {"revenue": self.money(round(totals.revenue))}
         setups = {"label": words.SETUPS, "count": number(totals.setups)}
         left = self.schedule.totals(self.schedule.released).stock
-        due = sum(line["due"] <= self.schedule.due_by for line in self.lines.values())
+        due = len(self.schedule.owed)
         return [
             KeyFigure(_("Margin after costs"), self.money(round(self.margin)), _("on sales of %(revenue)s") % sales),
             KeyFigure(str(words.SETUP_COST), self.money(round(totals.setup_cost)), _("%(label)s: %(count)s") % setups),
@@ -69,9 +70,7 @@ class RollingPlanView(PlanView):
                 ngettext("%(count)s casting after this cycle", "%(count)s castings after this cycle", left)
                 % {"count": number(left)},
             ),
-            KeyFigure(
-                _("Poured"), f"{number(totals.tonnes, 1)} t", _("by %(day)s") % {"day": short_day(self.last_day)}
-            ),
+            KeyFigure(_("Poured"), tonnes(totals.tonnes), _("by %(day)s") % {"day": short_day(self.last_day)}),
             KeyFigure(_("Late lines"), number(len(self.late)), _("of %(count)s due by then") % {"count": number(due)}),
         ]
 
@@ -98,8 +97,11 @@ class RollingPlanView(PlanView):
         return words % {"planned": number(self.totals.shipped[line["key"]]), "castings": number(line["castings"])}
 
     def places(self, line: LineFacts) -> str:
-        period = self.schedule.finished.get(line["key"])
-        return _("Ships on %(day)s") % {"day": short_day(period.day)} if period else ""
+        delivery = self.schedule.delivery(line["key"])
+        return _("Ships on %(day)s") % {"day": short_day(delivery)} if delivery else ""
+
+    def notes(self, line: LineFacts) -> list[str]:
+        return delivery_notes(line, self.schedule.ready_on(line["key"]), self.schedule.shared.get(line["key"]))
 
     def outcome(self, line: LineFacts) -> str:
         return " · ".join(filter(None, (self.amount(line), self.places(line))))
@@ -113,13 +115,16 @@ class RollingPlanView(PlanView):
         if line["key"] in self.schedule.finished:
             return None
         names = {"day": day(self.last_day)}
-        if line["due"] > self.schedule.due_by and (line["part"], line["alloy"]) in self.made_ahead:
+        if (
+            line.get("finish_by", line["due"]) > self.schedule.due_by
+            and (line["part"], line["alloy"]) in self.made_ahead
+        ):
             sentence = _(
                 "It falls due after %(day)s, where this plan ends. The cycles after that have too little room, "
                 "so this plan makes castings of its part ahead, and they wait in stock."
             )
             return Cause("later", _("Made ahead"), sentence % names)
-        if line["due"] > self.schedule.due_by:
+        if line.get("finish_by", line["due"]) > self.schedule.due_by:
             return Cause("later", _("Due later"), _("It falls due after %(day)s, where this plan ends.") % names)
         if short := next((each for each in self.short if line["key"] in each.lines), None):
             return Cause("capacity", _("Falls short"), describe(self.schedule, short))
@@ -159,7 +164,7 @@ class RollingPlanView(PlanView):
 
 def _bar(load: Utilisation, full: bool) -> LoadBar:
     label, unit, _one_more = UNITS[load.unit]
-    amounts = {"used": number(load.used, 1), "capacity": number(load.capacity, 1), "unit": unit}
+    amounts = load_amounts(load.used, load.capacity, load.unit, unit)
     return LoadBar(str(label) % {"name": load.name}, load.share, _("%(used)s of %(capacity)s %(unit)s") % amounts, full)
 
 
