@@ -202,7 +202,7 @@ def cheapest_amounts(capacities: Capacities, deadline: Ints, stop: Stop) -> Amou
     # An item that its tooling keeps late is left out, at a cost above that of any heats and hours that it could need.
     tooled = np.unique(own.needs.row[~own.equipment.is_load[own.needs.column]])
     model.upper[relaxation.elsewhere[tooled]] = 1
-    model.cost[relaxation.elsewhere[tooled]] = SHUT * model.cost.max(initial=1.0) * kept.any(axis=1)[tooled]
+    model.cost[relaxation.elsewhere[tooled]] = SHUT * model.cost.max(initial=1.0) * kept[tooled].any(axis=1)
 
     values = mip.solve(model, stop.share(0.4), relax=True).values
     whole = mip.solve(model, stop, gap=0.02).values

@@ -99,6 +99,6 @@ def _late_by_totals(shares: Shares) -> int:
         (items, needs), totals = users.cells(limit), by_limit[limit]
         order = np.argsort(needs)
         needs, due = needs[order], deadline[items[order]]
-        for cycle in np.flatnonzero(np.cumsum(np.bincount(due, needs, len(room))) > totals):
+        for cycle in np.flatnonzero(np.cumsum(np.bincount(due, needs, len(room))) > totals).tolist():
             most = max(most, int((np.cumsum(needs[due <= cycle]) > totals[cycle]).sum()))
     return int((~can_be).sum()) + most
