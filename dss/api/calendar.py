@@ -5,10 +5,10 @@ from django.urls import path
 from drf_spectacular.types import OpenApiTypes
 from drf_spectacular.utils import extend_schema
 from rest_framework import serializers
+from rest_framework.generics import GenericAPIView
 from rest_framework.renderers import BaseRenderer
 from rest_framework.request import Request
 from rest_framework.response import Response
-from rest_framework.views import APIView
 
 from dss.api.protocol.base import InPlant, KnownFieldsOnly, checked
 from dss.kinds.cycle.timetable.calendar_file import CALENDAR_TYPE, heat_calendar
@@ -26,7 +26,7 @@ class HolidayQuerySerializer(KnownFieldsOnly, serializers.Serializer):
         min_value=FIRST_YEAR,
         max_value=LAST_YEAR,
         required=False,
-        help_text="By default, this year's rest and the next.",
+        help_text="By default, from today through next year.",
     )
 
 
@@ -51,8 +51,9 @@ class AddedHolidaysSerializer(HolidaysSerializer):
 
 
 @extend_schema(tags=["plant data"])
-class PublicHolidays(InPlant, APIView):
+class PublicHolidays(InPlant, GenericAPIView):
     ability = Ability.EDIT
+    pagination_class = None
 
     @extend_schema(parameters=[HolidayQuerySerializer], responses=HolidaysSerializer)
     def get(self, request: Request, **_route: object) -> Response:
@@ -73,7 +74,7 @@ class PublicHolidays(InPlant, APIView):
         return holidays_of(self.plant, country or likely_country(self.plant), region, year)
 
 
-class HeatCalendar(InPlant, APIView):
+class HeatCalendar(InPlant, GenericAPIView):
     ability = Ability.READ
 
     def perform_content_negotiation(self, request: Request, force: bool = False) -> tuple[BaseRenderer, str]:

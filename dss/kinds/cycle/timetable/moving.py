@@ -16,7 +16,7 @@ from orders.formats import weekday
 
 @dataclass(frozen=True)
 class Move:
-    """`numbers` has the heat's new number by furnace, and `days` the ISO days of each furnace's heats after the move."""
+    """`numbers` has the heat's new number by furnace, and `days` the new ISO days of each furnace's heats."""
 
     numbers: dict[str, int]
     days: dict[str, list[str]]
@@ -42,9 +42,7 @@ def plan_move(timetable: PlanTimetable, heat: PlannedHeat, day: date, forbidden:
         else:
             options.append((sum(after[name].day != slot.day for name, slot in before.items()), order, after))
     if not options:
-        reason = blocked or _(
-            "The heats do not fit the working hours, the heats per day and the days that you have set."
-        )
+        reason = blocked or _("The working hours, the heats per day and the days that you have set leave no room.")
         raise ConflictError(f"{_('Heat %(heat)s cannot be moved to %(day)s.') % names} {reason}")
     _changed, order, after = min(options, key=lambda option: option[0])
     return _move(order, moved, after)

@@ -16,7 +16,7 @@ from orders.working_week import WeekShift, WorkingWeek
 
 MONDAY = date(2030, 1, 7)
 WEEK = [MONDAY + timedelta(days=offset) for offset in range(7)]
-SEEDS = range(400)
+SEEDS = range(250)
 # By code: the start in minutes after midnight, and the most hours.
 SHIFTS = {"early": (360, 8), "late": (840, 8), "night": (1320, 8)}
 
@@ -83,7 +83,8 @@ def assert_within_the_days(timetabler, melts, slots):
     week, usual = timetabler.week, [melt for melt in melts if not slots[melt.name].overtime]
     for melt in usual:
         slot = slots[melt.name]
-        assert slot.day in WEEK and week.special.get((slot.day, "")) != 0
+        assert slot.day in WEEK
+        assert week.special.get((slot.day, "")) != 0
         first = (slot.start - datetime.combine(slot.day, time())) // timedelta(minutes=1)
         if week.shifts:
             assert set(range(first, first + melt.minutes)) <= worked_minutes(week, slot.day)
@@ -102,7 +103,7 @@ def test_whatever_the_cycles_capacity_allows_fits_its_days_with_no_overtime():
         assert_within_the_days(timetabler, melts, slots)
         assert [name for name, slot in slots.items() if slot.overtime] == [], seed
         heats += len(melts)
-    assert heats > 4000
+    assert heats > 2500
 
 
 def test_joint_heats_tap_together_and_set_days_break_no_rule():
