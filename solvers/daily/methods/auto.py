@@ -10,18 +10,21 @@ from solvers.daily.methods.annealing import anneal, look_up, new_cache, new_stat
 from solvers.daily.methods.dispatch import Dispatcher
 from solvers.daily.methods.firm import plan_firm_demand
 from solvers.daily.methods.improving import Improver
+from solvers.daily.methods.loads import BinPacker
 from solvers.daily.methods.order_table import OrderTable, network_of, new_packing
 from solvers.daily.methods.patterns import PatternStore
 from solvers.daily.methods.proving import Prover, use_smaller_furnaces
 from solvers.daily.methods.repacking import pack
 from solvers.daily.plan import Plan
 from solvers.daily.problem import Problem
+from solvers.heats import mix
 from solvers.rolling.firm_demand import offer_if_valid
 
 MOST_SUBSEARCHES = 8
 
 
 def prepare() -> None:
+    mix.prepare()
     one, heats = np.ones(1), np.ones((1, 1, 1), dtype=np.int64)
     table = OrderTable(np.arange(2), one, heats[0, 0], np.ones((2, 1)), np.ones((1, 1)), one, one, one, heats)
     network, packing, cache, rng = network_of(table), new_packing(table), new_cache(table), new_rng(0)
@@ -41,7 +44,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         return
     store, alloys = PatternStore(arrays, search), range(len(arrays.alloys))
     store.choose(store.enter_charges(charges, alloys))
-    improver = Improver(store)
+    improver, packers = Improver(store), [BinPacker(store, number) for number in range(min(search.threads, 2))]
+    next(packers[0].run(search.stop.without_iterations().share(0.5)), None)
     improver.cool(search.stop.share(0.5))
     if search.best is None:
         plan_firm_demand(arrays, search, solve)
@@ -55,7 +59,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         prover.bound_by_weight(store.prices)
     subsearches: list[Subsearch] = [improver.run, prover.run]
     subsearches += [Improver(store, number).run for number in range(2, min(search.threads, MOST_SUBSEARCHES))]
-    run_subsearches(search, search.stop, subsearches)
+    run_subsearches(search, search.stop, [packer.run for packer in packers] + subsearches)
     use_smaller_furnaces(arrays, search)
 
 

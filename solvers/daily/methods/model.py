@@ -7,6 +7,7 @@ import numpy as np
 from solvers.backends.mip.model import Floats, Indices, Model
 from solvers.daily.arrays import Charge, DailyArrays
 from solvers.daily.methods.hours import HourPrices, HourRows
+from solvers.heats.knapsack import best_loads, new_knapsack
 from solvers.rolling.net_demand import add_orders
 
 # For each n, a piece of more than 1/(n + 1) of a furnace shuts out others as if it took a multiple of 1/n.
@@ -95,6 +96,31 @@ class HeatModel:
         rows = self.model.rows(len(twin), lower=0.0)
         self.model.add(rows, self.heats[twin])
         self.model.add(rows, self.heats[twin + 1], -1.0)
+
+    def count_heats_so_far(self) -> None:
+        """A furnace's heats up to each period, to branch on. Branching on one period only moves a sliver to the next.
+
+        HiGHS would remove these variables, unless its presolve is off.
+        """
+        model, most = self.model, self.arrays.most_heats[np.unique(self.alloy)].cumsum(axis=1)
+        so_far, rows = model.variables(most.shape, upper=most, integer=True), model.rows(most.shape, lower=0, upper=0)
+        model.add(rows, so_far)
+        model.add(rows[:, 1:], so_far[:, :-1], -1.0)
+        model.add(rows[np.unique(self.alloy, return_inverse=True)[1], self.period, self.furnace], self.heats, -1.0)
+
+    def limit_loads(self, alloy: int, values: Floats) -> None:
+        """Whatever the alloy's pieces are valued at, by period and its order, no heat of it beats its best load."""
+        arrays, model, own = self.arrays, self.model, self.arrays.spans[alloy]
+        items, first, item = np.unique(arrays.orders.item[own], return_index=True, return_inverse=True)
+        value = np.zeros((len(items), arrays.periods))
+        np.maximum.at(value, item, values.T)
+        value /= np.maximum(value.max(axis=0), 1e-300)
+        sack = new_knapsack(arrays.weight_kg[own][first], np.bincount(item, arrays.pieces[own]).astype(np.int64))
+        batch, pour = np.flatnonzero(self.alloy == alloy), np.flatnonzero(self.alloy[self.batch] == alloy)
+        rows, order, place = model.rows(len(batch), upper=0.0), self.order[pour], self.batch[pour]
+        model.add(rows, self.heats[batch], -best_loads(sack, value.T[self.period[batch]], self.room_kg[batch], 1e-5)[0])
+        amounts = value[item[order - own.start], self.period[place]]
+        model.add(rows[np.searchsorted(batch, place)], self.pours[pour], amounts)
 
     def limit_hours(self) -> HourRows:
         """Make this a model of the whole problem."""

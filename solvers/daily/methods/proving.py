@@ -1,16 +1,17 @@
 """The subsearch of `auto` that raises the bound."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from solvers.backends import mip
-from solvers.backends.mip.model import Floats
+from solvers.backends.mip.model import Floats, Indices
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.daily.arrays import DailyArrays
 from solvers.daily.methods.hours import HourPrices
+from solvers.daily.methods.loads import least_cost, load_values, with_many_heats
 from solvers.daily.methods.model import HeatModel, exact_size
 from solvers.daily.methods.patterns import PatternStore, offer_if_tighter
 from solvers.daily.plan import Plan
@@ -19,6 +20,13 @@ from solvers.daily.plan import Plan
 TINY, MOST_FOR_AN_ALLOY, MOST_EXACT = 200, 500, 1500
 MOST_POOLED_CELLS = 20_000
 FIRST_SECONDS, TIE_SECONDS = 0.1, 1.0
+MOST_LOAD_VALUES = 4
+BRANCH_AT_ONCE: dict[str, str | float | bool] = {
+    **mip.NO_HEURISTICS,
+    "mip_heuristic_effort": 0.0,
+    "mip_pscost_minreliable": 0,
+    "presolve": "off",
+}
 
 
 class Prover:
@@ -27,6 +35,8 @@ class Prover:
     def __init__(self, store: PatternStore) -> None:
         self.store, self.arrays, self.search = store, store.arrays, store.search
         self.alloys, self.size = range(len(self.arrays.alloys)), exact_size(self.arrays)
+        self.load_values: list[dict[bytes, Floats]] = [{} for _ in self.alloys]  # by the pattern that gave them
+        self.pooled_best: dict[int, Indices] = {}
 
     def run(self, stop: Stop) -> Iterator[None]:
         seconds = FIRST_SECONDS
@@ -35,19 +45,19 @@ class Prover:
         while not stop():
             prices = self.store.prices
             least = self.bound_by_weight(prices)
+            for alloy in with_many_heats(self.store):
+                least[alloy] = max(least[alloy], least_cost(self.store, alloy, prices.heat, stop.within(10 * seconds)))
+                self._report(least, prices)
+            is_finished = True
             for alloy in self.alloys:
-                self.bound_alloy(least, alloy, prices, stop.within(seconds), exact=False)
+                is_finished &= self.bound_alloy(least, alloy, prices, stop.within(seconds), exact=False)
                 yield
             if self.size.sum() <= MOST_EXACT:
                 self._solve_whole(stop.within(30 * seconds).share(0.9), exact=True)
-            elif seconds > FIRST_SECONDS:
+            elif seconds > FIRST_SECONDS and is_finished:
                 yield from self._pack_exactly(least, prices, seconds, stop)
-            if (
-                self.size.sum() > MOST_EXACT
-                and seconds > FIRST_SECONDS
-                and self.arrays.orders.cost.size <= MOST_POOLED_CELLS
-            ):
-                self._solve_whole(stop.within(10 * seconds), exact=False)
+                if self.arrays.orders.cost.size <= MOST_POOLED_CELLS:
+                    self._solve_whole(stop.within(10 * seconds), exact=False)
             seconds *= 2
             yield
 
@@ -64,21 +74,38 @@ class Prover:
     def _report(self, least: Floats, prices: HourPrices) -> None:
         self.search.prove_bound(self.arrays.orders.fixed_cost + least.sum() - prices.total)
 
-    def bound_alloy(self, least: Floats, alloy: int, prices: HourPrices, stop: Stop, *, exact: bool) -> None:
-        """Solve one alloy alone. What that finds is also handed to the search for plans."""
+    def bound_alloy(self, least: Floats, alloy: int, prices: HourPrices, stop: Stop, *, exact: bool) -> bool:
+        """Solve one alloy alone. What that finds is also handed to the search for plans. False if time ran out."""
         if np.diff(self.arrays.first)[alloy] * self.arrays.periods > MOST_POOLED_CELLS:
-            return
-        heats, store = HeatModel(self.arrays, [alloy], exact=exact), self.store
+            return True
+        store, cheapest = self.store, self.store.cheapest(alloy, prices)
+        for pattern in (cheapest.pattern, self.pooled_best.get(alloy, cheapest.pattern)):
+            if pattern.any() and pattern.tobytes() not in self.load_values[alloy]:
+                self.load_values[alloy][pattern.tobytes()] = load_values(store, alloy, pattern, stop.share(0.2))
+        heats = self._model([alloy], exact=exact)
         heats.price_hours(prices)
-        hint = heats.hint(list(store.charges([store.cheapest(alloy, prices)]))) if exact else None
-        solution = mip.solve(heats.model, stop, hint=hint, options=mip.NO_HEURISTICS)
+        if exact:
+            hint, options = heats.hint(list(store.charges([cheapest]))), mip.NO_HEURISTICS
+            solution = mip.solve(heats.model, stop, hint=hint, options=options)
+        else:
+            heats.count_heats_so_far()
+            solution = mip.solve(heats.model, stop, options=BRANCH_AT_ONCE)
         if solution.bound is not None and solution.bound > least[alloy]:
             least[alloy] = solution.bound
             self._report(least, prices)
         if solution.values is not None and exact:
             store.enter_charges(heats.charges(solution.values), [alloy])
         elif solution.values is not None:
-            store.suggested.append((alloy, heats.pattern(solution.values)))
+            self.pooled_best[alloy] = heats.pattern(solution.values)
+            store.suggested.append((alloy, self.pooled_best[alloy]))
+        return solution.status == "optimal"
+
+    def _model(self, alloys: Sequence[int], *, exact: bool) -> HeatModel:
+        heats = HeatModel(self.arrays, alloys, exact=exact)
+        for alloy in () if exact else alloys:
+            for values in list(self.load_values[alloy].values())[-MOST_LOAD_VALUES:]:
+                heats.limit_loads(alloy, values)
+        return heats
 
     def _pack_exactly(self, least: Floats, prices: HourPrices, seconds: float, stop: Stop) -> Iterator[None]:
         """Solve with whole pieces the alloys whose bound may gain most by it, for the size of their model."""
@@ -91,7 +118,7 @@ class Prover:
                 yield
 
     def _solve_whole(self, stop: Stop, *, exact: bool) -> None:
-        heats, store = HeatModel(self.arrays, self.alloys, exact=exact), self.store
+        heats, store = self._model(self.alloys, exact=exact), self.store
         heats.limit_hours()
 
         def take(values: Floats) -> None:

@@ -13,13 +13,16 @@ from solvers.cycle.methods.auto.layout import Layout, locked_order, order_of_cou
 from solvers.cycle.methods.auto.pack_moves import OUT
 from solvers.cycle.methods.auto.packer import Packer
 from solvers.cycle.methods.auto.relaxation import pooled
+from solvers.cycle.methods.auto.required import BinPacker
 from solvers.cycle.methods.auto.shared_state import Packed, SharedState
 from solvers.cycle.methods.auto.warm import WarmStart, slots_of
 
 MOST_CANDIDATES = 24
 MANY_HEATS = 200
 FIRST_STAGE_SECONDS, STAGE_GROWTH, LONGEST_STAGE_SECONDS = 0.4, 3, 20.0
-CHOOSING_SHARE = 0.4  # of a stage; the race has the rest
+# The most of a stage that bin packing takes: where it is all that there is to decide, and elsewhere.
+BIN_PACKING_SHARE, MIXED_BIN_PACKING_SHARE = 0.95, 0.2
+CHOOSING_SHARE = 0.4  # of the rest of a stage; the race has the rest
 CAUTIONS = (0.0, 0.2, 0.4, 0.7)  # shares of a greedy packing's loss that a round may assume
 COOLEST_START, HOTTEST_START = 0.01, 0.15
 MEASURING_SECONDS_PER_LOT = 2e-5
@@ -43,6 +46,7 @@ class Explorer:
         rng = new_rng(shared.search.seed, number)
         self.packer = Packer(shared.lines, shared.table, clock, rng)
         self.chooser = HeatChooser(shared.lines, shared.prices, clock, rng)
+        self.bin_packer = BinPacker(shared, self.chooser, clock, shared.search.seed + number)
         self.bare = Layout(shared.lines, locked_order(shared.lines.equipment))
         self.candidates: dict[bytes, Candidate] = {}
         self.alloy_packings: dict[int, Ints] = {}
@@ -90,7 +94,10 @@ class Explorer:
             seconds = min(seconds * STAGE_GROWTH, LONGEST_STAGE_SECONDS)
 
     def _stage(self, seconds: float) -> None:
-        end = self.clock.now + seconds
+        end, lines = self.clock.now + seconds, self.lines
+        share = BIN_PACKING_SHARE if lines.required.all() and not lines.pays_for_cuts.any() else MIXED_BIN_PACKING_SHARE
+        self.bin_packer.run_until(self.clock.now + share * seconds)
+        seconds = max(end - self.clock.now, SHORTEST_STAGE_SECONDS / 10) if lines.required.any() else seconds
         if plan := self.shared.outside_plan():
             self._adopt(WarmStart(self.shared.problem, self.lines, plan), seconds / 20)
         if best := self.shared.best:

@@ -6,7 +6,6 @@ import numpy as np
 
 from solvers.cycle.arrays import Equipment, Ints
 from solvers.cycle.methods.auto.lines import Lines
-from solvers.cycle.methods.auto.lot_table import LotTable
 from solvers.cycle.methods.common.washes import is_idle_wash, sequence_figures
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
@@ -48,12 +47,12 @@ def order_of_counts(equipment: Equipment, counts: Ints) -> list[list[int]]:
     ]
 
 
-def to_plan(problem: Problem, lines: Lines, table: LotTable, layout: Layout, slot: Ints) -> Plan:
+def to_plan(problem: Problem, lines: Lines, lot_line: Ints, lot_pieces: Ints, layout: Layout, slot: Ints) -> Plan:
     contents: dict[tuple[int, int], dict[str, int]] = {}
     placed = np.flatnonzero(slot >= 0)
-    line = table.line[placed]
+    line = lot_line[placed]
     heat = layout.alloy_heats[lines.alloy[line]] + slot[placed]
-    pours = np.column_stack([layout.furnace[heat], layout.place[heat], lines.item[line], table.pieces[placed]])
+    pours = np.column_stack([layout.furnace[heat], layout.place[heat], lines.item[line], lot_pieces[placed]])
     for furnace, place, item, pieces in pours.tolist():
         items, name = contents.setdefault((furnace, place), {}), problem.items[item].id
         items[name] = items.get(name, 0) + pieces

@@ -14,10 +14,12 @@ from solvers.cycle.methods.auto.lot_table import cut_lots
 from solvers.cycle.methods.auto.shared_state import SharedState
 from solvers.cycle.methods.common.smallest import SMALLEST
 from solvers.cycle.plan import Plan
+from solvers.heats import mix
 
 
 @cache
 def precompile() -> None:
+    mix.prepare()
     search: Search[Plan] = Search(SMALLEST, check, Stop(math.inf, iterations=8))
     lines, prices = plan_and_bound_lines(SMALLEST)[0], np.zeros(0)
     table = cut_lots(lines, prices, np.zeros(0, dtype=np.int64))

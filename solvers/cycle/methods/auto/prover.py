@@ -1,5 +1,6 @@
 """Proofs: that no plan beats a bound, or that none exists. The relaxation's heats go to the search as suggestions."""
 
+import math
 from dataclasses import replace
 
 import numpy as np
@@ -12,8 +13,11 @@ from solvers.cycle.check import check
 from solvers.cycle.methods.auto.layout import order_of_counts
 from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.methods.auto.relaxation import Relaxation, charge_for_parts
+from solvers.cycle.methods.auto.required import required_values
 from solvers.cycle.methods.auto.sequence_relaxation import sequenced
 from solvers.cycle.methods.auto.shared_state import SharedState, Suggestion
+from solvers.cycle.methods.auto.tightening import Tightening, limit_loads
+from solvers.cycle.methods.auto.warm import WarmStart
 from solvers.cycle.methods.common.infeasibility import pins_only
 from solvers.cycle.methods.common.relaxing import BOUND_FIRST
 from solvers.cycle.methods.models.exact import solve_exactly
@@ -25,11 +29,12 @@ LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is to
 
 
 class Prover:
-    def __init__(self, shared: SharedState, loose: Lines) -> None:
-        self.shared, self.search, self.loose = shared, shared.search, loose
+    def __init__(self, shared: SharedState, loose: Lines, heat_prices: Floats) -> None:
+        self.shared, self.search, self.loose, self.heat_prices = shared, shared.search, loose, heat_prices
         equipment = loose.equipment
         heats = min(equipment.max_heats.sum(), equipment.reactor_heats.sum())
         self.size = int(heats) * max(len(loose.item), loose.alloy_count)
+        self.beaten = -math.inf  # the relaxation may lack plans that are worth no more than this
 
     @property
     def is_urgent(self) -> bool:
@@ -45,10 +50,9 @@ class Prover:
         if stop():
             return
         relaxation = sequenced(self.loose, self.shared.prices)
+        self._tighten(relaxation, stop.without_iterations())
         if stop.iterations is not None:
-            # Branching is not repeatable in a given time, so only the linear model is solved.
-            mip.solve(relaxation.model, stop.without_iterations(), relax=True, on_bound=self.search.prove_bound)
-            return
+            return  # Branching is not repeatable in a given time.
         is_large = self.loose.weight_kg * self.loose.quantity > LARGE_LINE * self.loose.sizes_kg.max(initial=0)
         relaxation.model.integer[relaxation.take] = self.loose.all_or_none & is_large
         if self._branch(relaxation, stop):
@@ -57,12 +61,29 @@ class Prover:
             if self._branch(relaxation, stop.share(0.5) if self.size <= SMALL else stop) and self.size <= SMALL:
                 self._solve_exactly(stop)
 
+    def _tighten(self, relaxation: Relaxation, stop: Stop) -> None:
+        loose, search, pricing = self.loose, self.search, stop.share(0.5)
+        for alloy in np.unique(loose.alloy[loose.required]).tolist():
+            if not pricing():
+                limit_loads(relaxation, loose, alloy, required_values(loose, alloy, pricing))
+        if stop() or (plan := search.best) is None:
+            return
+        tightening = Tightening(relaxation, loose, search.prove_bound)
+        layout = WarmStart(self.shared.problem, loose, plan).layout
+        planned = np.zeros(relaxation.heats.shape, dtype=np.int64)
+        np.add.at(planned, (layout.furnace, layout.alloy), 1)
+        tightening.list_sets(self.shared.prices, self.heat_prices, planned)
+        tightening.run(lambda: search.objective or 0.0, stop)
+        if not stop():
+            self.beaten = search.objective or 0.0
+            tightening.close(self.beaten)
+
     def _branch(self, relaxation: Relaxation, stop: Stop) -> bool:
         solution = mip.solve(
             relaxation.model,
             stop,
             options=BOUND_FIRST,
-            on_bound=self.search.prove_bound,
+            on_bound=lambda bound: self.search.prove_bound(max(bound, self.beaten)),
             on_solution=lambda values: self._suggest(relaxation, values, self._whole_pieces(relaxation, values)),
         )
         self._note(solution.status)

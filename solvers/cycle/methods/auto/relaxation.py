@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from solvers.backends import mip
-from solvers.cycle.arrays import Floats, Ints
+from solvers.cycle.arrays import Equipment, Floats, Ints
 from solvers.cycle.capacity import open_heats
 from solvers.cycle.methods.auto.lines import Lines, kg_ahead, liquid_shares
 
@@ -28,6 +28,12 @@ class Relaxation:
     cap_rows: Ints
     reactor_rows: Ints
     furnace_rows: Ints
+    used: Ints  # [furnace, alloy]: whether there is any heat, locked or not; empty if the heats have no order
+
+    def heat_prices(self, duals: Floats, equipment: Equipment) -> Floats:
+        """By furnace, what a heat costs if it earns its economy, with the worth of the turn that it takes."""
+        turn = duals[self.reactor_rows][equipment.reactor] + duals[self.furnace_rows]
+        return equipment.heat_cost - equipment.economy * equipment.economic.any() + turn
 
     def prices(self, solution: mip.Solution) -> Floats | None:
         """The worth of one more minute under each limit."""
@@ -86,7 +92,7 @@ def pooled(lines: Lines) -> Relaxation:
     is_own = by_furnace < by_reactor[equipment.reactor]
     furnace_rows = model.rows(len(by_furnace), upper=np.where(is_own, by_furnace, np.inf))
     model.add(furnace_rows[:, None], heats)
-    relaxation = Relaxation(model, take, unit, heats, minute_rows, cap_rows, reactor_rows, furnace_rows)
+    relaxation = Relaxation(model, take, unit, heats, minute_rows, cap_rows, reactor_rows, furnace_rows, heats[:0])
     _pool_metal(relaxation, lines)
     _count_large_pieces(relaxation, lines)
     return relaxation

@@ -29,13 +29,13 @@ def run(problem: Problem, search: Search[Plan]) -> None:
     failed = threading.Event()
     stop = replace(search.stop, cancelled=lambda: search.stop.cancelled() or search.proved or failed.is_set())
     lines, loose = plan_and_bound_lines(problem)
-    prices, heats = _first_estimate(loose, search, stop)
+    prices, heat_prices, heats = _first_estimate(loose, search, stop)
     if search.proved:
         return
     warm = None if search.warm_start is None else WarmStart(problem, lines, search.warm_start)
     table = cut_lots(lines, prices, np.zeros(0, dtype=np.int64) if warm is None else warm.planned_lines())
     shared = SharedState(problem, search, stop, lines, table, prices)
-    explorer, prover = Explorer(shared, 0), Prover(shared, loose)
+    explorer, prover = Explorer(shared, 0), Prover(shared, loose, heat_prices)
     explorer.open(warm, heats)
     if search.threads == 1:
         _take_turns(explorer, prover)
@@ -71,17 +71,18 @@ def _assist(shared: SharedState, number: int, prover: Prover) -> None:
         explorer.run_until(explorer.clock.end)
 
 
-def _first_estimate(loose: Lines, search: Search[Plan], stop: Stop) -> tuple[Floats, Ints]:
-    """Prices, heat counts and a bound: rough ones at once, then those of the linear model if there is time."""
+def _first_estimate(loose: Lines, search: Search[Plan], stop: Stop) -> tuple[Floats, Floats, Ints]:
+    """Prices of minutes and heats, heat counts and a bound: rough ones, or the linear model's if there is time."""
     rough, no_heats = rough_prices(loose), np.zeros(loose.equipment.melts.shape, dtype=np.int64)
     search.prove_bound(plain_bound(loose, rough))
     if stop.remaining < len(loose.item) * LINEAR_SECONDS_PER_LINE:
-        return rough, no_heats
+        return rough, loose.equipment.heat_cost, no_heats
     relaxation, phase = pooled(loose), stop.without_iterations().share(0.3)
     solution = mip.solve(relaxation.model, phase, relax=True, on_bound=search.prove_bound)
     if solution.status == "infeasible" and search.best is None:
         search.prove_infeasible()
     prices = relaxation.prices(solution)
-    if prices is None or solution.values is None:
-        return rough, no_heats
-    return prices, np.floor(solution.values[relaxation.heats].clip(0, None) + 1e-6).astype(np.int64)
+    if prices is None or solution.values is None or solution.duals is None:
+        return rough, loose.equipment.heat_cost, no_heats
+    heats = np.floor(solution.values[relaxation.heats].clip(0, None) + 1e-6).astype(np.int64)
+    return prices, relaxation.heat_prices(solution.duals, loose.equipment), heats

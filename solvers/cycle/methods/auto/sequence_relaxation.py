@@ -24,7 +24,7 @@ def sequenced(lines: Lines, prices: Floats) -> Relaxation:
     equipment, model = lines.equipment, relaxation.model
     model.cost[relaxation.heats] = -equipment.heat_cost[:, None]
     model.offset = lines.fixed_value - equipment.heat_cost[equipment.lock_furnace].sum()
-    used = model.variables(equipment.melts.shape, upper=equipment.melts, integer=True)
+    used = relaxation.used = model.variables(equipment.melts.shape, upper=equipment.melts, integer=True)
     for furnace in range(len(equipment.reactor)):
         _Walk(model, lines, furnace, relaxation.heats[furnace], used[furnace]).add_rules()
     tie_lines_to_heats(relaxation, lines, prices, used)

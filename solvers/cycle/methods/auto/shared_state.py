@@ -52,10 +52,11 @@ class SharedState:
             if not packed.is_complete or (self.best is not None and packed.value <= self.best.value):
                 return
             self.best = packed
-        self.search.offer(to_plan(self.problem, self.lines, self.table, packed.layout, packed.slot))
+        table = self.table
+        self.search.offer(to_plan(self.problem, self.lines, table.line, table.pieces, packed.layout, packed.slot))
 
     def outside_plan(self) -> Plan | None:
-        """The search's best plan, if the exact model found it and it beats all that were posted here."""
+        """The search's best plan, if it was found elsewhere and it beats all that were posted here."""
         value = -math.inf if self.best is None else self.best.value + self.lines.fixed_value
         objective = self.search.objective
         return self.search.best if objective is not None and objective - slack(objective) > value else None
