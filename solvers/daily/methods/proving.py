@@ -18,7 +18,7 @@ from solvers.daily.plan import Plan
 
 # Sizes of exact models, in integer variables: solved at once, worth a try for one alloy, and for the whole problem.
 TINY, MOST_FOR_AN_ALLOY, MOST_EXACT = 200, 500, 1500
-MOST_POOLED_CELLS = 20_000
+MOST_POOLED_CELLS, MOST_PRICED_CELLS = 20_000, 500  # orders times periods: for any model, and for priced loads
 FIRST_SECONDS, TIE_SECONDS = 0.1, 1.0
 MOST_LOAD_VALUES = 4
 BRANCH_AT_ONCE: dict[str, str | float | bool] = {
@@ -48,9 +48,10 @@ class Prover:
             for alloy in with_many_heats(self.store):
                 least[alloy] = max(least[alloy], least_cost(self.store, alloy, prices.heat, stop.within(10 * seconds)))
                 self._report(least, prices)
-            is_finished = True
-            for alloy in self.alloys:
-                is_finished &= self.bound_alloy(least, alloy, prices, stop.within(seconds), exact=False)
+            is_finished, loss = True, self._loss(least, prices).clip(1e-9)
+            for alloy in np.argsort(-loss).tolist():
+                turn = stop.within(seconds * float(np.clip(loss[alloy] / loss.mean(), 0.5, 4)))
+                is_finished &= self.bound_alloy(least, alloy, prices, turn, exact=False)
                 yield
             if self.size.sum() <= MOST_EXACT:
                 self._solve_whole(stop.within(30 * seconds).share(0.9), exact=True)
@@ -76,20 +77,21 @@ class Prover:
 
     def bound_alloy(self, least: Floats, alloy: int, prices: HourPrices, stop: Stop, *, exact: bool) -> bool:
         """Solve one alloy alone. What that finds is also handed to the search for plans. False if time ran out."""
-        if np.diff(self.arrays.first)[alloy] * self.arrays.periods > MOST_POOLED_CELLS:
+        cells = np.diff(self.arrays.first)[alloy] * self.arrays.periods
+        if cells > MOST_POOLED_CELLS:
             return True
         store, cheapest = self.store, self.store.cheapest(alloy, prices)
+        is_small = cells <= MOST_PRICED_CELLS
         for pattern in (cheapest.pattern, self.pooled_best.get(alloy, cheapest.pattern)):
-            if pattern.any() and pattern.tobytes() not in self.load_values[alloy]:
+            if is_small and pattern.any() and pattern.tobytes() not in self.load_values[alloy]:
                 self.load_values[alloy][pattern.tobytes()] = load_values(store, alloy, pattern, stop.share(0.2))
         heats = self._model([alloy], exact=exact)
         heats.price_hours(prices)
-        if exact:
-            hint, options = heats.hint(list(store.charges([cheapest]))), mip.NO_HEURISTICS
-            solution = mip.solve(heats.model, stop, hint=hint, options=options)
-        else:
+        if is_small and not exact:
             heats.count_heats_so_far()
-            solution = mip.solve(heats.model, stop, options=BRANCH_AT_ONCE)
+        hint = heats.hint(list(store.charges([cheapest]))) if exact else None
+        options = BRANCH_AT_ONCE if is_small and not exact else mip.NO_HEURISTICS
+        solution = mip.solve(heats.model, stop, hint=hint, options=options)
         if solution.bound is not None and solution.bound > least[alloy]:
             least[alloy] = solution.bound
             self._report(least, prices)
@@ -107,10 +109,14 @@ class Prover:
                 heats.limit_loads(alloy, values)
         return heats
 
+    def _loss(self, least: Floats, prices: HourPrices) -> Floats:
+        """By alloy, how far its bound is below its best known pattern."""
+        best = np.array([self.store.cheapest(alloy, prices).priced(prices) for alloy in self.alloys])
+        return best + np.bincount(self.arrays.alloy, self.arrays.orders.cheapest * self.arrays.pieces) - least
+
     def _pack_exactly(self, least: Floats, prices: HourPrices, seconds: float, stop: Stop) -> Iterator[None]:
         """Solve with whole pieces the alloys whose bound may gain most by it, for the size of their model."""
-        best = np.array([self.store.cheapest(alloy, prices).priced(prices) for alloy in self.alloys])
-        loss = best + np.bincount(self.arrays.alloy, self.arrays.orders.cheapest * self.arrays.pieces) - least
+        loss = self._loss(least, prices)
         matters = loss > OPTIMAL_GAP * (self.search.objective or 0.0)
         for alloy in np.argsort(-loss / (1 + self.size)).tolist():
             if matters[alloy] and self.size[alloy] <= MOST_FOR_AN_ALLOY:

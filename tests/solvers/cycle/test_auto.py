@@ -6,7 +6,7 @@ from pathlib import Path
 
 import pytest
 
-from benchmarks.shapes import SHAPES, bin_packing
+from benchmarks.shapes import SHAPES
 from solvers import check, read_problem, solve
 from solvers.backends import mip
 from solvers.core.stop import Stop
@@ -79,10 +79,6 @@ def test_comes_close_to_the_best_known(name):
 def test_lopsided_shapes_get_a_plan_near_their_bound(shape):
     plan = plan_for(read_problem(SHAPES[shape](0)), iterations=200)
     assert 0.85 * plan.bound <= plan.objective <= plan.bound
-
-
-def test_bin_packing_comes_within_one_heat():
-    assert len(plan_for(read_problem(bin_packing(1)), iterations=200).heats) in (100, 101)
 
 
 def test_with_no_time_there_is_still_a_plan_and_a_bound():

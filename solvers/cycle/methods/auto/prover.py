@@ -8,7 +8,7 @@ import numpy as np
 from solvers.backends import mip
 from solvers.core.search import Search
 from solvers.core.stop import Stop
-from solvers.cycle.arrays import Floats
+from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.check import check
 from solvers.cycle.methods.auto.layout import order_of_counts
 from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
@@ -22,6 +22,7 @@ from solvers.cycle.methods.common.infeasibility import pins_only
 from solvers.cycle.methods.common.relaxing import BOUND_FIRST
 from solvers.cycle.methods.models.exact import solve_exactly
 from solvers.cycle.plan import Plan
+from solvers.cycle.problem import Problem
 
 # Sizes of the exact model, in lines times heats: CP-SAT solves the first at once, and may solve the second.
 TINY, SMALL = 120, 2500
@@ -69,10 +70,7 @@ class Prover:
         if stop() or (plan := search.best) is None:
             return
         tightening = Tightening(relaxation, loose, search.prove_bound)
-        layout = WarmStart(self.shared.problem, loose, plan).layout
-        planned = np.zeros(relaxation.heats.shape, dtype=np.int64)
-        np.add.at(planned, (layout.furnace, layout.alloy), 1)
-        tightening.list_sets(self.shared.prices, self.heat_prices, planned)
+        tightening.list_sets(self.shared.prices, self.heat_prices, planned_heats(self.shared.problem, loose, plan))
         tightening.run(lambda: search.objective or 0.0, stop)
         if not stop():
             self.beaten = search.objective or 0.0
@@ -119,3 +117,10 @@ class Prover:
     def _whole_pieces(self, relaxation: Relaxation, values: Floats) -> dict[int, int]:
         pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)
         return dict(zip(self.loose.item.tolist(), pieces.tolist(), strict=True))
+
+
+def planned_heats(problem: Problem, lines: Lines, plan: Plan) -> Ints:
+    """[furnace, alloy]: the plan's heats that are not locked."""
+    layout, heats = WarmStart(problem, lines, plan).layout, np.zeros(lines.equipment.melts.shape, dtype=np.int64)
+    np.add.at(heats, (layout.furnace, layout.alloy), 1)
+    return heats
