@@ -1,4 +1,7 @@
-"""What the API's views share: strict reading of requests, and finding only the plants that the user may see."""
+"""What the API's views share: strict reading of requests, and finding only the plants that the user may see.
+
+These classes have no docstrings, which the schema would show for every route and body that derives from them.
+"""
 
 from functools import cached_property
 from typing import Any
@@ -15,9 +18,8 @@ from orders.access import plants_of
 from orders.models import Plant
 
 
+# For serializers: a misspelt field is refused, since ignoring it would pass for success.
 class KnownFieldsOnly:
-    """For serializers: a misspelt field is refused, since ignoring it would pass for success."""
-
     fields: Any
 
     def to_internal_value(self, data: Any) -> Any:
@@ -34,9 +36,8 @@ def checked(shape: type[Serializer], data: object) -> dict[str, Any]:
     return dict(given.validated_data)
 
 
+# For views under `plants/{code}/`. A plant that the user may not see is not found.
 class InPlant(KnownParametersOnly):
-    """For views under `plants/{code}/`. A plant that the user may not see is not found."""
-
     request: Any
     kwargs: Any
 
@@ -45,9 +46,8 @@ class InPlant(KnownParametersOnly):
         return get_object_or_404(plants_of(self.request.user), code=self.kwargs["code"])
 
 
+# One row, by its id. A row of a plant that the user may not see is not found.
 class RowById(KnownParametersOnly, GenericAPIView):
-    """One row, by its id. A row of a plant that the user may not see is not found."""
-
     lookup_url_kwarg = "id"
 
     @cached_property

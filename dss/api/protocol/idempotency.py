@@ -67,9 +67,8 @@ class Idempotency(MiddlewareMixin):
         return once(answer)
 
 
+# A view that does its slow reading with no lock held, and only its writing in the key's transaction.
 class PreparesFirst(APIView):
-    """A view that does its slow reading with no lock held, and only its writing in the key's transaction."""
-
     def writing(self, write: Callable[[], Response]) -> HttpResponse:
         if once := getattr(self.request, "once", None):
             return once(lambda: self.finalize_response(self.request, write()).render())

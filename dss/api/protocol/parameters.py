@@ -20,9 +20,8 @@ class WholeNumberFilter(NumberFilter):
     field_class = forms.IntegerField
 
 
+# For views. They declare parameters by their filters, their paging or `extend_schema(parameters=...)`.
 class KnownParametersOnly:
-    """For views. They declare parameters by their filters, their paging or `extend_schema(parameters=...)`."""
-
     def initial(self, request: Request, *args: object, **kwargs: object) -> None:
         super().initial(request, *args, **kwargs)  # type: ignore[misc]
         if given := request.query_params.keys() - {api_settings.URL_FORMAT_OVERRIDE}:

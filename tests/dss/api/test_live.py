@@ -3,6 +3,7 @@
 import re
 import subprocess
 import sys
+from pathlib import Path
 
 import pytest
 
@@ -31,6 +32,18 @@ def test_the_client_in_the_docs_works(server):
     assert {line.split()[0] for line in done.stdout.splitlines()} == {"pushed", "heat", "delivery"}
     (line,) = server.api("GET", "plants/steel/order-lines/?order=70001")[1]["results"]
     assert line["promised"] == line["due"]
+
+
+def test_a_generated_client_works_unedited(server, tmp_path):
+    (tmp_path / "config.yaml").write_text("http_timeout: 120\npost_hooks: []")  # The hooks only format the code.
+    generate = ["generate", "--url", f"{server.url}/api/v1/schema/", "--config", "config.yaml", "--meta", "none"]
+    tour = [Path(__file__).with_name("generated_client_tour.py"), server.url, server.command("token", "planner")]
+    for words in (["-m", "openapi_python_client", *generate, "--fail-on-warning"], tour):
+        environment = server.environment | {"PYTHONPATH": str(tmp_path)}
+        done = subprocess.run([sys.executable, *words], cwd=tmp_path, env=environment, capture_output=True, text=True)
+        assert done.returncode == 0, done.stdout + done.stderr
+    assert {"plants_heats_list", "plants_lots_list", "runs_lookahead_plan_retrieve"} <= set(done.stdout.split())
+    assert len(done.stdout.split()) > 40
 
 
 def test_generated_requests_meet_no_server_error_and_no_answer_outside_the_schema(server, tmp_path):
