@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.server import Server
 
-RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/backup.zip"))
+RELEASES = [Path(__file__).parent / "0.1.0"]
 READ = """
 import json, solvers
 from django.contrib.auth.models import User

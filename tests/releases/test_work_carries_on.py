@@ -1,0 +1,53 @@
+"""An install that a release left in the middle of its work, as `record.py` wrote it, goes on after an upgrade."""
+
+import gzip
+import json
+from pathlib import Path
+
+import psycopg
+import pytest
+
+from tests.faults.conftest import postgres  # noqa: F401 (a fixture)
+from tests.support.server import Server
+
+RELEASES = sorted(path.parent for path in Path(__file__).parent.glob("*/answers.json.gz"))
+CARRIED_ON = {
+    "counts": {"DONE": [40, 0], "RELEASED": [30, 0], "HELD": [0, 0], "OPEN": [0, 20], "QUOTED": [0, 10]},
+    "promise kept": True,
+    "quote": "ordered",
+    "weights": [2],
+}
+
+
+def unzipped(release, name):
+    return gzip.decompress((release / f"{name}.gz").read_bytes())
+
+
+def on_sqlite(release, home, request):
+    (home / "fornada.sqlite3").write_bytes(unzipped(release, "fornada.sqlite3"))
+    (install := Server(home)).command("manage", "migrate")
+    return install
+
+
+def on_postgresql(release, home, request):
+    url = request.getfixturevalue("postgres").new_database()
+    with psycopg.connect(url) as connection:
+        connection.execute(unzipped(release, "postgresql.sql"))
+    (install := Server(home, DATABASE_URL=url)).command("manage", "migrate")
+    return install
+
+
+def from_a_backup_into_postgresql(release, home, request):
+    """A backup is migrated as a SQLite file, so this covers a restore into SQLite too."""
+    install = Server(home, DATABASE_URL=request.getfixturevalue("postgres").new_database())
+    install.command("restore", release / "backup.zip")
+    return install
+
+
+@pytest.mark.parametrize("upgrade", [on_sqlite, on_postgresql, from_a_backup_into_postgresql])
+@pytest.mark.parametrize("release", RELEASES, ids=lambda folder: folder.name)
+def test_releases_quotes_and_scenarios_read_as_before_and_carry_on(release, upgrade, tmp_path, request):
+    install = upgrade(release, tmp_path, request)
+    found = json.loads(install.shell(f"from tests.releases.carry_on import report; report({str(release)!r})"))
+    assert found.pop("differences") == []
+    assert found == dict.fromkeys(("cycle", "daily", "shift", "diecast"), CARRIED_ON)
