@@ -97,6 +97,10 @@ class Rechecking(Protocol):
 class Releasing(Protocol):
     """The kind's part in releasing, withdrawing and closing a cycle."""
 
+    @property
+    def MAKES_LOTS(self) -> bool:  # noqa: N802
+        """Whether lots are made to stock and lines are served from that, or else each line has its own moulds."""
+
     def real_problem(self, run: Run, /) -> ProblemFile:
         """The run's problem with the plant's own capacities in place of any that a scenario tried."""
 
@@ -118,9 +122,6 @@ class Releasing(Protocol):
     def precedes_making(self, release: Release, stage: str, /) -> bool:
         """Whether scrap in this stage is a casting that was never poured."""
 
-    def book_stock(self, change: Change, release: Release, commitments: list[Commitment], /) -> None:
-        """At the close, add to the stock what the cycle leaves and subtract what it took."""
-
 
 class Pouring(Protocol):
     """Records a pour, and traces its castings."""
@@ -137,7 +138,7 @@ class Pouring(Protocol):
     def record_rows(
         self, release: Release, user: User | None, rows: Sequence[dict[str, Any]], /, *, partial: bool = False
     ) -> Release:
-        """Set each commitment's `made`. What the rows do not name went as planned or, if `partial`, is still to pour."""
+        """Set each commitment's `made`. The rest went as planned or, if `partial`, is still to pour."""
 
     def take_back(self, release: Release, user: User | None, row_id: int, /) -> None:
         """Undo the record of the batch that holds this heat or lot."""

@@ -36,7 +36,8 @@ class Price:
 class Bottleneck:
     capacity: Capacity
     amount: float
-    worth: float
+    # None if it was not worked out in the time.
+    worth: float | None
 
     @property
     def units(self) -> float:
@@ -100,8 +101,8 @@ def bottlenecks(about: Run, answer: Run) -> list[Bottleneck]:
         for row in kind_of(about.plant).workbench.capacities(about.plant, about.cycle)
         if row.code in worth.get(row.group, {})
     ]
-    found.sort(key=lambda bottleneck: -bottleneck.worth)
-    unlisted = [each for each in found if not each.capacity.listed and each.worth > 0][:UNLISTED_SHOWN]
+    found.sort(key=lambda bottleneck: -(bottleneck.worth or 0))
+    unlisted = [each for each in found if not each.capacity.listed and each.worth][:UNLISTED_SHOWN]
     return [each for each in found if each.capacity.listed or each in unlisted]
 
 

@@ -43,7 +43,7 @@ def _review(run: Run) -> dict[str, object]:
     found = recheck_for_release(run)
     changes = {"recheck": found, "changed_lines": found.lines[:LINES_SHOWN], "more": len(found.lines[LINES_SHOWN:])}
     if found.faults:
-        return {**changes, "refusal": _("This plan is stale, and no longer holds. Plan again.")}
+        return {**changes, "refusal": _("This plan is stale and no longer holds, so plan again.")}
     run = found.carried or run
     figures = planned_figures(run, run.plan or {})
     return {

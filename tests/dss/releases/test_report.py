@@ -16,7 +16,7 @@ from dss.releases.report import Measure, Report
 from dss.releases.report_sheets import report_workbook
 from dss.releases.scrap import Scrapped, record_scrap
 from dss.runs.queue import start_run
-from orders import clock
+from orders import clock, formats
 from orders.models import Alloy, Furnace, Operation, Plant
 from tests.support.cycles import edit, released
 from tests.support.plants import add_line, api_as, client_as, due_in, planned
@@ -185,7 +185,7 @@ def test_the_report_workbook_has_numbers_as_numbers_and_names_as_text(cycle):
 
 def test_the_papers_list_moulds_heats_and_what_is_left_to_finish(cycle, book):
     record_pour(cycle, None, [Poured(cycle.heats.first().pk, "H77", filled={book[0].pk: 7})])
-    moulding, first, second, finishing = papers_of(cycle)
+    moulding, first, second, *days, finishing = papers_of(cycle)
     assert [(row[0], *row[4:7]) for row in moulding.rows] == [("A/1", "WCB", "F1-1", 8), ("B/1", "CF8", "F1-2", 2)]
     assert {"Alloy": "WCB", "Metal": "800 of 1,000 kg", "Heat number": "H77"}.items() <= dict(first.facts).items()
     assert first.rows == [["A/1", "Valves <b>Ltd</b>", "P-A", "", 8, 100, 800, 7]]
@@ -193,7 +193,9 @@ def test_the_papers_list_moulds_heats_and_what_is_left_to_finish(cycle, book):
     assert [(row[0], row[5], *row[7:9]) for row in finishing.rows] == [("B/1", "F1-2", 2, 20), ("A/1", "H77", 7, 70)]
     assert finishing.totals[7:9] == [9, 90]
     sheets = workbook(papers_workbook(cycle))
-    assert sheets.sheetnames == ["Moulding list", "Heat F1-1", "Heat F1-2", "Finishing list"]
+    melting = [f"Melt shop, {formats.weekday(day)}" for day in sorted({heat.day for heat in cycle.heats.all()})]
+    assert [each.title for each in days] == melting
+    assert sheets.sheetnames == ["Moulding list", "Heat F1-1", "Heat F1-2", *melting, "Finishing list"]
     assert (sheets["Heat F1-2"]["B4"].value, sheets["Heat F1-2"]["B4"].data_type) == ("=1+1", "s")
 
 

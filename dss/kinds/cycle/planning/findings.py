@@ -16,11 +16,16 @@ def conflicts(problem: base.Problem) -> list[str]:
     return conflicting_pins(cast(Problem, problem), CONFLICT_SECONDS)
 
 
-def worth(problem: base.Problem, plan: base.Plan) -> dict[str, dict[str, float]]:
+def worth(problem: base.Problem, plan: base.Plan) -> dict[str, dict[str, float | None]]:
+    """A worth that was not worked out in the time is None."""
     from solvers.cycle.analysis.worth import worth_of_capacity
 
-    found = worth_of_capacity(_mould_as_hour(cast(Problem, problem)), cast(Plan, plan))
-    return {"reactors": found.heat, "operations": found.hour}
+    scaled = _mould_as_hour(cast(Problem, problem))
+    found = worth_of_capacity(scaled, cast(Plan, plan))
+    return {
+        "reactors": {each.id: found.heat.get(each.id) for each in scaled.reactors},
+        "operations": {each.id: found.hour.get(each.id) for each in scaled.operations},
+    }
 
 
 def _mould_as_hour(problem: Problem) -> Problem:

@@ -27,8 +27,9 @@ def trace(plant: Plant, number: str, lines: Collection[int]) -> Iterator[Trace]:
     of_parts = Q(part__in=numbered.values("part")) | Q(part__in=asked.values("part"))
     lots = Lot.objects.filter(of_parts, release__in=releases).select_related("part", "alloy").order_by("day", "pk")
     shipments = Commitment.objects.filter(of_parts, release__in=releases).select_related("line")
+    in_turn = sorted(shipments, key=lambda each: (each.facts["ships_on"], each.facts["due"], each.pk))
     wanted = set(numbered.values_list("pk", flat=True))
-    for lot, commitment, castings in _flow(list(releases), list(lots), list(shipments.order_by("ships_on", "pk"))):
+    for lot, commitment, castings in _flow(list(releases), list(lots), in_turn):
         if lot and (lot.pk in wanted or (commitment and commitment.line_id in lines)):
             heat = f"{lot.shift} {lot.place}-{lot.turn}".strip()
             casting = lot.part.code, lot.alloy.code
