@@ -10,8 +10,8 @@ from django.core.exceptions import ValidationError
 from django.utils.translation import gettext as _
 
 from orders.errors import Fault
-from orders.importing.fields import NameLookup, checked, checked_minutes, text
-from orders.models import Alloy, Customer, Operation, OrderLine, Part, Plant
+from orders.importing.fields import NameLookup, OperationLookup, checked, checked_minutes, text
+from orders.models import Alloy, Customer, OrderLine, Part, Plant
 from orders.models.fields import LARGEST, count
 from orders.spreadsheets.core.cells import excerpt, tidy
 from orders.spreadsheets.core.columns import Column, ValueType
@@ -84,7 +84,7 @@ def _checks(plant: Plant) -> dict[str, Check]:
         "alloy": NameLookup(Alloy, plant).find,
         "open_quantity": _checked_balance,
         "status": _checked_status,
-        "minutes": partial(checked_minutes, operations=NameLookup(Operation, plant)),
+        "minutes": partial(checked_minutes, operations=OperationLookup(plant)),
     }
     zone = ZoneInfo(plant.time_zone)
     return {

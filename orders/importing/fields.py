@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Iterable
 from datetime import date, datetime, tzinfo
+from functools import cached_property
 from typing import Any, Generic, TypeVar
 
 from django.core.exceptions import ValidationError
@@ -13,6 +14,7 @@ from django.utils.translation import gettext as _
 from orders.models import Alloy, Operation, Plant, PlantRecord
 from orders.models.aliases import AlloyAlias
 from orders.models.fields import validate_minutes
+from orders.services.deleting import deleted_operations
 from orders.spreadsheets.core.cells import excerpt, tidy
 from orders.spreadsheets.core.words import closest, folded
 
@@ -23,7 +25,7 @@ _MAX_SUGGESTIONS = 200
 
 
 def checked(field: Any, value: Any, zone: tzinfo | None = None) -> Any:
-    """The value as the field stores it. A moment that states its zone gives the day in `zone`. Raises ValidationError."""
+    """The value as the field stores it, or ValidationError. A moment that states its zone gives the day in `zone`."""
     if not isinstance(value, str | int | float | date):
         raise ValidationError(_("Give one plain value."))
     if isinstance(field, models.IntegerField | models.FloatField):
@@ -118,7 +120,19 @@ def _unambiguous(named: Iterable[tuple[str, RecordT]]) -> dict[str, RecordT | No
     return found
 
 
-def checked_minutes(minutes: Any, operations: NameLookup[Operation]) -> dict[str, float]:
-    """Minutes under the operations' own codes."""
+class OperationLookup(NameLookup[Operation]):
+    def __init__(self, plant: Plant) -> None:
+        super().__init__(Operation, plant)
+        self._plant = plant
+
+    @cached_property
+    def deleted(self) -> set[str]:
+        return deleted_operations(self._plant)
+
+
+def checked_minutes(minutes: Any, operations: OperationLookup) -> dict[str, float]:
+    """Minutes under the operations' own codes. A line that is sent back as read may have some of a deleted one."""
     validate_minutes(minutes)
-    return {operations.find(name).code: value for name, value in minutes.items()}
+    unknown = {name for name in minutes if operations.get(str(name)) is None}
+    deleted = unknown & operations.deleted if unknown else unknown
+    return {name if name in deleted else operations.find(name).code: value for name, value in minutes.items()}

@@ -2,7 +2,7 @@
 
 A row is a dictionary as `fornada read-orders` prints it. What a row leaves out or empty stays as stored, or for a new
 line comes from its part. Faults are raised all at once as InvalidDataError; rows count from 1 unless `row_numbers`
-gives their places in a file. Rows are `complete` when they are an export of the whole book; `pairing` says what follows.
+gives their places in a file. Rows are `complete` when they are an export of the whole book; see `pairing`.
 """
 
 from collections import defaultdict
@@ -31,6 +31,7 @@ from orders.tables.order_book import ORDER_BOOK
 
 # What an import may change on a line without listing it as a difference.
 _UNLISTED = {"delivered", "erp_delivered", "status", "line", "numbered_here", "closed_balance"}
+_UNLISTED |= {"has_balance", "unmatched_returns", "own_figures"}
 _unlisted_values = attrgetter(*_UNLISTED)
 # A new part needs one field of each group. The fault is reported under the first.
 _ALLOY, _WEIGHT = ("alloy",), ("poured_kg", "net_kg")
@@ -187,7 +188,7 @@ def _compare(
             line.closed_balance = line.quantity if "open_quantity" not in row.values and not line.erp_balance else None
             planned.created.append(RowChange(row.number, line))
     if faults:
-        _raise_any(faults + _hidden_faults(checked, lacking, pairing, faults))
+        _raise_any(faults + (_hidden_faults(checked, lacking, pairing, faults) if complete else []))
     present = {line.pk for line in pairing.lines.values()}
     planned.missing = _missing([line for line in stored if line.pk not in present], left_out)
     caught_up += number_lines(planned.created, [pairing.lines[row] for row in pairing.renumbered], stored, pairing)
@@ -252,6 +253,7 @@ def _add_cautions(
     unnumbered = {row.number for row in book if "line" not in row.values}
     with_status = {row.number for row in book if "status" in row.values}
     planned.warnings += cautions.ignored_quotes(planned.refused_quotes)
+    planned.warnings += promises.lost(plant, _lines_by_row(planned.updated))
     planned.warnings += cautions.unpourable(plant, every_row)
     planned.warnings += cautions.lighter_than_net([row for row in every_row if row.record.to_plan])
     planned.warnings += cautions.possible_doubles(planned, unnumbered, complete=complete)

@@ -31,6 +31,7 @@ class ImportResult:
     unchanged: int
     cancelled: int = 0
     warnings: tuple[Fault, ...] = ()
+    left_out: int = 0  # by the user, in a preview
 
 
 @dataclass

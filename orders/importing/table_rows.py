@@ -16,10 +16,10 @@ from django.utils.translation import gettext as _
 
 from orders.errors import Fault, InvalidDataError
 from orders.importing import cautions
-from orders.importing.fields import NameLookup, checked, checked_minutes
+from orders.importing.fields import NameLookup, OperationLookup, checked, checked_minutes
 from orders.importing.outcome import Difference, ImportResult, Preview, RowChange, assign
 from orders.importing.table_columns import MINUTES, split_names
-from orders.models import Operation, Part, Plant
+from orders.models import Part, Plant
 from orders.services.writing import Change, changing_if_needed
 from orders.spreadsheets.core.cells import tidy
 from orders.tables.plant_data import Table
@@ -92,7 +92,7 @@ class _Comparison:
         self.columns = columns
         self.fields = [table.field(name) for name in table.fields if name in columns or not columns]
         self.timed = [column.partition(":")[2] for column in columns if ":" in column]
-        self.operations = NameLookup(Operation, plant)
+        self.operations = OperationLookup(plant)
         self.lookups = {field: NameLookup(field.related_model, plant) for field in self.fields if field.is_relation}
         self.stored = {self._key(record): record for record in table.rows(plant)}
         self.completes_on_save = _completes_on_save(table)

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable
 from typing import Any, Protocol
+from zoneinfo import ZoneInfo
 
 from django.contrib.auth.models import User
 from django.utils.translation import gettext as _
@@ -10,8 +11,9 @@ from orders.access import Ability
 from orders.importing import order_lines, table_rows
 from orders.importing.outcome import ImportResult, Preview
 from orders.importing.table_columns import MINUTES, cell_of, specification_of
-from orders.models import Operation, OrderLine, Plant
+from orders.models import Alloy, AlloyAlias, Customer, Operation, OrderLine, Part, Plant, PlantRecord
 from orders.spreadsheets.core.columns import Specification, ValueType
+from orders.spreadsheets.core.inputs import Known
 from orders.spreadsheets.reading import Reading
 from orders.spreadsheets.writing import ExportTable
 from orders.tables.order_book import ORDER_BOOK
@@ -26,6 +28,7 @@ class Target(Protocol):
     title: str
     ability: Ability
     specification: Specification
+    identity: tuple[str, ...]  # the columns by which a row is known again in a later file
 
     def preview(self, reading: Reading) -> Preview: ...
 
@@ -47,9 +50,17 @@ class BookTarget:
     def __init__(self, plant: Plant) -> None:
         self.plant, self.slug, self.title = plant, BOOK, _("Order book")
         self.ability, self.specification = Ability.ORDERS, ORDER_BOOK
+        self.identity: tuple[str, ...] = ("order", "line", "part")
 
     def preview(self, reading: Reading) -> Preview:
-        return order_lines.preview(self.plant, reading.rows, row_numbers=reading.row_numbers, complete=True)
+        return order_lines.preview(
+            self.plant, reading.rows, row_numbers=reading.row_numbers, complete=True, left_out=self._left_out(reading)
+        )
+
+    def _left_out(self, reading: Reading) -> list[list[str]]:
+        return [
+            [getattr(row, "cells", {}).get(key, "") for key in self.identity] for row in reading.left_out if row.by_user
+        ]
 
     def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> ImportResult:
         return order_lines.apply(
@@ -60,6 +71,7 @@ class BookTarget:
             row_numbers=reading.row_numbers,
             fingerprint=fingerprint,
             complete=True,
+            left_out=self._left_out(reading),
         )
 
     def records(self) -> Iterable[Any]:
@@ -74,6 +86,7 @@ class TableTarget:
     def __init__(self, plant: Plant, table: Table) -> None:
         self.plant, self.table, self.slug, self.title = plant, table, table.slug, table.title
         self.ability, self.specification = table.ability, specification_of(table)
+        self.identity = table.key
 
     def preview(self, reading: Reading) -> Preview:
         return table_rows.preview(self.plant, self.table, reading.rows, reading.row_numbers, reading.targets)
@@ -87,6 +100,19 @@ class TableTarget:
 
     def cell(self, record: Any, key: str) -> Any:
         return cell_of(record, self.table.field(key))
+
+
+def known_to(target: Target) -> Known:
+    """What the plant holds already, against which the reader judges the file's columns."""
+    plant = target.plant
+
+    def stored(model: type[PlantRecord]) -> set[str]:
+        return set(model.objects.filter(plant=plant).order_by().values_list(model.NAMED_BY, flat=True))
+
+    names = {}
+    if target.slug == BOOK:
+        names = {"part": stored(Part), "alloy": stored(Alloy) | stored(AlloyAlias), "customer": stored(Customer)}
+    return Known(names, ZoneInfo(plant.time_zone))
 
 
 def operation_codes(target: Target) -> list[str]:

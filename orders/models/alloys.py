@@ -14,9 +14,26 @@ PALETTE = [
 ]
 
 
+class Family(models.TextChoices):
+    CARBON = "carbon", _("Carbon steel")
+    LOW_ALLOY = "low_alloy", _("Low-alloy steel")
+    MANGANESE = "manganese", _("Manganese steel")
+    STAINLESS = "stainless", _("Stainless steel")
+    NICKEL = "nickel", _("Nickel alloy")
+    GREY_IRON = "grey_iron", _("Grey iron")
+    DUCTILE_IRON = "ductile_iron", _("Ductile iron")
+    WHITE_IRON = "white_iron", _("White iron")
+    ALUMINIUM = "aluminium", _("Aluminium")
+    COPPER = "copper", _("Copper alloy")
+    ZINC = "zinc", _("Zinc alloy")
+
+
 class Alloy(PlantRecord):
     code = models.CharField(_("code"), max_length=40)
     name = models.CharField(_("name"), max_length=100, blank=True)
+    family = models.CharField(
+        _("family"), max_length=20, choices=Family, blank=True, help_text=_("The set-up proposes wash rules from it.")
+    )
     price_per_kg = amount(_("price per kg poured"), default=0, help_text=_("Stands in where a line has no price."))
     cost_per_kg = amount(_("cost per kg poured"), default=0, help_text=_("Stands in where a line has no cost."))
     yield_pct = amount(

@@ -4,7 +4,7 @@ from orders.models.plant import Plant
 
 
 class Estimate(models.Model):
-    """A typical figure that the guided set-up filled in. It counts as an estimate while the row still has that value."""
+    """A typical figure that the guided set-up filled in. It is an estimate while the row has that value."""
 
     plant = models.ForeignKey(Plant, models.CASCADE, related_name="+")
     table = models.CharField(max_length=60)

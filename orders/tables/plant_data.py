@@ -1,6 +1,6 @@
 """The tables of a plant's data. Their pages, spreadsheets and REST routes are all made from this list."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from django.db.models import QuerySet
@@ -30,6 +30,8 @@ class Table:
     ability: Ability = Ability.EDIT
     # A new plant cannot be planned until this table has a row.
     needed: bool = False
+    # The kinds that have it, but can do without it.
+    optional_in: tuple[str, ...] = ()
 
     @property
     def title(self) -> str:
@@ -49,7 +51,7 @@ TABLES = [
     Table(
         "alloys",
         models.Alloy,
-        ("code", "name", "price_per_kg", "cost_per_kg", "yield_pct", "colour"),
+        ("code", "name", "price_per_kg", "cost_per_kg", "yield_pct", "colour", "family"),
         _("The grades that the plant melts."),
         needed=True,
     ),
@@ -154,10 +156,10 @@ TABLES = [
     Table(
         "shifts",
         models.Shift,
-        ("code", "position", "hours", "first_weekday", "last_weekday"),
+        ("code", "position", "hours", "starts_at", "first_weekday", "last_weekday"),
         _("The hours in which the plant melts, in a usual week."),
         needed=True,
-        kinds=("cycle", "daily", "shift"),
+        optional_in=("cycle", "diecast"),
     ),
     Table(
         "special-days",
@@ -165,7 +167,6 @@ TABLES = [
         ("day", "shift", "hours", "note"),
         _("Days whose hours differ from the usual: a holiday, a relining, overtime."),
         key=("day", "shift"),
-        kinds=("cycle", "daily", "shift"),
     ),
     Table(
         "flasks",
@@ -186,7 +187,7 @@ TABLES = [
         "parts",
         models.Part,
         ("code", "description", "alloy", *CASTING_FIGURES, "flask", "moulds_per_cycle", "stock"),
-        _("Patterns, with the figures that a new order line starts from."),
+        _("Patterns. An open order line follows its part, except in the figures that it has of its own."),
         ability=Ability.ORDERS,
     ),
     Table(
@@ -259,14 +260,14 @@ TABLES = [
         ("part", "alloy", "stock"),
         _("Stock of parts in an alloy other than their own."),
         key=("part", "alloy"),
-        kinds=("cycle", "daily", "shift"),
         ability=Ability.ORDERS,
     ),
 ]
 
 
 def tables_of(plant: Plant) -> list[Table]:
-    return [table for table in TABLES if plant.kind in table.kinds]
+    own = (table for table in TABLES if plant.kind in table.kinds)
+    return [replace(table, needed=False) if plant.kind in table.optional_in else table for table in own]
 
 
 def find_table(plant: Plant, slug: str) -> Table:

@@ -1,23 +1,29 @@
 """What the preview of an upload shows."""
 
-from collections.abc import Callable, Sequence
+from collections import defaultdict
+from collections.abc import Callable, Iterator, Sequence
 from datetime import date
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from orders import formats
+from orders.importing.corrections import RowCorrection
+from orders.importing.fields import NameLookup
 from orders.importing.outcome import Preview, RowChange
 from orders.importing.targets import BOOK, Target, operation_codes
+from orders.importing.totals import totals_of
 from orders.importing.uploads import Review
-from orders.models import Upload
-from orders.spreadsheets.core.columns import NUMERIC, Column
+from orders.models import Alloy, Upload
+from orders.spreadsheets.core.columns import NUMERIC, Column, ValueType
 from orders.spreadsheets.reading import Reading
 from orders.spreadsheets.recognition.headers import CHOSEN
+from orders.views.import_corrections import column_label, fault_context
 
 _MOST_LISTED = 2_000
 _MOST_NEW_LISTED = 200
 _SAMPLES = 3
+_ROWS_NAMED = 8
 
 
 class Listing(NamedTuple):
@@ -33,6 +39,9 @@ def preview_context(target: Target, upload: Upload, review: Review) -> dict[str,
     reading, preview = review.reading, review.preview
     is_book = target.slug == BOOK
     notes = list(reading.notes)
+    labels = {column.key: column.label for column in target.specification.columns}
+    texts = {column.key for column in target.specification.columns if column.kind in (ValueType.CODE, ValueType.TEXT)}
+    guessed = {guess.key for guess in reading.guesses if guess.key}
     if is_book and any("line" not in row for row in reading.rows):
         notes.append(
             _(
@@ -46,6 +55,14 @@ def preview_context(target: Target, upload: Upload, review: Review) -> dict[str,
         "reading": reading,
         "is_book": is_book,
         "notes": notes,
+        "totals": totals_of(reading.rows) if is_book and reading.rows else None,
+        "guesses": _guesses(target, reading),
+        "typed": _listing(list(_typed(target, upload)), most=_MOST_NEW_LISTED),
+        "left_out": _listing(sorted(reading.left_out, key=lambda row: (not row.by_user, row.row))),
+        "left_out_by_number": {int(row) for row, each in upload.corrections.items() if each["left_out"]},
+        "always": [(key, labels.get(key, key), text) for key, texts in upload.left_out_texts.items() for text in texts],
+        "text_columns": [(key, labels[key]) for key in reading.targets if key in texts],
+        **(fault_context(target, review) if review.faults else {}),
         "faults": _listing(review.faults),
         "options": list(_options(target, reading).items()),
         "columns": [
@@ -53,6 +70,7 @@ def preview_context(target: Target, upload: Upload, review: Review) -> dict[str,
                 "column": column,
                 "target": column.meaning.target if column.meaning else "",
                 "samples": " · ".join(list(dict.fromkeys(column.samples))[:_SAMPLES]),
+                "is_guess": bool(column.meaning) and column.meaning.target in guessed,
                 "is_chosen": column.meaning.rank == CHOSEN if column.meaning else column.name in upload.chosen,
             }
             for column in reading.columns
@@ -66,6 +84,31 @@ def _listing(items: Sequence[Any], show: Callable[[Any], Any] = lambda item: ite
     return Listing([show(item) for item in items[:most]], len(items))
 
 
+def _guesses(target: Target, reading: Reading) -> list[tuple[str, str]]:
+    """Each with the rows that it concerns, if it names any. An alias is not in the file either, so it is shown too."""
+    found = [(guess.text, formats.first_few(guess.rows, _ROWS_NAMED)) for guess in reading.guesses]
+    alloys, rows_by_name = NameLookup(Alloy, target.plant), defaultdict(list)
+    for number, row in zip(reading.row_numbers, reading.rows, strict=True):
+        rows_by_name[row.get("alloy", "")].append(number)
+    for name, rows in rows_by_name.items():
+        if (alloy := alloys.get(name)) and alloy.code.casefold() != name.casefold():
+            text = _("“%(name)s” is read as the alloy %(code)s.") % {"name": name, "code": alloy.code}
+            found.append((text, formats.first_few(rows, _ROWS_NAMED)))
+    return found
+
+
+def _typed(target: Target, upload: Upload) -> Iterator[tuple[int, RowCorrection, list[tuple[str, str]]]]:
+    for number, each in sorted((int(row), each) for row, each in upload.corrections.items()):
+        columns = (column for column in target.specification.columns if column.key in each["cells"])
+        if not each["left_out"] and each["cells"]:
+            yield number, each, [(column_label(col), _typed_value(each["cells"][col.key], col)) for col in columns]
+
+
+def _typed_value(value: Any, column: Column) -> str:
+    shown = {ValueType.DATE: formats.day, ValueType.WEIGHT: formats.weight}
+    return shown[column.kind](value) if column.kind in shown else _in_column(value, column)
+
+
 def _options(target: Target, reading: Reading) -> dict[str, str]:
     options = {"": _("Not read")}
     options |= {column.key: str(column.label) for column in target.specification.columns if not column.prefix}
@@ -76,7 +119,7 @@ def _options(target: Target, reading: Reading) -> dict[str, str]:
 def _changes(target: Target, reading: Reading, preview: Preview) -> dict[str, Any]:
     wanted = {*reading.targets, "line", "alloy"}
     columns = [column for column in target.specification.columns if column.key in wanted]
-    labels = {column.key: column.label for column in target.specification.columns}
+    by_key = {column.key: column for column in target.specification.columns}
     names = {row.row: str(row.record) for row in preview.created + preview.updated + preview.unchanged}
 
     def new(row: RowChange) -> tuple[int, list[tuple[str, bool]]]:
@@ -88,11 +131,14 @@ def _changes(target: Target, reading: Reading, preview: Preview) -> dict[str, An
         ]
 
     def changed(row: RowChange) -> tuple[int, str, list[tuple[str, str, str]]]:
-        changes = [(labels[name], _shown(before), _shown(after)) for name, before, after in row.differences]
+        changes = [
+            (_heading(by_key[name]), _in_column(before, by_key[name]), _in_column(after, by_key[name]))
+            for name, before, after in row.differences
+        ]
         return row.row, names[row.row], changes
 
     return {
-        "headings": [(column.label, column.kind in NUMERIC) for column in columns],
+        "headings": [(_heading(column), column.kind in NUMERIC) for column in columns],
         "created": _listing(preview.created, new, _MOST_NEW_LISTED),
         "updated": _listing(preview.updated, changed),
         "missing": _listing(preview.missing),
@@ -100,7 +146,13 @@ def _changes(target: Target, reading: Reading, preview: Preview) -> dict[str, An
     }
 
 
+def _heading(column: Column) -> str:
+    return formats.field_heading(column.key, column.label)
+
+
 def _in_column(value: Any, column: Column) -> str:
+    if column.kind is ValueType.WEIGHT and isinstance(value, int | float):
+        return formats.number(value / formats.KG_PER_UNIT[formats.weight_unit()], 3)
     return str(column.choices[value][0]) if column.choices and value in column.choices else _shown(value)
 
 

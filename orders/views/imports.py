@@ -1,22 +1,28 @@
 """Upload, preview and export, for the order book and every table of plant data."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+
 from django.contrib import messages
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
 from django.urls import path, reverse
 from django.utils.translation import gettext as _
+from django.utils.translation import ngettext
 
 from orders import formats
-from orders.access import Ability, page, require, user_of
-from orders.errors import ConflictError
-from orders.importing import uploads
+from orders.access import Ability, can, page, require, user_of
+from orders.errors import ConflictError, InvalidDataError
+from orders.importing import unknown_alloys, uploads
 from orders.importing.outcome import ImportResult
 from orders.importing.targets import BOOK, Target, export, find_target
 from orders.models import Plant, Upload
+from orders.setup.equipment import is_equipped
 from orders.spreadsheets.core.cells import tidy
 from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.download import download
 from orders.spreadsheets.files import limits
+from orders.views.import_corrections import alloy_decisions_in, edits_in, has_corrections
 from orders.views.import_preview import preview_context
 
 _LONGEST_CHOICE = 250
@@ -85,6 +91,8 @@ def _upload_page(request: HttpRequest, target: Target, refusal: str = "") -> Htt
     context = {
         "target": target,
         "refusal": refusal,
+        "memory": uploads.memory_of(target),
+        "is_first": target.slug == BOOK and not is_equipped(target.plant),
         "addresses": {name: _address(target, name) for name in ("upload", "export", "rows")},
         "megabytes": limits.MAX_FILE_BYTES // limits.MEGABYTE,
         "most_rows": limits.MAX_ROWS,
@@ -100,8 +108,9 @@ def _act(request: HttpRequest, target: Target, upload: Upload) -> HttpResponse:
     chosen, answers = _edited(request, "column"), _edited(request, "answer")
     if action == "forget":
         uploads.forget_choices(upload)
-    elif chosen or answers:
-        uploads.revise(upload, chosen, answers)
+    elif chosen or answers or has_corrections(request.POST):
+        with suppress(SheetError):  # which the preview then reports
+            _take_choices(request, target, upload, chosen, answers)
         if action == "import":
             messages.warning(request, _("Your choices changed, so nothing was imported yet. Check the new preview."))
     elif action == "import":
@@ -112,8 +121,50 @@ def _act(request: HttpRequest, target: Target, upload: Upload) -> HttpResponse:
             messages.warning(request, str(error))
         else:
             messages.success(request, _summary(upload, result))
-            return redirect(_address(target, "rows"))
+            return redirect(_next_page(request, target))
     return redirect(request.path)
+
+
+def _take_choices(
+    request: HttpRequest, target: Target, upload: Upload, chosen: dict[str, str], answers: dict[str, str]
+) -> None:
+    seen = uploads.review(target, upload)
+    edits = edits_in(request.POST, seen)
+    if request.POST.get("action") == "correct" or "accept" in request.POST:
+        new, aliases, left_out = alloy_decisions_in(request.POST, target, seen)
+        edits.always += [("alloy", name) for name in left_out]
+        if new or aliases:
+            require(request.user, Ability.EDIT)
+            with _refusal_shown(request):
+                unknown_alloys.store(target.plant, user_of(request), new, aliases)
+                messages.success(request, _alloy_summary(new, aliases))
+    if edits:
+        with _refusal_shown(request):
+            uploads.correct(target, upload, edits, seen)
+    if chosen or answers:
+        lasting = [question.key for question in seen.reading.questions if question.lasting]
+        uploads.revise(upload, chosen, answers, lasting)
+
+
+@contextmanager
+def _refusal_shown(request: HttpRequest) -> Iterator[None]:
+    try:
+        yield
+    except InvalidDataError as error:
+        messages.error(request, str(error))
+
+
+def _alloy_summary(new: list[str], aliases: dict[str, str]) -> str:
+    added = [_("Added to the plant's alloys: %(names)s.") % {"names": ", ".join(new)}] if new else []
+    named = _("“%(name)s” is now another name for %(code)s.")
+    return " ".join([*added, *(named % {"name": name, "code": code} for name, code in aliases.items())])
+
+
+def _next_page(request: HttpRequest, target: Target) -> str:
+    """After a new plant's first order book comes its set-up."""
+    if target.slug == BOOK and can(request.user, Ability.EDIT) and not is_equipped(target.plant):
+        return reverse("plant-setup", args=[target.plant.code])
+    return _address(target, "rows")
 
 
 def _edited(request: HttpRequest, kind: str) -> dict[str, str]:
@@ -133,7 +184,11 @@ def _summary(upload: Upload, result: ImportResult) -> str:
         )
     else:
         text = _("Imported %(name)s: %(created)s new, %(updated)s changed, %(unchanged)s unchanged.")
-    return text % (counts | {"name": upload.name})
+    sentences = [text % (counts | {"name": upload.name})]
+    if result.left_out:
+        left_out = ngettext("%(count)s row was left out.", "%(count)s rows were left out.", result.left_out)
+        sentences.append(left_out % {"count": formats.number(result.left_out)})
+    return " ".join(sentences)
 
 
 urlpatterns = [

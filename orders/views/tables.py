@@ -17,7 +17,9 @@ from orders import formats
 from orders.access import Ability, can, page, require, user_of
 from orders.errors import InvalidDataError
 from orders.models import Alloy, Plant, PlantRecord
+from orders.search import mentions
 from orders.services.editing import delete_row, save_row
+from orders.setup.estimates import estimated
 from orders.tables.plant_data import Table, find_table, tables_of
 from orders.views.forms import record_form, show_faults
 
@@ -50,9 +52,10 @@ def rows(request: HttpRequest, plant: Plant, slug: str) -> HttpResponse:
     shown = Paginator(table.rows(plant).filter(_mentions(fields, sought)), ROWS_PER_PAGE).get_page(
         request.GET.get("page")
     )
+    guessed = estimated(plant, table)
     context = {
         "headers": [TableCell(_heading(plant, field), _is_numeric(field)) for field in fields],
-        "rows": [(record, [_cell(record, field) for field in fields]) for record in shown],
+        "rows": [(record, [_marked(record, field, guessed) for field in fields]) for record in shown],
         "page": shown,
         "sought": sought,
     }
@@ -94,7 +97,7 @@ def delete(request: HttpRequest, plant: Plant, slug: str, pk: int) -> HttpRespon
 def _mentions(fields: list[Any], sought: str) -> models.Q:
     texts = [field.name for field in fields if isinstance(field, models.CharField)]
     texts += [f"{field.name}__{field.related_model.NAMED_BY}" for field in fields if field.many_to_one]
-    return models.Q(*((f"{name}__icontains", sought) for name in texts if sought), _connector=models.Q.OR)
+    return mentions(sought, *texts) if sought else models.Q()
 
 
 def _is_numeric(field: Any) -> bool:
@@ -103,6 +106,13 @@ def _is_numeric(field: Any) -> bool:
 
 def _heading(plant: Plant, field: Any) -> str:
     return formats.field_heading(field.name, capfirst(field.verbose_name), plant.currency)
+
+
+def _marked(record: PlantRecord, field: Any, estimates: set[tuple[int, str]]) -> TableCell:
+    cell = _cell(record, field)
+    if (record.pk, field.name) in estimates:
+        return TableCell(_("%(figure)s (estimate)") % {"figure": cell.text}, numeric=True)
+    return cell
 
 
 def _cell(record: PlantRecord, field: Any) -> TableCell:

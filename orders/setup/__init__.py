@@ -1,0 +1,1 @@
+"""Setting up a new plant from its order book and a few answers, and checking its data."""
