@@ -13,6 +13,8 @@ from django.utils.translation import gettext_lazy as _
 from dss.core.answers import Expectation, Forecast, OutlookLoad
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
+from dss.core.mould_limits import MouldLimit
+from dss.core.ship_together import date_together
 from dss.core.snapshot import Snapshot
 from dss.delivery import main_plan
 from dss.models import Commitment, Outlook, OutlookLine, QuoteLine, Run
@@ -23,6 +25,7 @@ from orders import clock
 from orders.errors import ConflictError
 from orders.models import OrderLine, Plant
 from orders.services import bulk
+from solvers.core.errors import Message
 from solvers.core.stop import Stop
 
 # The plant's revision, its next cycle, and how many quoted lines hold capacity.
@@ -34,15 +37,17 @@ UNITS = {
     "heats": _("Heats"),
     "kg": _("Metal (kg)"),
     "min": _("Minutes"),
+    "flasks": _("Moulds"),
     "day_hours": _("Melting (h)"),
     "melt_tonnes": _("Furnace (t)"),
     "crew_hours": _("Setup crew (h)"),
 }
+ON_HOLD = Expectation(cause="hold", reasons=[Message("The line is on hold.")])
 STANDINGS = {
     "on_time": Q(days_late=0),
     "late": Q(days_late__gt=0),
     "undated": Q(delivery=None),
-    "promise_missed": Q(promised__isnull=False) & (Q(days_late__gt=0) | Q(delivery=None)),
+    "promise_missed": Q(promised__isnull=False) & (Q(days_late__gt=0) | Q(delivery=None)) & ~Q(cause="hold"),
 }
 
 
@@ -94,6 +99,8 @@ def counts(outlook: Outlook) -> dict[str, int]:
 
 
 def load_name(load: OutlookLoad) -> str:
+    if load["unit"] == "flasks" and load["name"]:
+        return MouldLimit(False, load["name"]).name
     return load["name"] or str(UNITS[load["unit"]])
 
 
@@ -134,9 +141,12 @@ def _store(plant: Plant, state: State, made_at: datetime, lines: list[OutlookLin
     outlook = Outlook.objects.create(
         plant=plant, revision=revision, cycle=cycle, held_lines=held_lines, made_at=made_at, cycles=forecast.cycles
     )
+    held = set(OrderLine.objects.filter(plant=plant, status=OrderLine.Status.HOLD).values_list("pk", flat=True))
     for line in lines:
         line.outlook = outlook
-        _date(line, forecast.lines.get(line.line_id))
+        # The close delivers nothing to a line on hold, even if all of it is in the shop.
+        _date(line, ON_HOLD if line.line_id in held else forecast.lines.get(line.line_id))
+    date_together(plant, lines)
     OutlookLine.objects.bulk_create([line for line in lines if line.delivery or line.cause], bulk.BATCH)
 
 

@@ -6,19 +6,22 @@ from datetime import date, timedelta
 from typing import Any
 
 from django.contrib.auth.models import User
-from django.db.models import Prefetch, QuerySet
+from django.db.models import Prefetch, Q, QuerySet
 from django.utils.translation import gettext as _
 
 from dss.core.answers import Answer
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.sentences import say
-from dss.models import Quote, QuoteLine
+from dss.core.ship_together import asked_together, quoted_together
+from dss.models import CallOff, Quote, QuoteLine
 from dss.models.quotes import QUOTED_FIELDS
 from orders import formats
+from orders.calendar import Calendar
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.importing.order_lines import draft_lines
-from orders.models import OrderLine, Plant
+from orders.models import Alloy, OrderLine, Part, Plant, PlantRecord
+from orders.services.deleting import still_used
 from orders.services.writing import changing_if_needed, stamping
 
 MOST_LINES = 200
@@ -26,7 +29,9 @@ OFFERS_KEPT = timedelta(days=180)
 
 
 def with_lines(quotes: QuerySet[Quote]) -> QuerySet[Quote]:
-    lines = QuoteLine.objects.select_related("alloy", "order_line")
+    lines = QuoteLine.objects.select_related("alloy", "order_line").prefetch_related(
+        Prefetch("call_offs", CallOff.objects.select_related("line"))
+    )
     return quotes.select_related("plant").prefetch_related(Prefetch("lines", lines))
 
 
@@ -48,7 +53,7 @@ def give_quote(plant: Plant, user: User | None, rows: Sequence[Any]) -> Quote:
             cycle=cycle,
             revision=plant.revision,
             margin_pct=plant.quote_margin_pct,
-            expires=_last_valid_day(plant),
+            expires=last_valid_day(plant),
             created_by=user,
             created_at=at,
             updated_at=at,
@@ -65,13 +70,14 @@ def accept_quote(quote: Quote, user: User | None) -> Quote:
     """
     with changing_if_needed(quote.plant, user) as (change, written):
         quote, plant = _read_anew(quote), change.plant
-        require_in_force(quote)
+        if quote.state != "ordered":
+            require_in_force(quote)
         if quote.accepted_at is None:
             _require_dates(quote)
             # Taking the lock has raised the revision by one.
             if (plant.revision - 1, next_cycle(plant)) != (quote.revision, quote.cycle):
                 _book_again(quote, plant)
-            quote.accepted_at, quote.accepted_by, quote.expires = change.at, user, _last_valid_day(plant)
+            quote.accepted_at, quote.accepted_by, quote.expires = change.at, user, last_valid_day(plant)
             quote.updated_at = change.at
             quote.save()
             written.append(quote)
@@ -93,10 +99,20 @@ def cancel_quote(quote: Quote, user: User | None) -> Quote:
 
 def require_in_force(quote: Quote) -> None:
     names = {"quote": quote, "day": formats.day(quote.expires)}
-    if quote.state == "cancelled":
+    if quote.cancelled_at:
         raise ConflictError(_("Quote %(quote)s was cancelled. Ask for a new quote.") % names)
-    if quote.state == "expired":
+    if quote.expires < quote.plant.today():
         raise ConflictError(_("Quote %(quote)s expired on %(day)s. Ask for a new quote.") % names)
+
+
+def keep_quoted(record: PlantRecord) -> None:
+    """Before a row is deleted: keep a part whose capacity a quote holds, and drop an alloy's lapsed, unused quotes."""
+    if isinstance(record, Part):
+        if held := list(QuoteLine.objects.holding(record.plant).filter(part=record.code).select_related("quote")):
+            raise still_used(record, [line.quote for line in held])
+    elif isinstance(record, Alloy):
+        lapsed = Q(cancelled_at__isnull=False) | Q(expires__lt=record.plant.today())
+        Quote.objects.filter(lapsed, lines__alloy=record).exclude(lines__called_off__gt=0).delete()
 
 
 def _read_anew(quote: Quote) -> Quote:
@@ -137,14 +153,17 @@ def _as_asked(line: QuoteLine) -> OrderLine:
 
 def _answers(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
     """In every kind of plant, a line that can be delivered by the date that was asked for is promised that date."""
-    answers = kind_of(plant).dates.quote(plant, cycle, lines)
-    return [
-        replace(answer, delivery=max(answer.delivery, line.due)) if answer.delivery and line.due else answer
-        for line, answer in zip(lines, answers, strict=True)
+    lines, week = asked_together(lines), Calendar.of(plant).week
+    answers = [
+        replace(answer, delivery=max(answer.delivery, week.delivery_by(line.due)))
+        if answer.delivery and line.due
+        else answer
+        for line, answer in zip(lines, kind_of(plant).dates.quote(plant, cycle, lines), strict=True)
     ]
+    return quoted_together(lines, answers)
 
 
-def _last_valid_day(plant: Plant) -> date:
+def last_valid_day(plant: Plant) -> date:
     return plant.today() + timedelta(days=plant.quote_valid_days)
 
 

@@ -138,7 +138,7 @@ COPIED_COLUMNS = [each.attname for each in OrderLine._meta.fields if each.attnam
 COLUMNS = (
     *COPIED_COLUMNS,
     *("order", "line", "quantity", "max_quantity", "delivered", "in_progress", "status", "poured_kg", "net_kg"),
-    *("part__code", "customer__name", "customer__priority", "quote_line__earliest", "quote_line__order_by"),
+    *("part__code", "customer__name", "customer__priority", "call_off__earliest", "call_off__order_by"),
     *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg"),
 )
 
@@ -218,8 +218,8 @@ def _demand(row: Any, operations: list[Operation], group: ShipGroup | None = Non
         estimated=estimated,
         priority=max(row["priority"], row["customer__priority"] or 0),
         on_hold=row["status"] == OrderLine.Status.HOLD,
-        booked=row["quote_line__earliest"],
-        booked_start=row["quote_line__order_by"],
+        booked=row["call_off__earliest"],
+        booked_start=row["call_off__order_by"],
         extra=(row["max_quantity"] or row["quantity"]) - row["quantity"],
         extra_days=row["extra_days"] or 0,
         group=group,

@@ -5,7 +5,7 @@ from typing import Any
 
 from django.conf import settings
 from django.db import models
-from django.db.models import Q
+from django.db.models import F, Q
 from django.utils.translation import gettext_lazy as _
 from django.utils.translation import pgettext_lazy
 
@@ -48,7 +48,8 @@ class Quote(models.Model):
 
     @property
     def state(self) -> str:
-        if all(line.order_line_id for line in self.lines.all()):
+        lines, lapsed = self.lines.all(), self.cancelled_at or self.expires < self.plant.today()
+        if all(line.called_off and (lapsed or not line.remaining) for line in lines):
             return "ordered"
         if self.cancelled_at:
             return "cancelled"
@@ -69,13 +70,13 @@ class Quote(models.Model):
 
 class QuoteLineQuerySet(models.QuerySet["QuoteLine"]):
     def holding(self, plant: Plant) -> "QuoteLineQuerySet":
-        """The lines that hold capacity: accepted, still in date, and not yet taken over by an order."""
+        """The lines that hold capacity: accepted, still in date, and not yet called off in full."""
         return self.filter(
             quote__plant=plant,
             quote__accepted_at__isnull=False,
             quote__cancelled_at=None,
             quote__expires__gte=plant.today(),
-            order_line=None,
+            called_off__lt=F("quantity"),
         )
 
 
@@ -98,6 +99,7 @@ class QuoteLine(Casting):
     limit = models.CharField(max_length=20, help_text="What sets the date, or why there is none.")
     reasons = models.JSONField(default=list, help_text="The same in sentences: see `dss.sentences`.")
     order_line = models.OneToOneField(OrderLine, models.SET_NULL, null=True, blank=True, related_name="quote_line")
+    called_off = models.PositiveIntegerField(default=0, help_text="By all its call-offs. `order_line` has the first.")
 
     objects = QuoteLineQuerySet.as_manager()
 
@@ -115,17 +117,21 @@ class QuoteLine(Casting):
         return f"Q-{self.quote_id}.{self.position}"
 
     @property
+    def remaining(self) -> int:
+        return max(0, self.quantity - self.called_off)
+
+    @property
     def meets_due(self) -> bool | None:
         return None if self.due is None else self.delivery is not None and self.delivery <= self.due
 
     def as_order_line(self) -> OrderLine:
-        """Unsaved, and promised for the quoted date."""
+        """What has not been called off: unsaved, and promised for the quoted date."""
         return OrderLine(
             part=Part(code=self.part),
             due=self.delivery,  # type: ignore[misc]
             promised=self.delivery,
             entered=self.quote.created_at.date(),
-            **{name: getattr(self, name) for name in QUOTED_FIELDS},
+            **{name: getattr(self, name) for name in QUOTED_FIELDS} | {"quantity": self.remaining},
         )
 
     def as_row(self) -> dict[str, Any]:

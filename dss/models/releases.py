@@ -92,9 +92,6 @@ class Commitment(models.Model):
     delivered = models.PositiveBigIntegerField(default=0)
     stocked = models.PositiveBigIntegerField(default=0, help_text="Good castings that the order did not need.")
     ships_on = models.DateField(null=True, blank=True, help_text="Its own day of delivery, if not its cycle's.")
-    delivered_elsewhere = models.BigIntegerField(
-        default=0, help_text="The line's deliveries that no closed cycle accounted for at release."
-    )
 
     class Meta:
         ordering = ["pk"]
@@ -139,7 +136,12 @@ class Commitment(models.Model):
     @property
     def returned(self) -> int:
         """Castings that were taken out of the book, and have gone back."""
-        return max(0, self.castings - self.in_progress - self.delivered - self.stocked)
+        return max(0, self.castings - self.in_progress - max(self.delivered, self.shipped) - self.stocked)
+
+    def hold(self, castings: int) -> None:
+        """Make this many its part of the line's castings in progress. The caller stores both."""
+        self.line.in_progress += castings - self.in_progress
+        self.in_progress = castings
 
 
 class Scrap(models.Model):

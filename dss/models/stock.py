@@ -6,19 +6,16 @@ from orders.models import Alloy, Part
 
 
 class StockOffset(models.Model):
-    """How far a part's stock figure is ahead of the movements that have been booked.
-
-    A positive offset is castings of cycles in the shop that have been counted or shipped already. A negative one is
-    castings that a count found gone, and that no balance has yet reported as shipped.
-    """
+    """What one side has reported of a part's stock, and the other has not."""
 
     part = models.ForeignKey(Part, models.CASCADE, related_name="+")
     alloy = models.ForeignKey(Alloy, models.CASCADE, related_name="+")
-    castings = models.BigIntegerField()
-    at = models.DateTimeField(help_text="When it last changed.")
+    castings = models.BigIntegerField(help_text="By how many the stock figure is ahead of the booked movements.")
+    gone = models.PositiveBigIntegerField(default=0, help_text="Missing at a count, and not reported as shipped.")
+    at = models.DateTimeField(help_text="When a count last found some gone.")
 
     class Meta:
         constraints = [models.UniqueConstraint(fields=["part", "alloy"], name="stockoffset_one_per_stock")]
 
     def __str__(self) -> str:
-        return f"{self.part} · {self.alloy}: {self.castings:+d}"
+        return f"{self.part} · {self.alloy}"

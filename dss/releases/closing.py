@@ -9,12 +9,11 @@ from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
-from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, sync_lines
+from dss.releases.ledger import COUNTS, Ledger, note_event, open_commitments, store
 from dss.releases.measuring import actual_measures
 from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
 from orders.errors import ConflictError, Fault, InvalidDataError
-from orders.models import OrderLine
 from orders.services.writing import Change, changing_if_needed
 
 
@@ -37,10 +36,9 @@ def close_cycle(
         if faults := [*_day_faults(release, day), *_count_faults(release, commitments, good)]:
             raise InvalidDataError(*faults)
         _scrap_shortfalls(change, release, commitments, good)
-        _deliver(release, commitments)
+        _require_earlier_closed(release)
+        _deliver(change, release, commitments)
         release.state, release.closed_on = Release.State.CLOSED, day
-        sync_lines(change, release, commitments)
-        kind_of(change.plant).releases.book_stock(change, release, commitments)
         release.figures["actual"] = actual_measures(release, commitments)
         note_event(change, release, ReleaseEvent.Action.CLOSED, sum(each.delivered for each in commitments))
     return release
@@ -51,11 +49,11 @@ def require_poured(release: Release) -> None:
         raise ConflictError(_("Record the pour of cycle %(cycle)d before closing it.") % {"cycle": release.cycle})
 
 
-def serves_order(commitment: Commitment) -> bool:
-    """False once the order is cancelled, or asks for another part or alloy than was made."""
-    line = commitment.line
-    same_casting = (line.part_id, line.alloy_id) == (commitment.part_id, commitment.alloy_id)
-    return same_casting and line.status != OrderLine.Status.CANCELLED
+def _require_earlier_closed(release: Release) -> None:
+    earlier = Release.objects.filter(plant=release.plant, cycle__lt=release.cycle).in_shop().last()
+    if earlier and kind_of(release.plant).releases.MAKES_LOTS:
+        sentence = _("Close cycle %(earlier)d first: cycle %(cycle)d starts from the stock that it leaves.")
+        raise ConflictError(sentence % {"earlier": earlier.cycle, "cycle": release.cycle})
 
 
 def _is_repeat(release: Release, good: Mapping[int, int], day: date | None) -> bool:
@@ -79,6 +77,9 @@ def _count_faults(release: Release, commitments: list[Commitment], good: Mapping
         elif not 0 <= count <= by_line[line].good:
             sentence = _("%(line)s can have from 0 to %(good)d good castings. For more, correct the pour or the scrap.")
             yield Fault(sentence % {"line": by_line[line], "good": by_line[line].good}, "good", row)
+        elif count < by_line[line].shipped:
+            sentence = _("%(shipped)d castings of %(line)s have been shipped. If some came back, record a return.")
+            yield Fault(sentence % {"line": by_line[line], "shipped": by_line[line].shipped}, "good", row)
 
 
 def _scrap_shortfalls(change: Change, release: Release, commitments: list[Commitment], good: Mapping[int, int]) -> None:
@@ -90,30 +91,10 @@ def _scrap_shortfalls(change: Change, release: Release, commitments: list[Commit
     )
 
 
-def _deliver(release: Release, commitments: list[Commitment]) -> None:
-    """Deliveries that the ERP has reported since the release are taken to be these castings, and count once.
-
-    If they were not, the ERP's next balance puts it right. The opposite mistake would never be noticed.
-    """
-    elsewhere = delivered_elsewhere(commitment.line for commitment in commitments)
-    for commitment in commitments:
-        line = commitment.line
-        if serves_order(commitment):
-            reported = min(commitment.good, max(0, elsewhere[line.pk] - commitment.delivered_elsewhere))
-            fresh = min(commitment.good - reported, max(0, _most_taken(commitment) - line.delivered))
-            commitment.delivered = reported + fresh
-            line.delivered += fresh
-            if reported:
-                _forget_reported(release, commitment, elsewhere[line.pk] - reported)
-        commitment.stocked = commitment.good - commitment.delivered
-
-
-def _most_taken(commitment: Commitment) -> int:
-    line = commitment.line
-    return min(line.max_quantity or line.quantity, line.quantity + commitment.beyond_order)
-
-
-def _forget_reported(release: Release, commitment: Commitment, still_elsewhere: int) -> None:
-    """Correct later releases, which counted this cycle's castings in the ERP's report as delivered elsewhere."""
-    others = Commitment.objects.filter(line=commitment.line, release__cycle__gt=release.cycle)
-    others.filter(delivered_elsewhere__gt=still_elsewhere).update(delivered_elsewhere=still_elsewhere)
+def _deliver(change: Change, release: Release, commitments: list[Commitment]) -> None:
+    store(commitments, COUNTS)
+    ledger = Ledger(change.plant, in_hand=commitments)
+    ledger.share_out()
+    for account in ledger.of(release).values():
+        account.close(release)
+    ledger.store(change)

@@ -27,9 +27,10 @@ def conflicts_of(release: Release) -> list[Conflict]:
         return []
     changed_since = release.commitments.filter(line__updated_at__gt=release.released_at)
     commitments = changed_since.select_related("line__part", "line__alloy")
+    unshipped = [each for each in commitments if each.good > each.shipped]
     return [
         *(Conflict(None, message) for message in kind_of(release.plant).releases.conflicts(release)),
-        *(Conflict(each.line, message) for each in commitments if each.good for message in _changes(release, each)),
+        *(Conflict(each.line, message) for each in unshipped for message in _changes(release, each)),
     ]
 
 
@@ -39,11 +40,11 @@ def _changes(release: Release, commitment: Commitment) -> Iterator[str]:
         yield _("The order was cancelled. Its good castings will go to stock.")
         return
     if line.status == OrderLine.Status.HOLD:
-        yield _("The order was put on hold, but its castings are already in progress.")
+        yield _("The order was put on hold. If it is still on hold at the close, its castings will go to stock.")
     if (line.part_id, line.alloy_id) != (commitment.part_id, commitment.alloy_id):
         yield _(
             "The order now asks for %(part)s in %(alloy)s, but %(made)s in %(melted)s was released. "
-            "These castings will go to stock; scrap them to plan the line again at once."
+            "These castings will go to stock, and the line is to be planned again."
         ) % {
             "part": line.part,
             "alloy": line.alloy,

@@ -15,7 +15,7 @@ from dss.core.sentences import say
 from dss.core.snapshot import ProblemFile
 from dss.models import Commitment, Release, ReleaseEvent, Run, Scrap
 from dss.models.releases import NOTE_LENGTH
-from dss.releases.ledger import delivered_elsewhere, note_event, open_commitments, sync_lines
+from dss.releases.ledger import note_event, open_commitments, sync_lines
 from dss.releases.measuring import figures_at_release
 from dss.runs.rechecking import CARRIED_FROM, Recheck, recheck, store_carried
 from orders.errors import ConflictError, Fault, InvalidDataError
@@ -152,7 +152,6 @@ def order_terms(line: OrderLine) -> dict[str, float | str | None]:
 
 def _commit(release: Release, shares: dict[int, tuple[int, int]]) -> list[Commitment]:
     lines = OrderLine.objects.in_bulk(shares)
-    elsewhere = delivered_elsewhere(lines.values())
     commitments = [
         Commitment(
             release=release,
@@ -164,7 +163,6 @@ def _commit(release: Release, shares: dict[int, tuple[int, int]]) -> list[Commit
             castings=shares[line.pk][0],
             planned=shares[line.pk][1],
             from_stock=facts.get("from_stock", 0),
-            delivered_elsewhere=elsewhere[line.pk],
         )
         for facts in release.run.input.lines
         if (line := lines.get(facts["id"]))

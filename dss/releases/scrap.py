@@ -101,6 +101,9 @@ def _faults(release: Release, commitment: Commitment | None, entry: Scrapped) ->
         yield "castings", _("Give 1 or more.")
     elif entry.castings > commitment.good:
         yield "castings", _("The good castings of %(line)s in this cycle number only %(good)d.") % figures
+    elif entry.castings > commitment.good - commitment.shipped:
+        sentence = _("%(shipped)d castings of %(line)s have been shipped. If some came back, record a return.")
+        yield "castings", sentence % (figures | {"shipped": commitment.shipped})
     elif _is_unmade(release, commitment, entry) and entry.castings > moulded:
         sentence = _("Only %(moulded)d castings of %(line)s are moulded in this cycle. The rest come from stock.")
         yield "castings", sentence % (figures | {"moulded": moulded})

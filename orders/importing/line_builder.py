@@ -11,9 +11,11 @@ from orders.errors import Fault
 from orders.importing.book_rows import BookRow
 from orders.importing.outcome import Difference, assign
 from orders.models import Alloy, Customer, OrderLine, Part, Plant
-from orders.models.book import CASTING_FIGURES
+from orders.models.book import FROM_PART
+from orders.services.following import figures_in
 
-_FROM_PART = ("description", "alloy", *CASTING_FIGURES)
+# These are the order's own even where its row also gives them to a new part.
+_TERMS_OF_ORDER = ("alloy", "unit_price")
 _FEW_ROWS = 200
 _NOT_ASSIGNED = ("order", "line", "open_quantity")
 
@@ -37,7 +39,7 @@ class LineBuilder:
         self._parts_of_bad_rows = {row.values.get("part") for row in rows if not row.is_valid}
         for row in reversed(rows):
             if "part" in row.values and row.values["part"] not in self.parts:
-                self._figures[row.values["part"]] |= {key: row.values[key] for key in _FROM_PART if key in row.values}
+                self._figures[row.values["part"]] |= {key: row.values[key] for key in FROM_PART if key in row.values}
 
     def _rows_of(self, model: Any, field: str, key: str) -> QuerySet[Any]:
         stored = model.objects.filter(plant=self.plant)
@@ -63,7 +65,7 @@ class LineBuilder:
             return None
         values = self._resolved(row, part, self._defaults(part))
         line = OrderLine(**self._common, entered=self.today, order=row.values.get("order", ""), **values)
-        line.line = row.values.get("line", "")
+        line.line, line.own_figures = row.values.get("line", ""), _own_figures(row, part)
         if "open_quantity" in row.values:
             line.take_balance(row.values["open_quantity"])
         self._check(line, row)
@@ -74,8 +76,9 @@ class LineBuilder:
         if line.part.code == row.values["part"]:
             values = self._resolved(row, line.part, {"minutes": line.minutes})
         else:
-            part = self._part(row, {key: getattr(line, key) for key in _FROM_PART}) or line.part
+            part = self._part(row, {key: getattr(line, key) for key in FROM_PART}) or line.part
             values = self._resolved(row, part, self._defaults(part))
+            line.own_figures = _own_figures(row, part)
         open_before = line.open_quantity
         differences = assign(line, values)
         if "open_quantity" in row.values:
@@ -89,7 +92,7 @@ class LineBuilder:
 
     def _defaults(self, part: Part) -> dict[str, Any]:
         alloy = self.alloys.get(part.alloy_id) or part.alloy
-        return {key: alloy if key == "alloy" else getattr(part, key) for key in _FROM_PART}
+        return {key: alloy if key == "alloy" else getattr(part, key) for key in FROM_PART}
 
     def _resolved(self, row: BookRow, part: Part, defaults: dict[str, Any]) -> dict[str, Any]:
         values = defaults | {key: value for key, value in row.values.items() if key not in _NOT_ASSIGNED}
@@ -101,7 +104,7 @@ class LineBuilder:
     def _part(self, row: BookRow, fallback: dict[str, Any]) -> Part | None:
         code = row.values["part"]
         if code not in self.parts:
-            figures = fallback | self._figures[code]
+            figures = {"scrap_pct": self.plant.scrap_pct or 0} | fallback | self._figures[code]
             if "alloy" not in figures:
                 self._refuse(_("Part %(part)s is new, so it needs an alloy.") % {"part": code}, "alloy", row)
                 return None
@@ -128,3 +131,8 @@ class LineBuilder:
         code = row.values["part"]
         if code not in self._parts_of_bad_rows or code not in self._figures:
             self.faults.append(Fault(message, field, row.number))
+
+
+def _own_figures(row: BookRow, part: Part) -> list[str]:
+    given = figures_in(row.values)
+    return sorted(given if part.pk else given.keys() & _TERMS_OF_ORDER)

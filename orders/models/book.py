@@ -28,7 +28,7 @@ class Customer(PlantRecord):
 
 
 class Casting(models.Model):
-    """How a casting is made and sold. A new line takes its part's figures wherever it brings none of its own."""
+    """How a casting is made and sold. A line follows its part wherever it has no figure of its own."""
 
     description = models.CharField(_("description"), max_length=500, blank=True)
     poured_kg = amount(
@@ -52,6 +52,8 @@ class Casting(models.Model):
 
 
 CASTING_FIGURES = tuple(field.name for field in Casting._meta.fields if field.name != "description")
+# What a line takes from its part. `minutes` are taken operation by operation.
+FROM_PART = ("description", "alloy", *CASTING_FIGURES)
 
 
 class Part(PlantRecord, Casting):
@@ -175,6 +177,16 @@ class OrderLine(PlantRecord, Casting):
         return max(0, self.quantity - self.erp_delivered)
 
     @property
+    def reported_balance(self) -> int | None:
+        """`erp_balance`, if the ERP has ever sent one."""
+        return self.erp_balance if self.has_balance else None
+
+    @property
+    def awaits_erp(self) -> int:
+        """Castings that are delivered here, and that the ERP's balance does not yet show as shipped."""
+        return max(0, self.delivered + max(0, self.unmatched_returns) - self.erp_delivered) if self.has_balance else 0
+
+    @property
     def open_quantity(self) -> int:
         """Still to be delivered, as an ERP counts it: what is in progress is part of it."""
         return max(0, self.quantity - self.delivered)
@@ -206,12 +218,25 @@ class OrderLine(PlantRecord, Casting):
         """Take in the ERP's count of what is still to be delivered.
 
         The ERP hears of a closed cycle late, so a balance that only catches up changes nothing. A count of
-        deliveries that falls (a return, or a typing error put right) reopens as many castings.
+        deliveries that falls (a return, or a typing error put right) reopens as many castings, unless a return that
+        is recorded here has done so.
         """
         counted = max(0, self.quantity - open_quantity)
-        taken_back = max(0, self.erp_delivered - counted)
-        self.delivered = max(self.delivered - taken_back, counted)
-        self.erp_delivered = counted
+        if open_quantity == 0:  # An order that is cut below what was shipped takes nothing back.
+            counted = max(counted, self.erp_delivered)
+        rise = counted - self.erp_delivered
+        if rise < 0:
+            self.delivered -= min(self.delivered, max(0, -rise - max(0, self.unmatched_returns)))
+            self.unmatched_returns += rise
+        elif self.unmatched_returns < 0:
+            self.unmatched_returns = min(0, self.unmatched_returns + rise)
+        self.delivered = max(self.delivered, counted - max(0, self.unmatched_returns))
+        self.erp_delivered, self.has_balance = counted, True
+
+    def take_return(self, castings: int) -> None:
+        """Reopen the line for returned castings, unless the ERP's balance has. A negative number undoes that."""
+        before, self.unmatched_returns = self.unmatched_returns, self.unmatched_returns + castings
+        self.delivered -= max(0, self.unmatched_returns) - max(0, before)
 
 
 def line_key(order: str, line: str) -> str:

@@ -8,6 +8,7 @@ from django.utils.translation import gettext as _
 
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.models import Alloy, AlloyPair, Operation, Plant, PlantRecord
+from orders.services.deleting import deleted_operations
 from orders.services.writing import changing
 
 
@@ -63,5 +64,6 @@ def _stored(plant: Plant, model: type[PlantRecord], pk: int) -> PlantRecord:
 
 def _require_operations(plant: Plant, minutes: Mapping[str, Any]) -> None:
     known = set(Operation.objects.filter(plant=plant).values_list("code", flat=True))
+    known |= deleted_operations(plant)
     if unknown := sorted(minutes.keys() - known):
         raise InvalidDataError(Fault(_('There is no operation "%(code)s".') % {"code": unknown[0]}, "minutes"))

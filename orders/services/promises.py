@@ -10,7 +10,8 @@ if TYPE_CHECKING:
     from orders.services.writing import Change
 
 Rows = Sequence[tuple[int | None, OrderLine]]
-TakeOver = Callable[[Plant, Rows, "Change | None"], None]
+# Returns, for each row that loses its promise, the reason.
+TakeOver = Callable[[Plant, Rows, "Change | None"], list[Fault]]
 
 _take_over: TakeOver
 
@@ -21,13 +22,14 @@ def set_take_over(take_over: TakeOver) -> None:
     _take_over = take_over
 
 
-def follow_quotes(plant: Plant, rows: Rows, change: "Change | None") -> None:
+def follow_quotes(plant: Plant, rows: Rows, change: "Change | None") -> list[Fault]:
     """Give each line, named by its row, the promise of its `quote`. Raises InvalidDataError if that cannot be had.
 
     With a `change` the lines are stored, and it is their transaction. Without one, this only checks.
+    Returns the reason for each row whose change costs its line the promise.
     """
-    if concerned := [(row, line) for row, line in rows if line.quote or line.promised]:
-        _take_over(plant, concerned, change)
+    concerned = [(row, line) for row, line in rows if line.quote or line.promised or line.pk]
+    return _take_over(plant, concerned, change) if concerned else []
 
 
 def refusals(plant: Plant, rows: Rows) -> list[Fault]:
@@ -37,3 +39,8 @@ def refusals(plant: Plant, rows: Rows) -> list[Fault]:
     except InvalidDataError as error:
         return error.faults
     return []
+
+
+def lost(plant: Plant, rows: Rows) -> list[Fault]:
+    """For each row whose change costs its line a promise, the reason. No row may be among the `refusals`."""
+    return follow_quotes(plant, rows, None)

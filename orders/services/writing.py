@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from datetime import datetime, timedelta
 from typing import Any, TypeVar
 
@@ -14,9 +14,9 @@ from django.utils.translation import gettext as _
 
 from orders import clock
 from orders.access import Ability, can
-from orders.errors import ConflictError, InvalidDataError
-from orders.models import OrderLine, Plant, PlantRecord
-from orders.services import bulk, promises
+from orders.errors import InvalidDataError
+from orders.models import OrderLine, OtherStock, Plant, PlantRecord
+from orders.services import bulk, deleting, following, movements, promises
 
 RecordT = TypeVar("RecordT", bound=PlantRecord)
 
@@ -28,6 +28,12 @@ class Change:
     plant: Plant
     user: User | None
     at: datetime
+    follows: bool = True
+
+    @property
+    def alone(self) -> "Change":
+        """The same change, from whose writes nothing follows. The ledger books its own movements with it."""
+        return replace(self, follows=False)
 
     def save(self, record: Plant | PlantRecord) -> None:
         """Validate one row and store it."""
@@ -38,33 +44,41 @@ class Change:
             record.full_clean()
         except ValidationError as error:
             raise InvalidDataError.from_validation(error) from None
+        sequel = self._prepare([record])
         record.save()
+        sequel.finish()
         if isinstance(record, OrderLine):
             promises.follow_quotes(self.plant, [(None, record)], self)
 
     def delete(self, record: PlantRecord) -> None:
+        deleting.require_deletable(record)
         self._stamp(record)
         try:
             record.delete()
         except (ProtectedError, RestrictedError) as error:
-            users = sorted(str(user) for user in list(error.args[1])[:3])
-            raise ConflictError(
-                _("%(record)s cannot be deleted: it is still used by %(users)s.")
-                % {"record": record, "users": ", ".join(users)}
-            ) from None
+            raise deleting.still_used(record, list(error.args[1])) from None
+        if self.follows and isinstance(record, OtherStock):
+            movements.book(self, counts=[movements.StockCount((record.part_id, record.alloy_id), record.stock, 0)])
 
     def create_all(self, records: list[RecordT]) -> list[RecordT]:
         """Insert rows of one model that the caller has validated."""
         if records:
+            sequel = self._prepare(records)
             bulk.insert_rows(self._stamped(records))
             bulk.copy_to_history(records, bulk.CREATED, self.at, self.user.pk if self.user else None)
+            sequel.finish()
         return records
 
     def update_all(self, records: list[RecordT], fields: list[str]) -> None:
         """Store these fields of rows of one model that the caller has validated."""
         if records:
-            bulk.update_rows(self._stamped(records), [*fields, "updated_at"])
+            sequel = self._prepare(records, fields)
+            bulk.update_rows(self._stamped(records), [*fields, *sequel.fields, "updated_at"])
             bulk.copy_to_history(records, bulk.CHANGED, self.at, self.user.pk if self.user else None)
+            sequel.finish()
+
+    def _prepare(self, records: list[Any], fields: list[str] | None = None) -> following.Sequel:
+        return following.prepare(self, records, fields) if self.follows else following.Sequel()
 
     def _guard_access(self, plant: Plant) -> None:
         allowed = Plant.objects.filter(pk=plant.pk, erp_records_actuals=True).exists()

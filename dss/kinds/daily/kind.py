@@ -3,6 +3,7 @@
 from dss.kinds.daily.capacity_calendar import DailyCalendar
 from dss.kinds.daily.equipment import DailyEquipment, capacity_trials
 from dss.kinds.daily.gantt import GANTT
+from dss.kinds.daily.overloads import overloads
 from dss.kinds.daily.papers import papers
 from dss.kinds.daily.schedule import DailySchedule
 from dss.kinds.rolling.base.kind import RollingKind
@@ -15,6 +16,7 @@ DAILY = implement(
         schedule=DailySchedule,
         gantt=GANTT,
         papers=papers,
+        overloads=overloads,
         capacity_trials=capacity_trials,
         baseline="greedy",
     )

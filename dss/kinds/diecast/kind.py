@@ -6,6 +6,7 @@ from dss.kinds.diecast.baseline import BASELINE, closest_baseline
 from dss.kinds.diecast.capacity_calendar import DiecastCalendar
 from dss.kinds.diecast.equipment import DiecastEquipment, capacity_trials
 from dss.kinds.diecast.gantt import GANTT
+from dss.kinds.diecast.overloads import overloads
 from dss.kinds.diecast.papers import papers
 from dss.kinds.diecast.schedule import DiecastSchedule
 from dss.kinds.rolling.base.kind import RollingKind
@@ -18,6 +19,7 @@ DIECAST = implement(
         schedule=DiecastSchedule,
         gantt=GANTT,
         papers=papers,
+        overloads=overloads,
         capacity_trials=capacity_trials,
         baseline=BASELINE,
         closest_baseline=closest_baseline,

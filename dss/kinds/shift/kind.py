@@ -5,6 +5,7 @@ from dss.kinds.rolling.interface import implement
 from dss.kinds.shift.capacity_calendar import ShiftCalendar
 from dss.kinds.shift.equipment import ShiftEquipment, capacity_trials
 from dss.kinds.shift.gantt import GANTT
+from dss.kinds.shift.overloads import overloads
 from dss.kinds.shift.papers import papers
 from dss.kinds.shift.schedule import ShiftSchedule
 
@@ -15,6 +16,7 @@ SHIFT = implement(
         schedule=ShiftSchedule,
         gantt=GANTT,
         papers=papers,
+        overloads=overloads,
         capacity_trials=capacity_trials,
         baseline="priority-backlog",
     )

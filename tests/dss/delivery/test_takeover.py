@@ -21,7 +21,7 @@ def test_the_same_row_can_be_sent_again_after_the_quote_has_run_out(plant):
     quote = accepted(plant)
     line = order(plant, "A", quote)
     with days_later(60):
-        assert order(plant, "A", quote, priority=2).promised == line.promised
+        assert order(plant, "A", quote, priority=2, due=line.due).promised == line.promised
 
 
 def test_each_order_line_takes_the_quoted_line_that_fits_it_best(plant):

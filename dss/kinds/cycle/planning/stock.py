@@ -1,22 +1,16 @@
-"""Free stock in a jobbing foundry. It serves a line before anything is poured.
+"""Free stock in a jobbing foundry. It serves a line before anything is poured."""
 
-The plant's data holds the stock as of the last closed cycle. What the releases in the shop have given to their lines is
-no longer free, and leaves the stock at the close.
-"""
-
-from collections import Counter
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
 
-from django.db.models import F, QuerySet
+from django.db.models import F
 from django.db.models.functions import Coalesce, Greatest
 
 from dss.core.choices import Choices
 from dss.core.snapshot import LineFacts
 from dss.kinds.demand import Demand, open_demand
-from dss.kinds.stock import StockKey, stock_on_hand
-from dss.models import Commitment, Release, Run
-from dss.releases.ledger import delivered_elsewhere
+from dss.models import Run
+from dss.releases.ledger import free_stock
 from orders.models import Operation, OrderLine, Plant
 
 
@@ -45,10 +39,6 @@ def served_from_stock(plant: Plant) -> dict[int, int]:
     return served
 
 
-def free_stock(plant: Plant) -> Counter[StockKey]:
-    return stock_on_hand(plant) - _given(_in_shop(plant))
-
-
 def lines_taking_stock(run: Run, moulds: Mapping[str, int]) -> list[LineFacts]:
     """The lines that get their stock in a cycle that pours these moulds: those poured, and those that cannot wait.
 
@@ -65,31 +55,3 @@ def lines_taking_stock(run: Run, moulds: Mapping[str, int]) -> list[LineFacts]:
         if moulds.get(line["key"])
         or (line["slack"] <= 0 and pins.get(line["key"]) != "out" and not (line["castings"] and line["id"] in whole))
     ]
-
-
-def missing_stock(release: Release) -> Counter[StockKey]:
-    """Castings that a release counts on, but that have since been taken out of the plant's data.
-
-    Those that it has recorded as scrap, or that the ERP has since reported as delivered, are not missing.
-    """
-    taking = list(release.commitments.filter(from_stock__gt=0).select_related("line", "part", "alloy"))
-    if not taking:
-        return Counter()
-    elsewhere = delivered_elsewhere(each.line for each in taking)
-    needed: Counter[StockKey] = Counter()
-    for each in taking:
-        shipped = max(0, elsewhere[each.line_id] - each.delivered_elsewhere)
-        needed[each.part.code, each.alloy.code] += max(0, each.from_stock - each.scrapped - shipped)
-    earlier = _given(_in_shop(release.plant).filter(release__cycle__lt=release.cycle))
-    return needed - (stock_on_hand(release.plant) - earlier)
-
-
-def _in_shop(plant: Plant) -> QuerySet[Commitment]:
-    return Commitment.objects.filter(release__plant=plant, release__state__in=Release.IN_SHOP, from_stock__gt=0)
-
-
-def _given(commitments: QuerySet[Commitment]) -> Counter[StockKey]:
-    given: Counter[StockKey] = Counter()
-    for part, alloy, castings in commitments.values_list("part__code", "alloy__code", "from_stock"):
-        given[part, alloy] += castings
-    return given

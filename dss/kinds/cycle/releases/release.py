@@ -1,29 +1,31 @@
 """What releasing means in a jobbing foundry: moulds in heats, stock for lines, and each furnace's last alloy."""
 
-from collections import Counter
 from collections.abc import Iterator
 from typing import Any
 from zoneinfo import ZoneInfo
 
-from django.db.models import F, Q
+from django.db.models import Q
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities
 from dss.kinds.cycle.delivery.released import date_deliveries
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
-from dss.kinds.cycle.planning.stock import lines_taking_stock, missing_stock
+from dss.kinds.cycle.planning.stock import lines_taking_stock
 from dss.kinds.cycle.releases import last_alloys
+from dss.kinds.cycle.releases.overloads import overloads
 from dss.kinds.cycle.results.figures import PlannedHeat, figures
 from dss.kinds.cycle.results.stored import heats_of
 from dss.kinds.cycle.timetable.planned import current_timetable
 from dss.kinds.cycle.timetable.released import stored_times
 from dss.kinds.demand import castings_covered
-from dss.kinds.stock import StockKey, move_stock
 from dss.models import Commitment, Heat, HeatLoad, Release, Run
+from dss.releases.ledger import missing_stock
 from orders.models import Alloy, AlloyPair, Furnace, Stage
 from orders.services import bulk
 from orders.services.writing import Change
 from solvers.cycle.usage import pieces_in
+
+MAKES_LOTS = False
 
 
 def real_problem(run: Run) -> dict[str, Any]:
@@ -88,11 +90,12 @@ def undo_release(change: Change, release: Release) -> None:
 
 
 def conflicts(release: Release) -> Iterator[str]:
+    yield from overloads(release)
     yield from _missing_washes(release)
     for (part, alloy), castings in missing_stock(release).items():
         yield _(
             "The stock of %(part)s in %(alloy)s is %(castings)d short of what this cycle takes from it. "
-            "If the castings are not there, record them as scrap, and they will be planned again."
+            "Those castings are to be planned again, unless a balance shows that they were shipped."
         ) % {"part": part, "alloy": alloy, "castings": castings}
 
 
@@ -118,11 +121,3 @@ def scrap_stages(release: Release) -> dict[str, str]:
 
 def precedes_making(release: Release, stage: str) -> bool:
     return any(each["code"] == stage and each["work"] == Stage.Work.MOULDING for each in release.facts["stages"])
-
-
-def book_stock(change: Change, release: Release, commitments: list[Commitment]) -> None:
-    net: Counter[StockKey] = Counter()
-    moving = release.commitments.exclude(stocked=F("from_stock"))
-    for part, alloy, stocked, taken in moving.values_list("part__code", "alloy__code", "stocked", "from_stock"):
-        net[part, alloy] += stocked - taken
-    move_stock(change, net)

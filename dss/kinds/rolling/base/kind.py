@@ -10,7 +10,7 @@ from dss.core.snapshot import Label
 from dss.kinds.rolling.base.capacity_calendar import CapacityCalendar, EquipmentT
 from dss.kinds.rolling.base.equipment import CapacityTrial
 from dss.kinds.rolling.base.schedule import ProblemT, Schedule
-from dss.models import Run
+from dss.models import Lot, Release, Run
 from solvers.core.base import Plan
 
 ScheduleT = TypeVar("ScheduleT", bound=Schedule)
@@ -36,6 +36,8 @@ class RollingKind(Generic[EquipmentT, ScheduleT, ProblemT]):
     gantt: Gantt[ScheduleT]
     # The shop papers of the released periods, besides the dispatch list.
     papers: Callable[[ScheduleT], Iterable[Paper]]
+    # Sentences on the capacity that these lots of a release need, and that the plant no longer has.
+    overloads: Callable[[EquipmentT, Release, list[Lot]], Iterable[str]]
     # One trial for each capacity that a scenario may change.
     capacity_trials: Callable[[ProblemT], Iterable[CapacityTrial]]
     # The method that stands for shop practice.

@@ -8,14 +8,12 @@ from django.utils.translation import gettext as _
 from dss.core.choices import Choices
 from dss.core.delivery_days import date_commitments
 from dss.core.snapshot import ProblemFile
-from dss.kinds.rolling.base import stock
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.planning.problem import RollingPlanning
 from dss.models import Commitment, Lot, Release, Run
-from dss.releases.ledger import store
+from dss.releases.ledger import missing_stock, store
 from dss.releases.scrap_costs import unit_costs
-from orders.errors import ConflictError
 from orders.models import Alloy, Part
 from orders.services import bulk
 from orders.services.writing import Change
@@ -23,6 +21,8 @@ from orders.services.writing import Change
 
 @dataclass(frozen=True)
 class RollingReleases:
+    MAKES_LOTS = True
+
     kind: RollingKind
 
     def real_problem(self, run: Run) -> ProblemFile:
@@ -64,7 +64,9 @@ class RollingReleases:
         equipment.store_carried(change, {code: found.get(code) for code in untouched})
 
     def conflicts(self, release: Release) -> Iterator[str]:
-        for (part, _alloy), castings in stock.shortages(release).items():
+        waiting = list(release.lots.filter(poured=None).select_related("part", "alloy"))
+        yield from self.kind.overloads(self.kind.equipment(release.plant), release, waiting) if waiting else ()
+        for (part, _alloy), castings in missing_stock(release).items():
             sentence = _(
                 "This cycle counts on %(count)d more castings of %(part)s than its lots and the stock will bring."
             )
@@ -75,12 +77,6 @@ class RollingReleases:
 
     def precedes_making(self, release: Release, stage: str) -> bool:
         return False
-
-    def book_stock(self, change: Change, release: Release, commitments: list[Commitment]) -> None:
-        if earlier := Release.objects.filter(plant=change.plant, cycle__lt=release.cycle).in_shop().last():
-            sentence = _("Close cycle %(earlier)d first: cycle %(cycle)d starts from the stock that it leaves.")
-            raise ConflictError(sentence % {"earlier": earlier.cycle, "cycle": release.cycle})
-        stock.book_stock(change, release, commitments)
 
 
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:
