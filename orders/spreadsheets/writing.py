@@ -16,6 +16,7 @@ from orders.spreadsheets.core.guard import guard
 
 _NAME_LENGTH = 31
 _WIDEST_COLUMN = 50
+_NOT_IN_XML = re.compile("[\ufffe\uffff\ud800-\udfff]")
 _STYLES: dict[str, dict[str, Any]] = {
     "title": {"bold": True, "font_size": 13},
     "header": {"bold": True, "bg_color": "#E8ECF1", "bottom": 1, "num_format": "@"},
@@ -78,7 +79,7 @@ def _is_blank(value: Any) -> bool:
 
 def _free_name(wanted: str, taken: set[str]) -> str:
     """A name that Excel accepts: short, unique, and without the characters that it reserves."""
-    stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", wanted)[:_NAME_LENGTH].strip("' ") or "Sheet"
+    stem = re.sub(r"[\[\]:*?/\\\x00-\x1f]", " ", _NOT_IN_XML.sub("", wanted))[:_NAME_LENGTH].strip("' ") or "Sheet"
     name, copy = stem, 1
     while name.lower() in taken:
         copy += 1
@@ -123,6 +124,7 @@ def _write_cell(page: Any, row: int, column: int, value: Any, styles: dict[str, 
 
 
 def _write_text(page: Any, row: int, column: int, text: str, style: Any) -> None:
+    text = _NOT_IN_XML.sub("", text)
     if text.startswith("<r>") and text.endswith("</r>"):
         # XlsxWriter would copy such text into the file as markup; as fragments it is escaped.
         page.write_rich_string(row, column, text[:1], text[1:2], text[2:], style)

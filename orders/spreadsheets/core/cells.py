@@ -2,12 +2,13 @@
 
 import re
 import unicodedata
+from collections.abc import Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from typing import NamedTuple, TypeAlias
 
 _INVISIBLE = re.compile(
-    "\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff\ud800-\udfff]"
+    "\x1b\\[[0-9;]*m|[\x00-\x08\x0b\x0c\x0e-\x1f\x7f\u200b\u200e\u200f\u202a-\u202e\ufeff\ufffe\uffff\ud800-\udfff]"
 )
 _QUOTED_LENGTH = 60
 
@@ -19,6 +20,8 @@ class Formatted:
     value: float
     unit: str = ""  # "%" (the value is already times 100), or a word that the format appends, such as lb
     code: str = ""  # as a format such as 000000 shows it
+    places: int = 0  # the decimals that a format such as 0.000 always shows
+    currency: str = ""
 
 
 @dataclass(frozen=True, slots=True)
@@ -41,6 +44,14 @@ class Row(NamedTuple):
     def filled(self) -> list[Cell]:
         return [cell for cell in self.cells if cell is not None]
 
+    def with_cells(self, changes: Mapping[int, Cell]) -> "Row":
+        if not changes:
+            return self
+        cells = self.cells + [None] * (max(changes) + 1 - len(self.cells))
+        for index, cell in changes.items():
+            cells[index] = cell
+        return Row(self.number, cells)
+
 
 @dataclass
 class Grid:
@@ -52,6 +63,7 @@ class Grid:
     hidden: bool = False
     epoch_1904: bool = False
     notes: list[str] = field(default_factory=list)
+    struck: dict[int, set[int]] = field(default_factory=dict)  # by row, the columns whose text is struck out
 
 
 def tidy(text: str) -> str:

@@ -7,13 +7,17 @@ ERROR_VALUE = re.compile(
 )
 WHOLE_WITH_POINT = re.compile(r"(?:0|[1-9]\d*)\.0")
 ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")
+NULL = re.compile(r"NULL|[nN]ull|\\N|[(<\[](?:null|NULL)[)>\]]|None|nan|NaT|<NA>|[Nn]/[Aa]")
+DITTO = re.compile(
+    r"[\"“”„〃″↑]|''|,,|-\s?(?:[\"“”„〃]|do)\s?-|[ií]dem\.?|ditto|dito|dto\.|do\.|id\.|same as above", re.I
+)
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 
 
 def _needs_guard(text: str) -> bool:
     text = text.strip()
     return text.startswith(_FORMULA_STARTS) or any(
-        pattern.fullmatch(text) for pattern in (ERROR_VALUE, WHOLE_WITH_POINT, ROUNDED_CODE)
+        pattern.fullmatch(text) for pattern in (ERROR_VALUE, WHOLE_WITH_POINT, ROUNDED_CODE, NULL, DITTO)
     )
 
 

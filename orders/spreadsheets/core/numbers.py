@@ -10,7 +10,7 @@ from orders.spreadsheets.core.cells import Cell, Formatted
 
 POINT, COMMA = ".", ","
 
-_CURRENCY = r"(?:r\$|us\$|u\$s?|\$|€|£|brl|usd|eur|gbp)"
+_CURRENCY = r"(?:r\$|us\$|u\$s?|\$|€|£|₹|brl|usd|eur|gbp|cad|aud|chf|mxn|ars|clp|cop|inr|cny|jpy|zar|pln|sek|czk)"
 _NUMBER = re.compile(
     rf"(?P<before>[-+(]?) ?(?P<currency>{_CURRENCY})? *(?P<inner>[-(]?) ?"
     r"(?P<digits>[\d.,](?:[\d.,' ]*[\d.,])?)(?P<exponent>e[-+]?\d{1,3})? ?"
@@ -22,8 +22,10 @@ _SPELLINGS = {
     mark: re.compile(rf"(?:\d*|[1-9]\d{{0,2}}(?P<group>[{group} '])\d{{3}}(?:(?P=group)\d{{3}})*)(?:[{mark}]\d*)?")
     for mark, group in ((POINT, COMMA), (COMMA, POINT))
 }
-_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "ç": "c"})
+_SIGNS = str.maketrans({"−": "-", "–": "-", "’": "'", "ç": "c", "ü": "u"})
 _CURRENCY_CODES = {"r$": "brl", "$": "", "us$": "usd", "u$": "usd", "u$s": "usd", "€": "eur", "£": "gbp"}
+_CURRENCY_CODES |= {"₹": "inr", "real": "brl", "reais": "brl", "euro": "eur", "euros": "eur"}
+_CURRENCY_CODES |= dict.fromkeys(("dolar", "dólar", "dollar", "us dollar"), "usd")
 _LONGEST = 60
 
 
@@ -36,6 +38,12 @@ class Number(NamedTuple):
 NOT_A_NUMBER = Number({})
 
 
+def currency_of(text: str) -> str:
+    """The code of the currency that the text names, in lower case, or "" if it names none for certain."""
+    name = text.lower()
+    return _CURRENCY_CODES.get(name, name if re.fullmatch(_CURRENCY, name) else "")
+
+
 def readings(cell: Cell) -> dict[str, Decimal]:
     return parse(cell).readings
 
@@ -44,7 +52,7 @@ def parse(cell: Cell) -> Number:
     if isinstance(cell, str):
         return _parse_text(cell) if len(cell) <= _LONGEST else NOT_A_NUMBER
     if isinstance(cell, Formatted):
-        return parse(cell.value)._replace(unit=cell.unit)
+        return parse(cell.value)._replace(unit=cell.unit, currency=cell.currency or None)
     if isinstance(cell, float):
         return Number(dict.fromkeys((POINT, COMMA), Decimal(f"{cell:.15g}")))
     return NOT_A_NUMBER

@@ -1,1 +1,1 @@
-"""The bytes of an XLSX or delimited file to cells, within stated limits."""
+"""The bytes of a workbook, web page or text file to cells, within stated limits."""

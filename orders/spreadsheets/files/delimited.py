@@ -15,10 +15,12 @@ from orders.spreadsheets.core.cells import Cell, Grid, Row, Unreadable, excerpt,
 from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.core.guard import ERROR_VALUE
 from orders.spreadsheets.files import limits
+from orders.spreadsheets.files.sheets import error_cell
 
 _SEPARATORS = ",;\t|"
 _DECLARED = re.compile(r'\s*"?sep=([^\n"])"?[^\w\n]*\n', re.IGNORECASE)
 _TEXT_FORMULA = re.compile(r'="([^"]*)"')
+_ESCAPE = re.compile(r'\\(["\\])')  # as databases write a quotation mark
 _SAMPLE_CHARACTERS = 100_000
 _SAMPLE_ROWS = 100
 
@@ -50,6 +52,10 @@ def _fit(sample: str, separator: str, header_score: Callable[[Row], int]) -> tup
 def _rows(text: str, separator: str) -> Iterator[Row]:
     mark = re.escape(separator)
     field = re.compile(rf' *"((?:[^"]++|"")*+)" *(?={mark}|\n|\Z)|([^{mark}\n]*)')
+    doubled, escaped = (
+        re.compile(rf'(?:(?: *"(?:{inside})*+" *|[^{mark}"]*+)(?:{mark}|\Z))*+')
+        for inside in ('[^"]|""', r'[^"\\]|\\.')
+    )
     position = number = total = 0
     while position < len(text):
         number += 1
@@ -61,7 +67,9 @@ def _rows(text: str, separator: str) -> Iterator[Row]:
                 limits.check_extent(rows=number // 11)  # Excel pads a file with up to a million rows of separators
                 position = end + 1
                 continue
-            cells = [_cell(piece) for piece in _split_plain(line, separator)]
+            cells = [typed_cell(piece) for piece in _split_plain(line, separator)]
+        elif '\\"' in (line := text[position:end]) and not doubled.fullmatch(line) and escaped.fullmatch(line):
+            cells, _end = _split_quoted(_ESCAPE.sub(lambda found: found[1].replace('"', '""'), line), 0, field)
         else:
             cells, end = _split_quoted(text, position, field)
             if len(cells) == 1 and isinstance(cells[0], str) and _is_wrapped_row(cells[0], separator):
@@ -91,7 +99,7 @@ def _split_quoted(text: str, position: int, field: re.Pattern[str]) -> tuple[lis
     cells: list[Cell] = []
     while match := field.match(text, position):
         quoted, bare = match.groups()
-        cells.append(_bare_cell(bare) if quoted is None else _cell(quoted.replace('""', '"')))
+        cells.append(_bare_cell(bare) if quoted is None else typed_cell(quoted.replace('""', '"')))
         position = match.end()
         if position >= len(text) or text[position] == "\n" or len(cells) > limits.MAX_COLUMNS:
             break
@@ -103,21 +111,19 @@ def _split_quoted(text: str, position: int, field: re.Pattern[str]) -> tuple[lis
 def _bare_cell(piece: str) -> Cell:
     piece = piece.strip()
     if len(piece) > 1 and piece[0] == piece[-1] == '"':
-        return _cell(piece[1:-1])  # quoted by a program that does not double the quotes inside
-    if piece.startswith('"') and piece.count('"') % 2:
+        return typed_cell(piece[1:-1])  # quoted by a program that does not double the quotes inside
+    if len(piece) > 1 and piece.startswith('"') and piece.count('"') % 2:
         return Unreadable(_("The quotation mark that opens %(text)s is never closed.") % {"text": excerpt(piece)})
-    return _cell(piece)
+    return typed_cell(piece)
 
 
-def _cell(piece: str) -> Cell:
-    if len(piece) > limits.MAX_CELL_CHARACTERS:
-        message = _("A cell is too long: the limit is %(limit)d characters.")
-        raise SheetError(message % {"limit": limits.MAX_CELL_CHARACTERS})
+def typed_cell(piece: str) -> Cell:
+    limits.check_cell_length(len(piece))
     text = tidy(piece)
     if not text:
         return None
     if text[0] == "=" and (formula := _TEXT_FORMULA.fullmatch(text)):
         return formula[1].strip() or None  # ="000123" is how exports stop Excel from dropping zeros
     if text[0] == "#" and ERROR_VALUE.fullmatch(text):
-        return Unreadable(_("The cell holds the error %(error)s.") % {"error": excerpt(text)})
+        return error_cell(text)
     return text

@@ -12,6 +12,7 @@ MAX_COLUMNS = 256
 MAX_CELLS = 2_500_000
 MAX_SHEETS = 100
 MAX_CELL_CHARACTERS = 32_767
+MAX_SECONDS = 30  # for XLS, whose library cannot be held to the other limits while it reads
 
 
 def check_file_size(size_bytes: int) -> None:
@@ -20,6 +21,16 @@ def check_file_size(size_bytes: int) -> None:
             _("The file is too large: the limit is %(limit)d MB. Export only the open lines, or split the file.")
             % {"limit": MAX_FILE_BYTES // MEGABYTE}
         )
+
+
+def check_sheets(count: int) -> None:
+    if count > MAX_SHEETS:
+        raise SheetError(_("The workbook has too many sheets: the limit is %(limit)d.") % {"limit": MAX_SHEETS})
+
+
+def check_cell_length(characters: int) -> None:
+    if characters > MAX_CELL_CHARACTERS:
+        raise SheetError(_("A cell is too long: the limit is %(limit)d characters.") % {"limit": MAX_CELL_CHARACTERS})
 
 
 def check_extent(*, rows: int = 0, columns: int = 0, cells: int = 0) -> None:

@@ -3,7 +3,8 @@
 import io
 import posixpath
 import zipfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Callable, Iterable, Iterator, Mapping
+from typing import IO
 from xml.parsers import expat
 
 from django.utils.translation import gettext as _
@@ -59,51 +60,68 @@ class Package:
         ends: Mapping[str, Callable[[str], object]] | None = None,
     ) -> None:
         """Call `starts[tag]` with each element's attributes, and `ends[tag]` with its text. Prefixes are ignored."""
-        self._check_size(part)
-        ends = ends or {}
-        text: list[str] = []
-        depth = opened = 0
+        self.check_size(part)
+        walk_xml(self.chunks(part), starts, ends or {})
 
-        def start(tag: str, attributes: Attributes) -> None:
-            nonlocal depth, opened
-            depth += 1
-            opened += 1
-            if depth > _MAX_DEPTH:
-                raise DamagedError
-            text.clear()
-            if handler := starts.get(tag.rpartition(":")[2]):
-                handler(attributes)
-
-        def end(tag: str) -> None:
-            nonlocal depth
-            depth -= 1
-            if handler := ends.get(tag.rpartition(":")[2]):
-                handler("".join(text))
-
-        parser = expat.ParserCreate(intern=None)
-        parser.buffer_text = True
-        parser.StartDoctypeDeclHandler = _refuse_doctype
-        parser.StartElementHandler, parser.EndElementHandler, parser.CharacterDataHandler = start, end, text.append
-        for chunk in self._chunks(part):
-            before = opened
-            parser.Parse(chunk)
-            if opened == before and len(chunk) == limits.MEGABYTE:
-                raise DamagedError  # a megabyte inside one element is far more than a cell can hold
-        parser.Parse(b"", True)
-
-    def _check_size(self, part: str) -> None:
+    def check_size(self, part: str) -> None:
         """Counting bytes is many times faster than parsing them, so an oversized part is refused at once."""
         rows = 0
-        for chunk in self._chunks(part):
+        for chunk in self.chunks(part):
             rows += chunk.count(b"</c></row>")
             self._cells += chunk.count(b"</c>")
             self._tags += chunk.count(b"<")
             limits.check_extent(rows=rows, cells=max(self._cells, self._tags * limits.MAX_CELLS // _MAX_TAGS))
 
-    def _chunks(self, part: str) -> Iterator[bytes]:
-        with self._archive.open(self._parts[part]) as stream:
+    def open(self, part: str) -> IO[bytes]:
+        return self._archive.open(self._parts[part])
+
+    def chunks(self, part: str) -> Iterator[bytes]:
+        with self.open(part) as stream:
             while chunk := stream.read(limits.MEGABYTE):
                 yield chunk
+
+
+def walk_xml(
+    chunks: Iterable[bytes],
+    starts: Mapping[str, Callable[[Attributes], object]],
+    ends: Mapping[str, Callable[[str], object]],
+    on_text: Callable[[str], object] | None = None,
+) -> None:
+    """As `Package.walk`. With `on_text`, all text goes there as it comes, and `ends` are given none."""
+    text: list[str] = []
+    depth = opened = 0
+
+    def start(tag: str, attributes: Attributes) -> None:
+        nonlocal depth, opened
+        depth += 1
+        opened += 1
+        if depth > _MAX_DEPTH:
+            raise DamagedError
+        text.clear()
+        if handler := starts.get(tag.rpartition(":")[2]):
+            handler(attributes)
+
+    def end(tag: str) -> None:
+        nonlocal depth
+        depth -= 1
+        if handler := ends.get(tag.rpartition(":")[2]):
+            handler("".join(text))
+
+    parser = expat.ParserCreate(intern=None)
+    parser.buffer_text = True
+    parser.StartDoctypeDeclHandler = _refuse_doctype
+    parser.StartElementHandler, parser.EndElementHandler = start, end
+    parser.CharacterDataHandler = on_text or text.append
+    for chunk in chunks:
+        before = opened
+        parser.Parse(chunk)
+        if opened == before and len(chunk) == limits.MEGABYTE:
+            raise DamagedError  # a megabyte inside one element is far more than a cell can hold
+    parser.Parse(b"", True)
+
+
+def unprefixed(attributes: Attributes) -> Attributes:
+    return {name.rpartition(":")[2]: value for name, value in attributes.items()}
 
 
 def _refuse_doctype(*_declaration: object) -> None:

@@ -6,53 +6,30 @@ ranges or hidden rows; and it holds a whole row however long. Its full mode has 
 cell before a limit can be checked. python-calamine allocates the whole rectangle between two far-apart cells.
 """
 
-import zipfile
-import zlib
-from xml.parsers import expat
-
-from django.utils.translation import gettext as _
-
 from orders.spreadsheets.core.cells import Grid
-from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.files import limits
-from orders.spreadsheets.files.number_formats import read_formats
-from orders.spreadsheets.files.package import Attributes, Package
+from orders.spreadsheets.files.number_formats import read_styles
+from orders.spreadsheets.files.package import Attributes, Package, unprefixed
+from orders.spreadsheets.files.sheets import Sheets
 from orders.spreadsheets.files.worksheet import TextRuns, WorkbookParts, read_worksheet
 
-_DAMAGE = (zipfile.BadZipFile, zlib.error, expat.ExpatError, EOFError, LookupError, ValueError, OverflowError)
-_UNSUPPORTED_ZIP = (RuntimeError, OSError)  # encrypted, or of a later zip version
 
-
-def read_workbook(content: bytes) -> list[Grid]:
-    try:
-        return _read_sheets(Package(content))
-    except SheetError:
-        raise
-    except _DAMAGE + _UNSUPPORTED_ZIP:
-        raise SheetError(_("The workbook is damaged or cut short. Open it and save it again as XLSX.")) from None
-
-
-def _read_sheets(package: Package) -> list[Grid]:
-    main = dict(package.links("").values()).get("officeDocument", "") if "_rels/.rels" in package else ""
-    if not main.endswith(".xml") or main.startswith(("word/", "ppt/")):
-        raise SheetError(_("This is not an XLSX workbook. Open it and save it as XLSX or CSV."))
+def read_xlsx(package: Package, main: str) -> list[Grid]:
     links = package.links(main)
-    sheets, settings = _read_contents(package, main)
+    contents, settings = _read_contents(package, main)
     parts = {kind: part for kind, part in links.values() if part in package}
     workbook = WorkbookParts(
         strings=_read_strings(package, parts["sharedStrings"]) if "sharedStrings" in parts else [],
-        formats=read_formats(package, parts["styles"]) if "styles" in parts else [],
-        epoch_1904=settings.get("date1904") in ("1", "true"),
+        styles=read_styles(package, parts["styles"]) if "styles" in parts else [],
         awaits_calculation=settings.get("fullCalcOnLoad") in ("1", "true"),
     )
-    grids = []
-    for sheet in sheets:
-        kind, part = links[{name.rpartition(":")[2]: value for name, value in sheet.items()}["id"]]
+    sheets = Sheets(epoch_1904=settings.get("date1904") in ("1", "true"))
+    for sheet in contents:
+        kind, part = links[unprefixed(sheet)["id"]]
         if kind == "worksheet":
-            grid = read_worksheet(package, part, workbook)
-            grid.name, grid.hidden = sheet["name"][:100], sheet.get("state", "visible") != "visible"
-            grids.append(grid)
-    return grids
+            read_worksheet(package, part, workbook, sheets)
+            sheets.end_sheet(sheet["name"], hidden=sheet.get("state", "visible") != "visible")
+    return sheets.grids
 
 
 def _read_contents(package: Package, part: str) -> tuple[list[Attributes], Attributes]:
@@ -61,9 +38,7 @@ def _read_contents(package: Package, part: str) -> tuple[list[Attributes], Attri
 
     def add_sheet(sheet: Attributes) -> None:
         sheets.append(sheet)
-        if len(sheets) > limits.MAX_SHEETS:
-            message = _("The workbook has too many sheets: the limit is %(limit)d.")
-            raise SheetError(message % {"limit": limits.MAX_SHEETS})
+        limits.check_sheets(len(sheets))
 
     package.walk(part, {"sheet": add_sheet, "workbookPr": settings.update, "calcPr": settings.update})
     return sheets, settings
