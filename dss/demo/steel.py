@@ -7,6 +7,7 @@ from django.utils.translation import gettext_lazy as _
 
 from dss.core.cycles import next_cycle
 from dss.demo.steel_book import ALLOYS
+from dss.demo.steel_floor import set_up_floor
 from dss.demo.steel_past import PastCycles
 from orders import clock
 from orders.models import Alloy, AlloyPair, Furnace, Operation, Plant, Reactor, Stage
@@ -49,6 +50,7 @@ def create() -> Plant:
         create_plant(plant, None)
         with changing(plant, None) as change:
             equip(change)
+        set_up_floor(plant)
     PastCycles(plant, next_cycle(plant)).generate()
     return plant
 

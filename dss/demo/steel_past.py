@@ -12,6 +12,7 @@ from django.utils.translation import gettext_lazy as _
 import solvers
 from dss.core.choices import Choices
 from dss.demo.steel_book import fill_book
+from dss.demo.steel_floor import limit_new_work
 from dss.kinds.cycle.planning.problem import build
 from dss.kinds.cycle.releases.pour import Poured, expected_heats, record_pour
 from dss.models import Release, Run, RunInput
@@ -67,6 +68,7 @@ class PastCycles:
         with at(self.plant, day, hour), changing(self.plant, self.erp) as change:
             open_lines = OrderLine.objects.filter(plant=self.plant).to_plan().count()
             fill_book(change, self.random, OPEN_LINES - open_lines, new=open_lines > 0)
+            limit_new_work(change, Random(day.toordinal() - self.plant.calendar_start.toordinal()))
 
     def count_stock(self, day: date, hour: int) -> None:
         """A stocktaking finds a few castings of some parts that are on order."""
