@@ -120,7 +120,7 @@ class Attempt:
         problem = solvers.read_problem(self.run.input.problem)
         self.sign = 1 if problem.sense == "max" else -1
         if plan := uncompiled_plan(self.run.input.problem):
-            self.note(plan_file(problem, plan, plan.method))
+            self.note(plan_file(problem, plan, plan.method or self.run.method))
 
     def store(self) -> None:
         """Save whatever the work yields besides a plan, in the transaction that marks the run as done."""
