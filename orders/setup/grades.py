@@ -7,32 +7,8 @@ from orders.models.alloys import Family
 from orders.spreadsheets.core.words import words_of
 
 # Words that stand beside a grade's name and do not change it.
-_NOISE = frozenset(
-    [
-        "astm",
-        "asme",
-        "aisi",
-        "sae",
-        "din",
-        "en",
-        "nbr",
-        "abnt",
-        "jis",
-        "bs",
-        "uns",
-        "iso",
-        "gr",
-        "grade",
-        "grau",
-        "type",
-        "tipo",
-        "class",
-        "classe",
-        "cl",
-        "steel",
-        "aco",
-        "liga",
-    ]
+_NOISE = re.compile(
+    r"astm|asme|aisi|sae|din|en|nbr|abnt|jis|bs|uns|iso|gr|grade|grau|type|tipo|class|classe|cl|steel|aco|liga"
 )
 # Standards that cover several grades, each of which is known without the standard's number.
 _STANDARD = re.compile(r"s?a(?:216|217|297|351|352|494|743|744|890|995)m?")
@@ -81,8 +57,8 @@ class Grade(NamedTuple):
 
 
 def recognise(name: str) -> Grade | None:
-    """ "ASTM A216 Gr. WCB" and "wcb" are one grade."""
-    whole = "".join(word for word in words_of(name) if word not in _NOISE) or "".join(words_of(name))
+    """The grade that a name stands for, if it is a common one. "ASTM A216 Gr. WCB" and "wcb" give the same."""
+    whole = "".join(word for word in words_of(name) if not _NOISE.fullmatch(word)) or "".join(words_of(name))
     standard = _STANDARD.match(whole)
     for text in (whole[standard.end() :], whole) if standard else (whole,):
         for family, pattern in _RECOGNISERS:

@@ -1,11 +1,13 @@
 """Forms for a plant's settings and for the rows of its tables."""
 
 from collections.abc import Sequence
+from itertools import chain, count
 from typing import Any
 
 from django import forms
 from django.core.exceptions import NON_FIELD_ERRORS
 from django.db import models
+from django.utils.text import slugify
 from django.utils.translation import gettext as _
 
 from orders.errors import InvalidDataError
@@ -60,8 +62,19 @@ def form_field(field: Any, **options: Any) -> Any:
 class NewPlantForm(forms.ModelForm):
     class Meta:
         model = Plant
-        fields = ["code", "kind", *SETTINGS]
+        fields = ["name", "code", "kind", *SETTINGS[1:]]
         formfield_callback = staticmethod(form_field)
+
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        super().__init__(*args, **kwargs)
+        self.fields["code"].required = False
+        self.fields["code"].widget.attrs["placeholder"] = _("made from the name")
+
+    def clean_code(self) -> str:
+        stem = slugify(self.cleaned_data.get("name", ""))[:25].strip("-") or "plant"
+        taken = set(Plant.objects.values_list("code", flat=True))
+        codes = chain([stem], (f"{stem}-{number}" for number in count(2)))
+        return self.cleaned_data["code"] or next(code for code in codes if code not in taken)
 
 
 class PlantForm(forms.ModelForm):

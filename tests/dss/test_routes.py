@@ -16,7 +16,7 @@ from dss.models import Scenario
 from dss.ops.accounts import save_user
 from dss.releases.releasing import release_run
 from dss.releases.scrap import Scrapped, record_scrap
-from orders.models import Alloy, CapacityOverride, Reactor, Role, Upload
+from orders.models import Alloy, CapacityOverride, Reactor, Return, Role, Upload
 from orders.services.editing import save_row
 from orders.tables.plant_data import TABLES
 from orders.views.imports import BOOK
@@ -45,6 +45,7 @@ RULES = [
     Rule("logout password tokens token-revoke", ALL, ALL),
     Rule("users user-new user-edit", ADMIN, ADMIN, "user"),
     Rule("new-plant plant-settings table-new table-edit table-delete table-import", PLANNERS, PLANNERS, "alloy"),
+    Rule("plant-setup", PLANNERS, PLANNERS),
     Rule("table-import-preview", PLANNERS, PLANNERS, "table upload"),
     Rule("plant-data pairs pair table table-export api:plants api:plant", ALL, PLANNERS),
     Rule("line-new line-edit import-orders", ORDER_TAKERS, ORDER_TAKERS, "line"),
@@ -80,6 +81,10 @@ RULES = [
     Rule("public-holidays", PLANNERS, PLANNERS),
     Rule("heat-calendar api:heat-calendar api:public-holidays workbench-move", ALL, PLANNERS),
     Rule("order-book", ALL, ORDER_TAKERS),
+    Rule("balances api:balance-differences", ALL, NOBODY),
+    Rule("adopt-balance api:adopt-balance", NOBODY, ORDER_TAKERS, "line"),
+    Rule("return-new return-take-back", ORDER_TAKERS, ORDER_TAKERS, "return"),
+    Rule("api:returns api:return", ALL, ORDER_TAKERS, "return"),
     Rule("release-run", PLANNERS, PLANNERS, "run"),
     Rule("outlook outlook-progress api:outlook api:outlook-lines", ALL, ORDER_TAKERS),
     Rule("quotes quote quote-accept quote-again quote-cancel", ALL, ORDER_TAKERS, "quote"),
@@ -127,6 +132,8 @@ TURNED_BACK = {
         ("POST", 400, "api:customers-bulk api:parts-bulk api:other-stock-bulk"),
         ("POST", 400, "api:public-holidays workbench-move"),
         ("GET", 400, "api:trace"),
+        ("POST", 400, "api:returns"),
+        ("POST", 409, "adopt-balance api:adopt-balance"),
         ("POST", 400, "report-scrap-rate"),
         ("POST", 409, "cycle-pour-take-back"),
         ("DELETE", 409, "api:release-heat-pour"),
@@ -168,6 +175,7 @@ class World:
         alloy = Alloy.objects.first()
         self.rows = {"line": line, "release": release, "run": run, "quote": quoted(plant).quote, "alloy": alloy}
         self.rows |= {"user": user_with("manager"), "scenario": scenario}
+        self.rows["return"] = Return.objects.create(plant=plant, line=line, castings=1, day=plant.today())
         self.values = {"code": plant.code, "slug": "alloys", "before": alloy.pk, "after": alloy.pk, "scrap": scrap.pk}
         self.values |= {"run": run.pk, "scenario": scenario.pk, "line": line.pk}
         self.values |= dict.fromkeys(("batch", "heat", "lot"), release.heats.first().pk)
