@@ -66,7 +66,8 @@ def test_the_margin_does_not_refuse_a_line_that_needs_a_whole_cycle(plant):
         ({"poured_kg": 1001}, "too_heavy", "No furnace can fill"),
         ({"quantity": 21, "partial": False}, "heats", "may not be split"),
         ({"minutes": {"grinding": 601}}, "operation", "grinding has too few minutes"),
-        ({"quantity": 10**9}, "heats", "too few heats"),
+        ({"quantity": 10**4}, "heats", "too few heats"),
+        ({"quantity": 10**9}, "absurd", "far beyond any real order"),
         ({"ready": "2199-01-01"}, "pattern", "pattern is not ready"),
     ],
 )
