@@ -76,7 +76,7 @@ TEMPLATES = [
         "DIRS": [ASSETS / "templates"],
         "APP_DIRS": True,
         "OPTIONS": {
-            "libraries": {name: f"dss.web.templatetags.{name}" for name in ("charts", "workbench")},
+            "libraries": {name: f"dss.web.templatetags.{name}" for name in ("charts", "data_check", "workbench")},
             "builtins": ["django.templatetags.i18n", "django.templatetags.static", "dss.web.templatetags.figures"],
             "context_processors": [
                 "django.template.context_processors.request",
