@@ -5,6 +5,7 @@ MODULES = [
     "dss.api.protocol.schema",
     "dss.api.orders.plants",
     "dss.api.orders.order_lines",
+    "dss.api.orders.returns",
     "dss.api.orders.tables",
     "dss.api.runs",
     "dss.api.rechecks",

@@ -6,17 +6,20 @@ from typing import NotRequired, TypedDict
 
 from django.utils.translation import gettext_lazy as _
 
+from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.report_figures import BookResult, Measures, PlannedLoad
 from dss.core.snapshot import LineFacts, PlanFile
 from dss.models import Commitment, Release, Run
 from dss.releases.scrap_costs import scrap_cost, scrap_of_pour
+from orders.calendar import Calendar
 from orders.models import OrderLine
 
 # Every kind has these, after its own.
 MEASURES = {
     "castings": (_("Good castings delivered"), "count"),
     "scrap": (_("Scrap"), "share"),
+    "in_full": (_("Lines with every released casting"), "share"),
     "on_time": (_("On time in this cycle"), "share"),
     "late": (_("Late lines in the book"), "count"),
 }
@@ -86,7 +89,7 @@ def figures_at_release(run: Run, commitments: Sequence[Commitment]) -> StoredFig
     allowed = sum(each.planned * each.facts.get("scrap_pct", 0) / 100 for each in commitments)
     scrap = _share(allowed, sum(each.planned for each in commitments))
     shared = _rounded({"castings": sum(each.castings for each in commitments), "scrap": scrap})
-    figures["planned"] = {**shared, **figures["planned"]}
+    figures["planned"] = {**shared, "in_full": 1.0 if commitments else None, **figures["planned"]}
     return figures
 
 
@@ -104,9 +107,13 @@ def actual_measures(release: Release, commitments: Sequence[Commitment]) -> Meas
         return _rounded({**scrap, **reports.actual(release, None)})
     revenue, margin = (sum(_earned(each, name) for each in commitments) for name in ("revenue", "margin"))
     wanted = [each for each in commitments if each.line.status == OrderLine.Status.OPEN]
-    late = late_lines(release, wanted)
-    kept = sum(_is_in_full(each) and each.line_id not in late for each in wanted)
-    delivered = {"castings": sum(each.delivered for each in commitments), "on_time": _share(kept, len(wanted))}
+    short = [each for each in wanted if not _is_in_full(each)]
+    late = late_lines(release, wanted) | _too_late_to_replace(release, short)
+    delivered = {
+        "castings": sum(each.delivered for each in commitments),
+        "in_full": _share(len(wanted) - len(short), len(wanted)),
+        "on_time": _share(len(wanted) - len(late), len(wanted)),
+    }
     measures = {**delivered, **scrap, **reports.actual(release, (revenue, margin))}
     return _rounded(_net_of_scrap(measures))
 
@@ -120,6 +127,15 @@ def late_lines(release: Release, commitments: Iterable[Commitment]) -> set[int]:
         if each.line.status == OrderLine.Status.OPEN
         and (each.delivery.isoformat() > each.facts["due"] or each.facts["key"] in rest_late)
     }
+
+
+def _too_late_to_replace(release: Release, short: Sequence[Commitment]) -> set[int]:
+    """The ids of the lines whose missing castings miss their date, in a released cycle or in the next to be planned."""
+    calendar, cycle = Calendar.of(release.plant), next_cycle(release.plant)
+    days = [(each, calendar.delivery(cycle, each.facts.get("extra_days", 0))) for each in short if each.line.to_plan]
+    in_shop = Commitment.objects.filter(line__in=[each.line_id for each in short], in_progress__gt=0)
+    days += [(each, each.delivery) for each in in_shop.exclude(release=release).select_related("release")]
+    return {each.line_id for each, day in days if day.isoformat() > each.facts["due"]}
 
 
 def _net_of_scrap(measures: Measures) -> Measures:

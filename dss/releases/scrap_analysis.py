@@ -18,6 +18,8 @@ from orders.spreadsheets.writing import ExportTable
 # A rate from fewer castings poured than this is marked as uncertain.
 FEW_CASTINGS = 20
 HIGHEST_SCRAP_PCT = 99
+# So few castings offer a new rate only if this many were scrapped, and then one of at most this size.
+LEAST_SCRAPPED_OF_FEW, HIGHEST_PCT_OF_FEW = 3, 50
 
 
 @dataclass
@@ -46,10 +48,10 @@ class PartScrap:
 
     @property
     def offered_pct(self) -> float | None:
-        """The recorded rate, if it differs from the part's. A few castings without scrap are no reason to lower it."""
-        if (rate := self.total.rate) is None or (self.few and not rate):
+        """The recorded rate, if it differs from the part's and the record is enough to plan by."""
+        if (rate := self.total.rate) is None or (self.few and self.total.from_pour < LEAST_SCRAPPED_OF_FEW):
             return None
-        recorded = min(HIGHEST_SCRAP_PCT, round(100 * rate, 1))
+        recorded = min(HIGHEST_PCT_OF_FEW if self.few else HIGHEST_SCRAP_PCT, round(100 * rate, 1))
         return recorded if abs(recorded - self.part.scrap_pct) > 0.05 else None
 
 

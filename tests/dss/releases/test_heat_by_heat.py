@@ -3,15 +3,19 @@
 import pytest
 from django.urls import reverse
 
+from dss.core.choices import Choices, LockedHeat
 from dss.core.kind import kind_of
 from dss.kinds.cycle.releases.pour import Poured, record_pour
 from dss.models import Release
 from dss.releases.closing import close_cycle
+from dss.releases.releasing import release_run
+from dss.releases.report import Report
 from dss.releases.scrap import Scrapped, record_scrap
 from dss.releases.tracing import look_up
+from orders.models import Furnace, Reactor
 from tests.support import rolling
 from tests.support.cycles import counts, last_alloy, released
-from tests.support.plants import add_line, api_as, client_as, make_plant
+from tests.support.plants import add_line, api_as, client_as, make_plant, planned
 
 
 def heat_url(heat):
@@ -66,6 +70,22 @@ def test_typing_some_heat_numbers_pours_only_those_heats(cycle):
     assert "at least one heat" in planner.post(address, {"only": "changed"}).text
     page = planner.post(address, {"only": "changed", f"number-{cycle.heats.first().pk}": "H1"}, follow=True).text
     assert ("1 of 2 recorded" in page, [each.made for each in cycle.commitments.all()]) == (True, [8, None])
+
+
+def test_a_joint_heat_is_one_screen_and_two_heats_in_the_report(plant):
+    rolling.add(plant, Furnace(code="F2", reactor=Reactor.objects.get(), capacity_kg=600, heat_cost=80))
+    line = add_line(plant, "Big", poured_kg=1500)
+    joint = LockedHeat(furnace="F1", partner="F2", alloy="WCB", items={"Big/1": 1})
+    release, planner = release_run(planned(plant, choices=Choices(locked=[joint])), None), client_as("planner")
+    address = reverse("cycle-pour-batch", args=["tiny", release.pk, release.heats.get().pk])
+    assert "Heat F1-1 + F2-1" in planner.get(address).text
+    planner.post(address, {f"number-{release.heats.get().pk}": "H1"})
+    measures = Report(Release.objects.get()).by_key
+    assert [measures[key].actual for key in ("heats", "melt_cost", "tonnes")] == [2, 180, 1.5]
+    assert measures["fill"].actual == measures["fill"].planned
+    assert [(each.commitment.line, each.castings) for each in look_up(plant, "H1")] == [(line, 1)]
+    planner.post(address, {f"melted-{release.heats.get().pk}": "no"})
+    assert (counts(line), last_alloy(plant, "F2")) == ((1, 0, 0), None)
 
 
 def test_a_heat_of_another_release_is_not_found(plant, cycle):

@@ -19,6 +19,7 @@ from dss.releases.report import Report
 from dss.releases.scrap import Scrapped, record_scrap
 from dss.runs.solving import solve_here
 from dss.web.templatetags.figures import bar
+from dss.workbench.questions import ask_worth
 from orders import clock, formats
 from orders.models import Furnace, Plant
 from solvers.cycle.analysis import worth
@@ -62,7 +63,7 @@ def test_scrap_is_shown_by_defect_part_and_alloy(plant, scrapped):
     sent = figures(plant, "scrap")
     assert rows(sent["by_defect"], "name", "scrapped", "cost") == [("Hot tear", 5, 3000), ("=Blow", 1, 1500)]
     assert rows(sent["by_alloy"], "name", "poured", "rate", "cost") == [("WCB", 8, 0.625, 3000), ("CF8", 2, 0.5, 1500)]
-    assert rows(sent["by_part"], "part", "scrap_pct", "offered_pct") == [("P-A", 0, 62.5), ("P-B", 0, 50)]
+    assert rows(sent["by_part"], "part", "scrap_pct", "offered_pct") == [("P-A", 0, 50), ("P-B", 0, None)]
     assert figures(plant, "scrap", since=scrapped.delivery + timedelta(days=1))["by_part"] == []
     cell = openpyxl.load_workbook(io.BytesIO(page("report-scrap", plant, xlsx=1).content))["Scrap by defect"]["A3"]
     assert (cell.value, cell.data_type) == ("=Blow", "s")
@@ -70,12 +71,12 @@ def test_scrap_is_shown_by_defect_part_and_alloy(plant, scrapped):
 
 
 def test_a_planner_takes_a_parts_scrap_rate_from_its_record(plant, scrapped, book):
-    assert "Plan with 62.5%" not in page("report-scrap", plant).text
-    assert 'value="62.5">Plan with 62.5%' in page("report-scrap", plant, role="planner").text
+    assert "Plan with 50%" not in page("report-scrap", plant).text
+    assert 'value="50">Plan with 50%' in page("report-scrap", plant, role="planner").text
     address, planner = reverse("report-scrap-rate", args=[plant.code, book[0].part_id]), client_as("planner")
     assert planner.post(address, {"scrap_pct": "100"}).status_code == 400
-    assert "P-A is now planned with 62.5% scrap" in planner.post(address, {"scrap_pct": "62.5"}, follow=True).text
-    assert rows(figures(plant, "scrap")["by_part"], "scrap_pct", "offered_pct")[0] == (62.5, None)
+    assert "P-A is now planned with 50% scrap" in planner.post(address, {"scrap_pct": "50"}, follow=True).text
+    assert rows(figures(plant, "scrap")["by_part"], "scrap_pct", "offered_pct")[0] == (50, None)
 
 
 def test_what_a_lot_does_not_yield_is_priced_as_scrap(shop):
@@ -97,6 +98,13 @@ def test_the_release_page_counts_lateness_once_and_held_lines_are_not_late(plant
     assert "<dt>Late lines in the book</dt><dd>2</dd>" in text
     assert "2 lines in the book will be late. Among this cycle's lines: 1 of 2." in text
     assert "On time" not in text
+
+
+@pytest.mark.parametrize(("cycles", "on_time"), [(0, 0), (1, 1)])
+def test_a_short_line_is_late_only_if_its_rest_cannot_come_in_time(plant, cycles, on_time):
+    line = add_line(plant, "A", quantity=4, due=due_in(plant, cycles))
+    release = close_cycle(record_pour(released(plant, ("WCB", {line: 4})), None), None, {line.pk: 3})
+    assert [report_of(release).by_key[key].actual for key in ("on_time", "in_full")] == [on_time, 0]
 
 
 def test_on_time_and_in_full_counts_each_line_by_its_last_casting(plant):
@@ -148,16 +156,21 @@ def test_a_manager_lands_on_the_report_and_a_planner_on_the_plan(plant):
 
 
 def test_a_worth_that_was_not_worked_out_is_not_shown_as_nothing(plant, cycle, monkeypatch):
-    monkeypatch.setattr(worth, "SECONDS", 0.0)
+    monkeypatch.setattr(worth, "worth_of_capacity", lambda *_: worth.Worth(heat={"R1": 0.0}, hour={}))
     monkeypatch.setattr(cycle_report, "baseline", lambda *_: None)
     assert appraise_next()
     sent = api_as("manager").get(f"/api/v1/releases/{cycle.pk}/report/").json()
-    assert set(rows(sent["loads"], "worth", "worth_unknown")) == {(None, True)}
+    assert rows(sent["loads"], "name", "worth", "worth_unknown") == [("grinding", None, True), ("R1", 0, False)]
     text = page("report", plant, cycle.pk).text
-    assert ("not worked out in the time allowed for: grinding, Reactor R1" in text, "no bottleneck" in text) == (
+    assert ("not worked out in the time allowed for: grinding." in text, "no bottleneck" in text) == (
         True,
         False,
     )
+    solve_here(ask_worth(cycle.run, None))
+    listed = api_as("manager").get(f"/api/v1/runs/{cycle.run_id}/bottlenecks/").json()["bottlenecks"]
+    assert dict(rows(listed, "code", "estimated_worth")) == {"grinding": None, "R1": 0}
+    address = reverse("workbench-bottlenecks", kwargs={"code": plant.code, "run": cycle.run_id})
+    assert client_as("manager").get(address).text.count("not worked out") == 1
 
 
 def test_a_fuller_bar_is_never_calmer():

@@ -46,6 +46,7 @@ def test_the_planned_figures_are_those_worked_by_hand(cycle):
         "fill": 0.5,
         "castings": 10,
         "scrap": 0,
+        "in_full": 1,
         "on_time": 0.5,
         "late": 2,
     }
@@ -69,7 +70,7 @@ def test_actual_figures_appear_as_they_become_known(cycle, book):
     assert {key: value for key, value in column(cycle, "actual").items() if value is not None} == melting
     close_cycle(cycle, None)
     money = {"revenue": 6000, "margin": 2400, "net_margin": 1100}
-    assert column(cycle, "actual") == melting | money | {"castings": 6, "on_time": 0, "late": None}
+    assert column(cycle, "actual") == melting | money | {"castings": 6, "in_full": 0, "on_time": 0.5, "late": None}
 
 
 @pytest.mark.parametrize(("days", "on_time"), [(30, 0.5), (90, 0)])
@@ -145,7 +146,7 @@ def test_a_plan_for_dates_is_compared_with_the_due_date_rule_over_the_whole_book
 def test_the_trend_lines_up_cycles_planned_for_either_objective(overloaded):
     Plant.objects.update(objective="margin")
     later = released(Plant.objects.get(), ("WCB", {"Cheap/1": 10}))
-    assert [len(each["measures"]) for each in report_of(later).trend] == [12, 12]
+    assert [len(each["measures"]) for each in report_of(later).trend] == [13, 13]
     assert "Cost over the whole book" in report_page(overloaded)
 
 

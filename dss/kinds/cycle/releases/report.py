@@ -30,6 +30,8 @@ from solvers.cycle.problem import Problem
 
 __all__ = ["LAYOUT", "actual", "baseline", "planned", "worths"]
 
+# A pattern that is loaded less than this is left off the report.
+BUSY_PATTERN_SHARE = 0.5
 MEASURES = {
     "revenue": (_("Revenue"), "money"),
     "margin": (_("Margin"), "money"),
@@ -77,13 +79,14 @@ def planned(run: Run, plan: PlanFile) -> PlannedFigures:
     if ahead := lookahead_of(run):
         late, measures = list(ahead.late), measures | _book_costs(ahead)
         weighted = {"objective": ahead.plan.objective or 0.0, "gap": ahead.gap}
+    mould_loads = [m for m in found.shown_mould_loads if not m.limit.is_pattern or m.share >= BUSY_PATTERN_SHARE]
     return {
         "book": weighted,
         "measures": measures,
         "loads": [
             *(_load(each.name, each.used / 60, each.capacity / 60, "hours", each.full) for each in found.operations),
             *(_load(each.name, each.used, each.capacity, "heats", each.full) for each in found.reactors),
-            *(_load(m.limit.code, m.used, m.capacity, _unit_of(m.limit), m.full) for m in found.shown_mould_loads),
+            *(_load(m.limit.code, m.used, m.capacity, _unit_of(m.limit), m.full) for m in mould_loads),
         ],
         "late": late,
         "shares": poured | {line["key"]: 1.0 for line in from_stock_alone},
