@@ -2,7 +2,7 @@
 
 from django.utils.translation import gettext_lazy as _
 
-from dss.kinds.demand import ABSURD, Demand
+from dss.kinds.demand import ABSURD
 from solvers.core.errors import Message
 
 WAITS = {
@@ -19,11 +19,6 @@ WAITS = {
         Message("It is not in its part's alloy. In die casting, give each alloy a part code of its own."),
     ),
 }
-
-
-def why_not_owed(line: Demand) -> str | None:
-    """Why nothing is planned or booked for the line, whatever the room."""
-    return "hold" if line.on_hold else "absurd" if line.is_absurd else None
 
 
 def why_no_date(obstacle: str | None) -> tuple[str, list[Message]]:

@@ -5,10 +5,11 @@ from dataclasses import replace
 import solvers
 from dss.core.answers import CycleLoad, Expectation, Forecast
 from dss.core.choices import Choices
-from dss.kinds.rolling.base.causes import WAITS, why_no_date, why_not_owed
+from dss.kinds.rolling.base.causes import WAITS, why_no_date
 from dss.kinds.rolling.base.items import delivery_after
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.schedule import Schedule
+from dss.kinds.rolling.base.set_aside import set_aside
 from dss.kinds.rolling.base.stock import projected_stock
 from dss.kinds.rolling.planning.booking import Booker
 from dss.kinds.rolling.planning.problem import ProblemBuilder, all_demand
@@ -28,9 +29,8 @@ class RollingForecast:
         self.forecast = Forecast([], {})
 
     def run(self, stop: Stop) -> Forecast:
-        for line in list(self.left.values()):
-            if cause := why_not_owed(line):
-                self._set_expectation(line.key, Expectation(cause=cause, reasons=[WAITS[cause][1]]))
+        for key, cause in set_aside(self.equipment, self.left.values()).items():
+            self._set_expectation(key, Expectation(cause=cause, reasons=[WAITS[cause][1]]))
         for to_go in range(CYCLES, 0, -1):
             if not self.left or stop():
                 break

@@ -7,10 +7,11 @@ from datetime import date, timedelta
 
 from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer, with_extra_days
 from dss.kinds.demand import Demand, demand_of
-from dss.kinds.rolling.base.causes import why_no_date, why_not_owed
+from dss.kinds.rolling.base.causes import why_no_date
 from dss.kinds.rolling.base.items import StockItem, delivery_after, due_day, group_into_items
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.periods import due_period
+from dss.kinds.rolling.base.set_aside import is_absurd, set_aside
 from dss.kinds.rolling.base.stock import projected_stock
 from dss.kinds.rolling.planning.booking import BookedPeriods, Booker, QueuedLine
 from dss.kinds.rolling.planning.problem import all_demand
@@ -26,7 +27,9 @@ def quote(kind: RollingKind, plant: Plant, cycle: int, lines: list[OrderLine]) -
     equipment = kind.equipment(plant)
     equipment.require_equipment()
     booker = Booker(kind, equipment, cycle, projected_stock(plant), 1 - plant.quote_margin_pct / 100)
-    owed = [line for line in all_demand(plant) if not why_not_owed(line)]
+    demand = all_demand(plant)
+    aside = set_aside(equipment, demand)
+    owed = [line for line in demand if line.key not in aside]
     queue = QuoteQueue(booker, [line for line in owed if due_day(line) <= booker.last_day])
     return [queue.add(replace(demand_of(line, []), due=date.max, promised=None), line.due) for line in lines]
 
@@ -41,7 +44,7 @@ class QuoteQueue:
         self.entries = [(each, max(each.due, slot.finish) if slot else None) for each, slot in slots]
 
     def add(self, line: Demand, asked: date | None) -> Answer:
-        if line.is_absurd:
+        if is_absurd(line):
             return Answer(*why_no_date("absurd"))
         week, days = self.equipment.calendar.week, line.extra_days
         answer = self._finish(line, asked and week.delivery_by(asked) - timedelta(days=days))

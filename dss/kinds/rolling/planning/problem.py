@@ -12,12 +12,12 @@ from django.utils.translation import gettext_lazy
 from dss.core.choices import Choices
 from dss.core.snapshot import Labels, LineFacts, Snapshot
 from dss.kinds.demand import Demand, held_demand, open_demand, require_open_line
-from dss.kinds.rolling.base.causes import why_not_owed
 from dss.kinds.rolling.base.equipment import Equipment
 from dss.kinds.rolling.base.facts import HorizonFacts, ItemFacts
 from dss.kinds.rolling.base.items import StockItem, due_day, group_into_items, with_finish_by
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.periods import WorkPeriod, due_period
+from dss.kinds.rolling.base.set_aside import set_aside
 from dss.kinds.rolling.base.stock import projected_stock
 from dss.kinds.rolling.planning.ahead import work_ahead
 from dss.kinds.rolling.planning.booking import Booker
@@ -79,7 +79,7 @@ class ProblemBuilder:
 
     def snapshot(self, demand: list[Demand], stock: Mapping[StockKey, int]) -> Snapshot:
         """An accepted quote's line has no id. It is made like any other, but its castings wait in stock."""
-        waits = {line.key: self._why_waiting(line) for line in demand}
+        waits = {line.key: self._why_waiting(line) for line in demand} | set_aside(self.equipment, demand)
         in_turn = [line for line in demand if waits[line.key] in (None, "pattern")]
         booker = Booker(self.kind, self.equipment, self.cycle, stock)
         ahead, due_by = work_ahead(booker, in_turn, len(self.periods)), self._due_by(booker.periods)
@@ -116,8 +116,6 @@ class ProblemBuilder:
         return Snapshot(self.equipment.problem(self.periods, wanted, self.choices), lines_seen, facts)
 
     def _why_waiting(self, line: Demand) -> str | None:
-        if reason := why_not_owed(line):
-            return reason
         if line.ready is not None and line.ready > self.equipment.calendar.work_starts(self.cycle):
             return "pattern"
         return "pinned_out" if self.choices.pins.get(line.key) == "out" else None

@@ -1,6 +1,6 @@
 """Extra days, ship together and absurd lines, in each kind of plant that can make 100 castings a week."""
 
-from datetime import timedelta
+from datetime import UTC, datetime, time, timedelta
 
 import pytest
 
@@ -9,7 +9,8 @@ from dss.delivery.quotes import give_quote
 from dss.releases.releasing import release_run
 from dss.runs.inputs import view_of
 from dss.workbench.warnings import warnings_for
-from tests.support.rolling import MONDAY, made_by_week, order, planned
+from orders import clock
+from tests.support.rolling import MONDAY, made_by_week, make_plant, order, planned
 from tests.support.scenarios import work_off
 
 WEEK = timedelta(days=7)
@@ -43,7 +44,7 @@ def test_lines_that_ship_together_are_delivered_with_the_last(shop):
     assert {each.delivery for each in release_run(run, None).commitments.all()} == {day}
 
 
-@pytest.mark.parametrize("slip", [{"quantity": 10**9}, {"quantity": 10**4, "unit_price": 1e9}])
+@pytest.mark.parametrize("slip", [{"quantity": 10**9}, {"quantity": 1, "poured_kg": 1e6}])
 def test_one_absurd_line_is_named_and_set_aside(shop, slip):
     order(shop, "A", 40, 1)
     order(shop, "SLIP", week=1, **slip)
@@ -51,3 +52,12 @@ def test_one_absurd_line_is_named_and_set_aside(shop, slip):
     assert (plan.shares, plan.late) == ({"A/1": 1}, set())
     assert any("Set aside" in warning and "SLIP/1" in warning for warning in warnings_for(plan))
     assert outlook_days(shop)["SLIP/1"] is None
+
+
+def test_a_line_that_no_furnace_can_fill_does_not_stop_the_others_of_its_part(db):
+    with clock.set_to(datetime.combine(MONDAY, time(5), UTC)):
+        shop = make_plant("daily")
+        order(shop, "A", 40, 1)
+        order(shop, "SLIP", 1, 1, poured_kg=1000)
+        plan = view_of(planned(shop))
+    assert (plan.shares, plan.lines["SLIP/1"]["waits"]) == ({"A/1": 1}, "too_heavy")
