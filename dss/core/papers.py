@@ -13,7 +13,7 @@ from orders import formats
 @dataclass(frozen=True)
 class Column:
     """`style` is "text", "code" (never wrapped), "codes" (one under another), "number", "sum" (a number with a total)
-    or "blank" (to write in)."""
+    or "blank" and "blank wide" (to write in)."""
 
     label: str
     style: str = "text"

@@ -51,7 +51,7 @@ def _columns() -> list[Column]:
         *(Column(label, "code") for label in codes),
         *(Column(formats.in_weight_unit(label), "sum") for label in weights),
         Column(_("Moulds"), "sum"),
-        Column(_("Heat number"), "blank"),
+        Column(_("Heat number"), "blank wide"),
     ]
 
 

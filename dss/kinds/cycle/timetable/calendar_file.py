@@ -3,14 +3,14 @@
 from datetime import UTC, datetime, timedelta
 from zoneinfo import ZoneInfo
 
-from django.db.models import Q
+from django.db.models import Prefetch, Q
 from django.http import Http404, HttpResponse
 from django.utils.http import content_disposition_header
 from django.utils.translation import gettext as _
 from icalendar import Calendar, Event
 
 from dss.kinds.cycle.timetable.released import slots_of
-from dss.models import Heat, Release
+from dss.models import Heat, HeatLoad, Release
 from orders.formats import weight
 from orders.models import Plant
 
@@ -28,10 +28,12 @@ def heat_calendar(plant: Plant) -> HttpResponse:
     calendar.add("prodid", "-//Fornada//Heats//EN")
     calendar.add("version", "2.0")
     calendar.add("x-wr-calname", _printable(_("Heats of %(name)s") % {"name": plant.name}))
-    releases = Release.objects.filter(plant=plant)
-    listed = Q(release__in=releases.in_shop()) | Q(day__gte=plant.today() - KEPT_FOR)
+    listed = Q(release__in=Release.objects.filter(plant=plant).in_shop()) | Q(day__gte=plant.today() - KEPT_FOR)
     heats = Heat.objects.filter(listed, release__plant=plant, day__isnull=False).select_related("alloy")
-    for heat in heats.prefetch_related("release", "loads__commitment").order_by("starts_at", "pk"):
+    releases = Release.objects.filter(pk__in=heats.values("release")).defer("figures", "appraisal").in_bulk()
+    loads = Prefetch("loads", HeatLoad.objects.select_related("commitment"))
+    for heat in heats.prefetch_related(loads).order_by("starts_at", "pk"):
+        heat.release = releases[heat.release_id]
         calendar.add_component(_event(plant, heat))
     response = HttpResponse(calendar.to_ical(), content_type=f"{CALENDAR_TYPE}; charset=utf-8")
     response["Content-Disposition"] = content_disposition_header(True, f"{plant.code}-heats.ics") or "attachment"

@@ -28,40 +28,50 @@ class DayColumn:
     day: date
     left: float
     right: float
+    night: float
     is_open: bool
 
 
 class DayAxis:
-    """Every open day shows the same hours: those in which any heat is melted."""
+    """Each open day runs from the hour at which the earliest heat of any day starts until its own last heat ends."""
 
     def __init__(self, week: WorkingWeek, period: list[date], working: list[date], slots: Collection[Slot]) -> None:
         self.week = week
         starts = [_hours(slot.day, slot.start) for slot in slots] or [USUAL_START_MIN / 60]
         self.first_hour = math.floor(min(starts))
-        last_hour = max((_hours(slot.day, slot.end) for slot in slots), default=0)
-        self.hours = min(24, max(FEWEST_HOURS, math.ceil(last_hour) - self.first_hour))
-        opened = {*working, *(day for slot in slots for day in self._days_of(slot))}
-        full = self.hours * len(opened)
-        self.night = 0 if self.hours == 24 else min(1, NIGHT_SHARE * full)
+        hours = dict.fromkeys(working, FEWEST_HOURS)
+        for slot in slots:
+            # A heat may run on into the following days.
+            length = math.ceil(_hours(slot.day, slot.end)) - self.first_hour
+            for offset in range(math.ceil(length / 24)):
+                day = slot.day + timedelta(days=offset)
+                hours[day] = max(hours.get(day, FEWEST_HOURS), min(24, length - 24 * offset))
+        self.open_hours = sum(hours.values())
+        day_off = min(DAY_OFF_SHARE * self.open_hours, FEWEST_HOURS / 2)
         self.columns: dict[date, DayColumn] = {}
         self.length = 0.0
-        for offset in range((max([*period, *opened]) - period[0]).days + 1):
+        for offset in range((max([*period, *hours]) - period[0]).days + 1):
             day = period[0] + timedelta(days=offset)
-            width = self.hours if day in opened else min(DAY_OFF_SHARE * full, self.hours / 3)
-            self.columns[day] = DayColumn(day, self.length, self.length + width, day in opened)
-            self.length += width + self.night * (day in opened)
+            width = hours.get(day, day_off)
+            night = min(1, NIGHT_SHARE * self.open_hours) if hours.get(day, 24) < 24 else 0
+            self.columns[day] = DayColumn(day, self.length, self.length + width, night, day in hours)
+            self.length += width + night
 
     def place(self, day: date, moment: datetime) -> float:
         return round(self.columns[day].left + _hours(day, moment) - self.first_hour, 4)
 
     def layout(self) -> dict[str, Any]:
-        opened = [column for column in self.columns.values() if column.is_open]
-        step = math.ceil(self.hours * len(opened) / MOST_TICKS)
-        offsets = range(0, self.hours - step // 2, step) if step <= self.hours else range(0)
+        step = math.ceil(self.open_hours / MOST_TICKS)
+        ticks = [
+            (column.left + offset, (self.first_hour + offset) % 24)
+            for column in self.columns.values()
+            if column.is_open
+            for offset in range(0, round(column.right - column.left) - step + 1, step)
+        ]
         return {
             "range": [0, self.length],
-            "tickvals": [column.left + offset for column in opened for offset in offsets],
-            "ticktext": [f"{(self.first_hour + offset) % 24:02}:00" for _column in opened for offset in offsets],
+            "tickvals": [place for place, _hour in ticks],
+            "ticktext": [f"{hour:02}:00" for _place, hour in ticks],
             "tickangle": 0,
             "tickfont": {"size": 10},
         }
@@ -72,7 +82,7 @@ class DayAxis:
 
     def closed_shapes(self) -> list[dict[str, Any]]:
         return [
-            _band(column.right, column.right + self.night, NIGHT)
+            _band(column.right, column.right + column.night, NIGHT)
             if column.is_open
             else _band(column.left, column.right, DAY_OFF)
             for column in self.columns.values()
@@ -93,11 +103,6 @@ class DayAxis:
 
     def _day_off(self, day: date) -> str:
         return _("Holiday") if self.week.usual_hours(day) else weekday(day)
-
-    def _days_of(self, slot: Slot) -> list[date]:
-        """Its own day, and those that it runs on into."""
-        more = math.ceil((_hours(slot.day, slot.end) - self.first_hour) / 24)
-        return [slot.day + timedelta(days=offset) for offset in range(max(1, more))]
 
 
 def _hours(day: date, moment: datetime) -> float:

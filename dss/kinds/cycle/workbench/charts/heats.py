@@ -93,7 +93,7 @@ def _hover(timed: TimedHeat, lines: dict[str, LineFacts], colours: dict[str, str
         timed.when,
         timed.slot.overtime and _("Needs overtime"),
         (wash if heat.is_wash else _("%(used)s of %(capacity)s")) % fields,
-        heat.partner and _("Tapped together with %(heat)s") % {"heat": heat.partner},
+        heat.partner and _("Taps together with %(heat)s") % {"heat": heat.partner},
         heat.locked and _("Locked"),
         *contents[:LINES_ON_HOVER],
         contents[LINES_ON_HOVER:] and _("and %(count)d more") % {"count": len(contents) - LINES_ON_HOVER},
