@@ -2,6 +2,7 @@
 
 from drf_spectacular.openapi import AutoSchema
 from drf_spectacular.utils import Direction, OpenApiParameter
+from rest_framework.fields import Field, TimeField
 
 from dss.api.protocol.errors import ErrorSerializer
 
@@ -27,6 +28,13 @@ class RouteSchema(AutoSchema):
         about = "Any text of your own. A repeat with the same key gets the first answer, and does nothing again."
         key = OpenApiParameter("Idempotency-Key", str, OpenApiParameter.HEADER, description=about)
         return [key] if self.method == "POST" else []
+
+    def _map_serializer_field(self, field: Field, direction: Direction, bypass_extensions: bool = False) -> object:
+        schema = super()._map_serializer_field(field, direction, bypass_extensions)
+        if isinstance(field, TimeField):  # OpenAPI's `time` has an offset, and a plant's times of day have none.
+            schema.pop("format", None)
+            schema["example"] = "07:00:00"
+        return schema
 
     def _get_response_bodies(self, direction: Direction = "response") -> dict[str, object]:
         error = {"application/json": {"schema": self.resolve_serializer(ErrorSerializer, direction).ref}}
