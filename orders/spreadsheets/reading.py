@@ -7,22 +7,25 @@ from typing import Any
 from django.utils.translation import gettext as _
 from django.utils.translation import ngettext
 
+from orders.spreadsheets import book
 from orders.spreadsheets.core.cells import Row, as_text, excerpt
-from orders.spreadsheets.core.columns import Specification
-from orders.spreadsheets.core.faults import BadCellError, Guess, LeftOutRow, Question, SheetFault
+from orders.spreadsheets.core.columns import Specification, ValueType
+from orders.spreadsheets.core.faults import Cause, Guess, LeftOutRow, Question, SheetFault
+from orders.spreadsheets.core.findings import Findings
 from orders.spreadsheets.core.inputs import Corrections, Known
 from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.files.grids import read_grids
-from orders.spreadsheets.recognition.conventions import Convention, infer_conventions
+from orders.spreadsheets.recognition.conventions import infer_conventions
+from orders.spreadsheets.recognition.date_columns import with_plain_dates
+from orders.spreadsheets.recognition.entries import MAX_FAULTS, Entry, read_entries
 from orders.spreadsheets.recognition.headers import Vocabulary
-from orders.spreadsheets.recognition.layout import Layout, find_layouts
-from orders.spreadsheets.recognition.matching import FileColumn, match_columns
+from orders.spreadsheets.recognition.matching import FileColumn, file_columns, match_columns, missing_columns
 from orders.spreadsheets.recognition.records import find_records
-from orders.spreadsheets.recognition.unit_column import is_weight_unit, with_weight_units
-from orders.spreadsheets.recognition.values import ColumnReader, LeftOutError, UnansweredError
+from orders.spreadsheets.recognition.sample import Sample
+from orders.spreadsheets.recognition.sheet_choice import SHEET, choose_sheet
 
-SHEET = "sheet"
-MAX_FAULTS = 10_000
+__all__ = ["MAX_FAULTS", "SHEET", "Reading", "read_table"]
+
 _LISTED_ROWS = 10
 
 
@@ -66,98 +69,101 @@ def read_table(
     known: Known | None = None,
     corrections: Corrections | None = None,
 ) -> Reading:
-    """Read XLSX or delimited text. Raises SheetError if the file holds no table; lesser faults are all collected.
+    """Read a workbook, web page or text. Raises SheetError if the file holds no table; lesser faults are all collected.
 
     `answers` are to the questions of an earlier reading, by key. `chosen` overrules the matching: it maps the `name`
     of a file's column to a column's key, to `prefix:entry`, or to "" to leave it out.
     """
-    answers = answers or {}
-    vocabulary = Vocabulary(specification, chosen or {})
-    reading = Reading()
-    layout = _choose_sheet(find_layouts(read_grids(content, vocabulary.score), vocabulary), answers, reading)
-    reading.sheet, reading.header_row = layout.grid.name, layout.header_row.number
-    reading.columns, reading.faults = match_columns(layout, vocabulary)
+    findings, vocabulary = Findings(answers or {}), Vocabulary(specification, chosen or {})
+    layout = choose_sheet(read_grids(content, vocabulary.score), vocabulary, findings)
+    reading = Reading(layout.grid.name, layout.header_row.number, file_columns(layout), notes=list(layout.grid.notes))
+    reading.questions, reading.guesses, reading.checks = findings.questions, findings.guesses, findings.checks
+    is_sheet_open = any(question.key == SHEET for question in reading.open_questions)
+    table = book.Table(layout, reading.columns, vocabulary, Sample(layout), known or Known(), findings)
+    if specification.is_order_book:
+        reading.faults = book.judge_columns(table)
+        rows, headings = book.complete_rows(table)
+    else:
+        reading.faults = match_columns(reading.columns, layout, vocabulary, table.sample.doubt)
+        rows, headings = layout.below, []
+    reading.faults += missing_columns(reading.columns, specification, layout)
     reading.targets = [column.meaning.target for column in reading.columns if column.meaning]
-    reading.notes += layout.grid.notes
-    if reading.faults or reading.open_questions:
-        return reading
-    records = find_records(layout, reading.columns)
-    reading.faults += records.faults
-    if not records.rows and not records.faults:
-        reading.faults.append(SheetFault(_("There are no rows of data below the header."), reading.header_row))
-    corrections = corrections or Corrections()
-    unwanted = {
-        column.index: {folded(text) for text in corrections.left_out_texts.get(column.meaning.target, ())}
-        for column in reading.columns
-        if column.meaning and column.meaning.target in corrections.left_out_texts
-    }
-    kept = []
-    for row in records.rows:
-        if row.number in corrections.left_out or any(folded(as_text(row.at(i))) in t for i, t in unwanted.items()):
-            text = excerpt(" ".join(map(as_text, row.filled())))
-            reading.left_out.append(LeftOutRow(row.number, text, _("Left out by you"), by_user=True))
-        else:
-            kept.append(row)
-    _read_rows(with_weight_units(kept, reading.columns), layout, answers, reading)
-    for number, values in zip(reading.row_numbers, reading.rows, strict=True):
-        values.update({key: value for key, value in corrections.cells.get(number, {}).items() if value})
-    reading.faults = [f for f in reading.faults if f.key not in corrections.cells.get(f.row or 0, {})]
-    _find_repeats(specification, reading)
-    reading.faults.sort(key=lambda fault: fault.row or 0)
-    _note_omissions(records.left_out, reading)
+    if not reading.faults and not is_sheet_open:
+        _read_rows(table, rows, headings, corrections or Corrections(), reading)
     return reading
 
 
-def _choose_sheet(layouts: list[Layout], answers: Mapping[str, str], reading: Reading) -> Layout:
-    by_name = {layout.grid.name: layout for layout in layouts}
-    answer = answers.get(SHEET) if answers.get(SHEET) in by_name else None
-    if len(by_name) > 1:
-        text = _("More than one sheet could hold the table: %(names)s. Which is it?") % {"names": ", ".join(by_name)}
-        reading.questions.append(Question(SHEET, text, {name: name for name in by_name}, answer))
-    return layouts[0] if answer is None else by_name[answer]
-
-
-def _read_rows(rows: list[Row], layout: Layout, answers: Mapping[str, str], reading: Reading) -> None:
-    inference = infer_conventions(layout, reading.columns, rows, answers)
-    reading.questions += inference.questions
+def _read_rows(
+    table: book.Table, rows: list[Row], headings: list[Row], corrections: Corrections, reading: Reading
+) -> None:
+    layout, columns, findings, specification = table.layout, table.columns, table.findings, table.specification
+    records = find_records(layout, columns, rows)
+    left_out = set(corrections.left_out)
+    reading.faults += [fault for fault in records.faults if fault.row not in left_out]
+    if not records.rows and not records.faults:
+        reading.faults.append(SheetFault(_("There are no rows of data below the header."), reading.header_row))
+    rows, unwanted = _split_unwanted(records.rows, columns, corrections)
+    shifted = {fault.row for fault in records.faults} & left_out
+    unwanted += [row for row in layout.below if row.number in shifted]
+    if specification.is_order_book:
+        rows = book.prepare_cells(table, rows)
+    for column in columns:
+        if column.meaning and column.meaning.column.kind is ValueType.DATE:
+            rows = with_plain_dates(rows, column, layout, findings)
+    inference = infer_conventions(layout, columns, rows, findings.answers)
+    findings.questions += inference.questions
     reading.notes += inference.notes
-    readers = []
-    for column in reading.columns:
-        if column.meaning:
-            cells = [row.at(column.index) for row in rows]
-            convention = inference.conventions.get(column.index, Convention())
-            readers.append(
-                (column, column.meaning, ColumnReader(column.meaning, cells, layout.grid, convention, answers))
-            )
-    for row in rows:
-        if len(reading.faults) >= MAX_FAULTS:
-            reading.faults.append(SheetFault(_("There are too many faults to list; reading stopped here."), row.number))
-            break
-        values: dict[str, Any] = {}
-        faults = []
-        for column, meaning, reader in readers:
-            try:
-                value = reader.read(row.at(column.index), row.number)
-            except BadCellError as error:
-                faults.append(
-                    SheetFault(
-                        str(error), row.number, column.title, meaning.target, error.cause, excerpt(row.at(column.index))
-                    )
-                )
-            except UnansweredError:
-                continue
-            except LeftOutError:
-                break
-            else:
-                if value is not None and meaning.entry:
-                    values.setdefault(meaning.column.key, {})[meaning.entry] = value
-                elif value is not None:
-                    values[meaning.column.key] = value
-        else:
-            reading.rows.append(values)
-            reading.row_numbers.append(row.number)
-            reading.faults += faults
-    reading.questions += [question for *_rest, reader in readers for question in reader.questions.values()]
+    entries = read_entries(rows, columns, layout.grid, inference.conventions, table.known.time_zone, findings)
+    for entry in entries:
+        if entry.number in corrections.cells:
+            entry.apply_typed(corrections.cells[entry.number], specification)
+    if specification.is_order_book:
+        book.settle_entries(table, entries, records, inference.mark)
+    _keep(entries, specification, reading)
+    unwanted += [entry.row for entry in entries if entry.is_left_out]
+    others = sorted(records.left_out + headings, key=lambda row: row.number)
+    reading.left_out = [_left_out(row, columns, by_user=True) for row in unwanted]
+    reading.left_out += [_left_out(row, columns, by_user=False) for row in others]
+    reading.left_out.sort(key=lambda row: row.row)
+    _note_omissions(others, reading)
+
+
+def _split_unwanted(
+    rows: list[Row], columns: list[FileColumn], corrections: Corrections
+) -> tuple[list[Row], list[Row]]:
+    """The rows to read, and those that the user left out."""
+    texts = {
+        column.index: set(map(folded, corrections.left_out_texts[column.target])) - {""}
+        for column in columns
+        if column.target in corrections.left_out_texts
+    }
+    numbers = set(corrections.left_out)
+    for index, unwanted in texts.items():
+        numbers |= {row.number for row in rows if folded(as_text(row.at(index))) in unwanted}
+    return [row for row in rows if row.number not in numbers], [row for row in rows if row.number in numbers]
+
+
+def _keep(entries: list[Entry], specification: Specification, reading: Reading) -> None:
+    for entry in entries:
+        if not entry.is_left_out:
+            reading.rows.append(entry.values)
+            reading.row_numbers.append(entry.number)
+            reading.faults += entry.faults
+    given = {key for row in reading.rows for key in row} - set(reading.targets)
+    reading.targets += [column.key for column in specification.columns if column.key in given and not column.prefix]
+    _find_repeats(specification, reading)
+    reading.faults.sort(key=lambda fault: fault.row or 0)
+
+
+def _text_of(row: Row) -> str:
+    return excerpt(" ".join(map(as_text, row.filled())))
+
+
+def _left_out(row: Row, columns: list[FileColumn], *, by_user: bool) -> LeftOutRow:
+    if not by_user:
+        return LeftOutRow(row.number, _text_of(row), _("A total, heading, title or remark"))
+    cells = {column.target: text for column in columns if column.meaning and (text := as_text(row.at(column.index)))}
+    return LeftOutRow(row.number, _text_of(row), _("Left out by you"), True, cells)
 
 
 def _find_repeats(specification: Specification, reading: Reading) -> None:
@@ -172,20 +178,19 @@ def _find_repeats(specification: Specification, reading: Reading) -> None:
                     message % {"names": names, "first": first_seen[identity], "second": number},
                     number,
                     reading.title_of(specification.identity[-1]),
+                    specification.identity[-1],
+                    Cause.REPEATED,
+                    excerpt(str(identity[-1])),
                 )
             )
 
 
 def _note_omissions(left_out: list[Row], reading: Reading) -> None:
-    if unread := [
-        column.title
-        for column in reading.columns
-        if not column.meaning and column.samples and not is_weight_unit(column)
-    ]:
+    if unread := [column.title for column in reading.columns if not column.target and column.samples]:
         reading.notes.append(_("Columns not read: %(names)s.") % {"names": ", ".join(unread)})
     if left_out:
         shown = [
-            _("“%(text)s” (row %(row)d)") % {"text": excerpt(" ".join(map(as_text, row.filled()))), "row": row.number}
+            _("“%(text)s” (row %(row)d)") % {"text": _text_of(row), "row": row.number}
             for row in left_out[:_LISTED_ROWS]
         ]
         note = ngettext(

@@ -1,137 +1,93 @@
-"""The order book's columns, with what ERPs call them in English and Portuguese.
+"""The order book's columns. What ERPs call them is in `column_names.toml`.
 
 This is the one list of what a user may set on an order line. The import and its checks, the export, the line's form and
 the REST serializers follow it, and take the rest from the field of `OrderLine` that has the column's key. It does not
 import the model, because `fornada read-orders` runs without a database.
-
-Headers are compared without case, accents, spacing, punctuation, word order or the usual abbreviations, so
-"Dt. Entrega" needs no entry beside "Data de Entrega".
 """
 
+import tomllib
 from collections import defaultdict
 from collections.abc import Iterable, Mapping
+from importlib.resources import files
+from itertools import zip_longest
 from typing import Any
 
 from django.utils.translation import gettext_lazy as _
 
 from orders.spreadsheets.core.columns import Column, Specification, ValueType
 
-STATUSES = {
-    "open": (_("Open"), "opened, active, aberto, aberta, em aberto, ativo, ativa"),
-    "hold": (
-        _("On hold"),
-        "on hold, held, blocked, suspended, suspenso, suspensa, bloqueado, bloqueada, em espera, retido, retida",
-    ),
-    "cancelled": (_("Cancelled"), "canceled, cancelado, cancelada"),
-}
+_NAMES = tomllib.loads(files("orders.tables").joinpath("column_names.toml").read_text(encoding="utf-8"))
+_LABELS = {"open": _("Open"), "hold": _("On hold"), "cancelled": _("Cancelled"), "closed": _("Closed")}
+STATUSES = {status: (label, _NAMES["statuses"][status]) for status, label in _LABELS.items()}
 
-# fmt: off
+
+def _column(key: str, label: Any, kind: ValueType = ValueType.TEXT, **options: Any) -> Column:
+    ranks = zip_longest(*(section.get(key, []) for section in _NAMES["names"].values()), fillvalue="")
+    return Column(
+        key,
+        label,
+        kind,
+        names=tuple(", ".join(filter(None, rank)) for rank in ranks),
+        last_resort=_NAMES["last_resort"].get(key, ""),
+        keywords=_NAMES["keywords"].get(key, ""),
+        **options,
+    )
+
+
 ORDER_BOOK = Specification(
     identity=("order", "line"),
+    line_qualifiers=_NAMES["line_qualifiers"],
     columns=(
-        Column("order", _("Order"), ValueType.CODE, required=True, names=(
-            "Order No, Order Number, Sales Order, Sales Order No, SO No, Nº Pedido, Pedido de Venda, "
-            "Nº Pedido de Venda, Ordem de Venda, Sales Document",
-            "order, Pedido, Order ID, Cód. Pedido, SO, PV, Nº PV, OV, Order Ref",
-            "Ordem, Nº Ordem, Job, Job No, Work Order, Encomenda",
-        )),
-        Column("line", _("Line"), ValueType.CODE, names=(
-            "Line No, Line Number, Order Line, Order Line No, SO Line, Line Item, Linha, Nº Linha, Linha do Pedido, "
-            "Item do Pedido, Order Item, Seq. Item",
-            "Seq, Sequência, Sequence, Nº Seq, Ln, Pos, Position, Posição",
-            "Item, Item No, It",
-        )),
-        Column("customer", _("Customer"), names=(
-            "Customer Name, Client Name, Nome do Cliente",
-            "customer, Client, Cliente",
-            "Razão Social, Sold-to Party, Sold To",
-            "Nome Fantasia",
-            "Customer Code, Customer No, Cód. Cliente",
-        )),
-        Column("part", _("Part"), ValueType.CODE, required=True, names=(
-            "Part No, Part Number, Part Code, P/N, Cód. Peça, Nº Peça",
-            "Item Code, Product Code, Product No, Cód. Produto, Cód. Item, SKU, Casting No",
-            "part, Peça",
-            "Pattern, Pattern No, Pattern Code, Modelo, Cód. Modelo, Nº Modelo",
-            "Código, Code",
-            "Product, Produto, Casting",
-        ), last_resort="Item, Item No, Material, Material No"),
-        Column("description", _("Description"), names=(
-            "Descrição, Part Description, Descrição da Peça",
-            "Item Description, Product Description, Descrição do Item, Descrição do Produto, Part Name, Nome da Peça, "
-            "Denominação, Material Description, Descrição do Material",
-        )),
-        Column("alloy", _("Alloy"), ValueType.CODE, names=(
-            "Liga, Alloy Code, Cód. Liga, Alloy Grade, Liga Metálica",
-            "Grade, Material Grade, Steel Grade",
-            "Material",
-            "Metal, Aço",
-        )),
-        Column("quantity", _("Quantity"), ValueType.WHOLE, required=True, minimum=1, maximum=10**9, names=(
-            "Qty Ordered, Order Qty, Qtd Pedida, Qtd Pedido, Qtd Vendida, Qtd Solicitada",
-            "quantity, Qty, Qtd, Qtde, Quantidade",
-            "Ordered, Pieces, Pcs, Qtd Peças, Total Qty",
-        )),
-        Column("open_quantity", _("Open quantity"), ValueType.WHOLE, minimum=0, maximum=10**9, names=(
-            "Open Qty, Balance Qty, Outstanding Qty, Remaining Qty, Qtd Saldo, Qtd em Aberto, Qtd Aberta, "
-            "Qtd Pendente, Saldo a Entregar, Qtd a Entregar",
-            "Balance, Saldo, Saldo em Aberto, Open Balance, Saldo a Faturar, Saldo do Pedido, Outstanding, Remaining",
-        ), dash_is_zero=True),
-        Column("status", _("Status"), ValueType.CHOICE, choices=STATUSES, names=(
-            "Line Status, Situação do Item, Status do Item",
-            "status, Situação, Sit",
-            "Order Status, Situação do Pedido, Status do Pedido",
-        )),
-        Column("quote", _("Quote"), ValueType.CODE, names=("Quote No, Quote ID, Quotation, Cotação, Nº Cotação",)),
-        Column("max_quantity", _("Most accepted"), ValueType.WHOLE, minimum=0, maximum=10**9, names=(
-            "Max Qty, Qtd Máxima",
-        )),
-        Column("poured_kg", _("Poured weight (kg)"), ValueType.WEIGHT, minimum=0, maximum=10**7, names=(
-            "Poured, Poured Weight, Pour Weight, Pouring Weight, Peso Vazado, Peso de Vazamento",
-            "Gross Weight, Peso Bruto, P. Bruto, Unit Gross Weight, Peso Bruto Unitário, Peso com Canais",
-        )),
-        Column("net_kg", _("Net weight (kg)"), ValueType.WEIGHT, minimum=0, maximum=10**7, names=(
-            "Net Weight, Peso Líquido, P. Líquido, Unit Net Weight, Peso Líquido Unitário",
-            "Finished Weight, Casting Weight, Peso Acabado",
-        )),
-        Column("pieces_per_mould", _("Pieces per mould"), ValueType.WHOLE, minimum=1, maximum=10**4, names=(
-            "Cavities, No. of Cavities, Pcs per Mould, Pcs/Mould, Pieces/Mould, Impressions, Peças por Molde, "
-            "Peças/Molde, Pçs/Molde, Pç/Molde, Cavidades, Nº de Cavidades, Figuras",
-        )),
-        Column("scrap_pct", _("Scrap (%)"), ValueType.PERCENT, minimum=0, maximum=99, names=(
-            "Scrap, Scrap Rate, Scrap Allowance, Refugo, Taxa de Refugo, Índice de Refugo, Refugo Previsto",
-        )),
-        Column("unit_price", _("Unit price"), ValueType.MONEY, minimum=0, names=(
-            "Price Each, Price per Unit, Price per Piece, Preço Unit., Preço por Peça, Valor Unit.",
-            "Price, Preço, Sales Price, Selling Price, Preço de Venda",
-        )),
-        Column("unit_cost", _("Unit cost"), ValueType.MONEY, minimum=0, names=(
-            "Cost Each, Cost per Unit, Cost per Piece, Custo Unit., Custo por Peça",
-            "Cost, Custo, Standard Cost, Custo Padrão",
-        )),
-        Column("due", _("Due date"), ValueType.DATE, required=True, names=(
-            "Due Date, Data de Entrega",
-            "Delivery Date, Entrega, Prazo de Entrega, Data Prevista de Entrega, Previsão de Entrega, "
-            "Entrega Prevista",
-            "Prazo, Data Prazo, Delivery, Promised Date, Promise Date, Data Prometida, Deadline",
-            "Required Date, Requested Date, Requested Delivery Date, Need Date, Ship Date, Data Prevista",
-        )),
-        Column("ready", _("Pattern ready"), ValueType.DATE, names=(
-            "Pattern Ready, Pattern Ready Date, Pattern Available, Ready Date, Modelo Disponível, Modelo Pronto, "
-            "Data Modelo Disponível, Disponibilidade do Modelo",
-        )),
-        Column("priority", _("Priority"), ValueType.WHOLE, minimum=0, maximum=5, names=("Prioridade, Prio, Prior",)),
-        Column("partial", _("May be split"), ValueType.BOOLEAN, names=(
-            "Partial Delivery, Partial Allowed, Allow Partial, Parcial, Entrega Parcial, Aceita Parcial",
-        )),
-        Column("ship_together", _("Ship together"), ValueType.BOOLEAN, names=("Ship Complete, Entrega Total",)),
-        Column("extra_days", _("Extra days"), ValueType.WHOLE, minimum=0, maximum=365, names=(
-            "Outside Days, Outside Processing Days, Dias Extras, Dias Adicionais",
-        )),
-        Column("minutes", _("Minutes per mould"), ValueType.MINUTES, minimum=0, maximum=10**6, prefix="min"),
+        _column("order", _("Order"), ValueType.CODE, required=True),
+        _column("line", _("Line"), ValueType.CODE),
+        _column("customer", _("Customer")),
+        _column("part", _("Part"), ValueType.CODE, required=True),
+        _column("description", _("Description")),
+        _column("alloy", _("Alloy"), ValueType.CODE),
+        _column("quantity", _("Quantity"), ValueType.WHOLE, required=True, minimum=1, maximum=10**9),
+        _column("open_quantity", _("Open quantity"), ValueType.WHOLE, minimum=0, maximum=10**9, is_balance=True),
+        _column("status", _("Status"), ValueType.CHOICE, choices=STATUSES),
+        _column("quote", _("Quote"), ValueType.CODE),
+        _column("max_quantity", _("Most accepted"), ValueType.WHOLE, minimum=0, maximum=10**9),
+        _column("poured_kg", _("Poured weight (kg)"), ValueType.WEIGHT, minimum=0, maximum=10**7),
+        _column("net_kg", _("Net weight (kg)"), ValueType.WEIGHT, minimum=0, maximum=10**7),
+        _column("pieces_per_mould", _("Pieces per mould"), ValueType.WHOLE, minimum=1, maximum=10**4),
+        _column("scrap_pct", _("Scrap (%)"), ValueType.PERCENT, minimum=0, maximum=99),
+        _column("unit_price", _("Unit price"), ValueType.MONEY, minimum=0),
+        _column("unit_cost", _("Unit cost"), ValueType.MONEY, minimum=0),
+        _column("due", _("Due date"), ValueType.DATE, required=True),
+        _column("ready", _("Pattern ready"), ValueType.DATE),
+        _column("priority", _("Priority"), ValueType.WHOLE, minimum=0, maximum=5),
+        _column("partial", _("May be split"), ValueType.BOOLEAN),
+        _column("ship_together", _("Ship together"), ValueType.BOOLEAN),
+        _column("extra_days", _("Extra days"), ValueType.WHOLE, minimum=0, maximum=365),
+        _column("minutes", _("Minutes per mould"), ValueType.MINUTES, minimum=0, maximum=10**6, prefix="min"),
+    ),
+    helpers=(
+        _column("delivered_quantity", _("Quantity delivered"), ValueType.WHOLE),
+        _column("invoiced_quantity", _("Quantity invoiced"), ValueType.WHOLE),
+        _column("cancelled_quantity", _("Quantity cancelled"), ValueType.WHOLE),
+        _column("unit_of_measure", _("Unit of the quantity")),
+        _column("line_amount", _("Value of the whole line"), ValueType.MONEY),
+        _column("price_by_weight", _("Price by weight"), ValueType.MONEY),
+        _column("price_basis", _("What the price is for (1, 100, kg)")),
+        _column("price_currency", _("Currency of the price")),
+        _column("discount", _("Discount"), ValueType.PERCENT),
+        _column("tax", _("Tax"), ValueType.PERCENT),
+        _column("unit_weight", _("Weight of one casting"), ValueType.WEIGHT),
+        _column("unnamed_weight", _("Weight of an unstated kind"), ValueType.WEIGHT),
+        _column("line_weight", _("Weight of the whole line"), ValueType.WEIGHT),
+        _column("line_poured_kg", _("Poured weight of the whole line"), ValueType.WEIGHT),
+        _column("line_net_kg", _("Net weight of the whole line"), ValueType.WEIGHT),
+        _column("weight_unit", _("Unit of the weights")),
+        _column("revised_due", _("Revised due date"), ValueType.DATE),
+        _column("due_year", _("Year of the due week"), ValueType.WHOLE),
+        _column("cancelled_flag", _("Mark of a cancelled line"), ValueType.BOOLEAN),
+        _column("hold_flag", _("Mark of a line on hold"), ValueType.BOOLEAN),
+        _column("closed_flag", _("Mark of a closed line"), ValueType.BOOLEAN),
+        _column("open_flag", _("Mark of an open line"), ValueType.BOOLEAN),
     ),
 )
-# fmt: on
 
 
 def with_line_numbers(rows: Iterable[Mapping[str, Any]]) -> list[dict[str, Any]]:

@@ -63,6 +63,7 @@ class Grid:
     hidden: bool = False
     epoch_1904: bool = False
     notes: list[str] = field(default_factory=list)
+    has_quoted_text: bool = False  # a style marks text to be taken as it stands, as in an export
     struck: dict[int, set[int]] = field(default_factory=dict)  # by row, the columns whose text is struck out
 
 

@@ -38,13 +38,14 @@ class Column:
     names: tuple[str, ...] = ()
     # Headers that usually mean something else, taken only when no other header gives this column.
     last_resort: str = ""
+    keywords: str = ""  # an unknown header with one of these words is asked about
     minimum: float | None = None
     maximum: float | None = None
     # For a choice: each value's label, and the words (separated by commas) that mean it.
     choices: Mapping[str, tuple[Any, str]] = field(default_factory=dict)
     # With a prefix, each header `prefix:name` fills one entry of a dictionary under the key.
     prefix: str = ""
-    dash_is_zero: bool = False
+    is_balance: bool = False  # a dash, or a figure below 0, means that nothing is left
 
     @cached_property
     def choice_words(self) -> dict[str, str]:
@@ -56,6 +57,16 @@ class Column:
 class Specification:
     columns: tuple[Column, ...]
     identity: tuple[str, ...] = ()  # two rows that fill all of these may not agree in all of them
+    # Columns that are not stored, but change or check what is: a unit, an amount. Only an order book has them.
+    helpers: tuple[Column, ...] = ()
+    line_qualifiers: str = ""  # beside a header, they say that it belongs to the line and not to its order
+
+    @property
+    def is_order_book(self) -> bool:
+        return bool(self.helpers)
+
+    def __getitem__(self, key: str) -> Column:
+        return next(column for column in self.columns + self.helpers if column.key == key)
 
     @property
     def keys(self) -> list[str]:
@@ -68,7 +79,7 @@ class Specification:
     def column_for(self, target: str) -> Column | None:
         """The column that a key, or a `prefix:entry`, belongs to."""
         prefix, _colon, entry = target.partition(":")
-        for column in self.columns:
+        for column in self.columns + self.helpers:
             if (prefix == column.prefix and entry) if column.prefix else target == column.key:
                 return column
         return None

@@ -77,6 +77,10 @@ def day_in_zone(text: str, written: date, zone: tzinfo) -> date:
     return written
 
 
+def has_short_year(text: str) -> bool:
+    return bool(_SHORT.fullmatch(text))
+
+
 def with_year_first(text: str) -> date | None:
     """The date that 27-03-25 or 270325 is if its year comes first."""
     found = _SHORT.fullmatch(text)
@@ -85,7 +89,7 @@ def with_year_first(text: str) -> date | None:
 
 @lru_cache(maxsize=4_096)
 def week_of(text: str, is_week: bool = False) -> tuple[int, int | None] | None:
-    """The number and year of the week in "KW 12/27" or "2027-W12". With `is_week`, the text need not say that it is one."""
+    """The number and year of the week in "KW 12/27" or "2027-W12". With `is_week`, a bare "12" is one too."""
     words = [piece for word in words_of(text[:_LONGEST]) for piece in re.findall(r"\d+|\D+", word)]
     figures = [word for word in words if word.isdecimal()]
     names = [word for word in words if not word.isdecimal() and word not in _FILLERS]
@@ -129,6 +133,12 @@ def readings(cell: Cell, epoch_1904: bool = False) -> dict[str, date]:
     if not isinstance(cell, str) or len(cell) > _LONGEST:
         return {}
     return _parse_text(cell, epoch_1904)
+
+
+def names_month(text: str) -> bool:
+    """True for "March 2027" and "Março"."""
+    words = [word for word in words_of(text) if not word.isdecimal() and word not in _FILLERS]
+    return len(words) == 1 and words[0] in _MONTHS
 
 
 def dates_within(text: str) -> list[str]:

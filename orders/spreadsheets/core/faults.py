@@ -1,6 +1,6 @@
 """What the reader reports: a file that it cannot use, a bad cell, a question, a guess, or a row that it left out."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from enum import StrEnum
 
 from django.utils.translation import gettext as _
@@ -85,3 +85,4 @@ class LeftOutRow:
     text: str  # its cells, shortened
     reason: str
     by_user: bool = False  # by a correction or an answer; otherwise it is a total, title or remark
+    cells: dict[str, str] = field(default_factory=dict)  # the text in each column that is read, by key

@@ -13,6 +13,7 @@ class Known:
     names: Mapping[str, Collection[str]] = field(default_factory=dict)
     # A moment that states its zone is read as the day in this one. Without it, it is the day that is written.
     time_zone: tzinfo | None = None
+    currency: str = ""  # the plant's, such as USD
 
 
 @dataclass(frozen=True)

@@ -11,7 +11,7 @@ def _worth(factor: str | Decimal, names: str) -> dict[str, Decimal]:
 
 KILOGRAMS = (
     _worth("1", "kg kgs kilo kilos kilogram kilograms quilo quilos quilogramas kgm kilogramm kilogramos chili")
-    | _worth("1000", "t ton tons tonne tonnes tonelada toneladas to tn tonnen tonnellate")
+    | _worth("1000", "t ton tons tonne tonnes tonelada toneladas tonnen tonnellate")
     | _worth("0.001", "g gr gram grams grama gramas gramm gramos grammi")
     | _worth("0.45359237", "lb lbs pound pounds libra libras")
     | _worth("0.028349523125", "oz")

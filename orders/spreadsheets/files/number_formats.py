@@ -35,6 +35,7 @@ class NumberFormat(NamedTuple):
 class Style(NamedTuple):
     format: NumberFormat = NumberFormat()
     is_struck: bool = False
+    is_quoted: bool = False
 
 
 PLAIN = NumberFormat()
@@ -48,7 +49,7 @@ def built_in_formats() -> dict[int, NumberFormat]:
 def read_styles(package: Package, part: str) -> list[Style]:
     """The cell styles of an XLSX workbook, in the order in which cells refer to them."""
     known = built_in_formats()
-    styles: list[tuple[int, int]] = []
+    styles: list[tuple[int, int, bool]] = []
     struck_fonts: set[int] = set()
     section, fonts = "", 0
 
@@ -70,7 +71,8 @@ def read_styles(package: Package, part: str) -> list[Style]:
 
     def add_style(attributes: Attributes) -> None:
         if section == "cellXfs" and len(styles) < MAX_FORMATS:
-            styles.append((int(attributes.get("numFmtId", 0)), int(attributes.get("fontId", 0))))
+            is_quoted = attributes.get("quotePrefix") == "1"
+            styles.append((int(attributes.get("numFmtId", 0)), int(attributes.get("fontId", 0)), is_quoted))
 
     sections = {
         "numFmts": lambda _: enter("numFmts"),
@@ -82,7 +84,7 @@ def read_styles(package: Package, part: str) -> list[Style]:
         sections | {"numFmt": define, "xf": add_style, "font": add_font, "strike": strike},
         dict.fromkeys(sections, lambda _: enter("")),
     )
-    return [Style(known.get(number, PLAIN), font in struck_fonts) for number, font in styles]
+    return [Style(known.get(number, PLAIN), font in struck_fonts, is_quoted) for number, font, is_quoted in styles]
 
 
 @lru_cache(maxsize=1024)

@@ -29,6 +29,7 @@ def read_xlsx(package: Package, main: str) -> list[Grid]:
         if kind == "worksheet":
             read_worksheet(package, part, workbook, sheets)
             sheets.end_sheet(sheet["name"], hidden=sheet.get("state", "visible") != "visible")
+            sheets.grids[-1].has_quoted_text = any(style.is_quoted for style in workbook.styles)
     return sheets.grids
 
 

@@ -19,7 +19,7 @@ _EMPTY = (xlrd.XL_CELL_EMPTY, xlrd.XL_CELL_BLANK)
 
 
 def contents(content: bytes, most_cells: int) -> Iterator[dict[str, Any]]:
-    """The styles, and then each sheet's rows followed by the sheet itself. Each text is given once, and then by number."""
+    """The styles, then each sheet's rows followed by the sheet itself. A text is given once, and then by number."""
     with Path(os.devnull).open("w", encoding="utf-8") as log:
         book = xlrd.open_workbook(
             file_contents=content, logfile=log, formatting_info=True, on_demand=True, ragged_rows=True

@@ -4,7 +4,7 @@ from django.utils.translation import gettext as _
 
 from orders.spreadsheets.core import dates
 from orders.spreadsheets.core.cells import Row
-from orders.spreadsheets.core.faults import SheetFault
+from orders.spreadsheets.core.faults import Cause, SheetFault
 from orders.spreadsheets.recognition.layout import Layout
 
 
@@ -21,10 +21,12 @@ def aligned_rows(rows: list[Row], layout: Layout, faults: list[SheetFault]) -> l
                 "The row has %(cells)d cells and the header has %(width)d. "
                 "A text or number that holds the separator needs quotation marks."
             )
-            faults.append(SheetFault(message % {"cells": len(row.cells), "width": width}, row.number))
+            faults.append(
+                SheetFault(message % {"cells": len(row.cells), "width": width}, row.number, cause=Cause.SHIFTED_ROW)
+            )
         elif width > 3 and _holds_another_row(row, separator, width):
             message = _("A quotation mark opens in this row and closes in a later one, so the rows run together.")
-            faults.append(SheetFault(message, row.number))
+            faults.append(SheetFault(message, row.number, cause=Cause.SHIFTED_ROW))
         else:
             aligned.append(row)
     return aligned

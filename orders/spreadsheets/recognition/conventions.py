@@ -54,6 +54,7 @@ class Inference:
     conventions: dict[int, Convention] = field(default_factory=dict)  # by the column's index
     questions: list[Question] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    mark: str | None = None  # the decimal mark of the file as a whole
 
 
 def infer_conventions(
@@ -66,6 +67,7 @@ def infer_conventions(
     }
     inference = Inference()
     _infer_one(amounts, hints.decimal_hints(layout, columns, rows), _decimal_question, answers, inference)
+    inference.mark = next((found.way for found in inference.conventions.values() if found.way), answers.get(DECIMAL))
     _infer_one(days, hints.date_hints(layout, columns, rows), _date_question, answers, inference)
     return inference
 

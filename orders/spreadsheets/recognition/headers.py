@@ -3,17 +3,19 @@
 import re
 from collections import defaultdict
 from collections.abc import Iterator, Mapping
+from functools import lru_cache
 from typing import NamedTuple
 
 from orders.spreadsheets.core.cells import Row
 from orders.spreadsheets.core.columns import Column, Specification, ValueType
-from orders.spreadsheets.core.units import PIECES, UNITS
+from orders.spreadsheets.core.units import PER_MANY, PIECES, UNITS
 from orders.spreadsheets.core.words import folded, listed, words_of
 
 CHOSEN = -1  # the rank of what the user picked
 LAST_RESORT = 100
 
-_FILLERS = frozenset(["de", "do", "da", "of", "the", "em", "in", "o", "a"])
+_FILLERS = frozenset(["de", "do", "da", "of", "the", "em", "in", "o", "a", "di"])
+PER = frozenset(["per", "por", "pro", "je"])
 _ABBREVIATIONS = {
     short: word
     for word, shorts in {
@@ -46,6 +48,7 @@ class Meaning(NamedTuple):
     rank: int = 0
     unit: str = ""
     entry: str = ""  # the name after the prefix, for a column that has one
+    is_of_line: bool = False  # the header says that it is the line's, as "Delivery Date (Items)" does
 
     @property
     def target(self) -> str:
@@ -57,19 +60,29 @@ def _sorted_words(words: tuple[str, ...]) -> str:
     return " ".join(sorted(_ABBREVIATIONS.get(word, word) for word in words if word not in _FILLERS))
 
 
+@lru_cache(maxsize=8)
+def _spellings(columns: tuple[Column, ...]) -> dict[str, dict[Column, int]]:
+    """By each name, folded or as "~" and its sorted words, its rank for each column that it may mean."""
+    spellings: dict[str, dict[Column, int]] = defaultdict(dict)
+    for column in columns:
+        ranks = {} if column.prefix else {column.key: 0}
+        ranks |= {name: rank for rank, names in enumerate(column.names) for name in listed(names)}
+        ranks |= dict.fromkeys(listed(column.last_resort), LAST_RESORT)
+        for name, rank in ranks.items():
+            spellings[folded(name)][column] = rank
+            spellings["~" + _sorted_words(words_of(name))].setdefault(column, rank)
+    return spellings
+
+
 class Vocabulary:
     def __init__(self, specification: Specification, chosen: Mapping[str, str]) -> None:
         self.specification = specification
         self.chosen = chosen
-        self._spellings: dict[str, dict[Column, int]] = defaultdict(dict)
+        self._spellings = _spellings(specification.columns)
         self._known: dict[str, list[Meaning]] = {}
-        for column in specification.columns:
-            ranks = {} if column.prefix else {column.key: 0}
-            ranks |= {name: rank for rank, names in enumerate(column.names) for name in listed(names)}
-            ranks |= dict.fromkeys(listed(column.last_resort), LAST_RESORT)
-            for name, rank in ranks.items():
-                self._spellings[folded(name)][column] = rank
-                self._spellings["~" + _sorted_words(words_of(name))].setdefault(column, rank)
+        self._qualifiers = [words_of(name) for name in listed(specification.line_qualifiers)]
+        helpers = Specification(specification.helpers, line_qualifiers=specification.line_qualifiers)
+        self.helpers = Vocabulary(helpers, {}) if specification.helpers else None
 
     def score(self, row: Row) -> int:
         """How many different columns the row names."""
@@ -85,18 +98,29 @@ class Vocabulary:
         if column is None:
             return []
         guessed = [meaning.unit for meaning in self.guess(header) if meaning.column.kind is column.kind]
-        units = [word for word in reversed(words_of(header)) if word in UNITS.get(column.kind, ())]
         entry = target.partition(":")[2]
-        return [Meaning(column, CHOSEN, next(filter(None, guessed + units), ""), entry)]
+        return [Meaning(column, CHOSEN, next(filter(None, guessed), unit_in(header, column.kind)), entry)]
 
     def guess(self, header: str) -> list[Meaning]:
         """What the header may mean, the likeliest first."""
         if len(header) > _LONGEST_HEADER:
             return []
         if header not in self._known:
-            found = list(self._prefixed(header)) or list(self._plain(header)) or list(self._with_unit(header))
+            found = list(self._prefixed(header)) or self._named(header) or self._qualified(header)
             self._known[header] = sorted(found, key=lambda meaning: meaning.rank)
         return self._known[header]
+
+    def _named(self, header: str) -> list[Meaning]:
+        return list(self._plain(header)) or list(self._with_unit(header))
+
+    def _qualified(self, header: str) -> list[Meaning]:
+        words = words_of(header)
+        for qualifier in self._qualifiers:
+            size = len(qualifier)
+            if words[:size] == qualifier or (words[-size:] == qualifier and header.endswith(")")):
+                rest = words[size:] if words[:size] == qualifier else words[:-size]
+                return [meaning._replace(is_of_line=True) for meaning in self._named(" ".join(rest))]
+        return []
 
     def _prefixed(self, header: str) -> Iterator[Meaning]:
         prefix, _colon, entry = header.partition(":")
@@ -131,7 +155,9 @@ def _unit_splits(words: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]
     """Each way to take a unit out of a header, with the words that remain."""
     forms = [words]
     if words and words[-1] in PIECES:  # "kg/pc", "kg per piece"
-        forms.append(words[:-2] if words[-2:-1] in (("per",), ("por",)) else words[:-1])
+        forms.append(words[:-2] if PER.intersection(words[-2:-1]) else words[:-1])
+    if many := next((word for word in words if word in PER_MANY), None):  # "Price (EUR) per 100 pcs"
+        yield tuple(word for word in forms[-1] if word not in PER and word not in UNITS[ValueType.MONEY]), many
     for form in forms:
         for place in reversed(range(len(form))):
             if form[place] in _ALL_UNITS:
@@ -143,6 +169,10 @@ def _unit_splits(words: tuple[str, ...]) -> Iterator[tuple[tuple[str, ...], str]
         # A single letter is a unit only at the end of a header typed with no spaces, as in PESOBRUTOT.
         if joined.endswith(unit) and (len(unit) > 1 or len(words) == 1):
             yield (joined.removesuffix(unit),), unit
+
+
+def unit_in(header: str, kind: ValueType) -> str:
+    return next((word for word in reversed(words_of(header)) if word in UNITS.get(kind, ())), "")
 
 
 def is_unit(text: str) -> bool:

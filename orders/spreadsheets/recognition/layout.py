@@ -2,7 +2,7 @@
 
 import re
 from bisect import bisect_right
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import accumulate
 
 from django.utils.translation import gettext as _
@@ -26,6 +26,7 @@ class Layout:
     below: list[Row]
     score: int
     is_complete: bool  # every required column is named
+    later_sheets: dict[int, str] = field(default_factory=dict)  # those joined to it, by their first row
 
 
 def find_layouts(grids: list[Grid], vocabulary: Vocabulary) -> list[Layout]:

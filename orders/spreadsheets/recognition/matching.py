@@ -1,15 +1,16 @@
 """Gives each column of the file its meaning, and each meaning at most one column."""
 
 from collections import Counter
+from collections.abc import Callable
 from dataclasses import dataclass
 
 from django.utils.translation import gettext as _
 
 from orders.spreadsheets.core.cells import as_text, column_letters, excerpt
-from orders.spreadsheets.core.columns import Column
+from orders.spreadsheets.core.columns import Specification
 from orders.spreadsheets.core.faults import SheetFault
 from orders.spreadsheets.core.units import UNITS
-from orders.spreadsheets.core.words import folded, listed, words_of
+from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.recognition.headers import CHOSEN, LAST_RESORT, Meaning, Vocabulary
 from orders.spreadsheets.recognition.layout import Layout
 
@@ -23,6 +24,16 @@ class FileColumn:
     name: str  # what a user's choice for it is remembered under
     samples: list[str]
     meaning: Meaning | None = None
+    helper: Meaning | None = None  # instead of a meaning: it changes or checks the columns that are stored
+
+    @property
+    def target(self) -> str:
+        found = self.meaning or self.helper
+        return found.target if found else ""
+
+    @property
+    def label(self) -> str:
+        return excerpt(self.header) or self.letters
 
     @property
     def letters(self) -> str:
@@ -38,36 +49,54 @@ class FileColumn:
     @property
     def title(self) -> str:
         """As the file names it, and as the manual does."""
-        header = excerpt(self.header) or self.letters
-        if self.meaning is None or header == self.meaning.target:
-            return header
-        return f"{header} ({self.meaning.target})"
+        if self.meaning is None or self.label == self.meaning.target:
+            return self.label
+        return f"{self.label} ({self.meaning.target})"
 
 
-def match_columns(layout: Layout, vocabulary: Vocabulary) -> tuple[list[FileColumn], list[SheetFault]]:
-    columns = _file_columns(layout)
-    options = [(meaning, column) for column in columns for meaning in _meanings(column, vocabulary)]
-    options.sort(key=lambda option: (option[0].rank, not option[1].samples))
-    taken: dict[str, FileColumn] = {}
+# How much a column's values speak against a meaning: 0 for not at all, and None if they rule it out.
+Doubt = Callable[[FileColumn, Meaning], int | None]
+
+
+def match_columns(columns: list[FileColumn], layout: Layout, vocabulary: Vocabulary, doubt: Doubt) -> list[SheetFault]:
+    """Gives the surest meanings first, to the columns that have none. The faults are of equally sure rivals."""
+    options = []
+    for column in columns:
+        for meaning in meanings_of(column, vocabulary):
+            against = -1 if meaning.rank == CHOSEN else doubt(column, meaning)
+            if against is not None and meaning.rank != LAST_RESORT:
+                options.append(((against, not meaning.is_of_line, meaning.rank), meaning, column))
+    options.sort(key=lambda option: (option[0][0] >= 0, not option[2].samples, option[0]))
+    taken: dict[str, tuple[object, FileColumn]] = {column.target: (None, column) for column in columns if column.target}
     faults = []
-    for meaning, column in options:
-        if column.meaning or meaning.rank == LAST_RESORT:
+    for merit, meaning, column in options:
+        if column.target:
             continue
-        rival = taken.setdefault(meaning.target.casefold(), column)
+        if meaning.column in vocabulary.specification.helpers:
+            column.helper = meaning
+            continue
+        best, rival = taken.setdefault(meaning.target.casefold(), (merit, column))
         if rival is column:
             column.meaning = meaning
-        elif not rival.samples and rival.meaning and rival.meaning.rank != CHOSEN and column.samples:
-            rival.meaning, column.meaning, taken[meaning.target.casefold()] = None, meaning, column
-        elif rival.meaning and rival.meaning.rank == meaning.rank and _differ(rival, column, layout):
+        elif best == merit and _differ(rival, column, layout):
             faults.append(_rivalry(rival, column, meaning, layout))
-    for wanted in vocabulary.specification.required:
-        if wanted.key not in taken and not _take_last_resort(wanted, options):
-            message = _("The header has no column for %(label)s. Name one “%(key)s”, or match it by hand.")
-            faults.append(SheetFault(message % {"label": wanted.label, "key": wanted.key}, layout.header_row.number))
-    return columns, faults
+    return faults
 
 
-def _file_columns(layout: Layout) -> list[FileColumn]:
+def missing_columns(columns: list[FileColumn], specification: Specification, layout: Layout) -> list[SheetFault]:
+    message = _("The header has no column for %(label)s. Name one “%(key)s”, or match it by hand.")
+    return [
+        SheetFault(message % {"label": wanted.label, "key": wanted.key}, layout.header_row.number)
+        for wanted in specification.required
+        if not column_of(columns, wanted.key)
+    ]
+
+
+def column_of(columns: list[FileColumn], target: str) -> FileColumn | None:
+    return next((column for column in columns if column.target == target), None)
+
+
+def file_columns(layout: Layout) -> list[FileColumn]:
     rows = layout.below[:_SAMPLED_ROWS]
     seen: Counter[str] = Counter()
     columns = []
@@ -85,7 +114,7 @@ def _file_columns(layout: Layout) -> list[FileColumn]:
     return columns
 
 
-def _meanings(column: FileColumn, vocabulary: Vocabulary) -> list[Meaning]:
+def meanings_of(column: FileColumn, vocabulary: Vocabulary) -> list[Meaning]:
     if column.name in vocabulary.chosen:
         return vocabulary.choice(column.name, column.header)
     return vocabulary.guess(column.header)
@@ -102,19 +131,3 @@ def _rivalry(first: FileColumn, second: FileColumn, meaning: Meaning, layout: La
     return SheetFault(
         message % {"first": first_name, "second": second_name, "key": meaning.target}, layout.header_row.number
     )
-
-
-def _take_last_resort(wanted: Column, options: list[tuple[Meaning, FileColumn]]) -> bool:
-    """ "Item" is the part when no other column is, unless it plainly counts the lines of each order."""
-    first_choice = folded(listed(wanted.last_resort)[0]) if wanted.last_resort else ""
-    spare = [(meaning, column) for meaning, column in options if meaning.column is wanted]
-    for meaning, column in sorted(spare, key=lambda option: first_choice not in words_of(option[1].header)):
-        if column.meaning is None or (first_choice in words_of(column.header) and not _counts_lines(column.samples)):
-            column.meaning = meaning
-            return True
-    return False
-
-
-def _counts_lines(samples: list[str]) -> bool:
-    numbers = [int(text) for text in samples if text.isdecimal()]
-    return len(numbers) > max(1, len(samples) / 2) and max(numbers) < 1000 and min(numbers) in (1, 10)

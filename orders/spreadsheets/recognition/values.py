@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Callable, Mapping
-from datetime import date
+from datetime import date, tzinfo
 from decimal import Decimal
 from typing import Any
 
@@ -12,18 +12,20 @@ from django.utils.translation import gettext as _
 from orders.spreadsheets.core import dates, numbers
 from orders.spreadsheets.core.cells import Cell, Formatted, Grid, Unreadable, as_text, excerpt
 from orders.spreadsheets.core.columns import NUMERIC, ValueType
-from orders.spreadsheets.core.faults import BadCellError, Question
+from orders.spreadsheets.core.faults import BadCellError, Cause, Question
+from orders.spreadsheets.core.findings import LEAVE_OUT
 from orders.spreadsheets.core.guard import ROUNDED_CODE, WHOLE_WITH_POINT, unguard
-from orders.spreadsheets.core.units import UNITS
+from orders.spreadsheets.core.units import KILOGRAMS, UNITS
 from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.recognition.conventions import Convention
 from orders.spreadsheets.recognition.headers import Meaning
 
 WORD = "word:"
-LEAVE_OUT = "-"  # the answer that drops the rows with a word
 
-BOOLEANS = dict.fromkeys(["yes", "y", "true", "t", "1", "sim", "s", "verdadeiro", "v", "x"], True)
-BOOLEANS |= dict.fromkeys(["no", "n", "false", "f", "0", "nao", "falso"], False)
+BOOLEANS = dict.fromkeys(
+    ["yes", "y", "true", "t", "1", "sim", "s", "verdadeiro", "v", "x", "si", "ja", "j", "wahr", "vero"], True
+)
+BOOLEANS |= dict.fromkeys(["no", "n", "false", "f", "0", "nao", "falso", "nein", "falsch"], False)
 _DASH = re.compile(r"(?:R?\$|€|£)?\s*[-–—]+")
 _NO_DATE = re.compile(r"[0\s/.:-]+|0?1/0?1/(?:1900|0001)|1900-01-0[01]|0001-01-01|1899-12-3[01]|30/12/1899")
 _LARGEST = 10**12
@@ -41,8 +43,15 @@ class LeftOutError(Exception):
 
 class ColumnReader:
     def __init__(
-        self, meaning: Meaning, cells: list[Cell], grid: Grid, convention: Convention, answers: Mapping[str, str]
+        self,
+        meaning: Meaning,
+        cells: list[Cell],
+        grid: Grid,
+        convention: Convention,
+        answers: Mapping[str, str],
+        time_zone: tzinfo | None = None,
     ) -> None:
+        self.time_zone = time_zone
         self.column, self.unit = meaning.column, meaning.unit
         self.row_number = 0
         self.grid, self.convention, self.answers = grid, convention, answers
@@ -50,14 +59,21 @@ class ColumnReader:
         kind = self.column.kind
         labels = {folded(str(label)): value for value, (label, _words) in self.column.choices.items()}
         self._words = labels | self.column.choice_words
+        # A format such as 0.000 is part of a code, unless it merely dresses a column of whole numbers.
+        self._keeps_places = kind is ValueType.CODE and any(
+            isinstance(cell, Formatted) and not cell.value.is_integer() for cell in cells
+        )
         texts = [cell for cell in cells if isinstance(cell, str)]
         # A program that took a column of codes for numbers writes every one of them as 1234.0.
         self._drops_point = (
             kind is ValueType.CODE and bool(grid.separator) and all(map(WHOLE_WITH_POINT.fullmatch, texts))
         )
-        currencies = Counter(numbers.parse(text).currency for text in texts) if kind is ValueType.MONEY else Counter()
+        currencies = Counter(
+            numbers.parse(cell).currency
+            for cell in cells
+            if kind is ValueType.MONEY and isinstance(cell, str | Formatted)
+        )
         self._currency = next((code for code, _count in currencies.most_common() if code), None)
-        self._is_half_converted = kind is ValueType.DATE and _is_half_converted(cells)
         readers: dict[ValueType, Callable[[Cell], Any]] = dict.fromkeys(NUMERIC, self._number)
         readers |= {
             ValueType.DATE: self._date,
@@ -77,7 +93,7 @@ class ColumnReader:
             raise BadCellError(cell.reason)
         value = None if cell is None else self._read(cell)
         if value is None and self.column.required:
-            raise BadCellError(_("The cell is empty, and every row needs it."))
+            raise BadCellError(_("The cell is empty, and every row needs it."), Cause.EMPTY)
         if isinstance(cell, str):
             self._known[cell] = value
         return value
@@ -92,6 +108,13 @@ class ColumnReader:
         is_rounded = isinstance(number, float) and abs(number) >= _EXACT_DIGITS
         if is_rounded or (self.grid.separator and ROUNDED_CODE.fullmatch(as_text(cell))):
             raise _bad(_("The spreadsheet rounded this code to %(text)s. Format the column as text."), cell)
+        if (
+            self._keeps_places
+            and isinstance(cell, Formatted)
+            and cell.places
+            and round(cell.value, cell.places) == cell.value
+        ):
+            return f"{cell.value:.{cell.places}f}"
         return as_text(cell).removesuffix(".0") if self._drops_point else self._text(cell)
 
     def _boolean(self, cell: Cell) -> bool | None:
@@ -99,16 +122,16 @@ class ColumnReader:
             return None
         word = folded(re.sub(r"[.,]0+$", "", as_text(cell)))
         if word not in BOOLEANS:
-            raise _bad(_("“%(text)s” is neither yes nor no."), cell)
+            raise _bad(_("“%(text)s” is neither yes nor no."), cell, Cause.UNKNOWN_WORD)
         return BOOLEANS[word]
 
     def _choice(self, cell: Cell) -> str | None:
         if _is_placeholder(cell):
             return None
         word = folded(as_text(cell))
-        if word in self._words:
-            return self._words[word]
         key = word_key(self.column.key, as_text(cell))
+        if word in self._words and key not in self.answers:
+            return self._words[word]
         if key not in self.questions:
             self._ask_meaning(key, cell)
         answer = self.questions[key].answer
@@ -121,7 +144,9 @@ class ColumnReader:
     def _ask_meaning(self, key: str, cell: Cell) -> None:
         options = {value: str(label) for value, (label, _words) in self.column.choices.items()}
         if len(self.questions) >= _MAX_QUESTIONS:
-            raise _bad(_("“%(text)s” is not one of: %(choices)s."), cell, choices=", ".join(options))
+            raise _bad(
+                _("“%(text)s” is not one of: %(choices)s."), cell, Cause.UNKNOWN_WORD, choices=", ".join(options)
+            )
         options[LEAVE_OUT] = _("Leave these rows out")
         text = _("What does “%(text)s” (row %(row)d) mean in the column %(key)s?") % {
             "text": excerpt(cell),
@@ -136,51 +161,67 @@ class ColumnReader:
         if not found:
             if not self.column.required and (_is_placeholder(cell) or _NO_DATE.fullmatch(as_text(cell))):
                 return None
-            raise _bad(_("“%(text)s” is not a date. Write it with day, month and year, such as 2027-01-31."), cell)
-        if self._is_half_converted and isinstance(cell, date) and cell.day != cell.month:
-            message = _(
-                "Day and month may be swapped in %(text)s: the spreadsheet converted only the dates of this column "
-                "that it could read the other way round. Upload the original export."
+            raise _bad(
+                _("“%(text)s” is not a date. Write it with day, month and year, such as 2027-01-31."),
+                cell,
+                Cause.NOT_A_DATE,
             )
-            raise _bad(message, cell)
-        return self._by_convention(found, cell).isoformat()
+        day = self._by_convention(found, cell)
+        if self.time_zone and isinstance(cell, str):
+            day = dates.day_in_zone(cell, day, self.time_zone)
+        return str(day.isoformat())
 
     def _number(self, cell: Cell) -> int | float | None:
         number = numbers.parse(cell)
         if not number.readings:
             if _is_placeholder(cell) and not self.column.required:
-                return 0 if self.column.dash_is_zero and _DASH.fullmatch(as_text(cell)) else None
-            raise _bad(_("“%(text)s” is not a number."), cell)
+                return 0 if self.column.is_balance and _DASH.fullmatch(as_text(cell)) else None
+            raise _bad(_("“%(text)s” is not a number."), cell, Cause.NOT_A_NUMBER)
         factor = self._factor(number, cell)
         if self.column.kind is ValueType.WHOLE and all(value != int(value) for value in number.readings.values()):
-            raise _bad(_("“%(text)s” is not a whole number."), cell)
+            raise _bad(_("“%(text)s” is not a whole number."), cell, Cause.NOT_WHOLE)
         value = self._by_convention(number.readings, cell) * factor
+        value = max(value, Decimal(0)) if self.column.is_balance else value
         self._check_range(value, cell)
         value = round(value, 9)
         if self.column.kind is ValueType.WHOLE and value != int(value):
-            raise _bad(_("“%(text)s” is not a whole number."), cell)
+            raise _bad(_("“%(text)s” is not a whole number."), cell, Cause.NOT_WHOLE)
         return int(value) if self.column.kind is ValueType.WHOLE else float(value)
 
     def _factor(self, number: numbers.Number, cell: Cell) -> Decimal:
         """What the cell's unit, or else the header's, is worth in the column's own."""
         kind, units = self.column.kind, UNITS.get(self.column.kind, {})
         if number.currency and self._currency and number.currency != self._currency:
-            raise _bad(_("“%(text)s” is in another currency than the rest of the column."), cell)
-        is_decoration = isinstance(cell, Formatted) and number.unit not in ("%", "days")
+            raise _bad(_("“%(text)s” is in another currency than the rest of the column."), cell, Cause.CURRENCY)
+        is_formatted = isinstance(cell, Formatted)
+        is_weight = number.unit in KILOGRAMS and kind is ValueType.WHOLE
+        is_decoration = is_formatted and number.unit not in ("%", "days") and not is_weight
         fits = (
             not number.unit or number.unit in units or is_decoration or (number.unit, kind) == ("%", ValueType.PERCENT)
         )
-        if not fits or (number.currency is not None and kind not in (ValueType.MONEY, ValueType.NUMBER)):
-            raise _bad(_("“%(text)s” is in a unit that does not suit this column."), cell)
+        if not fits or (
+            number.currency is not None and not is_formatted and kind not in (ValueType.MONEY, ValueType.NUMBER)
+        ):
+            raise _bad(_("“%(text)s” is in a unit that does not suit this column."), cell, Cause.UNIT)
         return units.get(number.unit) or units.get(self.unit) or Decimal(1)
 
     def _check_range(self, value: Decimal, cell: Cell) -> None:
         least = -_LARGEST if self.column.minimum is None else self.column.minimum
         most = _LARGEST if self.column.maximum is None else self.column.maximum
         if float(value) < least:
-            raise _bad(_("“%(text)s” is too small: the least allowed is %(limit)s."), cell, limit=f"{least:.15g}")
+            raise _bad(
+                _("“%(text)s” is too small: the least allowed is %(limit)s."),
+                cell,
+                Cause.OUT_OF_RANGE,
+                limit=f"{least:.15g}",
+            )
         if float(value) > most:
-            raise _bad(_("“%(text)s” is too large: the most allowed is %(limit)s."), cell, limit=f"{most:.15g}")
+            raise _bad(
+                _("“%(text)s” is too large: the most allowed is %(limit)s."),
+                cell,
+                Cause.OUT_OF_RANGE,
+                limit=f"{most:.15g}",
+            )
 
     def _by_convention(self, found: Mapping[str, Any], cell: Cell) -> Any:
         way, witness = self.convention
@@ -188,7 +229,7 @@ class ColumnReader:
             return found[way]
         if witness:
             message = _("“%(text)s” is not written like “%(other)s” in row %(row)d. Use one form in the whole file.")
-            raise _bad(message, cell, other=excerpt(witness.text), row=witness.row)
+            raise _bad(message, cell, Cause.MIXED_FORMS, other=excerpt(witness.text), row=witness.row)
         values = set(found.values())
         if len(values) > 1:
             raise UnansweredError
@@ -200,18 +241,9 @@ def word_key(column_key: str, word: str) -> str:
     return f"{WORD}{column_key}:{folded(word) or excerpt(word)}"
 
 
-def _bad(message: str, cell: Cell, **fields: object) -> BadCellError:
-    return BadCellError(message % {"text": excerpt(cell), **fields})
+def _bad(message: str, cell: Cell, cause: Cause = Cause.DAMAGED_CELL, **fields: object) -> BadCellError:
+    return BadCellError(message % {"text": excerpt(cell), **fields}, cause)
 
 
 def _is_placeholder(cell: Cell) -> bool:
     return isinstance(cell, str) and (cell in ("NULL", "null") or bool(_DASH.fullmatch(cell)))
-
-
-def _is_half_converted(cells: list[Cell]) -> bool:
-    """Excel in the wrong locale turns 03/04/2027 into the wrong date and leaves 25/04/2027 as text."""
-    converted = {cell for cell in cells if isinstance(cell, date)}
-    if len(converted) < 4 or any(day.day > 12 for day in converted):
-        return False
-    typed = [found for cell in cells if isinstance(cell, str) and (found := dates.readings(cell))]
-    return len(typed) > 1 and all(len(found) == 1 for found in typed)

@@ -9,6 +9,7 @@ from dss.cli import main
 from tests.orders.spreadsheets.books import SAMPLES, with_column
 
 BOOKS = sorted(path for path in SAMPLES.iterdir() if path.suffix in (".csv", ".xlsx"))
+BOOKS += sorted(path for path in (SAMPLES / "exports").iterdir() if path.suffix != ".json")
 
 
 @pytest.fixture
@@ -52,6 +53,19 @@ def test_flags_answer_what_the_page_would_ask(read_orders):
     assert (status, "--status" in errors) == (2, True)
     [row] = read_orders(book, "--status", "liberado=hold", "--column", "Weight (t)=net_kg")[1]
     assert (row["status"], row["net_kg"]) == ("hold", 2000)
+
+
+def test_any_question_names_its_answers_and_a_guess_is_printed(read_orders):
+    book = with_column("Weight;Qty Shipped", "2;1")
+    status, _, errors = read_orders(book)
+    assert (status, "--answer column:weight=ANSWER" in errors, "net_kg" in errors) == (2, True, True)
+    _, [row], errors = read_orders(book, "--answer", "column:weight=net_kg")
+    assert (row["net_kg"], row["open_quantity"], "guess: The open quantity" in errors) == (2, 1, True)
+
+
+def test_a_moment_in_utc_is_read_in_the_given_zone(read_orders):
+    book = "order,part,qty,due\nA,P,1,2027-01-26T01:30:00Z"
+    assert read_orders(book, "--time-zone", "America/Sao_Paulo")[1][0]["due"] == "2027-01-25"
 
 
 def test_a_missing_file_is_bad_input(read_orders, tmp_path):

@@ -1,5 +1,6 @@
 """Damaged files give a reading or a SheetError, never a crash. FORNADA_FUZZ_ROUNDS lengthens the run."""
 
+import io
 import json
 import os
 import random
@@ -9,6 +10,8 @@ import pytest
 
 from orders.spreadsheets.core.faults import SheetError
 from tests.orders.spreadsheets.books import SAMPLES, read, rezipped
+from tests.orders.spreadsheets.test_formats import FORMS, REPORT, RULE, xls
+from tests.orders.spreadsheets.test_habits import ASKED, READ, SAME_BOOK, book, lines
 
 ROUNDS = int(os.environ.get("FORNADA_FUZZ_ROUNDS", "80"))
 PIECES = [
@@ -74,10 +77,14 @@ def damaged(content, chance):
 def check(content):
     try:
         reading = read(content)
+        if reading.open_questions:
+            reading = read(content, answers={question.key: question.choices[0][0] for question in reading.questions})
     except SheetError as error:
         return str(error)
     json.dumps(
-        [reading.rows, list(map(str, reading.faults)), reading.notes], allow_nan=False, ensure_ascii=False
+        [reading.rows, list(map(str, reading.faults + reading.questions + reading.guesses)), reading.notes],
+        allow_nan=False,
+        ensure_ascii=False,
     ).encode()
     if reading.is_valid:
         assert reading.rows
@@ -103,3 +110,38 @@ def test_damaged_parts_of_a_workbook():
         outcomes.add(check(rezipped(content, chance.choice(parts), lambda xml, chance=chance: damaged(xml, chance))))
     assert "read" in outcomes
     assert len(outcomes) > 1
+
+
+def damaged_within(content, chance):
+    """An archive is damaged in one of its parts, since its checksums would catch anything else."""
+    if not content.startswith(b"PK"):
+        return damaged(content, chance)
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        part = chance.choice(archive.namelist())
+    return rezipped(content, part, lambda old: damaged(old, chance))
+
+
+def report():
+    return REPORT.format(rule=RULE, part="LNR-41     ")
+
+
+def unruled_report():
+    return REPORT.format(rule="", part="LNR-41     ")
+
+
+@pytest.mark.parametrize("form", [*FORMS, report, unruled_report])
+def test_damaged_files_of_every_form(form):
+    content = form()
+    content = content.encode() if isinstance(content, str) else content
+    rounds = ROUNDS // 10 if form is xls else ROUNDS  # each starts a process
+    outcomes = [check(damaged_within(content, random.Random(seed))) for seed in range(rounds)]
+    assert "read" in outcomes or form is xls  # where a byte added or lost spoils the whole file
+
+
+def test_damaged_habits():
+    books = [*map(lines, SAME_BOOK.values()), *(book(header, *cells) for header, cells, *_rest in READ + ASKED)]
+    outcomes = set()
+    for seed in range(3 * ROUNDS):
+        chance = random.Random(seed)
+        outcomes.add(check(damaged(chance.choice(books).encode(), chance)))
+    assert "read" in outcomes

@@ -85,9 +85,9 @@ def test_two_equally_likely_columns_must_agree():
 
 
 def test_unknown_headers_can_be_matched_by_hand():
-    text = "Auftrag;Teil;Menge;Termin;Gewicht (t)\n1;P;2;2027-01-25;0,5"
+    text = "Commande;Pièce;Nombre de pièces;Délai;Poids (t)\n1;P;2;2027-01-25;0,5"
     assert faults(text).count("The header has no column") == 4
-    chosen = {"auftrag": "order", "teil": "part", "menge": "quantity", "termin": "due", "gewichtt": "poured_kg"}
+    chosen = {"commande": "order", "piece": "part", "nombredepieces": "quantity", "delai": "due", "poidst": "poured_kg"}
     assert rows(text, chosen=chosen) == [
         {"order": "1", "part": "P", "quantity": 2, "due": "2027-01-25", "poured_kg": 500}
     ]

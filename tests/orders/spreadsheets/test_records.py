@@ -60,7 +60,7 @@ def test_data_is_never_taken_for_a_total(row):
     [
         "004102;1;Total;PC-3;1;5,5;",
         "004102;1;Total Energies;;1;5,5;",
-        ";2;;PC-3;1;5,5;27/01/2027",
+        ";2;Válvulas;PC-3;1;5,5;27/01/2027",
         "004102",
         ";;;PC-3;;;",
         ";;;;7;;",

@@ -92,9 +92,10 @@ def test_separators_that_trail_the_rows_are_harmless():
     [
         (b"", "empty"),
         (b" \r\n;;;\r\n", "empty"),
-        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "old XLS"),
+        (b"\xd0\xcf\x11\xe0\xa1\xb1\x1a\xe1" + bytes(500), "damaged, or has a password"),
         (b"%PDF-1.7", "PDF"),
-        (b"<html><table><tr><td>order", "web page"),
+        (b"<html><p>order", "holds no table"),
+        (b"<?xml version='1.0'?><orders><order/></orders>", "holds no table"),
         (bytes(range(256)) * 9, "XLSX"),
         (codecs.BOM_UTF16_LE + b"o\x00r", "cut short"),
         (with_column("customer", "Литейный завод").encode("cp1251"), "encoding"),

@@ -91,9 +91,28 @@ def test_dates_of_the_1904_epoch():
     assert rows(content) == [ROW | {"ready": "2027-03-04"}]
 
 
-def test_dates_half_converted_by_the_wrong_locale_are_refused():
-    dues = [date(2027, 3, 4), date(2027, 5, 4), date(2027, 6, 4), date(2027, 11, 4), "25/04/2027", "26/04/2027"]
-    assert "swapped" in faults(workbook(NAMES, *(["1", line, "P", 1, due] for line, due in enumerate(dues))))
+def with_dates(*dues):
+    return workbook(NAMES, *(["1", line, "P", 1, due] for line, due in enumerate(dues)))
+
+
+def test_dates_half_converted_by_the_wrong_locale_are_swapped_back():
+    content = with_dates(date(2027, 3, 4), date(2027, 11, 4), date(2027, 5, 5), "25/04/2027", "26/04/2027")
+    assert column("due", content) == ["2027-04-03", "2027-04-11", "2027-05-05", "2027-04-25", "2027-04-26"]
+    assert [guess.rows for guess in read(content).guesses] == [(2, 3)]
+
+
+@pytest.mark.parametrize("texts", [["25/04/2027"], ["25/02/2027", "25/03/2027"]])
+def test_dates_that_may_be_half_converted_are_asked_about(texts):
+    content = with_dates(date(2027, 3, 9), *texts)
+    [question] = read(content).open_questions
+    assert [column("due", content, answers={question.key: answer})[0] for answer in question.options] == [
+        "2027-09-03",
+        "2027-03-09",
+    ]
+
+
+def test_a_date_cell_past_the_twelfth_shows_that_none_was_swapped():
+    assert column("due", with_dates(date(2027, 3, 4), date(2027, 3, 14), "25/04/2027"))[0] == "2027-03-04"
 
 
 def test_a_cell_merged_down_belongs_to_each_row():

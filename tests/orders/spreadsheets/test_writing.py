@@ -59,6 +59,12 @@ def test_an_export_reads_back_unchanged(form, book):
     assert rows(content) == [row | {"due": row["due"].isoformat()} for row in book]
 
 
+def test_characters_that_xml_forbids_do_not_break_a_workbook():
+    content = write_xlsx([ExportTable("A\ufffe", ["name\uffff"], [["Bom\ufffebas\ud800"]], title="T\ufffe")])
+    sheet = openpyxl.load_workbook(io.BytesIO(content))["A"]
+    assert [cell.value for cell in sheet["A"]] == ["T", None, "name", "Bombas"]
+
+
 def test_text_is_text_in_a_workbook():
     sheet = openpyxl.load_workbook(
         io.BytesIO(write_xlsx([ExportTable("A", ["=head"], [["=1+1"], ["{=A1}"], ["007"]])]))
