@@ -15,7 +15,7 @@ from django.utils.translation import gettext as _
 from dss.history.rows import describe_row
 from dss.models import Release, ReleaseEvent
 from orders import formats
-from orders.models import Customer, OrderLine, Part, Plant
+from orders.models import Customer, OrderLine, Part, Plant, Return
 
 SUBJECTS = {
     "cycles": gettext_lazy("Cycles"),
@@ -99,7 +99,7 @@ def _tables(plant: Plant) -> dict[type[Model], QuerySet]:
 
 
 def _subject_of(model: type[Model]) -> str:
-    return "orders" if model in (OrderLine, Part, Customer) else "plant"
+    return "orders" if model in (OrderLine, Part, Customer, Return) else "plant"
 
 
 def _describe_event(entry: Entry, event: ReleaseEvent) -> None:
@@ -114,6 +114,8 @@ def event_sentence(event: ReleaseEvent) -> str:
         "released": _("Cycle %(cycle)d was released, taking %(castings)s from the book."),
         "withdrawn": _("Cycle %(cycle)d was withdrawn, returning %(castings)s to the book."),
         "poured": _("The pour of cycle %(cycle)d was recorded: %(castings)s."),
+        "part_poured": _("Part of the pour of cycle %(cycle)d was recorded: %(castings)s."),
+        "unpoured": _("Part of the pour of cycle %(cycle)d was taken back: %(castings)s."),
         "scrapped": _("Scrap was recorded in cycle %(cycle)d: %(castings)s."),
         "unscrapped": _("Scrap in cycle %(cycle)d was taken back: %(castings)s."),
         "closed": _("Cycle %(cycle)d was closed, delivering %(castings)s."),

@@ -10,7 +10,7 @@ from django.utils.translation import gettext as _
 
 from orders import formats
 
-IGNORED_FIELDS = ("updated_at", "version")
+IGNORED_FIELDS = ("updated_at", "version", "own_figures", "has_balance", "unmatched_returns")
 LONGEST_VALUE = 80
 
 

@@ -79,9 +79,9 @@ class Demand:
 
     @property
     def is_absurd(self) -> bool:
-        moulds, castings = self.moulds, max(self.castings + self.extra, self.pieces_per_mould)
+        moulds, castings = self.moulds, max(self.castings, self.pieces_per_mould)
         return (
-            max(moulds, self.extra // self.pieces_per_mould) > MOST_MOULDS
+            moulds > MOST_MOULDS
             or moulds * self.mould_kg > MOST_KG
             or moulds * max(self.minutes.values(), default=0.0) > MOST_MINUTES
             or castings * max(self.unit_price, self.unit_cost) > MOST_MONEY
@@ -220,7 +220,7 @@ def _demand(row: Any, operations: list[Operation], group: ShipGroup | None = Non
         on_hold=row["status"] == OrderLine.Status.HOLD,
         booked=row["call_off__earliest"],
         booked_start=row["call_off__order_by"],
-        extra=(row["max_quantity"] or row["quantity"]) - row["quantity"],
+        extra=min(MOST_MOULDS, (row["max_quantity"] or row["quantity"]) - row["quantity"]),
         extra_days=row["extra_days"] or 0,
         group=group,
     )

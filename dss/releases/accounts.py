@@ -24,6 +24,11 @@ class Account:
     stock: Stock = field(default_factory=Stock)
     batches: list[Batch] = field(default_factory=list)
 
+    @property
+    def counted_early(self) -> int:
+        """The castings in the stock figure that a cycle in the shop, or a delivery, accounts for."""
+        return min(self.stock.figure, self.stock.early - self._shipped_past_stock())
+
     def shared(self) -> Sharing:
         return share_out(self.stock, self.batches)
 
@@ -41,10 +46,13 @@ class Account:
             from_stock += batch.from_stock(commitment, own)
             commitment.shipped += own
             left -= own
-        counted_already = min(self.stock.gone, from_stock + left)
-        self.stock.gone -= counted_already
-        self.stock.booked -= castings - counted_already
-        self._keep_figure(max(self.stock.early, self._poured(begun)))
+        stock = self.stock
+        counted_already = min(stock.gone, castings)
+        stock.gone -= counted_already
+        stock.booked -= castings - counted_already
+        never_in_stock = castings - max(counted_already, from_stock + left)
+        stock.early = max(stock.early, min(stock.early + never_in_stock, self._shipped_past_stock()))
+        self._keep_figure(max(stock.early, self._poured(begun)))
 
     def unship(self, line: OrderLine, castings: int) -> None:
         """A shipment that is taken back before the close was a mistake, so its castings are in progress again."""
@@ -55,6 +63,14 @@ class Account:
             self.stock.booked += back
             self.confirm(back)
 
+    def limit_shipments(self) -> None:
+        """What was shipped beyond a cycle's good castings came from the stock after all."""
+        for batch in self.batches:
+            for commitment in batch.commitments:
+                if (beyond := commitment.shipped - batch.most(commitment)) > 0:
+                    commitment.shipped -= beyond
+                    self.confirm(beyond)
+
     def confirm(self, castings: int) -> None:
         """Castings that a close had delivered have now left by the ERP's count too, and so its stock figure."""
         most, self.stock.early = self.stock.early, max(0, self.stock.early - castings)
@@ -62,10 +78,10 @@ class Account:
 
     def count(self, before: int, after: int, awaiting_erp: int, begun: Begun, at: datetime) -> None:
         """The figure has gone from `before` to `after`. `awaiting_erp` castings are delivered here, but not there."""
-        stock, least = self.stock, self._shipped_past_stock()
+        stock = self.stock
         booked = before - stock.early
-        known = self._poured(begun, counted=after - booked - least) + awaiting_erp
-        stock.early = max(least, min(after - booked, max(known, -booked)))
+        known = self._poured(begun, counted=after - booked - self._shipped_past_stock()) + awaiting_erp
+        stock.early = max(0, min(after - booked, max(known, -booked)))
         stock.booked = after - stock.early
         stock.gone = max(0, stock.gone + booked - stock.booked)
         if stock.booked < booked:
@@ -81,7 +97,6 @@ class Account:
         explained = sharing.explained[release.pk]
         self.stock.booked += batch.made - batch.scrapped + explained
         self.stock.gone -= explained
-        self.stock.early -= min(self.stock.early, batch.made)
         for share in (share for share in sharing.shares if share.batch is batch):
             commitment, line, sent = share.commitment, share.commitment.line, 0
             if serves_order(commitment) and line.status == OrderLine.Status.OPEN:
@@ -89,19 +104,20 @@ class Account:
             commitment.delivered, commitment.stocked = commitment.shipped + sent, share.at_most - sent
             line.delivered += sent
             self.stock.booked -= sent
-        self._leave(batch)
+        self._leave(batch, batch.made)
 
     def withdraw(self, release: Release) -> None:
         """Whatever was shipped of its lines came from the stock after all."""
         batch = self._batch(release)
         for commitment in batch.commitments:
             commitment.shipped = 0
-        self._leave(batch)
+        self._leave(batch, 0)
 
-    def _leave(self, batch: Batch) -> None:
+    def _leave(self, batch: Batch, made: int) -> None:
         self.batches = [each for each in self.batches if each is not batch]
         for commitment in batch.commitments:
             commitment.hold(0)
+        self.stock.early = max(self.stock.early - made, min(self.stock.early, self._shipped_past_stock()))
         self._keep_figure(sum(each.made for each in self.batches))
 
     def _batch(self, release: Release) -> Batch:
@@ -113,11 +129,11 @@ class Account:
     def _keep_figure(self, most_early: int) -> None:
         """Keep the figure at 0 or more. What neither the stock nor the shop can have supplied was unknown stock."""
         stock = self.stock
-        stock.early = max(self._shipped_past_stock(), min(most_early, max(stock.early, -stock.booked)))
+        stock.early = min(most_early, max(stock.early, -stock.booked))
         stock.booked = max(stock.booked, -stock.early)
 
     def _shipped_past_stock(self) -> int:
-        """Castings that were moulded for a line and shipped to it. They were never in the stock figure."""
+        """Castings that were moulded for a line and shipped to it. Unless a count says so, none came out of stock."""
         moulded = (each for batch in self.batches if not batch.makes_lots for each in batch.commitments)
         return sum(max(0, each.shipped - each.from_stock) for each in moulded)
 

@@ -1,15 +1,18 @@
 """Returns, and the lines on which the ERP's balance and ours differ."""
 
+from typing import NamedTuple
+
 from django.contrib.auth.models import User
 from django.db.models import F, QuerySet, Sum
 from django.db.models.functions import Least
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from dss.models import StockOffset
 from dss.releases.ledger import Ledger
 from dss.releases.movements import article_of
 from orders.errors import ConflictError, Fault, InvalidDataError
-from orders.models import OrderLine, Plant, Return
+from orders.models import Alloy, OrderLine, Part, Plant, Return
 from orders.services.following import catch_up
 from orders.services.writing import Change, changing, changing_if_needed
 
@@ -17,6 +20,13 @@ CAUSES = {
     "not_shipped": gettext_lazy("A close delivered castings that the ERP does not show as shipped."),
     "return": gettext_lazy("A return is recorded here that the ERP's balance does not show."),
 }
+
+
+class UnsettledCount(NamedTuple):
+    part: Part
+    alloy: Alloy
+    figure: int
+    accounted_for: int
 
 
 def differing_lines(plant: Plant) -> QuerySet[OrderLine]:
@@ -28,6 +38,29 @@ def differing_lines(plant: Plant) -> QuerySet[OrderLine]:
 
 def cause_of(line: OrderLine) -> str:
     return "not_shipped" if line.open_quantity < line.erp_balance else "return"
+
+
+def unsettled_counts(plant: Plant) -> list[UnsettledCount]:
+    """The stock figures that hold castings which a cycle or a delivery accounts for."""
+    offsets = StockOffset.objects.filter(part__plant=plant, castings__gt=0).select_related("part", "alloy")
+    rows = {(row.part_id, row.alloy_id): row for row in offsets.order_by("part__code")}
+    accounts = Ledger(plant, rows).accounts
+    return [
+        UnsettledCount(row.part, row.alloy, accounts[article].stock.figure, accounts[article].counted_early)
+        for article, row in rows.items()
+        if accounts[article].counted_early > 0
+    ]
+
+
+def find_line(plant: Plant, order: str, line: str) -> OrderLine:
+    """An order of one line needs no `line`."""
+    lines = OrderLine.objects.filter(plant=plant, order=order)
+    found = list((lines.filter(line=line) if line else lines)[:2])
+    if not found:
+        raise InvalidDataError(Fault(_("The order book has no such line."), "order"))
+    if len(found) > 1:
+        raise InvalidDataError(Fault(_("Order %(order)s has several lines. Say which.") % {"order": order}, "line"))
+    return found[0]
 
 
 def adopt_balance(line: OrderLine, user: User | None) -> OrderLine:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
-from dss.releases.ledger import COUNTS, Ledger, note_event, open_commitments, store
+from dss.releases.ledger import COUNTS, Ledger, fewest_good, note_event, open_commitments, store
 from dss.releases.measuring import actual_measures
 from dss.releases.scrap import Scrapped, scrap, stages_of
 from orders import formats
@@ -77,7 +77,7 @@ def _count_faults(release: Release, commitments: list[Commitment], good: Mapping
         elif not 0 <= count <= by_line[line].good:
             sentence = _("%(line)s can have from 0 to %(good)d good castings. For more, correct the pour or the scrap.")
             yield Fault(sentence % {"line": by_line[line], "good": by_line[line].good}, "good", row)
-        elif count < by_line[line].shipped:
+        elif count < fewest_good(release.plant, by_line[line]):
             sentence = _("%(shipped)d castings of %(line)s have been shipped. If some came back, record a return.")
             yield Fault(sentence % {"line": by_line[line], "shipped": by_line[line].shipped}, "good", row)
 

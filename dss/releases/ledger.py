@@ -56,6 +56,7 @@ class Ledger:
     def share_out(self) -> None:
         """Hold on each line only the castings that exist for it. Any others return to the book."""
         for account in self.accounts.values():
+            account.limit_shipments()
             for share in account.shared().shares:
                 self._take(share)
 
@@ -80,8 +81,6 @@ class Ledger:
                 # Outside work, or the rest of its order, may follow the lots.
                 waits = commitment.ships_on if "ready_on" in commitment.facts else None
                 commitment.ships_on = max(waits or date.fromisoformat(commitment.facts["ships_on"]), share.ready)
-        else:  # More than the cycle made came from the stock.
-            commitment.shipped = min(commitment.shipped, commitment.good)
 
     def _read_shop(
         self, plant: Plant, articles: Collection[Article] | None, in_hand: dict[int, Commitment]
@@ -122,6 +121,14 @@ def missing_stock(release: Release) -> Counter[StockKey]:
         if account.stock.gone or not ledger.makes_lots or not any(_fell_short(each) for each in account.batches)
     }
     return _by_code(release.plant, missing)
+
+
+def fewest_good(plant: Plant, commitment: Commitment) -> int:
+    """Its shipped castings were good, unless they can have been others, out of the stock."""
+    if not commitment.shipped or kind_of(plant).releases.MAKES_LOTS:
+        return commitment.shipped
+    article = commitment.part_id, commitment.alloy_id
+    return max(0, commitment.shipped - read_stocks(plant, [article]).get(article, Stock()).figure)
 
 
 def _fell_short(batch: Batch) -> bool:

@@ -9,7 +9,7 @@ from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
 from dss.models import Commitment, Release, ReleaseEvent, Scrap
-from dss.releases.ledger import note_event, open_commitments, sync_lines
+from dss.releases.ledger import fewest_good, note_event, open_commitments, sync_lines
 from orders.errors import ConflictError, Fault, InvalidDataError
 from orders.formats import first_few
 from orders.services.writing import changing
@@ -101,7 +101,7 @@ def _faults(release: Release, commitment: Commitment | None, entry: Scrapped) ->
         yield "castings", _("Give 1 or more.")
     elif entry.castings > commitment.good:
         yield "castings", _("The good castings of %(line)s in this cycle number only %(good)d.") % figures
-    elif entry.castings > commitment.good - commitment.shipped:
+    elif entry.castings > commitment.good - fewest_good(release.plant, commitment):
         sentence = _("%(shipped)d castings of %(line)s have been shipped. If some came back, record a return.")
         yield "castings", sentence % (figures | {"shipped": commitment.shipped})
     elif _is_unmade(release, commitment, entry) and entry.castings > moulded:

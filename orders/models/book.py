@@ -184,7 +184,9 @@ class OrderLine(PlantRecord, Casting):
     @property
     def awaits_erp(self) -> int:
         """Castings that are delivered here, and that the ERP's balance does not yet show as shipped."""
-        return max(0, self.delivered + max(0, self.unmatched_returns) - self.erp_delivered) if self.has_balance else 0
+        if not self.has_balance or self.status == self.Status.CANCELLED:
+            return 0
+        return min(self.erp_balance, max(0, self.delivered + max(0, self.unmatched_returns) - self.erp_delivered))
 
     @property
     def open_quantity(self) -> int:

@@ -10,11 +10,14 @@ from django.urls import path, reverse
 from django.utils.translation import gettext as _
 from django.utils.translation import gettext_lazy
 
+from orders import formats
 from orders.access import Ability, page, user_of
 from orders.errors import ConflictError, InvalidDataError
 from orders.importing.single_line import add_line, change_line
 from orders.models import Alloy, OrderLine, Plant
-from orders.models.book import CASTING_FIGURES
+from orders.models.book import CASTING_FIGURES, FROM_PART
+from orders.services import promises
+from orders.services.following import figures_in
 from orders.tables.order_book import ORDER_BOOK
 from orders.views.forms import RecordForm, form_field, show_faults
 
@@ -43,6 +46,9 @@ class LineForm(RecordForm):
             field.disabled = line.pk is not None and name in ("order", "line")
         if line.pk:
             self.initial.update({"part": line.part.code, "customer": str(line.customer or "")})
+            of_part = figures_in({name: getattr(line.part, name) for name in FROM_PART})
+            for name in self.fields.keys() & set(line.own_figures):
+                self.fields[name].help_text = _own_hint(name, of_part.get(name))
         else:
             self.initial.update(dict.fromkeys(CASTING_FIGURES))  # left empty, they come from the part
 
@@ -51,6 +57,11 @@ class LineForm(RecordForm):
 
     def row(self) -> dict[str, Any]:
         return {name: value.code if isinstance(value, Alloy) else value for name, value in self.edits().items()}
+
+
+def _own_hint(name: str, value: object) -> str:
+    shown = formats.field_number(name, value) if isinstance(value, int | float) else value or formats.MISSING
+    return _("This line's own. The part has: %(value)s.") % {"value": shown}
 
 
 @page(get=Ability.ORDERS, post=Ability.ORDERS)
@@ -68,9 +79,15 @@ def edit(request: HttpRequest, plant: Plant, pk: int | None = None) -> HttpRespo
             form.add_error(None, str(error))
         else:
             messages.success(request, _("%(row)s is saved.") % {"row": saved})
+            for loss in promises.lost(plant, [(None, saved)]):
+                messages.warning(request, loss.message)
             return redirect(back)
     title = _("New order line") if pk is None else _("Order line %(line)s") % {"line": line}
-    about = _("What you leave empty comes from the part.") if pk is None else None
+    about = (
+        _("What you leave empty comes from the part.")
+        if pk is None
+        else _("A figure follows the part unless it is marked as this line's own.")
+    )
     return render(request, "form.html", {"form": form, "title": title, "about": about, "back": back})
 
 

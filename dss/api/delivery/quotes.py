@@ -13,7 +13,7 @@ from dss.api.protocol.base import InPlant, RowById
 from dss.api.protocol.changes import ChangedSince
 from dss.core.sentences import say
 from dss.delivery.quotes import accept_quote, cancel_quote, give_quote, with_lines
-from dss.models import Quote, QuoteLine
+from dss.models import CallOff, Quote, QuoteLine
 from orders.access import Ability, user_of
 
 
@@ -24,7 +24,18 @@ class QuoteRowSerializer(OrderRowSerializer):
         extra_kwargs = {name: {"required": False} for name in ("order", "line", "due")}
 
 
+class CallOffSerializer(serializers.ModelSerializer):
+    order_line = serializers.IntegerField(source="line_id")
+    promised = serializers.DateField(source="line.promised", allow_null=True, help_text="Null once it is lost.")
+
+    class Meta:
+        model = CallOff
+        fields = ["order_line", "castings", "promised"]
+
+
 class QuoteLineSerializer(serializers.ModelSerializer):
+    remaining = serializers.IntegerField(help_text="The castings that no order line has called off.")
+    call_offs = CallOffSerializer(many=True)
     alloy = serializers.CharField(source="alloy.code")
     meets_due = serializers.BooleanField(allow_null=True, help_text="Whether `due` is met. Null if none was asked for.")
     reason = serializers.SerializerMethodField(help_text="What sets the date, or why there is none, in sentences.")
@@ -33,7 +44,7 @@ class QuoteLineSerializer(serializers.ModelSerializer):
         model = QuoteLine
         fields = [
             *("position", "order", "line", "part", "alloy", "quantity", "due", "delivery", "meets_due", "earliest"),
-            *("order_by", "scrap_risk", "limit", "reason", "order_line"),
+            *("order_by", "scrap_risk", "limit", "reason", "order_line", "remaining", "call_offs"),
         ]
 
     def get_reason(self, line: QuoteLine) -> str:

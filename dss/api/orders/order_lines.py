@@ -23,6 +23,7 @@ from orders.models.fields import LARGEST
 from orders.tables.order_book import ORDER_BOOK
 
 REPORTED = ["id", "delivered", "in_progress", "to_plan", "cancelled", "surplus", "promised", "entered", "updated_at"]
+REPORTED += ["erp_balance", "own_figures"]
 
 
 class OrderRowSerializer(serializers.ModelSerializer):
@@ -50,6 +51,12 @@ class OrderLineSerializer(OrderRowSerializer):
     to_plan = serializers.IntegerField()
     cancelled = serializers.IntegerField()
     surplus = serializers.IntegerField()
+    erp_balance = serializers.IntegerField(
+        source="reported_balance", allow_null=True, help_text="The ERP's last balance; null if it has sent none."
+    )
+    own_figures = serializers.ListField(
+        child=serializers.CharField(), help_text="The fields, and `min:<operation>`, that do not follow the part."
+    )
 
     class Meta(OrderRowSerializer.Meta):
         fields = ["id", *ORDER_BOOK.keys, *REPORTED[1:]]

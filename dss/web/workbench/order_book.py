@@ -13,6 +13,7 @@ from django.utils.translation import gettext_lazy as _
 from django.utils.translation import ngettext
 
 from dss.core.kind import kind_of
+from dss.releases.balances import differing_lines
 from dss.web.workbench.shared import cleaned
 from dss.workbench import editing, edits, order_book
 from dss.workbench.manage import main_scenario
@@ -57,6 +58,7 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
         "alloys": Alloy.objects.filter(plant=plant).values_list("code", flat=True),
         "priorities": range(HIGHEST_PRIORITY + 1),
         "today": plant.today(),
+        "differences": differing_lines(plant).count(),
         "empty": not stored and not OrderLine.objects.filter(plant=plant).exists(),
     }
     return render(request, "dss/workbench/order_book.html", context)
