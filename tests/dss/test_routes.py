@@ -16,7 +16,7 @@ from dss.models import Scenario
 from dss.ops.accounts import save_user
 from dss.releases.releasing import release_run
 from dss.releases.scrap import Scrapped, record_scrap
-from orders.models import Alloy, CapacityOverride, Reactor, Return, Role, Upload
+from orders.models import Alloy, AlloyAlias, CapacityOverride, Flask, Reactor, Return, Role, Upload
 from orders.services.editing import save_row
 from orders.tables.plant_data import TABLES
 from orders.views.imports import BOOK
@@ -167,6 +167,8 @@ class World:
         self.plant = plant = make_plant(objective="dates")
         line = add_line(plant, "A", quantity=4, customer="Acme", due=plant.today())
         save_row(plant, None, CapacityOverride, None, {"cycle": 99, "reactor": Reactor.objects.get(), "max_heats": 1})
+        save_row(plant, None, AlloyAlias, None, {"name": "A216", "alloy": line.alloy})
+        save_row(plant, None, Flask, None, {"code": "L", "moulds_per_cycle": 9})
         release = release_run(planned(plant), None)
         (scrap,) = record_scrap(release, None, [Scrapped(line.pk, "moulding", 1)])
         scenario = Scenario.objects.create(plant=plant, name="Trial")
