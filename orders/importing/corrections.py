@@ -6,7 +6,7 @@ has the same fault, so whatever the ERP says later takes its place.
 
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal, InvalidOperation
 from typing import Any, NamedTuple, TypedDict
@@ -19,7 +19,7 @@ from orders.importing.targets import Target
 from orders.models import Upload
 from orders.spreadsheets.core.cells import excerpt, tidy
 from orders.spreadsheets.core.columns import NUMERIC, Column, ValueType
-from orders.spreadsheets.core.faults import SheetFault
+from orders.spreadsheets.core.faults import LeftOutRow, SheetFault
 from orders.spreadsheets.core.inputs import Corrections
 from orders.spreadsheets.core.words import folded
 from orders.spreadsheets.reading import Reading
@@ -72,6 +72,10 @@ def row_name(target: Target, values: Mapping[str, Any]) -> str:
     return " · ".join(excerpt(str(values[key])) for key in (*target.identity, "description") if key in values)
 
 
+def named(target: Target, row: LeftOutRow) -> LeftOutRow:
+    return replace(row, text=row_name(target, row.cells) or row.text)
+
+
 def edit(target: Target, upload: Upload, edits: Edits, reading: Reading, faults: Sequence[SheetFault]) -> None:
     """Change the upload in memory. `reading` and `faults` are those that the user saw."""
     values, by_row = dict(zip(reading.row_numbers, reading.rows, strict=True)), _by_row(faults)
@@ -105,18 +109,20 @@ def recall(
 ) -> bool:
     """Give the upload the earlier corrections of the faults that it has again. True if there were any."""
     by_identity = {tuple(each["identity"]): each for each in earlier}
-    values, before = dict(zip(reading.row_numbers, reading.rows, strict=True)), len(upload.corrections)
+    values, found = dict(zip(reading.row_numbers, reading.rows, strict=True)), False
     for number, now in _by_row(faults).items():
-        correction = _blank(target, values.get(number, {}))
+        correction = upload.corrections.get(str(number)) or _blank(target, values.get(number, {}))
         old = by_identity.get(tuple(correction["identity"]))
-        if old is None or str(number) in upload.corrections:
+        if old is None or (str(number) in upload.corrections and not correction["remembered"]):
             continue
-        same = {key: text for key, text in now.items() if old["faults"].get(key) == text}
+        same = {key: text for key, text in now.items() - correction["faults"].items() if old["faults"].get(key) == text}
         cells = {key: value for key, value in old["cells"].items() if key in same}
         if cells or (same and old["left_out"]):
-            correction.update({"faults": same, "cells": cells, "left_out": old["left_out"], "remembered": True})
-            upload.corrections[str(number)] = correction
-    return len(upload.corrections) > before
+            correction["faults"] |= same
+            correction["cells"] |= cells
+            correction["left_out"], correction["remembered"] = old["left_out"], True
+            upload.corrections[str(number)], found = correction, True
+    return found
 
 
 def to_remember(earlier: Iterable[RowCorrection], upload: Upload) -> list[RowCorrection]:

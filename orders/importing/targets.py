@@ -58,9 +58,7 @@ class BookTarget:
         )
 
     def _left_out(self, reading: Reading) -> list[list[str]]:
-        return [
-            [getattr(row, "cells", {}).get(key, "") for key in self.identity] for row in reading.left_out if row.by_user
-        ]
+        return [[row.cells.get(key, "") for key in self.identity] for row in reading.left_out if row.by_user]
 
     def apply(self, reading: Reading, user: User | None, fingerprint: str | None, cancel_missing: bool) -> ImportResult:
         return order_lines.apply(
@@ -112,7 +110,7 @@ def known_to(target: Target) -> Known:
     names = {}
     if target.slug == BOOK:
         names = {"part": stored(Part), "alloy": stored(Alloy) | stored(AlloyAlias), "customer": stored(Customer)}
-    return Known(names, ZoneInfo(plant.time_zone))
+    return Known(names, ZoneInfo(plant.time_zone), plant.currency)
 
 
 def operation_codes(target: Target) -> list[str]:

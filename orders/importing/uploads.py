@@ -25,6 +25,8 @@ KEPT_FOR = timedelta(days=1)
 KEPT_PER_USER = 5
 READING_KEPT_SECONDS = 3600
 MOST_LEFT_OUT_KEPT = 2_000
+# Putting one fault of a row right may bring another to light.
+RECALL_ROUNDS = 3
 _CHOICES = ("chosen", "answers", "corrections", "left_out_texts")
 
 
@@ -107,10 +109,12 @@ def _remember(upload: Upload, **fields: object) -> None:
 
 def review(target: Target, upload: Upload) -> Review:
     """Raises SheetError if the file holds no table."""
-    found = _review(target, upload)
-    if found.faults and corrections.recall(target, upload, memory_of(target).corrections, found.reading, found.faults):
+    found, earlier = _review(target, upload), memory_of(target).corrections
+    for _round in range(RECALL_ROUNDS):
+        if not corrections.recall(target, upload, earlier, found.reading, found.faults):
+            break
         _keep(upload)
-        return _review(target, upload)
+        found = _review(target, upload)
     return found
 
 
@@ -135,7 +139,7 @@ def confirm(target: Target, upload: Upload, fingerprint: str, *, cancel_missing:
         reading = _take_previewed(upload) or _read(target, upload)
         if not reading.is_valid:
             raise changed
-        left_out = [[row.row, row.text, row.reason] for row in reading.left_out if row.by_user]
+        left_out = [[row.row, corrections.named(target, row).text] for row in reading.left_out if row.by_user]
         with transaction.atomic():
             result = target.apply(reading, upload.user, fingerprint, cancel_missing)
             _remember(

@@ -44,6 +44,7 @@ def fault_context(target: Target, review: Review) -> dict[str, Any]:
     codes = list(Alloy.objects.filter(plant=target.plant).values_list("code", flat=True))
     unknown = unknown_alloys.find(target.plant, review.faults)
     codes += [each.name for each in unknown if not each.is_same_grade]
+    typeable = [column for column in target.specification.columns if not column.prefix]
     groups = []
     for group in causes.grouped([fault for fault in review.faults if fault.cause != causes.UNKNOWN_ALLOY]):
         listed = group.faults[: min(room, _ROWS_PER_GROUP)] if group.faults[0].row else []
@@ -58,7 +59,7 @@ def fault_context(target: Target, review: Review) -> dict[str, Any]:
                 "message": group.message,
                 "count": len(group.faults),
                 "is_of_rows": is_of_rows,
-                "box": _box(column, reading, codes) if column and is_of_rows and not column.prefix else None,
+                "box": _box(column, reading, codes) if column and is_of_rows and column in typeable else None,
                 "rows": [(fault, *_row_choices(target, values.get(fault.row or 0, {}))) for fault in listed],
                 "other_rows": formats.first_few(
                     [fault.row for fault in group.faults[len(listed) :] if fault.row], _ROW_NUMBERS_SHOWN

@@ -3,12 +3,13 @@
 from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from functools import partial
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
 
 from orders import formats
-from orders.importing.corrections import RowCorrection
+from orders.importing.corrections import RowCorrection, named
 from orders.importing.fields import NameLookup
 from orders.importing.outcome import Preview, RowChange
 from orders.importing.targets import BOOK, Target, operation_codes
@@ -38,7 +39,7 @@ class Listing(NamedTuple):
 def preview_context(target: Target, upload: Upload, review: Review) -> dict[str, Any]:
     reading, preview = review.reading, review.preview
     is_book = target.slug == BOOK
-    notes = list(reading.notes)
+    notes = [note for note in reading.notes if note != reading.omissions]
     labels = {column.key: column.label for column in target.specification.columns}
     texts = {column.key for column in target.specification.columns if column.kind in (ValueType.CODE, ValueType.TEXT)}
     guessed = {guess.key for guess in reading.guesses if guess.key}
@@ -58,7 +59,9 @@ def preview_context(target: Target, upload: Upload, review: Review) -> dict[str,
         "totals": totals_of(reading.rows) if is_book and reading.rows else None,
         "guesses": _guesses(target, reading),
         "typed": _listing(list(_typed(target, upload)), most=_MOST_NEW_LISTED),
-        "left_out": _listing(sorted(reading.left_out, key=lambda row: (not row.by_user, row.row))),
+        "left_out": _listing(
+            sorted(reading.left_out, key=lambda row: (not row.by_user, row.row)), partial(named, target)
+        ),
         "left_out_by_number": {int(row) for row, each in upload.corrections.items() if each["left_out"]},
         "always": [(key, labels.get(key, key), text) for key, texts in upload.left_out_texts.items() for text in texts],
         "text_columns": [(key, labels[key]) for key in reading.targets if key in texts],
@@ -68,9 +71,9 @@ def preview_context(target: Target, upload: Upload, review: Review) -> dict[str,
         "columns": [
             {
                 "column": column,
-                "target": column.meaning.target if column.meaning else "",
+                "target": column.target,
                 "samples": " · ".join(list(dict.fromkeys(column.samples))[:_SAMPLES]),
-                "is_guess": bool(column.meaning) and column.meaning.target in guessed,
+                "is_guess": column.target in guessed,
                 "is_chosen": column.meaning.rank == CHOSEN if column.meaning else column.name in upload.chosen,
             }
             for column in reading.columns
@@ -112,6 +115,7 @@ def _typed_value(value: Any, column: Column) -> str:
 def _options(target: Target, reading: Reading) -> dict[str, str]:
     options = {"": _("Not read")}
     options |= {column.key: str(column.label) for column in target.specification.columns if not column.prefix}
+    options |= {column.key: str(column.label) for column in target.specification.helpers}
     timed = [f"min:{code}" for code in operation_codes(target)] + [name for name in reading.targets if ":" in name]
     return options | {name: _("Minutes: %(operation)s") % {"operation": name.partition(":")[2]} for name in timed}
 

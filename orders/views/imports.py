@@ -22,6 +22,7 @@ from orders.spreadsheets.core.cells import tidy
 from orders.spreadsheets.core.faults import SheetError
 from orders.spreadsheets.download import download
 from orders.spreadsheets.files import limits
+from orders.spreadsheets.files.grids import SUFFIXES
 from orders.views.import_corrections import alloy_decisions_in, edits_in, has_corrections
 from orders.views.import_preview import preview_context
 
@@ -91,6 +92,8 @@ def _upload_page(request: HttpRequest, target: Target, refusal: str = "") -> Htt
     context = {
         "target": target,
         "refusal": refusal,
+        "columns": target.specification.columns,
+        "suffixes": ",".join(SUFFIXES),
         "memory": uploads.memory_of(target),
         "is_first": target.slug == BOOK and not is_equipped(target.plant),
         "addresses": {name: _address(target, name) for name in ("upload", "export", "rows")},

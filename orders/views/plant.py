@@ -13,7 +13,6 @@ from orders.calendar import Calendar
 from orders.errors import InvalidDataError
 from orders.models import Plant
 from orders.services.editing import save_settings
-from orders.setup.equipment import is_equipped
 from orders.tables.plant_data import tables_of
 from orders.views.forms import PlantForm, show_faults
 from orders.views.holidays import public_holidays
@@ -30,7 +29,6 @@ def overview(request: HttpRequest, plant: Plant) -> HttpResponse:
     context = {
         "counts": counts,
         "to_do": next((table for table, count in counts if table.needed and not count), None),
-        "is_equipped": is_equipped(plant),
         "stages": calendar.stages,
         "week": calendar.week,
         "cycles": [

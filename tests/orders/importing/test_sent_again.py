@@ -12,7 +12,7 @@ from orders.importing.targets import BookTarget
 from orders.models import OrderLine
 from orders.spreadsheets.reading import read_table
 from orders.tables.order_book import ORDER_BOOK
-from tests.support.plants import client_as
+from tests.support.plants import api_as
 
 JAN, FEB, MAR, APR = (f"2027-0{month}-25" for month in (1, 2, 3, 4))
 
@@ -56,7 +56,8 @@ def test_a_row_that_ends_a_line_does_not_stop_the_batch(plant, change, state, de
 
 def test_a_spreadsheet_may_have_the_same_rows(plant):
     send(plant, row("1"), row("2"), row("3"))
-    text = f"order,line,part,quantity,open_quantity,status,due\nSO1,1,P,10,-1,,{JAN}\nSO1,2,P,0,0,cancelled,{JAN}\nSO1,3,P,10,,closed,{JAN}"
+    rows = (f"SO1,{cells},{JAN}" for cells in ("1,P,10,-1,", "2,P,0,0,cancelled", "3,P,10,,Delivered"))
+    text = "\n".join(["order,line,part,quantity,open_quantity,status,due", *rows])
     reading = read_table(text.encode(), ORDER_BOOK)
     assert reading.is_valid
     BookTarget(plant).apply(reading, None, None, cancel_missing=False)
@@ -86,9 +87,9 @@ def test_a_closed_line_reopens_with_the_balance_that_it_had(plant):
 def test_a_line_sent_back_as_it_was_read_changes_nothing(plant, counts):
     send(plant, row(customer="Bombas"))
     OrderLine.objects.update(**counts)
-    client, address = client_as("erp"), "/api/v1/plants/tiny/order-lines/"
+    client, address = api_as("erp"), "/api/v1/plants/tiny/order-lines/"
     read, before = client.get(address).json()["results"], list(OrderLine.objects.values())
-    assert client.post(f"{address}bulk/", read, "application/json").json()["unchanged"] == 1
+    assert client.post(f"{address}bulk/", read, format="json").json()["unchanged"] == 1
     assert list(OrderLine.objects.values()) == before
     send(plant, read[0] | {"quantity": 15})
     assert to_plan() == 15 - sum(counts.values())
@@ -102,6 +103,18 @@ def test_a_moment_in_utc_becomes_the_plants_day(plant, due, day):
     plant.save()
     send(plant, row(due=due))
     assert OrderLine.objects.get().due == day
+
+
+def test_the_bulk_route_takes_them_too_and_gives_its_warnings(plant):
+    def push(*rows):
+        return api_as("erp").post("/api/v1/plants/tiny/order-lines/bulk/", rows, format="json").json()
+
+    push(row("1"), row("2"), row("3"), row(None, order="SO2"))
+    ended = [row("1", open_quantity=-1), row("2", quantity=0, status="cancelled"), row("3", status="closed")]
+    assert push(*ended, row(None, order="SO2", due=FEB))["updated"] == 4
+    assert to_plan() == 10
+    [warning] = push(row(order="SO3", part="T", net_kg=50, poured_kg=0.085))["warnings"]
+    assert "less than the net weight" in warning["message"]
 
 
 def test_a_poured_weight_below_the_net_weight_is_flagged(plant):
