@@ -40,8 +40,9 @@ class MouldLimit:
 
     @property
     def one_more(self) -> str:
-        words = _("One more mould from pattern %(code)s") if self.is_pattern else _("One more flask of size %(code)s")
-        return words % {"code": self.code}
+        if self.is_pattern:
+            return _("One more mould from pattern %(code)s") % {"code": self.code}
+        return _("One more mould in flask size %(code)s") % {"code": self.code}
 
     def exceeded_by(self, moulds: int) -> Message:
         if self.is_pattern:

@@ -199,8 +199,8 @@ def delivery_notes(line: LineFacts, ready_on: date | None, shared: SharedDay | N
         notes.append(sentence % {"count": days})
     if shared and ready_on and shared.day != ready_on:
         notes.append(say(shared.reason))
-        if shared.day:
-            notes.append(_("They are delivered on %(day)s.") % {"day": formats.day(shared.day)})
     elif "ships_with" in line:
         notes.append(_("It ships together with the other marked lines of its order."))
+    if notes and ready_on and (delivery := shared.day if shared else ready_on):
+        notes.append(_("It is delivered on %(day)s.") % {"day": formats.day(delivery)})
     return notes

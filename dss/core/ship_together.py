@@ -12,7 +12,7 @@ from dss.core.answers import Answer
 from dss.core.snapshot import LineFacts
 from dss.models import Commitment, OutlookLine, Release
 from orders.models import OrderLine, Plant
-from orders.models.book import line_key
+from orders.models.book import OrderLineQuerySet, line_key
 from solvers.core.errors import Message
 
 
@@ -68,7 +68,7 @@ def ready_on(commitment: Commitment) -> date:
     return date.fromisoformat(own) if own else commitment.ships_on or commitment.release.delivery
 
 
-def undelivered(plant: Plant) -> QuerySet[OrderLine]:
+def undelivered(plant: Plant) -> OrderLineQuerySet:
     """The marked lines. A line on hold is not one of them, so it holds nothing up."""
     return OrderLine.objects.filter(
         plant=plant, ship_together=True, status=OrderLine.Status.OPEN, quantity__gt=F("delivered")

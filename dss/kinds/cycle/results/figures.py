@@ -141,7 +141,7 @@ class Figures:
     def mould_load(self, name: str) -> MouldLoad | None:
         """None for an operation of the plant's own."""
         limit = MouldLimit.of(name)
-        return limit and MouldLoad(limit, self.moulds_made[name], int(self.moulds_allowed[name]))
+        return MouldLoad(limit, self.moulds_made[name], int(self.moulds_allowed[name])) if limit else None
 
     def too_few_moulds(self, item: Item | LookaheadItem, moulds: int) -> str | None:
         """The id of the pattern's or the flasks' limit, if it has no room for so many more of the item's moulds."""

@@ -40,8 +40,12 @@ def cause_of(ahead: Lookahead, line: LineFacts) -> Cause | None:
         "short_due": short_day(line["due"]),
         "delivery": day(ahead.ready_on(key)),
     }
-    lack, name = _blocker(ahead, key, start, finish) if finish > max(start, ahead.last_on_time(key)) else ("", "")
-    if finish > max(start, ahead.last_on_time(key)):
+    name, held_back = "", line["waits"] == "pattern" and start > ahead.last_on_time(key)
+    if key in ahead.late and finish <= ahead.first + line["slack"] and not held_back:
+        code, label = "ships_together", _("Waits for its order: cycle %(cycle)d")
+        sentence = _("It is due on %(due)s, but the lines that it ships together with are not all ready by then.")
+    elif finish > max(start, ahead.last_on_time(key)):
+        lack, name = _blocker(ahead, key, start, finish)
         code, label, sentence = _late(lack)
     elif start > ahead.first:
         code, label, sentence = _held_back(line)
@@ -95,7 +99,7 @@ def _outside(ahead: Lookahead, line: LineFacts, finish: int | None) -> Cause:
 
 def _when(line: LineFacts) -> str:
     if "ships_with" in line or "extra_days" in line:
-        return _("Cycle %(cycle)d finishes it, and it is ready to deliver on %(delivery)s.")
+        return _("Cycle %(cycle)d finishes it.")
     return _("Cycle %(cycle)d delivers it on %(delivery)s.")
 
 

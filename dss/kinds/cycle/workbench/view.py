@@ -148,7 +148,10 @@ class JobbingPlanView(PlanView):
             second = next(each for each in self.figures.heats if each.name == booked[0].partner)
             return [(booked[0].furnace, second.furnace)]
         furnaces = [each for each in self.problem.furnaces if each.alloys is None or line["alloy"] in each.alloys]
-        return pairs_for(line["mould_kg"], {each.id: each.capacity_kg for each in furnaces})
+        pairs = pairs_for(line["mould_kg"], {each.id: each.capacity_kg for each in furnaces})
+        # On one reactor, the first furnace must hold its metal while the second melts.
+        reactors = {each.id: each.reactor for each in furnaces}
+        return sorted(pairs, key=lambda pair: reactors[pair[0]] == reactors[pair[1]])
 
     def outcome(self, line: LineFacts) -> str:
         if (expected := self.expected(line)) is None:

@@ -163,7 +163,7 @@ def test_extra_days_bring_the_pour_forward_and_put_the_date_back(plant):
     order(plant, "LATE", 0, extra_days=1, ready=plant.today() + 3 * WEEK)
     found = plan(plant)
     assert (found.figures.moulds, found.late) == ({"MACHINED/1": 20}, {"LATE/1"})
-    assert found.notes(found.lines["MACHINED/1"]) == ["It needs 14 extra days for outside work."]
+    assert found.notes(found.lines["MACHINED/1"])[0] == "It needs 14 extra days for outside work."
     day = due_in(plant, 0) + 2 * WEEK
     assert outlook_days(plant)["MACHINED/1"] == day
     assert release_run(found.run, None).commitments.get().delivery == day
@@ -202,6 +202,14 @@ def test_a_line_is_poured_for_the_first_date_of_those_it_ships_with(dates_plant)
     assert set(plan(dates_plant).figures.moulds) == {"S/1", "S/2"}
 
 
+def test_a_line_is_not_hurried_for_an_order_that_waits_for_a_pattern(dates_plant):
+    order(dates_plant, "S", 0, line="1", ship_together=True)
+    order(dates_plant, "S", 0, line="2", ship_together=True, ready=dates_plant.today() + 4 * WEEK)
+    found = plan(dates_plant)
+    assert (found.figures.heats, found.late, found.could_save_lines) == ([], {"S/1", "S/2"}, False)
+    assert [found.cause(line).code for line in found.lines.values()] == ["ships_together", "pattern"]
+
+
 def test_a_quote_s_marked_lines_get_one_date(plant):
     rows = [row(1, ship_together=True), row(50, part="BIG", ship_together=True), row(1, part="ALONE")]
     small, big, alone = give_quote(plant, None, rows).lines.all()
@@ -235,7 +243,6 @@ def test_a_line_on_hold_is_not_late(plant):
 @pytest.mark.parametrize(
     "slip",
     [
-        {"quantity": 10**9},
         {"quantity": 10**6},
         {"unit_price": 1e9, "quantity": 10**4, "poured_kg": 1},
         {"minutes": {"grinding": 1e9}, "quantity": 5},

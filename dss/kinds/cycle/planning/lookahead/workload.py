@@ -59,7 +59,7 @@ class Workload:
 
         A pattern makes its lines one after another, and none in a cycle that has no heats.
         """
-        starts, pouring = {}, self._pouring_cycles()
+        starts, pouring = dict[int, int](), self._pouring_cycles()
         for name, indices in self._sharing.items():
             start = math.inf
             for index in sorted(indices, key=lambda index: -windows[index].due):
