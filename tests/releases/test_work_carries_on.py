@@ -17,6 +17,18 @@ CARRIED_ON = {
     "quote": "ordered",
     "weights": [2],
 }
+# A new install makes its tables from the models, and must end up with what the migrations make.
+SCHEMA = """
+from django.db import connection
+from dss.ops.backups.services import migrate
+migrate()
+cursor, look = connection.cursor(), connection.introspection
+for table in sorted(name for name in look.table_names() if name.startswith(("orders_", "dss_"))):
+    columns = look.get_table_description(cursor, table)
+    print(table, sorted((each.name, each.type_code, each.null_ok) for each in columns))
+    rules = look.get_constraints(cursor, table).values()
+    print(sorted({str([sorted(each["columns"]), each["unique"], each["check"], each["foreign_key"]]) for each in rules}))
+"""
 
 
 def unzipped(release, name):
@@ -51,3 +63,8 @@ def test_releases_quotes_and_scenarios_read_as_before_and_carry_on(release, upgr
     found = json.loads(install.shell(f"from tests.releases.carry_on import report; report({str(release)!r})"))
     assert found.pop("differences") == []
     assert found == dict.fromkeys(("cycle", "daily", "shift", "diecast"), CARRIED_ON)
+    if upgrade is not from_a_backup_into_postgresql:
+        database = (
+            {"DATABASE_URL": request.getfixturevalue("postgres").new_database()} if upgrade is on_postgresql else {}
+        )
+        assert install.shell(SCHEMA) == Server(tmp_path / "new", **database).shell(SCHEMA)

@@ -9,13 +9,13 @@ from tempfile import TemporaryDirectory
 
 from django.conf import settings
 from django.contrib.auth.models import User
-from django.core.management import call_command
 from django.db import DEFAULT_DB_ALIAS, DatabaseError, OperationalError, connection, connections, transaction
 from django.db.migrations.executor import MigrationExecutor
 from django.utils import timezone
 
 from dss.ops.backups.archive import DATABASE, BackupError, pack, unpack
 from dss.ops.backups.copying import replace_rows, side_database
+from dss.ops.backups.new_database import bring_up_to_date
 from orders.models import Plant
 
 
@@ -43,7 +43,7 @@ def restore(source: Path, *, overwrite: bool = False) -> Path | None:
         with side_database(copy) as alias:
             # An older backup comes up to date by the same migrations as an older database.
             _refuse_later_version(alias, str(source))
-            call_command("migrate", database=alias, verbosity=0)
+            bring_up_to_date(alias)
             has_data = _has_data()
             if has_data and not overwrite:
                 raise BackupError("this install already holds data; add --overwrite to replace all of it")
@@ -61,7 +61,7 @@ def migrate() -> Path | None:
         if is_up_to_date():
             return None
         saved = _keep_copy("before-upgrade") if connection.vendor == "sqlite" and _is_set_up() else None
-        call_command("migrate", verbosity=0)
+        bring_up_to_date(DEFAULT_DB_ALIAS)
         return saved
 
 
@@ -112,7 +112,7 @@ def _copy_postgresql(path: Path) -> None:
     if not is_up_to_date():
         raise BackupError("the database belongs to an earlier version: back it up with that version, or with pg_dump")
     with side_database(path) as alias:
-        call_command("migrate", database=alias, verbosity=0)
+        bring_up_to_date(alias)
         with transaction.atomic(), connection.cursor() as cursor, transaction.atomic(alias):
             cursor.execute("SET TRANSACTION ISOLATION LEVEL REPEATABLE READ READ ONLY")
             replace_rows(DEFAULT_DB_ALIAS, alias)
