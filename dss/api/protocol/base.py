@@ -11,6 +11,7 @@ from django.shortcuts import get_object_or_404
 from django.utils.translation import gettext as _
 from rest_framework.exceptions import ValidationError
 from rest_framework.generics import GenericAPIView
+from rest_framework.request import Request
 from rest_framework.serializers import Serializer
 
 from dss.api.protocol.parameters import KnownParametersOnly
@@ -44,6 +45,11 @@ class InPlant(KnownParametersOnly):
     @cached_property
     def plant(self) -> Plant:
         return get_object_or_404(plants_of(self.request.user), code=self.kwargs["code"])
+
+    def check_permissions(self, request: Request) -> None:
+        """Finds the plant before the body is read, so that a bad body cannot take the place of a 404."""
+        super().check_permissions(request)  # type: ignore[misc]
+        self.plant  # noqa: B018
 
 
 # One row, by its id. A row of a plant that the user may not see is not found.

@@ -24,11 +24,13 @@ class WholeNumberFilter(NumberFilter):
 class KnownParametersOnly:
     def initial(self, request: Request, *args: object, **kwargs: object) -> None:
         super().initial(request, *args, **kwargs)  # type: ignore[misc]
-        if given := request.query_params.keys() - {api_settings.URL_FORMAT_OVERRIDE}:
+        given = request.query_params.keys() - {api_settings.URL_FORMAT_OVERRIDE}
+        if given and hasattr(self, (request.method or "").lower()):
             known = list(dict.fromkeys(_declared(self, (request.method or "").replace("HEAD", "GET"))))
             faults = [_fault(name, known) for name in sorted(given - set(known))[:MOST_NAMED]]
             repeated = [name for name in known if len(request.query_params.getlist(name)) > 1]
             if faults := faults or [Fault(_("Give this parameter only once."), name) for name in repeated]:
+                getattr(self, "plant", None)  # What the user may not see is not found, whatever is asked of it.
                 raise InvalidDataError(*faults)
 
 

@@ -113,6 +113,13 @@ def test_an_unknown_filter_is_refused(plant, route, field):
     assert (answer.status_code, answer.json()["errors"][0]["field"]) == (400, field)
 
 
+def test_a_wrong_method_or_plant_is_named_before_a_wrong_parameter_or_body(plant):
+    planner = api_as("planner")
+    assert planner.put("/api/v1/runs/1/why/?line=A/1").status_code == 405
+    for route in ("runs/1/why/?line=A/1", "plants/none/returns/", "plants/none/public-holidays/"):
+        assert planner.post(f"/api/v1/{route}").status_code == 404
+
+
 def test_a_misspelt_dry_run_stores_nothing(plant):
     link = Link(plant)
     answer = link.erp.post(link.url + "order-lines/bulk/?dryrun=true", [link.row("A", 1)])
