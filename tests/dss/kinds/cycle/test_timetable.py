@@ -10,7 +10,11 @@ import pytest
 
 from dss.kinds.cycle.days.capacity import WorkingCapacity
 from dss.kinds.cycle.days.timetable import Melt, Timetabler
+from dss.kinds.cycle.results.figures import PlannedHeat
+from dss.kinds.cycle.timetable.moving import plan_move
+from dss.kinds.cycle.timetable.planned import PlanTimetable
 from orders.calendar import Calendar
+from orders.errors import ConflictError
 from orders.models import Furnace, Reactor, Stage
 from orders.working_week import WeekShift, WorkingWeek
 
@@ -125,6 +129,39 @@ def test_joint_heats_tap_together_and_set_days_break_no_rule():
                 assert own.end == other.end, seed
         kept += any(slots[name].day == day for name, day in held.items())
     assert kept > len(SEEDS) / 4
+
+
+def test_a_move_puts_the_heat_on_its_day_with_no_overtime_and_is_seldom_refused():
+    moved = refused = 0
+    for seed in SEEDS[:60]:
+        (timetabler, melts), draw, turns = random_shop(seed), random.Random(seed), Counter()
+        heats = []
+        for melt in melts:
+            turns[melt.furnace] += 1
+            heats.append(PlannedHeat(turns[melt.furnace], melt.furnace, melt.reactor, "A", None, {}, 0, 1, 1, False))
+        melts = [replace(melt, name=heat.name) for melt, heat in zip(melts, heats, strict=True)]
+        if not heats:
+            continue
+        heat, day = draw.choice(heats), draw.choice(timetabler.days)
+        try:
+            move = plan_move(PlanTimetable(heats, melts, WEEK, timetabler), heat, day, ())
+        except ConflictError:
+            refused += 1
+            continue
+        # A furnace's heats are alike here, so the new order is the old one with another heat held.
+        days = [date.fromisoformat(move.days[each.furnace][each.number - 1]) for each in heats]
+        held = f"{heat.furnace}·{move.numbers[heat.furnace]}"
+        melts = [
+            replace(melt, wanted=wanted, fixed=day if melt.name == held else None)
+            for melt, wanted in zip(melts, days, strict=True)
+        ]
+        slots = timetabler.slots(melts)
+        assert_physical(melts, slots)
+        assert (slots[held].day, any(slot.overtime for slot in slots.values())) == (day, False), seed
+        assert [slots[melt.name].day for melt in melts] == days, seed
+        moved += 1
+    assert moved > 50
+    assert refused < 5
 
 
 @pytest.mark.parametrize(("heats", "overtime"), [(20, 0), (22, 2), (150, 150)])

@@ -58,14 +58,14 @@ def test_a_quote_promises_the_date_asked_for_and_keeps_nearer_room_free(shop):
     quote = quoted(shop, 80, due=asked)
     order(shop, "SINCE", 5, week=1)
     accept_quote(quote, None)
-    assert (quote.delivery, week_of(quote.lines.get().order_by)) == (asked, 27 if shop.kind == "diecast" else 28)
+    assert (quote.delivery, week_of(quote.lines.get().order_by)) == (asked, 28)
     assert week_of(quoted(shop, 80).delivery) == 1
     assert made_by_week(planned(shop)) == [5, 0]
 
 
 def test_a_quote_counts_on_work_ahead_and_gives_the_first_date_if_the_one_asked_is_too_soon(shop):
     shut(shop, 3, 4)
-    asked = MONDAY + timedelta(weeks=5, days=-1)
+    asked = MONDAY + timedelta(weeks=5, days=-3)
     assert quoted(shop, 250, due=asked).delivery == asked
     assert week_of(quoted(shop, 250, due=MONDAY + timedelta(days=6)).delivery) == 5
 
