@@ -24,7 +24,8 @@ def loading(kind: str, method: str) -> Future[None]:
 
     def load() -> None:
         try:
-            mine.set_result(prepare(kind, method))
+            prepare(kind, method)
+            mine.set_result(None)
         except Exception as error:  # noqa: BLE001 (raised again by whoever waits for it)
             del _loading[kind, method]
             mine.set_exception(error)

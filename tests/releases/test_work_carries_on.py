@@ -27,7 +27,7 @@ for table in sorted(name for name in look.table_names() if name.startswith(("ord
     columns = look.get_table_description(cursor, table)
     print(table, sorted((each.name, each.type_code, each.null_ok) for each in columns))
     rules = look.get_constraints(cursor, table).values()
-    print(sorted({str([sorted(each["columns"]), each["unique"], each["check"], each["foreign_key"]]) for each in rules}))
+    print(sorted({str([sorted(one["columns"]), one["unique"], one["check"], one["foreign_key"]]) for one in rules}))
 """
 
 
