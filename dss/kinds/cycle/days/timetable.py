@@ -77,7 +77,7 @@ class Timetabler:
 
     def _wanted(self, melts: Sequence[Melt]) -> dict[str, date]:
         """The day that each heat aims for. Along a furnace's order, these never go back."""
-        wanted = {}
+        wanted: dict[str, date] = {}
         for own in _grouped(melts, lambda melt: melt.reactor):
             usual = (day for day, heats in zip(self.days, self._spread(own), strict=True) for _heat in range(heats))
             wanted |= {melt.name: melt.fixed or melt.wanted or day for melt, day in zip(own, usual, strict=False)}
@@ -237,7 +237,7 @@ def _place(taps: list[Tap], days: list[MeltingDay], wanted: Mapping[str, date]) 
 def _without_a_break(taps: list[Tap], first_day: date) -> dict[str, Slot]:
     """For heats that even whole working days cannot hold."""
     clock: dict[str, float] = defaultdict(float)
-    slots = {}
+    slots: dict[str, Slot] = {}
     for tap in taps:
         minutes = _minutes_by_reactor(tap)
         tapped = max(clock[code] + length for code, length in minutes.items())
