@@ -4,7 +4,7 @@ from typing import Any
 
 from django.urls import path
 from django.utils.translation import gettext as _
-from drf_spectacular.utils import extend_schema
+from drf_spectacular.utils import OpenApiParameter, extend_schema
 from rest_framework import serializers
 from rest_framework.request import Request
 from rest_framework.response import Response
@@ -110,7 +110,11 @@ class RunWhy(OnePlan):
     def get(self, request: Request, **_route: object) -> Response:
         return Response(self._answer(*self._asked({"line": request.query_params.get("line")})))
 
-    @extend_schema(request=WhyRequestSerializer, responses=WhySerializer)
+    @extend_schema(
+        request=WhyRequestSerializer,
+        parameters=[OpenApiParameter("line", description="Allowed, so that POST and GET can share one address.")],
+        responses=WhySerializer,
+    )
     def post(self, request: Request, **_route: object) -> Response:
         """Has a worker plan with the line pinned in. It is solved once, however often it is asked."""
         plan, key = self._asked(request.data)
