@@ -44,6 +44,7 @@ class Reading:
     notes: list[str] = field(default_factory=list)
     guesses: list[Guess] = field(default_factory=list)
     left_out: list[LeftOutRow] = field(default_factory=list)
+    omissions: str = ""  # the note that sums up `left_out`, for a page that lists those rows and needs no such note
     checks: list[str] = field(default_factory=list)  # the file's own sums that agree with what was read
 
     @property
@@ -199,4 +200,5 @@ def _note_omissions(left_out: list[Row], reading: Reading) -> None:
             len(left_out),
         )
         more = ", …" if len(left_out) > len(shown) else ""
-        reading.notes.append(note % {"count": len(left_out), "rows": ", ".join(shown) + more})
+        reading.omissions = note % {"count": len(left_out), "rows": ", ".join(shown) + more}
+        reading.notes.append(reading.omissions)

@@ -40,7 +40,10 @@ def doubt(table: Table, column: FileColumn, meaning: Meaning) -> int | None:
     if folded(column.header) == "desc" and table.sample.suits(column, ValueType.NUMBER):
         return None  # a discount
     if meaning.column.key == "part":
-        return int(folded(column.header) in _ANY_CODE)
+        if folded(column.header) not in _ANY_CODE:
+            return 0
+        following = [other.header for other in table.columns if other.index == column.index + 1]
+        return 1 + any(found.target == "customer" for header in following for found in table.vocabulary.guess(header))
     return 0
 
 

@@ -6,6 +6,7 @@ from django.utils.translation import gettext as _
 
 from orders.spreadsheets.book import codes, helpers, line_totals
 from orders.spreadsheets.book.table import Table
+from orders.spreadsheets.book.units import price_basis
 from orders.spreadsheets.core import numbers
 from orders.spreadsheets.core.columns import ValueType
 from orders.spreadsheets.core.faults import SheetFault
@@ -31,6 +32,8 @@ def judge_columns(table: Table) -> list[SheetFault]:
     _drop_money_balance(table)
     helpers.find_helpers(table)
     _ask_by_keyword(table)
+    _ask_about_price_basis(table)
+    line_totals.judge_quantity(table)
     line_totals.judge_weights(table)
     line_totals.judge_price(table)
     _mark_passed_over(table)
@@ -100,6 +103,15 @@ def _ask_by_keyword(table: Table) -> None:
                 continue
             is_given["delivered_quantity"] |= key == "open_quantity"
             break
+
+
+def _ask_about_price_basis(table: Table) -> None:
+    """Only 1, 100 and 1000 beside the price may be what it is for, whatever their header."""
+    for column in table.unread() if not table.column("price_basis") else ():
+        bases = [price_basis(text) for text in table.sample.texts(column)]
+        is_beside = abs(column.index - table.index("unit_price")) == 1
+        if is_beside and None not in bases and any(basis and basis[0] >= 100 for basis in bases):
+            table.ask_column(column, ["price_basis"])
 
 
 def _mark_passed_over(table: Table) -> None:

@@ -8,11 +8,11 @@ from django.utils.translation import gettext as _
 
 from orders.spreadsheets.book.codes import looks_like_grade
 from orders.spreadsheets.book.inheritance import could_be
-from orders.spreadsheets.book.statuses import status_named
+from orders.spreadsheets.book.statuses import status_named, status_within
 from orders.spreadsheets.book.table import Table
-from orders.spreadsheets.core import dates
+from orders.spreadsheets.core import dates, numbers
 from orders.spreadsheets.core.cells import Cell, Row, as_text, excerpt
-from orders.spreadsheets.core.findings import LEAVE_OUT
+from orders.spreadsheets.core.findings import AS_WRITTEN, LEAVE_OUT
 from orders.spreadsheets.core.words import folded, words_of
 from orders.spreadsheets.recognition.headers import LAST_RESORT
 from orders.spreadsheets.recognition.records import RowClassifier, has_total_word, is_page_text
@@ -34,6 +34,7 @@ class _Heading:
     row: Row
     values: dict[str, Cell] = field(default_factory=dict)
     text: str = ""  # of a heading that does not say what it is
+    suggested: str = ""  # a status that it mentions among other words
 
 
 def apply_headings(
@@ -41,18 +42,21 @@ def apply_headings(
 ) -> tuple[list[Row], list[Row]]:
     """The rows without the headings, each line with what its headings give it; and the headings."""
     headings: dict[int, _Heading] = {}
-    following = None
+    following, due, quantity = None, table.index("due"), table.index("quantity")
     for row in reversed(rows):
-        if row.number in lines and (classifier.is_plainly_data(row) or ":" not in as_text(row.filled()[0])):
+        if row.number in lines and _is_plain_line(row, due, quantity):
             following = row
         elif not classifier.is_page_part(row) and (heading := _heading(table, row, following, classifier)):
             headings[row.number] = heading
+        elif row.number in lines:
+            following = row
     below = sorted(headings.values(), key=lambda heading: heading.row.number)
     first_line = min(lines - headings.keys(), default=0)
     above = _above_header(table, below, first_line)
     bare = [heading for heading in above + below if heading.text]
     if bare and bare[0].row.number < first_line:  # or else they are remarks between the rows
         _name_bare_headings(table, bare, rows)
+    _ask_about_sections(table, below)
     given = {key for heading in above + below for key in heading.values} - {"status"}
     columns = {key: table.column(key) or table.add_column(key) for key in _KEYS if key in given}
     current: dict[str, Cell] = {
@@ -72,7 +76,7 @@ def apply_headings(
                     set(heading.values),
                 )
             current |= heading.values
-            if not heading.values and len(heading.text.split()) <= _SECTION_WORDS:
+            if heading.text and not heading.values and len(heading.text.split()) <= _SECTION_WORDS:
                 current["status"] = None
             continue
         if row.number in lines:
@@ -96,6 +100,13 @@ def apply_headings(
     return kept, [heading.row for heading in below]
 
 
+def _is_plain_line(row: Row, due: int, quantity: int) -> bool:
+    """The cells of a heading such as "Pedido:", "7101" may happen to lie under the quantity and the part."""
+    if dates.looks_like_date(row.at(due)) and numbers.readings(row.at(quantity)):
+        return True
+    return bool(numbers.readings(row.at(quantity))) and ":" not in as_text(row.filled()[0])
+
+
 def _heading(table: Table, row: Row, following: Row | None, classifier: RowClassifier) -> _Heading | None:
     cells = row.filled()
     first = _COUNT.sub("", as_text(cells[0])[:_LONGEST])
@@ -105,6 +116,13 @@ def _heading(table: Table, row: Row, following: Row | None, classifier: RowClass
         return _Heading(row, values)
     if len(set(cells)) == 1 and (status := status_named(table, first)):
         return _Heading(row, {"status": status})
+    if (
+        following
+        and len(set(cells)) == 1
+        and not classifier.repeats_title(row)
+        and (status := status_within(table, first))
+    ):
+        return _Heading(row, suggested=status)
     if following is None or len(set(cells)) > 1 or is_page_text(first) or ":" in first or classifier.repeats_title(row):
         return None
     index = row.cells.index(cells[0])
@@ -114,6 +132,21 @@ def _heading(table: Table, row: Row, following: Row | None, classifier: RowClass
             return None  # it stands in its own column: a parent of the rows below, or a broken record
     is_record = max(map(first.count, ",;\t|")) > 2 or not re.search(r"\w", first) or index == table.index("quantity")
     return None if is_record else _Heading(row, text=first)
+
+
+def _ask_about_sections(table: Table, headings: list[_Heading]) -> None:
+    for status in sorted({heading.suggested for heading in headings} - {""}):
+        found = [heading for heading in headings if heading.suggested == status]
+        text = _("Row %(row)d says “%(text)s”. Does that hold for the rows below it?")
+        names = {"row": found[0].row.number, "text": excerpt(found[0].row.filled()[0])}
+        label = table.specification["status"].choices[status][0]
+        options = {
+            status: _("Give them the status “%(status)s”") % {"status": label},
+            AS_WRITTEN: _("Read them like the others"),
+        }
+        if table.findings.ask(f"section:{status}", text % names, options) == status:
+            for heading in found:
+                heading.values["status"] = status
 
 
 def _key_named(table: Table, label: str) -> str:
@@ -139,7 +172,18 @@ def _labelled(table: Table, cells: list[Cell]) -> dict[str, Cell]:
             and as_text(code).isdecimal()
         ):
             values["customer"] = cell  # the name, after the code
+        elif (
+            isinstance(cell, str)
+            and list(values) == ["order"]
+            and not table.column("customer")
+            and _is_name(table, cell)
+        ):
+            values["customer"] = cell
     return _tidied(table, values)
+
+
+def _is_name(table: Table, text: str) -> bool:
+    return not re.search(r"\d", text) and not status_named(table, text) and _NOT_A_COMPANY.isdisjoint(words_of(text))
 
 
 def _pairs(table: Table, text: str) -> list[tuple[str, str]]:
@@ -171,7 +215,7 @@ def _tidied(table: Table, values: Mapping[str, Cell]) -> dict[str, Cell]:
     for key in ("order", "part"):
         if isinstance(text := found.get(key), str):
             found[key], *rest = re.split(r" +[-–/|] +| {2,}", text, maxsplit=2)
-            if key == "order" and rest and not re.search(r"\d", rest[0]) and not status_named(table, rest[0]):
+            if key == "order" and rest and _is_name(table, rest[0]):
                 found.setdefault("customer", rest[0])
             if key == "order" and rest and (status := status_named(table, rest[-1])):
                 found["status"] = status

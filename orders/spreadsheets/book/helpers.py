@@ -6,7 +6,7 @@ from orders.spreadsheets.core import numbers
 from orders.spreadsheets.core.cells import as_text
 from orders.spreadsheets.core.columns import ValueType
 from orders.spreadsheets.core.units import CURRENCIES, KILOGRAMS
-from orders.spreadsheets.core.words import folded, words_of
+from orders.spreadsheets.core.words import folded, listed, words_of
 from orders.spreadsheets.recognition.headers import LAST_RESORT, PER, Meaning
 from orders.spreadsheets.recognition.matching import FileColumn
 from orders.spreadsheets.recognition.sample import is_most
@@ -45,7 +45,8 @@ def find_unit_columns(table: Table) -> None:
             continue
         elif (_has_meaning(table, column, "unit_of_measure") and any(map(is_unit_of_measure, texts))) or (
             is_free
-            and all(is_unit_of_measure(text) and len(text) > 1 for text in texts)
+            and all(map(is_unit_of_measure, texts))
+            and max(map(len, texts)) > 1
             and not set(map(folded, texts)) <= _PLACES
         ):
             table.assign(column, "unit_of_measure")
@@ -125,7 +126,8 @@ def _place_unit(table: Table, column: FileColumn) -> None:
     before = next((other for other in table.columns if other.index == column.index - 1), None)
     found = before and (before.meaning or before.helper)
     texts = [as_text(cell) for cell in table.sample.filled(column)]
-    if found and found.column.kind is ValueType.WEIGHT and all(map(weight_unit, texts)):
+    is_named_so = not set(listed(table.specification["unnamed_weight"].keywords)).isdisjoint(words_of(column.header))
+    if (is_named_so or (found and found.column.kind is ValueType.WEIGHT)) and all(map(weight_unit, texts)):
         table.assign(column, "weight_unit")
     elif found and found.target in ("unit_price", "price_basis") and len(table.all_columns("unit_of_measure")) > 1:
         table.assign(column, "price_basis")

@@ -7,7 +7,7 @@ from itertools import pairwise
 from django.utils.translation import gettext as _
 
 from orders.spreadsheets.book.table import Table
-from orders.spreadsheets.core import numbers
+from orders.spreadsheets.core import dates, numbers
 from orders.spreadsheets.core.cells import Cell, Row, as_text
 from orders.spreadsheets.core.guard import DITTO, NULL
 from orders.spreadsheets.recognition.records import RowClassifier, is_page_text
@@ -29,6 +29,7 @@ _OF_DELIVERY = frozenset(
     "quantity open_quantity max_quantity due revised_due delivered_quantity invoiced_quantity cancelled_quantity "  # noqa: SIM905
     "line_amount line_weight line_poured_kg line_net_kg closed_flag".split()
 )
+_DASHES = frozenset(["-", "--", "–", "—"])
 _GROUPING = ("order", "customer", "part", "alloy", "due")
 
 
@@ -61,16 +62,31 @@ def without_dittos(table: Table, rows: list[Row]) -> list[Row]:
     return completed
 
 
-def without_nulls(rows: list[Row]) -> list[Row]:
+def without_nulls(table: Table, rows: list[Row]) -> list[Row]:
     """A database's word for an empty cell. Such a cell takes nothing from the rows above, so this comes after them."""
-    nulls = set(
-        filter(NULL.fullmatch, {cell for row in rows for cell in row.cells if isinstance(cell, str) and len(cell) < 7})
+    texts = {cell for row in rows for cell in row.cells if isinstance(cell, str) and len(cell) < 7}
+    nulls = set(filter(NULL.fullmatch, texts))
+    # A dash among numbers is judged with its column, since in a balance it means 0.
+    names = [table.index(key) for key in ("line", "customer", "description", "alloy", "quote") if table.column(key)]
+    rows = (
+        [row.with_cells({index: None for index in names if row.at(index) in _DASHES}) for row in rows]
+        if texts & _DASHES
+        else rows
     )
-    return [Row(row.number, [None if cell in nulls else cell for cell in row.cells]) for row in rows] if nulls else rows
+    if not nulls:
+        return rows
+    read = [column.index for column in table.columns if column.target]
+    if emptied := [row.number for row in rows if any(row.at(index) in nulls for index in read)]:
+        text = _("These words were read as empty cells: %(words)s.") % {"words": ", ".join(sorted(nulls))}
+        table.findings.guess(text, rows=emptied)
+    return [Row(row.number, [None if cell in nulls else cell for cell in row.cells]) for row in rows]
 
 
 def inherit(table: Table, rows: list[Row], lines: set[int], classifier: RowClassifier) -> tuple[list[Row], list[Row]]:
     """The completed rows, and apart from them the parents: rows that only give values to those below."""
+    keys = [column.index for column in table.columns if column.target in ("order", "customer", "part", "alloy")]
+    if all(row.number in lines and None not in map(row.at, keys) for row in rows):
+        return rows, []
     groups = _Groups(table, [row for row in rows if row.number in lines])
     parents = _parents(table, rows, lines, classifier)
     completed = []
@@ -78,7 +94,11 @@ def inherit(table: Table, rows: list[Row], lines: set[int], classifier: RowClass
         if row.number in parents:
             groups.start(row)
         else:
-            completed.append(groups.complete(row) if row.number in lines else row)
+            # A line that lacks its quantity is reported, and still heads its group.
+            is_line = row.number in lines or (
+                could_be("part", row.at(groups.part)) and dates.looks_like_date(row.at(table.index("due")))
+            )
+            completed.append(groups.complete(row) if is_line else row)
     for index, numbers_filled in groups.filled.items():
         column = next(column for column in table.columns if column.index == index)
         if column.target in _GROUPING:
@@ -106,7 +126,9 @@ def _parents(table: Table, rows: list[Row], lines: set[int], classifier: RowClas
         if not classifier.is_labelled_total(row) and (is_sum or row.at(quantity) is None):
             given = [key for key, index in keys.items() if could_be(key, row.at(index)) or (is_line and key == "part")]
             is_remark = ":" in as_text(row.filled()[0])
-            if not is_remark and any(following.at(keys[key]) is None for key in given):
+            # A row with a part is a line that lacks its quantity, unless only its deliveries follow.
+            is_broken = row.at(part) is not None and (following.at(part) is not None or row.at(due) is not None)
+            if not is_remark and not is_broken and any(following.at(keys[key]) is None for key in given):
                 parents.add(row.number)
             elif is_sum and re.search(r"\(\d+\)$", as_text(row.filled()[0])):
                 parents.add(row.number)  # Odoo heads a group with its name, its count and its sums

@@ -1,4 +1,4 @@
-"""Tells the weight or price of one casting from that of a whole line, by the file's own arithmetic."""
+"""Tells the figures of one casting or one delivery from those of a whole line, by the file's own arithmetic."""
 
 from collections import defaultdict
 
@@ -33,6 +33,29 @@ def judge_price(table: Table) -> None:
     price = table.column("unit_price")
     if price and table.is_open(price) and not table.column("line_amount") and _grows_with_quantity(table, price):
         _make_total(table, price, "line_amount")
+
+
+def judge_quantity(table: Table) -> None:
+    """Each delivery of a line may repeat the line's whole quantity, beside a column that has its own."""
+    quantity, sample = table.column("quantity"), table.sample
+    if quantity is None or not table.is_open(quantity):
+        return
+    identity = [sample.cells(column) for key in ("order", "line", "part") for column in table.all_columns(key)]
+    places: dict[object, list[int]] = defaultdict(list)
+    for place, cells in enumerate(zip(*identity, strict=True)):
+        if None not in cells:
+            places[cells].append(place)
+    counts = sample.figures(quantity)
+    lines = [each for each in places.values() if len(each) > 1 and len({counts[place] for place in each}) == 1]
+    for column in table.unread() if lines else ():
+        parts = sample.figures(column)
+        if is_most((sum(parts[place] or 0 for place in each) == counts[each[0]] for each in places.values()), 0.9):
+            quantity.meaning = None
+            table.assign(column, "quantity")
+            table.guess_column(
+                column, "quantity", _("Over the deliveries of a line, it adds up to the line's quantity.")
+            )
+            return
 
 
 def _make_total(table: Table, column: FileColumn, key: str) -> None:

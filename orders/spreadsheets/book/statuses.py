@@ -22,7 +22,7 @@ _BESIDE_STATUS = frozenset(
 )
 _NOT_AN_ORDER = frozenset(
     "quote quotation estimate creditmemo creditnote returnorder return forecast draft orcamento cotacao devolucao "  # noqa: SIM905
-    "previsao presupuesto devolucion angebot gutschrift retoure preventivo reso".split()
+    "previsao presupuesto devolucion angebot gutschrift retoure preventivo reso glaccount chargeitem".split()
 )
 _CANCELLING = frozenset(["cancelled", "canceled", "cancelado", "cancelada", "anulado", "storniert", "annullato"])
 _REASON_WORDS = frozenset(
@@ -37,6 +37,12 @@ def status_named(table: Table, text: str) -> str | None:
     words = [word for word in words_of(text) if not word.isdecimal()]
     word = "".join(word for word in words if word not in _BESIDE_STATUS)
     return meanings.get(word) or meanings.get(word.removesuffix("s"))
+
+
+def status_within(table: Table, text: str) -> str | None:
+    """The status, other than open, that a longer text such as "Cancelled in May: do not make" mentions."""
+    found = [status_named(table, word) for word in words_of(text)]
+    return next((status for status in found if status not in (None, "open")), None)
 
 
 def settle_statuses(table: Table, entries: list[Entry]) -> None:

@@ -31,17 +31,17 @@ def complete_rows(table: Table) -> tuple[list[Row], list[Row]]:
     classifier = RowClassifier(table.layout, table.columns, rows)
     if not table.column("quantity"):
         return rows, []
-    quantity, part, due = map(table.index, ("quantity", "part", "due"))
-    lines = {
-        row.number
-        for row in rows
-        if row.at(quantity) is not None
-        and (dates.looks_like_date(row.at(due)) or (row.at(part) is not None and not classifier.is_page_part(row)))
-        and (classifier.is_plainly_data(row) or not classifier.is_labelled_total(row))
-    }
+    order, quantity, part, due = map(table.index, ("order", "quantity", "part", "due"))
+    lines = set()
+    for row in rows:
+        has_date, has_part = dates.looks_like_date(row.at(due)), row.at(part) is not None
+        if row.at(quantity) is not None and (has_date or (has_part and not classifier.is_page_part(row))):
+            is_whole = has_date and has_part and row.at(order) is not None
+            if is_whole or not classifier.is_labelled_total(row):
+                lines.add(row.number)
     rows, headings = apply_headings(table, rows, lines, classifier)
     rows, parents = inherit(table, rows, lines, classifier)
-    return rows if table.is_literal else [row for row in without_nulls(rows) if row.filled()], headings + parents
+    return rows if table.is_literal else [row for row in without_nulls(table, rows) if row.filled()], headings + parents
 
 
 def prepare_cells(table: Table, rows: list[Row]) -> list[Row]:

@@ -66,7 +66,11 @@ class Specification:
         return bool(self.helpers)
 
     def __getitem__(self, key: str) -> Column:
-        return next(column for column in self.columns + self.helpers if column.key == key)
+        return self._by_key[key]
+
+    @cached_property
+    def _by_key(self) -> dict[str, Column]:
+        return {column.key: column for column in self.columns + self.helpers}
 
     @property
     def keys(self) -> list[str]:

@@ -8,7 +8,7 @@ from datetime import UTC, date, datetime, time, timedelta, tzinfo
 from functools import lru_cache
 
 from orders.spreadsheets.core.cells import Cell, Formatted, as_text
-from orders.spreadsheets.core.words import words_of
+from orders.spreadsheets.core.words import folded, words_of
 
 DAY_FIRST, MONTH_FIRST = "day", "month"
 
@@ -43,7 +43,7 @@ _ZONED = re.compile(
     r"(\d{4}-\d\d-\d\d)[t ](\d\d:\d\d(?::\d\d)?)(?:[.,]\d+)? ?(?:z|utc|gmt|(?:utc|gmt)?([-+]\d\d(?::?\d\d)?))"
 )
 _IN_UTC = re.compile(r"(\d\d?):(\d\d)(?::\d\d(?:\.\d+)?)? ?([ap]m)? ?(?:z|utc|gmt)(?: \d{4})?$")
-_SHORT = re.compile(r"(\d\d)([-/.]?)(\d\d)\2(\d\d)(?: .*)?")
+_SHORT = re.compile(r"(\d\d)([-/.]?)(\d\d|[^\W\d]{3})\2(\d\d)(?: .*)?")
 _FRIDAY = 5
 _SERIAL = re.compile(r"\d{5}(?:[.,]\d+)?")
 _IN_TEXT = re.compile(r"(?<![\d./-])\d\d?([/.-])\d\d?\1\d{4}(?![\d/-])")
@@ -84,7 +84,10 @@ def has_short_year(text: str) -> bool:
 def with_year_first(text: str) -> date | None:
     """The date that 27-03-25 or 270325 is if its year comes first."""
     found = _SHORT.fullmatch(text)
-    return _date(_year(found[1]), int(found[3]), int(found[4])) if found else None
+    if found is None:
+        return None
+    month = int(found[3]) if found[3].isdecimal() else _MONTHS.get(folded(found[3]), 0)
+    return _date(_year(found[1]), month, int(found[4]))
 
 
 @lru_cache(maxsize=4_096)

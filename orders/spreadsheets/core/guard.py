@@ -9,7 +9,8 @@ WHOLE_WITH_POINT = re.compile(r"(?:0|[1-9]\d*)\.0")
 ROUNDED_CODE = re.compile(r"\d[.,]\d+E\+\d\d")
 NULL = re.compile(r"NULL|[nN]ull|\\N|[(<\[](?:null|NULL)[)>\]]|None|nan|NaT|<NA>|[Nn]/[Aa]")
 DITTO = re.compile(
-    r"[\"“”„〃″↑]|''|,,|-\s?(?:[\"“”„〃]|do)\s?-|[ií]dem\.?|ditto|dito|dto\.|do\.|id\.|same as above", re.I
+    r"[\"“”„〃″↑]|''|,,|-\s?(?:[\"“”„〃]|do)\s?-|[ií]dem\.?|ditto|dito|dto\.|do\.|id\.|same(?: as above)?|(?:o )?mesmo",
+    re.I,
 )
 _FORMULA_STARTS = ("=", "+", "-", "@", "'")
 

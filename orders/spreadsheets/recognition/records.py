@@ -98,7 +98,7 @@ class RowClassifier:
         self.header = layout.header_row
         self.titles = {_outline(row) for row in layout.above}
         self.last = rows[-1] if rows else None
-        complete = [row for row in rows[:500] if self._is_complete(row)]
+        complete = [row for row in rows[:500] if self._is_complete(row) and not self._repeats_header(row)]
         self.shapes = {index: {_shape(row.at(index)) for row in complete} for index in self.names}
         self.since_total: list[Row] = []
         self.sums: set[int] = set()  # the rows that were found to add up those above them

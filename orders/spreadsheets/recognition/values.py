@@ -191,7 +191,10 @@ class ColumnReader:
     def _factor(self, number: numbers.Number, cell: Cell) -> Decimal:
         """What the cell's unit, or else the header's, is worth in the column's own."""
         kind, units = self.column.kind, UNITS.get(self.column.kind, {})
-        if number.currency and self._currency and number.currency != self._currency:
+        is_dollar = number.currency == ""
+        if (number.currency and self._currency and number.currency != self._currency) or (
+            is_dollar and self._currency in ("eur", "gbp")
+        ):
             raise _bad(_("“%(text)s” is in another currency than the rest of the column."), cell, Cause.CURRENCY)
         is_formatted = isinstance(cell, Formatted)
         is_weight = number.unit in KILOGRAMS and kind is ValueType.WHOLE

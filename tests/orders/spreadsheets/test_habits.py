@@ -58,6 +58,10 @@ SAME_BOOK = {
     "remarks between the rows": f"{TOP} / {LINES[0]} / Call before shipping / {LINES[1]} / See drawing / {LINES[2]}",
     "a promise that is often blank": "Order;Customer;Part;Qty;Requested Date;Promised Date / 1;Acme Pumps;P-1;2;@1; / "
         "1;Acme Pumps;P-2;3;@1;@2 / 2;Ridge Quarry;P-3;4;@3;",
+    "the customer beside the order": "Part;Qty;Due / Pedido 1;Acme Pumps / P-1;2;@1 / P-2;3;@2 / "
+        "Pedido 2;Ridge Quarry / P-3;4;@3",
+    "two equal headers": "Pedido;Cód.;Cliente;Cód.;Qtde;Entrega / 1;17;Acme Pumps;P-1;2;@1 / "
+        "1;17;Acme Pumps;P-2;3;@2 / 2;18;Ridge Quarry;P-3;4;@3",
     "month headings": f"{TOP} / February 2027 / {LINES[0]} / March 2027 / {LINES[1]} / April 2027 / {LINES[2]}",
     "a row counter before the part": "No.;Order;Customer;Product;Qty;Due / 1;1;Acme Pumps;P-1;2;@1 / "
         "2;1;Acme Pumps;P-2;3;@2 / 3;2;Ridge Quarry;P-3;4;@3",
@@ -126,6 +130,8 @@ READ = [
     ("Net Weight;Gross Weight", ["10;34", "20;90", "5;36"], "poured_kg", [17, 30, 9]),
     ("Weight;Total Gross Weight", ["10;20", "20;60", "5;20"], "poured_kg", [10, 20, 5]),
     ("Unit Wt (lbs)", ["100", "", "1"], "net_kg", [45.359237, None, 0.45359237]),
+    ("Alloy", ["WCB", "same", "-"], "alloy", ["WCB", "WCB", None]),
+    ("Net Weight;Price;Weight in", ["1;5;t", "1;5;kg", "1;5;kg"], "net_kg", [1000, 1, 1]),
     ("Linha", ["Bombas", "Bombas", "Britagem"], "line", [None] * 3),
     ("Descrição;% Desc", ["Rotor;0", "Tampa;0", "Cunha;0"], "description", ["Rotor", "Tampa", "Cunha"]),
 ]
@@ -146,6 +152,7 @@ ASKED = [
     ("Delivered", ["2026-12-01", "", ""], "closed", "status", ["closed", None, None]),
     ("Delivered", ["Yes", "Partly", "No"], "as-written", "status", ["closed", None, None]),
     ("Shipped;Amount", ["1;10", "0;30", "0;40"], "of-open", "unit_price", [10, 10, 10]),
+    ("Price;Basis", ["500;/100", "5;/1", "5;/1"], "price_basis", "unit_price", [5, 5, 5]),
     ("UoM", ["EA", "DZ", "EA"], "12", "quantity", [2, 36, 4]),
     ("Obs", ["", "item cancelado pelo cliente", ""], "cancelled", "status", [None, "cancelled", None]),
     ("Status;Order Status", ["Open;Open", "Open;Open", "Open;On hold"], "hold", "status", ["open", "open", "hold"]),
@@ -185,6 +192,7 @@ def test_a_cell_that_is_merely_missing_takes_nothing_from_above():
     assert column("customer", lines(f"{TOP} / {LINES[0]} / 2;;P-2;3;@2")) == ["Acme Pumps", None]
     assert "Row 4, column Order" in faults(lines(f"{TOP} / {LINES[0]} / {LINES[1]} / ;;P-3;4;@3"))
     assert "Row 3, column Part" in faults(lines(f"{TOP} / {LINES[0]} / 1;Acme Pumps;;3;@2"))
+    assert [fault.row for fault in read(lines(f"{TOP} / 1;Acme Pumps;P-1;;@1 / ;;P-2;3;")).faults] == [2]
     assert "Row 3, column Due" in faults(lines(f"{TOP} / {LINES[0]} / 1;Acme Pumps;P-2;3;"))
     assert "Row 3, column Part" in faults(lines("Order;Part;Description;Qty;Due / 1;P-1;Rotor;2;@1 / 1;;Freight;1;@1"))
 
@@ -202,6 +210,21 @@ def test_deliveries_under_one_line_are_numbered_by_date(rest):
     content = lines(f"Order;Line;Part;Qty;Due / {rest} / 1;20;P-2;4;@3")
     expected = [("10/2", "P-1", 3, B), ("10", "P-1", 2, A), ("20", "P-2", 4, C)]
     assert picked(content, ("line", "part", "quantity", "due")) == expected
+
+
+def test_a_lines_quantity_repeated_on_each_delivery_is_not_doubled():
+    text = "Order;Line;Part;Order Qty;Confirmed;Due / 1;1;P-1;10;4;@1 / 1;1;P-1;10;6;@2 / 1;2;P-2;3;3;@2"
+    assert column("quantity", lines(text)) == [4, 6, 3]
+
+
+def test_a_heading_that_mentions_a_status_is_asked_about():
+    content = lines(f"{TOP} / {LINES[0]} / Pedidos cancelados em dezembro / {LINES[1]}")
+    assert not read(content).is_valid
+    assert column("status", content, answers={"section:cancelled": "cancelled"}) == [None, "cancelled"]
+
+
+def test_dollars_among_euros_are_reported():
+    assert "Row 4" in faults(book("Price", "€5", "€6", "$7"))
 
 
 def test_a_row_counter_is_not_the_line():
@@ -292,6 +315,7 @@ def test_a_year_that_seems_to_come_first_is_asked_about():
     content = with_dues("27-02-15", "27-03-22", "27-03-05")
     [question] = read(content).open_questions
     assert column("due", content, answers={question.key: "year-first"}) == [A, B, "2027-03-05"]
+    assert column("due", with_dues("27-Feb-15", "27-Mar-22"), answers={question.key: "year-first"}) == [A, B]
     assert column("due", content.replace("due", "due (yy-mm-dd)")) == [A, B, "2027-03-05"]
 
 
