@@ -85,7 +85,8 @@ class _CallOffs:
 
     def add(self, line: OrderLine) -> CallOff:
         quoted = self._match(line, self.quotes.get(_number(line) or 0))
-        call_off = CallOff(quoted=quoted, line=line, castings=line.quantity, due=line.due, delivery=quoted.delivery)
+        promised = quoted.delivery or line.due  # Every line of an accepted quote has a date.
+        call_off = CallOff(quoted=quoted, line=line, castings=line.quantity, due=line.due, delivery=promised)
         self.of[quoted].append(call_off)
         return call_off
 

@@ -7,6 +7,7 @@ import pytest
 from dss.delivery.quotes import cancel_quote
 from dss.kinds.demand import held_demand, open_demand
 from dss.models import Quote
+from dss.releases.ledger import free_stock
 from orders.importing.order_lines import apply
 from orders.models import OrderLine
 from tests.support.plants import api_as, client_as
@@ -83,3 +84,12 @@ def test_an_order_that_is_put_off_leaves_its_capacity_to_others(link):
     link.push(link.row("A", 40, due=link.day(26)), link.row("NOW", 60, unit_price=500))
     link.release(link.plan())
     assert dict(OrderLine.objects.values_list("order", "in_progress")) == {"A": 0, "NOW": 60}
+
+
+@pytest.mark.parametrize("link", ["daily"], indirect=True)
+def test_a_release_can_make_a_quoted_part_that_no_order_has_brought_yet(link):
+    quote = link.erp.post(link.url + "quotes/", [link.row("A", 40, part="NEW")]).json()
+    link.erp.post(f"/api/v1/quotes/{quote['id']}/accept/")
+    link.released(10)
+    link.push(link.row("B", 40, part="NEW", quote=quote["id"]))
+    assert free_stock(link.plant)["NEW", "WCB"] == 40

@@ -11,10 +11,11 @@ from dss.core.snapshot import ProblemFile
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.planning.problem import RollingPlanning
-from dss.models import Commitment, Lot, Release, Run
+from dss.models import Commitment, Lot, QuoteLine, Release, Run
 from dss.releases.ledger import missing_stock, store
 from dss.releases.scrap_costs import unit_costs
 from orders.models import Alloy, Part
+from orders.models.book import FROM_PART
 from orders.services import bulk
 from orders.services.writing import Change
 
@@ -41,6 +42,7 @@ class RollingReleases:
 
     def freeze(self, change: Change, release: Release, commitments: list[Commitment]) -> None:
         schedule, equipment = self.kind.schedule_of(release.run), self.kind.equipment(change.plant)
+        _add_quoted_parts(change, schedule)
         Lot.objects.bulk_create(_lots(release, schedule), bulk.BATCH)
         days = {each.key: schedule.periods[each.period].day for each in schedule.shipments(schedule.released)}
         for commitment in commitments:
@@ -77,6 +79,15 @@ class RollingReleases:
 
     def precedes_making(self, release: Release, stage: str) -> bool:
         return False
+
+
+def _add_quoted_parts(change: Change, schedule: Schedule) -> None:
+    """A lot can be made for an accepted quote whose part no order has brought yet."""
+    known = Part.objects.filter(plant=change.plant).values_list("code", flat=True)
+    new = {lot.item.part for lot in schedule.released_lots} - set(known)
+    quoted = {line.part: line for line in QuoteLine.objects.holding(change.plant).filter(part__in=new)}
+    for code, line in quoted.items():
+        change.save(Part(plant=change.plant, code=code, **{name: getattr(line, name) for name in FROM_PART}))
 
 
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:
