@@ -76,9 +76,9 @@ class Furnace(PlantRecord):
         super().clean()
         if self.reactor_id is None and self.plant.kind == Plant.Kind.CYCLE:
             raise ValidationError({"reactor": _("Choose the reactor that powers this furnace.")})
-        if self.capacity_kg is None:
-            return
-        if (self.reserve_kg or 0) >= self.capacity_kg:
+        if not isinstance(self.capacity_kg, int | float) or self.capacity_kg <= 0:
+            return  # The capacity's own check reports it.
+        if isinstance(self.reserve_kg, int | float) and self.reserve_kg >= self.capacity_kg:
             raise ValidationError({"reserve_kg": _("The reserve must be less than the capacity.")})
-        if (self.min_kg or 0) > self.capacity_kg:
+        if isinstance(self.min_kg, int | float) and self.min_kg > self.capacity_kg:
             raise ValidationError({"min_kg": _("The minimum charge cannot be more than the capacity.")})

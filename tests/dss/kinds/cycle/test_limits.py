@@ -18,7 +18,7 @@ from dss.runs.solving import solve_here
 from dss.workbench import editing, edits, questions
 from dss.workbench.manage import main_scenario
 from dss.workbench.warnings import warnings_for
-from orders.errors import ConflictError
+from orders.errors import ConflictError, InvalidDataError
 from orders.models import Flask, Furnace, Part
 from orders.services.writing import changing
 from tests.support.cycles import edit
@@ -232,6 +232,13 @@ def test_a_reserve_fills_no_mould_and_a_thin_heat_is_made_up_to_the_minimum(plan
     order(plant, "THIN")
     (thin,) = plan(plant).figures.heats
     assert (thin.poured_kg, thin.charge_kg, thin.pigged_kg) == (100, 400, 250)
+
+
+@pytest.mark.parametrize(("field", "kg"), [("reserve_kg", 1000), ("min_kg", 1001)])
+def test_a_reserve_or_minimum_that_the_furnace_cannot_hold_is_refused(dates_plant, field, kg):
+    with pytest.raises(InvalidDataError) as refusal:
+        edit(Furnace.objects.get(plant=dates_plant), **{field: kg})
+    assert [fault.field for fault in refusal.value.faults] == [field]
 
 
 def test_a_line_on_hold_is_not_late(plant):
