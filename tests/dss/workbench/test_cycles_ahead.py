@@ -170,7 +170,7 @@ def test_wash_heats_and_free_stock_read_as_what_they_are(db, objective):
     workbench, client = on_workbench(plant), client_as("planner")
     assert workbench.plan.gantt()["data"][0]["text"] == ["Wash", "WCB<br>50&#37;"]
     assert "WASH" not in words(page := client.get(workbench.url()))
-    assert 'aria-label="Heat 1 of F1: Wash heat"' in page.text
+    assert 'aria-label="Heat 1 of F1: Wash heat, Mon ' in page.text
     assert "A wash heat: it pours nothing" in words(client.get(workbench.url("workbench-heat"), {"heat": "F1·1"}))
     assert "after a wash heat" in words(client.get(workbench.url("workbench-heat"), {"heat": "F1·2"}))
     table = words(client.get(workbench.url("workbench-lines"), {"show": "stock"}))
