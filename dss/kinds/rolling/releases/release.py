@@ -8,21 +8,22 @@ from django.utils.translation import gettext as _
 from dss.core.choices import Choices
 from dss.core.delivery_days import date_commitments
 from dss.core.snapshot import ProblemFile
-from dss.kinds.rolling.base import stock
 from dss.kinds.rolling.base.kind import RollingKind
 from dss.kinds.rolling.base.schedule import Schedule
 from dss.kinds.rolling.planning.problem import RollingPlanning
-from dss.models import Commitment, Lot, Release, Run
-from dss.releases.ledger import store
+from dss.models import Commitment, Lot, QuoteLine, Release, Run
+from dss.releases.ledger import missing_stock, store
 from dss.releases.scrap_costs import unit_costs
-from orders.errors import ConflictError
 from orders.models import Alloy, Part
+from orders.models.book import FROM_PART
 from orders.services import bulk
 from orders.services.writing import Change
 
 
 @dataclass(frozen=True)
 class RollingReleases:
+    MAKES_LOTS = True
+
     kind: RollingKind
 
     def real_problem(self, run: Run) -> ProblemFile:
@@ -41,6 +42,7 @@ class RollingReleases:
 
     def freeze(self, change: Change, release: Release, commitments: list[Commitment]) -> None:
         schedule, equipment = self.kind.schedule_of(release.run), self.kind.equipment(change.plant)
+        _add_quoted_parts(change, schedule)
         Lot.objects.bulk_create(_lots(release, schedule), bulk.BATCH)
         days = {each.key: schedule.periods[each.period].day for each in schedule.shipments(schedule.released)}
         for commitment in commitments:
@@ -64,7 +66,9 @@ class RollingReleases:
         equipment.store_carried(change, {code: found.get(code) for code in untouched})
 
     def conflicts(self, release: Release) -> Iterator[str]:
-        for (part, _alloy), castings in stock.shortages(release).items():
+        waiting = list(release.lots.filter(poured=None).select_related("part", "alloy"))
+        yield from self.kind.overloads(self.kind.equipment(release.plant), release, waiting) if waiting else ()
+        for (part, _alloy), castings in missing_stock(release).items():
             sentence = _(
                 "This cycle counts on %(count)d more castings of %(part)s than its lots and the stock will bring."
             )
@@ -76,11 +80,14 @@ class RollingReleases:
     def precedes_making(self, release: Release, stage: str) -> bool:
         return False
 
-    def book_stock(self, change: Change, release: Release, commitments: list[Commitment]) -> None:
-        if earlier := Release.objects.filter(plant=change.plant, cycle__lt=release.cycle).in_shop().last():
-            sentence = _("Close cycle %(earlier)d first: cycle %(cycle)d starts from the stock that it leaves.")
-            raise ConflictError(sentence % {"earlier": earlier.cycle, "cycle": release.cycle})
-        stock.book_stock(change, release, commitments)
+
+def _add_quoted_parts(change: Change, schedule: Schedule) -> None:
+    """A lot can be made for an accepted quote whose part no order has brought yet."""
+    known = Part.objects.filter(plant=change.plant).values_list("code", flat=True)
+    new = {lot.item.part for lot in schedule.released_lots} - set(known)
+    quoted = {line.part: line for line in QuoteLine.objects.holding(change.plant).filter(part__in=new)}
+    for code, line in quoted.items():
+        change.save(Part(plant=change.plant, code=code, **{name: getattr(line, name) for name in FROM_PART}))
 
 
 def _lots(release: Release, schedule: Schedule) -> list[Lot]:
