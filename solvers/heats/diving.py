@@ -25,9 +25,9 @@ class Diver:
 
     def __init__(self, melt: Melt, seed: int = 0) -> None:
         alike, group = np.unique(np.vstack([melt.weight_kg, np.maximum(melt.value, 0.0)]), axis=1, return_inverse=True)
-        self.count, self.group = melt.count, group.ravel()
-        count = np.bincount(self.group, melt.count).astype(np.int64)
-        self.melt = melt._replace(weight_kg=alike[0], count=count, value=alike[1:])
+        self.count, self.group = melt.quantity, group.ravel()
+        count = np.bincount(self.group, melt.quantity).astype(np.int64)
+        self.melt = melt._replace(weight_kg=alike[0], quantity=count, value=alike[1:])
         self.is_too_large = len(count) + len(melt.cost) > MOST_LIMITS
         self.seed, self.random = seed, np.random.default_rng(seed)
         self.value, self.bound, self.unit = 0.0, math.inf, _common_unit(self.melt)
@@ -81,7 +81,7 @@ class Diver:
 
     def charges(self) -> list[tuple[int, dict[int, int]]]:
         """The heats of the best plan that a dive found: each one's sort, and its counts by piece."""
-        left, waiting = self.count.tolist(), [list[int]() for _ in self.melt.count]
+        left, waiting = self.count.tolist(), [list[int]() for _ in self.melt.quantity]
         for piece in np.flatnonzero(self.count)[::-1].tolist():
             waiting[self.group[piece]].append(piece)
         charges = [(load.sort, dict[int, int]()) for load in self._best]
@@ -100,7 +100,7 @@ class Diver:
         melt, room = self.melt, self.mix.room
         sorts = np.array([load.sort for load in loads])
         sort, piece, count = np.array([(load.sort, *each) for load in loads for each in load.pieces]).T
-        np.subtract.at(room, np.append(piece, len(melt.count) + sorts), np.append(count, np.ones_like(sorts)))
+        np.subtract.at(room, np.append(piece, len(melt.quantity) + sorts), np.append(count, np.ones_like(sorts)))
         if room.min() < 0:
             return False
         value = float((melt.value[sort, piece] * count).sum() - melt.cost[sorts].sum())

@@ -19,7 +19,7 @@ class Knapsack(NamedTuple):
     """The pieces to choose from, the load that was chosen, and scratch space."""
 
     weight_kg: Floats  # by piece
-    count: Indices
+    quantity: Indices
     value: Floats
     load: Indices
     order: Indices  # kept from one call to the next, when it is nearly sorted
@@ -36,7 +36,7 @@ def new_knapsack(weight_kg: Floats, count: Indices) -> Knapsack:
     pieces, lots = len(count), int(np.log2(count + 1.0).sum()) + len(count) + 2
     return Knapsack(
         weight_kg=np.array(weight_kg, dtype=float),
-        count=np.array(count, dtype=np.int64),
+        quantity=np.array(count, dtype=np.int64),
         value=np.zeros(pieces),
         load=np.zeros(pieces, dtype=np.int64),
         order=np.arange(pieces),
@@ -71,7 +71,7 @@ def _cut_lots(sack: Knapsack, capacity_kg: float) -> int:
     lots = 0
     for piece in sack.order:
         sack.load[piece], size, weight_kg = 0, 1, sack.weight_kg[piece]
-        left = sack.count[piece] if sack.value[piece] > 0 else 0
+        left = sack.quantity[piece] if sack.value[piece] > 0 else 0
         if left * weight_kg > capacity_kg:
             left = int(capacity_kg / weight_kg)
         while left > 0:

@@ -12,7 +12,7 @@ from solvers.heats.knapsack import best_loads, new_knapsack
 from solvers.heats.simplex import BOUND, LENGTH, NONE, ROWS, SORT, VALUE, Program
 
 MOST_LIMITS = 700  # pieces and sorts; the work of a pivot grows as their square
-LOADS_PER_ROW = 8
+LOADS_PER_ROW, FEW_PIECES = 8, 25
 BATCH_WORK, MOST_BATCHES = 10**6, 5_000
 
 
@@ -20,11 +20,16 @@ class Melt(NamedTuple):
     """Heats come in sorts, such as a furnace on a day. The aim is the most value of pieces, less the cost of heats."""
 
     weight_kg: Floats  # by piece
-    count: Indices  # by piece
+    quantity: Indices  # by piece
     value: Floats  # [sort, piece]
     capacity_kg: Floats  # by sort
     cost: Floats  # by sort; never negative
     heats: Indices  # by sort: the most that there may be
+
+    @property
+    def is_coarse(self) -> bool:
+        """Whether a heat takes few pieces. Many light ones fill heats well, and their mix is slow to find."""
+        return bool(FEW_PIECES * (self.weight_kg @ self.quantity) >= self.capacity_kg.max() * self.quantity.sum())
 
 
 class Load(NamedTuple):
@@ -40,8 +45,8 @@ class Mix:
 
     def __init__(self, melt: Melt, slack: float, seed: int = 0) -> None:
         self.melt, self.slack, self.rng = melt, slack, new_rng(seed)
-        self.sack = new_knapsack(melt.weight_kg, melt.count)
-        limits = len(melt.count) + len(melt.cost)
+        self.sack = new_knapsack(melt.weight_kg, melt.quantity)
+        limits = len(melt.quantity) + len(melt.cost)
         loads = LOADS_PER_ROW * limits
         longest = np.searchsorted(np.cumsum(np.sort(melt.weight_kg)), melt.capacity_kg.max() * (1 + 1e-9), "right")
         self.program = Program(
@@ -68,7 +73,7 @@ class Mix:
     @property
     def room(self) -> Indices:
         """The count of each piece, and then the heats of each sort."""
-        return np.append(self.melt.count, self.melt.heats)
+        return np.append(self.melt.quantity, self.melt.heats)
 
     def solve(self, room: Indices, stop: Stop, cutoff: float = -np.inf, batches: int = MOST_BATCHES) -> float:
         """A proved limit on the value of every plan within this room. It ends early once that is at `cutoff`."""
@@ -87,7 +92,7 @@ class Mix:
     @property
     def prices(self) -> Floats:
         """By piece, those that proved the bound."""
-        return self.program.best_price[: len(self.melt.count)].copy()
+        return self.program.best_price[: len(self.melt.quantity)].copy()
 
     def loads(self) -> list[tuple[float, Load]]:
         """How many times the mix melts each of its loads."""

@@ -49,8 +49,8 @@ def _restart(program: Program, sack: Knapsack, rng: RngState) -> None:
     rows = 0
     for limit in range(len(program.room)):
         program.price[limit], program.row[limit] = 0.0, NONE
-        if limit < len(sack.count):
-            sack.count[limit] = program.room[limit]
+        if limit < len(sack.quantity):
+            sack.quantity[limit] = program.room[limit]
         if program.room[limit] > 0:
             program.row[limit], program.basis[rows] = rows, NONE
             program.times[rows] = program.room[limit] + PERTURBATION * uniform(rng)
@@ -60,7 +60,7 @@ def _restart(program: Program, sack: Knapsack, rng: RngState) -> None:
             program.inverse[row, other] = row == other
     for load in range(program.counters[LOADS]):
         sort = program.loads[load, SORT]
-        fits, worth = program.room[len(sack.count) + sort] > 0, -program.cost[sort]
+        fits, worth = program.room[len(sack.quantity) + sort] > 0, -program.cost[sort]
         for place in range(program.loads[load, LENGTH]):
             piece, count = program.pieces[load, place, 0], program.pieces[load, place, 1]
             fits, worth = fits and count <= program.room[piece], worth + count * program.value[sort, piece]
@@ -76,7 +76,7 @@ def _best_known(program: Program, sack: Knapsack, tolerance: float) -> tuple[int
     best, most, least_state = NONE, tolerance, FAVOURED if program.counters[IS_CRASHING] else IDLE
     for load in range(program.counters[LOADS]):
         if program.loads[load, STATE] >= least_state:
-            gain = program.worth[load] - program.price[len(sack.count) + program.loads[load, SORT]]
+            gain = program.worth[load] - program.price[len(sack.quantity) + program.loads[load, SORT]]
             for place in range(program.loads[load, LENGTH]):
                 gain -= program.price[program.pieces[load, place, 0]] * program.pieces[load, place, 1]
             if gain > most:
@@ -105,7 +105,7 @@ def _store(program: Program, sack: Knapsack, sort: int) -> None:
 @step
 def _generate(program: Program, sack: Knapsack, slack: float, tolerance: float) -> bool:
     """Store each sort's best load if it gains, and lower the bound. Returns whether any did."""
-    pieces, bound, has_gained = len(sack.count), 0.0, False
+    pieces, bound, has_gained = len(sack.quantity), 0.0, False
     for piece in range(pieces):
         bound += program.room[piece] * (program.price[piece] if program.price[piece] > 0 else 0.0)
     for sort in range(len(program.cost)):
@@ -193,7 +193,7 @@ def improve(
             continue
         for row in range(program.counters[ROWS]):
             program.direction[row] = 0.0
-        _add_to_direction(program, unused if load == NONE else len(sack.count) + program.loads[load, SORT], 1.0)
+        _add_to_direction(program, unused if load == NONE else len(sack.quantity) + program.loads[load, SORT], 1.0)
         for place in range(0 if load == NONE else program.loads[load, LENGTH]):
             _add_to_direction(program, program.pieces[load, place, 0], float(program.pieces[load, place, 1]))
         if not _pivot(program, sack, load, gain):

@@ -43,17 +43,17 @@ def optimum(melt):
         gains = loads @ melt.value[sorts[heat]] - melt.cost[sorts[heat]] * loads.any(axis=1)
         return max(gain + best(heat + 1, tuple(left - load)) for gain, load in zip(gains, loads, strict=True))
 
-    return best(0, tuple(melt.count))
+    return best(0, tuple(melt.quantity))
 
 
 def value_of(melt, charges):
-    poured, value = np.zeros_like(melt.count), 0.0
+    poured, value = np.zeros_like(melt.quantity), 0.0
     for sort, pieces in charges:
         piece, count = list(pieces), list(pieces.values())
         assert melt.weight_kg[piece] @ count <= melt.capacity_kg[sort] + 1e-9
         poured[piece] += count
         value += melt.value[sort, piece] @ count - melt.cost[sort]
-    assert (poured <= melt.count).all()
+    assert (poured <= melt.quantity).all()
     assert (np.bincount([sort for sort, _ in charges], minlength=len(melt.heats)) <= melt.heats).all()
     return value
 
@@ -62,9 +62,9 @@ def value_of(melt, charges):
 def test_no_load_beats_the_limit_of_the_knapsack(slack):
     for seed in range(150):
         melt = small_melt(seed)
-        limits, loads = best_loads(new_knapsack(melt.weight_kg, melt.count), melt.value, melt.capacity_kg, slack)
+        limits, loads = best_loads(new_knapsack(melt.weight_kg, melt.quantity), melt.value, melt.capacity_kg, slack)
         for value, capacity_kg, limit, load in zip(melt.value, melt.capacity_kg, limits, loads, strict=True):
-            possible = every_load(melt.weight_kg, melt.count, capacity_kg)
+            possible = every_load(melt.weight_kg, melt.quantity, capacity_kg)
             assert (possible == load).all(axis=1).any(), seed
             assert (possible @ value).max() <= limit <= (1 + slack) * (load @ value) + 1e-6, seed
 

@@ -45,7 +45,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     store, alloys = PatternStore(arrays, search), range(len(arrays.alloys))
     store.choose(store.enter_charges(charges, alloys))
     improver, packers = Improver(store), [BinPacker(store, number) for number in range(min(search.threads, 2))]
-    next(packers[0].run(search.stop.without_iterations().share(0.5)), None)
+    next(packers[0].run(search.stop.without_iterations().share(0.3)), None)
     improver.cool(search.stop.share(0.5))
     if search.best is None:
         plan_firm_demand(arrays, search, solve)

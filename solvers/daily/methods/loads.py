@@ -26,7 +26,9 @@ def melt_of(store: PatternStore, alloy: int, heats: Indices, heat_price: Floats 
 
 
 def with_many_heats(store: PatternStore) -> list[int]:
-    return [each.alloy for each in store.chosen if each.pattern.sum() >= max(1, MANY_HEATS * (each.pattern > 0).sum())]
+    """The alloys that are close to bin packing: they have many heats in a day, each of few pieces."""
+    many = [each for each in store.chosen if each.pattern.sum() >= max(1, MANY_HEATS * (each.pattern > 0).sum())]
+    return [each.alloy for each in many if melt_of(store, each.alloy, each.pattern).is_coarse]
 
 
 def least_cost(store: PatternStore, alloy: int, heat_price: Floats, stop: Stop) -> float:

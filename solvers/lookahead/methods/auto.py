@@ -8,6 +8,7 @@ from functools import cache
 
 from solvers.core.search import Search
 from solvers.core.stop import Stop
+from solvers.heats import mix
 from solvers.lookahead.methods.search.annealer import Annealer
 from solvers.lookahead.methods.search.rounds import Rounds
 from solvers.lookahead.plan import Plan
@@ -38,6 +39,7 @@ def prepare() -> None:
     annealer, stop = Annealer(*tables_of(problem), [], 0), Stop(math.inf, iterations=1)
     annealer.open(stop)
     annealer.cool(stop, 1)
+    mix.prepare()
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:

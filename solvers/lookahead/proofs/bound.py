@@ -64,7 +64,7 @@ def prove_bound(
     turns = stop.share(0.4 if lots <= SMALL else 1.0)
     by_alloy.raise_parts("shares", turns.share(0.35), proof.take)
     by_alloy.raise_parts("items", turns.share(0.8), proof.take)
-    by_alloy.raise_parts("heats", turns.share(0.9), proof.take)
+    by_alloy.raise_parts("items", turns.share(0.9), proof.take)
     if lots <= SMALL:
         _solve_nearly_exact(problem, shares, table, proof, stop)
 

@@ -7,16 +7,18 @@ import numpy as np
 
 from solvers.backends import mip
 from solvers.core.stop import Stop
+from solvers.cycle.arrays import Floats
 from solvers.cycle.methods.common.relaxing import BOUND_FIRST
 from solvers.lookahead.proofs.ascent import Ascent
-from solvers.lookahead.proofs.packing import charge_cycles, pack
+from solvers.lookahead.proofs.loads import limit_loads, load_values
+from solvers.lookahead.proofs.packing import charge_cycles
 from solvers.lookahead.proofs.relaxation import Pooled, pooled
 from solvers.lookahead.proofs.shares import Shares
 from solvers.lookahead.tables import ItemTable
 
-# How closely a model follows the items: as shares, with the cost of cutting one over cycles, or packed into heats.
-Detail = Literal["shares", "items", "heats"]
-MOST_POURS: dict[Detail, int] = {"shares": 3000, "items": 600, "heats": 120}  # in one alloy's model
+# How closely a model follows the items: as shares, or with the cost of cutting one over cycles.
+Detail = Literal["shares", "items"]
+MOST_POURS: dict[Detail, int] = {"shares": 3000, "items": 600}  # in one alloy's model
 GAP = 1e-3
 
 
@@ -32,6 +34,8 @@ class ByAlloy:
         dearest = self.cost.min(axis=1) + prices.item + self.shares.equipment.heat_cost.max()
         self.kept = self.cost[:, :-1] <= dearest[:, None]
         self.pours = np.bincount(self.shares.alloy, self.kept.sum(axis=1), len(self.parts))
+        self.heats: dict[int, Floats] = {}  # by alloy, those of its last solution, until their loads are priced
+        self.load_values: list[list[Floats]] = [[] for _ in self.parts]
 
     def raise_parts(self, detail: Detail, stop: Stop, on_bound: Callable[[float], object]) -> None:
         """Rare alloys go first: they are the quickest to solve, and lose most by being priced."""
@@ -45,9 +49,12 @@ class ByAlloy:
                 on_bound(float(self.rest + self.parts.sum()))
 
             turn = stop.share(min(1.0, 1.5 / (len(alloys) - place)))
-            mip.solve(self._model(alloy, detail).model, turn, gap=GAP, options=BOUND_FIRST, on_bound=take)
+            relaxation = self._model(alloy, detail, turn.share(0.2))
+            values = mip.solve(relaxation.model, turn, gap=GAP, options=BOUND_FIRST, on_bound=take).values
+            if values is not None and values[relaxation.heats].any():
+                self.heats[alloy] = values[relaxation.heats[:, :, 0]]
 
-    def _model(self, alloy: int, detail: Detail) -> Pooled:
+    def _model(self, alloy: int, detail: Detail, stop: Stop) -> Pooled:
         is_own = self.shares.alloy == alloy
         shares = _alone(self.shares._replace(cost=self.cost), alloy)
         relaxation = pooled(shares, self.kept[is_own])
@@ -55,8 +62,10 @@ class ByAlloy:
         relaxation.model.cost[relaxation.heats], relaxation.model.cost[relaxation.used] = further, first - further
         if detail == "items":
             charge_cycles(relaxation, shares, shares.split_cost + self.table.partial_cost[shares.item])
-        elif detail == "heats":
-            pack(relaxation, shares, self.table, most_single=1)
+        if alloy in self.heats:
+            self.load_values[alloy].append(load_values(shares, self.heats.pop(alloy), stop))
+        for value in self.load_values[alloy]:
+            limit_loads(relaxation, shares, value)
         return relaxation
 
 

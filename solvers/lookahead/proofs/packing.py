@@ -20,25 +20,24 @@ def nearly_exact(problem: Problem, shares: Shares, table: ItemTable) -> mip.Mode
     """Every cost as the checker charges it. It ignores the order of locked heats, and allows a rare detached loop."""
     relaxation = pooled(shares, np.isfinite(shares.cost[:, :-1]))
     order_heats(relaxation, shares)
-    is_poured = pack(relaxation, shares._replace(split_cost=table.split_cost[shares.item]), table)
+    is_poured = _pack(relaxation, shares._replace(split_cost=table.split_cost[shares.item]), table)
     _charge_dates(relaxation, shares, table, is_poured)
     relaxation.model.offset += _locked_lots_cost(problem)
     return relaxation.model
 
 
-def pack(relaxation: Pooled, shares: Shares, table: ItemTable, most_single: int = 10**9) -> Ints:
-    """Beyond `most_single`, an alloy's heats in a furnace stay pooled. It returns whether each pour has any piece."""
+def _pack(relaxation: Pooled, shares: Shares, table: ItemTable) -> Ints:
+    """It returns whether each pour has any piece."""
     model, kept = relaxation.model, np.zeros(shares.cost[:, :-1].shape, dtype=bool)
     kept[relaxation.item, relaxation.cycle] = True
     most = _pouring_heats(shares, kept)
-    cycle, furnace, alloy, place = np.nonzero(most[..., None] > np.arange(min(most.max(initial=0), most_single + 1)))
-    most_heats = np.where(place < most_single, 1, most[cycle, furnace, alloy] - place)
-    heats, capacity_kg = model.variables(len(cycle), upper=most_heats, integer=True), shares.capacity_kg[furnace]
+    cycle, furnace, alloy, place = np.nonzero(most[..., None] > np.arange(most.max(initial=0)))
+    heats, capacity_kg = model.variables(len(cycle), upper=1.0, integer=True), shares.capacity_kg[furnace]
     rows = model.rows(most.shape, upper=0.0)
     model.add(rows[cycle, furnace, alloy], heats)
     model.add(rows, relaxation.heats, -1.0)
     later = np.flatnonzero(place)
-    _at_most(model, heats[later], heats[later - 1], most_heats[later])
+    _at_most(model, heats[later], heats[later - 1])
 
     fits = (relaxation.cycle[:, None] == cycle) & (shares.alloy[relaxation.item, None] == alloy)
     pour, heat = np.nonzero(fits & (shares.weight_kg[relaxation.item, None] <= capacity_kg))
@@ -47,7 +46,7 @@ def pack(relaxation: Pooled, shares: Shares, table: ItemTable, most_single: int 
         shares.quantity[item], np.floor(capacity_kg[heat] / np.maximum(shares.weight_kg[item], 1e-200))
     )
     pieces = model.variables(len(pour), upper=shares.quantity[item], integer=True)
-    lots = model.variables(len(pour), upper=np.minimum(most_heats[heat], shares.quantity[item]), integer=True)
+    lots = model.variables(len(pour), upper=1.0, integer=True)
     _at_most(model, pieces, lots, per_heat)
     _at_most(model, lots, heats[heat])
     rows = model.rows(len(cycle), upper=0.0)

@@ -34,7 +34,7 @@ def lowest_bound(problem, plan, beaten):
     for alloy in set(lines.alloy[lines.required]):
         tightening.limit_loads(relaxation, lines, alloy, required_values(lines, alloy, PATIENCE))
     rounds = tightening.Tightening(relaxation, lines, bounds.append)
-    rounds.list_sets(0 * lines.limit_min, lines.equipment.heat_cost, planned_heats(problem, lines, plan))
+    rounds.list_sets(0 * lines.limit_min, lines.equipment.heat_cost, planned_heats(problem, lines, plan), PATIENCE)
     rounds.run(lambda: beaten, PATIENCE)
     rounds.close(beaten)
     relaxation.model.integer[relaxation.take] = True

@@ -62,7 +62,7 @@ class AlloySets:
         self.sack = new_knapsack(self.piece_kg * unit, lines.quantity[self.line] // unit)
         locks = np.bincount(equipment.lock_furnace[equipment.lock_alloy == alloy], minlength=len(equipment.reactor))
         self.is_unlocked = locks == 0
-        self.is_open = ~pools.sets[:, ~equipment.melts[:, alloy]].any(axis=1)
+        self.is_open = pools.sets[:, ~equipment.melts[:, alloy]].sum(axis=1) == 0
         self.listed, self.taken = np.zeros((2, 0), dtype=np.int64)
         self.valuations: list[Valuation] = []
         self.one_row = int(self.model.rows(1, lower=1.0, upper=1.0)[0])
@@ -78,7 +78,7 @@ class AlloySets:
         order = np.argsort(-value / (sack.weight_kg + 1e-200))
         for largest_kg in np.unique(pools.largest_kg):
             line, own = order[((value > 0) & (self.piece_kg <= largest_kg))[order]], pools.largest_kg == largest_kg
-            kg, worth = (np.append(0.0, np.cumsum((each * sack.count)[line])) for each in (sack.weight_kg, value))
+            kg, worth = (np.append(0.0, np.cumsum((each * sack.quantity)[line])) for each in (sack.weight_kg, value))
             limit[own] = np.interp(pools.total_kg[own], kg, worth)
         return limit
 

@@ -70,7 +70,8 @@ class Prover:
         if stop() or (plan := search.best) is None:
             return
         tightening = Tightening(relaxation, loose, search.prove_bound)
-        tightening.list_sets(self.shared.prices, self.heat_prices, planned_heats(self.shared.problem, loose, plan))
+        planned = planned_heats(self.shared.problem, loose, plan)
+        tightening.list_sets(self.shared.prices, self.heat_prices, planned, stop)
         tightening.run(lambda: search.objective or 0.0, stop)
         if not stop():
             self.beaten = search.objective or 0.0

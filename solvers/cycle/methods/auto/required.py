@@ -35,7 +35,8 @@ def required_values(lines: Lines, alloy: int, stop: Stop) -> Floats:
     """By line, what a required piece of the alloy takes of the cost of heats, when those are packed at their best."""
     pieces, value = lines.quantity * lines.required * (lines.alloy == alloy), np.zeros(len(lines.item))
     melt = melt_of(lines, alloy, pieces, open_heats(lines.equipment)[0])
-    value[pieces > 0] = melt.value[0] - Diver(melt).prove(stop)
+    if melt.is_coarse:
+        value[pieces > 0] = melt.value[0] - Diver(melt).prove(stop)
     return value
 
 
@@ -48,7 +49,7 @@ class BinPacker:
 
     def run_until(self, end: float) -> None:
         """It ends sooner if no alloy can be packed more cheaply."""
-        is_open = self.lines.required.any()
+        is_open = bool(self.lines.required.any())
         while is_open and self.clock.before(end):
             charges, is_open, is_changed = self._best_charges(), False, False
             for alloy in np.unique(self.lines.alloy[self.lines.required]).tolist():
@@ -93,7 +94,8 @@ class BinPacker:
             return None
         if alloy not in self.divers or self.divers[alloy][0] != key:
             self.divers[alloy] = key, Diver(melt_of(lines, alloy, pieces, heats), self.seed)
-        diver = self.divers[alloy][1]
+        if not (diver := self.divers[alloy][1]).melt.is_coarse:
+            return None
         if charges[alloy]:
             diver.value = max(diver.value, diver.melt.value[0, 0] * pieces.sum() - diver.melt.cost @ counts[:, alloy])
         return diver

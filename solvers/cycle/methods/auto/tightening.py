@@ -32,7 +32,7 @@ class Tightening:
         self.is_counted = lines.required.copy()
         self.solution, self.bound = mip.Solution(), math.inf
 
-    def list_sets(self, prices: Floats, heat_price: Floats, planned: Ints) -> None:
+    def list_sets(self, prices: Floats, heat_price: Floats, planned: Ints, stop: Stop) -> None:
         """Begin with the sets that look best at these prices, and with a plan's, by [furnace, alloy]."""
         lines, equipment = self.lines, self.lines.equipment
         if not equipment.melts.size or (sets := every_set(equipment)) is None:
@@ -41,6 +41,8 @@ class Tightening:
         cost = (pools.sets * heat_price + pools.is_used * equipment.economy / 2).sum(axis=1)
         at_most_one = np.flatnonzero(sets.sum(axis=1) <= 1)
         for alloy in range(lines.alloy_count):
+            if stop():
+                return
             own = AlloySets(self.relaxation, lines, pools, alloy)
             own.add_valuation(value[own.line])
             gains = np.where(own.is_open, own.liquid_limit(value[own.line])[pools.of_set] - cost, -np.inf)
