@@ -52,6 +52,8 @@ class Prover:
             for alloy in np.argsort(-loss).tolist():
                 turn = stop.within(seconds * float(np.clip(loss[alloy] / loss.mean(), 0.5, 4)))
                 is_finished &= self.bound_alloy(least, alloy, prices, turn, exact=False)
+                if self.store.prices is not prices:
+                    self.bound_by_weight(self.store.prices)
                 yield
             if self.size.sum() <= MOST_EXACT:
                 self._solve_whole(stop.within(30 * seconds).share(0.9), exact=True)
