@@ -20,6 +20,8 @@ from orders.setup.wash_rules import FamilyPair, WashRules
 from orders.working_week import WorkingWeek
 
 _USUAL_MOULD_KG = 100.0
+# A cycle of small castings takes more work than one of the book's mean weight.
+_SPARE_WORK = 1.5
 
 
 @dataclass(frozen=True)
@@ -110,7 +112,7 @@ def _add_operations(change: Change, hours: Mapping[str, float | None]) -> None:
     melt_kg, mould_kg = _most_melted_kg(plant), _mean_mould_kg(plant)
     for code, name, work, per_mould, per_kg in estimates.OPERATIONS:
         if code in hours and code not in taken and stages:
-            enough = estimates.rounded(melt_kg * (per_kg + per_mould / mould_kg) / 60)
+            enough = estimates.rounded(_SPARE_WORK * melt_kg * (per_kg + per_mould / mould_kg) / 60)
             given = hours[code]
             stage = stages.get(work) or next(iter(stages.values()))
             operation = Operation(plant=plant, code=code, name=str(name), stage=stage)

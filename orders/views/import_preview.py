@@ -15,8 +15,9 @@ from orders.importing.outcome import Preview, RowChange
 from orders.importing.targets import BOOK, Target, operation_codes
 from orders.importing.totals import totals_of
 from orders.importing.uploads import Review
-from orders.models import Alloy, Upload
+from orders.models import Alloy, AlloyAlias, Upload
 from orders.spreadsheets.core.columns import NUMERIC, Column, ValueType
+from orders.spreadsheets.core.faults import Guess
 from orders.spreadsheets.reading import Reading
 from orders.spreadsheets.recognition.headers import CHOSEN
 from orders.views.import_corrections import column_label, fault_context
@@ -39,7 +40,8 @@ class Listing(NamedTuple):
 def preview_context(target: Target, upload: Upload, review: Review) -> dict[str, Any]:
     reading, preview = review.reading, review.preview
     is_book = target.slug == BOOK
-    notes = [note for note in reading.notes if note != reading.omissions]
+    guesses, notes = _respelled_alloys(target, reading)
+    notes += [note for note in reading.notes if note != reading.omissions]
     labels = {column.key: column.label for column in target.specification.columns}
     texts = {column.key for column in target.specification.columns if column.kind in (ValueType.CODE, ValueType.TEXT)}
     guessed = {guess.key for guess in reading.guesses if guess.key}
@@ -57,7 +59,7 @@ def preview_context(target: Target, upload: Upload, review: Review) -> dict[str,
         "is_book": is_book,
         "notes": notes,
         "totals": totals_of(reading.rows) if is_book and reading.rows else None,
-        "guesses": _guesses(target, reading),
+        "guesses": [(each.text, formats.first_few(each.rows, _ROWS_NAMED)) for each in reading.guesses + guesses],
         "typed": _listing(list(_typed(target, upload)), most=_MOST_NEW_LISTED),
         "left_out": _listing(
             sorted(reading.left_out, key=lambda row: (not row.by_user, row.row)), partial(named, target)
@@ -87,17 +89,19 @@ def _listing(items: Sequence[Any], show: Callable[[Any], Any] = lambda item: ite
     return Listing([show(item) for item in items[:most]], len(items))
 
 
-def _guesses(target: Target, reading: Reading) -> list[tuple[str, str]]:
-    """Each with the rows that it concerns, if it names any. An alias is not in the file either, so it is shown too."""
-    found = [(guess.text, formats.first_few(guess.rows, _ROWS_NAMED)) for guess in reading.guesses]
+def _respelled_alloys(target: Target, reading: Reading) -> tuple[list[Guess], list[str]]:
+    """A guess for each name that is read as an alloy's though it is written otherwise, and a note for each alias."""
     alloys, rows_by_name = NameLookup(Alloy, target.plant), defaultdict(list)
+    aliases = set(AlloyAlias.objects.filter(plant=target.plant).values_list("name", flat=True))
     for number, row in zip(reading.row_numbers, reading.rows, strict=True):
         rows_by_name[row.get("alloy", "")].append(number)
-    for name, rows in rows_by_name.items():
-        if (alloy := alloys.get(name)) and alloy.code.casefold() != name.casefold():
-            text = _("“%(name)s” is read as the alloy %(code)s.") % {"name": name, "code": alloy.code}
-            found.append((text, formats.first_few(rows, _ROWS_NAMED)))
-    return found
+    texts = {
+        name: _("“%(name)s” is read as the alloy %(code)s.") % {"name": name, "code": alloy.code}
+        for name in rows_by_name
+        if (alloy := alloys.get(name)) and alloy.code.casefold() != name.casefold()
+    }
+    guesses = [Guess(text, rows=tuple(rows_by_name[name])) for name, text in texts.items() if name not in aliases]
+    return guesses, [text for name, text in texts.items() if name in aliases]
 
 
 def _typed(target: Target, upload: Upload) -> Iterator[tuple[int, RowCorrection, list[tuple[str, str]]]]:
@@ -108,13 +112,13 @@ def _typed(target: Target, upload: Upload) -> Iterator[tuple[int, RowCorrection,
 
 
 def _typed_value(value: Any, column: Column) -> str:
-    shown = {ValueType.DATE: formats.day, ValueType.WEIGHT: formats.weight}
+    shown: dict[ValueType, Callable[[Any], str]] = {ValueType.DATE: formats.day, ValueType.WEIGHT: formats.weight}
     return shown[column.kind](value) if column.kind in shown else _in_column(value, column)
 
 
 def _options(target: Target, reading: Reading) -> dict[str, str]:
     options = {"": _("Not read")}
-    options |= {column.key: str(column.label) for column in target.specification.columns if not column.prefix}
+    options |= {column.key: column_label(column) for column in target.specification.columns if not column.prefix}
     options |= {column.key: str(column.label) for column in target.specification.helpers}
     timed = [f"min:{code}" for code in operation_codes(target)] + [name for name in reading.targets if ":" in name]
     return options | {name: _("Minutes: %(operation)s") % {"operation": name.partition(":")[2]} for name in timed}

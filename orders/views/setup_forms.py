@@ -112,7 +112,7 @@ class SetupForm(forms.Form):
             name, usual = _rule_name((before, after)), self.rules.needs_wash(before, after)
             self.fields[name] = forms.BooleanField(label=label, required=False, initial=usual)
             if usual and not (before in seen and after in seen):
-                self.data[name] = "on"  # type: ignore[index]
+                self.data[name] = "on"
 
     def _ask_operations(self) -> None:
         for code, name, *_figures in estimates.OPERATIONS:

@@ -5,7 +5,7 @@ from tests.support.browser import assert_accessible
 BOOK = """Carteira de pedidos
 
 Nº Pedido;Item;Cliente;Desenho;Liga;Qtde;Peso Bruto (t);Preço Unit.;Entrega;Situação;Vendedor
-004100;1;Bombas São João;PC-0001;{alloy};2;0,25;R$ 3.447,63;03/04/2027;Aberto;Ana
+004100;1;Bombas São João;PC-0001;WBC;2;0,25;R$ 3.447,63;03/04/2027;Aberto;Ana
 004100;2;Bombas São João;PC-0002;CF8;1;1,8;R$ 24.462,74;05/04/2027;Parado;Ana
 OLD;1;Usina Boa Esperança;P-OLD;WCB;3;0,1;R$ 900,00;06/04/2027;Aberto;Rui
 Total;;;;;6;;;;;
@@ -27,14 +27,14 @@ def test_a_planner_matches_answers_corrects_and_imports(visit, demo_server):
     demo_server.shell(SET_UP)
     page = visit("/plants/uploads/book/import/")
     assert_accessible(page)
-    upload(page, BOOK.format(alloy="WBC"))
+    upload(page, BOOK)
     page.get_by_label("Desenho").select_option(label="Part")
     page.get_by_role("button", name="Update the preview").click()
     expect(page.get_by_text("did you mean “WCB”?")).to_be_visible()
     assert_accessible(page)
 
-    page.get_by_role("button", name="Choose another file").click()
-    upload(page, BOOK.format(alloy="WCB"))
+    page.get_by_role("button", name="Yes, WCB").click()
+    expect(page.get_by_text("“WBC” is now another name for WCB.")).to_be_visible()
     page.get_by_label("Day first: 3 April 2027").check()
     page.get_by_label("On hold").check()
     page.get_by_role("button", name="Use these answers").click()

@@ -88,7 +88,9 @@ def test_columns_and_words_are_remembered_but_the_date_order_is_asked_again(plan
     assert (line.line, line.net_kg, line.due.month, line.status) == ("1", 10, 4, "hold")
     again = Visit(book)
     assert [question.key for question in again.response.context["reading"].open_questions] == ["dates"]
-    assert "no column for Part" in again.press("forget")
+    again.press("forget")
+    assert "word:status:parado" in [question.key for question in again.response.context["reading"].open_questions]
+    assert not any(column["is_chosen"] for column in again.response.context["columns"])
 
 
 def test_a_choice_not_yet_previewed_is_not_imported(plant):

@@ -92,10 +92,10 @@ def test_the_answers_are_stored_and_estimates_stay_marked_until_they_are_changed
     assert Reactor.objects.get().heats_per_day == 4
     assert [(each.price_per_kg, each.cost_per_kg) for each in Alloy.objects.order_by("code")] == [(20, 15), (10, 7.5)]
     assert forbidden() == {("CF8", "WCB")}
-    # Twenty heats of 1,000 kg, in moulds of 60 kg on average.
+    # Twenty heats of 1,000 kg, in moulds of 60 kg on average, and half as much again.
     assert dict(Operation.objects.values_list("code", "capacity_min")) == {
-        "moulding": 210 * 60,
-        "cutting": 61 * 60,
+        "moulding": 320 * 60,
+        "cutting": 92 * 60,
         "grinding": 600,
     }
     furnaces = "/plants/tiny/data/furnaces/"
