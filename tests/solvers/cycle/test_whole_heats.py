@@ -35,7 +35,7 @@ def lowest_bound(problem, plan, beaten):
         tightening.limit_loads(relaxation, lines, alloy, required_values(lines, alloy, PATIENCE))
     rounds = tightening.Tightening(relaxation, lines, bounds.append)
     rounds.list_sets(0 * lines.limit_min, lines.equipment.heat_cost, planned_heats(problem, lines, plan), PATIENCE)
-    rounds.run(lambda: beaten, PATIENCE)
+    rounds.run(lambda: beaten, lambda values: None, PATIENCE)
     rounds.close(beaten)
     relaxation.model.integer[relaxation.take] = True
     return min(*bounds, mip.solve(relaxation.model, PATIENCE, gap=0.0).bound)

@@ -8,11 +8,13 @@ from solvers.lookahead.analysis.extra_capacity import Extra, extra_capacity, wit
 from solvers.lookahead.check import check
 from solvers.lookahead.plan import Plan
 from solvers.lookahead.proofs import bound, priced
-from solvers.lookahead.proofs.ascent import Ascent
+from solvers.lookahead.proofs.ascent import Ascent, can_be_priced
 from solvers.lookahead.proofs.bound import prove_bound
+from solvers.lookahead.proofs.by_alloy import ByAlloy
 from solvers.lookahead.proofs.fewest_late import fewest_late
 from solvers.lookahead.proofs.priced import Prices
 from solvers.lookahead.proofs.shares import shares_of
+from solvers.lookahead.tables import tables_of
 from solvers.solving import solve
 from tests.solvers.lookahead.problems import SEEDS, book_of, optimum_of, problem_of, tiny_problem
 
@@ -166,3 +168,25 @@ def test_the_offer_has_room_for_the_overdue_item_that_would_take_it():
 
 def test_nothing_is_offered_where_capacity_cannot_help():
     assert offer_for(problem_of([{"due": -1}, {"due": -1}, {"weight_kg": 101}, {"pin": "out"}], cycles=4)) == ([], 0)
+
+
+def alloy_by_alloy(problem):
+    equipment, table = tables_of(problem)
+    ascent, bounds = Ascent(shares_of(problem), 50.0), []
+    ascent.begin(Stop(300), bounds.append)
+    by_alloy = ByAlloy(ascent, table)
+    for detail in ("shares", "items", "items"):
+        by_alloy.raise_parts(detail, Stop(300), bounds.append)
+    return max(bounds)
+
+
+def test_priced_loads_count_what_whole_pieces_leave_empty():
+    """By weight, 18 pieces of 22 kg fit in four heats."""
+    problem = problem_of([{"weight_kg": 22, "quantity": 18}], 1, reactors=[{"id": "R", "max_heats": 9}])
+    assert alloy_by_alloy(problem) == pytest.approx(250, rel=2e-3)
+
+
+def test_priced_loads_cut_off_no_plan():
+    for seed in SEEDS[:20]:
+        if (optimum := optimum_of(seed)) and can_be_priced(shares_of(tiny_problem(seed))):
+            assert alloy_by_alloy(tiny_problem(seed)) <= optimum[0] + 1e-6, seed

@@ -4,7 +4,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from solvers.cycle.arrays import Equipment, Ints
+from solvers.cycle.arrays import Equipment, Floats, Ints
+from solvers.cycle.capacity import open_heats
 from solvers.cycle.methods.auto.lines import Lines
 from solvers.cycle.methods.common.washes import is_idle_wash, sequence_figures
 from solvers.cycle.plan import Heat, Plan
@@ -45,6 +46,18 @@ def order_of_counts(equipment: Equipment, counts: Ints) -> list[list[int]]:
         locks + np.repeat(alloys, np.minimum(count, MOST_HEATS_IN_FURNACE))[:MOST_HEATS_IN_FURNACE].tolist()
         for locks, count in zip(locked_order(equipment), counts, strict=True)
     ]
+
+
+def rounded_heats(equipment: Equipment, heats: Floats) -> Ints:
+    """Whole counts by furnace and alloy, within the limits that these fractions keep. The largest parts round up."""
+    counts, (by_furnace, by_reactor) = np.floor(heats.clip(0) + 1e-6).astype(np.int64), open_heats(equipment)
+    parts = (heats - counts).ravel()
+    for cell in np.argsort(-parts, kind="stable")[: round(parts.sum())].tolist():
+        furnace, alloy = divmod(cell, counts.shape[1])
+        reactor = equipment.reactor[furnace]
+        has_turn = counts[equipment.reactor == reactor].sum() < by_reactor[reactor]
+        counts[furnace, alloy] += has_turn and counts[furnace].sum() < by_furnace[furnace]
+    return counts
 
 
 def to_plan(problem: Problem, lines: Lines, lot_line: Ints, lot_pieces: Ints, layout: Layout, slot: Ints) -> Plan:

@@ -2,6 +2,7 @@
 
 import math
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 
@@ -10,7 +11,7 @@ from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.check import check
-from solvers.cycle.methods.auto.layout import order_of_counts
+from solvers.cycle.methods.auto.layout import order_of_counts, rounded_heats
 from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.methods.auto.relaxation import Relaxation, charge_for_parts
 from solvers.cycle.methods.auto.required import required_values
@@ -72,7 +73,7 @@ class Prover:
         tightening = Tightening(relaxation, loose, search.prove_bound)
         planned = planned_heats(self.shared.problem, loose, plan)
         tightening.list_sets(self.shared.prices, self.heat_prices, planned, stop)
-        tightening.run(lambda: search.objective or 0.0, stop)
+        tightening.run(lambda: search.objective or 0.0, partial(self._suggest_with_pieces, relaxation), stop)
         if not stop():
             self.beaten = search.objective or 0.0
             tightening.close(self.beaten)
@@ -83,7 +84,7 @@ class Prover:
             stop,
             options=BOUND_FIRST,
             on_bound=lambda bound: self.search.prove_bound(max(bound, self.beaten)),
-            on_solution=lambda values: self._suggest(relaxation, values, self._whole_pieces(relaxation, values)),
+            on_solution=partial(self._suggest_with_pieces, relaxation),
         )
         self._note(solution.status)
         return solution.status == "optimal" or self.size <= SMALL
@@ -112,12 +113,12 @@ class Prover:
             self.search.prove_infeasible()
 
     def _suggest(self, relaxation: Relaxation, values: Floats, pieces: dict[int, int]) -> None:
-        order = order_of_counts(self.loose.equipment, values[relaxation.heats].astype(np.int64))
+        order = order_of_counts(self.loose.equipment, rounded_heats(self.loose.equipment, values[relaxation.heats]))
         self.shared.suggestions.append(Suggestion(order, pieces))
 
-    def _whole_pieces(self, relaxation: Relaxation, values: Floats) -> dict[int, int]:
+    def _suggest_with_pieces(self, relaxation: Relaxation, values: Floats) -> None:
         pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)
-        return dict(zip(self.loose.item.tolist(), pieces.tolist(), strict=True))
+        self._suggest(relaxation, values, dict(zip(self.loose.item.tolist(), pieces.tolist(), strict=True)))
 
 
 def planned_heats(problem: Problem, lines: Lines, plan: Plan) -> Ints:

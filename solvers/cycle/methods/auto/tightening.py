@@ -50,12 +50,13 @@ class Tightening:
             own.add_sets(np.concatenate([best_of(gains, -np.inf, FIRST_SETS), self.planned[-1], at_most_one]))
             self.alloys.append(own)
 
-    def run(self, objective: Callable[[], float], stop: Stop) -> None:
+    def run(self, objective: Callable[[], float], on_solution: Callable[[Floats], object], stop: Stop) -> None:
         """Add rows while they bring the bound much nearer to the best plan's `objective`."""
         lowest = math.inf
         for _ in range(MOST_ROUNDS):
             if not self._solve(stop, NEARLY_SOLVED) or self.solution.values is None or self.solution.duals is None:
                 return
+            on_solution(self.solution.values)
             optimum = self.solution.bound or 0.0
             if lowest - optimum < 0.02 * (optimum - objective()):
                 break
