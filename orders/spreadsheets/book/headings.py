@@ -64,7 +64,7 @@ def apply_headings(
     }
     for heading in above:
         current |= heading.values
-    kept, sheets, filled = [], sorted(table.layout.later_sheets.items()), set()
+    kept, sheets, filled = [], sorted(table.layout.later_sheets.items()), set[int]()
     order_keys: set[str] = set()
     for row in rows:
         while sheets and sheets[0][0] <= row.number:

@@ -83,6 +83,8 @@ def _with_other_dates(table: Table, rows: list[Row]) -> list[Row]:
 
 def _with_years(table: Table, rows: list[Row]) -> list[Row]:
     """A week's year may have a column of its own."""
+    if not table.column("due_year"):
+        return rows
     due, year = table.index("due"), table.index("due_year")
     return [
         row.with_cells({due: f"W{week[0]} {as_text(row.at(year))}"})

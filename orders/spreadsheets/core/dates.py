@@ -63,6 +63,8 @@ def from_iso(text: str) -> date | str:
 
 
 def looks_like_date(cell: Cell) -> bool:
+    if isinstance(cell, date):
+        return _FIRST_YEAR <= cell.year <= _LAST_YEAR
     return bool(readings(cell)) or (isinstance(cell, str) and week_of(cell) is not None)
 
 

@@ -98,13 +98,13 @@ def walk_xml(
         if depth > _MAX_DEPTH:
             raise DamagedError
         text.clear()
-        if handler := starts.get(tag.rpartition(":")[2]):
+        if handler := starts.get(tag.rpartition(":")[2] if ":" in tag else tag):
             handler(attributes)
 
     def end(tag: str) -> None:
         nonlocal depth
         depth -= 1
-        if handler := ends.get(tag.rpartition(":")[2]):
+        if handler := ends.get(tag.rpartition(":")[2] if ":" in tag else tag):
             handler("".join(text))
 
     parser = expat.ParserCreate(intern=None)

@@ -41,10 +41,14 @@ class Sheets:
         if row < 1 or column < 0:
             raise DamagedError
         cells = self.rows.setdefault(row, [])
-        missing = column + 1 - len(cells)
-        self.hold(max(1, missing))
-        cells.extend([None] * missing)
-        cells[column] = cell
+        if column == len(cells) and self._held < limits.MAX_CELLS:  # nearly every cell, and so worth a short cut
+            self._held += 1
+            cells.append(cell)
+        else:
+            missing = column + 1 - len(cells)
+            self.hold(max(1, missing))
+            cells.extend([None] * missing)
+            cells[column] = cell
         if is_struck:
             self._struck.setdefault(row, set()).add(column)
 
