@@ -171,7 +171,7 @@ def test_nothing_is_offered_where_capacity_cannot_help():
 
 
 def alloy_by_alloy(problem):
-    equipment, table = tables_of(problem)
+    table = tables_of(problem)[1]
     ascent, bounds = Ascent(shares_of(problem), 50.0), []
     ascent.begin(Stop(300), bounds.append)
     by_alloy = ByAlloy(ascent, table)
