@@ -10,6 +10,7 @@ from django.utils.translation import gettext as _
 from orders.errors import Fault
 from orders.importing.book_rows import BookRow
 from orders.importing.outcome import Difference, assign
+from orders.importing.row_factory import RowFactory
 from orders.models import Alloy, Customer, OrderLine, Part, Plant
 from orders.models.book import FROM_PART
 from orders.services.following import figures_in
@@ -27,7 +28,9 @@ class LineBuilder:
         """Unless the `whole` book is wanted, a few rows load only their own orders and parts."""
         self._only = None if whole or len(rows) > _FEW_ROWS else rows
         self.plant, self.faults, self.today = plant, faults, plant.today()
-        self._common = {"plant": plant, "updated_at": plant.updated_at}  # spares a look at the clock for each row
+        common = {"plant": plant, "updated_at": plant.updated_at}
+        self._part_factory = RowFactory(Part, **common)
+        self._line_factory = RowFactory(OrderLine, **common, entered=self.today)
         self.alloys = Alloy.objects.filter(plant=plant).in_bulk()
         self.parts: dict[str, Part] = {part.code: part for part in self._rows_of(Part, "code", "part")}
         self.customers: dict[str, Customer] = {row.name: row for row in Customer.objects.filter(plant=plant)}
@@ -64,7 +67,7 @@ class LineBuilder:
         if part is None:
             return None
         values = self._resolved(row, part, self._defaults(part))
-        line = OrderLine(**self._common, entered=self.today, order=row.values.get("order", ""), **values)
+        line = self._line_factory.make(values | {"order": row.values.get("order", "")})
         line.line, line.own_figures = row.values.get("line", ""), _own_figures(row, part)
         if "open_quantity" in row.values:
             line.take_balance(row.values["open_quantity"])
@@ -108,7 +111,7 @@ class LineBuilder:
             if "alloy" not in figures:
                 self._refuse(_("Part %(part)s is new, so it needs an alloy.") % {"part": code}, "alloy", row)
                 return None
-            self.parts[code] = Part(**self._common, code=code, **figures)
+            self.parts[code] = self._part_factory.make(figures | {"code": code})
             self.new_parts.append(self.parts[code])
         return self.parts[code]
 

@@ -2,8 +2,10 @@
 
 import hashlib
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass, field
+from functools import cache
+from operator import attrgetter
 from typing import Any, NamedTuple
 
 from django.utils.translation import gettext as _
@@ -68,7 +70,12 @@ class Preview:
 
 
 def _figures(record: Any) -> str:
-    return repr([value for name, value in vars(record).items() if not name.startswith(("_", "updated_at"))])
+    return repr(_figures_of(type(record))(record))
+
+
+@cache
+def _figures_of(model: Any) -> Callable[[Any], object]:
+    return attrgetter(*(field.attname for field in model._meta.concrete_fields if field.name != "updated_at"))
 
 
 def assign(record: Any, values: Mapping[str, Any]) -> list[Difference]:
