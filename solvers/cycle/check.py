@@ -1,35 +1,73 @@
 """The cycle checker. It shares no code with the methods, so that it cannot share their mistakes."""
 
 from collections import Counter, defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass
 from itertools import pairwise
 from math import fsum
+from typing import Literal, Protocol
 
 from solvers.core.base import Verdict, within
 from solvers.core.errors import Message
 from solvers.cycle.plan import Heat, Plan
-from solvers.cycle.problem import Item, Operation, Problem
+from solvers.cycle.problem import Operation, Problem
 
-Items = dict[str, Item]
+
+@dataclass(frozen=True)
+class RuledItem(Protocol):
+    """What the rules ask of an item. A look-ahead's items have it too."""
+
+    id: str
+    alloy: str
+    weight_kg: float
+    minutes: dict[str, float]
+    quantity: int
+    all_or_none: bool
+    pin: Literal["in", "out"] | None
+
+
+Items = Mapping[str, RuledItem]
 
 
 def check(problem: Problem, plan: Plan) -> Verdict:
     items = {item.id: item for item in problem.items}
-    if unknown := list(_unknown_ids(problem, plan, items)):
+    if unknown := list(unknown_ids(problem, plan, items)):
         return Verdict(0.0, unknown)
-    pieces: Counter[str] = Counter()
-    for heat in plan.heats:
-        pieces.update(heat.items)
-    broken = [
+    pieces = pieces_poured(plan)
+    broken = broken_rules(problem, plan, items, pieces, minutes_used(pieces, items))
+    value = fsum(items[item].value * count for item, count in pieces.items())
+    return Verdict(value - melt_cost(problem, plan) - cutting_cost(problem, plan), broken)
+
+
+def broken_rules(
+    problem: Problem, plan: Plan, items: Items, pieces: dict[str, int], minutes: dict[str, float]
+) -> list[Message]:
+    """For a plan with no `unknown_ids`, given its `pieces_poured` and `minutes_used`. `items` replace the problem's."""
+    return [
         *_heat_contents(problem, plan, items),
         *_heat_counts(problem, plan),
         *_alloy_order(problem, plan),
-        *_quantities(problem, pieces),
-        *_operations(problem, pieces, items),
+        *_quantities(items, pieces),
+        *_operations(problem, minutes),
         *_locks(problem, plan),
     ]
-    value = fsum(items[item].value * count for item, count in pieces.items())
-    return Verdict(value - melt_cost(problem, plan) - cutting_cost(problem, plan), broken)
+
+
+def pieces_poured(plan: Plan) -> dict[str, int]:
+    pieces: dict[str, int] = {}
+    for heat in plan.heats:
+        for name, count in heat.items.items():
+            pieces[name] = pieces.get(name, 0) + count
+    return pieces
+
+
+def minutes_used(pieces: dict[str, int], items: Items) -> dict[str, float]:
+    """By operation, of those that the pieces name."""
+    load: dict[str, float] = defaultdict(float)
+    for item, count in pieces.items():
+        for name, minutes in items[item].minutes.items():
+            load[name] += minutes * count
+    return dict(load)
 
 
 def cutting_cost(problem: Problem, plan: Plan) -> float:
@@ -56,7 +94,7 @@ def melt_cost(problem: Problem, plan: Plan) -> float:
     return cost
 
 
-def _unknown_ids(problem: Problem, plan: Plan, items: Items) -> Iterator[Message]:
+def unknown_ids(problem: Problem, plan: Plan, items: Items) -> Iterator[Message]:
     furnaces = {furnace.id for furnace in problem.furnaces}
     for index, heat in enumerate(plan.heats):
         if heat.furnace not in furnaces:
@@ -129,10 +167,10 @@ def _alloy_order(problem: Problem, plan: Plan) -> Iterator[Message]:
                 )
 
 
-def _quantities(problem: Problem, pieces: Counter[str]) -> Iterator[Message]:
-    for item in problem.items:
-        count = pieces.get(item.id, 0)
-        if not count and item.pin != "in":
+def _quantities(items: Items, pieces: dict[str, int]) -> Iterator[Message]:
+    for name, item in items.items():
+        count = pieces.get(name, 0)
+        if (not count and item.pin != "in") or (count == item.quantity and item.pin != "out"):
             continue
         figures: dict[str, str | int] = {"item": item.id, "count": count, "quantity": item.quantity}
         if count > item.quantity:
@@ -145,11 +183,7 @@ def _quantities(problem: Problem, pieces: Counter[str]) -> Iterator[Message]:
             yield Message("{item} is all or none, but the plan pours only {count} of {quantity}.", **figures)
 
 
-def _operations(problem: Problem, pieces: Counter[str], items: Items) -> Iterator[Message]:
-    load: dict[str, float] = defaultdict(float)
-    for item, count in pieces.items():
-        for name, minutes in items[item].minutes.items():
-            load[name] += minutes * count
+def _operations(problem: Problem, load: dict[str, float]) -> Iterator[Message]:
     for operation in problem.operations:
         limit = operation.capacity_min + operation.exchange_min
         if operation.id in load and not within(load[operation.id], limit):
@@ -165,7 +199,7 @@ def _operations(problem: Problem, pieces: Counter[str], items: Items) -> Iterato
         if operation.exchange_min > 0:
             stages[operation.stage].append(operation)
     for stage, sharing in stages.items():
-        used = fsum(load[operation.id] for operation in sharing)
+        used = fsum(load.get(operation.id, 0.0) for operation in sharing)
         limit = fsum(operation.capacity_min for operation in sharing)
         if not within(used, limit):
             yield Message(

@@ -2,7 +2,9 @@
 
 import math
 import time
+from collections.abc import Callable
 
+from solvers.core.base import Verdict
 from solvers.core.errors import Message
 from solvers.core.search import Search
 from solvers.core.stop import Stop
@@ -13,7 +15,7 @@ from solvers.cycle.plan import Plan as CyclePlan
 from solvers.cycle.problem import Problem as CycleProblem
 from solvers.lookahead.methods.building import PlanBuilder, plan_of
 from solvers.lookahead.methods.search.annealer import Annealer
-from solvers.lookahead.plan import Plan
+from solvers.lookahead.plan import CycleHeats, Plan
 from solvers.lookahead.problem import Problem
 
 # With nothing changed, a new plan must be this much cheaper, or have fewer late items, to replace the warm start.
@@ -25,6 +27,27 @@ FIRST_MOVES, HOT_MOVES, MOST_MOVES = 20, 150, 200_000
 ROUND_GROWTH = 10
 MOVES_PER_ITERATION = 100
 PIN_BATCHES = 200
+VERDICTS_KEPT = 4
+# A check that takes more than this share of the time left is slow.
+CHECK_SHARE = 0.1
+# The pace that a search expects before it has made a round.
+MOVES_PER_SECOND = 300_000
+
+
+class CheckedOnce:
+    """A checker that knows its last few verdicts. A search asks about the same heats again with each new header."""
+
+    def __init__(self, checker: Callable[[Problem, Plan], Verdict]) -> None:
+        self.checker = checker
+        self.known: list[tuple[Problem, list[CycleHeats], Verdict]] = []
+
+    def __call__(self, problem: Problem, plan: Plan) -> Verdict:
+        for checked, cycles, verdict in self.known:
+            if checked is problem and cycles == plan.cycles:
+                return verdict
+        verdict = self.checker(problem, plan)
+        self.known = [*self.known[-VERDICTS_KEPT + 1 :], (problem, plan.cycles, verdict)]
+        return verdict
 
 
 class Rounds:
@@ -32,10 +55,12 @@ class Rounds:
 
     def __init__(self, problem: Problem, search: Search[Plan], steady: bool = True) -> None:
         self.problem, self.search, self.steady = problem, search, steady
+        search.checker = CheckedOnce(search.checker)
         self.fewest_late: int | None = None
         self.offer_seconds = 0.0
         # To replace a valid warm start, a plan must reach this objective or have fewer late items than this.
         self._to_beat: tuple[float, int] | None = None
+        self._is_offered = False
 
     def first_plan(self, stop: Stop) -> Annealer | None:
         """Offer a plan that keeps the pins and locks, or tell the search why there is none."""
@@ -48,13 +73,16 @@ class Rounds:
             if (heats := self._heats_for_pins(stop)) is None:
                 return None
             annealer = self._start_from(warm, heats, stop)
+        started = time.monotonic()
         if self.steady and warm.cycles and (verdict := self.search.checker(self.problem, warm)).valid:
             self.search.offer(Plan(cycles=warm.cycles))
             unchanged = warm.objective is not None and math.isclose(warm.objective, verdict.objective, rel_tol=1e-9)
             least_gain = MATERIAL_GAIN * abs(verdict.objective) if unchanged else 1e-4 * annealer.scale
             self._to_beat = verdict.objective - least_gain, int(verdict.figures["late_items"])
-        started = time.monotonic()
-        self.offer(annealer)
+        # Beside a valid warm start, a plan that is slow to check can wait for the end of the first round.
+        is_slow = stop.iterations is None and time.monotonic() - started >= CHECK_SHARE * stop.remaining
+        if self._to_beat is None or not is_slow:
+            self.offer(annealer)
         self.offer_seconds = time.monotonic() - started
         return annealer
 
@@ -62,6 +90,11 @@ class Rounds:
         items = max(10, len(annealer.movable))
         if stop.iterations is not None:
             self._round(annealer, stop, stop.iterations * MOVES_PER_ITERATION)
+            return
+        if not self._is_offered:
+            # One round, at least as long as a check even past the limit: else new weights would change no large plan.
+            only = Stop(max(stop.remaining, self.offer_seconds), cancelled=stop.cancelled)
+            self._round(annealer, only, MOST_MOVES * items, only.seconds * MOVES_PER_SECOND)
             return
         moves = FIRST_MOVES * items
         while not stop() and moves <= MOST_MOVES * items:
@@ -75,6 +108,7 @@ class Rounds:
                 return
 
     def offer(self, annealer: Annealer) -> None:
+        self._is_offered = True
         plan = plan_of(self.problem, annealer.charges()).model_copy(update={"fewest_late": self.fewest_late})
         if self._to_beat is not None and (verdict := self.search.checker(self.problem, plan)).valid:
             objective, late = self._to_beat
@@ -91,7 +125,7 @@ class Rounds:
         cost = annealer.cost
         warmth = min(1.0, (moves if expected is None else expected) / (HOT_MOVES * max(1, len(annealer.movable))))
         done = annealer.cool(stop, moves, warmth)
-        if annealer.cost < cost:
+        if annealer.cost < cost or not self._is_offered:
             self.offer(annealer)
         return done
 
