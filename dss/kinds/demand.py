@@ -1,12 +1,17 @@
 """Order lines as the shop sees them: moulds, kilograms, minutes and money."""
 
+import json
 import math
 from bisect import bisect_right
 from collections.abc import Iterable
-from dataclasses import dataclass, fields, replace
+from dataclasses import dataclass, field, fields, replace
 from datetime import date
+from functools import lru_cache
+from operator import attrgetter
 from typing import Any, cast
 
+from django.db.models import QuerySet, TextField
+from django.db.models.functions import Cast
 from django.utils.translation import gettext as _
 
 from dss.core.snapshot import LineFacts
@@ -21,6 +26,11 @@ from solvers.core.errors import Message
 # A line that needs more than any of these is a slip of the keyboard, and its figures would swamp every other line's.
 MOST_MOULDS, MOST_KG, MOST_MINUTES, MOST_MONEY = 10**7, 1e8, 1e9, 1e11
 ABSURD = Message("It is set aside: its quantity, weight, minutes or price is far beyond any real order. Correct it.")
+# Some 2 kB each.
+LINES_KEPT = 25_000
+
+# Each operation's code, minutes per mould and minutes per kilogram.
+Rates = tuple[tuple[str, float, float], ...]
 
 
 @dataclass(frozen=True, slots=True)
@@ -64,10 +74,12 @@ class Demand:
     group: ShipGroup | None = None
     # In a rolling horizon: the day by which the shop must finish it, where extra days or its group bring that forward.
     finish_by: date | None = None
+    moulds: int = field(init=False)
+    is_absurd: bool = field(init=False)
 
-    @property
-    def moulds(self) -> int:
-        return moulds_for(self.castings, self.scrap_pct, self.pieces_per_mould)
+    def __post_init__(self) -> None:
+        object.__setattr__(self, "moulds", moulds_for(self.castings, self.scrap_pct, self.pieces_per_mould))
+        object.__setattr__(self, "is_absurd", self._is_absurd())
 
     @property
     def revenue(self) -> float:
@@ -77,8 +89,7 @@ class Demand:
     def margin(self) -> float:
         return self.castings * (self.unit_price - self.unit_cost)
 
-    @property
-    def is_absurd(self) -> bool:
+    def _is_absurd(self) -> bool:
         moulds, castings = self.moulds, max(self.castings, self.pieces_per_mould)
         return (
             moulds > MOST_MOULDS
@@ -89,11 +100,17 @@ class Demand:
 
     def item_fields(self) -> dict[str, Any]:
         """The fields that its item has in both a `cycle` and a `lookahead` problem file."""
-        names = {"id": self.key, "alloy": self.alloy, "weight_kg": self.mould_kg, "minutes": self.minutes}
-        return names | {"quantity": self.moulds, "all_or_none": not self.partial}
+        return {
+            "id": self.key,
+            "alloy": self.alloy,
+            "weight_kg": self.mould_kg,
+            "minutes": self.minutes,
+            "quantity": self.moulds,
+            "all_or_none": not self.partial,
+        }
 
     def facts(self, waits: str | None, slack: int, terms: dict[str, float]) -> LineFacts:
-        facts = cast(LineFacts, {name: getattr(self, name) for name in FACT_FIELDS})
+        facts = cast(LineFacts, dict(zip(FACT_FIELDS, _fact_values(self), strict=True)))
         facts["due"] = (self.promised or self.due).isoformat()
         facts["revenue"], facts["margin"] = round(self.revenue, 2), round(self.margin, 2)
         facts["waits"], facts["slack"], facts["terms"] = waits, slack, terms
@@ -129,10 +146,11 @@ def castings_covered(moulds: int, castings: int, scrap_pct: float, pieces_per_mo
     return max(1, bisect_right(counts, moulds, key=lambda count: moulds_for(count, scrap_pct, pieces_per_mould)))
 
 
-FIELDS = [field.name for field in fields(Demand)]
+FIELDS = [each.name for each in fields(Demand) if each.init]
 # Only jobbing runs store the first three, and the others are stored only where they are set.
 OPTIONAL_FACTS = ("mould_kg", "pieces_per_mould", "scrap_pct", "from_stock", "extra_days", "finish_by")
 FACT_FIELDS = [name for name in FIELDS if name in LineFacts.__annotations__ and name not in OPTIONAL_FACTS]
+_fact_values = attrgetter(*FACT_FIELDS)
 COPIED_COLUMNS = [each.attname for each in OrderLine._meta.fields if each.attname in FIELDS]
 # The others are those that `_demand` works with.
 COLUMNS = (
@@ -152,14 +170,23 @@ def open_demand(plant: Plant, operations: list[Operation], ids: Iterable[int] | 
     lines = OrderLine.objects.filter(plant=plant).to_plan()
     if ids is not None:
         lines = lines.filter(pk__in=ids)
-    groups = ship_groups(plant)
-    return [_demand(row, operations, groups.get(row["id"])) for row in lines.values(*COLUMNS)]
+    return _read(lines, operations, ship_groups(plant))
 
 
-def ordered_after(plant: Plant, operations: list[Operation], line_id: int) -> list[Demand]:
-    """The lines entered after this one, at their full quantities, whatever has been made of them since."""
+def ordered_after(plant: Plant, operations: list[Operation], line_id: int, book: Iterable[Demand]) -> list[Demand]:
+    """The lines entered after this one, at their full quantities, whatever has been made of them since.
+
+    `book` is the open demand, from which the lines that have not been started are taken.
+    """
     lines = OrderLine.objects.filter(plant=plant, pk__gt=line_id, status=OrderLine.Status.OPEN)
-    return [_demand(row | {"delivered": 0, "in_progress": 0}, operations) for row in lines.values(*COLUMNS)]
+    rows, rates = lines.exclude(delivered=0, in_progress=0, quantity__gt=0).values(*COLUMNS), _rates(operations)
+    by_id = {
+        line.id: replace(line, castings=line.castings + line.from_stock, from_stock=0) if line.from_stock else line
+        for line in book
+        if line.id > line_id and not line.on_hold
+    }
+    by_id |= {row["id"]: _demand(row | {"delivered": 0, "in_progress": 0}, rates) for row in rows}
+    return [by_id[pk] for pk in sorted(by_id)]
 
 
 def demand_of(line: OrderLine, operations: list[Operation]) -> Demand:
@@ -170,7 +197,7 @@ def demand_of(line: OrderLine, operations: list[Operation]) -> Demand:
         for step in column.split("__"):
             value = getattr(value, step, None)
         row[column] = value
-    return _demand(row, operations)
+    return _demand(row, _rates(operations))
 
 
 def held_demand(plant: Plant, operations: list[Operation]) -> list[Demand]:
@@ -193,15 +220,31 @@ def why_waiting(line: Demand, work_starts: date, largest_kg: dict[str, float]) -
     return "pattern" if line.ready is not None and line.ready > work_starts else None
 
 
-def _demand(row: Any, operations: list[Operation], group: ShipGroup | None = None) -> Demand:
+def _rates(operations: list[Operation]) -> Rates:
+    return tuple((step.code, step.minutes_per_mould, step.minutes_per_kg) for step in operations)
+
+
+def _read(lines: QuerySet[OrderLine], operations: list[Operation], groups: dict[int, ShipGroup]) -> list[Demand]:
+    columns = [Cast(name, TextField()) if name == "minutes" else name for name in COLUMNS]
+    rates, place = _rates(operations), COLUMNS.index("id")
+    return [_known_demand(row, rates, groups.get(row[place])) for row in lines.values_list(*columns)]
+
+
+@lru_cache(LINES_KEPT)
+def _known_demand(values: tuple[Any, ...], rates: Rates, group: ShipGroup | None) -> Demand:
+    """Few lines change between two readings of a book. Readers share the result, and may not change its minutes."""
+    row = dict(zip(COLUMNS, values, strict=True))
+    row["minutes"] = json.loads(row["minutes"])
+    return _demand(row, rates, group)
+
+
+def _demand(row: Any, rates: Rates, group: ShipGroup | None = None) -> Demand:
     casting_kg = metal_kg(row["poured_kg"], row["net_kg"], row["alloy__yield_pct"])
     mould_kg = round(casting_kg * row["pieces_per_mould"], 4)
-    minutes = {
-        step.code: round(row["minutes"].get(step.code, step.minutes_per_mould + step.minutes_per_kg * mould_kg), 4)
-        for step in operations
-    }
+    own = row["minutes"]
+    minutes = {code: round(own.get(code, per_mould + per_kg * mould_kg), 4) for code, per_mould, per_kg in rates}
     estimated = [name for name in ("poured_kg", "unit_price", "unit_cost") if row[name] is None]
-    if any(minutes[code] and code not in row["minutes"] for code in minutes):
+    if any(minutes[code] and code not in own for code in minutes):
         estimated.append("minutes")
     values = {name: row[name] for name in COPIED_COLUMNS}
     values.update(

@@ -83,12 +83,15 @@ class JobbingEquipment:
 
     def limits_on(self, part: str) -> dict[str, int]:
         """The `mould_limits` that a part's moulds count against."""
-        return {name: moulds for name, moulds in self.part_limits.get(part, {}).items() if name in self.mould_limits}
+        if (limits := self.part_limits.get(part)) is None:
+            return {}
+        return {name: moulds for name, moulds in limits.items() if name in self.mould_limits}
 
     def cycles_to_mould(self, line: Demand) -> int:
         """The cycles that the line needs even with its pattern and its flasks to itself."""
-        limits = self.part_limits.get(line.part, {}).values() if line.partial else ()
-        return max([1, *(-(-line.moulds // moulds) for moulds in limits if moulds)])
+        if not line.partial or (limits := self.part_limits.get(line.part)) is None:
+            return 1
+        return max([1, *(-(-line.moulds // moulds) for moulds in limits.values() if moulds)])
 
     def item_fields(self, line: Demand) -> dict[str, Any]:
         fields = line.item_fields()

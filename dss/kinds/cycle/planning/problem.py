@@ -81,11 +81,11 @@ def assemble(
 def _for_dates(equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices) -> Snapshot:
     joint = joint_bookings(equipment, demand, cycle, choices)
     as_stated = _as_stated(demand, joint)
-    builder = LookaheadBuilder(equipment, as_stated, cycle, choices)
+    builder = LookaheadBuilder(equipment, as_stated, cycle, choices, demand)
     equipment = builder.equipment
 
-    def item(line: Demand, saved: dict[str, float]) -> dict[str, Any]:
-        return _item(equipment, line, choices) | builder.cycle_costs(line.key, sum(saved.values()))
+    def item(line: Demand) -> dict[str, Any]:
+        return _item(equipment, line, choices) | builder.cycle_costs(line.key)
 
     lines, items = [], []
     for line, stated in zip(demand, as_stated, strict=True):
@@ -94,10 +94,10 @@ def _for_dates(equipment: JobbingEquipment, demand: list[Demand], cycle: int, ch
             waits = "early"
         lines.append(_line_facts(line, builder.timing.window(line), waits, builder.terms(line.key), joint))
         if waits is None:
-            items.append(item(stated, lines[-1]["terms"]))
+            items.append(item(stated))
     problem, joint_locks = _problem(equipment, cycle, choices, items, joint)
     due_now = [
-        item(line, builder.terms(line.key))
+        item(line)
         for line, window in zip(builder.lines, builder.windows, strict=True)
         if not line.id and window.slack == window.pattern_ready == 0
     ]
@@ -116,13 +116,9 @@ def _as_stated(demand: list[Demand], joint: dict[str, JointBooking]) -> list[Dem
 def _line_facts(
     line: Demand, window: Window, waits: str | None, weighted: dict[str, float], joint: dict[str, JointBooking]
 ) -> LineFacts:
-    facts: LineFacts = {
-        **line.facts(waits, window.slack, weighted),
-        "moulds": line.moulds,
-        "mould_kg": line.mould_kg,
-        "pieces_per_mould": line.pieces_per_mould,
-        "scrap_pct": line.scrap_pct,
-    }
+    facts = line.facts(waits, window.slack, weighted)
+    facts["moulds"], facts["mould_kg"] = line.moulds, line.mould_kg
+    facts["pieces_per_mould"], facts["scrap_pct"] = line.pieces_per_mould, line.scrap_pct
     if line.key in joint:
         facts["joint_moulds"] = len(joint[line.key].heats)
     return facts

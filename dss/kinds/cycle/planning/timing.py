@@ -1,8 +1,10 @@
 """When each order line may be poured and when it is due, counted in cycles from the next one, which is 0."""
 
 import math
+from collections.abc import Hashable
 from dataclasses import dataclass
 from datetime import date, timedelta
+from operator import attrgetter
 
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.demand import Demand, why_waiting
@@ -10,6 +12,8 @@ from dss.kinds.ship_groups import ShipGroup
 
 # A line whose metal would fill every heat of so many cycles is set aside.
 ABSURD_CYCLES = 1000
+# All that `Timing._window` reads of a line.
+_dates_of = attrgetter("due", "promised", "booked", "booked_start", "entered", "ready", "extra_days", "group")
 
 
 @dataclass(frozen=True, slots=True)
@@ -37,6 +41,7 @@ class Timing:
         self._start = self.calendar.work_starts(first)
         heats = sum(reactor.max_heats for reactor in equipment.reactors)
         self._absurd_kg = ABSURD_CYCLES * heats * max(equipment.largest_heat_kg.values(), default=0.0) or math.inf
+        self._windows: dict[Hashable, Window] = {}
 
     def delivery(self, ahead: int, extra_days: int = 0) -> date:
         return self.calendar.delivery(self.first + ahead, extra_days)
@@ -60,6 +65,13 @@ class Timing:
         return self.calendar.last_cycle_by(day, extra_days) - self.first
 
     def window(self, line: Demand) -> Window:
+        """Many lines have the same dates, and share one."""
+        dates = _dates_of(line)
+        if (window := self._windows.get(dates)) is None:
+            window = self._windows[dates] = self._window(line)
+        return window
+
+    def _window(self, line: Demand) -> Window:
         day, extra, promised = line.promised or line.due, line.extra_days, None
         if line.group:
             shared = self._shared_day(line.group)

@@ -41,13 +41,13 @@ class Arrivals:
     latest: int = 0
 
     @classmethod
-    def of(cls, plant: Plant, operations: list[Operation], cycle: int) -> "Arrivals":
+    def of(cls, plant: Plant, operations: list[Operation], cycle: int, book: Sequence[Demand]) -> "Arrivals":
         """Finds the new lines by each release's `newest_line`, as the day on which a line was entered is unreliable."""
         recent = Release.objects.filter(plant=plant, cycle__gte=cycle - max(1, PAST_DAYS // plant.period_days))
         noted = recent.standing().filter(cycle__lt=cycle, facts__has_key="newest_line").order_by("cycle")
         if not (marks := list(noted.values_list("cycle", "facts__newest_line"))):
             return cls()
-        lines = ordered_after(plant, operations, marks[0][1])
+        lines = ordered_after(plant, operations, marks[0][1], book)
         return cls(lines, cycle - marks[0][0], sum(line.id > marks[-1][1] for line in lines))
 
     @property
@@ -70,10 +70,11 @@ class ComingOrders:
         np.add.at(by_cycle, due[due < coming], workload.needs[due < coming])
         # A book of level call-offs is long, but is no sign of more orders than its nearest cycles show.
         guess = np.minimum(by_cycle.sum(axis=0) * self.period_days / BOOK_DAYS, 1.2 * by_cycle[:3].max(axis=0))
+        soon = {day for day in {line.due for line in arrivals.lines} if timing.last_by(day) < coming}
         seen = [
             line
             for line in arrivals.lines
-            if timing.last_by(line.due) < coming and timing.obstacle(line) != "absurd" and not line.is_absurd
+            if line.due in soon and timing.obstacle(line) != "absurd" and not line.is_absurd
         ]
         weight = GUESS_DAYS / self.period_days
         needs = arrivals.pace * (workload.needs_of(seen).sum(axis=0) + weight * guess) / (arrivals.cycles + weight)
@@ -83,7 +84,7 @@ class ComingOrders:
         )
         self._free = [self._free_loads(self.rate * multiple, supply, coming) for multiple, _ in ROOM_STEPS]
         mix: dict[str, float] = defaultdict(float)
-        for line in (*seen, *(line for line, cycle in zip(lines, due, strict=True) if cycle < coming)):
+        for line in (*seen, *(line for line, cycle in zip(lines, due.tolist(), strict=True) if cycle < coming)):
             mix[line.alloy] += line.mould_kg * line.moulds
         total_kg, smallest_kg = sum(mix.values()), min(furnace.usable_kg for furnace in equipment.furnaces)
         # By alloy: how many times over each cycle's new orders would fill the smallest furnace.

@@ -1,7 +1,7 @@
 """The whole order book as a `lookahead` problem file."""
 
 import math
-from collections.abc import Iterable
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 from typing import Any
@@ -11,22 +11,32 @@ import numpy as np
 from dss.core.choices import Choices
 from dss.core.snapshot import ProblemFile
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.lookahead.columns import column, money, rows, total
 from dss.kinds.cycle.planning.lookahead.coming_orders import Arrivals, ComingOrders
 from dss.kinds.cycle.planning.lookahead.costs import BookCosts
 from dss.kinds.cycle.planning.lookahead.savings import Savings
 from dss.kinds.cycle.planning.lookahead.workload import USABLE_SHARE, Workload
 from dss.kinds.cycle.planning.timing import Timing, Window
 from dss.kinds.demand import Demand, held_demand
-from solvers.core.base import LARGEST_NUMBER
 
 # A line that is due, or whose pattern is ready, further ahead than this many cycles is left out of the look-ahead.
 FURTHEST_DUE = 160
 
 
 class LookaheadBuilder:
-    """Builds the look-ahead's problem from the lines that some cycle can pour, the accepted quotes' among them."""
+    """Builds the look-ahead's problem from the lines that some cycle can pour, the accepted quotes' among them.
 
-    def __init__(self, equipment: JobbingEquipment, demand: Iterable[Demand], cycle: int, choices: Choices) -> None:
+    `book` has the lines as they were read, where joint heats make `demand` state some of them otherwise.
+    """
+
+    def __init__(
+        self,
+        equipment: JobbingEquipment,
+        demand: Sequence[Demand],
+        cycle: int,
+        choices: Choices,
+        book: Sequence[Demand] | None = None,
+    ) -> None:
         self.cycle, self.choices = cycle, choices
         self.timing = timing = Timing(equipment, cycle)
         held, largest_kg = held_demand(equipment.plant, equipment.operations), equipment.largest_heat_kg
@@ -57,7 +67,7 @@ class LookaheadBuilder:
                 window, not_too_early=max(0, min(window.not_too_early, window.due + 1 - cycles))
             )
         self.costs = BookCosts(equipment, choices, self.lines, self.windows, self.workload)
-        arrivals = Arrivals.of(equipment.plant, equipment.operations, cycle)
+        arrivals = Arrivals.of(equipment.plant, equipment.operations, cycle, book or demand)
         self.coming = ComingOrders(timing, self.workload, self.lines, self.windows, arrivals)
 
     @cached_property
@@ -79,17 +89,26 @@ class LookaheadBuilder:
 
     def terms(self, key: str) -> dict[str, float]:
         index = self.index.get(key)
-        return {} if index is None else self.savings.terms(index, self.lines[index], self._start_windows[index])
+        return {} if index is None else self._terms[index]
 
-    def cycle_costs(self, key: str, value: float) -> dict[str, float]:
+    def cycle_costs(self, key: str) -> dict[str, float]:
         """The money fields of the line's item in a `cycle` problem, whose heats cost what they really do."""
-        index, scale = self.index[key], self.costs.melt_weight
-        costs, on_finishing = self.costs.lines[index], self.savings.on_finishing(index, self._start_windows[index])
-        return {
-            "value": _money(value / scale / self.lines[index].moulds),
-            "split_cost": _money(costs.split / scale),
-            "partial_cost": _money((costs.partial + sum(on_finishing.values()) * (costs.min_lot > 1) / 3) / scale),
-        }
+        return self._cycle_costs[self.index[key]]
+
+    @cached_property
+    def _terms(self) -> list[dict[str, float]]:
+        return rows({term: amounts.tolist() for term, amounts in self.savings.terms.items()})
+
+    @cached_property
+    def _cycle_costs(self) -> list[dict[str, float]]:
+        costs, scale, on_finishing = self.costs.lines, self.costs.melt_weight, total(self.savings.on_finishing)
+        return rows(
+            {
+                "value": money(total(self.savings.terms) / scale / self.costs.moulds),
+                "split_cost": money(costs.split / scale),
+                "partial_cost": money((costs.partial + on_finishing * (costs.min_lot > 1) / 3) / scale),
+            }
+        )
 
     def problem(self, locked: list[dict[str, Any]]) -> ProblemFile:
         equipment = self.equipment.usual_problem_file()
@@ -102,7 +121,7 @@ class LookaheadBuilder:
                 "wash_alloy": self.equipment.wash_alloy,
                 "melt_weight": self.costs.melt_weight,
                 "cycles": [self._cycle(ahead, codes) for ahead in range(self.workload.cycles)],
-                "items": [self._item(index) for index in range(len(self.lines))],
+                "items": self._items(),
                 "locked": locked,
             }
             | tooling
@@ -110,10 +129,12 @@ class LookaheadBuilder:
 
     def _cycle(self, ahead: int, codes: dict[str, set[str]]) -> dict[str, Any]:
         own, usual = self.workload.capacities[ahead], self.workload.usual
+        steps = self.coming.room(ahead)
+        costs = money(np.array([share for _, share in steps]) * self.costs.cycle_late)
         room = [
             {"above": round(above, 4), "cost": cost}
-            for above, share in self.coming.room(ahead)
-            if above < 1 and (cost := _money(share * self.costs.cycle_late))
+            for (above, _), cost in zip(steps, costs, strict=True)
+            if above < 1 and cost
         ]
         shares = self.coming.spare_shares(ahead).items()
         # Rounded down, as no empty heat may be worth more than it costs.
@@ -129,28 +150,28 @@ class LookaheadBuilder:
             for group, known in codes.items()
         }
 
-    def _item(self, index: int) -> dict[str, Any]:
-        line, window, costs = self.lines[index], self.windows[index], self.costs.lines[index]
-        moulds, earliest = line.moulds, self.earliest(line.key)
+    def _items(self) -> list[dict[str, Any]]:
+        lines, windows, costs, moulds = self.lines, self.windows, self.costs.lines, self.costs.moulds
+        earliest, pins = [self.earliest(line.key) for line in lines], self.choices.pins
         # The next cycle cannot pour a quote, so it keeps room for one only where no later cycle will do.
-        premium = costs.premium - costs.far_early if line.id else -costs.promise / 20
-        return self.equipment.item_fields(line) | {
-            "pin": None if earliest else self.choices.pins.get(line.key),
-            "earliest": earliest,
-            "due": window.due,
-            "promised": window.promised,
-            "late_cost": _money(sum(costs.late.values()) / moulds),
-            "delay_cost": _money(sum(costs.delay.values())),
-            "promise_cost": 0.0 if window.promised is None else _money(costs.promise),
-            "holding_cost": _money(costs.holding / moulds),
-            "premium": _money(premium / moulds) if line.id or window.slack > 0 else 0.0,
-            "split_cost": _money(costs.split),
-            "partial_cost": _money(costs.partial),
-            "min_lot": costs.min_lot,
-            "small_lot_cost": _money(costs.small_lot),
-            "unplanned_cost": _money(costs.unplanned),
-        }
-
-
-def _money(amount: float) -> float:
-    return round(max(-LARGEST_NUMBER, min(LARGEST_NUMBER, float(amount))), 6)
+        for_quote = np.where(column(windows, "slack") > 0, -costs.promise / 20, 0.0)
+        premium = np.where(column(lines, "id") != 0, costs.premium - costs.far_early, for_quote)
+        own = rows(
+            {
+                "pin": [None if first else pins.get(line.key) for line, first in zip(lines, earliest, strict=True)],
+                "earliest": earliest,
+                "due": [window.due for window in windows],
+                "promised": [window.promised for window in windows],
+                "late_cost": money(total(costs.late) / moulds),
+                "delay_cost": money(total(costs.delay)),
+                "promise_cost": money(np.where(np.isnan(column(windows, "promised")), 0.0, costs.promise)),
+                "holding_cost": money(costs.holding / moulds),
+                "premium": money(premium / moulds),
+                "split_cost": money(costs.split),
+                "partial_cost": money(costs.partial),
+                "min_lot": costs.min_lot.tolist(),
+                "small_lot_cost": money(costs.small_lot),
+                "unplanned_cost": money(costs.unplanned),
+            }
+        )
+        return [self.equipment.item_fields(line) | fields for line, fields in zip(lines, own, strict=True)]

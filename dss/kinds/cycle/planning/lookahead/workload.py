@@ -10,6 +10,7 @@ import numpy as np
 from dss.core.choices import Capacities, Choices
 from dss.core.mould_limits import PATTERN
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.lookahead.columns import column
 from dss.kinds.cycle.planning.timing import Window
 from dss.kinds.demand import Demand
 from solvers.cycle.arrays import Floats
@@ -48,6 +49,9 @@ class Workload:
         self.needs = self.needs_of(lines)
         # By line: the share of a usual cycle that it takes of the resource that it needs most.
         self.loads: Floats = self.shares(self.needs).max(axis=1)
+        largest_kg = np.array([equipment.largest_heat_kg[line.alloy] for line in lines], dtype=float)
+        # By line: the moulds that its largest heat holds.
+        self.per_heat: Floats = np.floor(np.maximum(1.0, largest_kg / np.maximum(column(lines, "mould_kg"), 1e-6)))
         self._sharing: dict[str, list[int]] = defaultdict(list)
         for index, line in enumerate(lines if equipment.mould_limits else ()):
             for name, moulds in equipment.limits_on(line.part).items():
@@ -91,10 +95,10 @@ class Workload:
 
     def needs_of(self, lines: Sequence[Demand]) -> Floats:
         """By line and resource."""
+        minutes = [line.minutes for line in lines]
         codes = [operation.code for operation in self.equipment.operations]
-        needs = [[*(line.minutes.get(code, 0.0) for code in codes), line.mould_kg] for line in lines]
-        moulds = np.array([line.moulds for line in lines], dtype=float)
-        return np.array(needs, dtype=float).reshape(len(lines), len(codes) + 1) * moulds[:, None]
+        by_mould = [*([each.get(code, 0.0) for each in minutes] for code in codes), column(lines, "mould_kg")]
+        return np.ascontiguousarray((np.array(by_mould, dtype=float) * column(lines, "moulds")).T)
 
     def shares(self, amounts: Floats) -> Floats:
         return np.divide(amounts, self.full, out=np.zeros_like(amounts), where=self.full > 0)
@@ -114,13 +118,13 @@ class Workload:
     def _cycles_needed(self, lines: Sequence[Demand], windows: Sequence[Window]) -> int:
         """Work off a queue of the lines, each joining it in its due cycle, or when its pattern is ready."""
         joining, alloys = np.zeros((MOST_CYCLES, len(self.full))), [set[str]() for _ in range(MOST_CYCLES)]
-        heats, largest_kg = np.zeros(MOST_CYCLES), self.equipment.largest_heat_kg
-        for line, window, needs in zip(lines, windows, self.needs, strict=True):
-            cycle = min(MOST_CYCLES - 1, max(0, window.slack, window.pattern_ready))
-            joining[cycle] += needs
+        joins = np.maximum(column(windows, "slack"), column(windows, "pattern_ready")).clip(0, MOST_CYCLES - 1)
+        cycles, heats = joins.astype(np.int64), np.zeros(MOST_CYCLES)
+        np.add.at(joining, cycles, self.needs)
+        for line, cycle in zip(lines, cycles.tolist(), strict=True):
             alloys[cycle].add(line.alloy)
-            # A large mould may have a heat to itself, and each alloy may need a thin heat and a wash.
-            heats[cycle] += line.moulds / math.floor(max(1.0, largest_kg[line.alloy] / max(line.mould_kg, 1e-6)))
+        # A large mould may have a heat to itself, and each alloy may need a thin heat and a wash.
+        np.add.at(heats, cycles, column(lines, "moulds") / self.per_heat)
         heats += [2 * len(each) for each in alloys]
         last = max((cycle for cycle, each in enumerate(alloys) if each), default=0)
         queue, queued_heats, spare = np.zeros(len(self.full)), 0.0, SPARE_CYCLES
