@@ -1,10 +1,11 @@
 """A look-ahead plan read against the order book: when each line is poured, what is late, and what it really costs."""
 
 from collections import Counter
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass, field
 from datetime import date
 from functools import cached_property
+from typing import Any
 
 from django.utils.translation import gettext as _
 
@@ -25,7 +26,7 @@ from solvers.cycle.plan import Plan as CyclePlan
 from solvers.cycle.problem import Problem as CycleProblem
 from solvers.cycle.usage import heats_free
 from solvers.lookahead.plan import Plan
-from solvers.lookahead.problem import Problem
+from solvers.lookahead.problem import Item, Problem
 
 
 @dataclass
@@ -91,21 +92,51 @@ class PlannedCycle:
         return max(loads, key=lambda load: (load.full and load.used > 0, load.share), default=None)
 
 
+class StoredItems(Mapping[str, Item]):
+    """A stored look-ahead's items by id. Each is parsed when it is first needed, as a page needs few of them."""
+
+    def __init__(self, items: list[dict[str, Any]]) -> None:
+        self._stored = {item["id"]: item for item in items}
+        self._parsed: dict[str, Item] = {}
+        self.earliest: dict[str, int] = {item["id"]: item.get("earliest", 0) for item in items}
+
+    def __getitem__(self, key: str) -> Item:
+        if key not in self._parsed:
+            self._parsed[key] = Item.model_validate(self._stored[key])
+        return self._parsed[key]
+
+    def __contains__(self, key: object) -> bool:
+        return key in self._stored
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._stored)
+
+    def __len__(self) -> int:
+        return len(self._stored)
+
+
 class Lookahead:
     """Holds no translated text, so that all readers of a plan can share it.
 
     `horizon` has every cycle of the problem. `moulds` are by line key and cycle number. `finish` has, by line key, the
-    number of the cycle that finishes the line.
+    number of the cycle that finishes the line. `stored` stands in for the problem's items, which may then be absent.
     """
 
     def __init__(
-        self, problem: Problem, plan: Plan, lines: list[LineFacts], facts: CycleFacts, pins: Mapping[str, str]
+        self,
+        problem: Problem,
+        plan: Plan,
+        lines: list[LineFacts],
+        facts: CycleFacts,
+        pins: Mapping[str, str],
+        stored: StoredItems | None = None,
     ) -> None:
         self.problem, self.plan, self.facts, self.first = problem, plan, facts, int(problem.cycles[0].id)
         self.calendar = stored_calendar(facts, self.first)
         self.equipment, self.moulds_allowed = split_mould_limits(problem)
         self.lines = {line["key"]: line for line in lines}
-        self.items = {item.id: item for item in problem.items}
+        self.items: Mapping[str, Item] = stored or {item.id: item for item in problem.items}
+        self._earliest = stored.earliest if stored else {item.id: item.earliest for item in problem.items}
         self.moulds: dict[str, dict[int, int]] = {}
         self.horizon: list[PlannedCycle] = []
         last_alloys: dict[str, str] = {}
@@ -126,6 +157,9 @@ class Lookahead:
                 self.finish[key] = last
                 if finishing := self.cycle(last):
                     finishing.finished.append(key)
+
+    def whole_problem(self) -> Problem:
+        return self.problem.model_copy(update={"items": list(self.items.values())})
 
     @cached_property
     def cycles(self) -> list[PlannedCycle]:
@@ -186,7 +220,7 @@ class Lookahead:
         if (fewest := self.plan.fewest_late) is None:
             return None
         due = {key: self.last_on_time(key) - self.first for key in self.items if key in self.lines}
-        certain = sum(self.items[key].earliest > cycle for key, cycle in due.items())
+        certain = sum(self._earliest[key] > cycle for key, cycle in due.items())
         counted = sum(cycle <= self.lines[key]["slack"] for key, cycle in due.items())
         return max(certain, fewest - (len(self.items) - counted)) + len(self._late_unplanned)
 
@@ -208,10 +242,11 @@ class Lookahead:
                 days_late = max(0, (day - date.fromisoformat(line["due"])).days)
                 total += line["revenue"] * -(-days_late // self.calendar.period_days)
             elif key in self.items:
-                by_cycle = self.moulds.get(key, {})
-                lots = [*by_cycle.items(), (end, line["moulds"] - sum(by_cycle.values()))]
-                cycles = sum(count * max(0, number - self.first - line["slack"]) for number, count in lots)
-                total += line["revenue"] * cycles / line["moulds"]
+                due, left, cycles = self.first + line["slack"], line["moulds"], 0
+                for number, count in self.moulds.get(key, {}).items():
+                    left -= count
+                    cycles += count * (number - due) if number > due else 0
+                total += line["revenue"] * (cycles + left * max(0, end - due)) / line["moulds"]
         return total * self.facts["late_pct"] / 100
 
     @cached_property
@@ -219,7 +254,7 @@ class Lookahead:
         """The plant's share of the cost for each casting and cycle early."""
         total = 0.0
         for key, by_cycle in self.moulds.items():
-            if line := self.lines.get(key):
+            if (line := self.lines.get(key)) and line["slack"] > 0:
                 cycles = sum(count * max(0, self.first + line["slack"] - number) for number, count in by_cycle.items())
                 total += (line["revenue"] - line["margin"]) * cycles / line["moulds"]
         return total * self.facts["stock_pct"] / 100
@@ -248,7 +283,7 @@ class Lookahead:
         }
 
 
-_problems: Memo[Problem] = Memo(4)
+_problems: Memo[tuple[Problem, StoredItems]] = Memo(4)
 _lookaheads: Memo[Lookahead | None] = Memo(6)
 
 
@@ -267,8 +302,10 @@ def require_lookahead(run: Run) -> Lookahead:
 
 
 def _read(run: Run) -> Lookahead | None:
-    if run.input.lookahead is None:
+    if (file := run.input.lookahead) is None:
         return None
-    problem = _problems.get((run.pk, run.created_at), lambda: Problem.model_validate(run.input.lookahead))
+    problem, items = _problems.get(
+        (run.pk, run.created_at), lambda: (Problem.model_validate(file | {"items": []}), StoredItems(file["items"]))
+    )
     plan = Plan.model_validate(run.lookahead)
-    return Lookahead(problem, plan, run.input.lines, facts_of(run), run.choices.get("pins", {}))
+    return Lookahead(problem, plan, run.input.lines, facts_of(run), run.choices.get("pins", {}), items)

@@ -100,7 +100,7 @@ class ExtraCapacityAttempt(Attempt):
     def work(self) -> Callable[[], None]:
         about = self.run.question.about
         ahead, lines = require_lookahead(about), about.input.lines
-        problem = ahead.problem
+        problem = ahead.whole_problem()
 
         def search() -> None:
             stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
