@@ -20,6 +20,7 @@ from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
 from dss.runs.first_plan import uncompiled_plan
+from dss.runs.precedence import Waiting
 from dss.runs.precompile import loading
 from orders.errors import ConflictError
 from solvers.core.base import Plan
@@ -49,7 +50,7 @@ def claim(runs: QuerySet[Run], worker: str) -> Run | None:
         if Run.objects.filter(pk=pk, status=Run.Status.QUEUED).update(
             status=Run.Status.RUNNING, worker=worker, attempts=F("attempts") + 1, started_at=now, heartbeat_at=now
         ):
-            return Run.objects.select_related("input", "plant").get(pk=pk)
+            return Run.objects.select_related("input", "plant").defer("input__lines").get(pk=pk)
     return None
 
 
@@ -75,6 +76,7 @@ class Attempt:
         # Once the run is given to another worker, this matches nothing, and this attempt can no longer write.
         self.row = Run.objects.filter(pk=run.pk, status=Run.Status.RUNNING, worker=run.worker, attempts=run.attempts)
         self.halt = threading.Event()
+        self.is_halted = Waiting(self.halt, run.time_limit) if run.lane == Run.Lane.LONG else self.halt.is_set
         self.over = threading.Event()
         self.latest: Plan | None = None
         self.saved: Plan | None = None
@@ -147,7 +149,7 @@ class Attempt:
             seed=self.run.seed,
             options=self.run.options,
             warm_start=solvers.read_plan(warm_start) if warm_start else None,
-            cancelled=self.halt.is_set,
+            cancelled=self.is_halted,
             progress=self.note,
         )
         self.latest, self.reasons = result.plan, result.reasons

@@ -1,5 +1,6 @@
 """A worker process. It takes runs when a message arrives, and a timer finds those whose message is lost."""
 
+import gc
 import logging
 import os
 import secrets
@@ -9,7 +10,7 @@ import threading
 import time
 import warnings
 from collections.abc import Callable
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 
 from celery import signals
 from celery.exceptions import SecurityWarning
@@ -22,6 +23,7 @@ from kombu.transport import sqlalchemy
 from dss.celery import TAKE_RUNS, app
 from dss.models import Run, Worker
 from dss.runs import broker
+from dss.runs.precedence import quick_run
 from dss.runs.precompile import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
@@ -36,6 +38,8 @@ WATCH_SECONDS = 2.0
 TIDY_SECONDS = 3600.0
 POLL_SECONDS = 0.05
 MOST_ATTEMPTS = 3
+# At its usual pace the collector walks a large book's objects again and again while they are read.
+OBJECTS_BETWEEN_COLLECTIONS = 50_000
 # Each lane has its own slots, so that no number of long runs can keep a slider waiting.
 SLOTS = {Run.Lane.QUICK.value: 2, Run.Lane.LONG.value: 1}
 
@@ -55,6 +59,7 @@ def serve(idle_work: Callable[[], bool], heartbeat: Callable[[], None]) -> None:
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
     # The SQLite transport is polled, and by default only once a second. As an option this would reach SQLAlchemy.
     sqlalchemy.Transport.polling_interval = POLL_SECONDS
+    gc.set_threshold(OBJECTS_BETWEEN_COLLECTIONS)
     broker.repair()
     threading.Thread(target=_watch, args=(heartbeat,), daemon=True).start()
     kinds = list(dict.fromkeys(Plant.objects.order_by("pk").values_list("kind", flat=True))) or [Plant.Kind.CYCLE]
@@ -90,7 +95,8 @@ def take_runs(lane: str) -> None:
         return
     try:
         while not _shutdown.is_set() and (run := claim(_takeable(lane), NAME)):
-            attempt_at(run, _shutdown).carry_out()
+            with quick_run() if lane == Run.Lane.QUICK else nullcontext():
+                attempt_at(run, _shutdown).carry_out()
     except SearchHangsError:
         logger.exception("The worker stops, to be started again")
         signal.raise_signal(signal.SIGTERM)

@@ -16,6 +16,7 @@ from solvers.core.stop import Stop
 from solvers.cycle.methods.common.washes import without_idle_washes
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
+from solvers.files.reading import build
 from solvers.lookahead.plan import CycleHeats
 from solvers.lookahead.plan import Plan as LookaheadPlan
 from solvers.lookahead.problem import Problem as LookaheadProblem
@@ -75,9 +76,10 @@ class JobbingAttempt(Attempt):
         return earlier.first() if run.method == "auto" else None
 
     def _plan(self, problem_file: Any, lookahead_file: Any, facts: CycleFacts, start: Any) -> None:
-        self.stop = Stop(self.run.time_limit, cancelled=self.halt.is_set)
-        self.problem = cast(Problem, problem_from(problem_file))
+        self.stop = Stop(self.run.time_limit, cancelled=self.is_halted)
         lookahead = cast(LookaheadProblem, problem_from(lookahead_file)) if lookahead_file else None
+        # The look-ahead has the same equipment, locks and items, so their references need no second look.
+        self.problem = build(Problem, problem_file) if lookahead else cast(Problem, problem_from(problem_file))
         warm = solvers.read_plan(start) if start else None
         if lookahead is not None and self.run.method == "auto":
             result = self._plan_lookahead(lookahead, "auto", _as_lookahead(lookahead, warm))
@@ -108,7 +110,7 @@ class JobbingAttempt(Attempt):
             time_limit=self.stop.remaining,
             seed=self.run.seed,
             warm_start=warm,
-            cancelled=self.halt.is_set,
+            cancelled=self.is_halted,
             progress=note,
         )
         note(result.plan, NEXT_CYCLE_BOUND_SECONDS)
@@ -133,7 +135,7 @@ class JobbingAttempt(Attempt):
             seed=self.run.seed,
             options=self.run.options,
             warm_start=warm if isinstance(warm, Plan) else None,
-            cancelled=self.halt.is_set,
+            cancelled=self.is_halted,
             progress=lambda plan: self.note(own(plan)) if plan.found else None,
         )
         if result.plan.found:
