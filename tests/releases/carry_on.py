@@ -39,7 +39,7 @@ def carry_on(call, kind):
     (release,) = [each["id"] for each in call("get", f"{plant}releases/")["results"] if each["state"] == "released"]
     call("post", f"releases/{release}/pour/")
     call("post", f"releases/{release}/close/")
-    (quote,) = call("get", f"{plant}quotes/")["results"]
+    (quote,) = [each for each in call("get", f"{plant}quotes/")["results"] if each["state"] == "accepted"]
     order = {
         "order": "QUOTED",
         "line": "1",

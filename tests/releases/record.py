@@ -64,12 +64,17 @@ def row(order, quantity, days, **more):
 
 
 def leave_at_work(site, kind):
-    """A closed cycle, a released one, an accepted quote and a scenario. Returns the routes that show them."""
+    """A closed cycle, a released one that is partly shipped, two quotes and a scenario. Returns their routes."""
 
     def post(route, body=None):
         status, answer = site.api("POST", route, body or {})
         assert status < 300, (route, answer)
         return answer
+
+    def accepted_quote(quantity, poured_kg):
+        quote = post(f"{plant}quotes/", [{"part": "P", "quantity": quantity, "poured_kg": poured_kg}])["id"]
+        post(f"quotes/{quote}/accept/")
+        return quote
 
     def release():
         run = site.finished_run(post(f"{plant}runs/", {"time_limit": 2})["id"])
@@ -87,9 +92,10 @@ def leave_at_work(site, kind):
     post(f"releases/{closed}/close/")
     post(f"{plant}order-lines/bulk/", [row("RELEASED", 30, 11), row("HELD", 5, 40, status="hold", unit_price=150)])
     run, released = release()
-    post(f"{plant}order-lines/bulk/", [row("OPEN", 20, 18, poured_kg=12)])
-    quote = post(f"{plant}quotes/", [{"part": "P", "quantity": 10}])["id"]
-    post(f"quotes/{quote}/accept/")
+    ordered = accepted_quote(20, 12)
+    shipped_in_part = row("RELEASED", 30, 11, open_quantity=20)
+    post(f"{plant}order-lines/bulk/", [shipped_in_part, row("OPEN", 20, 18, poured_kg=12, quote=ordered)])
+    quote = accepted_quote(10, 10)
     weights = {"due_date" if kind == "cycle" else "stock": 2}
     scenario = post(f"{plant}scenarios/", {"name": "Dates first", "choices": {"weights": weights}})["id"]
     site.finished_run(post(f"scenarios/{scenario}/runs/", {"time_limit": 2})["id"])

@@ -2,6 +2,8 @@
 
 import gzip
 import json
+import re
+from collections import Counter
 from pathlib import Path
 
 import psycopg
@@ -17,6 +19,9 @@ CARRIED_ON = {
     "quote": "ordered",
     "weights": [2],
 }
+# The first release counted a shipment of 10 as delivered and as in progress. Each of the four plants shows that in
+# three answers, and had a surplus and a conflict from it.
+CORRECTED = {"0.1.0-at-work": {"in_progress 20": 12, "surplus 0": 4, "conflicts []": 4}}
 # A new install makes its tables from the models, and must end up with what the migrations make.
 SCHEMA = """
 from django.db import connection
@@ -61,7 +66,10 @@ def from_a_backup_into_postgresql(release, home, request):
 def test_releases_quotes_and_scenarios_read_as_before_and_carry_on(release, upgrade, tmp_path, request):
     install = upgrade(release, tmp_path, request)
     found = json.loads(install.shell(f"from tests.releases.carry_on import report; report({str(release)!r})"))
-    assert found.pop("differences") == []
+    changes = Counter(
+        re.sub(r"^.*\.(\w+) was (\[\{.*\}\]|\d+) and is", r"\1", each) for each in found.pop("differences")
+    )
+    assert changes == CORRECTED.get(release.name, {})
     assert found == dict.fromkeys(("cycle", "daily", "shift", "diecast"), CARRIED_ON)
     if upgrade is not from_a_backup_into_postgresql:
         database = (
