@@ -70,7 +70,7 @@ class Preview:
 
 
 def _figures(record: Any) -> str:
-    return repr(_figures_of(type(record))(record))
+    return repr(_figures_of(record._meta.model)(record))
 
 
 @cache
