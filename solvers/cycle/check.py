@@ -2,7 +2,6 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
 from itertools import pairwise
 from math import fsum
 from typing import Literal, Protocol
@@ -13,17 +12,23 @@ from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Operation, Problem
 
 
-@dataclass(frozen=True)
 class RuledItem(Protocol):
     """What the rules ask of an item. A look-ahead's items have it too."""
 
-    id: str
-    alloy: str
-    weight_kg: float
-    minutes: dict[str, float]
-    quantity: int
-    all_or_none: bool
-    pin: Literal["in", "out"] | None
+    @property
+    def id(self) -> str: ...
+    @property
+    def alloy(self) -> str: ...
+    @property
+    def weight_kg(self) -> float: ...
+    @property
+    def minutes(self) -> dict[str, float]: ...
+    @property
+    def quantity(self) -> int: ...
+    @property
+    def all_or_none(self) -> bool: ...
+    @property
+    def pin(self) -> Literal["in", "out"] | None: ...
 
 
 Items = Mapping[str, RuledItem]

@@ -15,6 +15,7 @@ from solvers.lookahead.plan import Plan
 from solvers.lookahead.problem import Problem
 from solvers.lookahead.proofs.bound import prove_bound
 from solvers.lookahead.proofs.fewest_late import fewest_late
+from solvers.lookahead.proofs.shares import shares_of
 from solvers.lookahead.tables import tables_of
 
 # Of the time: for the proof of the fewest late items and, on one core, for the search.
@@ -61,11 +62,13 @@ def search_and_prove(problem: Problem, search: Search[Plan], rounds: Rounds) -> 
 
     def prove() -> None:
         proving = stop.without_iterations()
+        equipment, table = rounds.tables if rounds.problem is problem else tables_of(problem)
+        shares = shares_of(problem, (equipment, table))
         if search.verdict is not None:
             late, seconds = int(search.verdict.figures["late_items"]), FEWEST_LATE_SHARE * proving.remaining
             proof = replace(proving, seconds=proving.elapsed + max(SHORTEST_PROOF_SECONDS, seconds))
-            rounds.fewest_late = fewest_late(problem, proof, late_items) if late else 0
-        prove_bound(problem, proving, search.prove_bound, lambda: search.best, rounds.fewest_late or 0)
+            rounds.fewest_late = fewest_late(problem, proof, late_items, shares) if late else 0
+        prove_bound(problem, proving, search.prove_bound, lambda: search.best, rounds.fewest_late or 0, (shares, table))
 
     if search.threads == 1 or stop.iterations is not None:
         rounds.run(annealer, searching if stop.iterations is not None else searching.share(SEARCH_SHARE))

@@ -30,15 +30,18 @@ def prove_bound(
     on_bound: Callable[[float], object],
     best: Callable[[], Plan | None] = lambda: None,
     fewest_late: int = 0,
+    known: tuple[Shares, ItemTable] | None = None,
 ) -> None:
     """Report ever higher bounds, on one core, until `stop`, until `best()` meets one, or until no more can be proved.
 
     `fewest_late` is a number of late items that is already proved. Where `stop` counts iterations, only the steps
-    that are repeatable are taken.
+    that are repeatable are taken. `known` has the problem's shares and items, if they are worked out already.
     """
     proof = _Proof(problem, stop, on_bound, best)
-    equipment, table = tables_of(problem)
-    shares = shares_of(problem, (equipment, table))
+    if known is None:
+        tables = tables_of(problem)
+        known = shares_of(problem, tables), tables[1]
+    shares, table = known
     proof.take(_plain_bound(shares))
     if not can_be_priced(shares) or proof.stop():
         return

@@ -17,9 +17,11 @@ from solvers.lookahead.tables import ItemTable
 ROUNDING = 1e-3
 
 
-def fewest_late(problem: Problem, stop: Stop, at_most: float | Callable[[], float] = math.inf) -> int:
+def fewest_late(
+    problem: Problem, stop: Stop, at_most: float | Callable[[], float] = math.inf, shares: Shares | None = None
+) -> int:
     """`at_most` is, or gives, the late items of the best plan known: the proof ends as soon as it gets there."""
-    shares = shares_of(problem)
+    shares = shares or shares_of(problem)
     locked_late = _locked_late(problem, shares)
     shares = counting_late(shares, shares.last_on_time)
     proof = _Proof(_late_by_totals(shares), lambda: (at_most() if callable(at_most) else at_most) - locked_late, stop)

@@ -50,7 +50,7 @@ class JobbingAttempt(Attempt):
                 super().note_first_plan()
         elif self.run.method == "auto" and (plan := uncompiled_plan(given.lookahead)):
             self.problem = cast(Problem, problem_from(given.problem))
-            whole = cast(LookaheadPlan, plan_file(problem_from(given.lookahead), plan, plan.method))
+            whole = cast(LookaheadPlan, plan_file(problem_from(given.lookahead), plan, plan.method or self.run.method))
             first = self._next_cycle(whole.heats_of(given.lookahead["cycles"][0]["id"]), 0.0)
             self.lookaheads[id(first)] = (first, whole)
             self.latest = first

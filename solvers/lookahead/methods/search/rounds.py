@@ -51,7 +51,10 @@ class CheckedOnce:
 
 
 class Rounds:
-    """A `steady` search changes the warm start's first cycle only for a gain that is worth the change."""
+    """A `steady` search changes the warm start's first cycle only for a gain that is worth the change.
+
+    Once it has an annealer, `tables` are those of its problem.
+    """
 
     def __init__(self, problem: Problem, search: Search[Plan], steady: bool = True) -> None:
         self.problem, self.search, self.steady = problem, search, steady
@@ -131,6 +134,7 @@ class Rounds:
 
     def _start_from(self, warm: Plan, first: list[Heat], stop: Stop) -> Annealer:
         builder = PlanBuilder(self.problem)
+        self.tables = builder.equipment, builder.table
         for index, cycle in enumerate(self.problem.cycles if warm.cycles else self.problem.cycles[:1]):
             builder.start()
             builder.repeat(builder.read(warm.heats_of(cycle.id) if index else first))
