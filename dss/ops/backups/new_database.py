@@ -18,7 +18,8 @@ def _create_tables(alias: str) -> None:
     """In one transaction, with the record that every migration has been applied."""
     applied = MigrationRecorder.Migration
     with connections[alias].schema_editor() as editor:
-        for model in (applied, *apps.get_models()):
+        editor.create_model(applied)
+        for model in apps.get_models():
             if model._meta.can_migrate(alias):
                 editor.create_model(model)
         names = sorted(MigrationLoader(None).disk_migrations)
