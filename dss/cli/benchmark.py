@@ -25,7 +25,7 @@ from solvers.registry import METHODS
 
 HELP = "solve a folder of problems, and tabulate the plans against its reference.csv"
 
-HEADINGS = ("Limit s", "Plans", "Mean %", "Worst %", "Gap %", "Mean s", "Max s", "Peak MB")
+HEADINGS = ("Limit s", "Plans", "Mean %", "Worst %", "Gap %", "Mean s", "Max s", "Peak MB", "Within 1%", "Time / auto")
 TABLE_WIDTH = 160
 
 
@@ -136,6 +136,8 @@ def _table(summaries: list[Summary]) -> Table:
             _shown(line.mean_seconds, 2),
             _shown(line.most_seconds, 2),
             _shown(line.peak_mb, 0),
+            f"{line.near}/{line.problems}",
+            "> " * line.near_ratio_is_least + _shown(line.near_ratio, 1),
         )
     return table
 

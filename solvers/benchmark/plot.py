@@ -3,9 +3,8 @@
 import io
 from collections import defaultdict
 
-from solvers.benchmark.summary import Summary
+from solvers.benchmark.summary import LEAST_SECONDS, Summary
 
-LEAST_SECONDS = 0.01
 # Plans differ most near the best known, so the scale gives each of these steps the same height.
 PERCENT_TICKS = (0, 50, 80, 90, 95, 98, 99, 99.5, 100, 101, 105, 120, 200)
 # Labels stay text and are never read as formulas, and the same rows give the same file.

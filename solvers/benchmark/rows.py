@@ -12,6 +12,7 @@ from solvers.core.errors import BadInputError
 # A reference is rounded to cents.
 ROUNDING = 0.005
 FAILED = "failed"
+NEAR_PERCENT = 99.0
 
 
 @dataclass(frozen=True)
@@ -27,6 +28,7 @@ class Row:
     bound: float | None = None
     seconds: float | None = None
     peak_mb: float | None = None
+    near_seconds: float | None = None  # when a plan first came within 1% of the best known
 
     @property
     def sign(self) -> int:
@@ -87,10 +89,11 @@ class RowWriter:
 
 def read_rows(path: Path) -> list[Row]:
     rows = []
-    for place, row in csv_rows(path, COLUMNS):
+    for place, row in csv_rows(path, [name for name in COLUMNS if name != "near_seconds"]):
         cells: dict[str, Any] = {
             name: row[name].removeprefix("'") if name in TEXT_COLUMNS else number_in(row, name, place)
             for name in COLUMNS
+            if name in row
         }
         if cells["time_limit"] is None or cells["sense"] not in ("max", "min"):
             raise BadInputError(f"{place}: needs a time_limit, and a sense of max or min")

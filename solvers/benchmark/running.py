@@ -19,7 +19,7 @@ from pathlib import Path
 from typing import Any
 
 from solvers.benchmark.memory import children_peak_mb, own_peak_mb
-from solvers.benchmark.rows import Row
+from solvers.benchmark.rows import NEAR_PERCENT, Row
 from solvers.core.base import Plan
 from solvers.core.search import Search
 from solvers.core.stop import Stop
@@ -103,16 +103,23 @@ def _watch(trial: Trial) -> Row:
 def _solve_and_report(trial: Trial, sender: Connection, host_mb: float | None) -> None:
     """A fork starts without its libraries' pages in memory. They are counted, as a fresh process would hold them."""
     start_mb, host = own_peak_mb(), os.getppid()
-    plan = _solve(trial, cancelled=lambda: os.getppid() != host)
+    near: list[float] = []
+
+    def note(objective: float | None, seconds: float | None) -> None:
+        if not near and (replace(trial.row, objective=objective).percent or 0.0) >= NEAR_PERCENT:
+            near.append(seconds or 0.0)
+
+    plan = _solve(trial, lambda: os.getppid() != host, note)
     peak_mb = own_peak_mb()
     if peak_mb is not None and start_mb is not None and host_mb is not None:
         peak_mb += max(0.0, host_mb - start_mb)
     figures = plan.model_dump(include={"status", "objective", "bound", "seconds"})
     with suppress(BrokenPipeError):
-        sender.send(replace(trial.row, peak_mb=peak_mb, **figures))
+        sender.send(replace(trial.row, peak_mb=peak_mb, near_seconds=min(near, default=None), **figures))
 
 
-def _solve(trial: Trial, cancelled: Callable[[], bool]) -> Plan:
+def _solve(trial: Trial, cancelled: Callable[[], bool], note: Callable[[float | None, float | None], None]) -> Plan:
+    """`note` gets the objective and the seconds of each better plan."""
     from solvers.backends.mip import process  # It loads NumPy, and every command imports this module.
 
     row, threads = trial.row, trial.threads or usable_cores()
@@ -124,7 +131,9 @@ def _solve(trial: Trial, cancelled: Callable[[], bool]) -> Plan:
     problem = read_problem(trial.path.read_bytes())
     if baseline is None:
         settings: dict[str, Any] = {"seed": trial.seed, "threads": threads, "cancelled": cancelled}
+        settings["progress"] = lambda plan: note(plan.objective, plan.seconds)
         return solve(problem, row.method, time_limit=row.time_limit, spent=stop.elapsed, **settings).plan
     search: Search[Plan] = Search(problem, check, stop, trial.seed % SEED_RANGE, threads)
+    search.on_change = lambda changed: note(changed.objective, stop.elapsed)
     baseline(problem, search)
     return conclude(search, row.method).plan

@@ -3,9 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
-from statistics import fmean
+from statistics import fmean, geometric_mean
 
 from solvers.benchmark.rows import Row
+
+# Shorter times are counted as this one, since a ratio of two of them would be noise.
+LEAST_SECONDS = 0.01
 
 
 @dataclass(frozen=True)
@@ -22,6 +25,11 @@ class Summary:
     mean_seconds: float | None
     most_seconds: float | None
     peak_mb: float | None
+    near: int  # how many plans came within 1% of the best known
+    # The time that this took, over `auto`'s with the same limit: a geometric mean over the problems on which `auto`
+    # came that near. A solve that never did counts with its whole limit, which makes the ratio a least value.
+    near_ratio: float | None
+    near_ratio_is_least: bool
 
 
 def summarise(rows: list[Row]) -> list[Summary]:
@@ -34,10 +42,14 @@ def summarise(rows: list[Row]) -> list[Summary]:
     for row in rows:
         best_known = reached.get((row.kind, row.problem)) if row.best_known is None else row.best_known
         groups[row.kind, row.method, row.time_limit].append(replace(row, best_known=best_known))
-    return [_summary(*key, groups[key]) for key in sorted(groups)]
+    return [_summary(*key, groups[key], groups.get((key[0], "auto", key[2]), [])) for key in sorted(groups)]
 
 
-def _summary(kind: str, method: str, time_limit: float, rows: list[Row]) -> Summary:
+def _summary(kind: str, method: str, time_limit: float, rows: list[Row], of_auto: list[Row]) -> Summary:
+    auto = {row.problem: max(row.near_seconds, LEAST_SECONDS) for row in of_auto if row.near_seconds is not None}
+    paired = [row for row in rows if row.problem in auto]
+    times = [time_limit if row.near_seconds is None else row.near_seconds for row in paired]
+    ratios = [max(time, LEAST_SECONDS) / auto[row.problem] for row, time in zip(paired, times, strict=True)]
     percents, gaps = _given(row.percent for row in rows), _given(row.gap_percent for row in rows)
     seconds = _given(row.seconds for row in rows)
     return Summary(
@@ -53,6 +65,9 @@ def _summary(kind: str, method: str, time_limit: float, rows: list[Row]) -> Summ
         mean_seconds=_mean(seconds),
         most_seconds=max(seconds, default=None),
         peak_mb=max(_given(row.peak_mb for row in rows), default=None),
+        near=sum(row.near_seconds is not None for row in rows),
+        near_ratio=geometric_mean(ratios) if ratios else None,
+        near_ratio_is_least=any(row.near_seconds is None for row in paired),
     )
 
 

@@ -1,5 +1,6 @@
 """What every method is handed, and where it leaves its plans and bounds."""
 
+import logging
 import math
 import threading
 from collections.abc import Callable
@@ -11,6 +12,11 @@ from solvers.core.errors import InvalidPlanError, Message
 from solvers.core.stop import Stop
 
 PlanT = TypeVar("PlanT", bound=Plan)
+
+# A plan may pass each limit by a hair, and so a true bound too, by this share of it.
+BOUND_TOLERANCE = 1e-5
+
+logger = logging.getLogger(__name__)
 
 
 @dataclass
@@ -33,6 +39,7 @@ class Search(Generic[PlanT]):
         self.best: PlanT | None = None
         self.verdict: Verdict | None = None
         self.bound: float | None = None
+        self._bounds: list[float] = []  # each tighter than the one before
         self.infeasible = False
         self.reasons: list[Message] = []
         self._sign = 1.0 if self.problem.sense == "max" else -1.0
@@ -60,15 +67,29 @@ class Search(Generic[PlanT]):
                 if loss > 1e-9 * max(1.0, abs(self.objective)):
                     return False
             self.best, self.verdict = plan, verdict
+            while self._bounds and self._is_beaten(self._bounds[-1]):
+                self._bounds.pop()
+                self.bound = self._bounds[-1] if self._bounds else None
             self.on_change(self)
         return True
 
     def prove_bound(self, bound: float) -> None:
-        """Record a limit on the objective of every plan of the whole problem."""
+        """Record a limit on the objective of every plan of the whole problem.
+
+        A bound that a checked plan beats, now or later, is dropped and logged, and the one before it stands.
+        """
         with self._lock:
-            if math.isfinite(bound) and (self.bound is None or self._sign * bound < self._sign * self.bound):
+            is_tighter = self.bound is None or self._sign * bound < self._sign * self.bound
+            if math.isfinite(bound) and is_tighter and not self._is_beaten(bound):
                 self.bound = float(bound)
+                self._bounds.append(self.bound)
                 self.on_change(self)
+
+    def _is_beaten(self, bound: float) -> bool:
+        if self.objective is None or self._sign * (self.objective - bound) <= BOUND_TOLERANCE * max(0.1, abs(bound)):
+            return False
+        logger.warning("The bound %s is dropped, since a checked plan reaches %s", bound, self.objective)
+        return True
 
     def prove_infeasible(self, *reasons: Message) -> None:
         """Record that no plan exists, and what conflicts or falls short."""

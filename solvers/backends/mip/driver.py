@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from solvers.backends.mip import process
+from solvers.backends.mip import process, scaling
 from solvers.backends.mip.model import Floats, Model
 from solvers.core.base import OPTIMAL_GAP, Status
 from solvers.core.stop import Stop
@@ -55,7 +55,7 @@ def solve(
     `relax` drops integrality. `hint` has a value for each variable, or NaN for the solver to fill in. `restart` is
     an earlier solution of this linear model, whose costs and limits may since have changed, and which may have gained
     rows and variables. `options` are HiGHS's own. The callbacks run in the calling thread; integer variables reach
-    them rounded.
+    them rounded. An integer model whose numbers lie too far apart gives solutions, but no bound and no other proof.
     """
     if stop():
         return Solution()
@@ -65,8 +65,9 @@ def solve(
     start = _completed(model, np.array(hint, dtype=float), stop) if hint is not None and integer.any() else None
     request = _request(model, integer, start, restart)
     settings = {"output_flag": False, "threads": 1, "mip_rel_gap": gap, "random_seed": seed % 2**31}
-    request["options"] = {**settings, **(options or {})}
-    tracker = _Tracker(model, integer, on_solution, on_bound)
+    spread = scaling.spread(model) if integer.any() else 1.0
+    request["options"] = settings | dict(options or {}) | (scaling.CAREFUL if spread > scaling.USUAL_SPREAD else {})
+    tracker = _Tracker(model, integer, on_solution, on_bound, proves=spread <= scaling.PROVABLE_SPREAD)
     with closing(process.run(request, stop)) as run:
         for topic, content in run:
             tracker.take(topic, content)
@@ -82,7 +83,9 @@ class _Tracker:
         integer: np.ndarray,
         on_solution: Callable[[Floats], object],
         on_bound: Callable[[float], object],
+        proves: bool,
     ) -> None:
+        self.proves = proves
         self.model, self.integer, self.on_solution, self.on_bound = model, integer, on_solution, on_bound
         self.sign = -1.0 if model.maximise else 1.0
         self.solution = Solution()
@@ -90,6 +93,9 @@ class _Tracker:
     def take(self, topic: str, content: Any) -> None:
         if topic == "values":
             self.take_values(content)
+        elif not self.proves:
+            if topic == "done" and "values" in content:
+                self.take_values(content["values"])
         elif topic == "bound":
             self.take_bound(content)
         else:

@@ -39,6 +39,8 @@ def _as_linear(model: LoadModel) -> mip.Model:
     proto, linear = model.cp.proto, mip.Model(maximise=True)
     lower, upper = _ends([list(variable.domain) for variable in proto.variables])
     linear.variables(len(lower), lower=lower, upper=upper, integer=True)
+    # These are sums of the paper's variables. As integers of their own they keep HiGHS from rounding to early plans.
+    linear.integer[[total.index for total in (*model.poured, *model.open_heats.values())]] = False
     # CP-SAT stores a maximisation with its signs reversed.
     linear.cost[list(proto.objective.vars)] = -np.array(list(proto.objective.coeffs)) / model.money_scale
     rows = [constraint.linear for constraint in proto.constraints]

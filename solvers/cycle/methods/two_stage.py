@@ -9,7 +9,7 @@ from solvers.core.search import Search
 from solvers.cycle.check import check
 from solvers.cycle.methods.common.washes import without_idle_washes
 from solvers.cycle.methods.constructive.builder import offer_quick_plan
-from solvers.cycle.methods.models.exact import solve_exactly, tuned_for
+from solvers.cycle.methods.models.exact import TUNED, solve_exactly
 from solvers.cycle.methods.models.slots import Sequences, SlotModel
 from solvers.cycle.plan import Heat, Plan
 from solvers.cycle.problem import Problem
@@ -26,7 +26,7 @@ def choose_heats(
         search.stop.share(CHOOSING_SHARE),
         seed=search.seed,
         threads=search.threads,
-        parameters={**tuned_for(model), "relative_gap_limit": OPTIMAL_GAP / 2},
+        parameters={**TUNED, "relative_gap_limit": OPTIMAL_GAP / 2},
         on_solution=lambda values: found.append(model.sequences(values)),
         on_bound=on_bound,
         enough=lambda: search.proved,

@@ -38,7 +38,7 @@ def test_tabulates_a_method_beside_the_plain_model_and_redraws_it_from_the_csv(f
         "plain-cpsat": ["60", "2/2", "100.00", "100.00", "0.00"],
         "plain-highs": ["60", "2/2", "100.00", "100.00", "0.00"],
     }
-    assert all(row.peak_mb > 10 for row in read_rows(saved))
+    assert all(row.peak_mb > 10 and row.near_seconds <= row.seconds + 0.001 for row in read_rows(saved))
     assert main(f"bench --from {saved} --plot {picture}".split()) == 0
     assert table_in(capsys.readouterr().out) == table
     assert set(table) < {text.text for text in ElementTree.parse(picture).iterfind(".//{*}text")}
@@ -74,6 +74,17 @@ def test_the_reference_is_found_here_or_one_level_up_or_done_without(folder):
 )
 def test_per_cent_of_best_known(sense, best_known, objective, percent):
     assert replace(ROW, sense=sense, best_known=best_known, objective=objective).percent == pytest.approx(percent)
+
+
+def test_the_time_to_come_within_one_per_cent_is_set_against_autos():
+    times = {"auto": (0.1, 0.2, None), "beam": (0.2, 1.6, 0.5), "greedy": (0.1, None, None)}
+    rows = [
+        replace(ROW, method=method, problem=problem, time_limit=5.0, near_seconds=seconds)
+        for method, each in times.items()
+        for problem, seconds in zip("abc", each, strict=True)
+    ]
+    figures = [(line.near, round(line.near_ratio, 6), line.near_ratio_is_least) for line in summarise(rows)]
+    assert figures == [(2, 1, False), (3, 4, False), (1, 5, True)]
 
 
 def test_without_a_reference_the_best_row_stands_in():

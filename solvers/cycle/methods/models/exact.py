@@ -10,12 +10,11 @@ from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.check import check
 from solvers.cycle.methods.models.loads import LoadModel
-from solvers.cycle.methods.models.slots import Sequences, SlotModel, UnbuiltError
+from solvers.cycle.methods.models.slots import Sequences, UnbuiltError
 from solvers.cycle.plan import Plan
 from solvers.cycle.problem import Problem
 
-# Past this many variables, presolve takes up too much of a short time limit.
-LARGE_MODEL = 500
+# Presolve takes up too much of a short time limit on a large model, and has proved false optima of uneven small ones.
 NO_PRESOLVE = {"cp_model_presolve": False, "cp_model_probing_level": 0, "symmetry_level": 0}
 # By default CP-SAT leaves the alloy order out of its linear relaxation, and its bounds are then far off.
 FULL_RELAXATION = {
@@ -23,6 +22,7 @@ FULL_RELAXATION = {
     "root_lp_iterations": 100_000,
     "subsolvers": ["max_lp", "quick_restart", "pseudo_costs", "reduced_costs"],
 }
+TUNED: dict[str, Any] = {**FULL_RELAXATION, **NO_PRESOLVE}
 
 
 def solve_exactly(
@@ -58,7 +58,7 @@ def solve_exactly(
         status = run(
             model.cp,
             stop,
-            parameters=tuned_for(model) if tuned else {},
+            parameters=TUNED if tuned else {},
             on_solution=listener.take_solution,
             on_bound=partial(model.prove_bound, search),
         )
@@ -67,10 +67,6 @@ def solve_exactly(
         if not listener.refused:
             break
     return "unknown" if search.best is None else "optimal" if search.proved else "feasible"
-
-
-def tuned_for(model: SlotModel) -> dict[str, Any]:
-    return {**FULL_RELAXATION, **(NO_PRESOLVE if len(model.cp.proto.variables) > LARGE_MODEL else {})}
 
 
 class Listener:
