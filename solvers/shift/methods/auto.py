@@ -15,33 +15,35 @@ from solvers.core.stop import Stop
 from solvers.rolling.allocation import allocate, new_network
 from solvers.rolling.firm_demand import offer_if_valid
 from solvers.shift.arrays import ShiftArrays
-from solvers.shift.methods.annealing import SequenceCosts, anneal, change, new_state
+from solvers.shift.methods.annealing import anneal, change, costs_of, new_state
+from solvers.shift.methods.ascent import new_ascent
 from solvers.shift.methods.branching import branch_and_bound
 from solvers.shift.methods.firm import plan_firm_demand
-from solvers.shift.methods.flow import ANY_ALLOY
-from solvers.shift.methods.improving import SequenceAnnealer, relax_campaigns, solve_order_model
+from solvers.shift.methods.flow import ANY_ALLOY, Flow
+from solvers.shift.methods.improving import SequenceAnnealer, solve_order_model
 from solvers.shift.methods.loading import load_quickly
 from solvers.shift.methods.one_pass import plan_in_one_pass
-from solvers.shift.methods.pricing import ascend, new_ascent
+from solvers.shift.methods.pricing import ascend
 from solvers.shift.methods.shared_state import SharedState
 from solvers.shift.plan import Plan
 from solvers.shift.problem import Problem
 
-MOST_CELLS_FOR_HIGHS, CELLS_RELAXED_PER_SECOND = 3000, 4000
+MOST_CELLS_FOR_HIGHS = 3000
 WAITS = (3, 2, 5, 1, 8)
 SECONDS_BEFORE_HIGHS = 1.5
 TIE_SECONDS, BALANCING_SECONDS = 1.0, 0.2
 
 
 def prepare() -> None:
-    costs = SequenceCosts(
-        np.zeros((2, 1)), np.ones(1), np.ones((1, 1), dtype=np.bool_), np.ones((1, 1)), np.zeros(1), -1
-    )
+    item = {"id": "I", "alloys": ["A"], "rates": {"M": 1}, "demand": [1]}
+    shift = {"alloys": [{"id": "A"}], "periods": [{"id": "S", "hours": 1, "melt_rate": 1}], "machines": ["M"]}
+    flow = Flow(ShiftArrays(Problem.model_validate({"kind": "shift", "version": 1, "items": [item], **shift})))
+    costs = costs_of(flow)
     network = new_network(costs.unit.copy(), costs.size)
     allocate(network, 0, 1, np.inf, 1)
     anneal(costs, new_state(np.zeros(1, dtype=np.int64)), network, new_rng(0), 1.0, 0, 1)
     change(np.zeros(1, dtype=np.int64), 1, new_rng(0))
-    ascend(costs, new_ascent(costs), 0.0, 1.0, 1.0, 0)
+    ascend(costs, new_ascent(flow, by_campaigns=False), 0.0, 1.0, 1.0, 0, 1)
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
@@ -50,11 +52,12 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     if problem.periods and not search.proved and (search.best is None or not stop()):
         annealer = SequenceAnnealer(shared, sequence)
         if search.best is None:
-            annealer.cool(stop.share(0.2))
+            for _ in annealer.cool(stop.share(0.2)):
+                pass
         if search.best is None:
             plan_firm_demand(shared, solve)
         if shared.sequence is not None:
-            subsearches: list[Subsearch] = [partial(_improve, annealer), partial(branch_and_bound, shared)]
+            subsearches: list[Subsearch] = [partial(_improve, annealer), partial(_prove, shared, sequence)]
             subsearches += [
                 SequenceAnnealer(shared, sequence, number).run for number in range(2, min(search.threads, 8))
             ]
@@ -99,12 +102,15 @@ def finish(shared: SharedState) -> None:
 
 def _improve(annealer: SequenceAnnealer, stop: Stop) -> Iterator[None]:
     """Anneal. If a small problem stays open, HiGHS gets a turn: it closes gaps that the tree cannot."""
-    shared, first_turn = annealer.shared, stop.share(0.25).within(SECONDS_BEFORE_HIGHS)
-    yield from annealer.run(first_turn)
-    cells = shared.flow.cost.size
-    if shared.setups_matter and cells <= max(MOST_CELLS_FOR_HIGHS, CELLS_RELAXED_PER_SECOND * stop.seconds):
-        relax_campaigns(shared, stop.share(0.85))
-        yield from annealer.run(stop.share(0.2).within(SECONDS_BEFORE_HIGHS))
-    if cells <= MOST_CELLS_FOR_HIGHS or shared.machines_bind:
-        solve_order_model(shared, stop.share(0.5))
+    if annealer.shared.flow.cost.size <= MOST_CELLS_FOR_HIGHS:
+        yield from annealer.run(stop.share(0.25).within(SECONDS_BEFORE_HIGHS))
+        if not annealer.shared.setups_matter:
+            solve_order_model(annealer.shared, stop.share(0.5))
     yield from annealer.run(stop)
+
+
+def _prove(shared: SharedState, sequence: Indices, stop: Stop) -> Iterator[None]:
+    """Branch and bound. Where the tree gains next to nothing, the time is better spent on a second annealer."""
+    yield from branch_and_bound(shared, stop)
+    if stop.iterations is None:
+        yield from SequenceAnnealer(shared, sequence, 1).run(stop)

@@ -11,16 +11,17 @@ from solvers.backends.threads import cooling
 from solvers.core.stop import Stop
 from solvers.rolling.allocation import new_network
 from solvers.shift.methods.annealing import anneal, change, costs_of, new_state
-from solvers.shift.methods.model import hint_for, order_model, span_within
+from solvers.shift.methods.model import hint_for, order_model
 from solvers.shift.methods.shared_state import SharedState
 
 FIRST_MOVES, MOST_MOVES = 400, 50_000
 BATCH_WORK = 10**6
 NEIGHBOURS = 60
-MOVES_TO_RECOVER = 6
-HOT, COLD = 0.25, 0.01
-# Sizes for the rows on spans of shifts. Each model takes about three times as long as the one before.
-SPAN_TERMS = (30_000, 150_000, 750_000)
+MOVES_TO_RECOVER = 30
+HOT, COLD = 0.5, 0.03
+# A cooling that would take this share of the time left takes all of it: one slow cooling beats several quick ones.
+SHARE_FOR_LAST = 0.03
+SECONDS_BETWEEN_OFFERS = 0.3
 
 
 class SequenceAnnealer:
@@ -32,9 +33,11 @@ class SequenceAnnealer:
         self.network = new_network(flow.cost.copy(), self.costs.size)
         self.rng = new_rng(shared.search.seed, number)
         self.moves, self.paths = FIRST_MOVES, 4 * flow.batch_paths
+        self.pace = 0.0  # moves in a second
         self.batch_moves = max(1, BATCH_WORK // (flow.cost.size + 1000))
 
-    def cool(self, stop: Stop) -> None:
+    def cool(self, stop: Stop) -> Iterator[None]:
+        """One cooling. It yields now and then, having planned its best sequence so far."""
         shared, state, arrays = self.shared, self.state, self.shared.arrays
         state.current[:] = state.best if shared.sequence is None else shared.sequence
         state.cost[0] = np.inf
@@ -43,22 +46,32 @@ class SequenceAnnealer:
         avoidable = max(0.0, state.cost[1] + arrays.orders.fixed_cost - arrays.orders.least_cost)
         if shared.machines_bind:
             self.moves = min(self.moves, 2 * FIRST_MOVES)
-        batches = max(10, self.moves // self.batch_moves)
+        moves, clock = self.moves, stop.share(0.95)
+        batches = max(10, moves // self.batch_moves)
+        if (
+            stop.iterations is None
+            and not shared.machines_bind
+            and moves > SHARE_FOR_LAST * self.pace * stop.remaining > 0
+        ):
+            moves = int(self.pace * stop.remaining) + 1
+            batches = 1000 * batches  # The clock ends it.
         # A long sequence has too few moves for each of its shifts to recover from much heat.
-        hot = (
-            HOT * min(1.0, self.moves / (MOVES_TO_RECOVER * arrays.periods**2)) ** 2
-            if self.moves > FIRST_MOVES
-            else 0.0
-        )
-        for heat in cooling(max(hot, COLD), COLD, batches, stop):
+        warmth = min(1.0, moves / (MOVES_TO_RECOVER * arrays.periods**2)) if self.pace else 0.0
+        done, batch, next_offer = 0, min(self.batch_moves, moves // 10 + 1), SECONDS_BETWEEN_OFFERS
+        for heat in cooling(max(HOT * warmth, COLD), COLD, batches, clock):
             temperature = heat * avoidable / arrays.periods**1.5 + 1e-9
-            anneal(self.costs, state, self.network, self.rng, temperature, self.moves // batches, self.paths)
+            anneal(self.costs, state, self.network, self.rng, temperature, batch, self.paths)
+            done += batch
+            if stop.iterations is None and clock.elapsed > next_offer:
+                shared.try_sequence(state.best, stop)
+                yield
+                next_offer = clock.elapsed + SECONDS_BETWEEN_OFFERS
         shared.try_sequence(state.best, stop)
-        self.moves = min(MOST_MOVES, self.moves * 3 // 2)
+        self.moves, self.pace = min(MOST_MOVES, self.moves * 3 // 2), done / max(clock.elapsed, 1e-6)
 
     def run(self, stop: Stop) -> Iterator[None]:
         while not stop():
-            self.cool(stop)
+            yield from self.cool(stop)
             if self.shared.machines_bind:
                 self._try_neighbours(stop.share(0.5))
             yield
@@ -74,21 +87,9 @@ class SequenceAnnealer:
             shared.try_sequence(sequence, stop)
 
 
-def relax_campaigns(shared: SharedState, stop: Stop) -> None:
-    """Where changes of alloy are dear, this linear model bounds far better than the tree, and rounds to a good plan."""
-    for span in sorted({span_within(shared.arrays, terms) for terms in SPAN_TERMS}):
-        model, melts = order_model(shared.arrays, with_machines=False, longest_span=span)
-        linear = mip.solve(model, stop, relax=True, on_bound=shared.search.prove_bound)
-        if linear.values is not None:
-            shared.try_sequence(linear.values[melts].argmax(axis=1), stop)
-        if stop.iterations is None and stop.remaining < 2 * stop.elapsed:
-            break
-
-
 def solve_order_model(shared: SharedState, stop: Stop) -> None:
     """Give the whole problem to HiGHS, with the machines only if they have been seen to matter."""
-    span = span_within(shared.arrays, SPAN_TERMS[0]) if shared.setups_matter else 1
-    model, melts = order_model(shared.arrays, with_machines=shared.machines_bind, longest_span=span)
+    model, melts = order_model(shared.arrays, with_machines=shared.machines_bind)
 
     def take(values: Floats) -> None:
         shared.try_sequence(values[melts].argmax(axis=1), stop)

@@ -48,7 +48,7 @@ def stock_model(arrays: ShiftArrays, possible: NDArray[np.bool_]) -> tuple[Model
 def paper_model(arrays: ShiftArrays) -> tuple[Model, LotVariables, Indices]:
     """The paper's model (1)-(11), with (5) written for each item. Returns the alloy variables too."""
     model, lots = stock_model(arrays, arrays.is_open)
-    melts, _ = add_alloys(model, arrays)
+    melts = add_alloys(model, arrays)
     most = np.minimum(arrays.melt[:, None], arrays.hours[:, None] * arrays.rates.sum(axis=1))
     needs_alloy = model.rows(most.shape, upper=0.0)
     lots.count_in(model, needs_alloy)
@@ -56,17 +56,12 @@ def paper_model(arrays: ShiftArrays) -> tuple[Model, LotVariables, Indices]:
     return model, lots, melts
 
 
-def order_model(arrays: ShiftArrays, *, with_machines: bool, longest_span: int) -> tuple[Model, Indices]:
-    """The facility-location form, whose bound is far stronger. Without the machines it is a relaxation.
-
-    A `longest_span` of 2 or more shifts tightens it where setups are dear: see `_add_spans`.
-    """
+def order_model(arrays: ShiftArrays, *, with_machines: bool) -> tuple[Model, Indices]:
+    """The facility-location form, whose bound is far stronger. Without the machines it is a relaxation."""
     model, orders = Model(), arrays.orders
     model.offset = orders.fixed_cost
-    melts, changes = add_alloys(model, arrays)
+    melts = add_alloys(model, arrays)
     period, order, made = add_orders(model, orders)
-    for length in range(2, longest_span + 1):
-        _add_spans(model, arrays, (melts, changes), (period, order, made), length)
     item = orders.item[order]
     needs_alloy = model.rows(len(made), upper=0.0)
     model.add(needs_alloy, made)
@@ -85,8 +80,8 @@ def order_model(arrays: ShiftArrays, *, with_machines: bool, longest_span: int) 
     return model, melts
 
 
-def add_alloys(model: Model, arrays: ShiftArrays) -> tuple[Indices, Indices]:
-    """One alloy in each period, and a setup wherever it changes. Returns both, by period and alloy."""
+def add_alloys(model: Model, arrays: ShiftArrays) -> Indices:
+    """One alloy in each period, and a setup wherever it changes. Returns the choices, by period and alloy."""
     shape = (arrays.periods, arrays.alloys)
     melts = model.variables(shape, upper=1.0, integer=True)
     model.add(model.rows(arrays.periods, lower=1.0, upper=1.0)[:, None], melts)
@@ -96,37 +91,7 @@ def add_alloys(model: Model, arrays: ShiftArrays) -> tuple[Indices, Indices]:
     model.add(rows, melts)
     model.add(rows[1:], melts[:-1], -1.0)
     model.add(rows, changes, -1.0)
-    return melts, changes
-
-
-def span_within(arrays: ShiftArrays, most_terms: int) -> int:
-    """The `longest_span` that adds about this many terms to the order model."""
-    per_shift = len(arrays.orders.item) + np.count_nonzero(arrays.suits[:, arrays.orders.item])
-    terms = (np.arange(1, arrays.periods + 1) ** 2 * per_shift).cumsum()
-    return max(2, int(np.searchsorted(terms, most_terms)))
-
-
-def _add_spans(
-    model: Model,
-    arrays: ShiftArrays,
-    alloys: tuple[Indices, Indices],
-    use: tuple[Indices, Indices, Indices],
-    length: int,
-) -> None:
-    """An order made in a span around its due shift needs a suitable alloy at the start, or a change to one within it.
-
-    Without this, the relaxation melts a little of every alloy all the time, and never pays for a change.
-    """
-    (melts, changes), (period, order, made), orders = alloys, use, arrays.orders
-    weight = orders.size[:, None] * arrays.suits.T[orders.item]
-    for first in range(arrays.periods - length + 1):
-        due = (first <= orders.due) & (orders.due < first + length)
-        rows = np.zeros(len(due), dtype=np.int64)
-        rows[due] = model.rows(int(due.sum()), upper=0.0)
-        within = (first <= period) & (period < first + length) & due[order]
-        model.add(rows[order[within]], made[within])
-        starts = np.vstack([melts[first], changes[first + 1 : first + length]])
-        model.add(rows[due, None, None], starts, -weight[due, None, :])
+    return melts
 
 
 def hint_for(model: Model, melts: Indices, sequence: Indices) -> Floats:

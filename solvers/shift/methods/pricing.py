@@ -1,85 +1,63 @@
 """The Lagrangian bound. With a price (`worth`) on each order, shifts are knapsacks joined by a shortest path.
 
-Its best value is that of the linear relaxation with a variable for each order, shift and alloy, without the machines.
-The worths are raised by the volume algorithm of Barahona and Anbil.
+Its best value is that of the linear model in `interior`. The worths are raised by the volume algorithm of Barahona and
+Anbil. Where setups are dear, `campaigns` takes the place of the knapsacks.
 """
 
-from typing import NamedTuple
-
 import numpy as np
-from numpy.typing import NDArray
 
 from solvers.backends.compiled import kernel, step
-from solvers.backends.mip.model import Floats, Indices
+from solvers.backends.mip.model import Floats
 from solvers.shift.methods.annealing import SequenceCosts
-
-SMOOTHING = 0.1
-
-
-class Ascent(NamedTuple):
-    allowed: NDArray[np.bool_]  # [period, alloy]
-    worth: Floats  # [order]: the best worths so far
-    through: Floats  # [period, alloy]: their bound on the sequences with that choice
-    path: Indices  # their cheapest sequence
-    share: Floats  # [period, alloy]: how often each was chosen lately
-    trial: Floats  # [order]: the worths being tried
-    direction: Floats  # [order]: the smoothed fraction left unmade
-    unmade: Floats  # [order]
-    gain: Floats  # [period, alloy]: the worth, less the cost, of the best furnace load
-    margin: Floats  # [period, alloy]: the profit of the last unit in that load
-    ahead: Floats  # [period, alloy]: the least cost from that period on
-    chosen: Indices
-    misses: Indices  # one count: the steps since the last gain, which on a large problem span several calls
-    wanted: Indices  # this and the next two: scratch for one furnace load
-    profit: Floats
-    amount: Floats
-
-
-def new_ascent(costs: SequenceCosts) -> Ascent:
-    shape, orders = costs.capacity.shape, len(costs.size)
-    return Ascent(
-        allowed=np.ones(shape, dtype=np.bool_),
-        path=np.zeros(shape[0], dtype=np.int64),
-        chosen=np.zeros(shape[0], dtype=np.int64),
-        misses=np.zeros(1, dtype=np.int64),
-        wanted=np.zeros(orders + 1, dtype=np.int64),
-        **{name: np.zeros(shape) for name in ("through", "share", "gain", "margin", "ahead")},
-        **{name: np.zeros(orders) for name in ("worth", "trial", "direction", "unmade")},
-        **{name: np.zeros(orders + 1) for name in ("profit", "amount")},
-    )
+from solvers.shift.methods.ascent import Ascent
+from solvers.shift.methods.campaigns import bound_choices, cheapest_campaigns
 
 
 @kernel
 def ascend(
-    costs: SequenceCosts, at: Ascent, best: float, target: float, step_size: float, steps: int
+    costs: SequenceCosts, at: Ascent, best: float, target: float, step_size: float, steps: int, patience: int
 ) -> tuple[float, float]:
-    """Raise the bound from `best`, which is minus infinity at the start, towards `target`. Returns it and the step."""
-    never, misses = len(costs.unit) - 1, at.misses[0]
+    """Raise the bound from `best`, which is minus infinity at the start, towards `target`. Returns it and the step.
+
+    The step shrinks after `patience` misses. More patience is slower, and gets further.
+    """
+    misses = at.misses[0]
     for _ in range(steps):
-        length = 0.0
-        for order in range(len(at.worth)):
-            if at.direction[order] < 0 or at.worth[order] < costs.unit[never, order]:
-                length += costs.size[order] * at.direction[order] ** 2
+        length = worth = 0.0
+        for place in range(len(at.worth)):
+            if at.worth[place] > 0 if at.direction[place] < 0 else at.worth[place] < at.highest[place]:
+                length += at.size[place] * at.direction[place] ** 2
         stride = step_size * (target - best) / length if best > -np.inf and length > 0 else 0.0
-        for order in range(len(at.worth)):
-            at.trial[order] = min(costs.unit[never, order], max(0.0, at.worth[order] + stride * at.direction[order]))
-        worth = _fill_furnaces(costs, at)
-        bound = worth + _cheapest_path(costs, at)
-        _smooth(costs, at, SMOOTHING if best > -np.inf else 1.0)
+        for place in range(len(at.worth)):
+            at.trial[place] = min(at.highest[place], max(0.0, at.worth[place] + stride * at.direction[place]))
+        for order in range(len(costs.size)):
+            worth += at.trial[order] * costs.size[order]
+        if at.by_campaigns:
+            bound = worth + cheapest_campaigns(costs, at)
+        else:
+            _fill_furnaces(costs, at)
+            bound = worth + _cheapest_path(costs, at)
+            _serve(costs, at)
+        _smooth(at, 0.6 / patience if best > -np.inf else 1.0)
         if bound > best:
             best, misses, step_size = bound, 0, min(2.0, step_size * 1.1)
-            _keep(costs, at, worth)
+            for place in range(len(at.trial)):
+                at.worth[place] = at.trial[place]
+            if at.by_campaigns:
+                bound_choices(costs, at, worth)
+            else:
+                _bound_choices(costs, at, worth)
             if best >= target:
                 break
-        elif (misses := misses + 1) % 6 == 0:
+        elif (misses := misses + 1) % patience == 0:
             step_size *= 0.66
     at.misses[0] = misses
     return best, step_size
 
 
 @step
-def _fill_furnaces(costs: SequenceCosts, at: Ascent) -> float:
-    """Find the best load of each alloy in each shift. Returns the worth of all the orders."""
+def _fill_furnaces(costs: SequenceCosts, at: Ascent) -> None:
+    """Find the best load of each alloy in each shift."""
     for period in range(len(at.allowed)):
         wanted = 0
         for order in range(len(at.trial)):
@@ -90,14 +68,12 @@ def _fill_furnaces(costs: SequenceCosts, at: Ascent) -> float:
                 count = 0
                 for place in range(wanted):
                     order = at.wanted[place]
-                    at.profit[count], at.amount[count] = at.trial[order] - costs.unit[period, order], costs.size[order]
+                    weight = at.weight[period, alloy, at.item[order]]
+                    at.profit[count] = (at.trial[order] - costs.unit[period, order]) / weight
+                    at.amount[count] = costs.size[order] * weight
                     count += costs.suits[alloy, order]
-                load = _best_load(at.profit, at.amount, count, costs.capacity[period, alloy], at.margin[period, alloy])
+                load = _best_load(at.profit, at.amount, count, at.room[period, alloy], at.margin[period, alloy])
                 at.gain[period, alloy], at.margin[period, alloy] = load
-    worth = 0.0
-    for order in range(len(at.trial)):
-        worth += at.trial[order] * costs.size[order]
-    return worth
 
 
 @step
@@ -149,37 +125,42 @@ def _cheapest_path(costs: SequenceCosts, at: Ascent) -> float:
 
 
 @step
-def _smooth(costs: SequenceCosts, at: Ascent, weight: float) -> None:
-    """Blend what the chosen loads leave unmade into the direction, and their alloys into the shares."""
+def _serve(costs: SequenceCosts, at: Ascent) -> None:
+    """Note what the chosen loads leave unmade."""
     for order in range(len(at.trial)):
         at.unmade[order] = 1.0
     for period in range(len(at.chosen)):
         chosen = at.chosen[period]
-        margin, room, level = at.margin[period, chosen], costs.capacity[period, chosen], 0.0
+        margin, room, level, ties = at.margin[period, chosen], at.room[period, chosen], 0.0, 0
         for order in range(len(at.trial)):
-            profit = at.trial[order] - costs.unit[period, order] if costs.suits[chosen, order] else -1.0
-            at.unmade[order] -= profit > margin
-            room -= costs.size[order] if profit > margin else 0.0
-            level += costs.size[order] if profit == margin else 0.0
-        if margin > 0 and level > 0:
-            for order in range(len(at.trial)):
-                if costs.suits[chosen, order] and at.trial[order] - costs.unit[period, order] == margin:
-                    at.unmade[order] -= room / level
-        for alloy in range(len(costs.setup)):
-            at.share[period, alloy] += weight * ((alloy == chosen) - at.share[period, alloy])
-    for order in range(len(at.trial)):
-        at.direction[order] += weight * (at.unmade[order] - at.direction[order])
+            if costs.suits[chosen, order] and at.trial[order] > costs.unit[period, order]:
+                unit = at.weight[period, chosen, at.item[order]]
+                profit, amount = (at.trial[order] - costs.unit[period, order]) / unit, costs.size[order] * unit
+                at.unmade[order] -= profit > margin
+                room -= amount if profit > margin else 0.0
+                if profit == margin:
+                    at.wanted[ties], ties, level = order, ties + 1, level + amount
+        for place in range(ties):
+            at.unmade[at.wanted[place]] -= room / level
 
 
 @step
-def _keep(costs: SequenceCosts, at: Ascent, worth: float) -> None:
-    """Make the trial the best so far, and work out its bound for each choice of alloy."""
-    for order in range(len(at.trial)):
-        at.worth[order] = at.trial[order]
+def _smooth(at: Ascent, weight: float) -> None:
+    """Blend what is left unmade into the direction, and the chosen alloys into the shares."""
+    for period in range(len(at.chosen)):
+        for alloy in range(at.share.shape[1]):
+            at.share[period, alloy] += weight * ((alloy == at.chosen[period]) - at.share[period, alloy])
+    for place in range(len(at.trial)):
+        at.direction[place] += weight * (at.unmade[place] - at.direction[place])
+
+
+@step
+def _bound_choices(costs: SequenceCosts, at: Ascent, worth: float) -> None:
+    """Work out the bound on the sequences with each choice of alloy."""
     periods, alloys = at.allowed.shape
     least = 0.0
     for period in range(periods):
-        at.path[period], before, least = at.chosen[period], least, np.inf
+        before, least = least, np.inf
         for alloy in range(alloys):
             if period == 0:
                 staying = 0.0 if alloy == costs.initial_alloy else np.inf
