@@ -30,6 +30,10 @@ class SequenceState(NamedTuple):
     loaded: Indices  # the sequence whose costs are in the network
     price: Floats  # the periods' prices under the current sequence
     cost: Floats  # of the current sequence, and of the best
+    before: Floats  # [period, order]: the least cost and price in an earlier period of the current sequence, or never
+    onward: Floats  # [period, order]: the same in that period or a later one
+    is_tabled: NDArray[np.bool_]  # one flag: whether those two are up to date
+    least: Floats  # scratch
     seen_key: NDArray[np.uint64]  # this and the next two: sequences met before, by their hash
     seen_bound: Floats
     seen_exact: NDArray[np.bool_]
@@ -47,7 +51,7 @@ def costs_of(flow: Flow) -> SequenceCosts:
     )
 
 
-def new_state(start: Indices) -> SequenceState:
+def new_state(start: Indices, orders: int) -> SequenceState:
     return SequenceState(
         current=start.copy(),
         trial=start.copy(),
@@ -55,6 +59,10 @@ def new_state(start: Indices) -> SequenceState:
         loaded=np.full(len(start), -1),
         price=np.zeros(len(start) + 1),
         cost=np.full(2, np.inf),
+        before=np.zeros((len(start) + 1, orders)),
+        onward=np.zeros((len(start) + 1, orders)),
+        is_tabled=np.zeros(1, dtype=np.bool_),
+        least=np.zeros((2, orders)),
         seen_key=np.zeros(MEMORY, dtype=np.uint64),
         seen_bound=np.zeros(MEMORY),
         seen_exact=np.zeros(MEMORY, dtype=np.bool_),
@@ -74,7 +82,7 @@ def anneal(
         limit = state.cost[0] - temperature * math.log(uniform(rng))
         cost = _score(costs, state, net, limit, paths)
         if cost < limit:
-            state.cost[0] = cost
+            state.cost[0], state.is_tabled[0] = cost, False
             for period in range(len(state.current)):
                 state.current[period] = state.trial[period]
                 if cost < state.cost[1]:
@@ -146,13 +154,53 @@ def _score(costs: SequenceCosts, state: SequenceState, net: Network, limit: floa
         before = alloy
     slot = np.int64((key >> np.uint64(32)) % np.uint64(len(state.seen_key)))
     if state.seen_key[slot] != key or not (state.seen_exact[slot] or state.seen_bound[slot] > limit):
+        if limit < np.inf and _bound_at_current_prices(costs, state) + setups > limit:
+            return np.inf
         _load(costs, state, net)
         bound, exact = allocate(net, 0, len(net.size), limit - setups, paths)
         state.seen_key[slot], state.seen_bound[slot], state.seen_exact[slot] = key, bound + setups, exact
         if bound + setups < limit:
+            state.is_tabled[0] = False
             for period in range(len(state.price)):
                 state.price[period] = net.price[period]
     return state.seen_bound[slot] if state.seen_exact[slot] else np.inf
+
+
+@step
+def _bound_at_current_prices(costs: SequenceCosts, state: SequenceState) -> float:
+    """A bound on the trial's flow that looks only at the changed shifts. It turns most moves down."""
+    periods = len(state.trial)
+    if not state.is_tabled[0]:
+        state.is_tabled[0] = True
+        for order in range(len(costs.size)):
+            state.before[0, order] = state.onward[periods, order] = costs.unit[periods, order]
+        for period in range(periods):
+            back = periods - 1 - period
+            _offer(costs, state.price, period, state.current[period], state.before[period], state.before[period + 1])
+            _offer(costs, state.price, back, state.current[back], state.onward[back + 1], state.onward[back])
+    first, end, bound = periods - 1, 0, 0.0
+    for period in range(periods):
+        bound -= state.price[period] * costs.capacity[period, state.trial[period]]
+        if state.trial[period] != state.current[period]:
+            first, end = min(first, period), period + 1
+    end = max(end, first + 1)
+    least = state.before[first]
+    for period in range(first, end):  # Two rows in turn, since a loop that overwrites its input is not vectorised.
+        _offer(costs, state.price, period, state.trial[period], least, state.least[period % 2])
+        least = state.least[period % 2]
+    onward = state.onward[end]
+    for order in range(len(costs.size)):
+        bound += min(least[order], onward[order]) * costs.size[order]
+    return bound
+
+
+@step
+def _offer(costs: SequenceCosts, price: Floats, period: int, alloy: int, old: Floats, new: Floats) -> None:
+    """Let each order take this shift, if that is cheaper than what it had."""
+    unit, suits, rent = costs.unit[period], costs.suits[alloy], price[period]
+    for order in range(len(new)):
+        cost = unit[order] + rent + (0.0 if suits[order] else np.inf)
+        new[order] = cost if cost < old[order] else old[order]
 
 
 @step

@@ -41,7 +41,7 @@ def prepare() -> None:
     costs = costs_of(flow)
     network = new_network(costs.unit.copy(), costs.size)
     allocate(network, 0, 1, np.inf, 1)
-    anneal(costs, new_state(np.zeros(1, dtype=np.int64)), network, new_rng(0), 1.0, 0, 1)
+    anneal(costs, new_state(np.zeros(1, dtype=np.int64), 1), network, new_rng(0), 1.0, 0, 1)
     change(np.zeros(1, dtype=np.int64), 1, new_rng(0))
     ascend(costs, new_ascent(flow, by_campaigns=False), 0.0, 1.0, 1.0, 0, 1)
 

@@ -18,7 +18,7 @@ FIRST_MOVES, MOST_MOVES = 400, 50_000
 BATCH_WORK = 10**6
 NEIGHBOURS = 60
 MOVES_TO_RECOVER = 30
-HOT, COLD = 0.5, 0.03
+HOT, COLD = 0.4, 0.04
 # A cooling that would take this share of the time left takes all of it: one slow cooling beats several quick ones.
 SHARE_FOR_LAST = 0.03
 SECONDS_BETWEEN_OFFERS = 0.3
@@ -29,7 +29,7 @@ class SequenceAnnealer:
 
     def __init__(self, shared: SharedState, start: Indices, number: int = 0) -> None:
         self.shared, flow = shared, shared.flow
-        self.costs, self.state = costs_of(flow), new_state(start)
+        self.costs, self.state = costs_of(flow), new_state(start, len(flow.is_firm))
         self.network = new_network(flow.cost.copy(), self.costs.size)
         self.rng = new_rng(shared.search.seed, number)
         self.moves, self.paths = FIRST_MOVES, 4 * flow.batch_paths
