@@ -31,7 +31,8 @@ class Ascent(NamedTuple):
     ahead: Floats  # [period, alloy]: the least cost from that period on
     chosen: Indices  # the cheapest sequence
     misses: Indices  # one count: the steps since the last gain, which on a large problem span several calls
-    wanted: Indices  # this and the next two: scratch
+    wanted: Indices  # this and the next three: scratch
+    suited: Indices
     profit: Floats
     amount: Floats
     campaign_gain: Floats  # [alloy, first period, last period]
@@ -59,6 +60,7 @@ def new_ascent(flow: Flow, *, by_campaigns: bool, resource_prices: Floats | None
         chosen=np.zeros(periods, dtype=np.int64),
         misses=np.zeros(1, dtype=np.int64),
         wanted=np.zeros(scratch, dtype=np.int64),
+        suited=np.zeros(scratch, dtype=np.int64),
         campaign_gain=np.zeros((alloys, ends, ends)),
         last=np.zeros(shape, dtype=np.int64),
         after=np.zeros((ends, alloys)),

@@ -7,36 +7,31 @@ from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
-from threadpoolctl import ThreadpoolController
 
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.stop import Stop
 from solvers.shift.methods.annealing import costs_of
 from solvers.shift.methods.ascent import new_ascent
 from solvers.shift.methods.flow import ANY_ALLOY
-from solvers.shift.methods.interior import InteriorPoint, step_seconds
+from solvers.shift.methods.interior import FEWEST_STEPS, interior_points, step_seconds
 from solvers.shift.methods.pricing import ascend
 from solvers.shift.methods.shared_state import SharedState
 
 # How many steps the volume algorithm takes, and its patience.
-ROOT, NODE = (600, 6), (40, 6)
+ROOT, NODE, BEFORE_INTERIOR = (600, 6), (40, 6), (30, 6)
 ROOT_BY_CAMPAIGNS, NODE_BY_CAMPAIGNS = (4000, 40), (100, 12)
-FEWEST_INTERIOR_STEPS, MOST_INTERIOR_STEPS, STEPS_AT_OPTIMUM = 12, 60, 5
 # Up to this many shifts the volume algorithm alone finds good worths, and sooner.
 SHORT_HORIZON = 12
 TRIAL_SHARE, LEAST_CLOSED = 0.15, 0.02
 BATCH_WORK = 5 * 10**6
 MOST_BYTES = 2 * 10**8
 
-# NumPy's own threads would wait for the cores that the other subsearches hold, which makes it ten times slower.
-ThreadpoolController().limit(limits=1, user_api="blas")
-
 
 @dataclass(order=True)
 class Node:
     bound: float
     allowed: NDArray[np.bool_] = field(compare=False)
-    worth: NDArray[np.float32] = field(compare=False)
+    worth: NDArray[np.floating] = field(compare=False)
 
 
 class Tree:
@@ -51,57 +46,41 @@ class Tree:
         self.batch_steps = max(1, BATCH_WORK // (flow.cost.size * shared.arrays.alloys // 4 + 1))
         self.open: list[Node] = []
         self.least_closed = math.inf
-        self.nodes, self.root_bound, self.trial_time = 0, -math.inf, stop
 
-    def _first_prices(self) -> Generator[None, None, float]:
-        """Leave good worths in `ascent`, and return their bound."""
-        flow, prices = self.shared.flow, None
-        best = flow.solve(np.full(flow.arrays.periods, ANY_ALLOY), self.stop)[0] - self.fixed_cost
-        worth = (flow.cost + flow.network.price[:, None]).min(axis=0)
-        self._report(best)
-        for point in self._interior_points():
-            trial = new_ascent(flow, by_campaigns=False, resource_prices=point.price)
-            trial.worth[:] = point.worth
-            bound, _ = ascend(self.costs, trial, -math.inf, math.inf, 0.0, 1, 1)
-            if bound > best:
-                best, worth, prices = bound, trial.worth, point.price.copy()
-                self._report(best)
-            yield
-        self.ascent = new_ascent(flow, by_campaigns=False, resource_prices=prices)
-        self.ascent.worth[:] = worth
-        if self.by_campaigns:
-            ascend(self.costs, self.ascent, -math.inf, math.inf, 0.0, 1, 1)
-            worth = np.append(worth, self.ascent.margin)
-            self.ascent = new_ascent(flow, by_campaigns=True, resource_prices=prices)
-            self.ascent.worth[:] = worth
-        return best
-
-    def _interior_points(self) -> Iterator[InteriorPoint]:
-        """The steps of the interior point method, if it is needed and there is time for it."""
-        flow, stop = self.shared.flow, self.stop
-        seconds = stop.seconds / FEWEST_INTERIOR_STEPS
+    def _root(self) -> Generator[None, None, Node]:
+        """The root, with its bound raised. On a long horizon, or with machines, the volume algorithm stalls early."""
+        flow, stop, prices = self.shared.flow, self.stop, None
+        bound = flow.solve(np.full(flow.arrays.periods, ANY_ALLOY), stop)[0] - self.fixed_cost
+        root = Node(bound, self.ascent.allowed.copy(), (flow.cost + flow.network.price[:, None]).min(axis=0))
+        seconds = stop.seconds / FEWEST_STEPS
         with_machines = self.with_machines and step_seconds(flow, with_machines=True) < seconds
         is_long = flow.arrays.periods > SHORT_HORIZON and step_seconds(flow, with_machines=False) < seconds
-        if not (with_machines or is_long):
-            return
-        point, at_optimum, took = InteriorPoint(flow, self.shared.cost, with_machines=with_machines), 0, 0.0
-        for _ in range(MOST_INTERIOR_STEPS):
-            if at_optimum == STEPS_AT_OPTIMUM or (started := stop.remaining) < took:
-                return
-            try:
-                with np.errstate(all="raise", under="ignore"):
-                    at_optimum += point.advance()
-            except (FloatingPointError, np.linalg.LinAlgError):
-                return  # The figures lie too far apart. The volume algorithm goes on from the best worths so far.
-            took = started - stop.remaining
-            yield point
+        if with_machines or is_long:
+            yield from self._raise(root, *BEFORE_INTERIOR)
+            root.worth = self.ascent.worth.copy()
+            for point in interior_points(flow, self.shared.cost, stop, with_machines=with_machines):
+                trial = new_ascent(flow, by_campaigns=False, resource_prices=point.price)
+                trial.worth[:] = point.worth
+                bound, _ = ascend(self.costs, trial, -math.inf, math.inf, 0.0, 1, 1)
+                if bound > root.bound:
+                    self.ascent, root.bound, root.worth, prices = trial, bound, trial.worth.copy(), point.price.copy()
+                    self._report(bound)
+                yield
+        if self.by_campaigns:
+            yield from self._raise(root, 1, 1)
+            root.worth = np.append(root.worth, self.ascent.margin)
+            self.ascent = new_ascent(flow, by_campaigns=True, resource_prices=prices)
+        yield from self._raise(root, *(ROOT_BY_CAMPAIGNS if self.by_campaigns else ROOT if prices is None else NODE))
+        return root
 
     def grow(self) -> Iterator[None]:
-        bound = yield from self._first_prices()
-        self.open.append(Node(bound, self.ascent.allowed.copy(), self.ascent.worth.astype(np.float32)))
-        root, other = (ROOT_BY_CAMPAIGNS, NODE_BY_CAMPAIGNS) if self.by_campaigns else (ROOT, NODE)
-        most_nodes = MOST_BYTES // (self.open[0].worth.nbytes + self.ascent.allowed.size + 500)
-        while 0 < len(self.open) < most_nodes and not self._is_futile():
+        root = yield from self._root()
+        self._split(root)
+        self._report(math.inf)
+        yield
+        trial_time = self.stop.share(TRIAL_SHARE)
+        most_nodes = MOST_BYTES // (4 * root.worth.size + root.allowed.size + 500)
+        while 0 < len(self.open) < most_nodes and not self._is_futile(root, trial_time):
             node = heapq.heappop(self.open)
             if node.bound >= self._cutoff():
                 self.least_closed = min(self.least_closed, node.bound)
@@ -110,19 +89,16 @@ class Tree:
                 cost = self.shared.try_sequence(node.allowed.argmax(axis=1), self.stop) - self.fixed_cost
                 self.least_closed = min(self.least_closed, max(cost, node.bound))
             else:
-                yield from self._raise(node, *(other if self.nodes else root))
+                yield from self._raise(node, *(NODE_BY_CAMPAIGNS if self.by_campaigns else NODE))
                 self._split(node)
-            if not self.nodes and self.open:
-                self.root_bound, self.trial_time = self.open[0].bound, self.stop.share(TRIAL_SHARE)
-            self.nodes += 1
             self._report(math.inf)
             yield
 
-    def _is_futile(self) -> bool:
-        """Whether branching has had its trial, and closed little of the root's gap."""
-        if self.stop.iterations is not None or not self.nodes or not self.trial_time():
+    def _is_futile(self, root: Node, trial_time: Stop) -> bool:
+        """Whether branching on a long horizon has had its trial, and closed little of the root's gap."""
+        if self.stop.iterations is not None or len(root.allowed) <= SHORT_HORIZON or not trial_time():
             return False
-        return self.open[0].bound - self.root_bound < LEAST_CLOSED * (self._cutoff() - self.root_bound)
+        return self.open[0].bound - root.bound < LEAST_CLOSED * (self._cutoff() - root.bound)
 
     def _cutoff(self) -> float:
         return self.shared.cost * (1 - OPTIMAL_GAP / 2) - self.fixed_cost
@@ -148,7 +124,7 @@ class Tree:
                 return
             self._report(node.bound)
             yield
-        if not self.shared.machines_bind:
+        if steps > 1 and not self.shared.machines_bind:
             self.shared.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
 
     def _split(self, node: Node) -> None:

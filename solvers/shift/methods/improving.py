@@ -17,7 +17,7 @@ from solvers.shift.methods.shared_state import SharedState
 FIRST_MOVES, MOST_MOVES = 400, 50_000
 BATCH_WORK = 10**6
 NEIGHBOURS = 60
-MOVES_TO_RECOVER = 30
+MOVES_TO_RECOVER, THOROUGH_MOVES = 30, 300  # for each pair of shifts
 HOT, COLD = 0.4, 0.04
 # A cooling that would take this share of the time left takes all of it: one slow cooling beats several quick ones.
 SHARE_FOR_LAST = 0.03
@@ -44,22 +44,21 @@ class SequenceAnnealer:
         while state.cost[0] == np.inf and not stop():
             anneal(self.costs, state, self.network, self.rng, 0.0, 1, self.paths)
         avoidable = max(0.0, state.cost[1] + arrays.orders.fixed_cost - arrays.orders.least_cost)
+        campaigns = 1 + np.count_nonzero(np.diff(state.best))
+        usual_loss = avoidable / arrays.periods**1.5 + arrays.setups(state.best) / campaigns
         if shared.machines_bind:
             self.moves = min(self.moves, 2 * FIRST_MOVES)
         moves, clock = self.moves, stop.share(0.95)
         batches = max(10, moves // self.batch_moves)
-        if (
-            stop.iterations is None
-            and not shared.machines_bind
-            and moves > SHARE_FOR_LAST * self.pace * stop.remaining > 0
-        ):
-            moves = int(self.pace * stop.remaining) + 1
+        left = self.pace * stop.remaining if stop.iterations is None and not shared.machines_bind else 0.0
+        if 0 < left < min(moves / SHARE_FOR_LAST, THOROUGH_MOVES * arrays.periods**2):
+            moves = int(left) + 1
             batches = 1000 * batches  # The clock ends it.
         # A long sequence has too few moves for each of its shifts to recover from much heat.
         warmth = min(1.0, moves / (MOVES_TO_RECOVER * arrays.periods**2)) if self.pace else 0.0
         done, batch, next_offer = 0, min(self.batch_moves, moves // 10 + 1), SECONDS_BETWEEN_OFFERS
         for heat in cooling(max(HOT * warmth, COLD), COLD, batches, clock):
-            temperature = heat * avoidable / arrays.periods**1.5 + 1e-9
+            temperature = heat * usual_loss + 1e-9
             anneal(self.costs, state, self.network, self.rng, temperature, batch, self.paths)
             done += batch
             if stop.iterations is None and clock.elapsed > next_offer:

@@ -5,18 +5,26 @@ the parts fit that share of each resource: the furnace and, if they are modelled
 shares and the resources' prices, so Newton's equations shrink to those. Nothing here is a proof: `pricing` makes one.
 """
 
+from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
 import numpy as np
+from threadpoolctl import threadpool_limits
 
 from solvers.backends.mip.model import Floats
+from solvers.core.stop import Stop
 from solvers.shift.methods.flow import Flow
 
 # A value may fall by this share in one step. The few that would fall further are held there, and shorten no step.
 MOST_FALL, SHARE_HELD = 0.9, 0.002
-CENTRING, LEAST_GAP = 0.4, 5e-4
-MOST_CELLS, MOST_UNKNOWNS = 2 * 10**6, 2500
+CENTRING = 0.55
+FIRST_GAP, LEAST_GAP = 10.0, 5e-4  # between the primal and the dual, as a share of the cost
+MOST_CELLS, MOST_UNKNOWNS = 1_500_000, 2500
+FEWEST_STEPS, MOST_STEPS, STEPS_AT_OPTIMUM = 8, 60, 8
+
+# NumPy's own threads would wait for the cores that the other subsearches hold, which makes it ten times slower.
+threadpool_limits(1, "blas")
 
 
 class Variables(NamedTuple):
@@ -92,10 +100,12 @@ class Relaxation:
         """Positive values that meet every equation."""
         vector = np.zeros(len(self.cost))
         at, share = self.split(vector), 1 / self.alloys
-        choices = self.periods * np.bincount(self.order)[self.order, None]
         pace = 1 / self.use[1:].sum(axis=0).clip(1e-9) if len(self.use) > 1 else np.ones((1, len(self.order)))
-        at.made[:] = np.minimum(share / 2, 1 / (choices + 1)) * (pace / pace.sum(axis=0))[:, :, None]
-        at.made[:] /= np.maximum(1.0, (self.load(at.made) / (0.8 * share * self.supply)).max(axis=0))[self.alloy]
+        cost = self.split(self.cost).made.min(axis=0)
+        liking = (cost - cost.min(axis=1, keepdims=True) + 1.0) ** -2
+        liking /= self.by_order(liking)[self.order, None]
+        at.made[:] = np.minimum(0.8 * share, 0.95 * liking) * (pace / pace.sum(axis=0))[:, :, None]
+        at.made[:] /= np.maximum(1.0, (self.load(at.made) / (0.95 * share * self.supply)).max(axis=0))[self.alloy]
         at.share[:], at.change[:] = share, 2 * share
         return self.completed(vector)
 
@@ -188,7 +198,7 @@ class InteriorPoint:
         weights = model.split(self.barrier)
         weights.idle[:], weights.never[:] = np.clip(crowd, 1, 150), model.periods
         self.barrier /= self.barrier.sum()
-        self.dual = self.barrier * (model.cost @ self.primal + orders) / self.primal
+        self.dual = self.barrier * FIRST_GAP * orders / self.primal
         self.worth = np.zeros(orders)  # of a unit of each order
         self.price = np.zeros(model.supply.shape)  # of a unit of each resource, by alloy and period
 
@@ -209,10 +219,28 @@ class InteriorPoint:
         return bool(wanted <= least)
 
 
+def interior_points(flow: Flow, plan_cost: float, stop: Stop, *, with_machines: bool) -> Iterator[InteriorPoint]:
+    """Yield after each step. End early if the time would not reach to prices of any use."""
+    point = InteriorPoint(flow, max(plan_cost, 1e-9), with_machines=with_machines)
+    at_optimum, quickest = 0, np.inf
+    for done in range(1, MOST_STEPS + 1):
+        started = stop.elapsed
+        try:
+            with np.errstate(all="raise", under="ignore"):
+                at_optimum += point.advance()
+        except (FloatingPointError, np.linalg.LinAlgError):
+            return  # The figures lie too far apart. The volume algorithm goes on from the best prices so far.
+        quickest = min(quickest, stop.elapsed - started)
+        yield point
+        steps_needed = max(1, FEWEST_STEPS - done) if done > 1 else 1  # The first step is slow to get its memory.
+        if at_optimum == STEPS_AT_OPTIMUM or stop.remaining < quickest * steps_needed:
+            return
+
+
 def step_seconds(flow: Flow, *, with_machines: bool) -> float:
     """Roughly how long a step takes, or infinity if it would take too much memory."""
     arrays = flow.arrays
     machines = arrays.rates.shape[1] if with_machines else 0
     cells = np.count_nonzero(flow.suits) * arrays.periods * (1 + machines**1.5 / 2)
     unknowns = arrays.capacity.size * (2 + machines)
-    return 2e-7 * cells + 3e-11 * unknowns**3 if 0 < cells <= MOST_CELLS and unknowns <= MOST_UNKNOWNS else np.inf
+    return 3e-7 * cells + 3e-11 * unknowns**3 if 0 < cells <= MOST_CELLS and unknowns <= MOST_UNKNOWNS else np.inf

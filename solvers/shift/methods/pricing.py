@@ -59,21 +59,37 @@ def ascend(
 def _fill_furnaces(costs: SequenceCosts, at: Ascent) -> None:
     """Find the best load of each alloy in each shift."""
     for period in range(len(at.allowed)):
-        wanted = 0
-        for order in range(len(at.trial)):
-            at.wanted[wanted] = order
-            wanted += at.trial[order] > costs.unit[period, order]
+        wanted = _list_wanted(costs, at, period)
         for alloy in range(len(costs.setup)):
             if at.allowed[period, alloy]:
-                count = 0
-                for place in range(wanted):
-                    order = at.wanted[place]
-                    weight = at.weight[period, alloy, at.item[order]]
-                    at.profit[count] = (at.trial[order] - costs.unit[period, order]) / weight
-                    at.amount[count] = costs.size[order] * weight
-                    count += costs.suits[alloy, order]
+                count = _list_suited(costs, at, period, alloy, wanted)
                 load = _best_load(at.profit, at.amount, count, at.room[period, alloy], at.margin[period, alloy])
                 at.gain[period, alloy], at.margin[period, alloy] = load
+
+
+@step
+def _list_wanted(costs: SequenceCosts, at: Ascent, period: int) -> int:
+    """List the orders that are worth more than they cost in this shift. Returns how many."""
+    wanted = np.uint64(0)
+    for order in range(len(at.trial)):
+        at.wanted[wanted] = order
+        wanted += np.uint64(at.trial[order] > costs.unit[period, order])
+    return np.int64(wanted)  # type: ignore[return-value]
+
+
+@step
+def _list_suited(costs: SequenceCosts, at: Ascent, period: int, alloy: int, wanted: int) -> int:
+    """List those of them that the alloy suits, with the room that each takes and its profit for a unit of room."""
+    count = np.uint64(0)
+    for place in range(wanted):
+        at.suited[count] = order = np.uint64(at.wanted[place])
+        count += np.uint64(costs.suits[alloy, order])
+    for place in range(np.int64(count)):
+        order = np.uint64(at.suited[place])
+        weight = at.weight[period, alloy, np.uint64(at.item[order])]
+        at.profit[place] = (at.trial[order] - costs.unit[period, order]) / weight
+        at.amount[place] = costs.size[order] * weight
+    return np.int64(count)  # type: ignore[return-value]
 
 
 @step
@@ -131,17 +147,15 @@ def _serve(costs: SequenceCosts, at: Ascent) -> None:
         at.unmade[order] = 1.0
     for period in range(len(at.chosen)):
         chosen = at.chosen[period]
-        margin, room, level, ties = at.margin[period, chosen], at.room[period, chosen], 0.0, 0
-        for order in range(len(at.trial)):
-            if costs.suits[chosen, order] and at.trial[order] > costs.unit[period, order]:
-                unit = at.weight[period, chosen, at.item[order]]
-                profit, amount = (at.trial[order] - costs.unit[period, order]) / unit, costs.size[order] * unit
-                at.unmade[order] -= profit > margin
-                room -= amount if profit > margin else 0.0
-                if profit == margin:
-                    at.wanted[ties], ties, level = order, ties + 1, level + amount
-        for place in range(ties):
-            at.unmade[at.wanted[place]] -= room / level
+        margin, room, level = at.margin[period, chosen], at.room[period, chosen], 0.0
+        count = _list_suited(costs, at, period, chosen, _list_wanted(costs, at, period))
+        for place in range(count):
+            at.unmade[at.suited[place]] -= at.profit[place] > margin
+            room -= at.amount[place] if at.profit[place] > margin else 0.0
+            level += at.amount[place] if at.profit[place] == margin else 0.0
+        for place in range(count):
+            if at.profit[place] == margin:
+                at.unmade[at.suited[place]] -= room / level
 
 
 @step
