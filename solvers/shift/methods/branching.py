@@ -19,7 +19,7 @@ from solvers.shift.methods.shared_state import SharedState
 
 # How many steps the volume algorithm takes, and its patience.
 ROOT, NODE, BEFORE_INTERIOR = (600, 6), (40, 6), (30, 6)
-ROOT_BY_CAMPAIGNS, NODE_BY_CAMPAIGNS = (4000, 40), (100, 12)
+ROOT_BY_CAMPAIGNS, NODE_BY_CAMPAIGNS = (4000, 40), (70, 8)
 # Up to this many shifts the volume algorithm alone finds good worths, and sooner.
 SHORT_HORIZON = 12
 TRIAL_SHARE, LEAST_CLOSED = 0.15, 0.02
@@ -124,7 +124,7 @@ class Tree:
                 return
             self._report(node.bound)
             yield
-        if steps > 1 and not self.shared.machines_bind:
+        if steps > 1 and (self.by_campaigns or not self.shared.machines_bind):
             self.shared.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
 
     def _split(self, node: Node) -> None:
