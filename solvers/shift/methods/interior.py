@@ -90,7 +90,7 @@ class Relaxation:
         return Variables(parts[:-1], parts[-1], never, rest[:-3], *rest[-3:])
 
     def by_order(self, cells: Floats) -> Floats:
-        return np.bincount(self.order, np.einsum("pt->p", cells), len(self.size))
+        return np.bincount(self.order, np.einsum("pt->p", cells), len(self.size)).astype(float)
 
     def load(self, made: Floats) -> Floats:
         """By resource, alloy and period."""

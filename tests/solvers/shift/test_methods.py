@@ -107,8 +107,8 @@ def test_the_bound_by_campaigns_pays_for_a_change():
     ]
     problem = read_problem(edit_heats(periods=periods, items=items))
     flow = Flow(ShiftArrays(problem))
-    assert raised(flow, 2000, 12, by_campaigns=False)[0] < 3
-    assert raised(flow, 2000, 12, by_campaigns=True)[0] == pytest.approx(enumerated(problem), rel=1e-3)
+    assert raised(flow, 2000, 12.0, by_campaigns=False)[0] < 3
+    assert raised(flow, 2000, 12.0, by_campaigns=True)[0] == pytest.approx(enumerated(problem), rel=1e-3)
 
 
 @pytest.mark.parametrize("plant", [Shift(8, 16, alloys=3), Shift(8, 5, furnace=1.4, machines=0.6, alloys=3)])
@@ -129,3 +129,12 @@ def test_the_bound_rises_alike_in_one_batch_of_steps_and_in_many():
     for _ in range(100):
         bound, step_size = ascend(costs, ascent, bound, 1e5, step_size, 1, 6)
     assert (bound, step_size) == ascend(costs, new_ascent(flow, by_campaigns=False), -np.inf, 1e5, 0.3, 100, 6)
+
+
+@pytest.mark.parametrize("seed", range(6))
+def test_on_a_long_horizon_no_bound_passes_a_plan(seed, caplog):
+    problem = generated(seed, periods=14, items=4, firm=0.1 * (seed % 2))
+    plan, other = (solve(problem, method, time_limit=1).plan for method in ("auto", "priority"))
+    assert plan.found == other.found
+    assert not plan.found or plan.bound <= min(plan.objective, other.objective) * (1 + 1e-6)
+    assert "dropped" not in caplog.text
