@@ -2,7 +2,7 @@
 
 import heapq
 import math
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -11,11 +11,18 @@ from numpy.typing import NDArray
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.stop import Stop
 from solvers.shift.methods.annealing import costs_of
+from solvers.shift.methods.ascent import new_ascent
 from solvers.shift.methods.flow import ANY_ALLOY
-from solvers.shift.methods.pricing import ascend, new_ascent
+from solvers.shift.methods.interior import FEWEST_STEPS, interior_points, step_seconds
+from solvers.shift.methods.pricing import ascend
 from solvers.shift.methods.shared_state import SharedState
 
-ROOT_STEPS, NODE_STEPS = 600, 40
+# How many steps the volume algorithm takes, and its patience.
+ROOT, NODE, BEFORE_INTERIOR = (600, 6), (40, 6), (30, 6)
+ROOT_BY_CAMPAIGNS, NODE_BY_CAMPAIGNS = (4000, 40), (70, 8)
+# Up to this many shifts the volume algorithm alone finds good worths, and sooner.
+SHORT_HORIZON = 12
+TRIAL_SHARE, LEAST_CLOSED = 0.15, 0.02
 BATCH_WORK = 5 * 10**6
 MOST_BYTES = 2 * 10**8
 
@@ -24,26 +31,56 @@ MOST_BYTES = 2 * 10**8
 class Node:
     bound: float
     allowed: NDArray[np.bool_] = field(compare=False)
-    worth: NDArray[np.float32] = field(compare=False)
+    worth: NDArray[np.floating] = field(compare=False)
 
 
 class Tree:
     """The open nodes. Their bounds leave out the fixed cost of the initial stock until they are reported."""
 
-    def __init__(self, shared: SharedState, stop: Stop) -> None:
+    def __init__(self, shared: SharedState, stop: Stop, *, with_machines: bool, by_campaigns: bool) -> None:
         self.shared, self.stop, flow = shared, stop, shared.flow
+        self.with_machines, self.by_campaigns = with_machines, by_campaigns
         self.costs = costs_of(flow)
-        self.ascent = new_ascent(self.costs)
+        self.ascent = new_ascent(flow, by_campaigns=False)
         self.fixed_cost = shared.arrays.orders.fixed_cost
         self.batch_steps = max(1, BATCH_WORK // (flow.cost.size * shared.arrays.alloys // 4 + 1))
-        relaxed, _ = flow.solve(np.full(shared.arrays.periods, ANY_ALLOY), stop)
-        worth = (flow.cost + flow.network.price[:, None]).min(axis=0).astype(np.float32)
-        self.open = [Node(relaxed - self.fixed_cost, self.ascent.allowed.copy(), worth)]
+        self.open: list[Node] = []
         self.least_closed = math.inf
 
+    def _root(self) -> Generator[None, None, Node]:
+        """The root, with its bound raised. On a long horizon, or with machines, the volume algorithm stalls early."""
+        flow, stop, prices = self.shared.flow, self.stop, None
+        bound = flow.solve(np.full(flow.arrays.periods, ANY_ALLOY), stop)[0] - self.fixed_cost
+        root = Node(bound, self.ascent.allowed.copy(), (flow.cost + flow.network.price[:, None]).min(axis=0))
+        seconds = stop.seconds / FEWEST_STEPS
+        with_machines = self.with_machines and step_seconds(flow, with_machines=True) < seconds
+        is_long = flow.arrays.periods > SHORT_HORIZON and step_seconds(flow, with_machines=False) < seconds
+        if with_machines or is_long:
+            yield from self._raise(root, *BEFORE_INTERIOR)
+            root.worth = self.ascent.worth.copy()
+            for point in interior_points(flow, self.shared.cost, stop, with_machines=with_machines):
+                trial = new_ascent(flow, by_campaigns=False, resource_prices=point.price)
+                trial.worth[:] = point.worth
+                bound, _ = ascend(self.costs, trial, -math.inf, math.inf, 0.0, 1, 1)
+                if bound > root.bound:
+                    self.ascent, root.bound, root.worth, prices = trial, bound, trial.worth.copy(), point.price.copy()
+                    self._report(bound)
+                yield
+        if self.by_campaigns:
+            yield from self._raise(root, 1, 1)
+            root.worth = np.append(root.worth, self.ascent.margin)
+            self.ascent = new_ascent(flow, by_campaigns=True, resource_prices=prices)
+        yield from self._raise(root, *(ROOT_BY_CAMPAIGNS if self.by_campaigns else ROOT if prices is None else NODE))
+        return root
+
     def grow(self) -> Iterator[None]:
-        steps, most_nodes = ROOT_STEPS, MOST_BYTES // (self.open[0].worth.nbytes + self.ascent.allowed.size + 500)
-        while 0 < len(self.open) < most_nodes:
+        root = yield from self._root()
+        self._split(root)
+        self._report(math.inf)
+        yield
+        trial_time = self.stop.share(TRIAL_SHARE)
+        most_nodes = MOST_BYTES // (4 * root.worth.size + root.allowed.size + 500)
+        while 0 < len(self.open) < most_nodes and not self._is_futile(root, trial_time):
             node = heapq.heappop(self.open)
             if node.bound >= self._cutoff():
                 self.least_closed = min(self.least_closed, node.bound)
@@ -52,11 +89,16 @@ class Tree:
                 cost = self.shared.try_sequence(node.allowed.argmax(axis=1), self.stop) - self.fixed_cost
                 self.least_closed = min(self.least_closed, max(cost, node.bound))
             else:
-                yield from self._raise(node, steps)
+                yield from self._raise(node, *(NODE_BY_CAMPAIGNS if self.by_campaigns else NODE))
                 self._split(node)
-            steps = NODE_STEPS
             self._report(math.inf)
             yield
+
+    def _is_futile(self, root: Node, trial_time: Stop) -> bool:
+        """Whether branching on a long horizon has had its trial, and closed little of the root's gap."""
+        if self.stop.iterations is not None or len(root.allowed) <= SHORT_HORIZON or not trial_time():
+            return False
+        return self.open[0].bound - root.bound < LEAST_CLOSED * (self._cutoff() - root.bound)
 
     def _cutoff(self) -> float:
         return self.shared.cost * (1 - OPTIMAL_GAP / 2) - self.fixed_cost
@@ -69,20 +111,20 @@ class Tree:
         if not self.open or bound > (search.bound or 0.0) * (1 + OPTIMAL_GAP):
             search.prove_bound(bound)
 
-    def _raise(self, node: Node, steps: int) -> Iterator[None]:
+    def _raise(self, node: Node, steps: int, patience: int) -> Iterator[None]:
         self.ascent.allowed[:], self.ascent.worth[:] = node.allowed, node.worth
         bound, step_size = -math.inf, 0.3
         for done in range(0, steps, self.batch_steps):
             target = self.shared.cost * (1 + 20 * OPTIMAL_GAP) - self.fixed_cost
             bound, step_size = ascend(
-                self.costs, self.ascent, bound, target, step_size, min(self.batch_steps, steps - done)
+                self.costs, self.ascent, bound, target, step_size, min(self.batch_steps, steps - done), patience
             )
             node.bound = max(node.bound, bound)
             if node.bound >= self._cutoff():
                 return
             self._report(node.bound)
             yield
-        if not self.shared.machines_bind:
+        if steps > 1 and (self.by_campaigns or not self.shared.machines_bind):
             self.shared.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
 
     def _split(self, node: Node) -> None:
@@ -105,4 +147,13 @@ class Tree:
 
 
 def branch_and_bound(shared: SharedState, stop: Stop) -> Iterator[None]:
-    yield from Tree(shared, stop).grow()
+    """Grow a tree, and start again with a stronger bound if a later plan shows that machines or setups matter."""
+    machines, setups = shared.machines_bind, shared.setups_matter
+    while True:
+        for _ in Tree(shared, stop, with_machines=machines, by_campaigns=setups).grow():
+            yield
+            if shared.machines_bind > machines or shared.setups_matter > setups:
+                machines, setups = shared.machines_bind, setups or shared.setups_matter
+                break
+        else:
+            return
