@@ -54,7 +54,7 @@ class MountingAnnealer:
         self._net: Network | None = None
         self._changes = np.zeros(moves.MOST_CHANGES, moves.CHANGE)
         self._tried_and_kept = np.ones((2, moves.KINDS))
-        self._setup_worth = _setup_worth(flows)
+        self._setup_worth = setup_worth(flows)
         self._moves_since_pricing = 0
 
     @property
@@ -95,7 +95,8 @@ class MountingAnnealer:
         self._net = self._flows.solve(mounting_of(self._grid, NOW), self._strictness, stop)
 
 
-def _setup_worth(flows: Flows) -> float:
+def setup_worth(flows: Flows) -> float:
+    """What a typical setup costs, in money and in lost hours."""
     arrays = flows.arrays
     if not arrays.fits.any():
         return 1.0

@@ -12,9 +12,11 @@ from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.diecast.arrays import arrays_of
 from solvers.diecast.methods import mip as exact
-from solvers.diecast.methods import prices
-from solvers.diecast.methods.annealing import Cooling, MountingAnnealer
+from solvers.diecast.methods.annealing import Cooling, MountingAnnealer, setup_worth
+from solvers.diecast.methods.campaigns import count_campaigns
+from solvers.diecast.methods.flows import Flows
 from solvers.diecast.methods.model import TightModel
+from solvers.diecast.methods.pricing import Pricing
 from solvers.diecast.methods.shared_state import MOVES_PER_BATCH, SMALLEST, SharedState
 from solvers.diecast.plan import Plan
 from solvers.diecast.problem import Problem
@@ -22,6 +24,7 @@ from solvers.diecast.schedule import Mounting, solve_if_empty, within_limits
 
 HOT = Cooling(first=0.2, last=0.01)
 MILD = Cooling(first=0.055, last=0.01)
+GENTLE = Cooling(first=0.03, last=0.005)
 POLISH = Cooling(first=0.025, last=0.003)
 FIRST_STRICTNESS = 2.0
 SECONDS_BETWEEN_REPORTS = 0.5
@@ -29,30 +32,29 @@ SECONDS_BETWEEN_REPORTS = 0.5
 # A choice is one part on one machine in one period. The length of a round is in moves for each choice.
 QUICK_ROUND, FIRST_ROUND, HINT_ROUND, LONGEST_ROUND = 50, 300, 1500, 5000
 FEWEST_BATCHES = 10
+# The largest problems that have time to recover from HOT and from MILD, once prices have given them a start.
+CHOICES_HOT_PER_SECOND, CHOICES_MILD_PER_SECOND = 100, 400
 FEW_CHOICES, MANY_CHOICES = 300, 5000
 # The largest models that repay a second of HiGHS, as a linear programme and as a search tree.
 CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
 WIDE_GAP = 0.05
+PRICING_ROUNDS = 2000
+CAMPAIGNS_PER_SECOND, MOST_CAMPAIGNS = 150_000, 2_000_000
 ROUNDING_SHARE = 0.1
 
 
 def prepare() -> None:
     exact.prepare()
-    prices.price_hours(arrays_of(SMALLEST), Stop(0))
+    Pricing(arrays_of(SMALLEST), setup_worth=1.0).bound()
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
     if solve_if_empty(problem, search):
         return
     shared = SharedState(arrays_of(problem), search)
-    is_priced = prices.applies(shared.arrays)
-    # Further attempts pay only where the annealer is slow to find a first plan and no prices guide it.
-    shared.start(attempts=None if shared.choices > MANY_CHOICES and not is_priced else 1)
-    if is_priced and not shared.finished:
-        priced = prices.price_hours(shared.arrays, search.stop.share(0.25))
-        search.prove_bound(priced.bound)
-        shared.guide = priced.guide
+    # Further attempts pay only where the annealer is slow to find a first plan.
+    shared.start(attempts=None if shared.choices > MANY_CHOICES else 1)
     abandoned = threading.Event()
     stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or shared.finished or search.stop.cancelled())
     if is_small := shared.choices <= FEW_CHOICES:
@@ -86,6 +88,8 @@ class _Worker:
 
     def run(self) -> None:
         shared = self.shared
+        if self.proves and shared.choices > FEW_CHOICES:
+            self._price()
         self._anneal(HOT if shared.warm is None else MILD, QUICK_ROUND, share=0.3, start=shared.warm)
         if self.proves and shared.choices <= MOST_CHOICES_TO_MODEL:
             self._prove()
@@ -93,22 +97,58 @@ class _Worker:
         for turn in count():
             if not shared.choices or self.stop(self.batches) or self._seconds_to_search <= 0:
                 break
-            # Much heat would melt what a large problem has gained from its guide.
-            mild = shared.guide is not None and (shared.choices > FEW_CHOICES or turn % 2 == 0)
-            self._anneal(MILD if mild else HOT, length, share=0.85)
+            self._anneal(self._cooling(turn), length, share=0.85)
             self._anneal(POLISH, length // 8, share=1.0)
             length = min(4 * length, LONGEST_ROUND)
+
+    def _cooling(self, turn: int) -> Cooling:
+        """Much heat would melt what a large problem has gained from its guide."""
+        shared = self.shared
+        if shared.guide is None and shared.promising is None:
+            return HOT
+        if shared.choices <= FEW_CHOICES:
+            return HOT if turn % 2 else MILD
+        if self._is_classic:
+            return MILD
+        if turn and self._affords(CHOICES_HOT_PER_SECOND):
+            return HOT
+        return MILD if self._affords(CHOICES_MILD_PER_SECOND) else GENTLE
+
+    @property
+    def _is_classic(self) -> bool:
+        arrays = self.shared.arrays
+        return arrays.shape[1] == 1 and bool((arrays.most_delivered == arrays.demand_min).all())
 
     @property
     def _seconds_to_search(self) -> float:
         return self.stop.remaining - self.shared.submit_seconds
 
+    def _price(self) -> None:
+        """Prove a bound by prices, and make a guide from them."""
+        shared, search = self.shared, self.shared.search
+        if self.stop() or count_campaigns(shared.arrays) > min(
+            MOST_CAMPAIGNS, CAMPAIGNS_PER_SECOND * self.stop.seconds
+        ):
+            return
+        pricing = Pricing(shared.arrays, setup_worth(shared.flows))
+        rounds = PRICING_ROUNDS if self.stop.iterations is None else min(PRICING_ROUNDS, 20 * self.stop.iterations)
+        pricing.improve(rounds, self.stop.share(0.2))
+        search.prove_bound(pricing.bound())
+        shared.promising = pricing.promising_routes()
+        if shared.warm is None or self._is_wide:
+            shared.guide = pricing.settle(rounds // 4, self.stop.share(0.12))
+
+    @property
+    def _is_wide(self) -> bool:
+        search = self.shared.search
+        return search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
+
     def _prove(self) -> None:
         shared, search = self.shared, self.shared.search
         share = 0.5 if search.threads == 1 else 0.9
-        is_wide = search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
-        may_gain = shared.guide is None or shared.arrays.problem.carry_over
-        if may_gain and self._affords(CHOICES_RELAXED_PER_SECOND * (3 if is_wide else 1)) and not self.stop():
+        # Prices prove more than the linear relaxation does, but not that there is no plan.
+        may_gain = shared.choices <= FEW_CHOICES or search.best is None
+        if may_gain and self._affords(3 * CHOICES_RELAXED_PER_SECOND) and not self.stop():
             self._relax(self.stop.share(share))
         if self._should_branch():
             self._anneal(HOT if shared.guide is None else MILD, HINT_ROUND, share=0.3)
@@ -118,9 +158,7 @@ class _Worker:
     def _should_branch(self) -> bool:
         """A larger model is worth a try while there is no plan, since it may show that none exists. So is classic
         lot sizing, where the cuts at the root close most of the gap."""
-        shared = self.shared
-        is_classic = shared.guide is not None and shared.arrays.shape[1] == 1
-        is_promising = is_classic or shared.search.best is None
+        is_promising = self._is_classic or self.shared.search.best is None
         return self._affords(CHOICES_RELAXED_PER_SECOND if is_promising else CHOICES_BRANCHED_PER_SECOND)
 
     def _affords(self, choices_per_second: int) -> bool:
@@ -150,8 +188,11 @@ class _Worker:
             batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
         guide = shared.guide
         if start is None and guide is not None and guide is not self.followed:
-            start, cooling, self.followed = guide, MILD, guide
-        annealer = MountingAnnealer(shared.flows, start or shared.best.mounting, self.rng, FIRST_STRICTNESS)
+            start, cooling, self.followed = guide, self._cooling(0), guide
+        start, flows = start or shared.best.mounting, shared.flows
+        if shared.promising is not None and cooling is not HOT and (shared.search.best is not None or start is guide):
+            flows = Flows(replace(shared.arrays, fits=shared.promising | start.runs.any(axis=2)))
+        annealer = MountingAnnealer(flows, start, self.rng, FIRST_STRICTNESS)
         next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * shared.submit_seconds)
         for batch in range(batches):
             if stop() or shared.guide is not guide:

@@ -52,7 +52,8 @@ class SharedState:
         self.impossible = False
         self.submit_seconds = 0.0  # how long a search must leave for its result to be rounded
         self.warm = None if search.warm_start is None else read_mounting(arrays, search.warm_start)
-        self.guide: Mounting | None = None  # a rounded linear relaxation, for each thread to start from once
+        self.guide: Mounting | None = None  # a rounded relaxation, for each thread to start from once
+        self.promising: np.ndarray | None = None  # part, machine: the routes that prices favour
         self.best = Schedule(Mounting.bare(arrays), np.zeros(arrays.shape), np.zeros(arrays.demand_min.shape))
         self._rank = (math.inf, math.inf)
         self._lock = threading.Lock()
