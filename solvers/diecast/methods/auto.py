@@ -1,8 +1,10 @@
-"""The default method: every core anneals, and one of them breaks off for a while to prove a bound."""
+"""The default method: prices give a bound and a start, from which every core anneals. Small models go to HiGHS."""
 
 import threading
+from collections.abc import Callable
 from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
+from functools import partial
 from itertools import count
 
 from solvers.backends import mip
@@ -38,8 +40,8 @@ FEW_CHOICES, MANY_CHOICES = 300, 5000
 # The largest models that repay a second of HiGHS, as a linear programme and as a search tree.
 CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
-WIDE_GAP = 0.05
-PRICING_ROUNDS = 2000
+WIDE_GAP = 0.03
+PRICING_ROUNDS, ROUNDS_PER_ITERATION = 1500, 20
 CAMPAIGNS_PER_SECOND, MOST_CAMPAIGNS = 150_000, 2_000_000
 ROUNDING_SHARE = 0.1
 
@@ -53,28 +55,50 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     if solve_if_empty(problem, search):
         return
     shared = SharedState(arrays_of(problem), search)
-    # Further attempts pay only where the annealer is slow to find a first plan.
-    shared.start(attempts=None if shared.choices > MANY_CHOICES else 1)
     abandoned = threading.Event()
     stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or shared.finished or search.stop.cancelled())
     if is_small := shared.choices <= FEW_CHOICES:
         stop = replace(stop, seconds=stop.seconds - min(ROUNDING_SHARE * stop.seconds, exact.ROUNDING_SECONDS))
 
-    def work(number: int) -> None:
+    is_priced = not is_small and count_campaigns(shared.arrays) <= min(
+        MOST_CAMPAIGNS, CAMPAIGNS_PER_SECOND * stop.seconds
+    )
+
+    def run(job: Callable[[], None]) -> None:
         try:
-            _Worker(shared, stop, number).run()
+            job()
         except BaseException:
             abandoned.set()
             raise
 
-    with ThreadPoolExecutor(search.threads) as pool:
-        others = [pool.submit(work, number) for number in range(1, search.threads)]
-        work(0)
+    # The last of the other workers waits for the thread that is pricing.
+    with ThreadPoolExecutor(max(1, search.threads - 1)) as pool:
+        price = partial(_price, shared, stop)
+        others = [pool.submit(run, price)] if is_priced and search.threads > 1 else []
+        # Further attempts pay only where the annealer is slow to find a first plan and no prices guide it.
+        run(partial(shared.start, attempts=None if shared.choices > MANY_CHOICES and not is_priced else 1))
+        if is_priced and search.threads == 1:
+            price()
+        others += [pool.submit(run, _Worker(shared, stop, number).run) for number in range(1, search.threads)]
+        run(_Worker(shared, stop, 0).run)
         for other in others:
             other.result()
     if is_small and search.best is not None and search.objective != search.bound:
         exact.round_exactly(shared, search.stop)
     shared.explain()
+
+
+def _price(shared: SharedState, stop: Stop) -> None:
+    """Prove a bound by prices, and make a guide from them unless a warm start is close to that bound."""
+    if stop():
+        return
+    search, pricing = shared.search, Pricing(shared.arrays, setup_worth(shared.flows))
+    rounds = min(PRICING_ROUNDS, ROUNDS_PER_ITERATION * (stop.iterations or PRICING_ROUNDS))
+    pricing.improve(rounds, stop.share(0.3))
+    search.prove_bound(bound := pricing.bound())
+    shared.promising = pricing.promising_routes()
+    if shared.warm is None or search.objective is None or gap(search.objective, bound) > WIDE_GAP:
+        shared.guide = pricing.settle(rounds // 3, stop.share(0.2))
 
 
 class _Worker:
@@ -85,11 +109,10 @@ class _Worker:
         self.rng = new_rng(shared.search.seed, number)
         self.batches = 0
         self.followed: Mounting | None = None
+        self.unfinished: Mounting | None = None  # where the guide led, if that was not yet a plan
 
     def run(self) -> None:
         shared = self.shared
-        if self.proves and shared.choices > FEW_CHOICES:
-            self._price()
         self._anneal(HOT if shared.warm is None else MILD, QUICK_ROUND, share=0.3, start=shared.warm)
         if self.proves and shared.choices <= MOST_CHOICES_TO_MODEL:
             self._prove()
@@ -122,26 +145,6 @@ class _Worker:
     @property
     def _seconds_to_search(self) -> float:
         return self.stop.remaining - self.shared.submit_seconds
-
-    def _price(self) -> None:
-        """Prove a bound by prices, and make a guide from them."""
-        shared, search = self.shared, self.shared.search
-        if self.stop() or count_campaigns(shared.arrays) > min(
-            MOST_CAMPAIGNS, CAMPAIGNS_PER_SECOND * self.stop.seconds
-        ):
-            return
-        pricing = Pricing(shared.arrays, setup_worth(shared.flows))
-        rounds = PRICING_ROUNDS if self.stop.iterations is None else min(PRICING_ROUNDS, 20 * self.stop.iterations)
-        pricing.improve(rounds, self.stop.share(0.2))
-        search.prove_bound(pricing.bound())
-        shared.promising = pricing.promising_routes()
-        if shared.warm is None or self._is_wide:
-            shared.guide = pricing.settle(rounds // 4, self.stop.share(0.12))
-
-    @property
-    def _is_wide(self) -> bool:
-        search = self.shared.search
-        return search.objective is None or gap(search.objective, search.bound or 0.0) > WIDE_GAP
 
     def _prove(self) -> None:
         shared, search = self.shared, self.shared.search
@@ -187,10 +190,11 @@ class _Worker:
         if stop.iterations is not None:
             batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
         guide = shared.guide
-        if start is None and guide is not None and guide is not self.followed:
+        if follows_guide := start is None and guide is not None and guide is not self.followed:
             start, cooling, self.followed = guide, self._cooling(0), guide
-        start, flows = start or shared.best.mounting, shared.flows
-        if shared.promising is not None and cooling is not HOT and (shared.search.best is not None or start is guide):
+        start, flows = start or self.unfinished or shared.best.mounting, shared.flows
+        is_guided = follows_guide or start is self.unfinished
+        if shared.promising is not None and cooling is not HOT and (shared.search.best is not None or follows_guide):
             flows = Flows(replace(shared.arrays, fits=shared.promising | start.runs.any(axis=2)))
         annealer = MountingAnnealer(flows, start, self.rng, FIRST_STRICTNESS)
         next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * shared.submit_seconds)
@@ -199,13 +203,14 @@ class _Worker:
                 break
             # A search that is told its iterations must repeat exactly, so the clock does not steer it.
             progress = max(batch / batches, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)
-            annealer.advance(MOVES_PER_BATCH, cooling.at(progress), stop, urgent=shared.search.best is None)
+            urgent = shared.search.best is None or (is_guided and progress > 0.5)
+            annealer.advance(MOVES_PER_BATCH, cooling.at(progress), stop, urgent)
             self.batches += 1
             if stop.iterations is None and stop.elapsed > next_report:
                 self._report(annealer)
                 next_report = stop.elapsed + pause
-        if not shared.finished:
-            shared.submit(annealer.best)
+        is_plan = shared.finished or shared.submit(annealer.best)
+        self.unfinished = annealer.best if follows_guide and not is_plan else None
 
     def _report(self, annealer: MountingAnnealer) -> None:
         objective = self.shared.search.objective

@@ -9,13 +9,13 @@ from solvers.backends.compiled import new_rng
 from solvers.core.stop import Stop
 from solvers.diecast.analysis.shortfall import beyond_any_plan
 from solvers.diecast.arrays import arrays_of
-from solvers.diecast.methods.annealing import MountingAnnealer
+from solvers.diecast.methods.annealing import MountingAnnealer, setup_worth
 from solvers.diecast.methods.flows import FORBIDDING, Flows
 from solvers.diecast.methods.model import TightModel
-from solvers.diecast.methods.prices import price_hours
+from solvers.diecast.methods.pricing import Pricing
 from solvers.diecast.schedule import Mounting, within_limits, write_plan
-from solvers.registry import check
-from tests.solvers.diecast.plants import enumerate_best, random_plant
+from solvers.registry import check, read_problem
+from tests.solvers.diecast.plants import enumerate_best, random_plant, two_parts
 
 UNHURRIED = Stop(10**6)
 
@@ -55,20 +55,30 @@ def test_the_simplex_reaches_the_optimum_that_its_prices_prove(seed):
     assert (flow * arcs["cost"]).sum() == pytest.approx(flows._dual_cost(arcs, hours, net))
 
 
-def test_priced_hours_come_close_to_the_linear_bound():
-    arrays = arrays_of(generate(1, parts=8, periods=8))
-    linear = mip.solve(TightModel(arrays).model, UNHURRIED, relax=True)
-    assert price_hours(arrays, UNHURRIED).bound == pytest.approx(linear.bound, rel=0.005)
+def priced_bound(problem, rounds):
+    flows = Flows(arrays_of(problem))
+    pricing = Pricing(flows.arrays, setup_worth(flows))
+    pricing.improve(rounds, Stop(300, iterations=rounds))
+    return pricing.bound()
 
 
-@pytest.mark.parametrize("seed", range(20))
+def test_prices_prove_the_worked_example():
+    assert 55 <= priced_bound(read_problem(two_parts()), rounds=1000) < 55.5
+
+
+def test_prices_come_close_to_the_linear_bound_of_lot_sizing():
+    problem = generate(1, parts=8, periods=8)
+    linear = mip.solve(TightModel(arrays_of(problem)).model, UNHURRIED, relax=True)
+    assert priced_bound(problem, rounds=1000) == pytest.approx(linear.bound, rel=0.005)
+
+
+@pytest.mark.parametrize("seed", range(30))
 def test_no_quick_bound_cuts_off_the_best_plan(seed):
-    problem = random_plant(seed, parts=3, machines=1, periods=3, hours=4, load=0.5)
-    fixed = [part.model_copy(update={"demand_max": part.demand_min}) for part in problem.parts]
-    problem = problem.model_copy(update={"parts": fixed})
+    parts, machines, periods = [(3, 1, 3), (2, 2, 2), (2, 1, 4)][seed % 3]
+    problem = random_plant(seed, parts, machines, periods, hours=4, load=0.5)
     arrays, best = arrays_of(problem), enumerate_best(problem)
     relaxed = Flows(arrays).relax(UNHURRIED)
     if relaxed.pieces_short > 0.01 or beyond_any_plan(arrays):
         assert best is None
     elif best is not None:
-        assert min(relaxed.bound, price_hours(arrays, UNHURRIED).bound) >= best - 1e-6
+        assert min(relaxed.bound, priced_bound(problem, rounds=300)) >= best - 1e-6

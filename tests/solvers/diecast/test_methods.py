@@ -12,10 +12,8 @@ from solvers.core.base import gap
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.diecast.arrays import arrays_of
-from solvers.diecast.methods.annealing import setup_worth
 from solvers.diecast.methods.baseline import BASELINES
 from solvers.diecast.methods.flows import Flows
-from solvers.diecast.methods.pricing import Pricing
 from solvers.diecast.plan import Run
 from solvers.registry import METHODS, check, read_problem
 from solvers.solving import solve
@@ -28,13 +26,6 @@ exact_methods = pytest.mark.parametrize("method", ["auto", "mip"])
 
 def plan_for(problem, method="auto", **options):
     return solve(problem, method, **{"time_limit": 300, "threads": 1} | options).plan
-
-
-def priced_bound(problem, rounds):
-    flows = Flows(arrays_of(problem))
-    pricing = Pricing(flows.arrays, setup_worth(flows))
-    pricing.improve(rounds, Stop(300, iterations=rounds))
-    return pricing.bound()
 
 
 def benchmark(name):
@@ -63,8 +54,6 @@ def test_tiny_problems_against_enumeration(seed):
     for method in ("auto", "mip"):
         plan = plan_for(problem, method)
         assert (plan.status, plan.objective) == ("infeasible" if best is None else "optimal", pytest.approx(best))
-    if best is not None:
-        assert priced_bound(problem, rounds=150) >= best - 1e-9
     quick = plan_for(problem, "constructive")
     if best is None:
         assert "short by" in quick.reason
@@ -133,10 +122,6 @@ def test_auto_repeats_itself_and_comes_close_on_lot_sizing():
     first, second = (plan_for(problem, iterations=60, seed=3) for _ in range(2))
     assert first.runs == second.runs
     assert gap(first.objective, first.bound) < 0.02
-
-
-def test_prices_prove_the_worked_example():
-    assert 55 <= priced_bound(read_problem(two_parts()), rounds=1000) < 55.5
 
 
 def test_a_plant_of_many_parts_is_planned_close_to_its_bound():
