@@ -15,7 +15,7 @@ from solvers.core.stop import Stop
 from solvers.diecast.arrays import arrays_of
 from solvers.diecast.methods import mip as exact
 from solvers.diecast.methods.annealing import Cooling, MountingAnnealer, setup_worth
-from solvers.diecast.methods.campaigns import count_campaigns
+from solvers.diecast.methods.campaigns import pricing_work
 from solvers.diecast.methods.flows import Flows
 from solvers.diecast.methods.model import TightModel
 from solvers.diecast.methods.pricing import Pricing
@@ -42,7 +42,7 @@ CHOICES_RELAXED_PER_SECOND, CHOICES_BRANCHED_PER_SECOND = 120, 15
 MOST_CHOICES_TO_MODEL = 60_000
 WIDE_GAP = 0.03
 PRICING_ROUNDS, ROUNDS_PER_ITERATION = 1500, 20
-CAMPAIGNS_PER_SECOND, MOST_CAMPAIGNS = 150_000, 2_000_000
+PRICING_WORK_PER_SECOND, MOST_PRICING_WORK = 2_000_000, 30_000_000
 ROUNDING_SHARE = 0.1
 
 
@@ -59,10 +59,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     stop = replace(search.stop, cancelled=lambda: abandoned.is_set() or shared.finished or search.stop.cancelled())
     if is_small := shared.choices <= FEW_CHOICES:
         stop = replace(stop, seconds=stop.seconds - min(ROUNDING_SHARE * stop.seconds, exact.ROUNDING_SECONDS))
-
-    is_priced = not is_small and count_campaigns(shared.arrays) <= min(
-        MOST_CAMPAIGNS, CAMPAIGNS_PER_SECOND * stop.seconds
-    )
+    most_work = min(MOST_PRICING_WORK, PRICING_WORK_PER_SECOND * stop.seconds)
+    is_priced = not is_small and pricing_work(shared.arrays) <= most_work
 
     def run(job: Callable[[], None]) -> None:
         try:

@@ -15,7 +15,7 @@ from solvers.diecast.arrays import DiecastArrays, tolerated
 CAMPAIGN = np.dtype(
     [
         *[(name, np.int32) for name in ("part", "machine", "first", "last")],
-        ("set_up", np.bool_),  # otherwise its tool is mounted at the start
+        ("set_up", np.bool_),  # otherwise its tool is carried in
     ],
     align=True,
 )
@@ -24,6 +24,8 @@ SOURCE = np.dtype([(name, np.float64) for name in ("cost", "room", "cast", "stoc
 # A campaign that loses this many times the softness has no share worth counting.
 NEGLIGIBLE = 7.0
 LONGEST_REST = 150
+# A campaign of more periods counts as a first piece, and then pieces of just this length that need no setup.
+LONGEST = 12
 
 
 class Limits(NamedTuple):
@@ -48,18 +50,24 @@ class Campaigns(NamedTuple):
     given: np.ndarray  # scratch, by lot
 
 
-def count_campaigns(arrays: DiecastArrays) -> int:
+def pricing_work(arrays: DiecastArrays) -> int:
+    """About how many pairs of campaign and period one full round of pricing takes."""
+    return int(arrays.fits.sum()) * len(_spans(arrays)[0]) * arrays.shape[2]
+
+
+def _spans(arrays: DiecastArrays) -> tuple[np.ndarray, np.ndarray]:
     periods = arrays.shape[2]
-    return int(arrays.fits.sum()) * (periods * (periods + 1) // 2 if arrays.problem.carry_over else periods)
+    first, extra = np.indices((periods, LONGEST if arrays.problem.carry_over else 1))
+    return first[first + extra < periods], (first + extra)[first + extra < periods]
 
 
 def list_campaigns(arrays: DiecastArrays) -> Campaigns:
     periods, hours = arrays.shape[2], tolerated(arrays.hours)
-    first, last = np.triu_indices(periods) if arrays.problem.carry_over else np.diag_indices(periods)
-    part, machine = np.nonzero(arrays.fits)
+    (first, last), (part, machine) = _spans(arrays), np.nonzero(arrays.fits)
     may_set_up = arrays.setup_hours[part, machine, None] <= hours[machine]
-    is_mounted = (arrays.mounted[machine] == part)[:, None] & (first == 0)
-    route, set_up, span = np.nonzero(np.stack([is_mounted, may_set_up[:, first]], axis=1))
+    is_later_piece = arrays.problem.carry_over & (last - first + 1 == LONGEST)
+    may_be_carried = np.where(first == 0, (arrays.mounted[machine] == part)[:, None], is_later_piece)
+    route, set_up, span = np.nonzero(np.stack([may_be_carried, may_set_up[:, first]], axis=1))
     spans, routes = np.zeros(len(route), CAMPAIGN), np.zeros(arrays.fits.shape, ROUTE)
     spans["part"], spans["machine"], spans["set_up"] = part[route], machine[route], set_up
     spans["first"], spans["last"] = first[span], last[span]

@@ -73,7 +73,8 @@ def test_prices_come_close_to_the_linear_bound_of_lot_sizing():
 
 
 @pytest.mark.parametrize("seed", range(30))
-def test_no_quick_bound_cuts_off_the_best_plan(seed):
+def test_no_quick_bound_cuts_off_the_best_plan(seed, monkeypatch):
+    monkeypatch.setattr("solvers.diecast.methods.campaigns.LONGEST", [12, 2][seed % 2])
     parts, machines, periods = [(3, 1, 3), (2, 2, 2), (2, 1, 4)][seed % 3]
     problem = random_plant(seed, parts, machines, periods, hours=4, load=0.5)
     arrays, best = arrays_of(problem), enumerate_best(problem)
