@@ -1,11 +1,13 @@
 """One body of tests for every die-casting method."""
 
+import random
 import threading
 from pathlib import Path
 
 import pytest
 
 from benchmarks import lot_sizing
+from benchmarks.plants import Diecast
 from solvers.core.base import gap
 from solvers.core.search import Search
 from solvers.core.stop import Stop
@@ -120,6 +122,12 @@ def test_auto_repeats_itself_and_comes_close_on_lot_sizing():
     first, second = (plan_for(problem, iterations=60, seed=3) for _ in range(2))
     assert first.runs == second.runs
     assert gap(first.objective, first.bound) < 0.02
+
+
+def test_a_plant_of_many_parts_is_planned_close_to_its_bound():
+    problem = read_problem(Diecast(60, 20, 8, load=0.5, fit_share=0.2).generate(random.Random(1)))
+    plan = plan_for(problem, iterations=30)
+    assert 0 <= plan.bound - plan.objective < 0.015 * plan.objective
 
 
 def test_a_warm_start_is_kept_and_repaired_when_the_plant_changes():
