@@ -56,8 +56,12 @@ class Tree:
         with_machines = self.with_machines and step_seconds(flow, with_machines=True) < seconds
         is_long = flow.arrays.periods > SHORT_HORIZON and step_seconds(flow, with_machines=False) < seconds
         if with_machines or is_long:
-            yield from self._raise(root, *BEFORE_INTERIOR)
+            # This takes about as long as one interior step, and so shows whether a busy computer leaves time for them.
+            started = stop.elapsed
+            yield from self._raise(root, *BEFORE_INTERIOR, rounding=False)
             root.worth = self.ascent.worth.copy()
+            is_long &= FEWEST_STEPS * (stop.elapsed - started) < stop.remaining
+        if with_machines or is_long:
             for point in interior_points(flow, self.shared.cost, stop, with_machines=with_machines):
                 trial = new_ascent(flow, by_campaigns=False, resource_prices=point.price)
                 trial.worth[:] = point.worth
@@ -67,7 +71,7 @@ class Tree:
                     self._report(bound)
                 yield
         if self.by_campaigns:
-            yield from self._raise(root, 1, 1)
+            yield from self._raise(root, 1, 1, rounding=False)
             root.worth = np.append(root.worth, self.ascent.margin)
             self.ascent = new_ascent(flow, by_campaigns=True, resource_prices=prices)
         yield from self._raise(root, *(ROOT_BY_CAMPAIGNS if self.by_campaigns else ROOT if prices is None else NODE))
@@ -111,7 +115,7 @@ class Tree:
         if not self.open or bound > (search.bound or 0.0) * (1 + OPTIMAL_GAP):
             search.prove_bound(bound)
 
-    def _raise(self, node: Node, steps: int, patience: int) -> Iterator[None]:
+    def _raise(self, node: Node, steps: int, patience: int, *, rounding: bool = True) -> Iterator[None]:
         self.ascent.allowed[:], self.ascent.worth[:] = node.allowed, node.worth
         bound, step_size = -math.inf, 0.3
         for done in range(0, steps, self.batch_steps):
@@ -124,7 +128,7 @@ class Tree:
                 return
             self._report(node.bound)
             yield
-        if steps > 1 and (self.by_campaigns or not self.shared.machines_bind):
+        if rounding and (self.by_campaigns or not self.shared.machines_bind):
             self.shared.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
 
     def _split(self, node: Node) -> None:
