@@ -73,9 +73,10 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     with ThreadPoolExecutor(max(1, search.threads - 1)) as pool:
         price = partial(_price, shared, stop)
         others = [pool.submit(run, price)] if is_priced and search.threads > 1 else []
-        # Further attempts pay only where the annealer is slow to find a first plan and no prices guide it.
-        run(partial(shared.start, attempts=None if shared.choices > MANY_CHOICES and not is_priced else 1))
-        if is_priced and search.threads == 1:
+        prices_next = is_priced and search.threads == 1
+        # Further attempts pay only where the annealer is slow to find a first plan, and if they hold up no prices.
+        run(partial(shared.start, attempts=None if shared.choices > MANY_CHOICES and not prices_next else 1))
+        if prices_next:
             price()
         others += [pool.submit(run, _Worker(shared, stop, number).run) for number in range(1, search.threads)]
         run(_Worker(shared, stop, 0).run)

@@ -120,7 +120,7 @@ class Pricing:
             taken = np.clip(self._spare_stock[:, None] - sizes.cumsum(axis=1) + sizes, 0.0, sizes)
             np.put_along_axis(used.lots, order, taken, axis=1)
             from_stock = (used.lots * worth).sum()
-        scaled = (self._worth * each for each in (softness, step, loyalty))
+        scaled = self._worth * softness, self._worth * step, self._worth * loyalty
         choose_campaigns(self._campaigns, prices, limits, used, order, self._round, *scaled, memory)
         return from_stock
 
