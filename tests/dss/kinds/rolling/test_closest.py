@@ -46,7 +46,7 @@ def test_the_shortfall_is_named_by_rest_on_the_page_and_in_the_report(firm):
     day, shift, amount, unit = {
         "daily": (11, "", 7, "moulds"),
         "shift": (11, "A", 70, "kg"),
-        "diecast": (13, "", 7, "shots"),
+        "diecast": (11, "", 7, "shots"),
     }[firm.kind]
     short = {"part": "P", "alloy": "WCB", "day": f"2030-01-{day}", "shift": shift, "castings": 7, "lines": ["A/1"]}
     named = [short | {"amount": amount, "unit": unit}]
