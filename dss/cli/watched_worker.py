@@ -7,6 +7,8 @@ import threading
 LOOK_SECONDS = 2
 # Counted in looks and not by the clock, so that a laptop that has slept does not lose its worker.
 MOST_SILENT_LOOKS = 20
+# A slow machine can take minutes to load the libraries, and a new worker would only start that again.
+EXTRA_LOOKS_AT_START = 130
 STOP_SECONDS = 8
 
 
@@ -31,7 +33,7 @@ class WatchedWorker:
         self._stop(STOP_SECONDS)
 
     def _start(self) -> None:
-        self.silent_looks = 0
+        self.silent_looks = -EXTRA_LOOKS_AT_START
         self.process = subprocess.Popen(self.command, stdin=subprocess.PIPE, stdout=subprocess.PIPE, bufsize=0)
         threading.Thread(target=self._listen, args=(self.process,), daemon=True).start()
 
