@@ -108,7 +108,10 @@ def field_heading(name: str, label: object, currency: str = "") -> str:
 
 
 def field_number(name: str, value: float | None) -> str:
-    return weight_number(value) if _is_weight(name) else number(value, 4)
+    """A weight in kg keeps a decimal, so that a table shows 1,200.5 as it was typed."""
+    if not _is_weight(name):
+        return number(value, 4)
+    return number(value, 1) if weight_unit() == "kg" and abs(value or 0) >= 100 else weight_number(value)
 
 
 def _is_weight(name: str) -> bool:

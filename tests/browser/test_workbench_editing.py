@@ -148,7 +148,7 @@ def test_changes_to_the_book_and_by_another_planner_are_told(planned, visit):
     other.get_by_role("checkbox", name="B/1").check()
     assert_accessible(other)
     press(other, "Put on hold")
-    expect(page.locator("#stale")).to_contain_text("1 line has changed: B/1.")
+    expect(page.locator("#stale")).to_contain_text("1 line is no longer open: B/1.")
     replanned(page, lambda: press(page, "Re-plan"))
     assert sorted(fills(page)) == ["80%", "90%"]
 

@@ -3,7 +3,7 @@
 import sys
 import urllib.request
 
-from tests.support.server import Server
+from tests.support.server import Server, wait_for
 
 
 def main(program, home):
@@ -14,7 +14,9 @@ def main(program, home):
             assert server.status_of(path) == 200, path
         login = urllib.request.Request(f"{server.url}/login/", headers={"Accept-Language": "pt-BR"})
         assert "Pular para o conteúdo" in urllib.request.urlopen(login).read().decode()
-        run = server.finished_run(server.api("POST", "plants/steel/runs/", {"time_limit": 2})[1]["id"])
+        route = f"runs/{server.api('POST', 'plants/steel/runs/', {'time_limit': 2})[1]['id']}/"
+        # This is the plan that is shown while the solvers compile.
+        run = wait_for(lambda: (seen := server.api("GET", route)[1])["plan"] and seen, "a first plan")
         assert run["plan"]["heats"], run
         print(f"From the wheel, the demo is served and planned: {len(run['plan']['heats'])} heats")
 

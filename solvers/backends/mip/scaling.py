@@ -7,6 +7,7 @@ piece through, and its presolve and its search have each "proved" optima that ch
 import numpy as np
 
 from solvers.backends.mip.model import Model
+from solvers.core.base import TOLERANCE
 
 # The greatest ratio within a row at which HiGHS's own settings can be trusted, and at which any can.
 USUAL_SPREAD, PROVABLE_SPREAD = 1e5, 1e9
@@ -19,9 +20,12 @@ CAREFUL: dict[str, str | float | bool] = {
 
 
 def spread(model: Model) -> float:
-    """The greatest ratio between two coefficients of one row."""
-    _, rows, coefficients = model.columns()
-    rows, sizes = rows[coefficients != 0], np.abs(coefficients[coefficients != 0])
+    """The greatest ratio between two coefficients of one row, of the terms that can move it by more than a hair."""
+    starts, rows, coefficients = model.columns()
+    reach = np.repeat(np.maximum(np.abs(model.lower), np.abs(model.upper)), np.diff(starts))
+    rows, sizes, reach = (each[coefficients != 0] for each in (rows, np.abs(coefficients), reach))
+    matters = sizes * reach > TOLERANCE
+    rows, sizes = rows[matters], sizes[matters]
     largest = np.zeros(len(model.row_lower))
     np.maximum.at(largest, rows, sizes)
     return float((largest[rows] / sizes).max(initial=1.0))
