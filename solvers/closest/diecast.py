@@ -12,6 +12,7 @@ GROWTH_PER_PERIOD_OWED = 1.25
 # What an hour spent on a later period's demand is worth at most, against one spent on the period in hand.
 LATER_SHARE = 0.5
 NEARLY_MET = 0.99
+LEAST_ITERATIONS, LEAST_WORK_SECONDS = 3, 5.0
 
 
 def ease(
@@ -52,6 +53,16 @@ def _most_met(softened: Problem, period: int, start: Plan, stop: Stop, seed: int
 
 def _solve(problem: Problem, start: Plan, stop: Stop, seed: int) -> diecast.Plan | None:
     plan = solve(problem, time_limit=stop.remaining, warm_start=start, seed=seed, cancelled=stop.cancelled).plan
+    if isinstance(plan, diecast.Plan) and plan.status == "feasible" and not any(run.quantity for run in plan.runs):
+        # On a busy machine the time can pass before anything is tried, and the plant would then be left idle.
+        plan = solve(
+            problem,
+            time_limit=LEAST_WORK_SECONDS,
+            iterations=LEAST_ITERATIONS,
+            warm_start=start,
+            seed=seed,
+            cancelled=stop.cancelled,
+        ).plan
     return plan if isinstance(plan, diecast.Plan) and plan.found else None
 
 

@@ -5,9 +5,12 @@ from itertools import accumulate
 import pytest
 
 import solvers
+from solvers import read_problem
+from solvers.closest.diecast import ease
 from solvers.closest.solving import solve_closest
+from solvers.core.stop import Stop
 from tests.solvers.daily import problems as daily
-from tests.solvers.diecast.plants import random_plant
+from tests.solvers.diecast.plants import random_plant, route, two_parts
 from tests.solvers.shift import problems as shift
 
 PROBLEMS = {
@@ -38,3 +41,9 @@ def test_only_an_infeasible_problem_is_eased_and_its_plan_passes_the_eased_one(k
             assert all(met <= due + 1e-6 for met, due in totals), seed
         eased_count += len(problems) > 1
     assert eased_count >= 3
+
+
+def test_a_die_casting_plant_is_not_left_idle_when_its_time_has_passed():
+    part = {"id": "A", "demand_min": [12, 0], "machines": {"M1": route(setup_hours=0)}}
+    eased, plan = ease(read_problem(two_parts(parts=[part])), {"A": [1.0, 1.0]}, Stop(0), None, 0)
+    assert (eased.parts[0].demand_min[0], plan.deliveries["A"][0]) == (10, 10)
