@@ -30,4 +30,4 @@ def test_a_planner_edits_reweights_and_releases_in_portuguese(visit, demo_server
     page.get_by_text("Liberar…").click()
     press(page, "Liberar para a produção")
     page.get_by_role("link", name="Fichas de produção").click()
-    expect(page.get_by_text("801 de 1.200,5 kg")).to_be_visible()
+    expect(page.get_by_text("801 de 1.200 kg")).to_be_visible()
