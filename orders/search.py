@@ -29,6 +29,13 @@ class Folded(Transform):
     lookup_name = "folded"
     function = "fornada_fold"
 
+    def as_sqlite(self, compiler: Any, connection: BaseDatabaseWrapper) -> Any:
+        """Only text that is not ASCII goes to Python, as each call there waits for the interpreter."""
+        is_ascii = "length(%(expressions)s) = length(CAST(%(expressions)s AS BLOB))"
+        template = f"CASE WHEN {is_ascii} THEN lower(%(expressions)s) ELSE %(function)s(%(expressions)s) END"
+        sql, parameters = self.as_sql(compiler, connection, template=template)
+        return sql, (*parameters,) * 4
+
     def as_postgresql(self, compiler: Any, connection: BaseDatabaseWrapper) -> Any:
         template = f"lower(regexp_replace(normalize(%(expressions)s, NFKD), '{ACCENTS}', '', 'g'))"
         return self.as_sql(compiler, connection, template=template)

@@ -2,15 +2,12 @@ import argparse
 import os
 import signal
 import socket
-import sys
 import threading
 from contextlib import suppress
 
 from dss.cli.project import require_database
 
 HELP = "run one more worker"
-# A search takes every core that it can get, so pages on the same machine go first.
-NICENESS = 10
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:
@@ -30,8 +27,6 @@ def run(args: argparse.Namespace) -> int:
         pipe = os.dup(0)
         os.dup2(os.open(os.devnull, os.O_RDONLY), 0)
         threading.Thread(target=_stop_with_parent, args=(pipe,), daemon=True).start()
-    if sys.platform != "win32":
-        os.nice(NICENESS)
     worker.serve(appraise_next, _tell_parent if args.with_parent else lambda: None)
     return 0
 

@@ -5,6 +5,7 @@ from threading import Condition
 from typing import Generic, TypeVar
 
 from cachetools import LRUCache, cached
+from django.db import connection
 
 from orders.models import Plant
 
@@ -26,3 +27,16 @@ class Memo(Generic[Result]):
 def state_of(plant: Plant) -> Hashable:
     """A cache key that changes with the plant's data. The revision alone would repeat after a restore."""
     return plant.pk, plant.revision, plant.updated_at, plant.today()
+
+
+class PlantMemo(Generic[Result]):
+    """A `Memo` of what is read from a plant's data. `work` is given the plant as it is stored now."""
+
+    def __init__(self, size: int) -> None:
+        self._memo: Memo[Result] = Memo(size)
+
+    def get(self, plant: Plant, key: Hashable, work: Callable[[Plant], Result]) -> Result:
+        if connection.in_atomic_block:  # The plant may yet change within this revision.
+            return work(plant)
+        stored = Plant.objects.get(pk=plant.pk)
+        return self._memo.get((state_of(stored), key), lambda: work(stored))

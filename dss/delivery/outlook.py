@@ -143,11 +143,12 @@ def _store(plant: Plant, state: State, made_at: datetime, lines: list[OutlookLin
     )
     held = set(OrderLine.objects.filter(plant=plant, status=OrderLine.Status.HOLD).values_list("pk", flat=True))
     for line in lines:
-        line.outlook = outlook
+        line.outlook_id = outlook.pk
         # The close delivers nothing to a line on hold, even if all of it is in the shop.
         _date(line, ON_HOLD if line.line_id in held else forecast.lines.get(line.line_id))
     date_together(plant, lines)
-    OutlookLine.objects.bulk_create([line for line in lines if line.delivery or line.cause], bulk.BATCH)
+    if known := [line for line in lines if line.delivery or line.cause]:
+        bulk.insert_rows(known)
 
 
 def _state_of(plant: Plant) -> State:

@@ -3,7 +3,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from dss.models.fields import LargeJSONField
+from dss.models.fields import LargeJSONField, SharedJSONField
 from dss.models.scenarios import Scenario
 from orders.models import Plant
 from solvers.core.base import gap
@@ -45,7 +45,7 @@ class Run(models.Model):
     heartbeat_at = models.DateTimeField(null=True, blank=True)
 
     plan = models.JSONField(null=True, blank=True, help_text="The best plan file so far; it has passed the checker.")
-    lookahead = LargeJSONField(
+    lookahead = SharedJSONField(
         null=True, blank=True, help_text="The checked plan file of the whole book, whose first cycle `plan` is."
     )
     objective = models.FloatField(null=True, blank=True)

@@ -1,15 +1,19 @@
 """What has changed under a release. The released plan stays as it was, and the planner decides what to do."""
 
 from collections.abc import Iterator
+from copy import copy
 from dataclasses import dataclass
+from functools import partial
 
+from django.utils.translation import get_language
 from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
+from dss.core.memo import PlantMemo
 from dss.models import Commitment, Release
 from dss.releases.releasing import order_terms
 from orders import formats
-from orders.models import OrderLine
+from orders.models import OrderLine, Plant
 
 MAKING = ("poured_kg", "net_kg", "pieces_per_mould")
 
@@ -22,9 +26,18 @@ class Conflict:
     message: str
 
 
+_known: PlantMemo[list[Conflict]] = PlantMemo(100)
+
+
 def conflicts_of(release: Release) -> list[Conflict]:
     if not release.in_shop:
         return []
+    key = (release.pk, release.updated_at, get_language(), formats.weight_unit())
+    return _known.get(release.plant, key, partial(_conflicts, copy(release)))
+
+
+def _conflicts(release: Release, plant: Plant) -> list[Conflict]:
+    release.plant = plant
     changed_since = release.commitments.filter(line__updated_at__gt=release.released_at)
     commitments = changed_since.select_related("line__part", "line__alloy")
     unshipped = [each for each in commitments if each.good > each.shipped]

@@ -2,7 +2,7 @@
 
 from collections import Counter, defaultdict
 from collections.abc import Collection, Sequence
-from dataclasses import astuple
+from dataclasses import astuple, dataclass
 from datetime import date
 from operator import attrgetter
 
@@ -10,6 +10,7 @@ from django.db.models import Model
 from django.utils.translation import gettext as _
 
 from dss.core.kind import kind_of
+from dss.core.memo import PlantMemo
 from dss.models import Commitment, Lot, Release, ReleaseEvent
 from dss.releases.accounts import Account
 from dss.releases.shares import Batch, Share, is_ordered_casting
@@ -105,22 +106,37 @@ class Ledger:
         return [each for batch in batches.values() for each in batch.commitments]
 
 
+@dataclass(frozen=True)
+class _Projection:
+    """The stock once the releases in the shop are closed. `missing` is by the id of a release."""
+
+    free: Counter[StockKey]
+    missing: dict[int, Counter[StockKey]]
+
+
+_projections: PlantMemo[_Projection] = PlantMemo(20)
+
+
 def free_stock(plant: Plant) -> Counter[StockKey]:
     """What no line will have taken once the releases in the shop are closed. A scrap allowance is not counted on."""
-    free = {article: stock.booked for article, stock in read_stocks(plant).items()}
-    free |= {article: account.shared().free for article, account in Ledger(plant).accounts.items()}
-    return _by_code(plant, free)
+    return _projections.get(plant, None, _project).free.copy()
 
 
 def missing_stock(release: Release) -> Counter[StockKey]:
     """Castings that its lines count on, but that are not there. A pour that is recorded as short is no surprise."""
-    ledger = Ledger(release.plant)
-    missing = {
-        article: sum(share.lacking for share in account.shared().shares if share.batch.release.pk == release.pk)
-        for article, account in ledger.of(release).items()
-        if account.stock.gone or not ledger.makes_lots or not any(_fell_short(each) for each in account.batches)
-    }
-    return _by_code(release.plant, missing)
+    return Counter(_projections.get(release.plant, None, _project).missing.get(release.pk))
+
+
+def _project(plant: Plant) -> _Projection:
+    ledger, free = Ledger(plant), {article: stock.booked for article, stock in read_stocks(plant).items()}
+    missing: dict[int, Counter[Article]] = defaultdict(Counter)
+    for article, account in ledger.accounts.items():
+        shared = account.shared()
+        free[article] = shared.free
+        if account.stock.gone or not ledger.makes_lots or not any(_fell_short(each) for each in account.batches):
+            for share in shared.shares:
+                missing[share.batch.release.pk][article] += share.lacking
+    return _Projection(_by_code(plant, free), {pk: _by_code(plant, each) for pk, each in missing.items()})
 
 
 def fewest_good(plant: Plant, commitment: Commitment) -> int:

@@ -1,5 +1,7 @@
 """Lets a worker's quick runs go first. Its long run would otherwise take half of the cores that a slider waits for."""
 
+import os
+import sys
 import threading
 import time
 from collections.abc import Iterator
@@ -8,9 +10,22 @@ from contextlib import contextmanager
 # Of its time limit, a long run waits no more than this in all, so that no number of sliders can starve it.
 MOST_WAITING_SHARE = 0.25
 WAKE_SECONDS = 0.1
+NICENESS = 10
 
 _changed = threading.Condition()
 _quick_runs = 0
+
+
+def lower_process_priority() -> None:
+    """A search takes every core that it can get, so pages go first. On Linux, only the threads that must do this."""
+    if sys.platform not in ("linux", "win32"):
+        os.nice(NICENESS)
+
+
+def lower_thread_priority() -> None:
+    """For slow work, and the threads and processes that it starts. Only Linux gives each thread a priority."""
+    if sys.platform == "linux":
+        os.nice(NICENESS)
 
 
 @contextmanager

@@ -18,6 +18,7 @@ from dss.core.kind import kind_of
 from dss.core.snapshot import PlanFile, Snapshot
 from dss.core.validation import validated
 from dss.models import Run, RunInput, Scenario, Worker
+from dss.runs.inputs import share_input
 from orders.errors import Fault, InvalidDataError
 from orders.models import Plant
 from solvers.registry import METHODS
@@ -84,6 +85,8 @@ def queue_run(run: Run) -> Run:
     run.save()
     run.input.save(force_insert=True)
     transaction.on_commit(lambda: nudge(run.lane))
+    if run.scenario_id:
+        transaction.on_commit(lambda: share_input(run))
     return run
 
 

@@ -20,7 +20,7 @@ from dss.models import Run
 from dss.runs import findings
 from dss.runs.fallback import solve_or_fall_back
 from dss.runs.first_plan import uncompiled_plan
-from dss.runs.precedence import Waiting
+from dss.runs.precedence import Waiting, lower_thread_priority
 from dss.runs.precompile import loading
 from orders.errors import ConflictError
 from solvers.core.base import Plan
@@ -169,6 +169,8 @@ class Attempt:
 
     def _guarded(self, work: Callable[[], None]) -> None:
         try:
+            if self.in_worker and self.run.lane == Run.Lane.LONG:
+                lower_thread_priority()
             if self._wait_for_methods():
                 self.hangs_at = time.monotonic() + self.run.time_limit + HANG_SECONDS
                 work()

@@ -23,7 +23,7 @@ from kombu.transport import sqlalchemy
 from dss.celery import TAKE_RUNS, app
 from dss.models import Run, Worker
 from dss.runs import broker
-from dss.runs.precedence import quick_run
+from dss.runs.precedence import lower_process_priority, lower_thread_priority, quick_run
 from dss.runs.precompile import prepare_worker
 from dss.runs.queue import SILENCE_MEANS_DEAD
 from dss.runs.retention import tidy_up
@@ -54,6 +54,7 @@ def serve(idle_work: Callable[[], bool], heartbeat: Callable[[], None]) -> None:
     `idle_work` is called every few seconds, and again at once for as long as it returns True. `heartbeat` is called
     each time that the worker has looked at the queue.
     """
+    lower_process_priority()
     # Celery warns against root because of pickled messages, and these are JSON.
     warnings.simplefilter("ignore", SecurityWarning)
     signals.worker_shutting_down.connect(lambda **_: _shutdown.set(), weak=False)
@@ -143,6 +144,7 @@ def _tidy() -> None:
 
 def _prepare_then_idle(kinds: list[str], idle_work: Callable[[], bool]) -> None:
     """In this order, so that idle work never compiles in the process that a planner's run needs."""
+    lower_thread_priority()
     prepare_worker(kinds, _ready.set)
     while not _shutdown.wait(WATCH_SECONDS):
         try:

@@ -12,7 +12,7 @@ from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
 from dss.core.snapshot import PlanFile
 from dss.models import Run, Scenario
-from dss.runs.queue import cancel_run, start_run
+from dss.runs.queue import cancel_run, prepare_run, queue_run
 from orders import clock, formats
 from orders.errors import ConflictError
 from orders.models import Plant
@@ -21,6 +21,9 @@ QUICK_SECONDS = 0.6
 PLAN_SECONDS = 5.0
 IMPROVE_SECONDS = 30.0
 UNDO_STEPS = 30
+
+# It may be called more than once, and so writes nothing.
+Edit = Callable[[Choices], Choices]
 
 
 class UndoStep(TypedDict):
@@ -46,18 +49,29 @@ def latest_plan(scenario: Scenario) -> Run | None:
     return scenario.run if scenario.run and scenario.run.has_plan else scenario.previous
 
 
-def revise(scenario: Scenario, user: User | None, version: int | None, edit: Callable[[Choices], Choices]) -> Scenario:
+def revise(scenario: Scenario, user: User | None, version: int | None, edit: Edit) -> Scenario:
     """Change the choices, and re-plan quickly from the plan in hand."""
-    with step(scenario, user, version) as row:
-        row.choices = edit(Choices.read(row.choices)).stored()
-        request_plan(row, user)
-    return row
+    return _replan(scenario, user, version, edit, {})
 
 
 def plan(scenario: Scenario, user: User | None, version: int | None, **settings: Any) -> Scenario:
     """Plan with the choices as they are. `settings` are the method, time limit, options and seed."""
+    return _replan(scenario, user, version, lambda choices: choices, settings)
+
+
+def _replan(
+    scenario: Scenario, user: User | None, version: int | None, edit: Edit, settings: dict[str, Any]
+) -> Scenario:
+    """The problem is built before the scenario is locked, because on SQLite that lock holds up every writer."""
+    seen, run = Scenario.objects.filter(pk=scenario.pk).first(), None
+    if seen and version in (None, seen.version):
+        run = _prepare(seen, user, edit(choices_of(seen, next_cycle(seen.plant))), settings)
     with step(scenario, user, version) as row:
-        request_plan(row, user, **settings)
+        choices = edit(Choices.read(row.choices))
+        row.choices = choices.stored()
+        if run is None or (run.cycle, run.choices) != (row.cycle, row.choices):  # Someone else came in between.
+            run = _prepare(row, user, choices, settings)
+        _queue(row, run, None)
     return row
 
 
@@ -114,13 +128,21 @@ def last_edit(scenario: Scenario) -> str:
 
 
 def request_plan(row: Scenario, user: User | None, start: PlanFile | None = None, **settings: Any) -> None:
-    """Start a run for the scenario. Only `auto` starts from its last plan, so that other methods can be compared."""
-    settings = {"method": "auto", "time_limit": QUICK_SECONDS, **settings}
+    _queue(row, _prepare(row, user, Choices.read(row.choices), settings), start)
+
+
+def _prepare(scenario: Scenario, user: User | None, choices: Choices, settings: dict[str, Any]) -> Run:
+    settings = {"time_limit": QUICK_SECONDS, **settings}
+    return prepare_run(scenario.plant, user, choices=choices, scenario=scenario, **settings)
+
+
+def _queue(row: Scenario, run: Run, start: PlanFile | None) -> None:
+    """Only `auto` starts from the scenario's last plan, so that other methods can be compared."""
     in_hand = latest_plan(row)
-    if start is None and in_hand and in_hand.cycle == row.cycle and settings["method"] == "auto":
+    if start is None and in_hand and in_hand.cycle == row.cycle and run.method == "auto":
         start = in_hand.lookahead or in_hand.plan
-    choices = Choices.read(row.choices)
-    show(row, start_run(row.plant, user, choices=choices, scenario=row, warm_start=start, **settings))
+    run.input.warm_start = start
+    show(row, queue_run(run))
 
 
 def show(row: Scenario, run: Run) -> None:

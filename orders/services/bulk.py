@@ -85,4 +85,7 @@ def _column(records: Sequence[Any], field: Any, adding: bool) -> list[Any]:
     prepare: Callable[[Any], Any] = partial(field.get_db_prep_save, connection=connections[DEFAULT_DB_ALIAS])
     if isinstance(field, models.DateField):
         prepare = cache(prepare)  # many rows share a date
+    elif isinstance(field, models.JSONField):
+        usual, prepared = field.get_default(), prepare(field.get_default())
+        return [prepared if each == usual else prepare(each) for each in map(attrgetter(field.attname), records)]
     return [prepare(field.pre_save(record, adding)) for record in records]

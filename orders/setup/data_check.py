@@ -32,11 +32,28 @@ class Finding(NamedTuple):
     is_serious: bool = True
 
 
-def check_data(plant: Plant) -> list[Finding]:
-    """The serious findings come first."""
-    check = _Check(plant)
-    findings = [*check.equipment(), *check.lines(), *check.left_out_rows(), *check.estimates()]
+def check_data(plant: Plant, counts: dict[str, int] | None = None) -> list[Finding]:
+    """The serious findings come first. `counts` are the plant's `line_counts`, if they are known."""
+    check, counts = _Check(plant), counts or line_counts(plant)
+    findings = [*check.equipment(), *check.lines(counts), *check.left_out_rows(), *check.estimates()]
     return sorted(findings, key=lambda finding: not finding.is_serious)
+
+
+def line_counts(plant: Plant) -> dict[str, int]:
+    weighed = Q(poured_kg__isnull=False) | Q(net_kg__isnull=False)
+    priced_by_alloy = Q(unit_price=None, alloy__price_per_kg__gt=0) & weighed
+    costed = Q(unit_cost__gt=0) | (Q(unit_cost=None, alloy__cost_per_kg__gt=0) & weighed)
+    return (
+        OrderLine.objects.filter(plant=plant)
+        .to_plan()
+        .aggregate(
+            lines=Count("pk"),
+            priced=Count("pk", filter=Q(unit_price__gt=0)),
+            by_alloy=Count("pk", filter=priced_by_alloy),
+            costed=Count("pk", filter=costed),
+            with_scrap=Count("pk", filter=Q(scrap_pct__gt=0)),
+        )
+    )
 
 
 class _Check:
@@ -88,17 +105,7 @@ class _Check:
             text = _("No machine is listed for %(names)s, so their orders cannot be planned.")
             yield Finding("routes", text % {"names": first_few(parts, _NAMES_SHOWN)}, [self._table("routes")])
 
-    def lines(self) -> Iterator[Finding]:
-        weighed = Q(poured_kg__isnull=False) | Q(net_kg__isnull=False)
-        priced_by_alloy = Q(unit_price=None, alloy__price_per_kg__gt=0) & weighed
-        costed = Q(unit_cost__gt=0) | (Q(unit_cost=None, alloy__cost_per_kg__gt=0) & weighed)
-        counts = self.open_lines.aggregate(
-            lines=Count("pk"),
-            priced=Count("pk", filter=Q(unit_price__gt=0)),
-            by_alloy=Count("pk", filter=priced_by_alloy),
-            costed=Count("pk", filter=costed),
-            with_scrap=Count("pk", filter=Q(scrap_pct__gt=0)),
-        )
+    def lines(self, counts: dict[str, int]) -> Iterator[Finding]:
         if not counts["lines"]:
             return
         cures = [self._table("alloys"), self._table("parts")]

@@ -123,10 +123,11 @@ class Problem(base.Problem):
             "operation": {operation.id for operation in self.operations},
             "item": {item.id for item in self.items},
         }
-        for path, noun, value in self._references():
+        for path, noun, value in self._references(known):
             yield from unknown_id(path, noun, value, known[noun])
 
-    def _references(self) -> Iterator[tuple[str, str, str]]:
+    def _references(self, known: dict[str, set[str]]) -> Iterator[tuple[str, str, str]]:
+        """Items are many, so those whose references are all `known` are passed over."""
         for name in ("forbidden", "economic"):
             for index, pair in enumerate(getattr(self, name)):
                 yield from ((f"{name}[{index}][{side}]", "alloy", alloy) for side, alloy in enumerate(pair))
@@ -137,8 +138,9 @@ class Problem(base.Problem):
             for place, alloy in enumerate(furnace.alloys or []):
                 yield f"furnaces[{index}].alloys[{place}]", "alloy", alloy
         for index, item in enumerate(self.items):
-            yield f"items[{index}].alloy", "alloy", item.alloy
-            yield from ((f"items[{index}].minutes", "operation", operation) for operation in item.minutes)
+            if not (item.alloy in known["alloy"] and known["operation"].issuperset(item.minutes)):
+                yield f"items[{index}].alloy", "alloy", item.alloy
+                yield from ((f"items[{index}].minutes", "operation", operation) for operation in item.minutes)
         for index, heat in enumerate(self.locked):
             yield f"locked[{index}].furnace", "furnace", heat.furnace
             yield f"locked[{index}].alloy", "alloy", heat.alloy

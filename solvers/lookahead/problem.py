@@ -146,7 +146,8 @@ class Problem(base.Problem):
         )
 
     def faults(self) -> Iterator[str]:
-        yield from self.cycle_problem(0, self.items).faults()
+        # These items have all that a cycle's faults ask of an item.
+        yield from self.cycle_problem(0).model_copy(update={"items": self.items}).faults()
         yield from duplicate_ids("cycles", (cycle.id for cycle in self.cycles))
         for name, noun in (("reactors", "reactor"), ("furnaces", "furnace"), ("operations", "operation")):
             known = {record.id for record in getattr(self, name)}

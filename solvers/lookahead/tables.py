@@ -1,5 +1,7 @@
 """A look-ahead problem as NumPy arrays, for its methods and proofs. Everything is numbered as the problem lists it."""
 
+from functools import cache
+from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -125,25 +127,36 @@ def _equipment(problem: Problem, minutes: _Minutes) -> EquipmentByCycle:
 def _item_table(problem: Problem, minutes: SparseTable) -> ItemTable:
     items, alloys = problem.items, {alloy: index for index, alloy in enumerate(problem.alloys)}
 
+    @cache
     def ints(name: str) -> Ints:
-        return np.array([getattr(item, name) for item in items], dtype=np.int64)
+        return np.array(list(map(attrgetter(name), items)), dtype=np.int64)
 
+    @cache
     def floats(name: str) -> Floats:
-        return np.array([getattr(item, name) for item in items], dtype=float)
+        return np.array(list(map(attrgetter(name), items)), dtype=float)
 
-    quantity, earliest, due, last_on_time = ints("quantity"), ints("earliest"), ints("due"), ints("last_on_time")
-    cycle = np.arange(len(problem.cycles) + 1)
-    delay = np.maximum(0, np.maximum(cycle, earliest[:, None]) - due[:, None])
-    premium = floats("premium")[:, None]
-    piece_cost = floats("late_cost")[:, None] * (delay - delay[:, :1])
-    piece_cost += np.where(cycle == 0, np.maximum(0, -premium), np.maximum(0, premium))
-    piece_cost[:, :-1] += floats("holding_cost")[:, None] * np.maximum(0, due[:, None] - cycle[:-1])
-    alloy = np.array([alloys[item.alloy] for item in items], dtype=np.int64)
-    piece_cost[:, :-1] += floats("weight_kg")[:, None] * _spare_values(problem).T[alloy]
+    quantity, earliest, last_on_time = ints("quantity"), ints("earliest"), ints("last_on_time")
+    alloy, premium = np.array([alloys[item.alloy] for item in items], dtype=np.int64), floats("premium")
+    # The tables are large, so each step works in place and passes over the items that it leaves as they are.
+    cycle, due = np.arange(len(problem.cycles) + 1.0), floats("due")[:, None]
+    delay = np.maximum(cycle, np.maximum(earliest[:, None], due))
+    delay -= due
+    piece_cost = delay - delay[:, :1]
+    piece_cost *= floats("late_cost")[:, None]
+    piece_cost[:, 0] += np.maximum(0, -premium)
+    piece_cost[premium > 0, 1:] += premium[premium > 0, None]
+    early = int(np.clip(due.max(initial=0), 0, len(problem.cycles)))
+    piece_cost[:, :early] += floats("holding_cost")[:, None] * np.maximum(0, due - cycle[:early])
+    spare = _spare_values(problem).T[alloy]
+    spare *= floats("weight_kg")[:, None]
+    piece_cost[:, :-1] += spare
     piece_cost[:, -1] += floats("unplanned_cost") / np.maximum(1, quantity)
-    promise_cost = floats("promise_cost") * np.array([item.promised is not None for item in items], dtype=bool)
-    finish_cost = floats("delay_cost")[:, None] * (delay**2 - delay[:, :1] ** 2)
-    finish_cost += promise_cost[:, None] * np.maximum(0, cycle - np.maximum(last_on_time, earliest)[:, None])
+    finish_cost = np.square(delay, out=delay)
+    finish_cost -= finish_cost[:, :1].copy()
+    finish_cost *= floats("delay_cost")[:, None]
+    promised = np.array([item.promised is not None for item in items], dtype=bool)
+    missed_by = np.maximum(0, cycle - np.maximum(last_on_time, earliest)[promised, None])
+    finish_cost[promised] += floats("promise_cost")[promised, None] * missed_by
     finish_cost[:, -1] += floats("unplanned_cost")
     finish_cost[quantity == 0] = 0.0
     row, column = np.append(minutes.row, np.arange(len(items))), np.append(minutes.column, [minutes.width] * len(items))

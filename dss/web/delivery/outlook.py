@@ -4,11 +4,14 @@ from django.core.paginator import Paginator
 from django.db.models import F, Q, QuerySet
 from django.http import HttpRequest, HttpResponse
 from django.shortcuts import redirect, render
+from django.template.loader import render_to_string
 from django.urls import path
+from django.utils.translation import get_language
 from django.utils.translation import gettext_lazy as _
 
 from dss.core.answers import OutlookLoad
 from dss.core.loads import KG_IN_UNIT, load_amounts, share_of
+from dss.core.memo import Memo
 from dss.core.sentences import say
 from dss.delivery import main_plan
 from dss.delivery import outlook as outlooks
@@ -22,6 +25,8 @@ from orders.search import mentions
 LINES_PER_PAGE = 50
 TABS = {"late": _("Late"), "promise_missed": _("Promises missed"), "undated": _("No date"), "all": _("All open lines")}
 
+_load_tables: Memo[str] = Memo(20)
+
 
 @page(get=Ability.READ, post=Ability.QUOTE)
 def show(request: HttpRequest, plant: Plant) -> HttpResponse:
@@ -32,7 +37,7 @@ def show(request: HttpRequest, plant: Plant) -> HttpResponse:
     if main_plan.is_outlook(plant):
         context |= {"follows_plan": True, "plan_run": main_plan.current(plant)}
     if outlook := outlooks.latest_outlook(plant):
-        context |= _load_context(outlook) | _lines_context(request, outlook)
+        context |= {"load_table": _load_table(plant, outlook)} | _lines_context(request, outlook)
         context |= {"outlook": outlook, "out_of_date": outlooks.is_out_of_date(outlook)}
     return render(request, "dss/delivery/outlook/page.html", context)
 
@@ -56,14 +61,18 @@ def _run_context(plant: Plant) -> dict[str, object]:
     }
 
 
-def _load_context(outlook: Outlook) -> dict[str, object]:
-    cycles = [cycle | {"loads": [_shown(load) for load in cycle["loads"]]} for cycle in outlook.cycles]
-    loads = cycles[0]["loads"] if cycles else []
-    return {
-        "cycles": cycles,
-        "load_names": [_heading(load) for load in loads],
-        "shows_metal": any(load["unit"] == "kg" for load in loads),
-    }
+def _load_table(plant: Plant, outlook: Outlook) -> str:
+    """A long book has a hundred rows of bars, so they are drawn once for all readers."""
+
+    def draw() -> str:
+        cycles = [cycle | {"loads": [_shown(load) for load in cycle["loads"]]} for cycle in outlook.cycles]
+        loads = cycles[0]["loads"]
+        names, shows_metal = [_heading(load) for load in loads], any(load["unit"] == "kg" for load in loads)
+        context = {"plant": plant, "cycles": cycles, "load_names": names, "shows_metal": shows_metal}
+        return render_to_string("dss/delivery/outlook/load.html", context)
+
+    key = (outlook.pk, outlook.made_at, outlook.revision, plant.code, get_language(), formats.weight_unit())
+    return _load_tables.get(key, draw) if outlook.cycles else ""
 
 
 def _shown(load: OutlookLoad) -> dict[str, object]:

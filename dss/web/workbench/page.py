@@ -4,6 +4,7 @@ from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import path
 
+from dss.runs.inputs import with_shared_input
 from dss.runs.queue import cancel_run
 from dss.web.workbench.forms import MethodForm
 from dss.web.workbench.shared import find_workbench, page_context, regions, show_part, workbench_page, workbench_paths
@@ -28,6 +29,8 @@ def state(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     """Polled by the page. Answers with the run's progress alone, unless something on the page has changed."""
     if request.GET.get("seen") != workbench.state:
         return regions(request, workbench)
+    if workbench.request and workbench.busy:
+        with_shared_input(workbench.request)  # Its plan will need it, and it is read while the worker searches.
     return HttpResponse(status=204, headers={"X-Progress": str(workbench.request.progress if workbench.request else 0)})
 
 

@@ -90,8 +90,8 @@ def _late_by_totals(shares: Shares) -> int:
     on_time, room = shares.cost[:, :-1] == 0, np.maximum(shares.room, 0)
     can_be = on_time.any(axis=1)
     all_needs, within_reach = shares.needs, np.zeros(len(shares.needs.row))
-    for cycle, amounts in enumerate(room):
-        within_reach += on_time[all_needs.row, cycle] * amounts[all_needs.column]
+    for cycle in np.flatnonzero(on_time.any(axis=0)).tolist():
+        within_reach += on_time[all_needs.row, cycle] * room[cycle, all_needs.column]
     can_be[all_needs.row[all_needs.amount > within_reach]] = False
     deadline, most = np.clip(shares.last_on_time[can_be], 0, len(room) - 1), 0
     kept, by_limit = all_needs.of_rows(np.flatnonzero(can_be)), np.cumsum(room, axis=0).T
@@ -101,6 +101,11 @@ def _late_by_totals(shares: Shares) -> int:
         (items, needs), totals = users.cells(limit), by_limit[limit]
         order = np.argsort(needs)
         needs, due = needs[order], deadline[items[order]]
-        for cycle in np.flatnonzero(np.cumsum(np.bincount(due, needs, len(room))) > totals).tolist():
+        wanted_by, due_by = np.cumsum(np.bincount(due, needs, len(room))), np.cumsum(np.bincount(due, None, len(room)))
+        # The smallest items fit first, so no larger a share of the items is left out than of their needs.
+        at_most = np.ceil(due_by * (1 - totals / np.maximum(wanted_by, 1e-200)))
+        for cycle in np.argsort(-at_most).tolist():
+            if at_most[cycle] <= most:
+                break
             most = max(most, int((np.cumsum(needs[due <= cycle]) > totals[cycle]).sum()))
     return int((~can_be).sum()) + most

@@ -8,7 +8,7 @@ from statistics import NormalDist
 from dss.core.answers import ASKED, ROOM_AS_ASKED, Answer, with_extra_days
 from dss.core.mould_limits import MouldLimit
 from dss.kinds.cycle.planning.booking import BookingInput
-from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.equipment import JobbingEquipment, require_furnace
 from dss.kinds.cycle.planning.reasons import why_no_moulds_before
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.demand import Demand, demand_of, held_demand
@@ -22,7 +22,7 @@ LARGEST_EXACT_BATCH = 500
 
 def quote(plant: Plant, cycle: int, lines: list[OrderLine]) -> list[Answer]:
     equipment = JobbingEquipment.of(plant)
-    equipment.require_furnace()
+    require_furnace(equipment.plant)
     wanted = [
         replace(demand_of(line, equipment.operations), key=f"new {number}", due=plant.today(), promised=None)
         for number, line in enumerate(lines)

@@ -20,7 +20,7 @@ from solvers.files.reading import build
 from solvers.lookahead.plan import CycleHeats
 from solvers.lookahead.plan import Plan as LookaheadPlan
 from solvers.lookahead.problem import Problem as LookaheadProblem
-from solvers.registry import problem_from
+from solvers.registry import plan_type, problem_from
 from solvers.solving import Result, plan_file
 
 # What a method that plans one cycle leaves of the time, for the cycles after it.
@@ -80,7 +80,7 @@ class JobbingAttempt(Attempt):
         lookahead = cast(LookaheadProblem, problem_from(lookahead_file)) if lookahead_file else None
         # The look-ahead has the same equipment, locks and items, so their references need no second look.
         self.problem = build(Problem, problem_file) if lookahead else cast(Problem, problem_from(problem_file))
-        warm = solvers.read_plan(start) if start else None
+        warm = build(plan_type(start["kind"]), start) if start else None
         if lookahead is not None and self.run.method == "auto":
             result = self._plan_lookahead(lookahead, "auto", _as_lookahead(lookahead, warm))
         else:

@@ -109,10 +109,6 @@ class JobbingEquipment:
                 furnace.last_alloy = alloys.get(last[furnace.code])
         return replace(self, furnaces=furnaces)
 
-    def require_furnace(self) -> None:
-        if not self.furnaces:
-            raise ConflictError(_("This plant has no furnace yet. Add a reactor and a furnace under Plant data."))
-
     @cached_property
     def largest_heat_kg(self) -> dict[str, float]:
         """By alloy: what the largest furnace that may melt it has for moulds."""
@@ -205,6 +201,11 @@ class JobbingEquipment:
                 for name, moulds in self.mould_limits.items()
             ],
         }
+
+
+def require_furnace(plant: Plant) -> None:
+    if not Furnace.objects.filter(plant=plant).exists():
+        raise ConflictError(_("This plant has no furnace yet. Add a reactor and a furnace under Plant data."))
 
 
 def unused_wash_name(alloys: Iterable[str]) -> str:

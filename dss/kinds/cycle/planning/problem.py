@@ -1,62 +1,60 @@
 """From a plant, its order book and a planner's choices to the problem files of its next cycle and of its whole book."""
 
 from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from django.db.models import Max
 
 from dss.core.choices import Choices
-from dss.core.memo import Memo, state_of
+from dss.core.memo import Memo, PlantMemo
 from dss.core.snapshot import LineFacts, ProblemFile, Snapshot
 from dss.kinds.cycle.days.stored import day_facts
-from dss.kinds.cycle.planning.equipment import JobbingEquipment
+from dss.kinds.cycle.planning.equipment import JobbingEquipment, require_furnace
 from dss.kinds.cycle.planning.facts import CycleFacts
 from dss.kinds.cycle.planning.joint_heats import JointBooking, joint_bookings
 from dss.kinds.cycle.planning.lookahead.problem import LookaheadBuilder
+from dss.kinds.cycle.planning.lookahead.timed_book import TimedBook
 from dss.kinds.cycle.planning.promises import keep_promises
 from dss.kinds.cycle.planning.stock import jobbing_demand
 from dss.kinds.cycle.planning.terms import terms
 from dss.kinds.cycle.planning.timing import Window
 from dss.kinds.cycle.planning.values import Valuer
 from dss.kinds.demand import Demand, held_demand, require_open_line
-from orders.models import OrderLine, Plant
+from orders.models import Furnace, OrderLine, Plant
 from solvers.core.base import LARGEST_NUMBER
 
 __all__ = ["assemble", "build", "line_values", "require_plannable", "terms"]
 
-# Where a plant plans for dates, one line's value depends on the whole book.
-_values: Memo[dict[int, dict[str, float]]] = Memo(4)
+# Each is some 20 MB at 10,000 lines.
+_books: PlantMemo["DatesBook"] = PlantMemo(3)
 
 
 def build(plant: Plant, cycle: int, choices: Choices) -> Snapshot:
     require_plannable(plant, cycle)
+    if plant.objective == Plant.Objective.DATES:
+        return _dates_book(plant, cycle, choices).snapshot(choices)
     equipment = JobbingEquipment.of(plant)
     demand = jobbing_demand(plant, equipment.operations)
-    if plant.objective == Plant.Objective.MARGIN:
-        return assemble(equipment, demand, cycle, choices, held_demand(plant, equipment.operations))
-    return _for_dates(equipment, demand, cycle, choices)
+    return assemble(equipment, demand, cycle, choices, held_demand(plant, equipment.operations))
 
 
 def require_plannable(plant: Plant, cycle: int) -> None:
-    JobbingEquipment.of(plant).require_furnace()
+    require_furnace(plant)
     require_open_line(plant)
 
 
 def line_values(plant: Plant, cycle: int, choices: Choices, ids: Iterable[int] | None) -> dict[int, dict[str, float]]:
-    """The weighted terms of these open lines, or of all, by line id."""
-    equipment = JobbingEquipment.of(plant)
+    """The weighted terms of these open lines, or of all, by line id. For dates, they depend on the whole book."""
     if plant.objective == Plant.Objective.MARGIN:
+        equipment = JobbingEquipment.of(plant)
         valuer = Valuer(equipment, cycle, choices)
         return {line.id: valuer.terms(line) for line in jobbing_demand(plant, equipment.operations, ids)}
-    if not equipment.furnaces:
+    if not Furnace.objects.filter(plant=plant).exists():
         return {}
-
-    def of_every_line() -> dict[int, dict[str, float]]:
-        builder = LookaheadBuilder(equipment, jobbing_demand(plant, equipment.operations), cycle, choices)
-        return {line.id: builder.terms(line.key) for line in builder.lines if line.id}
-
-    values = _values.get((state_of(plant), cycle, choices.model_dump_json()), of_every_line)
-    return values if ids is None else {pk: values[pk] for pk in ids if pk in values}
+    book = _dates_book(plant, cycle, choices)
+    builder, places = book.weighted(choices), book.places
+    return {pk: builder.terms_of(places[pk]) for pk in (places if ids is None else ids) if pk in places}
 
 
 def assemble(
@@ -78,35 +76,50 @@ def assemble(
     return keep_promises(snapshot, equipment, cycle, [line for line in demand if line.moulds], held)
 
 
-def _for_dates(equipment: JobbingEquipment, demand: list[Demand], cycle: int, choices: Choices) -> Snapshot:
-    joint = joint_bookings(equipment, demand, cycle, choices)
-    as_stated = _as_stated(demand, joint)
-    builder = LookaheadBuilder(equipment, as_stated, cycle, choices, demand)
-    equipment = builder.equipment
+class DatesBook:
+    """A plant that plans for dates, read once for any weights and premiums. Its snapshots share their inner parts."""
 
-    def item(line: Demand) -> dict[str, Any]:
-        return _item(equipment, line, choices) | builder.cycle_costs(line.key)
+    def __init__(self, plant: Plant, cycle: int, choices: Choices) -> None:
+        equipment = JobbingEquipment.of(plant)
+        self.demand = jobbing_demand(plant, equipment.operations)
+        self.newest_line = OrderLine.objects.filter(plant=plant).aggregate(last=Max("pk"))["last"]
+        self.joint = joint_bookings(equipment, self.demand, cycle, choices)
+        self.timed = TimedBook(equipment, _as_stated(self.demand, self.joint), cycle, choices, self.demand)
+        # By the id of an order line: its place in the timed book.
+        self.places = {line.id: place for place, line in enumerate(self.timed.lines) if line.id}
+        self._builders: Memo[LookaheadBuilder] = Memo(2)
 
-    lines, items = [], []
-    for line, stated in zip(demand, as_stated, strict=True):
-        waits = builder.timing.why_waiting(stated)
-        if waits is None and (line.key not in builder.index or builder.earliest(line.key)):
-            waits = "early"
-        lines.append(_line_facts(line, builder.timing.window(line), waits, builder.terms(line.key), joint))
-        if waits is None:
-            items.append(item(stated))
-    problem, joint_locks = _problem(equipment, cycle, choices, items, joint)
-    due_now = [
-        item(line)
-        for line, window in zip(builder.lines, builder.windows, strict=True)
-        if not line.id and window.slack == window.pattern_ready == 0
-    ]
-    newest = OrderLine.objects.filter(plant=equipment.plant).aggregate(last=Max("pk"))["last"]
-    facts = _facts(equipment, cycle, joint_locks)
-    facts |= {"held": builder.held, "held_items": due_now, "newest_line": newest}
-    if extra_days := {line.key: line.extra_days for line in builder.lines if line.extra_days and not line.id}:
-        facts["held_extra_days"] = extra_days
-    return Snapshot(problem, lines, facts, builder.problem(problem["locked"]))
+    def weighted(self, choices: Choices) -> LookaheadBuilder:
+        return self._builders.get(choices.model_dump_json(), lambda: LookaheadBuilder(self.timed, choices))
+
+    def snapshot(self, choices: Choices) -> Snapshot:
+        timed, builder, places = self.timed, self.weighted(choices), self.places
+        terms, items = builder.terms(), builder.cycle_items()
+        lines = [line | {"terms": terms[places[line["id"]]] if line["id"] in places else {}} for line in self._lines]
+        now = [items[places[line["id"]]] for line in lines if line["waits"] is None]
+        problem, joint_locks = _problem(timed.equipment, timed.cycle, choices, now, self.joint)
+        quoted = [timed.index[key] for key in timed.held]
+        due_now = [items[at] for at in quoted if timed.windows[at].slack == timed.windows[at].pattern_ready == 0]
+        facts = _facts(timed.equipment, timed.cycle, joint_locks)
+        facts |= {"held": timed.held, "held_items": due_now, "newest_line": self.newest_line}
+        if extra_days := {line.key: line.extra_days for at in quoted if (line := timed.lines[at]).extra_days}:
+            facts["held_extra_days"] = extra_days
+        return Snapshot(problem, lines, facts, builder.problem(problem["locked"]))
+
+    @cached_property
+    def _lines(self) -> list[LineFacts]:
+        timed, lines = self.timed, []
+        for line, stated in zip(self.demand, _as_stated(self.demand, self.joint), strict=True):
+            waits = timed.timing.why_waiting(stated)
+            if waits is None and (line.id not in self.places or timed.earliest[self.places[line.id]]):
+                waits = "early"
+            lines.append(_line_facts(line, timed.timing.window(line), waits, {}, self.joint))
+        return lines
+
+
+def _dates_book(plant: Plant, cycle: int, choices: Choices) -> DatesBook:
+    key = (cycle, choices.model_dump_json(exclude={"weights", "adjustments"}))
+    return _books.get(plant, key, lambda stored: DatesBook(stored, cycle, choices))
 
 
 def _as_stated(demand: list[Demand], joint: dict[str, JointBooking]) -> list[Demand]:

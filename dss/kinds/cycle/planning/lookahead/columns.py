@@ -15,9 +15,14 @@ def column(records: Sequence[object], name: str) -> Floats:
     return np.array(list(map(attrgetter(name), records)), dtype=float)
 
 
-def rows(columns: Mapping[str, Sequence[Any]]) -> list[dict[str, Any]]:
-    names = list(columns)
-    return [dict(zip(names, values, strict=True)) for values in zip(*columns.values(), strict=True)]
+def rows(columns: Mapping[str, Sequence[Any]], onto: Sequence[dict[str, Any]] | None = None) -> list[dict[str, Any]]:
+    """One record for each line, which starts as a copy of that line's record in `onto`."""
+    first = next(iter(columns.values()))
+    records = [{} for _ in first] if onto is None else list(map(dict.copy, onto))
+    for name, values in columns.items():
+        for record, value in zip(records, values, strict=True):
+            record[name] = value
+    return records
 
 
 def rounded(amounts: Floats, digits: int) -> Floats:

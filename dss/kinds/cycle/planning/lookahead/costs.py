@@ -1,17 +1,13 @@
 """What lateness, stock and cutting a line cost a plant that plans for dates, after the planner's weights."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from dss.core.choices import Choices
-from dss.kinds.cycle.planning.equipment import JobbingEquipment
-from dss.kinds.cycle.planning.lookahead.columns import column, total
+from dss.kinds.cycle.planning.lookahead.columns import total
 from dss.kinds.cycle.planning.lookahead.coming_orders import ROOM_STEPS
-from dss.kinds.cycle.planning.lookahead.workload import Workload
-from dss.kinds.cycle.planning.timing import Window
-from dss.kinds.demand import Demand
+from dss.kinds.cycle.planning.lookahead.timed_book import TimedBook
 from dss.kinds.premiums import Premiums
 from solvers.cycle.arrays import Floats, Ints
 
@@ -51,16 +47,9 @@ class LineCosts:
 
 
 class BookCosts:
-    def __init__(
-        self,
-        equipment: JobbingEquipment,
-        choices: Choices,
-        lines: Sequence[Demand],
-        windows: Sequence[Window],
-        workload: Workload,
-    ) -> None:
+    def __init__(self, book: TimedBook, choices: Choices) -> None:
+        self.book, equipment, workload = book, book.equipment, book.workload
         self.plant, self.weight, self.premiums = equipment.plant, choices.weight, Premiums(choices)
-        self.workload, self.equipment = workload, equipment
         self.melt_weight = max(LEAST_MELT_WEIGHT, self.weight("melting"))
         heat_costs = [furnace.heat_cost for furnace in equipment.furnaces]
         self.dearest_heat = max(heat_costs) * self.melt_weight
@@ -69,10 +58,10 @@ class BookCosts:
         self.cheapest_heat = min(heat_costs) or LEAST_LATE_LINE_COST / 10
         per_kg = ((each.heat_cost - each.economy) / each.usable_kg for each in equipment.furnaces if each.usable_kg)
         self.cheapest_kg = self.melt_weight * max(0.0, min(per_kg, default=0.0))
-        self.moulds, self.mould_kg = column(lines, "moulds"), column(lines, "mould_kg")
-        self._revenue, self._margin = column(lines, "revenue"), column(lines, "margin")
-        self._priority, self._waited = column(lines, "priority"), column(windows, "cycles_waited")
-        late, due = self._late(), column(windows, "due")
+        self.moulds, self.mould_kg = book.of_lines("moulds"), book.of_lines("mould_kg")
+        self._revenue, self._margin = book.of_lines("revenue"), book.of_lines("margin")
+        self._priority, self._waited = book.of_lines("priority"), book.of_windows("cycles_waited")
+        late, due = self._late(), book.of_windows("due")
         loads, total_load = workload.loads, float(workload.loads.sum())
         # What one usual cycle's work costs for each cycle that it is late.
         self.cycle_late: float = sum(late["due_date"].tolist()) / total_load if total_load else 0.0
@@ -82,7 +71,7 @@ class BookCosts:
         # No line is late to leave room for orders that may never come, nor while later work takes its place.
         late["due_date"] = np.maximum(late["due_date"], least_rate * loads)
         late["due_date"] += top_rate * loads * min(1.0, self.weight("due_date")) * (due <= 0)
-        self.lines = self._lines(lines, late, due, column(windows, "not_too_early"))
+        self.lines = self._lines(late, due, book.of_windows("not_too_early"))
 
     def _late(self) -> dict[str, Floats]:
         """By term, what one cycle late costs. A line that is priced below its cost counts at its cost."""
@@ -95,10 +84,10 @@ class BookCosts:
             waiting=price * PRICE_SHARE_PER_CYCLE_WAITED * self._waited,
         )
 
-    def _lines(self, lines: Sequence[Demand], late: dict[str, Floats], due: Floats, not_too_early: Floats) -> LineCosts:
-        equipment, moulds = self.equipment, self.moulds
+    def _lines(self, late: dict[str, Floats], due: Floats, not_too_early: Floats) -> LineCosts:
+        book, lines, moulds = self.book, self.book.lines, self.moulds
         # A late line makes those that ship with it late too.
-        late_lines = self.late_line * np.array([line.group.lines if line.group else 1 for line in lines], dtype=float)
+        late_lines = self.late_line * book.lines_shipped_together
         delay = self._weighted(
             due_date=late_lines,
             customer=late_lines * LATENESS_PER_PRIORITY * self._priority,
@@ -109,14 +98,13 @@ class BookCosts:
         most_holding = holding * np.maximum(0, due - not_too_early)
         premiums = [self.premiums.on(line) for line in lines] if self.premiums.by_name else np.zeros(len(lines))
         premium, whole = np.array(premiums, dtype=float) * self.weight("adjustment"), self.weight("whole_lines")
-        per_heat = self.workload.per_heat
+        per_heat = book.workload.per_heat
         heats = np.ceil(moulds / per_heat)
-        allowed = [min(equipment.limits_on(line.part).values(), default=np.inf) for line in lines]
-        per_cycle = np.minimum(moulds / np.maximum(1.0, self.workload.loads), allowed)
+        per_cycle = np.minimum(moulds / np.maximum(1.0, book.workload.loads), book.moulds_per_cycle)
         split = np.full(len(lines), whole * SPLIT_HEATS * self.cheapest_heat)
         partial = whole * PARTIAL_HEATS * self.cheapest_heat + min(1.0, whole) * most_holding * (heats == 1)
         small_lot = whole * (self.late_line + self.cheapest_heat + total(late) * LEAST_LOT_SHARE)
-        lots = np.maximum(heats, [equipment.cycles_to_mould(line) for line in lines])
+        lots = np.maximum(heats, book.cycles_to_mould)
         making = lots * (2 * self.dearest_heat + split + partial + small_lot) + 2 * most_holding + np.abs(premium)
         min_lot = np.minimum(np.ceil(LEAST_LOT_SHARE * moulds), np.floor(np.minimum(per_heat, per_cycle) / 3))
         return LineCosts(
