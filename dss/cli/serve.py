@@ -11,7 +11,8 @@ from dss.ops.home import data_folder, in_turn
 from solvers.core.errors import BadInputError
 
 HELP = "migrate, then run the web server and a worker"
-WEB_THREADS = 8
+# Some of them only wait for what another is reading.
+WEB_THREADS = 16
 
 
 def add_arguments(parser: argparse.ArgumentParser) -> None:

@@ -1,11 +1,12 @@
 """The outlook: asking for one, working it out in a worker, and telling when it is out of date."""
 
 from collections.abc import Callable, Iterator
-from contextlib import suppress
+from contextlib import nullcontext, suppress
 from datetime import datetime
+from threading import Lock
 
 from django.contrib.auth.models import User
-from django.db import transaction
+from django.db import connection, transaction
 from django.db.models import Count, F, Max, Q, QuerySet
 from django.db.models.functions import Coalesce
 from django.utils.translation import gettext_lazy as _
@@ -50,6 +51,8 @@ STANDINGS = {
     "promise_missed": Q(promised__isnull=False) & (Q(days_late__gt=0) | Q(delivery=None)) & ~Q(cause="hold"),
 }
 
+_storing = Lock()
+
 
 def request_outlook(plant: Plant, user: User | None, seconds: float = SECONDS) -> Run:
     """The run that works out the outlook. A queued run, or a running one on the same data, is reused.
@@ -78,7 +81,11 @@ def latest_outlook(plant: Plant) -> Outlook | None:
         state = _state_of(plant)
         # A plan is known by the moment at which it was finished.
         if (run := main_plan.current(plant)) and not _stored(plant, state, run.finished_at).exists():
-            _store(plant, state, run.finished_at or clock.now(), list(_open_lines(plant)), view_of(run).forecast())
+            # Readers who come meanwhile wait, unless they may hold a lock that the storing needs.
+            with nullcontext() if connection.in_atomic_block else _storing:
+                if not _stored(plant, state, run.finished_at).exists():
+                    lines, forecast = list(_open_lines(plant)), view_of(run).forecast()
+                    _store(plant, state, run.finished_at or clock.now(), lines, forecast)
     return stored.first()
 
 
@@ -148,7 +155,7 @@ def _store(plant: Plant, state: State, made_at: datetime, lines: list[OutlookLin
         _date(line, ON_HOLD if line.line_id in held else forecast.lines.get(line.line_id))
     date_together(plant, lines)
     if known := [line for line in lines if line.delivery or line.cause]:
-        bulk.insert_rows(known)
+        bulk.insert_rows_unkeyed(known)
 
 
 def _state_of(plant: Plant) -> State:

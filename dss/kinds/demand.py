@@ -26,7 +26,7 @@ from solvers.core.errors import Message
 # A line that needs more than any of these is a slip of the keyboard, and its figures would swamp every other line's.
 MOST_MOULDS, MOST_KG, MOST_MINUTES, MOST_MONEY = 10**7, 1e8, 1e9, 1e11
 ABSURD = Message("It is set aside: its quantity, weight, minutes or price is far beyond any real order. Correct it.")
-# Some 2 kB each.
+# Some 3 kB each.
 LINES_KEPT = 25_000
 
 # Each operation's code, minutes per mould and minutes per kilogram.
@@ -76,6 +76,7 @@ class Demand:
     finish_by: date | None = None
     moulds: int = field(init=False)
     is_absurd: bool = field(init=False)
+    _facts: LineFacts | None = field(init=False, default=None, compare=False, repr=False)
 
     def __post_init__(self) -> None:
         object.__setattr__(self, "moulds", moulds_for(self.castings, self.scrap_pct, self.pieces_per_mould))
@@ -110,10 +111,16 @@ class Demand:
         }
 
     def facts(self, waits: str | None, slack: int, terms: dict[str, float]) -> LineFacts:
+        if self._facts is None:
+            object.__setattr__(self, "_facts", self._own_facts())
+        facts = cast(LineFacts, self._facts).copy()
+        facts["waits"], facts["slack"], facts["terms"] = waits, slack, terms
+        return facts
+
+    def _own_facts(self) -> LineFacts:
         facts = cast(LineFacts, dict(zip(FACT_FIELDS, _fact_values(self), strict=True)))
         facts["due"] = (self.promised or self.due).isoformat()
         facts["revenue"], facts["margin"] = round(self.revenue, 2), round(self.margin, 2)
-        facts["waits"], facts["slack"], facts["terms"] = waits, slack, terms
         if self.from_stock:
             facts["from_stock"] = self.from_stock
             facts["stock_revenue"] = round(self.from_stock * self.unit_price, 2)

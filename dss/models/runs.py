@@ -3,7 +3,7 @@ from django.db import models
 from django.utils import timezone
 from django.utils.translation import gettext_lazy as _
 
-from dss.models.fields import LargeJSONField, SharedJSONField
+from dss.models.fields import CompressedJSONField, SharedJSONField
 from dss.models.scenarios import Scenario
 from orders.models import Plant
 from solvers.core.base import gap
@@ -97,11 +97,13 @@ class RunInput(models.Model):
     """What a run solved, frozen. It has its own row, so that a heartbeat does not rewrite megabytes."""
 
     run = models.OneToOneField(Run, models.CASCADE, primary_key=True, related_name="input")
-    problem = LargeJSONField()
-    lookahead = LargeJSONField(null=True, blank=True, help_text="The problem file of the whole book, if there is one.")
-    lines = LargeJSONField(help_text="A `dss.kinds.LineFacts` for each line that was still to be planned.")
+    problem = CompressedJSONField()
+    lookahead = CompressedJSONField(
+        null=True, blank=True, help_text="The problem file of the whole book, if there is one."
+    )
+    lines = CompressedJSONField(help_text="A `dss.kinds.LineFacts` for each line that was still to be planned.")
     facts = models.JSONField(help_text="Whatever else the kind needs to show the plan later: dates, names, colours.")
-    warm_start = LargeJSONField(null=True, blank=True)
+    warm_start = CompressedJSONField(null=True, blank=True)
 
     def __str__(self) -> str:
         return f"input of run {self.run_id}"

@@ -146,6 +146,8 @@ def _prepare_then_idle(kinds: list[str], idle_work: Callable[[], bool]) -> None:
     """In this order, so that idle work never compiles in the process that a planner's run needs."""
     lower_thread_priority()
     prepare_worker(kinds, _ready.set)
+    gc.collect()
+    gc.freeze()  # Each full collection would otherwise walk all of the compiler's objects.
     while not _shutdown.wait(WATCH_SECONDS):
         try:
             close_old_connections()

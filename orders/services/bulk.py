@@ -36,6 +36,19 @@ def insert_rows(records: Sequence[Any]) -> None:
         record.pk, record._state.adding, record._state.db = key, False, database.alias
 
 
+def insert_rows_unkeyed(records: Sequence[Any]) -> None:
+    """The same, for a caller that needs no keys. On PostgreSQL that is several times quicker."""
+    database, meta = connections[DEFAULT_DB_ALIAS], records[0]._meta
+    if database.vendor != "postgresql":
+        insert_rows(records)
+        return
+    quote, fields = database.ops.quote_name, [field for field in meta.concrete_fields if not field.primary_key]
+    statement = f"COPY {quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)}) FROM STDIN"
+    with database.wrap_database_errors, database.cursor() as cursor, cursor.copy(statement) as copy:
+        for row in _parameters(records, fields, adding=True):
+            copy.write_row(row)
+
+
 def update_rows(records: Sequence[Any], names: Sequence[str]) -> None:
     """Store these fields of rows of one model."""
     database, meta = connections[DEFAULT_DB_ALIAS], records[0]._meta

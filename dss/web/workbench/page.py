@@ -24,11 +24,12 @@ def show(request: HttpRequest, workbench: Workbench) -> HttpResponse:
     return _whole_page(request, workbench)
 
 
-@workbench_page(get=Ability.READ)
-def state(request: HttpRequest, workbench: Workbench) -> HttpResponse:
+@page(get=Ability.READ)
+def state(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
     """Polled by the page. Answers with the run's progress alone, unless something on the page has changed."""
+    workbench = find_workbench(plant, **route, without_plans=True)
     if request.GET.get("seen") != workbench.state:
-        return regions(request, workbench)
+        return regions(request, find_workbench(plant, **route))
     if workbench.request and workbench.busy:
         with_shared_input(workbench.request)  # Its plan will need it, and it is read while the worker searches.
     return HttpResponse(status=204, headers={"X-Progress": str(workbench.request.progress if workbench.request else 0)})

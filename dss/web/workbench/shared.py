@@ -24,9 +24,14 @@ class VersionForm(forms.Form):
     version = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
 
-def find_workbench(plant: Plant, scenario: int | None = None, run: int | None = None) -> Workbench:
+def find_workbench(
+    plant: Plant, scenario: int | None = None, run: int | None = None, *, without_plans: bool = False
+) -> Workbench:
+    """`without_plans` leaves a scenario's plans unread until they are needed, when they may be newer than the rest."""
     if scenario is not None:
-        return Workbench(plant, get_object_or_404(Scenario, plant=plant, pk=scenario))
+        rows = Scenario.objects.select_related("run", "previous")
+        plans = [f"{link}__{plan}" for link in ("run", "previous") for plan in ("plan", "lookahead") if without_plans]
+        return Workbench(plant, get_object_or_404(rows.defer(*plans), plant=plant, pk=scenario))
     return Workbench(plant, run=get_object_or_404(Run, plant=plant, pk=run, purpose="plan"))
 
 

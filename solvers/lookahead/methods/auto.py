@@ -64,10 +64,10 @@ def search_and_prove(problem: Problem, search: Search[Plan], rounds: Rounds) -> 
         proving = stop.without_iterations()
         equipment, table = rounds.tables if rounds.problem is problem else tables_of(problem)
         shares = shares_of(problem, (equipment, table))
-        if search.verdict is not None:
-            late, seconds = int(search.verdict.figures["late_items"]), FEWEST_LATE_SHARE * proving.remaining
-            proof = replace(proving, seconds=proving.elapsed + max(SHORTEST_PROOF_SECONDS, seconds))
-            rounds.fewest_late = fewest_late(problem, proof, late_items, shares) if late else 0
+        proof = replace(
+            proving, seconds=proving.elapsed + max(SHORTEST_PROOF_SECONDS, FEWEST_LATE_SHARE * proving.remaining)
+        )
+        rounds.fewest_late = fewest_late(problem, proof, late_items, shares) if late_items() else 0
         prove_bound(problem, proving, search.prove_bound, lambda: search.best, rounds.fewest_late or 0, (shares, table))
 
     if search.threads == 1 or stop.iterations is not None:

@@ -3,9 +3,12 @@
 from collections import Counter, defaultdict
 from collections.abc import Collection, Iterable
 from dataclasses import dataclass, field
+from functools import cached_property
 from itertools import pairwise
 
-from solvers.cycle.arrays import NONE, tolerant
+import numpy as np
+
+from solvers.cycle.arrays import NONE, Floats, tolerant
 from solvers.cycle.plan import Heat
 from solvers.lookahead.plan import CycleHeats, Plan
 from solvers.lookahead.problem import Problem
@@ -38,13 +41,17 @@ class PlanBuilder:
         self.reserved: Counter[int] = Counter()
         self._last_alloy: list[int] = self.equipment.last_alloy.tolist()
         self._capacity_kg: list[float] = tolerant(self.equipment.capacity_kg).tolist()
-        cells = list(zip(self.table.needs.column.tolist(), self.table.needs.amount.tolist(), strict=True))
-        self._needs = [cells[start:end] for start, end in pairwise(self.table.needs.starts.tolist())]
         self._weight_kg: list[float] = self.table.weight_kg.tolist()
+        self._alloy_of: list[int] = self.table.alloy.tolist()
         self._first: list[int] = self.table.first.tolist()
         self._item = {item.id: index for index, item in enumerate(problem.items)}
         self._alloy = {alloy: index for index, alloy in enumerate(problem.alloys)}
         self._furnace = {furnace.id: index for index, furnace in enumerate(problem.furnaces)}
+
+    @cached_property
+    def _needs(self) -> list[list[tuple[int, float]]]:
+        cells = list(zip(self.table.needs.column.tolist(), self.table.needs.amount.tolist(), strict=True))
+        return [cells[start:end] for start, end in pairwise(self.table.needs.starts.tolist())]
 
     def start(self) -> None:
         self.cycle = len(self.cycles)
@@ -59,8 +66,11 @@ class PlanBuilder:
         for heat in heats:
             furnace, alloy = self._furnace.get(heat.furnace), self._alloy.get(heat.alloy)
             if furnace is not None and alloy is not None and self.equipment.melts[furnace, alloy]:
-                known = ((self._item.get(name), count) for name, count in heat.items.items() if count)
-                pieces = {item: count for item, count in known if item is not None and self.table.alloy[item] == alloy}
+                pieces = {
+                    item: count
+                    for name, count in heat.items.items()
+                    if count and (item := self._item.get(name)) is not None and self._alloy_of[item] == alloy
+                }
                 if pieces or not any(heat.items.values()):
                     charges.append(Charge(furnace, alloy, Counter(pieces)))
         return charges
@@ -68,6 +78,9 @@ class PlanBuilder:
     def repeat(self, given: list[Charge]) -> None:
         """Add these heats in their order, with as much of each as still fits. The first cycle also gets the locks."""
         locks = self.read(self.problem.locked) if self.cycle == 0 else []
+        if not locks and self._all_fit(given):
+            self._repeat_whole(given)
+            return
         for lock in locks:
             lock.locked = True
             self._count_heats(lock.furnace, 1)
@@ -122,6 +135,33 @@ class PlanBuilder:
 
     def plan(self) -> Plan:
         return plan_of(self.problem, self.cycles)
+
+    def _all_fit(self, charges: list[Charge]) -> bool:
+        """Whether all of their pieces are left, may be poured now, and fit their furnaces and the cycle's minutes."""
+        wanted: dict[int, int] = {}
+        for charge in charges:
+            for item, count in charge.pieces.items():
+                wanted[item] = wanted.get(item, 0) + count
+        return (
+            all(count <= self.left[item] and self._first[item] <= self.cycle for item, count in wanted.items())
+            and all(self._kg(charge) <= self._capacity_kg[charge.furnace] for charge in charges)
+            and bool((self._needs_of(charges) <= self._free).all())
+        )
+
+    def _repeat_whole(self, given: list[Charge]) -> None:
+        """The same as piece by piece, where `_all_fit`, and several times quicker."""
+        for charge in given:
+            if self._can_melt(charge.furnace, charge.alloy):
+                self._add(Charge(charge.furnace, charge.alloy, charge.pieces.copy()))
+                for item, count in charge.pieces.items():
+                    self.left[item] -= count
+        self._free = (self._free - self._needs_of(self.cycles[-1])).tolist()
+        self._drop_unfinished()
+
+    def _needs_of(self, charges: list[Charge]) -> Floats:
+        needs, counts = self.table.needs, np.array([count for each in charges for count in each.pieces.values()])
+        place, entry = needs.entries_of(np.array([item for each in charges for item in each.pieces], dtype=np.int64))
+        return np.bincount(needs.column[entry], needs.amount[entry] * counts[place], needs.width).astype(float)
 
     def _waiting(self) -> list[int]:
         """The items that this cycle may pour, most urgent first."""

@@ -2,9 +2,11 @@
 
 import math
 from collections.abc import Sequence
+from copy import deepcopy
 from datetime import date
 
 from dss.core.choices import Capacities
+from dss.core.memo import Memo
 from orders.calendar import Calendar
 from orders.models import Furnace, Operation, Reactor
 from orders.working_week import ONE_DAY, WorkingWeek
@@ -65,6 +67,23 @@ class WorkingCapacity:
             heats_in_day(week, day, reactor.heats_per_day, max(own, default=1)) for day in week.melting_days(days)
         ]
         return most if None in limits else min(most, sum(filter(None, limits)))
+
+
+_shared: Memo[WorkingCapacity] = Memo(16)
+
+
+def working_capacity(
+    calendar: Calendar, reactors: Sequence[Reactor], furnaces: Sequence[Furnace], operations: Sequence[Operation]
+) -> WorkingCapacity:
+    """One for all readers of the same days and equipment, since years of holidays take long to work through."""
+    key = (
+        (calendar.start, calendar.period_days, repr(calendar.week)),
+        tuple((each.pk, each.work) for each in calendar.stages),
+        tuple((each.pk, each.code, each.max_heats, each.heats_per_day) for each in reactors),
+        tuple((each.code, each.reactor_id, each.max_heats, each.heat_minutes) for each in furnaces),
+        tuple((each.code, each.stage_id, each.capacity_min) for each in operations),
+    )
+    return _shared.get(key, lambda: WorkingCapacity(calendar, *deepcopy((reactors, furnaces, operations))))
 
 
 def heats_in_day(week: WorkingWeek, day: date, heats_per_day: int | None, heat_minutes: float) -> int | None:

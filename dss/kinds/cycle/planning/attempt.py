@@ -1,7 +1,7 @@
 """Carrying out a jobbing plant's run, which plans the cycles ahead or leaves room for accepted quotes."""
 
 from collections.abc import Callable
-from functools import partial
+from functools import cached_property, partial
 from typing import Any, cast
 
 import solvers
@@ -26,9 +26,17 @@ from solvers.solving import Result, plan_file
 # What a method that plans one cycle leaves of the time, for the cycles after it.
 SHARE_AHEAD, SECONDS_AHEAD, SECONDS_AHEAD_PER_LINE = 0.3, 1.0, 1e-3
 NEXT_CYCLE_BOUND_SECONDS = 0.05
+# With more items than this for each second of its limit, a run would spend over a tenth of it on that bound.
+BOUND_ITEMS_PER_SECOND = 5000
 
 
 class JobbingAttempt(Attempt):
+    @cached_property
+    def problem(self) -> Problem:
+        """A look-ahead has the same equipment, locks and items, so their references need no second look."""
+        given = self.run.input
+        return build(Problem, given.problem) if given.lookahead else cast(Problem, problem_from(given.problem))
+
     def work(self) -> Callable[[], None]:
         given = self.run.input
         # Each look-ahead plan with its first cycle's plan, by the id of the latter, so that they are saved together.
@@ -49,7 +57,6 @@ class JobbingAttempt(Attempt):
             if not given.facts.get("held_items"):
                 super().note_first_plan()
         elif self.run.method == "auto" and (plan := uncompiled_plan(given.lookahead)):
-            self.problem = cast(Problem, problem_from(given.problem))
             whole = cast(LookaheadPlan, plan_file(problem_from(given.lookahead), plan, plan.method or self.run.method))
             first = self._next_cycle(whole.heats_of(given.lookahead["cycles"][0]["id"]), 0.0)
             self.lookaheads[id(first)] = (first, whole)
@@ -78,8 +85,6 @@ class JobbingAttempt(Attempt):
     def _plan(self, problem_file: Any, lookahead_file: Any, facts: CycleFacts, start: Any) -> None:
         self.stop = Stop(self.run.time_limit, cancelled=self.is_halted)
         lookahead = cast(LookaheadProblem, problem_from(lookahead_file)) if lookahead_file else None
-        # The look-ahead has the same equipment, locks and items, so their references need no second look.
-        self.problem = build(Problem, problem_file) if lookahead else cast(Problem, problem_from(problem_file))
         warm = build(plan_type(start["kind"]), start) if start else None
         if lookahead is not None and self.run.method == "auto":
             result = self._plan_lookahead(lookahead, "auto", _as_lookahead(lookahead, warm))
@@ -113,7 +118,8 @@ class JobbingAttempt(Attempt):
             cancelled=self.is_halted,
             progress=note,
         )
-        note(result.plan, NEXT_CYCLE_BOUND_SECONDS)
+        has_time = len(self.run.input.problem["items"]) <= BOUND_ITEMS_PER_SECOND * self.run.time_limit
+        note(result.plan, NEXT_CYCLE_BOUND_SECONDS if has_time else 0.0)
         return result
 
     def _plan_cycle(
@@ -147,19 +153,23 @@ class JobbingAttempt(Attempt):
 
     def _next_cycle(self, heats: list[Heat], seconds: float) -> Plan:
         """The checked plan file of these heats, less the quotes' pieces. `seconds` may go into its bound."""
-        items = {item.id for item in self.problem.items}
+        file, named = self.run.input.problem, {key for heat in heats for key in heat.items}
+        # The check needs only the items that the heats pour, or must pour.
+        needed = [item for item in file["items"] if item["id"] in named or item.get("pin") == "in"]
+        items = {item["id"] for item in needed}
+        problem = self.problem if seconds else build(Problem, file | {"items": needed})
         ordered = [
             heat.model_copy(update={"items": {k: n for k, n in heat.items.items() if k in items}}) for heat in heats
         ]
         plan = Plan(heats=ordered)
         if any(before.items and not after.items for before, after in zip(heats, ordered, strict=True)):
-            plan = without_idle_washes(self.problem, plan)
+            plan = without_idle_washes(problem, plan)
         bound = None
         if seconds:
             from solvers.cycle.analysis.bound import relaxed_bound  # Compiled, so only a worker loads it.
 
-            bound = relaxed_bound(self.problem, Stop(seconds))
-        return cast(Plan, plan_file(self.problem, plan, self.run.method, bound))
+            bound = relaxed_bound(problem, Stop(seconds))
+        return cast(Plan, plan_file(problem, plan, self.run.method, bound))
 
 
 def _as_lookahead(lookahead: LookaheadProblem, plan: AnyPlan | None) -> LookaheadPlan | None:

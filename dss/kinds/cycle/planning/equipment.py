@@ -13,7 +13,7 @@ from django.utils.translation import gettext as _
 from dss.core.choices import Capacities, Choices
 from dss.core.mould_limits import FLASK, PATTERN, is_mould_limit
 from dss.core.snapshot import ProblemFile
-from dss.kinds.cycle.days.capacity import WorkingCapacity
+from dss.kinds.cycle.days.capacity import WorkingCapacity, working_capacity
 from dss.kinds.demand import Demand
 from orders.calendar import Calendar
 from orders.errors import ConflictError
@@ -124,7 +124,7 @@ class JobbingEquipment:
 
     @cached_property
     def working(self) -> WorkingCapacity:
-        return WorkingCapacity(self.calendar, self.reactors, self.furnaces, self.operations)
+        return working_capacity(self.calendar, self.reactors, self.furnaces, self.operations)
 
     def differs(self, cycle: int) -> bool:
         """Whether the cycle's capacities may be other than the usual ones."""

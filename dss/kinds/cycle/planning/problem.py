@@ -1,7 +1,6 @@
 """From a plant, its order book and a planner's choices to the problem files of its next cycle and of its whole book."""
 
 from collections.abc import Iterable, Sequence
-from functools import cached_property
 from typing import Any
 
 from django.db.models import Max
@@ -95,8 +94,16 @@ class DatesBook:
     def snapshot(self, choices: Choices) -> Snapshot:
         timed, builder, places = self.timed, self.weighted(choices), self.places
         terms, items = builder.terms(), builder.cycle_items()
-        lines = [line | {"terms": terms[places[line["id"]]] if line["id"] in places else {}} for line in self._lines]
-        now = [items[places[line["id"]]] for line in lines if line["waits"] is None]
+        lines, now = [], []
+        for line in self.demand:
+            if (at := places.get(line.id)) is None:
+                waits = timed.timing.why_waiting(self.joint[line.key].item if line.key in self.joint else line)
+                lines.append(_line_facts(line, timed.timing.window(line), waits or "early", {}, self.joint))
+                continue
+            waits = "pattern" if timed.windows[at].pattern_ready else "early" if timed.earliest[at] else None
+            lines.append(_line_facts(line, timed.windows[at], waits, terms[at], self.joint))
+            if waits is None:
+                now.append(items[at])
         problem, joint_locks = _problem(timed.equipment, timed.cycle, choices, now, self.joint)
         quoted = [timed.index[key] for key in timed.held]
         due_now = [items[at] for at in quoted if timed.windows[at].slack == timed.windows[at].pattern_ready == 0]
@@ -105,16 +112,6 @@ class DatesBook:
         if extra_days := {line.key: line.extra_days for at in quoted if (line := timed.lines[at]).extra_days}:
             facts["held_extra_days"] = extra_days
         return Snapshot(problem, lines, facts, builder.problem(problem["locked"]))
-
-    @cached_property
-    def _lines(self) -> list[LineFacts]:
-        timed, lines = self.timed, []
-        for line, stated in zip(self.demand, _as_stated(self.demand, self.joint), strict=True):
-            waits = timed.timing.why_waiting(stated)
-            if waits is None and (line.id not in self.places or timed.earliest[self.places[line.id]]):
-                waits = "early"
-            lines.append(_line_facts(line, timed.timing.window(line), waits, {}, self.joint))
-        return lines
 
 
 def _dates_book(plant: Plant, cycle: int, choices: Choices) -> DatesBook:

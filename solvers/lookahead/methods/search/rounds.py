@@ -30,6 +30,9 @@ PIN_BATCHES = 200
 VERDICTS_KEPT = 4
 # A check that takes more than this share of the time left is slow.
 CHECK_SHARE = 0.1
+LEAST_ROUND_SECONDS = 0.15
+# Where nothing has changed, the search's own cost of a warm start is this near to its objective.
+ROUGHLY = 1e-3
 # The pace that a search expects before it has made a round.
 MOVES_PER_SECOND = 300_000
 
@@ -70,20 +73,23 @@ class Rounds:
         if reasons := self._plain_conflicts():
             self.search.prove_infeasible(*reasons)
             return None
-        warm = self.search.warm_start or Plan()
-        annealer = self._start_from(warm, warm.heats_of(self.problem.cycles[0].id), stop)
+        warm, started = self.search.warm_start or Plan(), time.monotonic()
+        annealer = self._start_from(warm, None, stop)
         if not annealer.is_valid:
             if (heats := self._heats_for_pins(stop)) is None:
                 return None
             annealer = self._start_from(warm, heats, stop)
+        # A check takes about as long as the start did. Where that is slow, only the plans that may be kept get one.
+        self.offer_seconds = time.monotonic() - started
+        is_slow = bool(warm.cycles) and stop.iterations is None and self.offer_seconds >= CHECK_SHARE * stop.remaining
+        if is_slow and warm.objective is not None and not math.isclose(warm.objective, annealer.cost, rel_tol=ROUGHLY):
+            return annealer
         started = time.monotonic()
         if self.steady and warm.cycles and (verdict := self.search.checker(self.problem, warm)).valid:
             self.search.offer(Plan(cycles=warm.cycles))
             unchanged = warm.objective is not None and math.isclose(warm.objective, verdict.objective, rel_tol=1e-9)
             least_gain = MATERIAL_GAIN * abs(verdict.objective) if unchanged else 1e-4 * annealer.scale
             self._to_beat = verdict.objective - least_gain, int(verdict.figures["late_items"])
-        # Beside a valid warm start, a plan that is slow to check can wait for the end of the first round.
-        is_slow = stop.iterations is None and time.monotonic() - started >= CHECK_SHARE * stop.remaining
         if self._to_beat is None or not is_slow:
             self.offer(annealer)
         self.offer_seconds = time.monotonic() - started
@@ -95,8 +101,8 @@ class Rounds:
             self._round(annealer, stop, stop.iterations * MOVES_PER_ITERATION)
             return
         if not self._is_offered:
-            # One round, at least as long as a check even past the limit: else new weights would change no large plan.
-            only = Stop(max(stop.remaining, self.offer_seconds), cancelled=stop.cancelled)
+            # One round, even past the limit: else new weights would change no large plan.
+            only = Stop(max(stop.remaining, min(self.offer_seconds, LEAST_ROUND_SECONDS)), cancelled=stop.cancelled)
             self._round(annealer, only, MOST_MOVES * items, only.seconds * MOVES_PER_SECOND)
             return
         moves = FIRST_MOVES * items
@@ -132,15 +138,17 @@ class Rounds:
             self.offer(annealer)
         return done
 
-    def _start_from(self, warm: Plan, first: list[Heat], stop: Stop) -> Annealer:
+    def _start_from(self, warm: Plan, first: list[Heat] | None, stop: Stop) -> Annealer:
+        """`first` takes the place of the warm start's first cycle."""
         builder = PlanBuilder(self.problem)
         self.tables = builder.equipment, builder.table
-        for index, cycle in enumerate(self.problem.cycles if warm.cycles else self.problem.cycles[:1]):
+        cycles = self.problem.cycles if warm.cycles else self.problem.cycles[:1]
+        before = [builder.read(warm.heats_of(cycle.id)) for cycle in cycles]
+        for charges in (before[0] if first is None else builder.read(first), *before[1:]):
             builder.start()
-            builder.repeat(builder.read(warm.heats_of(cycle.id) if index else first))
+            builder.repeat(charges)
         annealer = Annealer(builder.equipment, builder.table, builder.cycles, self.search.seed)
         if self.steady and warm.cycles:
-            before = [builder.read(warm.heats_of(cycle.id)) for cycle in self.problem.cycles]
             annealer.charge_for_change(before, CHANGE_COST * annealer.scale)
         annealer.open(stop)
         annealer.meet_pins(stop.without_iterations().share(0.3), PIN_BATCHES)

@@ -30,13 +30,13 @@ class LookaheadBuilder:
     def cycle_items(self) -> list[dict[str, Any]]:
         """Each line as an item of a `cycle` problem, whose heats cost what they really do."""
         costs, scale, on_finishing = self.costs.lines, self.costs.melt_weight, total(self.savings.on_finishing)
-        weighted = {
+        own = {
             "pin": [self.book.pins.get(line.key) for line in self.book.lines],
             "value": money(total(self.savings.terms) / scale / self.costs.moulds),
             "split_cost": money(costs.split / scale),
             "partial_cost": money((costs.partial + on_finishing * (costs.min_lot > 1) / 3) / scale),
         }
-        return rows(weighted, self.book.items)
+        return rows(own, self.book.items)
 
     def problem(self, locked: list[dict[str, Any]]) -> ProblemFile:
         equipment = self.equipment.usual_problem_file()
@@ -83,7 +83,14 @@ class LookaheadBuilder:
         # The next cycle cannot pour a quote, so it keeps room for one only where no later cycle will do.
         for_quote = np.where(book.of_windows("slack") > 0, -costs.promise / 20, 0.0)
         premium = np.where(book.of_lines("id") != 0, costs.premium - costs.far_early, for_quote)
-        weighted = {
+        pins = [
+            None if first else book.pins.get(line.key) for line, first in zip(book.lines, book.earliest, strict=True)
+        ]
+        own = {
+            "pin": pins,
+            "earliest": book.earliest,
+            "due": [window.due for window in book.windows],
+            "promised": [window.promised for window in book.windows],
             "late_cost": money(total(costs.late) / moulds),
             "delay_cost": money(total(costs.delay)),
             "promise_cost": money(np.where(np.isnan(book.of_windows("promised")), 0.0, costs.promise)),
@@ -95,4 +102,4 @@ class LookaheadBuilder:
             "small_lot_cost": money(costs.small_lot),
             "unplanned_cost": money(costs.unplanned),
         }
-        return rows(weighted, book.timed_items)
+        return rows(own, book.items)

@@ -71,20 +71,6 @@ class TimedBook:
         return [self.equipment.item_fields(line) for line in self.lines]
 
     @cached_property
-    def timed_items(self) -> list[dict[str, Any]]:
-        """The items of a `lookahead` problem file, without their costs."""
-        return [
-            {
-                **item,
-                "pin": None if earliest else self.pins.get(item["id"]),
-                "earliest": earliest,
-                "due": window.due,
-                "promised": window.promised,
-            }
-            for item, earliest, window in zip(self.items, self.earliest, self.windows, strict=True)
-        ]
-
-    @cached_property
     def due_to_start(self) -> Floats:
         """To a method that plans one cycle, a line that its pattern spreads over several is due when it must start."""
         due = self.of_windows("due").copy()
