@@ -29,7 +29,7 @@ class Folded(Transform):
     lookup_name = "folded"
     function = "fornada_fold"
 
-    def as_sqlite(self, compiler: Any, connection: BaseDatabaseWrapper) -> Any:
+    def as_sqlite(self, compiler: Any, connection: BaseDatabaseWrapper, **_context: object) -> Any:
         """Only text that is not ASCII goes to Python, as each call there waits for the interpreter."""
         is_ascii = "length(%(expressions)s) = length(CAST(%(expressions)s AS BLOB))"
         template = f"CASE WHEN {is_ascii} THEN lower(%(expressions)s) ELSE %(function)s(%(expressions)s) END"

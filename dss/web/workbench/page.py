@@ -7,7 +7,15 @@ from django.urls import path
 from dss.runs.inputs import with_shared_input
 from dss.runs.queue import cancel_run
 from dss.web.workbench.forms import MethodForm
-from dss.web.workbench.shared import find_workbench, page_context, regions, show_part, workbench_page, workbench_paths
+from dss.web.workbench.shared import (
+    find_workbench,
+    page_context,
+    polled_workbench,
+    regions,
+    show_part,
+    workbench_page,
+    workbench_paths,
+)
 from dss.workbench.manage import main_scenario
 from dss.workbench.page import Workbench
 from orders.access import Ability, page
@@ -27,7 +35,7 @@ def show(request: HttpRequest, workbench: Workbench) -> HttpResponse:
 @page(get=Ability.READ)
 def state(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
     """Polled by the page. Answers with the run's progress alone, unless something on the page has changed."""
-    workbench = find_workbench(plant, **route, without_plans=True)
+    workbench = polled_workbench(plant, **route)
     if request.GET.get("seen") != workbench.state:
         return regions(request, find_workbench(plant, **route))
     if workbench.request and workbench.busy:

@@ -24,15 +24,20 @@ class VersionForm(forms.Form):
     version = forms.IntegerField(required=False, widget=forms.HiddenInput)
 
 
-def find_workbench(
-    plant: Plant, scenario: int | None = None, run: int | None = None, *, without_plans: bool = False
-) -> Workbench:
-    """`without_plans` leaves a scenario's plans unread until they are needed, when they may be newer than the rest."""
+def find_workbench(plant: Plant, scenario: int | None = None, run: int | None = None) -> Workbench:
     if scenario is not None:
         rows = Scenario.objects.select_related("run", "previous")
-        plans = [f"{link}__{plan}" for link in ("run", "previous") for plan in ("plan", "lookahead") if without_plans]
-        return Workbench(plant, get_object_or_404(rows.defer(*plans), plant=plant, pk=scenario))
+        return Workbench(plant, get_object_or_404(rows, plant=plant, pk=scenario))
     return Workbench(plant, run=get_object_or_404(Run, plant=plant, pk=run, purpose="plan"))
+
+
+def polled_workbench(plant: Plant, scenario: int | None = None, run: int | None = None) -> Workbench:
+    """Good for its `state` alone. A scenario's plans are left unread, as most polls do not need them."""
+    if scenario is None:
+        return find_workbench(plant, run=run)
+    plans = [f"{link}__{plan}" for link in ("run", "previous") for plan in ("plan", "lookahead")]
+    rows = Scenario.objects.select_related("run", "previous").defer(*plans)
+    return Workbench(plant, get_object_or_404(rows, plant=plant, pk=scenario))
 
 
 def workbench_page(**abilities: Ability) -> Callable[[View], View]:

@@ -30,7 +30,7 @@ class LookaheadBuilder:
     def cycle_items(self) -> list[dict[str, Any]]:
         """Each line as an item of a `cycle` problem, whose heats cost what they really do."""
         costs, scale, on_finishing = self.costs.lines, self.costs.melt_weight, total(self.savings.on_finishing)
-        own = {
+        own: dict[str, list[Any]] = {
             "pin": [self.book.pins.get(line.key) for line in self.book.lines],
             "value": money(total(self.savings.terms) / scale / self.costs.moulds),
             "split_cost": money(costs.split / scale),
