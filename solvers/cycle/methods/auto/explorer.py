@@ -114,7 +114,7 @@ class Explorer:
             self._take_suggestion(effort)
             if not self.clock.before(choosing_ends):
                 break
-        self._race(end, 2 ** int(np.clip(np.log2(5 * effort), 1, 4)))
+        self._race(end, effort)
 
     def _round(self, effort: float) -> None:
         leaders = self._leaders(4)
@@ -187,15 +187,16 @@ class Explorer:
                     self._reestimate()
         return candidate.prices
 
-    def _race(self, end: float, entrants: int) -> None:
+    def _race(self, end: float, effort: float) -> None:
         """Pack each of the best choices briefly, and give the better half twice as long, until one is left."""
-        field = self._leaders(entrants)
+        field = self._leaders(2 ** int(np.clip(np.log2(5 * effort), 1, 4)))
         rounds_left = int(np.log2(max(len(field), 1))) + 2
         while field and self.clock.before(end):
             round_ends = self.clock.now + (end - self.clock.now) / rounds_left
             for place, candidate in enumerate(field):
                 if self.clock.is_over:
                     return
+                self._take_suggestion(effort)
                 prices = self._prices(candidate)
                 start = self._assembled(candidate.layout) if candidate.packed is None else candidate.packed.slot
                 warmth = 1.0 if rounds_left > 1 else 0.7

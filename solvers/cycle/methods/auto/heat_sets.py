@@ -16,6 +16,7 @@ from solvers.heats.knapsack import best_loads, new_knapsack
 
 MOST_CELLS = 1_500_000  # sets times alloys
 SLACK = 1e-4
+NEGLIGIBLE = 2e-5  # of a row's largest number; HiGHS proves nothing from a row whose numbers lie too far apart
 
 
 def every_set(equipment: Equipment) -> Ints | None:
@@ -45,7 +46,7 @@ class Pools:
     """What matters of a set of heats, if they pool their metal: its weight, and its largest furnace."""
 
     def __init__(self, sets: Ints, capacity_kg: Floats) -> None:
-        self.sets, self.is_used = sets.astype(float), (sets > 0).astype(float)
+        self.sets, self.is_used = sets.astype(float, order="F"), (sets > 0).astype(float, order="F")
         largest_kg = np.where(sets > 0, capacity_kg, -1.0).max(axis=1)
         pools, self.of_set = np.unique(largest_kg + 1j * (sets * capacity_kg).sum(axis=1), return_inverse=True)
         self.largest_kg, self.total_kg = pools.real, pools.imag
@@ -64,6 +65,7 @@ class AlloySets:
         self.is_unlocked = locks == 0
         self.is_open = pools.sets[:, ~equipment.melts[:, alloy]].sum(axis=1) == 0
         self.listed, self.taken = np.zeros((2, 0), dtype=np.int64)
+        self.is_listed = np.zeros(len(self.is_open), dtype=bool)
         self.valuations: list[Valuation] = []
         self.one_row = int(self.model.rows(1, lower=1.0, upper=1.0)[0])
         self.heat_rows = self.model.rows(len(locks), lower=0.0, upper=0.0)
@@ -88,7 +90,7 @@ class AlloySets:
         return best_loads(self.sack, value * fits, self.pools.total_kg[pool], SLACK)
 
     def add_valuation(self, value: Floats) -> None:
-        value = np.maximum(value, 0.0)
+        value = rounded_down(np.maximum(value, 0.0))
         if value.any():
             value /= value.max()
             limit = self.liquid_limit(value)
@@ -97,19 +99,24 @@ class AlloySets:
             self.model.add(valuation.row, self.taken, -self._limit(valuation, self.listed))
 
     def _limit(self, valuation: Valuation, sets: Ints) -> Floats:
-        pool = np.unique(self.pools.of_set[sets])
-        if len(pool := pool[~valuation.is_whole[pool]]):
-            valuation.limit[pool], valuation.is_whole[pool] = self.whole_limit(valuation.value, pool)[0], True
-        return valuation.limit[self.pools.of_set[sets]]
+        pool = self.pools.of_set[sets]
+        if len(new := pool[~valuation.is_whole[pool]]):
+            new = np.unique(new)
+            valuation.limit[new], valuation.is_whole[new] = self.whole_limit(valuation.value, new)[0], True
+        return valuation.limit[pool]
 
     def add_sets(self, sets: Ints) -> None:
-        sets = np.setdiff1d(sets[self.is_open[sets]], self.listed)
+        sets = np.unique(sets[self.is_open[sets] & ~self.is_listed[sets]])
+        if not len(sets):
+            return
+        self.is_listed[sets] = True
         taken, model = self.model.variables(len(sets), integer=True), self.model
         model.add(self.one_row, taken)
         model.add(self.heat_rows, taken[:, None], self.pools.sets[sets])
         model.add(self.used_rows, taken[:, None], self.pools.is_used[sets] * self.is_unlocked)
-        for valuation in self.valuations:
-            model.add(valuation.row, taken, -self._limit(valuation, sets))
+        if self.valuations:
+            limits = np.array([self._limit(each, sets) for each in self.valuations])
+            model.add([[each.row] for each in self.valuations], taken, -limits)
         self.listed, self.taken = np.append(self.listed, sets), np.append(self.taken, taken)
 
     def gains(self, duals: Floats, least: float, most_sets: int) -> Floats:
@@ -123,7 +130,8 @@ class AlloySets:
         def total() -> Floats:
             return base + sum((duals[each.row] * each.limit for each in priced), 0 * pools.total_kg)[pools.of_set]
 
-        hopeful = best_of(total(), least, most_sets)
+        if not len(hopeful := best_of(gains := total(), least, most_sets)):
+            return gains
         for valuation in priced:
             self._limit(valuation, hopeful)
         return total()
@@ -138,10 +146,16 @@ class AlloySets:
         value = sum(max(duals[row], 0.0) * each.value for row, each in zip(rows, self.valuations, strict=False))
         amounts = value + 0 * self.piece_kg, -duals[self.heat_rows], -duals[self.used_rows] * self.is_unlocked
         variables = np.concatenate([self.take, self.heats, self.used])
-        self.model.row(variables, np.concatenate(amounts), upper=gain + duals[self.one_row])
+        self.model.row(variables, rounded_down(np.concatenate(amounts)), upper=gain + duals[self.one_row])
         freed = [self.one_row, *self.heat_rows, *self.used_rows, *(each.row for each in self.valuations)]
         self.model.row_lower[freed], self.model.row_upper[freed] = -np.inf, np.inf
         self.model.fix(self.taken, 0.0)
+
+
+def rounded_down(amounts: Floats) -> Floats:
+    """The same amounts, with each negligible one lowered to 0, or to the first below 0 that is not negligible."""
+    least = NEGLIGIBLE * np.abs(amounts).max(initial=0.0)
+    return np.where(np.abs(amounts) >= least, amounts, np.where(amounts < 0, -least, 0.0))
 
 
 def best_of(gains: Floats, least: float, most: int) -> Ints:

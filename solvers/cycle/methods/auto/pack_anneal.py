@@ -8,6 +8,7 @@ from typing import NamedTuple
 
 from solvers.backends.compiled import RngState, kernel, randrange, step
 from solvers.cycle.arrays import Floats, Ints
+from solvers.cycle.methods.auto.exchanges import fit, try_exchange
 from solvers.cycle.methods.auto.line_moves import (
     cutting_change,
     drop_unless_it_pays,
@@ -179,16 +180,24 @@ def _make_moves(
 ) -> None:
     cost = _minutes_cost(score, score.excess_min)
     for _ in range(MOVES_PER_REPRICING):
-        if lots.pays_for_cuts and randrange(rng, 4):
+        lot = lots.draws[randrange(rng, len(lots.draws))]
+        is_tied = lots.end[lot] > lots.first[lot] + 1
+        is_exchange = is_tied and packing.heat[lot] == OUT and not lots.pays_for_cuts and randrange(rng, 5) > 0
+        if is_exchange:
+            keep = try_exchange(lots, packing, lots.first[lot], rng)
+        elif lots.pays_for_cuts and randrange(rng, 4):
             keep = try_line_move(lots, packing, len(score.price) > 0, rng)
         else:
-            keep = try_move(lots, packing, len(score.price) > 0, rng)
+            keep = try_move(lots, packing, lot, len(score.price) > 0, rng)
         if keep:
             change = _value_change(lots, packing, score)
-            if score.value[CURRENT] + change > score.value[BEST] and _holds(score.trial_min):
-                _record(packing, score, change)
+            is_best = score.value[CURRENT] + change > score.value[BEST] and _holds(score.trial_min)
             new_cost = _minutes_cost(score, score.trial_min)
             keep = accepts(change + cost - new_cost, temperature, rng)
+            if is_exchange and (keep or is_best) and not fit(lots, packing, lots.alloy[lot], rng):
+                keep = is_best = False
+            if is_best:
+                _record(packing, score, change)
             if keep:
                 cost = new_cost
                 _keep_trial(score, change)

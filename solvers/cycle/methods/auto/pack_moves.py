@@ -54,6 +54,7 @@ class Packing(NamedTuple):
     mark: Ints  # one number, new for each pass that must meet a heat or a group only once
     heat_mark: Ints
     group_mark: Ints  # by a group's first lot
+    listed: Ints  # scratch, with a place for each lot
 
 
 @step
@@ -234,9 +235,8 @@ def _top_up(lots: Lots, packing: Packing, alloy: int, rng: RngState) -> None:
 
 
 @step
-def try_move(lots: Lots, packing: Packing, has_limits: bool, rng: RngState) -> bool:
-    """Make one random move. False means that it came to nothing, and must be undone."""
-    lot = lots.draws[randrange(rng, len(lots.draws))]
+def try_move(lots: Lots, packing: Packing, lot: int, has_limits: bool, rng: RngState) -> bool:
+    """Make a random move of this lot. False means that it came to nothing, and must be undone."""
     alloy, is_new = lots.alloy[lot], packing.heat[lot] == OUT
     is_alone = lots.alloy_heats[alloy + 1] - lots.alloy_heats[alloy] == 1
     if not is_new and (is_alone or randrange(rng, 8) == 0):

@@ -47,6 +47,7 @@ class PackRun:
             mark=np.zeros(1, dtype=np.int64),
             heat_mark=np.zeros(len(lots.capacity_kg), dtype=np.int64),
             group_mark=np.zeros(count, dtype=np.int64),
+            listed=np.zeros(count, dtype=np.int64),
         )
         score = PackScore(
             excess_min=-self.limit_min,
@@ -62,7 +63,8 @@ class PackRun:
         if lots.pays_for_cuts:
             is_wanted[lots.group_first[is_wanted]] = True
         per_kg = (lots.value - np.einsum("il,l->i", lots.minutes, self.prices)) / np.maximum(lots.weight_kg, 1e-9)
-        order = np.lexsort((np.where(self.required, -lots.weight_kg, -per_kg), ~is_wanted, ~self.required))
+        by_weight = self.required | (is_wanted & (lots.end > lots.first + 1) & (not lots.pays_for_cuts))
+        order = np.lexsort((np.where(by_weight, -lots.weight_kg, -per_kg), ~by_weight, ~is_wanted, ~self.required))
         order = order[((lots.group_first == np.arange(count)) & (is_wanted | lots.worthwhile))[order]]
         pack_anneal.fill(lots, packing, score, order, wanted_heat)
         return packing, score

@@ -11,6 +11,7 @@ from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.check import check
+from solvers.cycle.methods.auto.branching import Branching
 from solvers.cycle.methods.auto.layout import order_of_counts, rounded_heats
 from solvers.cycle.methods.auto.lines import Lines, plan_and_bound_lines
 from solvers.cycle.methods.auto.relaxation import Relaxation, charge_for_parts
@@ -27,6 +28,7 @@ from solvers.cycle.problem import Problem
 
 # Sizes of the exact model, in lines times heats: CP-SAT solves the first at once, and may solve the second.
 TINY, SMALL = 120, 2500
+NARROW_GAP = 0.004  # below this, few sets of heats are left, and HiGHS is the faster at branching
 LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is too coarse to treat as liquid
 
 
@@ -52,9 +54,16 @@ class Prover:
         if stop():
             return
         relaxation = sequenced(self.loose, self.shared.prices)
-        self._tighten(relaxation, stop.without_iterations())
+        tightening = self._tighten(relaxation, stop.without_iterations())
         if stop.iterations is not None:
             return  # Branching is not repeatable in a given time.
+        if tightening is not None:
+            branching = Branching(tightening, partial(self._suggest_with_pieces, relaxation))
+            branching.run(self._objective, NARROW_GAP, stop.share(0.2) if self.size <= SMALL else stop)
+            if stop():
+                return
+            self.beaten = self._objective()
+            tightening.close(self.beaten)
         is_large = self.loose.weight_kg * self.loose.quantity > LARGE_LINE * self.loose.sizes_kg.max(initial=0)
         relaxation.model.integer[relaxation.take] = self.loose.all_or_none & is_large
         if self._branch(relaxation, stop):
@@ -63,20 +72,21 @@ class Prover:
             if self._branch(relaxation, stop.share(0.5) if self.size <= SMALL else stop) and self.size <= SMALL:
                 self._solve_exactly(stop)
 
-    def _tighten(self, relaxation: Relaxation, stop: Stop) -> None:
+    def _objective(self) -> float:
+        return self.search.objective or 0.0
+
+    def _tighten(self, relaxation: Relaxation, stop: Stop) -> Tightening | None:
         loose, search, pricing = self.loose, self.search, stop.share(0.5)
         for alloy in np.unique(loose.alloy[loose.required]).tolist():
             if not pricing():
                 limit_loads(relaxation, loose, alloy, required_values(loose, alloy, pricing))
         if stop() or (plan := search.best) is None:
-            return
+            return None
         tightening = Tightening(relaxation, loose, search.prove_bound)
         planned = planned_heats(self.shared.problem, loose, plan)
         tightening.list_sets(self.shared.prices, self.heat_prices, planned, stop)
-        tightening.run(lambda: search.objective or 0.0, partial(self._suggest_with_pieces, relaxation), stop)
-        if not stop():
-            self.beaten = search.objective or 0.0
-            tightening.close(self.beaten)
+        tightening.run(self._objective, partial(self._suggest_with_pieces, relaxation), stop)
+        return tightening
 
     def _branch(self, relaxation: Relaxation, stop: Stop) -> bool:
         solution = mip.solve(
@@ -117,7 +127,8 @@ class Prover:
         self.shared.suggestions.append(Suggestion(order, pieces))
 
     def _suggest_with_pieces(self, relaxation: Relaxation, values: Floats) -> None:
-        pieces = np.floor(values[relaxation.take] * relaxation.unit + 1e-6).astype(np.int64)
+        taken = np.floor(values[relaxation.take] + np.where(self.loose.all_or_none, 0.5, 1e-6))
+        pieces = taken.astype(np.int64) * relaxation.unit
         self._suggest(relaxation, values, dict(zip(self.loose.item.tolist(), pieces.tolist(), strict=True)))
 
 

@@ -9,13 +9,14 @@ from solvers.backends import mip
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
-from solvers.cycle.methods.auto.heat_sets import AlloySets, Pools, best_of, every_set
+from solvers.cycle.methods.auto.heat_sets import AlloySets, Pools, best_of, every_set, rounded_down
 from solvers.cycle.methods.auto.lines import Lines, kg_ahead
 from solvers.cycle.methods.auto.relaxation import Relaxation
 from solvers.heats.knapsack import best_loads, new_knapsack
 from solvers.heats.mix import Melt, Mix
 
-FIRST_SETS, NEW_SETS, MOST_SETS = 20, 10, 100  # for an alloy: at first, in each round, and for branching
+FIRST_SETS, MOST_SETS = 20, 100  # for an alloy: at first, and for HiGHS to branch on
+NEW_SETS, NEW_SETS_IN_BRANCH = 10, 3  # for an alloy, in each round
 MOST_ROUNDS, NEARLY_SOLVED = 8, 0.005
 PRICE_STEPS = 15
 MOST_COUNTED = 8  # pieces in the largest furnace
@@ -23,12 +24,17 @@ MIXED_LINES, MIXED_HEATS, MIX_BATCHES, MIX_SLACK = 150, 2.0, 2, 2e-4
 
 
 class Tightening:
-    """Until it is closed, the model lacks sets of heats, and only the bounds that this class reports are proved."""
+    """Until it is closed, the model lacks sets of heats, and only the bounds that this class reports are proved.
+
+    Its rows hold for every plan, even those that it adds in a branch.
+    """
 
     def __init__(self, relaxation: Relaxation, lines: Lines, on_bound: Callable[[float], object]) -> None:
         self.relaxation, self.model, self.lines, self.on_bound = relaxation, relaxation.model, lines, on_bound
         self.alloys: list[AlloySets] = []
         self.planned: list[Ints] = []  # by alloy, a plan's set, which keeps the model feasible
+        self.is_in_branch = False
+        self.is_in, self.is_out = lines.required, np.zeros(len(lines.item), dtype=bool)  # what the branch has decided
         self.is_counted = lines.required.copy()
         self.solution, self.bound = mip.Solution(), math.inf
 
@@ -54,17 +60,17 @@ class Tightening:
         """Add rows while they bring the bound much nearer to the best plan's `objective`."""
         lowest = math.inf
         for _ in range(MOST_ROUNDS):
-            if not self._solve(stop, NEARLY_SOLVED) or self.solution.values is None or self.solution.duals is None:
+            if not self.solve(stop, NEARLY_SOLVED) or self.solution.values is None:
                 return
             on_solution(self.solution.values)
             optimum = self.solution.bound or 0.0
             if lowest - optimum < 0.02 * (optimum - objective()):
                 break
             lowest = optimum
-            self._add_rows(self.solution.values, self.solution.duals, objective(), stop)
-        self._solve(stop, OPTIMAL_GAP)
+            self.add_rows(objective(), stop)
+        self.solve(stop, OPTIMAL_GAP)
 
-    def _solve(self, stop: Stop, gap: float) -> bool:
+    def solve(self, stop: Stop, gap: float) -> bool:
         """Solve the linear model until new sets could gain only this share. Returns whether it got that far."""
         while True:
             solution = mip.solve(self.model, stop, relax=True, restart=self.solution)
@@ -72,16 +78,19 @@ class Tightening:
                 return False
             gains = [own.gains(solution.duals, 0.0, 4 * NEW_SETS) for own in self.alloys]
             self.solution, self.bound = solution, solution.bound + sum(max(each.max(), 0.0) for each in gains)
-            self.on_bound(self.bound)
-            listed = len(self.model.cost)
+            if not self.is_in_branch:
+                self.on_bound(self.bound)
+            listed, least = len(self.model.cost), max(1e-7 * abs(self.bound), 0.1 * max(map(np.max, gains), default=0))
             for own, each in zip(self.alloys, gains, strict=True):
-                own.add_sets(best_of(each, 1e-7 * abs(self.bound), NEW_SETS))
+                own.add_sets(best_of(each, least, NEW_SETS_IN_BRANCH if self.is_in_branch else NEW_SETS))
             if len(self.model.cost) == listed or self.bound - solution.bound <= gap * abs(self.bound):
                 return True
 
-    def _add_rows(self, values: Floats, duals: Floats, objective: float, stop: Stop) -> None:
+    def add_rows(self, objective: float, stop: Stop) -> None:
         """Cut off the latest solution where whole pieces could not earn as much. `objective` is a plan's."""
-        relaxation = self.relaxation
+        relaxation, values, duals = self.relaxation, self.solution.values, self.solution.duals
+        if values is None or duals is None:
+            return
         values = np.pad(values, (0, len(self.model.cost) - len(values)))
         prices = np.maximum(duals[relaxation.minute_rows], 0.0)
         cap_cost = self.lines.caps.needs.row_sums(np.maximum(duals[relaxation.cap_rows], 0.0))
@@ -91,7 +100,8 @@ class Tightening:
             prices = self._better_prices(prices, cap_cost, values, self.bound - objective, stop)
             value = (self._values(prices) - cap_cost) * relaxation.unit
             for own in self.alloys:
-                own.add_valuation(value[own.line])
+                if values[own.heats].any() or not self.is_in_branch:
+                    own.add_valuation(value[own.line])
 
     def close(self, objective: float) -> None:
         """Make the model hold every plan that beats this objective: with its sets, where those are few."""
@@ -106,12 +116,12 @@ class Tightening:
                 own.replace_by_row(duals, float(gains.max()))
 
     def _values(self, prices: Floats) -> Floats:
-        """By line, a piece's value net of its minutes. A required piece is worth more per kg than any other."""
+        """By line, a piece's value net of its minutes. One that must be poured is worth more per kg than any other."""
         lines = self.lines
         value = lines.value - np.einsum("il,l->i", lines.minutes, prices)
         is_heavy = lines.weight_kg > 1e-3 * lines.sizes_kg.max(initial=0.0)
         per_kg = (value[is_heavy] / lines.weight_kg[is_heavy]).max(initial=0.0) or 1.0
-        return np.where(lines.required, 2 * per_kg * lines.weight_kg, value)
+        return np.where(self.is_in, 2 * per_kg * lines.weight_kg, value * ~self.is_out)
 
     def _better_prices(self, prices: Floats, cap_cost: Floats, values: Floats, gap: float, stop: Stop) -> Floats:
         """Subgradient steps towards the prices at which whole pieces earn least in the solution's sets of heats."""
@@ -119,12 +129,12 @@ class Tightening:
         shares = [(own, np.flatnonzero(values[own.taken] > 1e-6)) for own in self.alloys if len(own.line)]
         limit_min, best, lowest = np.maximum(lines.limit_min, 1e-9), prices, math.inf
         for step in range(PRICE_STEPS):
-            value = np.where(lines.required, 1e3, 1.0) * (self._values(prices) - cap_cost) * unit
+            value = np.where(self.is_in, 1e3, 1.0) * (self._values(prices) - cap_cost) * unit
             total, taken = float((prices * limit_min).sum()), np.zeros(len(unit))
             for own, used in shares:
                 loads = own.whole_limit(value[own.line], own.pools.of_set[own.listed[used]])[1]
                 taken[own.line] = np.einsum("s,si->i", values[own.taken[used]], loads)
-            total += float((taken * value)[~lines.required].sum())
+            total += float((taken * value)[~self.is_in].sum())
             if total < lowest:
                 best, lowest = prices, total
             overload = np.einsum("i,il->l", taken * unit, lines.minutes) / limit_min - 1
@@ -178,4 +188,4 @@ def limit_loads(relaxation: Relaxation, lines: Lines, alloy: int, value: Floats,
     variables = np.append(relaxation.take[line], relaxation.heats[:, alloy])
     amounts = np.append(value[line] * relaxation.unit[line], -best)
     if best.any() and (values is None or amounts @ values[variables] > -0.01 * best.max()):
-        relaxation.model.row(variables, amounts / best.max(), upper=0.0)
+        relaxation.model.row(variables, rounded_down(amounts / best.max()), upper=0.0)
