@@ -35,7 +35,7 @@ def relaxed_optimum(relaxation, whole_pieces=False):
 def test_no_relaxation_cuts_off_the_enumerated_optimum():
     for seed in (seed for seed in range(25) if tiny_optimum(seed) is not None):
         lines = plan_and_bound_lines(tiny_problem(seed))[1]
-        walk = sequenced(lines, lines.limit_min * 0)
+        walk = sequenced(lines)
         bounds = [
             plain_bound(lines, rough_prices(lines)),
             relaxed_optimum(pooled(lines)),
@@ -50,7 +50,7 @@ def test_no_relaxation_cuts_off_a_plan_of_a_larger_problem():
         problem = random_problem(seed, items=20, heats=8, most_pieces=4)
         if (plan := plan_for(problem, iterations=20)).found:
             lines = plan_and_bound_lines(problem)[1]
-            assert relaxed_optimum(sequenced(lines, lines.limit_min * 0)) >= plan.objective - 1e-6, seed
+            assert relaxed_optimum(sequenced(lines)) >= plan.objective - 1e-6, seed
             solved += 1
     assert solved >= 5
 
@@ -58,7 +58,7 @@ def test_no_relaxation_cuts_off_a_plan_of_a_larger_problem():
 def test_the_bound_counts_the_wash_heat_that_a_dirty_furnace_needs():
     problem = problem_of([{}], [{"last_alloy": "C", "heat_cost": 3}], forbidden=[["C", "A"]], economic=[["A", "A"]])
     lines = plan_and_bound_lines(problem)[1]
-    assert relaxed_optimum(sequenced(lines, lines.limit_min)) == pytest.approx(4)
+    assert relaxed_optimum(sequenced(lines)) == pytest.approx(4)
 
 
 def test_the_bound_allows_for_the_whole_tolerance():

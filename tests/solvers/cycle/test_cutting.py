@@ -93,7 +93,7 @@ def test_the_unhinted_baselines_reach_the_enumerated_optimum(name):
 def test_no_relaxation_cuts_off_the_enumerated_optimum():
     for seed in solvable_seeds():
         lines = plan_and_bound_lines(cut_problem(seed))[1]
-        walk = sequenced(lines, lines.limit_min * 0)
+        walk = sequenced(lines)
         charge_for_parts(walk, lines)
         bounds = [plain_bound(lines, rough_prices(lines)), relaxed_optimum(pooled(lines)), relaxed_optimum(walk, True)]
         assert min(bounds) >= cut_optimum(seed) - 1e-6, seed

@@ -1,12 +1,14 @@
 """The bound and the plans that come from pricing whole heats."""
 
+from dataclasses import replace
+
 import pytest
 
-from benchmarks.shapes import SHAPES, bin_packing
+from benchmarks.shapes import SHAPES, Foundry, bin_packing
 from solvers import read_problem, solve
 from solvers.backends import mip
 from solvers.core.stop import Stop
-from solvers.cycle.methods.auto import tightening
+from solvers.cycle.methods.auto import branching, tightening
 from solvers.cycle.methods.auto.lines import plan_and_bound_lines
 from solvers.cycle.methods.auto.prover import planned_heats
 from solvers.cycle.methods.auto.required import required_values
@@ -28,14 +30,15 @@ def plan_for(problem, iterations):
 
 
 def lowest_bound(problem, plan, beaten):
-    """Of every round, and of the closed model with whole heats and pieces, which must hold what is above `beaten`."""
+    """Of every round and branch, and of the closed integer model, which must hold what is above `beaten`."""
     lines, bounds = plan_and_bound_lines(problem)[1], []
-    relaxation = sequenced(lines, 0 * lines.limit_min)
+    relaxation = sequenced(lines)
     for alloy in set(lines.alloy[lines.required]):
         tightening.limit_loads(relaxation, lines, alloy, required_values(lines, alloy, PATIENCE))
     rounds = tightening.Tightening(relaxation, lines, bounds.append)
     rounds.list_sets(0 * lines.limit_min, lines.equipment.heat_cost, planned_heats(problem, lines, plan), PATIENCE)
     rounds.run(lambda: beaten, lambda values: None, PATIENCE)
+    branching.Branching(rounds, lambda values: None).run(lambda: beaten, 0.0, PATIENCE)
     rounds.close(beaten)
     relaxation.model.integer[relaxation.take] = True
     return min(*bounds, mip.solve(relaxation.model, PATIENCE, gap=0.0).bound)
@@ -46,6 +49,7 @@ def either_closing(request, monkeypatch):
     """With few sets at first, the rest have to be found by their prices."""
     monkeypatch.setattr(tightening, "MOST_SETS", request.param)
     monkeypatch.setattr(tightening, "FIRST_SETS", 1)
+    monkeypatch.setattr(branching, "MOST_SOLVES", 20)
 
 
 @pytest.mark.usefixtures("either_closing")
@@ -71,6 +75,34 @@ def test_the_bound_counts_what_whole_pieces_leave_empty():
     """Two heats hold 200 kg, but only six pieces of 26 kg."""
     problem = problem_of([{"weight_kg": 26, "quantity": 20}])
     assert lowest_bound(problem, plan_for(problem, 5), 0.0) == pytest.approx(60)
+
+
+def heavy_lines(seed):
+    foundry = Foundry(lines=14, alloys=2, capacities_kg=(300, 500), heats=4, all_or_none_share=0.8)
+    return read_problem(replace(foundry, quantity=lambda rng: rng.randint(2, 4)).generate(seed))
+
+
+def test_branching_lowers_the_bound_but_not_below_the_optimum(monkeypatch):
+    monkeypatch.setattr(branching, "MOST_SOLVES", 30)
+    lowered = 0
+    for seed in range(6):
+        problem, bounds = heavy_lines(seed), []
+        best, start = solve(problem, "cpsat", time_limit=300, threads=1).plan, solve(problem, "greedy").plan
+        lines = plan_and_bound_lines(problem)[1]
+        rounds = tightening.Tightening(sequenced(lines), lines, bounds.append)
+        rounds.list_sets(0 * lines.limit_min, lines.equipment.heat_cost, planned_heats(problem, lines, start), PATIENCE)
+        rounds.run(lambda: 0.0, lambda values: None, PATIENCE)
+        before = min(bounds)
+        branching.Branching(rounds, lambda values: None).run(lambda: 0.0, 0.0, PATIENCE)
+        assert best.status == "optimal"
+        assert min(bounds) >= best.objective - 1e-6, seed
+        lowered += min(bounds) < 0.995 * before
+    assert lowered >= 3
+
+
+def test_the_gap_is_small_where_every_line_is_all_or_none():
+    plan = plan_for(read_problem(SHAPES["all-or-none"](1)), 500)
+    assert plan.objective <= plan.bound <= 1.015 * plan.objective
 
 
 def test_the_gap_is_small_where_pieces_nearly_fill_a_furnace():

@@ -53,7 +53,7 @@ class Prover:
             self._decide_pins(stop.share(0.8))
         if stop():
             return
-        relaxation = sequenced(self.loose, self.shared.prices)
+        relaxation = sequenced(self.loose)
         tightening = self._tighten(relaxation, stop.without_iterations())
         if stop.iterations is not None:
             return  # Branching is not repeatable in a given time.
@@ -107,7 +107,7 @@ class Prover:
         stop = replace(stop, iterations=None, cancelled=lambda: self.shared.stop() or self.search.best is not None)
         question = pins_only(self.shared.problem)
         pinned = plan_and_bound_lines(question)[1]
-        relaxation = sequenced(pinned, np.zeros(len(pinned.limit_min)))
+        relaxation = sequenced(pinned)
         solution = mip.solve(relaxation.model, stop.share(0.5))
         self._note(solution.status)
         if solution.values is not None:

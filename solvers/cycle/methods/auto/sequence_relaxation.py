@@ -10,16 +10,16 @@ from itertools import combinations
 import numpy as np
 
 from solvers.backends.mip import Model
-from solvers.cycle.arrays import Flags, Floats, Ints
+from solvers.cycle.arrays import Flags, Ints
 from solvers.cycle.methods.auto.lines import Lines
-from solvers.cycle.methods.auto.relaxation import Relaxation, pooled, tie_lines_to_heats
+from solvers.cycle.methods.auto.relaxation import Relaxation, pooled
 from solvers.cycle.methods.common.relaxing import economic_loops
 
 MOST_FAMILIES_COMBINED = 4
 LARGEST_MULTIPLIER = 10_000
 
 
-def sequenced(lines: Lines, prices: Floats) -> Relaxation:
+def sequenced(lines: Lines) -> Relaxation:
     relaxation = pooled(lines)
     equipment, model = lines.equipment, relaxation.model
     model.cost[relaxation.heats] = -equipment.heat_cost[:, None]
@@ -27,7 +27,6 @@ def sequenced(lines: Lines, prices: Floats) -> Relaxation:
     used = relaxation.used = model.variables(equipment.melts.shape, upper=equipment.melts, integer=True)
     for furnace in range(len(equipment.reactor)):
         _Walk(model, lines, furnace, relaxation.heats[furnace], used[furnace]).add_rules()
-    tie_lines_to_heats(relaxation, lines, prices, used)
     return relaxation
 
 

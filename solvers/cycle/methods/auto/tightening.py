@@ -19,7 +19,6 @@ FIRST_SETS, MOST_SETS = 20, 100  # for an alloy: at first, and for HiGHS to bran
 NEW_SETS, NEW_SETS_IN_BRANCH = 10, 3  # for an alloy, in each round
 MOST_ROUNDS, NEARLY_SOLVED = 8, 0.005
 PRICE_STEPS = 15
-MOST_COUNTED = 8  # pieces in the largest furnace
 MIXED_LINES, MIXED_HEATS, MIX_BATCHES, MIX_SLACK = 150, 2.0, 2, 2e-4
 
 
@@ -35,7 +34,6 @@ class Tightening:
         self.planned: list[Ints] = []  # by alloy, a plan's set, which keeps the model feasible
         self.is_in_branch = False
         self.is_in, self.is_out = lines.required, np.zeros(len(lines.item), dtype=bool)  # what the branch has decided
-        self.is_counted = lines.required.copy()
         self.solution, self.bound = mip.Solution(), math.inf
 
     def list_sets(self, prices: Floats, heat_price: Floats, planned: Ints, stop: Stop) -> None:
@@ -95,7 +93,6 @@ class Tightening:
         prices = np.maximum(duals[relaxation.minute_rows], 0.0)
         cap_cost = self.lines.caps.needs.row_sums(np.maximum(duals[relaxation.cap_rows], 0.0))
         self._price_heats(self._values(prices) - cap_cost, values, stop)
-        self._count_heavy_pieces(values, stop)
         if self.alloys and (len(prices) or cap_cost.any()) and not stop():
             prices = self._better_prices(prices, cap_cost, values, self.bound - objective, stop)
             value = (self._values(prices) - cap_cost) * relaxation.unit
@@ -144,15 +141,6 @@ class Tightening:
             size = 0.5 * 0.9**step * (total - lowest + gap) / (overload**2).sum()
             prices = np.maximum(prices + size * overload / limit_min, 0.0)
         return best
-
-    def _count_heavy_pieces(self, values: Floats, stop: Stop) -> None:
-        """A heat holds only so many pieces as heavy as those of a line that the solution pours several of."""
-        lines, pieces = self.lines, values[self.relaxation.take] * self.relaxation.unit
-        is_heavy = lines.weight_kg > lines.sizes_kg.max(initial=0.0) / MOST_COUNTED
-        for line in np.flatnonzero(is_heavy & (pieces > 0) & (lines.quantity > 2) & ~self.is_counted).tolist():
-            if not stop():
-                self.is_counted[line] = True
-                limit_loads(self.relaxation, lines, lines.alloy[line], lines.weight_kg // lines.weight_kg[line])
 
     def _price_heats(self, value: Floats, values: Floats, stop: Stop) -> None:
         """For each alloy, price the loads of the solution's heats, rounded."""
