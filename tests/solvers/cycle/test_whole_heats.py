@@ -8,7 +8,7 @@ from benchmarks.shapes import SHAPES, Foundry, bin_packing
 from solvers import read_problem, solve
 from solvers.backends import mip
 from solvers.core.stop import Stop
-from solvers.cycle.methods.auto import branching, tightening
+from solvers.cycle.methods.auto import branching, heat_sets, tightening
 from solvers.cycle.methods.auto.lines import plan_and_bound_lines
 from solvers.cycle.methods.auto.prover import planned_heats
 from solvers.cycle.methods.auto.required import required_values
@@ -69,6 +69,13 @@ def test_no_bound_cuts_off_a_plan_of_a_larger_problem():
             objective, solved = plan_for(problem, 20).objective, solved + 1
             assert lowest_bound(problem, start, objective - 0.01) >= objective - 1e-6, seed
     assert solved >= 4
+
+
+def test_no_bound_cuts_off_the_optimum_where_sets_are_too_many_to_list(monkeypatch):
+    monkeypatch.setattr(heat_sets, "MOST_CELLS", 0)
+    for seed in (seed for seed in range(15) if tiny_optimum(seed) is not None):
+        if (plan := solve(tiny_problem(seed), "greedy").plan).found:
+            assert lowest_bound(tiny_problem(seed), plan, tiny_optimum(seed) - 0.01) >= tiny_optimum(seed) - 1e-6, seed
 
 
 def test_the_bound_counts_what_whole_pieces_leave_empty():

@@ -11,7 +11,7 @@ import numpy as np
 from solvers.backends import mip
 from solvers.cycle.arrays import Equipment, Floats, Ints
 from solvers.cycle.capacity import open_heats
-from solvers.cycle.methods.auto.lines import Lines, liquid_shares
+from solvers.cycle.methods.auto.lines import Lines, kg_ahead, liquid_shares
 
 ROUGH_STEPS = 20
 
@@ -134,3 +134,19 @@ def charge_for_parts(relaxation: Relaxation, lines: Lines) -> None:
         model.add(rows, relaxation.take[charged])
         model.add(rows, whole, -quantity)
     model.add(at_most, part, 1 - quantity)
+
+
+def tie_lines_to_heats(relaxation: Relaxation, lines: Lines, prices: Floats) -> None:
+    """A sliver of a heat may not pour the whole of an alloy's best lines. Only the best need a row to say so."""
+    model, equipment = relaxation.model, lines.equipment
+    melted = model.variables(lines.alloy_count, upper=1.0)
+    for heats in (relaxation.used, relaxation.heats):
+        rows = model.rows(lines.alloy_count, upper=0.0)
+        model.add(rows, melted)
+        model.add(rows, heats, -1.0)
+    order = lines.ranked(prices)
+    ahead_kg = kg_ahead(lines.alloy[order], (lines.weight_kg * lines.quantity)[order])
+    best = order[ahead_kg <= equipment.capacity_kg.max(initial=0)]
+    rows = model.rows(len(best), upper=0.0)
+    model.add(rows, relaxation.take[best])
+    model.add(rows, melted[lines.alloy[best]], -(lines.quantity // relaxation.unit)[best])

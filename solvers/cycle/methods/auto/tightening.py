@@ -11,7 +11,7 @@ from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
 from solvers.cycle.methods.auto.heat_sets import AlloySets, Pools, best_of, every_set, rounded_down
 from solvers.cycle.methods.auto.lines import Lines, kg_ahead
-from solvers.cycle.methods.auto.relaxation import Relaxation
+from solvers.cycle.methods.auto.relaxation import Relaxation, tie_lines_to_heats
 from solvers.heats.knapsack import best_loads, new_knapsack
 from solvers.heats.mix import Melt, Mix
 
@@ -40,6 +40,7 @@ class Tightening:
         """Begin with the sets that look best at these prices, and with a plan's, by [furnace, alloy]."""
         lines, equipment = self.lines, self.lines.equipment
         if not equipment.melts.size or (sets := every_set(equipment)) is None:
+            tie_lines_to_heats(self.relaxation, lines, prices)
             return
         pools, value = Pools(sets, equipment.capacity_kg), self._values(prices) * self.relaxation.unit
         cost = (pools.sets * heat_price + pools.is_used * equipment.economy / 2).sum(axis=1)
