@@ -136,11 +136,11 @@ def charge_for_parts(relaxation: Relaxation, lines: Lines) -> None:
     model.add(at_most, part, 1 - quantity)
 
 
-def tie_lines_to_heats(relaxation: Relaxation, lines: Lines, prices: Floats, used: Ints) -> None:
+def tie_lines_to_heats(relaxation: Relaxation, lines: Lines, prices: Floats) -> None:
     """A sliver of a heat may not pour the whole of an alloy's best lines. Only the best need a row to say so."""
     model, equipment = relaxation.model, lines.equipment
     melted = model.variables(lines.alloy_count, upper=1.0)
-    for heats in (used, relaxation.heats):
+    for heats in (relaxation.used, relaxation.heats):
         rows = model.rows(lines.alloy_count, upper=0.0)
         model.add(rows, melted)
         model.add(rows, heats, -1.0)
