@@ -16,21 +16,19 @@ from solvers.rolling.allocation import allocate, new_network
 from solvers.rolling.firm_demand import offer_if_valid
 from solvers.shift.arrays import ShiftArrays
 from solvers.shift.methods.annealing import anneal, change, costs_of, new_state
-from solvers.shift.methods.ascent import new_ascent
+from solvers.shift.methods.ascent import bound_choices, new_ascent
 from solvers.shift.methods.branching import branch_and_bound
 from solvers.shift.methods.firm import plan_firm_demand
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
-from solvers.shift.methods.improving import SequenceAnnealer, solve_order_model
+from solvers.shift.methods.improving import SequenceAnnealer
 from solvers.shift.methods.loading import load_quickly
 from solvers.shift.methods.one_pass import plan_in_one_pass
-from solvers.shift.methods.pricing import ascend
+from solvers.shift.methods.relaxation import new_relaxation
 from solvers.shift.methods.shared_state import SharedState
 from solvers.shift.plan import Plan
 from solvers.shift.problem import Problem
 
-MOST_CELLS_FOR_HIGHS = 3000
 WAITS = (3, 2, 5, 1, 8)
-SECONDS_BEFORE_HIGHS = 1.5
 TIE_SECONDS, BALANCING_SECONDS = 1.0, 0.2
 
 
@@ -43,7 +41,8 @@ def prepare() -> None:
     allocate(network, 0, 1, np.inf, 1)
     anneal(costs, new_state(np.zeros(1, dtype=np.int64), 1), network, new_rng(0), 1.0, 0, 1)
     change(np.zeros(1, dtype=np.int64), 1, new_rng(0))
-    ascend(costs, new_ascent(flow, by_campaigns=False), 0.0, 1.0, 1.0, 0, 1)
+    relaxation = new_relaxation(flow, 1, with_machines=False)
+    bound_choices(relaxation, new_ascent(flow, relaxation, 0.0))
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
@@ -57,7 +56,7 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         if search.best is None:
             plan_firm_demand(shared, solve)
         if shared.sequence is not None:
-            subsearches: list[Subsearch] = [partial(_improve, annealer), partial(_prove, shared, sequence)]
+            subsearches: list[Subsearch] = [annealer.run, partial(_prove, shared, sequence)]
             subsearches += [
                 SequenceAnnealer(shared, sequence, number).run for number in range(2, min(search.threads, 8))
             ]
@@ -98,15 +97,6 @@ def finish(shared: SharedState) -> None:
     shared.ease_busiest_machine(stop.within(TIE_SECONDS))
     if shared.lots is not balanced:
         shared.load(with_grace, balanced=True)
-
-
-def _improve(annealer: SequenceAnnealer, stop: Stop) -> Iterator[None]:
-    """Anneal. If a small problem stays open, HiGHS gets a turn: it closes gaps that the tree cannot."""
-    if annealer.shared.flow.cost.size <= MOST_CELLS_FOR_HIGHS:
-        yield from annealer.run(stop.share(0.25).within(SECONDS_BEFORE_HIGHS))
-        if not annealer.shared.setups_matter:
-            solve_order_model(annealer.shared, stop.share(0.5))
-    yield from annealer.run(stop)
 
 
 def _prove(shared: SharedState, sequence: Indices, stop: Stop) -> Iterator[None]:

@@ -2,28 +2,29 @@
 
 import heapq
 import math
-from collections.abc import Generator, Iterator
+from collections.abc import Iterator
 from dataclasses import dataclass, field
 
 import numpy as np
 from numpy.typing import NDArray
 
+from solvers.backends.threads import cooling
 from solvers.core.base import OPTIMAL_GAP
 from solvers.core.stop import Stop
-from solvers.shift.methods.annealing import costs_of
-from solvers.shift.methods.ascent import new_ascent
+from solvers.shift.methods.ascent import ascend, bound_choices, new_ascent, restart
 from solvers.shift.methods.flow import ANY_ALLOY
-from solvers.shift.methods.interior import FEWEST_STEPS, interior_points, step_seconds
-from solvers.shift.methods.pricing import ascend
+from solvers.shift.methods.relaxation import new_relaxation, step_seconds
 from solvers.shift.methods.shared_state import SharedState
 
-# How many steps the volume algorithm takes, and its patience.
-ROOT, NODE, BEFORE_INTERIOR = (600, 6), (40, 6), (30, 6)
-ROOT_BY_CAMPAIGNS, NODE_BY_CAMPAIGNS = (4000, 40), (70, 8)
-# Up to this many shifts the volume algorithm alone finds good worths, and sooner.
-SHORT_HORIZON = 12
-TRIAL_SHARE, LEAST_CLOSED = 0.15, 0.02
-BATCH_WORK = 5 * 10**6
+# How many steps raise a bound, and the lengths of the first and the last.
+ROOT, ROOT_WITH_MACHINES, DEEPER_ROOT = (300, 0.25, 0.002), (700, 0.6, 0.002), (250, 0.08, 0.002)
+NODE = (30, 0.8, 0.08)  # These lengths are multiplied by the square root of the node's gap.
+FEWEST_STEPS = 150
+DIVE_SHARE, DIVE_LENGTH, DIVE_TARGET = 0.25, 0.012, 1.01
+FEWEST_DIVE_STEPS, MOST_DIVE_STEPS = 3, 15
+FIRST_DEPTH, MOST_DEPTH = 2, 6
+MOST_STEP_SECONDS, BATCH_SECONDS = 0.08, 0.02  # The first of them limits the memory too.
+TRIAL_SHARE, LEAST_CLOSED = 0.1, 0.1
 MOST_BYTES = 2 * 10**8
 
 
@@ -31,60 +32,37 @@ MOST_BYTES = 2 * 10**8
 class Node:
     bound: float
     allowed: NDArray[np.bool_] = field(compare=False)
-    worth: NDArray[np.floating] = field(compare=False)
+    prices: NDArray[np.floating] = field(compare=False)
 
 
 class Tree:
     """The open nodes. Their bounds leave out the fixed cost of the initial stock until they are reported."""
 
-    def __init__(self, shared: SharedState, stop: Stop, *, with_machines: bool, by_campaigns: bool) -> None:
-        self.shared, self.stop, flow = shared, stop, shared.flow
-        self.with_machines, self.by_campaigns = with_machines, by_campaigns
-        self.costs = costs_of(flow)
-        self.ascent = new_ascent(flow, by_campaigns=False)
-        self.fixed_cost = shared.arrays.orders.fixed_cost
-        self.batch_steps = max(1, BATCH_WORK // (flow.cost.size * shared.arrays.alloys // 4 + 1))
+    def __init__(self, shared: SharedState, stop: Stop, depth: int, *, with_machines: bool) -> None:
+        self.shared, self.stop, self.with_machines = shared, stop, with_machines
+        flow, orders = shared.flow, shared.arrays.orders
+        self.fixed_cost = orders.fixed_cost
+        self.relaxation = new_relaxation(flow, depth, with_machines=with_machines)
+        self.step_seconds = step_seconds(flow, depth, with_machines=with_machines)
         self.open: list[Node] = []
         self.least_closed = math.inf
+        proved = max(shared.search.bound or 0.0, self.fixed_cost)
+        self.ascent = new_ascent(flow, self.relaxation, (shared.cost - proved) / (orders.size.sum() or 1.0))
+        self.root = Node(proved - self.fixed_cost, self.relaxation.allowed.copy(), self.ascent.prices.copy())
 
-    def _root(self) -> Generator[None, None, Node]:
-        """The root, with its bound raised. On a long horizon, or with machines, the volume algorithm stalls early."""
-        flow, stop, prices = self.shared.flow, self.stop, None
-        bound = flow.solve(np.full(flow.arrays.periods, ANY_ALLOY), stop)[0] - self.fixed_cost
-        root = Node(bound, self.ascent.allowed.copy(), (flow.cost + flow.network.price[:, None]).min(axis=0))
-        seconds = stop.seconds / FEWEST_STEPS
-        with_machines = self.with_machines and step_seconds(flow, with_machines=True) < seconds
-        is_long = flow.arrays.periods > SHORT_HORIZON and step_seconds(flow, with_machines=False) < seconds
-        if with_machines or is_long:
-            # This takes about as long as one interior step, and so shows whether a busy computer leaves time for them.
-            started = stop.elapsed
-            yield from self._raise(root, *BEFORE_INTERIOR, rounding=False)
-            root.worth = self.ascent.worth.copy()
-            is_long &= FEWEST_STEPS * (stop.elapsed - started) < stop.remaining
-        if with_machines or is_long:
-            for point in interior_points(flow, self.shared.cost, stop, with_machines=with_machines):
-                trial = new_ascent(flow, by_campaigns=False, resource_prices=point.price)
-                trial.worth[:] = point.worth
-                bound, _ = ascend(self.costs, trial, -math.inf, math.inf, 0.0, 1, 1)
-                if bound > root.bound:
-                    self.ascent, root.bound, root.worth, prices = trial, bound, trial.worth.copy(), point.price.copy()
-                    self._report(bound)
-                yield
-        if self.by_campaigns:
-            yield from self._raise(root, 1, 1, rounding=False)
-            root.worth = np.append(root.worth, self.ascent.margin)
-            self.ascent = new_ascent(flow, by_campaigns=True, resource_prices=prices)
-        yield from self._raise(root, *(ROOT_BY_CAMPAIGNS if self.by_campaigns else ROOT if prices is None else NODE))
-        return root
-
-    def grow(self) -> Iterator[None]:
-        root = yield from self._root()
+    def grow(self, prices: NDArray[np.floating] | None = None) -> Iterator[None]:
+        """Branch until the plan is proved, or branching has gained little. The root may start from known prices."""
+        root, cold = self.root, ROOT_WITH_MACHINES if self.with_machines else ROOT
+        root.prices = root.prices if prices is None else prices
+        yield from self._raise(root, *(cold if prices is None else DEEPER_ROOT))
         self._split(root)
         self._report(math.inf)
         yield
+        if self.open and prices is None:
+            yield from self._dive()
         trial_time = self.stop.share(TRIAL_SHARE)
-        most_nodes = MOST_BYTES // (4 * root.worth.size + root.allowed.size + 500)
-        while 0 < len(self.open) < most_nodes and not self._is_futile(root, trial_time):
+        most_nodes = MOST_BYTES // (4 * root.prices.size + root.allowed.size + 500)
+        while 0 < len(self.open) < most_nodes and not self._is_futile(trial_time):
             node = heapq.heappop(self.open)
             if node.bound >= self._cutoff():
                 self.least_closed = min(self.least_closed, node.bound)
@@ -93,16 +71,32 @@ class Tree:
                 cost = self.shared.try_sequence(node.allowed.argmax(axis=1), self.stop) - self.fixed_cost
                 self.least_closed = min(self.least_closed, max(cost, node.bound))
             else:
-                yield from self._raise(node, *(NODE_BY_CAMPAIGNS if self.by_campaigns else NODE))
+                scale = math.sqrt(1 - node.bound / self._cutoff())
+                yield from self._raise(node, NODE[0], scale * NODE[1], scale * NODE[2])
                 self._split(node)
             self._report(math.inf)
             yield
 
-    def _is_futile(self, root: Node, trial_time: Stop) -> bool:
-        """Whether branching on a long horizon has had its trial, and closed little of the root's gap."""
-        if self.stop.iterations is not None or len(root.allowed) <= SHORT_HORIZON or not trial_time():
+    def _dive(self) -> Iterator[None]:
+        """Find a plan: give each shift in turn its favourite alloy, and let the prices follow."""
+        allowed, ascent = self.relaxation.allowed, self.ascent
+        steps = int(DIVE_SHARE * self.stop.seconds / (len(allowed) * self.step_seconds))
+        if steps < FEWEST_DIVE_STEPS:
+            return
+        steps, prices, target = min(steps, MOST_DIVE_STEPS), self.root.prices, DIVE_TARGET * self._cutoff()
+        for period in range(len(allowed)):
+            restart(ascent, prices)
+            if ascend(self.relaxation, ascent, target, DIVE_LENGTH, DIVE_LENGTH / 2, steps) >= target:
+                return
+            allowed[period], prices = np.arange(allowed.shape[1]) == ascent.share[period].argmax(), ascent.prices
+            yield
+        self.shared.try_sequence(allowed.argmax(axis=1), self.stop)
+
+    def _is_futile(self, trial_time: Stop) -> bool:
+        """Whether branching has had its trial, and closed little of the root's gap."""
+        if self.stop.iterations is not None or not trial_time():
             return False
-        return self.open[0].bound - root.bound < LEAST_CLOSED * (self._cutoff() - root.bound)
+        return self.open[0].bound - self.root.bound < LEAST_CLOSED * (self._cutoff() - self.root.bound)
 
     def _cutoff(self) -> float:
         return self.shared.cost * (1 - OPTIMAL_GAP / 2) - self.fixed_cost
@@ -112,28 +106,32 @@ class Tree:
         search = self.shared.search
         least = min(in_hand, self.least_closed, self.open[0].bound if self.open else math.inf)
         bound = min(least + self.fixed_cost, self.shared.cost)
-        if not self.open or bound > (search.bound or 0.0) * (1 + OPTIMAL_GAP):
+        if (in_hand == math.inf and not self.open) or bound > (search.bound or 0.0) * (1 + OPTIMAL_GAP):
             search.prove_bound(bound)
 
-    def _raise(self, node: Node, steps: int, patience: int, *, rounding: bool = True) -> Iterator[None]:
-        self.ascent.allowed[:], self.ascent.worth[:] = node.allowed, node.worth
-        bound, step_size = -math.inf, 0.3
-        for done in range(0, steps, self.batch_steps):
-            target = self.shared.cost * (1 + 20 * OPTIMAL_GAP) - self.fixed_cost
-            bound, step_size = ascend(
-                self.costs, self.ascent, bound, target, step_size, min(self.batch_steps, steps - done), patience
-            )
-            node.bound = max(node.bound, bound)
-            if node.bound >= self._cutoff():
-                return
+    def _raise(self, node: Node, steps: int, first: float, last: float) -> Iterator[None]:
+        """Give the node better prices, and the bound that they prove."""
+        self.relaxation.allowed[:] = node.allowed
+        restart(self.ascent, node.prices)
+        batches = math.ceil(min(steps, steps * self.step_seconds / BATCH_SECONDS))
+        shrink, each = (last / first) ** (1 / batches), math.ceil(steps / batches)
+        for length in cooling(first, last / shrink, batches, self.stop.share(0.9)):
+            if node.bound >= (cutoff := self._cutoff()):
+                break
+            node.bound = max(node.bound, ascend(self.relaxation, self.ascent, cutoff, length, length * shrink, each))
             self._report(node.bound)
             yield
-        if rounding and (self.by_campaigns or not self.shared.machines_bind):
-            self.shared.try_sequence(self.ascent.share.argmax(axis=1), self.stop)
+        node.prices = self.ascent.best.astype(np.float32)
 
     def _split(self, node: Node) -> None:
         """Drop the choices that cannot beat the best plan, then branch on the most undecided of the early shifts."""
-        through = np.maximum(self.ascent.through, node.bound)
+        if node.bound >= self._cutoff():
+            self.least_closed = min(self.least_closed, node.bound)
+            return
+        through = bound_choices(self.relaxation, self.ascent)
+        if node is self.root or not self.shared.machines_bind:
+            self.shared.try_sequence(through.argmin(axis=1), self.stop)
+        through = np.maximum(through, node.bound)
         allowed = node.allowed & (through < self._cutoff())
         self.least_closed = min(self.least_closed, through[node.allowed & ~allowed].min(initial=math.inf))
         if not allowed.any(axis=1).all():
@@ -142,22 +140,39 @@ class Tree:
         doubt = (1.001 - share.max(axis=1)) * np.linspace(1.0, 0.2, len(share))
         period = int(np.where(allowed.sum(axis=1) > 1, doubt, -1.0).argmax())
         favourite = np.arange(allowed.shape[1]) == np.where(allowed[period], share[period], -1.0).argmax()
-        worth = self.ascent.worth.astype(np.float32)
         for side in (favourite, allowed[period] & ~favourite):
             if side.any():
                 child = allowed.copy()
                 child[period] = side
-                heapq.heappush(self.open, Node(float(through[period, side].min()), child, worth))
+                heapq.heappush(self.open, Node(float(through[period, side].min()), child, node.prices))
 
 
 def branch_and_bound(shared: SharedState, stop: Stop) -> Iterator[None]:
-    """Grow a tree, and start again with a stronger bound if a later plan shows that machines or setups matter."""
-    machines, setups = shared.machines_bind, shared.setups_matter
+    """Grow trees: with longer windows while branching gains little, and with the machines once they prove to matter."""
+    flow, periods = shared.flow, shared.arrays.periods
+
+    def is_affordable(depth: int, seconds: float, with_machines: bool) -> bool:
+        each = step_seconds(flow, depth, with_machines=with_machines)
+        return depth <= max(1, min(periods - 1, MOST_DEPTH)) and each < min(MOST_STEP_SECONDS, seconds / FEWEST_STEPS)
+
+    shared.search.prove_bound(min(flow.solve(np.full(periods, ANY_ALLOY), stop.share(0.2))[0], shared.cost))
+    if step_seconds(flow, 1, with_machines=False) > MOST_STEP_SECONDS:
+        return
+    if shared.sequence is not None:
+        flow.solve(shared.sequence, stop.share(0.2))  # Its prices are the first root's.
+    may_price_machines = is_affordable(1, stop.seconds, with_machines=True)
+    depth, prices = 0, None
     while True:
-        for _ in Tree(shared, stop, with_machines=machines, by_campaigns=setups).grow():
+        with_machines = may_price_machines and shared.machines_bind
+        if prices is None:
+            depth = FIRST_DEPTH if is_affordable(FIRST_DEPTH, stop.seconds / 2, with_machines) else 1
+        tree = Tree(shared, stop, depth, with_machines=with_machines)
+        for _ in tree.grow(prices):
             yield
-            if shared.machines_bind > machines or shared.setups_matter > setups:
-                machines, setups = shared.machines_bind, setups or shared.setups_matter
+            if may_price_machines and shared.machines_bind > with_machines:
+                prices = None
                 break
         else:
-            return
+            if not tree.open or not is_affordable(depth + 1, stop.remaining, with_machines):
+                return
+            depth, prices = depth + 1, tree.root.prices

@@ -4,14 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from solvers.backends import mip
 from solvers.backends.compiled import new_rng
-from solvers.backends.mip.model import Floats, Indices
+from solvers.backends.mip.model import Indices
 from solvers.backends.threads import cooling
 from solvers.core.stop import Stop
 from solvers.rolling.allocation import new_network
 from solvers.shift.methods.annealing import anneal, change, costs_of, new_state
-from solvers.shift.methods.model import hint_for, order_model
 from solvers.shift.methods.shared_state import SharedState
 
 FIRST_MOVES, MOST_MOVES = 400, 50_000
@@ -39,10 +37,7 @@ class SequenceAnnealer:
     def cool(self, stop: Stop) -> Iterator[None]:
         """One cooling. It yields now and then, having planned its best sequence so far."""
         shared, state, arrays = self.shared, self.state, self.shared.arrays
-        state.current[:] = state.best if shared.sequence is None else shared.sequence
-        state.cost[0] = np.inf
-        while state.cost[0] == np.inf and not stop():
-            anneal(self.costs, state, self.network, self.rng, 0.0, 1, self.paths)
+        self._start_from_best(stop)
         avoidable = max(0.0, state.cost[1] + arrays.orders.fixed_cost - arrays.orders.least_cost)
         campaigns = 1 + np.count_nonzero(np.diff(state.best))
         usual_loss = avoidable / arrays.periods**1.5 + arrays.setups(state.best) / campaigns
@@ -64,9 +59,18 @@ class SequenceAnnealer:
             if stop.iterations is None and clock.elapsed > next_offer:
                 shared.try_sequence(state.best, stop)
                 yield
+                if not shared.machines_bind and shared.cost < (state.cost[1] + arrays.orders.fixed_cost) * (1 - 1e-6):
+                    self._start_from_best(stop)
                 next_offer = clock.elapsed + SECONDS_BETWEEN_OFFERS
         shared.try_sequence(state.best, stop)
         self.moves, self.pace = min(MOST_MOVES, self.moves * 3 // 2), done / max(clock.elapsed, 1e-6)
+
+    def _start_from_best(self, stop: Stop) -> None:
+        """Go on from the best sequence of any thread."""
+        state, sequence = self.state, self.shared.sequence
+        state.current[:], state.cost[0] = state.best if sequence is None else sequence, np.inf
+        while state.cost[0] == np.inf and not stop():
+            anneal(self.costs, state, self.network, self.rng, 0.0, 1, self.paths)
 
     def run(self, stop: Stop) -> Iterator[None]:
         while not stop():
@@ -84,14 +88,3 @@ class SequenceAnnealer:
             sequence = shared.sequence.copy()
             change(sequence, shared.arrays.alloys, self.rng)
             shared.try_sequence(sequence, stop)
-
-
-def solve_order_model(shared: SharedState, stop: Stop) -> None:
-    """Give the whole problem to HiGHS, with the machines only if they have been seen to matter."""
-    model, melts = order_model(shared.arrays, with_machines=shared.machines_bind)
-
-    def take(values: Floats) -> None:
-        shared.try_sequence(values[melts].argmax(axis=1), stop)
-
-    hint = None if shared.sequence is None else hint_for(model, melts, shared.sequence)
-    mip.solve(model, stop, hint=hint, seed=shared.search.seed, on_solution=take, on_bound=shared.search.prove_bound)

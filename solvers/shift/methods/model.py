@@ -4,7 +4,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from solvers.backends.mip.model import Floats, Indices, Model
-from solvers.rolling.net_demand import add_orders, add_stock_balance
+from solvers.rolling.net_demand import add_stock_balance
 from solvers.shift.arrays import ShiftArrays
 
 
@@ -56,30 +56,6 @@ def paper_model(arrays: ShiftArrays) -> tuple[Model, LotVariables, Indices]:
     return model, lots, melts
 
 
-def order_model(arrays: ShiftArrays, *, with_machines: bool) -> tuple[Model, Indices]:
-    """The facility-location form, whose bound is far stronger. Without the machines it is a relaxation."""
-    model, orders = Model(), arrays.orders
-    model.offset = orders.fixed_cost
-    melts = add_alloys(model, arrays)
-    period, order, made = add_orders(model, orders)
-    item = orders.item[order]
-    needs_alloy = model.rows(len(made), upper=0.0)
-    model.add(needs_alloy, made)
-    most = np.minimum(orders.size[order], arrays.melt[period])
-    model.add(needs_alloy[:, None], melts[period], -most[:, None] * arrays.suits.T[item])
-    _share(model, arrays, melts, (period, item, made), np.minimum(arrays.capacity, orders.size.sum()))
-    if not with_machines:
-        return model, melts
-    lots = LotVariables(model, arrays, arrays.is_open)
-    moulded = model.rows(arrays.is_open.shape, lower=0.0, upper=0.0)
-    lots.count_in(model, moulded)
-    model.add(moulded[period, item], made, -1.0)
-    for machine in range(arrays.rates.shape[1]):
-        own = lots.machine == machine
-        _share(model, arrays, melts, (lots.period[own], lots.item[own], lots.hours[own]), arrays.hours[:, None])
-    return model, melts
-
-
 def add_alloys(model: Model, arrays: ShiftArrays) -> Indices:
     """One alloy in each period, and a setup wherever it changes. Returns the choices, by period and alloy."""
     shape = (arrays.periods, arrays.alloys)
@@ -98,19 +74,3 @@ def hint_for(model: Model, melts: Indices, sequence: Indices) -> Floats:
     hint = np.full(len(model.cost), np.nan)
     hint[melts] = np.arange(melts.shape[1]) == sequence[:, None]
     return hint
-
-
-def _share(
-    model: Model, arrays: ShiftArrays, melts: Indices, use: tuple[Indices, Indices, Indices], supply: Floats
-) -> None:
-    """Items that suit the same alloys draw together on the `supply[period, alloy]` of those alloys only."""
-    period, item, used = use
-    families, family_of = np.unique(arrays.suits.T, axis=0, return_inverse=True)
-    family, alloy = np.nonzero(families)
-    drawn = model.variables((arrays.periods, len(family)))
-    needs = model.rows((arrays.periods, len(families)), upper=0.0)
-    model.add(needs[period, family_of.ravel()[item]], used)
-    model.add(needs[:, family], drawn, -1.0)
-    supplies = model.rows(melts.shape, upper=0.0)
-    model.add(supplies[:, alloy], drawn)
-    model.add(supplies, melts, -supply)

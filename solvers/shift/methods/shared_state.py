@@ -18,7 +18,6 @@ from solvers.shift.plan import Plan
 
 # Above this many choices of alloy, or orders, equal plans are sought only among those with the same sequence.
 MOST_CHOICES_FOR_TIES = 20
-NOTABLE_SETUP_SHARE = 0.1
 
 
 class SharedState:
@@ -39,11 +38,6 @@ class SharedState:
         if not hasattr(self._own, "flow"):
             self._own.flow = Flow(self.arrays)
         return self._own.flow
-
-    @property
-    def setups_matter(self) -> bool:
-        """Whether setups are a notable part of what the best plan costs."""
-        return self.sequence is not None and self.arrays.setups(self.sequence) > NOTABLE_SETUP_SHARE * self.cost
 
     def try_sequence(self, sequence: Indices, stop: Stop) -> float:
         """Plan the sequence if it can beat the best. Returns a lower bound on its cost, infinite if it has no plan."""

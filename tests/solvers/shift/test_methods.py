@@ -6,18 +6,14 @@ import numpy as np
 import pytest
 
 from benchmarks.plants import Shift
-from solvers.backends import mip
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.registry import check, read_problem
 from solvers.shift.arrays import ShiftArrays
-from solvers.shift.methods.annealing import costs_of
-from solvers.shift.methods.ascent import new_ascent
+from solvers.shift.methods.ascent import ascend, bound_choices, new_ascent
 from solvers.shift.methods.branching import Tree
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
-from solvers.shift.methods.interior import InteriorPoint
-from solvers.shift.methods.model import order_model
-from solvers.shift.methods.pricing import ascend
+from solvers.shift.methods.relaxation import new_relaxation
 from solvers.shift.methods.rules import by_backlog, by_priority
 from solvers.shift.methods.shared_state import SharedState
 from solvers.solving import solve
@@ -35,13 +31,13 @@ def test_the_papers_examples_are_proved(shifts, cost):
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize(("with_machines", "by_campaigns"), list(product([False, True], repeat=2)))
-def test_the_tree_alone_reaches_the_optimum_from_a_poor_plan(seed, with_machines, by_campaigns):
+@pytest.mark.parametrize(("with_machines", "depth"), list(product([False, True], [1, 2])))
+def test_the_tree_alone_reaches_the_optimum_from_a_poor_plan(seed, with_machines, depth):
     problem = generated(seed, items=5, firm=0)
     search = Search(problem, check, Stop(120))
     shared = SharedState(ShiftArrays(problem), search)
     shared.try_sequence(np.zeros(3, dtype=np.int64), search.stop)
-    for _ in Tree(shared, search.stop, with_machines=with_machines, by_campaigns=by_campaigns).grow():
+    for _ in Tree(shared, search.stop, depth, with_machines=with_machines).grow():
         pass
     assert (search.objective, search.bound) == pytest.approx((enumerated(problem),) * 2, rel=1e-4)
 
@@ -75,60 +71,56 @@ def test_an_item_that_no_machine_moulds_is_named():
     assert "No machine can mould hub" in solve(read_problem(data)).plan.reason
 
 
-def raised(flow, steps, target, **how):
-    ascent = new_ascent(flow, **how)
-    bound, _ = ascend(costs_of(flow), ascent, -np.inf, target, 0.3, steps, 40)
-    return bound + flow.arrays.orders.fixed_cost, ascent
+def raised(problem, depth, target, steps=400, with_machines=False):
+    """The bound after some steps from no prices, and the bound on each choice of alloy."""
+    flow = Flow(ShiftArrays(problem))
+    relaxation = new_relaxation(flow, depth, with_machines=with_machines)
+    ascent, fixed_cost = new_ascent(flow, relaxation, 1.0), flow.arrays.orders.fixed_cost
+    bound = ascend(relaxation, ascent, target, 0.5, 0.002, steps)
+    return bound + fixed_cost, bound_choices(relaxation, ascent) + fixed_cost
 
 
 @pytest.mark.parametrize("seed", range(8))
-@pytest.mark.parametrize("by_campaigns", [False, True])
-def test_no_prices_bound_a_choice_of_alloy_above_a_sequence_that_makes_it(seed, by_campaigns):
-    problem = generated(seed, periods=4, firm=0)
-    flow = Flow(ShiftArrays(problem))
+def test_no_prices_bound_a_choice_of_alloy_above_a_sequence_that_makes_it(seed):
+    problem = generated(seed, periods=4, items=4, firm=0)
     costs = {
         sequence: sequence_cost(problem, [problem.alloys[alloy] for alloy in sequence])
         for sequence in product(range(3), repeat=4)
     }
-    prices = np.random.default_rng(seed).normal(1, 1, (1 + len(problem.machines), 3, 4))
-    for resource_prices in (None, prices):
-        bound, ascent = raised(
-            flow, 500, max(costs.values()), by_campaigns=by_campaigns, resource_prices=resource_prices
-        )
-        through = ascent.through + flow.arrays.orders.fixed_cost
+    for depth, steps, with_machines in product([1, 2, 3], [5, 400], [False, True]):
+        bound, through = raised(problem, depth, max(costs.values()) + 1, steps, with_machines)
         assert through.min(axis=1) == pytest.approx([bound] * 4)
         assert all(through[range(4), sequence].max() <= cost + 1e-6 for sequence, cost in costs.items())
 
 
-def test_the_bound_by_campaigns_pays_for_a_change():
+def test_the_bound_pays_for_a_change():
     periods = [{"id": f"S{t}", "hours": 4, "melt_rate": 10} for t in range(4)]
     items = [
         {"id": alloy, "alloys": [alloy], "rates": {"M1": 10}, "demand": [0, 0, 0, 1]} for alloy in ("grey", "ductile")
     ]
     problem = read_problem(edit_heats(periods=periods, items=items))
-    flow = Flow(ShiftArrays(problem))
-    assert raised(flow, 2000, 12.0, by_campaigns=False)[0] < 3
-    assert raised(flow, 2000, 12.0, by_campaigns=True)[0] == pytest.approx(enumerated(problem), rel=1e-3)
+    assert raised(problem, 1, 12.0)[0] == pytest.approx(enumerated(problem), rel=1e-2)
 
 
-@pytest.mark.parametrize("plant", [Shift(8, 16, alloys=3), Shift(8, 5, furnace=1.4, machines=0.6, alloys=3)])
-def test_the_interior_points_prices_prove_about_as_much_as_the_linear_model(plant):
-    arrays = ShiftArrays(read_problem(plant.generate(random.Random(0))))
-    linear = mip.solve(order_model(arrays, with_machines=True)[0], Stop(60), relax=True).bound
-    point, flow = InteriorPoint(Flow(arrays), linear, with_machines=plant.machines < 1), Flow(arrays)
-    for _ in range(35):
-        point.advance()
-    ascent = new_ascent(flow, by_campaigns=False, resource_prices=point.price)
-    ascent.worth[:] = point.worth
-    assert ascend(costs_of(flow), ascent, -np.inf, np.inf, 0.0, 1, 1)[0] > 0.99 * linear
+def test_longer_windows_prove_more():
+    problem = read_problem(Shift(40, 16).generate(random.Random(0)))
+    cost = solve(problem, "priority", time_limit=60).plan.objective
+    bounds = [raised(problem, depth, cost)[0] for depth in (1, 2, 3)]
+    assert bounds[0] < bounds[1] < bounds[2] < cost
 
 
-def test_the_bound_rises_alike_in_one_batch_of_steps_and_in_many():
-    flow = Flow(ShiftArrays(read_problem((EXAMPLES / "n10-t6-b10.json").read_text())))
-    costs, ascent, bound, step_size = costs_of(flow), new_ascent(flow, by_campaigns=False), -np.inf, 0.3
-    for _ in range(100):
-        bound, step_size = ascend(costs, ascent, bound, 1e5, step_size, 1, 6)
-    assert (bound, step_size) == ascend(costs, new_ascent(flow, by_campaigns=False), -np.inf, 1e5, 0.3, 100, 6)
+def test_the_bound_with_machines_comes_close_where_they_are_the_limit():
+    problem = read_problem(Shift(12, 4, furnace=1.4, machines=0.5, alloys=3).generate(random.Random(0)))
+    optimum = enumerated(problem)
+    without, with_machines = (raised(problem, 2, optimum, 700, each)[0] for each in (False, True))
+    assert without < 0.9 * optimum
+    assert 0.95 * optimum < with_machines <= optimum * (1 + 1e-9)
+
+
+@pytest.mark.parametrize("changes", [{"items": []}, {"alloys": [{"id": "grey", "setup_cost": 7}], "items": []}])
+def test_a_plant_with_no_orders_pays_for_its_first_setup(changes):
+    plan = solve(read_problem(edit_heats(initial_alloy=None, **changes)), time_limit=60).plan
+    assert (plan.status, plan.objective) == ("optimal", 7)
 
 
 @pytest.mark.parametrize("seed", range(6))
