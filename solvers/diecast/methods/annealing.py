@@ -63,6 +63,11 @@ class MountingAnnealer:
         return float(self._grid.totals[0]["best_cost"])
 
     @property
+    def has_network(self) -> bool:
+        """Whether there was time to solve its network."""
+        return self._net is not None
+
+    @property
     def best(self) -> Mounting:
         return mounting_of(self._grid, BEST if self.best_cost < np.inf else NOW)
 

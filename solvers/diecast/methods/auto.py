@@ -6,6 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from itertools import count
+from math import inf
 
 from solvers.backends import mip
 from solvers.backends.compiled import new_rng
@@ -43,7 +44,7 @@ MOST_CHOICES_TO_MODEL = 60_000
 WIDE_GAP = 0.03
 PRICING_ROUNDS, ROUNDS_PER_ITERATION = 1500, 20
 PRICING_WORK_PER_SECOND, MOST_PRICING_WORK = 2_000_000, 30_000_000
-ROUNDING_SHARE = 0.1
+ROUNDING_SHARE, FIRST_NETWORK_SHARE, RESTART_SHARE = 0.1, 0.04, 0.2
 
 
 def prepare() -> None:
@@ -75,7 +76,8 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
         others = [pool.submit(run, price)] if is_priced and search.threads > 1 else []
         prices_next = is_priced and search.threads == 1
         # Further attempts pay only where the annealer is slow to find a first plan, and if they hold up no prices.
-        run(partial(shared.start, attempts=None if shared.choices > MANY_CHOICES and not prices_next else 1))
+        attempts = None if shared.choices > MANY_CHOICES and not prices_next else 1
+        run(partial(shared.start, attempts, FIRST_NETWORK_SHARE if is_priced else 1.0))
         if prices_next:
             price()
         others += [pool.submit(run, _Worker(shared, stop, number).run) for number in range(1, search.threads)]
@@ -154,8 +156,26 @@ class _Worker:
             self._relax(self.stop.share(share))
         if self._should_branch():
             self._anneal(HOT if shared.guide is None else MILD, HINT_ROUND, share=0.3)
-        if self._should_branch() and not self.stop():
-            exact.branch_and_bound(shared, TightModel(shared.arrays), self.stop.share(share))
+        while self._should_branch() and not self.stop() and self._branch(self.stop.share(share)):
+            pass
+
+    def _branch(self, stop: Stop) -> bool:
+        """Run the search tree. Returns whether it was given up early on, to start again from a better plan.
+
+        HiGHS takes a plan only at its start, and with the best one it needs half the time.
+        """
+        shared, search, outdated = self.shared, self.shared.search, threading.Event()
+        hinted = search.objective
+        may_restart = hinted is not None and shared.choices <= FEW_CHOICES and stop.iterations is None
+
+        def cancelled() -> bool:
+            if may_restart and search.objective != hinted and self.stop.elapsed < RESTART_SHARE * self.stop.seconds:
+                outdated.set()
+            return outdated.is_set() or stop.cancelled()
+
+        options = {} if hinted is None else exact.FOR_PROOF
+        exact.branch_and_bound(shared, TightModel(shared.arrays), replace(stop, cancelled=cancelled), options)
+        return outdated.is_set()
 
     def _should_branch(self) -> bool:
         """A larger model is worth a try while there is no plan, since it may show that none exists. So is classic
@@ -188,7 +208,8 @@ class _Worker:
         batches = max(FEWEST_BATCHES, length * shared.choices // MOVES_PER_BATCH)
         if stop.iterations is not None:
             batches = min(batches, 1 + int(share * (stop.iterations - self.batches - 1)))
-        guide = shared.guide
+        guide, outer = shared.guide, stop
+        stop = replace(stop, cancelled=lambda: shared.guide is not guide or outer.cancelled())
         if follows_guide := start is None and guide is not None and guide is not self.followed:
             start, cooling, self.followed = guide, self._cooling(0), guide
         start, flows = start or self.unfinished or shared.best.mounting, shared.flows
@@ -198,7 +219,7 @@ class _Worker:
         annealer = MountingAnnealer(flows, start, self.rng, FIRST_STRICTNESS)
         next_report = pause = max(SECONDS_BETWEEN_REPORTS, 10 * shared.submit_seconds)
         for batch in range(batches):
-            if stop() or shared.guide is not guide:
+            if stop():
                 break
             # A search that is told its iterations must repeat exactly, so the clock does not steer it.
             progress = max(batch / batches, stop.elapsed / stop.seconds if stop.iterations is None else 0.0)
@@ -208,6 +229,8 @@ class _Worker:
             if stop.iterations is None and stop.elapsed > next_report:
                 self._report(annealer)
                 next_report = stop.elapsed + pause
+        if not annealer.has_network and annealer.best_cost == inf and start is shared.best.mounting:
+            return  # Rounding would solve the same network, and might take all the time that is left.
         is_plan = shared.finished or shared.submit(annealer.best)
         self.unfinished = annealer.best if follows_guide and not is_plan else None
 

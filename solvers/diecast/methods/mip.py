@@ -1,5 +1,7 @@
 """The mixed integer model on HiGHS: first with fractional pieces, which is far easier, and then with whole ones."""
 
+from collections.abc import Mapping
+
 import numpy as np
 
 from solvers.backends import mip
@@ -16,6 +18,8 @@ from solvers.diecast.schedule import solve_if_empty
 __all__ = ["branch_and_bound", "prepare", "round_exactly", "solve"]
 
 ROUNDING_SECONDS, ROUNDING_NODES = 2.0, 20_000
+# Where annealing supplies the plans, HiGHS proves them in half the time if it does not look for its own.
+FOR_PROOF = {**mip.NO_HEURISTICS, "mip_allow_restart": True, "mip_heuristic_effort": 0.0, "mip_pscost_minreliable": 2}
 
 
 def solve(problem: Problem, search: Search[Plan]) -> None:
@@ -24,13 +28,14 @@ def solve(problem: Problem, search: Search[Plan]) -> None:
     shared = SharedState(arrays_of(problem), search)
     shared.start()
     if not shared.finished and not search.stop():
-        branch_and_bound(shared, TightModel(shared.arrays), search.stop)
+        branch_and_bound(shared, TightModel(shared.arrays), search.stop, {})
     shared.explain()
 
 
-def branch_and_bound(shared: SharedState, lots: TightModel, stop: Stop) -> None:
+def branch_and_bound(shared: SharedState, lots: TightModel, stop: Stop, options: Mapping[str, float]) -> None:
     """Both models hold every plan, so each bound of either is proved. An iteration is one node."""
     search = shared.search
+    nodes = {} if stop.iterations is None else {"mip_max_nodes": min(stop.iterations, 10**9)}
     for whole in (False, True):
         if whole:
             lots.require_whole_pieces()
@@ -40,7 +45,7 @@ def branch_and_bound(shared: SharedState, lots: TightModel, stop: Stop) -> None:
             hint=lots.hint(shared.best.mounting) if search.best else None,
             gap=OPTIMAL_GAP / (2 if whole else 10),
             seed=search.seed,
-            options={} if stop.iterations is None else {"mip_max_nodes": min(stop.iterations, 10**9)},
+            options={**options, **nodes},
             on_solution=(
                 (lambda values: shared.submit_schedule(lots.schedule(values)))
                 if whole

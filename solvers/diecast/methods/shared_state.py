@@ -62,8 +62,11 @@ class SharedState:
     def finished(self) -> bool:
         return self.impossible or self.search.proved
 
-    def start(self, attempts: int | None = None) -> None:
-        """Find a first plan, from the warm start or `attempts` of the constructive method, and a first bound."""
+    def start(self, attempts: int | None = None, share: float = 1.0) -> None:
+        """Find a first plan, from the warm start or `attempts` of the constructive method, and a first bound.
+
+        The networks of a large plant can take all the time that there is, so they get no more than `share` of it.
+        """
         search = self.search
         if search.warm_start is not None and search.checker(search.problem, search.warm_start).valid:
             search.offer(search.warm_start)
@@ -71,21 +74,22 @@ class SharedState:
             self.submit(self.warm)
         if search.best is None and (built := construct(self.arrays, search.stop.share(0.4), attempts)) is not None:
             self.submit_schedule(built)
-            self.submit(built.mounting)
+            self.submit(built.mounting, share)
         search.prove_bound(self.flows.sales_bound())
         self.impossible = bool(shortfall.beyond_any_plan(self.arrays))
-        if not self.impossible and (relaxed := self.flows.relax(search.stop.share(0.2))) is not None:
+        if not self.impossible and (relaxed := self.flows.relax(search.stop.share(min(0.2, share)))) is not None:
             search.prove_bound(relaxed.bound)
             self.impossible = relaxed.pieces_short > SURELY_SHORT_PIECES
 
-    def submit(self, mounting: Mounting) -> bool:
+    def submit(self, mounting: Mounting, share: float = 1.0) -> bool:
         """Give a mounting its best whole pieces, and say whether that made a plan. It may run just past the limit."""
         stop = self.search.stop
-        grace = Stop(stop.remaining + 0.02 * stop.seconds + GRACE_SECONDS)
+        grace = Stop(share * (stop.remaining + 0.02 * stop.seconds) + GRACE_SECONDS)
         grace = replace(grace, cancelled=lambda: grace.elapsed > GRACE_SECONDS and stop.cancelled())
         schedule = self.flows.schedule(mounting, grace)
         is_plan = schedule is not None and self.submit_schedule(schedule)
-        self.submit_seconds = max(grace.elapsed, 0.5 * self.submit_seconds)
+        if schedule is not None or share == 1:
+            self.submit_seconds = max(grace.elapsed, 0.5 * self.submit_seconds)
         return is_plan
 
     def submit_schedule(self, schedule: Schedule) -> bool:

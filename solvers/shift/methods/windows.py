@@ -1,7 +1,7 @@
 """The cheapest sequence of alloys, where what a shift costs depends on its window: its alloy and the few before it.
 
 Windows are the leaves of a tree. Node 0 is the root, and node `n` has a child `n * alloys + 1 + alloy` for each alloy,
-so a path from the root names the shift's own alloy first and then goes back in time. A state is a window less one alloy.
+so a path from the root names the shift's own alloy and then goes back in time. A state is a window less one alloy.
 """
 
 import math
