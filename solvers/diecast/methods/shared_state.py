@@ -65,7 +65,7 @@ class SharedState:
     def start(self, attempts: int | None = None, share: float = 1.0) -> None:
         """Find a first plan, from the warm start or `attempts` of the constructive method, and a first bound.
 
-        The networks of a large plant can take all the time that there is, so they get no more than `share` of it.
+        Solving the network of a large constructive plan can take all the time there is, so it gets only `share` of it.
         """
         search = self.search
         if search.warm_start is not None and search.checker(search.problem, search.warm_start).valid:
@@ -77,12 +77,15 @@ class SharedState:
             self.submit(built.mounting, share)
         search.prove_bound(self.flows.sales_bound())
         self.impossible = bool(shortfall.beyond_any_plan(self.arrays))
-        if not self.impossible and (relaxed := self.flows.relax(search.stop.share(min(0.2, share)))) is not None:
+        if not self.impossible and (relaxed := self.flows.relax(search.stop.share(0.2))) is not None:
             search.prove_bound(relaxed.bound)
             self.impossible = relaxed.pieces_short > SURELY_SHORT_PIECES
 
     def submit(self, mounting: Mounting, share: float = 1.0) -> bool:
-        """Give a mounting its best whole pieces, and say whether that made a plan. It may run just past the limit."""
+        """Give a mounting its best whole pieces, and say whether that made a plan.
+
+        It may run just past `share` of the time that is left.
+        """
         stop = self.search.stop
         grace = Stop(share * (stop.remaining + 0.02 * stop.seconds) + GRACE_SECONDS)
         grace = replace(grace, cancelled=lambda: grace.elapsed > GRACE_SECONDS and stop.cancelled())

@@ -217,8 +217,8 @@ def _serve(at: Relaxation, order: int, worth: float) -> float:
             parts[earlier + reach + place] = part
     for period in range(first, end):
         for place in range(count):
-            cell = (period - first) * count + reach + place
-            part = parts[cell] if profits[cell] > 0 else 0.0
+            own = (period - first) * count + reach + place
+            part = parts[own] if profits[own] > 0 else 0.0
             made[period, np.uint64(alloys[place])] += part * at.size[order]
             total += part
     return total
