@@ -166,14 +166,15 @@ class _Worker:
         """
         shared, search, outdated = self.shared, self.shared.search, threading.Event()
         hinted = search.objective
-        may_restart = hinted is not None and shared.choices <= FEW_CHOICES and stop.iterations is None
+        only_proves = hinted is not None and shared.choices <= FEW_CHOICES
+        may_restart = only_proves and stop.iterations is None
 
         def cancelled() -> bool:
             if may_restart and search.objective != hinted and self.stop.elapsed < RESTART_SHARE * self.stop.seconds:
                 outdated.set()
             return outdated.is_set() or stop.cancelled()
 
-        options = {} if hinted is None else exact.FOR_PROOF
+        options = exact.FOR_PROOF if only_proves else {}
         exact.branch_and_bound(shared, TightModel(shared.arrays), replace(stop, cancelled=cancelled), options)
         return outdated.is_set()
 
