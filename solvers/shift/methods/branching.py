@@ -158,14 +158,15 @@ def branch_and_bound(shared: SharedState, stop: Stop) -> Iterator[None]:
     shared.search.prove_bound(min(flow.solve(np.full(periods, ANY_ALLOY), stop.share(0.2))[0], shared.cost))
     if step_seconds(flow, 1, with_machines=False) > MOST_STEP_SECONDS:
         return
-    if shared.sequence is not None:
-        flow.solve(shared.sequence, stop.share(0.2))  # Its prices are the first root's.
     may_price_machines = is_affordable(1, stop.seconds, with_machines=True)
     depth, prices = 0, None
     while True:
         with_machines = may_price_machines and shared.machines_bind
         if prices is None:
             depth = FIRST_DEPTH if is_affordable(FIRST_DEPTH, stop.seconds / 2, with_machines) else 1
+            if shared.sequence is not None:
+                # A new root starts from the flow's prices. Those of a poor sequence can be a thousand times too high.
+                flow.solve(shared.sequence, stop.share(0.2))
         tree = Tree(shared, stop, depth, with_machines=with_machines)
         for _ in tree.grow(prices):
             yield

@@ -1,5 +1,5 @@
 import random
-from itertools import product
+from itertools import islice, product
 from pathlib import Path
 
 import numpy as np
@@ -11,7 +11,7 @@ from solvers.core.stop import Stop
 from solvers.registry import check, read_problem
 from solvers.shift.arrays import ShiftArrays
 from solvers.shift.methods.ascent import ascend, bound_choices, new_ascent
-from solvers.shift.methods.branching import Tree
+from solvers.shift.methods.branching import Tree, branch_and_bound
 from solvers.shift.methods.flow import ANY_ALLOY, Flow
 from solvers.shift.methods.relaxation import new_relaxation
 from solvers.shift.methods.rules import by_backlog, by_priority
@@ -130,3 +130,16 @@ def test_on_a_long_horizon_no_bound_passes_a_plan(seed, caplog):
     assert plan.found == other.found
     assert not plan.found or plan.bound <= min(plan.objective, other.objective) * (1 + 1e-6)
     assert "dropped" not in caplog.text
+
+
+def test_the_dear_prices_of_a_poor_sequence_do_not_spoil_the_next_tree():
+    """The demo's generated plant, in which work left at the end costs a thousand times a shift's stock."""
+    problem = read_problem(Path(__file__).with_name("demo-plant.json").read_bytes())
+    shared = SharedState(ShiftArrays(problem), search := Search(problem, check, stop := Stop(600, iterations=1)))
+    shared.try_sequence(np.array([1, 1, 2, 2, 3, 3, 3, 3, 3, 0, 0, 1, 1, 2, 2, 2]), stop)
+    shared.machines_bind, steps = False, branch_and_bound(shared, stop)
+    next(steps)
+    shared.flow.solve(np.array([1, 2, 3, *[0] * 13]), stop)
+    shared.machines_bind = True
+    list(islice(steps, 4000))
+    assert (search.proved, round(search.objective)) == (True, 23085)
