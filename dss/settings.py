@@ -64,6 +64,7 @@ MIDDLEWARE = [
     "django.contrib.messages.middleware.MessageMiddleware",
     "django.middleware.clickjacking.XFrameOptionsMiddleware",
     "dss.web.middleware.PlainFailures",
+    "dss.web.middleware.share_readings",
     "dss.api.protocol.idempotency.Idempotency",
     "axes.middleware.AxesMiddleware",
 ]

@@ -6,6 +6,7 @@ from datetime import timedelta
 from django.db.models import Max
 from django.utils.translation import gettext as _
 
+from dss.core.memo import read_once
 from dss.models import Release
 from orders.calendar import Calendar
 from orders.errors import Fault, InvalidDataError
@@ -13,6 +14,7 @@ from orders.formats import day
 from orders.models import Plant, Stage
 
 
+@read_once
 def next_cycle(plant: Plant) -> int:
     """The first cycle whose work has not started, and that comes after every released one."""
     return max(Calendar.of(plant).first_cycle_from(plant.today()), _last_released(plant) + 1)

@@ -1,8 +1,11 @@
 """Results of slow work that many readers ask for, kept in this process."""
 
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Hashable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+from functools import wraps
 from threading import Condition
-from typing import Generic, TypeVar
+from typing import Any, Generic, TypeVar
 
 from cachetools import LRUCache, cached
 from django.db import connection
@@ -10,6 +13,8 @@ from django.db import connection
 from orders.models import Plant
 
 Result = TypeVar("Result")
+
+_readings: ContextVar[dict[Hashable, Any] | None] = ContextVar("readings", default=None)
 
 
 class Memo(Generic[Result]):
@@ -40,3 +45,27 @@ class PlantMemo(Generic[Result]):
             return work(plant)
         stored = Plant.objects.get(pk=plant.pk)
         return self._memo.get((state_of(stored), key), lambda: work(stored))
+
+
+@contextmanager
+def only_reading() -> Iterator[None]:
+    """For work that changes no plant's data, such as showing a page."""
+    token = _readings.set({})
+    try:
+        yield
+    finally:
+        _readings.reset(token)
+
+
+def read_once(read: Callable[[Plant], Result]) -> Callable[[Plant], Result]:
+    """Within `only_reading`, the function is called once for each state of a plant."""
+
+    @wraps(read)
+    def once(plant: Plant) -> Result:
+        if (known := _readings.get()) is None or connection.in_atomic_block:
+            return read(plant)
+        if (key := (read, state_of(plant))) not in known:
+            known[key] = read(plant)
+        return known[key]
+
+    return once

@@ -15,6 +15,7 @@ from dss.core.answers import Expectation, Forecast, OutlookLoad
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
 from dss.core.mould_limits import MouldLimit
+from dss.core.packed_rows import PackedRows
 from dss.core.ship_together import date_together
 from dss.core.snapshot import Snapshot
 from dss.delivery import main_plan
@@ -51,6 +52,7 @@ STANDINGS = {
     "promise_missed": Q(promised__isnull=False) & (Q(days_late__gt=0) | Q(delivery=None)) & ~Q(cause="hold"),
 }
 
+_rows = PackedRows(OrderLine, ["due", "promised", "quantity", "delivered"])
 _storing = Lock()
 
 
@@ -169,8 +171,9 @@ def _open_lines(plant: Plant) -> Iterator[OutlookLine]:
     today = plant.today()
     released = {line: {"cycle": cycle, "delivery": max(day, today), "basis": "released"} for line, cycle, day in last}
     lines = OrderLine.objects.filter(plant=plant, quantity__gt=F("delivered")).exclude(status="cancelled")
-    for row in lines.values("due", "promised", line_id=F("pk"), castings=F("quantity") - F("delivered")):
-        yield OutlookLine(**row, **released.get(row["line_id"], {}))
+    for pk, text in _rows.read(lines).items():
+        due, promised, quantity, delivered = _rows.unpack(text).values()
+        yield OutlookLine(line_id=pk, due=due, promised=promised, castings=quantity - delivered, **released.get(pk, {}))
 
 
 def _date(line: OutlookLine, rest: Expectation | None) -> None:

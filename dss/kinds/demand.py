@@ -1,6 +1,5 @@
 """Order lines as the shop sees them: moulds, kilograms, minutes and money."""
 
-import json
 import math
 from bisect import bisect_right
 from collections.abc import Iterable
@@ -10,10 +9,10 @@ from functools import lru_cache
 from operator import attrgetter
 from typing import Any, cast
 
-from django.db.models import QuerySet, TextField
-from django.db.models.functions import Cast
+from django.db.models import QuerySet
 from django.utils.translation import gettext as _
 
+from dss.core.packed_rows import PackedRows
 from dss.core.snapshot import LineFacts
 from dss.kinds.ship_groups import ShipGroup, ship_groups
 from dss.models import QuoteLine
@@ -166,6 +165,7 @@ COLUMNS = (
     *("part__code", "customer__name", "customer__priority", "call_off__earliest", "call_off__order_by"),
     *("alloy__code", "alloy__yield_pct", "alloy__price_per_kg", "alloy__cost_per_kg"),
 )
+_rows = PackedRows(OrderLine, COLUMNS)
 
 
 def require_open_line(plant: Plant) -> None:
@@ -232,17 +232,14 @@ def _rates(operations: list[Operation]) -> Rates:
 
 
 def _read(lines: QuerySet[OrderLine], operations: list[Operation], groups: dict[int, ShipGroup]) -> list[Demand]:
-    columns = [Cast(name, TextField()) if name == "minutes" else name for name in COLUMNS]
-    rates, place = _rates(operations), COLUMNS.index("id")
-    return [_known_demand(row, rates, groups.get(row[place])) for row in lines.values_list(*columns)]
+    rates = _rates(operations)
+    return [_known_demand(text, rates, groups.get(pk)) for pk, text in _rows.read(lines).items()]
 
 
 @lru_cache(LINES_KEPT)
-def _known_demand(values: tuple[Any, ...], rates: Rates, group: ShipGroup | None) -> Demand:
+def _known_demand(text: str, rates: Rates, group: ShipGroup | None) -> Demand:
     """Few lines change between two readings of a book. Readers share the result, and may not change its minutes."""
-    row = dict(zip(COLUMNS, values, strict=True))
-    row["minutes"] = json.loads(row["minutes"])
-    return _demand(row, rates, group)
+    return _demand(_rows.unpack(text), rates, group)
 
 
 def _demand(row: Any, rates: Rates, group: ShipGroup | None = None) -> Demand:

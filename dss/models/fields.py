@@ -6,24 +6,29 @@ from collections.abc import Sequence
 from functools import lru_cache
 from typing import Any
 
+import orjson
 import zstandard
 from django.db import models
 from django.db.backends.base.base import BaseDatabaseWrapper
 from django.db.models.expressions import Col
-from pydantic_core import from_json, to_json
+from pydantic_core import from_json
 
 COMPRESSED_FROM_BYTES = 200_000
 COMPRESSED = "zstd:"
 
 
+def _to_json(value: object) -> bytes:
+    return orjson.dumps(value, option=orjson.OPT_NON_STR_KEYS | orjson.OPT_SERIALIZE_NUMPY)
+
+
 class _Encoder(json.JSONEncoder):
     def encode(self, o: object) -> str:
-        return to_json(o).decode()
+        return _to_json(o).decode()
 
 
 class _CompressingEncoder(json.JSONEncoder):
     def encode(self, o: object) -> str:
-        if len(text := to_json(o)) < COMPRESSED_FROM_BYTES:
+        if len(text := _to_json(o)) < COMPRESSED_FROM_BYTES:
             return text.decode()
         return f'"{COMPRESSED}{b64encode(zstandard.compress(text, 1)).decode()}"'
 

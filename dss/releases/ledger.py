@@ -14,10 +14,10 @@ from dss.core.memo import PlantMemo
 from dss.models import Commitment, Lot, Release, ReleaseEvent
 from dss.releases.accounts import Account
 from dss.releases.shares import Batch, Share, is_ordered_casting
-from dss.releases.stock import Stock, read_stocks, store_stocks
+from dss.releases.stock import Stock, parts_of, read_stocks, store_stocks
 from orders import clock
 from orders.errors import ConflictError
-from orders.models import Alloy, OrderLine, Part, Plant
+from orders.models import Alloy, OrderLine, Plant
 from orders.services import bulk
 from orders.services.movements import Article
 from orders.services.writing import Change
@@ -154,7 +154,8 @@ def _fell_short(batch: Batch) -> bool:
 def _by_code(plant: Plant, castings: dict[Article, int]) -> Counter[StockKey]:
     if not (some := {article: count for article, count in castings.items() if count > 0}):
         return Counter()
-    parts, alloys = (dict(model.objects.filter(plant=plant).values_list("pk", "code")) for model in (Part, Alloy))
+    parts = dict(parts_of(plant, some).values_list("pk", "code"))
+    alloys = dict(Alloy.objects.filter(plant=plant).values_list("pk", "code"))
     return Counter({(parts[part], alloys[alloy]): count for (part, alloy), count in some.items()})
 
 

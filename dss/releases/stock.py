@@ -4,6 +4,8 @@ from collections.abc import Collection, Mapping
 from dataclasses import dataclass
 from datetime import datetime
 
+from django.db.models import QuerySet
+
 from dss.models import StockOffset
 from orders.models import OtherStock, Part, Plant
 from orders.models.fields import LARGEST
@@ -31,11 +33,17 @@ class Stock:
         return self.booked + self.early
 
 
+def parts_of(plant: Plant, articles: Collection[Article] | None) -> QuerySet[Part]:
+    """At least the parts of these articles, or all."""
+    parts = Part.objects.filter(plant=plant).order_by()
+    if articles is None or len(articles) > FEW_PARTS:
+        return parts
+    return parts.filter(pk__in={part for part, _alloy in articles})
+
+
 def read_stocks(plant: Plant, articles: Collection[Article] | None = None) -> dict[Article, Stock]:
     """At least those of these articles, or of all, that are not empty."""
-    parts = Part.objects.filter(plant=plant).order_by()
-    if articles is not None and len(articles) <= FEW_PARTS:
-        parts = parts.filter(pk__in={part for part, _alloy in articles})
+    parts = parts_of(plant, articles)
     own = parts.filter(stock__gt=0).values_list("pk", "alloy", "stock")
     other = OtherStock.objects.filter(part__in=parts).order_by().values_list("part", "alloy", "stock")
     stocks = {(part, alloy): Stock(castings) for part, alloy, castings in [*other, *own]}

@@ -1,4 +1,7 @@
-"""What every page gets: a content security policy, and a plain message when a service refuses."""
+"""What every page gets: a content security policy, shared readings, and a plain message when a service refuses."""
+
+from collections.abc import Callable
+from contextlib import nullcontext
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -8,8 +11,10 @@ from django.utils.translation import gettext as _
 
 from dss.api.protocol.errors import PREFIX
 from dss.api.protocol.requests import refuse_missing_slash, take_chunked_body
+from dss.core.memo import only_reading
 from dss.ops.hosts import ip_address
 from dss.web.failures import refusal
+from orders.access import READING_METHODS
 from orders.errors import ConflictError, InvalidDataError
 
 POLICY = "; ".join(
@@ -49,6 +54,16 @@ class PlainFailures(MiddlewareMixin):
         if isinstance(error, ConflictError):
             return refusal(request, [str(error)], 409)
         return None
+
+
+def share_readings(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    """The parts of one page ask for many of the same things."""
+
+    def middleware(request: HttpRequest) -> HttpResponse:
+        with only_reading() if request.method in READING_METHODS else nullcontext():
+            return respond(request)
+
+    return middleware
 
 
 def client_address(request: HttpRequest) -> str | None:

@@ -3,7 +3,7 @@
 `python -m benchmarks.bulk_writes` swaps each function for the library's call; docs/benchmarks.md has the figures.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from datetime import datetime
 from functools import cache, partial
 from itertools import chain
@@ -19,34 +19,28 @@ _PLAIN_FIELDS = (models.IntegerField, models.FloatField, models.BooleanField, mo
 
 def insert_rows(records: Sequence[Any]) -> None:
     """Insert new rows of one model, and give each its key."""
-    database, meta = connections[DEFAULT_DB_ALIAS], records[0]._meta
-    quote = database.ops.quote_name
-    fields = [field for field in meta.concrete_fields if not field.primary_key]
-    rows = _parameters(records, fields, adding=True)
-    head = f"INSERT INTO {quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)}) VALUES "
-    size = min(BATCH, database.ops.bulk_batch_size(fields, rows))
-    keys: list[int] = []
+    database, keys = connections[DEFAULT_DB_ALIAS], list[int]()
+    returning = f" RETURNING {database.ops.quote_name(records[0]._meta.pk.column)}"
     with database.cursor() as cursor:
-        for start in range(0, len(rows), size):
-            batch = rows[start : start + size]
-            marks = ", ".join([_marks(len(fields))] * len(batch))
-            cursor.execute(f"{head}{marks} RETURNING {quote(meta.pk.column)}", list(chain.from_iterable(batch)))
+        for statement, parameters in _inserts(records):
+            cursor.execute(statement + returning, parameters)
             keys += sorted(key for (key,) in cursor.fetchall())  # keys rise in the order of the rows
     for record, key in zip(records, keys, strict=True):
         record.pk, record._state.adding, record._state.db = key, False, database.alias
 
 
 def insert_rows_unkeyed(records: Sequence[Any]) -> None:
-    """The same, for a caller that needs no keys. On PostgreSQL that is several times quicker."""
-    database, meta = connections[DEFAULT_DB_ALIAS], records[0]._meta
-    if database.vendor != "postgresql":
-        insert_rows(records)
-        return
-    quote, fields = database.ops.quote_name, [field for field in meta.concrete_fields if not field.primary_key]
-    statement = f"COPY {quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)}) FROM STDIN"
-    with database.wrap_database_errors, database.cursor() as cursor, cursor.copy(statement) as copy:
-        for row in _parameters(records, fields, adding=True):
-            copy.write_row(row)
+    """The same, and quicker, for a caller that needs no keys."""
+    database = connections[DEFAULT_DB_ALIAS]
+    with database.wrap_database_errors, database.cursor() as cursor:
+        if database.vendor == "postgresql":
+            target, fields = _target(records[0])
+            with cursor.copy(f"COPY {target} FROM STDIN") as copy:
+                for row in _parameters(records, fields, adding=True):
+                    copy.write_row(row)
+        else:
+            for statement, parameters in _inserts(records):
+                cursor.execute(statement, parameters)
 
 
 def update_rows(records: Sequence[Any], names: Sequence[str]) -> None:
@@ -74,6 +68,23 @@ def copy_to_history(records: Sequence[Any], kind: str, at: datetime, user_id: in
         for start in range(0, len(records), BATCH):
             keys = [record.pk for record in records[start : start + BATCH]]
             cursor.execute(statement + _marks(len(keys)), stamp + keys)
+
+
+def _target(record: Any) -> tuple[str, list[Any]]:
+    """The table and columns that a new row fills, as SQL names them, and their fields."""
+    quote, meta = connections[DEFAULT_DB_ALIAS].ops.quote_name, record._meta
+    fields = [field for field in meta.concrete_fields if not field.primary_key]
+    return f"{quote(meta.db_table)} ({', '.join(quote(field.column) for field in fields)})", fields
+
+
+def _inserts(records: Sequence[Any]) -> Iterator[tuple[str, list[Any]]]:
+    target, fields = _target(records[0])
+    rows = _parameters(records, fields, adding=True)
+    size = min(BATCH, connections[DEFAULT_DB_ALIAS].ops.bulk_batch_size(fields, rows))
+    for start in range(0, len(rows), size):
+        batch = rows[start : start + size]
+        marks = ", ".join([_marks(len(fields))] * len(batch))
+        yield f"INSERT INTO {target} VALUES {marks}", list(chain.from_iterable(batch))
 
 
 def _marks(count: int) -> str:

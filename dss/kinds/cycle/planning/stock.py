@@ -11,7 +11,8 @@ from dss.core.snapshot import LineFacts
 from dss.kinds.demand import Demand, open_demand
 from dss.models import Run
 from dss.releases.ledger import free_stock
-from orders.models import Operation, OrderLine, Plant
+from dss.releases.stock import FEW_PARTS
+from orders.models import Operation, OrderLine, Part, Plant
 
 
 def jobbing_demand(plant: Plant, operations: list[Operation], ids: Iterable[int] | None = None) -> list[Demand]:
@@ -29,6 +30,8 @@ def served_from_stock(plant: Plant) -> dict[int, int]:
     if not stock:
         return {}
     lines = OrderLine.objects.filter(plant=plant, status=OrderLine.Status.OPEN).to_plan()
+    if len(parts := {part for part, _alloy in stock}) <= FEW_PARTS:
+        lines = lines.filter(part__in=Part.objects.filter(plant=plant, code__in=parts))
     priority = Greatest("priority", Coalesce("customer__priority", "priority"))
     in_turn = lines.order_by(Coalesce("promised", "due"), priority.desc(), "pk")
     wanted = F("quantity") - F("delivered") - F("in_progress")

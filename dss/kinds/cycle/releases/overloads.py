@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from django.utils.translation import gettext as _
 
 from dss.core.choices import Capacities
+from dss.core.memo import read_once
 from dss.core.mould_limits import MouldLimit
 from dss.kinds.cycle.planning.equipment import JobbingEquipment
 from dss.kinds.cycle.results.stored import heats_of
@@ -19,9 +20,11 @@ from solvers.cycle.usage import pieces_in
 
 NAMES_SHOWN = 5
 
+_equipment_of = read_once(JobbingEquipment.of)
+
 
 def overloads(release: Release) -> Iterator[str]:
-    equipment = JobbingEquipment.of(release.plant)
+    equipment = _equipment_of(release.plant)
     limits = equipment.capacities(release.cycle, Capacities())
     heats = list(release.heats.exclude(melted=False).select_related("alloy").prefetch_related("loads"))
     if waiting := [heat for heat in heats if heat.melted is None]:

@@ -4,9 +4,10 @@ from collections import Counter
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date
-from typing import TypeVar
+from typing import NamedTuple, TypeVar
 
 from dss.core.loads import FULL_SHARE, share_of
+from dss.core.memo import Memo
 from dss.core.mould_limits import FLASK, MouldLimit, is_mould_limit
 from dss.core.ship_together import misses, shared_days
 from dss.core.snapshot import LineFacts
@@ -21,14 +22,22 @@ from solvers.cycle.usage import minutes_free, pieces_in
 from solvers.lookahead.problem import Item as LookaheadItem
 from solvers.lookahead.problem import Problem as LookaheadProblem
 
-ItemById = Callable[[str], Item | LookaheadItem]
-
 ProblemT = TypeVar("ProblemT", Problem, LookaheadProblem)
 
 NO_CHARGE_LIMITS = ChargeFacts(reserve_kg=0.0, min_kg=0.0)
 PATTERNS_SHOWN = 3
 # A line that waits for one of these reasons is not late.
 NOT_OWED = ("hold", "absurd")
+
+
+class Mould(NamedTuple):
+    """All that the figures need of an item."""
+
+    weight_kg: float
+    minutes: dict[str, float]
+
+
+MouldById = Callable[[str], Mould | Item | LookaheadItem]
 
 
 @dataclass(frozen=True)
@@ -183,9 +192,14 @@ class Figures:
         return sum(heat.is_wash for heat in self.heats)
 
 
+_known: Memo[Figures] = Memo(8)
+
+
 def figures(run: Run, heats: list[Heat] | None = None) -> Figures:
-    """The figures of the run's plan, or of other `heats` for its problem."""
-    heats = heats_of(run) if heats is None else heats
+    """The figures of the run's plan, which its readers share, or of other `heats` for its problem."""
+    if heats is None:
+        key = (run.pk, run.created_at, repr((run.plan or {}).get("heats")))
+        return _known.get(key, lambda: figures(run, heats_of(run)))
     found = figures_of(*problem_of(run), heats, facts_of(run), run.input.lines)
     if not any("ships_with" in line for line in run.input.lines):
         return found
@@ -208,7 +222,7 @@ def figures(run: Run, heats: list[Heat] | None = None) -> Figures:
 
 def figures_of(
     problem: Problem,
-    item_of: ItemById,
+    mould_of: MouldById,
     heats: list[Heat],
     facts: CycleFacts,
     lines: Sequence[LineFacts] = (),
@@ -217,11 +231,11 @@ def figures_of(
     """Revenue, margin and lateness are those of `lines`. `moulds_allowed` is for a problem without its mould limits."""
     if moulds_allowed is None:
         problem, moulds_allowed = split_mould_limits(problem)
-    planned, moulds, names = _planned_heats(problem, item_of, heats, facts), pieces_in(heats), facts["operations"]
+    planned, moulds, names = _planned_heats(problem, mould_of, heats, facts), pieces_in(heats), facts["operations"]
     shares = [(line, moulds[line["key"]] / line["moulds"]) for line in lines if line["key"] in moulds]
     used, made = {operation.id: 0.0 for operation in problem.operations}, Counter[str]()
     for key, count in moulds.items():
-        for operation, minutes in item_of(key).minutes.items():
+        for operation, minutes in mould_of(key).minutes.items():
             if operation in used:
                 used[operation] += minutes * count
             else:
@@ -257,7 +271,7 @@ def split_mould_limits(problem: ProblemT) -> tuple[ProblemT, dict[str, float]]:
     return problem.model_copy(update={"operations": own}) if allowed else problem, allowed
 
 
-def _planned_heats(problem: Problem, item_of: ItemById, heats: list[Heat], facts: CycleFacts) -> list[PlannedHeat]:
+def _planned_heats(problem: Problem, mould_of: MouldById, heats: list[Heat], facts: CycleFacts) -> list[PlannedHeat]:
     planned, locks, places = list[PlannedHeat](), problem.locks_of(heats), dict[int | None, int]()
     for furnace in problem.furnaces:
         own = [(index, heat) for index, heat in enumerate(heats) if heat.furnace == furnace.id]
@@ -273,7 +287,7 @@ def _planned_heats(problem: Problem, item_of: ItemById, heats: list[Heat], facts
                     alloy=heat.alloy,
                     after=after,
                     moulds=moulds,
-                    poured_kg=sum(item_of(key).weight_kg * count for key, count in moulds.items()),
+                    poured_kg=sum(mould_of(key).weight_kg * count for key, count in moulds.items()),
                     capacity_kg=furnace.capacity_kg,
                     minutes=furnace.heat_minutes,
                     locked=locks[index] is not None,

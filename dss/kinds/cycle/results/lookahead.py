@@ -14,7 +14,15 @@ from dss.core.ship_together import SharedDay, misses, shared_days
 from dss.core.snapshot import LineFacts
 from dss.kinds.cycle.days.stored import stored_calendar
 from dss.kinds.cycle.planning.facts import CycleFacts
-from dss.kinds.cycle.results.figures import Figures, MouldLoad, Utilisation, figures_of, split_mould_limits
+from dss.kinds.cycle.results.figures import (
+    Figures,
+    Mould,
+    MouldById,
+    MouldLoad,
+    Utilisation,
+    figures_of,
+    split_mould_limits,
+)
 from dss.kinds.cycle.results.stored import facts_of
 from dss.models import Run
 from dss.runs.inputs import with_shared_input
@@ -59,7 +67,7 @@ class PlannedCycle:
         own = ahead.problem.cycles[self.number - ahead.first].operations
         if tried := {name: moulds for name, moulds in own.items() if name in allowed}:
             allowed = allowed | tried
-        return figures_of(self.problem, ahead.items.__getitem__, self.heats, ahead.facts, (), allowed)
+        return figures_of(self.problem, ahead.mould_of, self.heats, ahead.facts, (), allowed)
 
     @cached_property
     def most_heats(self) -> int:
@@ -105,6 +113,10 @@ class StoredItems(Mapping[str, Item]):
             self._parsed[key] = Item.model_validate(self._stored[key])
         return self._parsed[key]
 
+    def mould_of(self, key: str) -> Mould:
+        item = self._stored[key]
+        return Mould(item["weight_kg"], item.get("minutes", {}))
+
     def __contains__(self, key: object) -> bool:
         return key in self._stored
 
@@ -136,6 +148,7 @@ class Lookahead:
         self.equipment, self.moulds_allowed = split_mould_limits(problem)
         self.lines = {line["key"]: line for line in lines}
         self.items: Mapping[str, Item] = stored or {item.id: item for item in problem.items}
+        self.mould_of: MouldById = stored.mould_of if stored else self.items.__getitem__
         self._earliest = stored.earliest if stored else {item.id: item.earliest for item in problem.items}
         self.moulds: dict[str, dict[int, int]] = {}
         self.horizon: list[PlannedCycle] = []
@@ -150,13 +163,13 @@ class Lookahead:
         self.finish: dict[str, int] = {}
         for key, line in self.lines.items():
             last = self._last_poured(key)
-            if key not in self.items and line["waits"] in ("stock", "early"):
+            if key not in self._earliest and line["waits"] in ("stock", "early"):
                 # It needs no pouring, or is due beyond the horizon, so it goes with the last cycle that is on time.
                 last = self.first + max(line["slack"], int(pins.get(key) == "out"))
             if last is not None:
                 self.finish[key] = last
-                if finishing := self.cycle(last):
-                    finishing.finished.append(key)
+                if 0 <= last - self.first < len(self.horizon):
+                    self.horizon[last - self.first].finished.append(key)
 
     def whole_problem(self) -> Problem:
         return self.problem.model_copy(update={"items": list(self.items.values())})
@@ -205,8 +218,7 @@ class Lookahead:
     @cached_property
     def late(self) -> set[str]:
         """The order lines that miss their dates, or that no cycle finishes. Lines on hold or set aside are not late."""
-        due = {key: self.last_on_time(key) for key in self.items if key in self.lines}
-        own = {key for key in due if key not in self.finish or self.finish[key] > due[key]} | self._late_unplanned
+        own = {key for key, due in self._due.items() if self.finish.get(key, due + 1) > due} | self._late_unplanned
         waiting = {key for key, shared in self.shared.items() if misses(self.lines[key], shared.day)}
         return own | {key for key in waiting if self.lines[key]["waits"] != "absurd"}
 
@@ -219,10 +231,9 @@ class Lookahead:
         """
         if (fewest := self.plan.fewest_late) is None:
             return None
-        due = {key: self.last_on_time(key) - self.first for key in self.items if key in self.lines}
-        certain = sum(self._earliest[key] > cycle for key, cycle in due.items())
-        counted = sum(cycle <= self.lines[key]["slack"] for key, cycle in due.items())
-        return max(certain, fewest - (len(self.items) - counted)) + len(self._late_unplanned)
+        certain = sum(self.first + self._earliest[key] > due for key, due in self._due.items())
+        sooner = sum(self._due[key] > self.first + self.lines[key]["slack"] for key in self.shared if key in self._due)
+        return max(certain, fewest - (len(self.items) - len(self._due) + sooner)) + len(self._late_unplanned)
 
     @property
     def gap(self) -> float | None:
@@ -241,7 +252,7 @@ class Lookahead:
             if key in self.shared and (day := self.shared[key].day):
                 days_late = max(0, (day - date.fromisoformat(line["due"])).days)
                 total += line["revenue"] * -(-days_late // self.calendar.period_days)
-            elif key in self.items:
+            elif key in self._earliest:
                 due, left, cycles = self.first + line["slack"], line["moulds"], 0
                 for number, count in self.moulds.get(key, {}).items():
                     left -= count
@@ -255,8 +266,9 @@ class Lookahead:
         total = 0.0
         for key, by_cycle in self.moulds.items():
             if (line := self.lines.get(key)) and line["slack"] > 0:
-                cycles = sum(count * max(0, self.first + line["slack"] - number) for number, count in by_cycle.items())
-                total += (line["revenue"] - line["margin"]) * cycles / line["moulds"]
+                for number, count in by_cycle.items():
+                    if (cycles := self.first + line["slack"] - number) > 0:
+                        total += (line["revenue"] - line["margin"]) * count * cycles / line["moulds"]
         return total * self.facts["stock_pct"] / 100
 
     @property
@@ -273,12 +285,18 @@ class Lookahead:
         return max(by_cycle) if sum(by_cycle.values()) >= wanted else None
 
     @cached_property
+    def _due(self) -> dict[str, int]:
+        """`last_on_time` of each order line in the look-ahead."""
+        due = {key: self.first + line["slack"] for key, line in self.lines.items() if key in self._earliest}
+        return due | {key: self.last_on_time(key) for key in self.shared if key in due}
+
+    @cached_property
     def _late_unplanned(self) -> set[str]:
         """Of the lines outside the look-ahead, those that are late whatever it does."""
         return {
             key
             for key, line in self.lines.items()
-            if key not in self.items
+            if key not in self._earliest
             and (line["waits"] == "too_heavy" or (line["waits"] == "stock" and self.last_on_time(key) < self.first))
         }
 
