@@ -32,7 +32,7 @@ services:
 
   web:
     <<: *fornada
-    command: ["sh", "-c", "exec gunicorn dss.wsgi --bind $$BIND --workers 3 --threads 4 --timeout 120 --access-logfile -"]
+    command: ["sh", "-c", "exec gunicorn dss.wsgi --bind $$BIND --workers 2 --threads 8 --timeout 120 --access-logfile -"]
     ports: ["${FORNADA_LISTEN:-127.0.0.1:8000}:8000"]
     healthcheck:
       test:

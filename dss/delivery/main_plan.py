@@ -8,6 +8,7 @@ from django.db.models import Q, QuerySet
 
 from dss.core.cycles import next_cycle
 from dss.core.kind import kind_of
+from dss.core.memo import read_once
 from dss.models import Run, Scenario
 from dss.runs.queue import start_run
 from dss.runs.staleness import changes_under
@@ -28,6 +29,7 @@ def runs(plant: Plant) -> QuerySet[Run]:
     return Run.objects.filter(Q(scenario=None) | Q(scenario__in=first), plant=plant, purpose="plan")
 
 
+@read_once
 def current(plant: Plant) -> Run | None:
     """The first scenario's finished plan if it is up to date, or else the newest one made outside any scenario."""
     finished = Run.objects.filter(plant=plant, purpose="plan", cycle=next_cycle(plant), objective__isnull=False)

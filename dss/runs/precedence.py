@@ -4,16 +4,16 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager
+
+from dss.core.precedence import UrgentWork
 
 # Of its time limit, a long run waits no more than this in all, so that no number of sliders can starve it.
 MOST_WAITING_SHARE = 0.25
 WAKE_SECONDS = 0.1
 NICENESS = 10
 
-_changed = threading.Condition()
-_quick_runs = 0
+_quick_runs = UrgentWork()
+quick_run = _quick_runs.doing
 
 
 def lower_process_priority() -> None:
@@ -28,31 +28,18 @@ def lower_thread_priority() -> None:
         os.nice(NICENESS)
 
 
-@contextmanager
-def quick_run() -> Iterator[None]:
-    global _quick_runs
-    with _changed:
-        _quick_runs += 1
-    try:
-        yield
-    finally:
-        with _changed:
-            _quick_runs -= 1
-            _changed.notify_all()
-
-
 class Waiting:
     """Says whether a long search is halted, as `halt.is_set` does, but first waits for the quick runs under way."""
 
     def __init__(self, halt: threading.Event, time_limit: float) -> None:
         self.halt, self.seconds_left = halt, MOST_WAITING_SHARE * time_limit
-        self._counted_to = 0.0
+        self._counted_to, self._counting = 0.0, threading.Lock()
 
     def __call__(self) -> bool:
-        while _quick_runs and self.seconds_left > 0 and not self.halt.is_set():
+        while _quick_runs.count and self.seconds_left > 0 and not self.halt.is_set():
             began = time.monotonic()
-            with _changed:
-                _changed.wait_for(lambda: not _quick_runs, min(WAKE_SECONDS, self.seconds_left))
+            _quick_runs.wait(min(WAKE_SECONDS, self.seconds_left))
+            with self._counting:
                 # A search's threads wait side by side, and that time counts once.
                 began, self._counted_to = max(began, self._counted_to), time.monotonic()
                 self.seconds_left -= self._counted_to - began

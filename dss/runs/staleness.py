@@ -4,6 +4,7 @@ import hashlib
 import json
 from collections.abc import Collection, Iterator, Mapping
 from dataclasses import replace
+from datetime import timedelta
 from typing import Any
 
 from django.db import connection
@@ -29,6 +30,8 @@ COSMETIC_FACTS = ("newest_line", "colours", "operations", "days", "fallback", "a
 VALUES = ("terms", "value", "split_cost", "partial_cost")
 # From this many lines on, building the problem anew takes longer than a page should.
 LARGE_BOOK = 1000
+# An edit that is stamped this long before a run may have been committed after the run read the book.
+OVERLAP = timedelta(seconds=5)
 
 _known: Memo[list[str]] = Memo(200)
 
@@ -112,21 +115,24 @@ def _edited_lines(run: Run, plant: Plant) -> list[str]:
     frozen = _frozen(run)
     keys = kind_of(plant).rechecking.lines_concerned(frozen)
     last_due = max((line["due"] for line in frozen.lines if line["key"] in keys), default="")
-    edited: Any = OrderLine.objects.filter(plant=plant, updated_at__gt=run.created_at).with_state()
-    rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due", "ready", "status")
-    after, ids, known = {}, set(), {line["key"] for line in frozen.lines if line["waits"] != "hold"}
-    for pk, order, line, castings, promised, due, ready, status in rows:
+    edited: Any = OrderLine.objects.filter(plant=plant, updated_at__gt=run.created_at - OVERLAP).with_state()
+    rows = edited.values_list("pk", "order", "line", "to_plan_now", "promised", "due", "ready", "status", "updated_at")
+    after, ids, later, known = {}, set(), set(), {line["key"] for line in frozen.lines if line["waits"] != "hold"}
+    for pk, order, line, castings, promised, due, ready, status, updated_at in rows:
         ids.add(pk)
         key, day = line_key(order, line), (promised or due).isoformat()
-        is_new = key not in known and day <= last_due and ready is None
+        is_new = key not in known and (frozen.lookahead is not None or (day <= last_due and ready is None))
         if castings and status != OrderLine.Status.HOLD and (key in keys or is_new):
             after[key] = (castings, day)
+        if updated_at > run.created_at:
+            later.add(key)
     before = {
         line["key"]: (line["castings"] + line.get("from_stock", 0), line["due"])
         for line in frozen.lines
         if line["id"] in ids and line["key"] in keys
     }
-    return [] if before == after else list(_line_sentences(before, after, [key for key in after if key in before]))
+    changed = [key for key in after if key in before and (key in later or before[key] != after[key])]
+    return [] if before == after else list(_line_sentences(before, after, changed))
 
 
 def _line_sentences(before: Collection[str], after: Collection[str], changed: list[str]) -> Iterator[str]:

@@ -1,7 +1,6 @@
-"""What every page gets: a content security policy, shared readings, and a plain message when a service refuses."""
+"""What every page gets: a content security policy, its turn, and a plain message when a service refuses."""
 
 from collections.abc import Callable
-from contextlib import nullcontext
 
 from django.conf import settings
 from django.http import HttpRequest, HttpResponse
@@ -12,6 +11,7 @@ from django.utils.translation import gettext as _
 from dss.api.protocol.errors import PREFIX
 from dss.api.protocol.requests import refuse_missing_slash, take_chunked_body
 from dss.core.memo import only_reading
+from dss.core.precedence import UrgentWork
 from dss.ops.hosts import ip_address
 from dss.web.failures import refusal
 from orders.access import READING_METHODS
@@ -27,6 +27,10 @@ POLICY = "; ".join(
         "frame-ancestors 'none'",
     ]
 )
+LONGEST_WAIT_SECONDS = 0.6
+
+# Making a quick run, and showing its plan. A process's requests share one interpreter, and would all be slow together.
+edits = UrgentWork()
 
 
 class ContentSecurityPolicy(MiddlewareMixin):
@@ -56,11 +60,14 @@ class PlainFailures(MiddlewareMixin):
         return None
 
 
-def share_readings(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
-    """The parts of one page ask for many of the same things."""
+def reading_requests(respond: Callable[[HttpRequest], HttpResponse]) -> Callable[[HttpRequest], HttpResponse]:
+    """A request that only reads lets `edits` go first, and its parts share what they read."""
 
     def middleware(request: HttpRequest) -> HttpResponse:
-        with only_reading() if request.method in READING_METHODS else nullcontext():
+        if request.method not in READING_METHODS:
+            return respond(request)
+        edits.wait(LONGEST_WAIT_SECONDS)
+        with only_reading():
             return respond(request)
 
     return middleware

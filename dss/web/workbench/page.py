@@ -1,11 +1,15 @@
 """The workbench of a scenario, or of one run by itself, and the download of its files."""
 
+from contextlib import nullcontext
+
 from django.http import Http404, HttpRequest, HttpResponse, JsonResponse
 from django.shortcuts import redirect
 from django.urls import path
 
+from dss.models import Run
 from dss.runs.inputs import with_shared_input
 from dss.runs.queue import cancel_run
+from dss.web.middleware import edits
 from dss.web.workbench.forms import MethodForm
 from dss.web.workbench.shared import (
     find_workbench,
@@ -37,7 +41,8 @@ def state(request: HttpRequest, plant: Plant, **route: int) -> HttpResponse:
     """Polled by the page. Answers with the run's progress alone, unless something on the page has changed."""
     workbench = polled_workbench(plant, **route)
     if request.GET.get("seen") != workbench.state:
-        return regions(request, find_workbench(plant, **route))
+        with edits.doing() if workbench.request and workbench.request.lane == Run.Lane.QUICK else nullcontext():
+            return regions(request, find_workbench(plant, **route))
     if workbench.request and workbench.busy:
         with_shared_input(workbench.request)  # Its plan will need it, and it is read while the worker searches.
     return HttpResponse(status=204, headers={"X-Progress": str(workbench.request.progress if workbench.request else 0)})

@@ -10,6 +10,7 @@ from django.shortcuts import get_object_or_404, redirect, render
 from django.urls import URLPattern, path
 
 from dss.models import Run, Scenario
+from dss.web.middleware import edits
 from dss.web.workbench.search_chart import search_chart
 from dss.workbench.editing import PLAN_SECONDS
 from dss.workbench.page import Workbench
@@ -61,7 +62,8 @@ def workbench_edit(edit: Callable[[HttpRequest, Scenario, int | None], None]) ->
     @wraps(edit)
     def edited(request: HttpRequest, plant: Plant, scenario: int) -> HttpResponse:
         row = get_object_or_404(Scenario, plant=plant, pk=scenario)
-        edit(request, row, cleaned(VersionForm(request.POST))["version"])
+        with edits.doing():
+            edit(request, row, cleaned(VersionForm(request.POST))["version"])
         workbench = find_workbench(plant, scenario)
         return regions(request, workbench) if "HX-Request" in request.headers else redirect(workbench.url())
 

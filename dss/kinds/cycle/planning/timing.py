@@ -57,7 +57,9 @@ class Timing:
 
     def obstacle(self, line: Demand) -> str | None:
         """Why no cycle can take the line: "hold", "too_heavy" or "absurd"."""
-        found = why_waiting(line, date.max, self.equipment.largest_heat_kg)
+        largest_kg = self.equipment.largest_heat_kg
+        is_plain = line.mould_kg <= largest_kg[line.alloy] and not (line.on_hold or line.is_absurd)
+        found = None if is_plain else why_waiting(line, date.max, largest_kg)
         return found or ("absurd" if line.moulds * line.mould_kg > self._absurd_kg else None)
 
     def last_by(self, day: date, extra_days: int = 0) -> int:
