@@ -17,6 +17,7 @@ x-fornada: &fornada
     FORNADA_KEEP_DAYS: ${FORNADA_KEEP_DAYS:-30}
     FORNADA_RATE_LIMIT: ${FORNADA_RATE_LIMIT:-1200}
     FORNADA_LOG_LEVEL: ${FORNADA_LOG_LEVEL:-INFO}
+    FORNADA_WEB_PROCESSES: ${FORNADA_WEB_PROCESSES:-}
     BIND: 0.0.0.0:8000
   depends_on:
     migrate: {condition: service_completed_successfully}
@@ -32,7 +33,7 @@ services:
 
   web:
     <<: *fornada
-    command: ["sh", "-c", "exec gunicorn dss.wsgi --bind $$BIND --workers 2 --threads 8 --timeout 120 --access-logfile -"]
+    command: ["sh", "-c", "exec gunicorn dss.wsgi --bind $$BIND --config python:dss.ops.gunicorn"]
     ports: ["${FORNADA_LISTEN:-127.0.0.1:8000}:8000"]
     healthcheck:
       test:

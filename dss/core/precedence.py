@@ -1,12 +1,16 @@
 """Work that a planner waits for, and that other work in the same process lets go first."""
 
+import gc
 import threading
 from collections.abc import Iterator
 from contextlib import contextmanager
 
+# Beside a large book, a collection of garbage stops every thread for up to half a second.
+OBJECTS_BEFORE_COLLECTING = 1_000_000
+
 
 class UrgentWork:
-    """`count` is the number of threads that are doing it."""
+    """`count` is the number of threads that are doing it. Garbage is collected afterwards, unless it piles up."""
 
     def __init__(self) -> None:
         self.count = 0
@@ -15,13 +19,18 @@ class UrgentWork:
     @contextmanager
     def doing(self) -> Iterator[None]:
         with self._changed:
+            if not self.count:
+                self._usual_threshold = gc.get_threshold()[0]
+                gc.set_threshold(OBJECTS_BEFORE_COLLECTING)
             self.count += 1
         try:
             yield
         finally:
             with self._changed:
                 self.count -= 1
-                self._changed.notify_all()
+                if not self.count:
+                    gc.set_threshold(self._usual_threshold)
+                    self._changed.notify_all()
 
     def wait(self, most_seconds: float) -> None:
         """Until there is none, or the time has passed."""

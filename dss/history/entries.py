@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass, field
 from datetime import datetime
+from functools import cached_property
 from hashlib import sha256
 from typing import Any
 
@@ -12,6 +13,7 @@ from django.utils.text import capfirst
 from django.utils.translation import get_language, gettext_lazy, ngettext
 from django.utils.translation import gettext as _
 
+from dss.core.memo import PlantMemo
 from dss.history.rows import describe_row
 from dss.models import Release, ReleaseEvent
 from orders import formats
@@ -24,6 +26,9 @@ SUBJECTS = {
 }
 ROWS_DESCRIBED = 3
 GROUPED_BY = ("history_date", "history_type", "history_user__username")
+
+_counts: PlantMemo[int] = PlantMemo(50)
+_pages: PlantMemo[list[dict[str, datetime]]] = PlantMemo(50)
 
 
 @dataclass
@@ -43,31 +48,46 @@ class History:
     """A plant's entries, newest first, read a slice at a time as a paginator asks for them."""
 
     def __init__(self, plant: Plant, subject: str = "", user: str = "", order: str = "") -> None:
+        self.plant, self.subject, self.user, self.order = plant, subject, user, order
         self.key = "history/" + sha256(repr((plant.pk, subject, user, order, get_language())).encode()).hexdigest()
-        all_events = ReleaseEvent.objects.filter(release__plant=plant)
-        self.events = all_events if subject in ("", "cycles") else all_events.none()
+
+    @cached_property
+    def events(self) -> QuerySet[ReleaseEvent]:
+        events = ReleaseEvent.objects.filter(release__plant=self.plant)
+        if self.user:
+            events = events.filter(user__username=self.user)
+        if self.order:
+            versions = OrderLine.history.filter(plant=self.plant, order=self.order)
+            events = events.filter(at__in=versions.values("history_date"))
+        return events if self.subject in ("", "cycles") else events.none()
+
+    @cached_property
+    def tables(self) -> dict[type[Model], QuerySet]:
         # What a release does to lines, furnaces and stock is part of its own entry.
-        self.tables = {
-            model: rows.exclude(history_date__in=all_events.values("at"))
-            for model, rows in _tables(plant).items()
-            if subject in ("", _subject_of(model))
+        of_events = ReleaseEvent.objects.filter(release__plant=self.plant).values("at")
+        tables = {
+            model: rows.exclude(history_date__in=of_events)
+            for model, rows in _tables(self.plant).items()
+            if self.subject in ("", _subject_of(model))
         }
-        if user:
-            self.events = self.events.filter(user__username=user)
-            self.tables = {model: rows.filter(history_user__username=user) for model, rows in self.tables.items()}
-        if order:
-            versions = OrderLine.history.filter(plant=plant, order=order)
-            self.events = self.events.filter(at__in=versions.values("history_date"))
-            self.tables = {model: rows.filter(order=order) for model, rows in self.tables.items() if model is OrderLine}
+        if self.user:
+            tables = {model: rows.filter(history_user__username=self.user) for model, rows in tables.items()}
+        if self.order:
+            tables = {model: rows.filter(order=self.order) for model, rows in tables.items() if model is OrderLine}
+        return tables
+
+    @cached_property
+    def moments(self) -> QuerySet:
         stamps = [_moments(rows, "history_date") for rows in self.tables.values()]
-        self.moments = _moments(self.events, "at").union(*stamps).order_by("-moment")
+        return _moments(self.events, "at").union(*stamps).order_by("-moment")
 
     def __len__(self) -> int:
-        return self.moments.count()
+        return _counts.get(self.plant, self.key, lambda _stored: self.moments.count())
 
     def __getitem__(self, page: slice) -> list[Entry]:
         """Entries are cached, because each takes several queries to describe and never changes."""
-        keys = {row["moment"]: f"{self.key}/{row['moment'].isoformat()}" for row in self.moments[page]}
+        rows = _pages.get(self.plant, (self.key, page.start, page.stop), lambda _stored: list(self.moments[page]))
+        keys = {row["moment"]: f"{self.key}/{row['moment'].isoformat()}" for row in rows}
         entries = cache.get_many(keys.values())
         if missing := [at for at, key in keys.items() if key not in entries]:
             cache.set_many(described := {keys[entry.at]: entry for entry in self._describe(missing)})

@@ -95,8 +95,10 @@ def take_runs(lane: str) -> None:
     if not _slots[lane].acquire(blocking=False):
         return
     try:
-        while not _shutdown.is_set() and (run := claim(_takeable(lane), NAME)):
+        while not _shutdown.is_set():
             with quick_run() if lane == Run.Lane.QUICK else nullcontext():
+                if (run := claim(_takeable(lane), NAME)) is None:
+                    break
                 attempt_at(run, _shutdown).carry_out()
     except SearchHangsError:
         logger.exception("The worker stops, to be started again")

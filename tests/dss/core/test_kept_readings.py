@@ -7,7 +7,8 @@ from django.db import connection, transaction
 
 from dss.core.choices import Choices
 from dss.core.cycles import next_cycle
-from dss.core.memo import PlantMemo
+from dss.core.memo import PlantMemo, only_reading, read_once
+from dss.history.entries import History
 from dss.kinds.cycle.planning.problem import build, line_values
 from dss.models import Run, RunInput, Scenario
 from dss.releases.conflicts import conflicts_of
@@ -116,3 +117,22 @@ def test_the_input_that_is_kept_from_a_slider_is_the_one_that_is_stored(plant):
     assert kept.lines is run.input.lines
     for name in ("problem", "lookahead", "lines", "facts"):
         assert getattr(kept, name) == getattr(stored, name)
+
+
+def test_a_page_reads_once_for_each_state_of_the_plant_and_nothing_else_does(plant):
+    read = read_once(lambda each: [each.name])
+    assert read(plant) is not read(plant)
+    with only_reading():
+        first = read(plant)
+        assert read(Plant.objects.get()) is first
+        save_settings(plant, None, {"name": "Renamed"})
+        assert (second := read(Plant.objects.get())) == ["Renamed"]
+    with only_reading():
+        assert read(Plant.objects.get()) is not second
+
+
+def test_the_history_shows_each_new_change(plant):
+    count, newest = len(History(plant)), History(plant)[:1]
+    add_line(plant, "B")
+    assert len(History(plant)) > count
+    assert History(plant)[:1] != newest == History(plant)[len(History(plant)) - count :][:1]

@@ -54,6 +54,17 @@ def test_on_a_large_book_plain_edits_are_named_without_building_the_problem(plan
     assert changes_under(run) == ["1 line is new: D/1.", "1 line is no longer open: A/1.", "1 line has changed: B/1."]
 
 
+def test_on_a_large_book_an_edit_that_overlaps_the_run_and_a_far_line_are_named_quickly(dates_plant, monkeypatch):
+    first, _untouched = (add_line(dates_plant, order) for order in "AB")
+    run = planned(dates_plant)
+    save(dates_plant, first, quantity=3)
+    run.created_at = first.updated_at
+    add_line(dates_plant, "FAR", due=first.due + timedelta(days=3000))
+    monkeypatch.setattr("dss.runs.staleness.LARGE_BOOK", 2)
+    monkeypatch.delattr("dss.kinds.cycle.planning.problem.build")
+    assert changes_under(run) == ["1 line is new: FAR/1.", "1 line has changed: A/1."]
+
+
 def test_on_a_large_book_every_other_change_is_still_found(plant, monkeypatch):
     monkeypatch.setattr("dss.runs.staleness.LARGE_BOOK", 1)
     line = add_line(plant, "A")
