@@ -39,6 +39,21 @@ class ValueCache(NamedTuple):
 
 
 @step
+def _pieces_that_fit(room_kg: float, weight_kg: float, wanted: int) -> int:
+    return wanted if weight_kg * wanted <= room_kg else max(0, int(room_kg / weight_kg))
+
+
+@step
+def _has_places(lines: PricedLines, line: int, heats: Ints) -> bool:
+    """Whether these heats could hold all of the line's pieces."""
+    places = 0
+    for size in range(len(heats)):
+        if heats[size]:
+            places += heats[size] * _pieces_that_fit(lines.sizes_kg[size], lines.weight_kg[line], lines.quantity[line])
+    return places >= lines.quantity[line]
+
+
+@step
 def liquid_value(lines: PricedLines, cache: ValueCache, prices: int, alloy: int, heats: Ints) -> float:
     """Lines may be cut anywhere, but use only furnaces that hold a whole piece. `heats` counts them by size."""
     room_kg, largest, open_sizes = cache.room_kg, -1, 0
@@ -53,6 +68,8 @@ def liquid_value(lines: PricedLines, cache: ValueCache, prices: int, alloy: int,
         if lines.net_value[prices, line] <= 0 or (open_sizes == 0 and lines.weight_kg[line] > 0):
             break
         cache.work[0] += 4
+        if lines.all_or_none[line] and not _has_places(lines, line, heats):
+            continue
         line_kg = left_kg = lines.weight_kg[line] * lines.quantity[line]
         for size in range(lines.least_size[line], largest + 1):
             poured_kg = min(left_kg, room_kg[size])
@@ -62,11 +79,6 @@ def liquid_value(lines: PricedLines, cache: ValueCache, prices: int, alloy: int,
         if lines.least_size[line] <= largest:
             total += value if left_kg <= 0 else value * (1 - left_kg / line_kg)
     return total
-
-
-@step
-def _pieces_that_fit(room_kg: float, weight_kg: float, wanted: int) -> int:
-    return wanted if weight_kg * wanted <= room_kg else max(0, int(room_kg / weight_kg))
 
 
 @step

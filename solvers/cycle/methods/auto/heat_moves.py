@@ -5,7 +5,7 @@ from typing import NamedTuple
 from solvers.backends.compiled import RngState, randrange, step, uniform
 from solvers.cycle.arrays import NONE, Equipment, Floats, Ints
 
-LONGEST_RUN = 6
+LONGEST_RUN, LONGEST_CHANGE = 6, 24
 MOST_EDITS = 16 * LONGEST_RUN
 COST, BREACHES = 0, 1
 FURNACE, PLACE, ALLOY, SIGN = 0, 1, 2, 3
@@ -142,6 +142,19 @@ def _move_run(equipment: Equipment, rows: Sequences, furnace: int, rng: RngState
 
 
 @step
+def _change_run(equipment: Equipment, rows: Sequences, furnace: int, rng: RngState) -> bool:
+    """Give many consecutive heats one alloy. A large all-or-none line earns nothing until it has all of its heats."""
+    alloy, count = randrange(rng, len(rows.key)), 1 + randrange(rng, min(rows.length[furnace], LONGEST_CHANGE))
+    if not equipment.melts[furnace, alloy]:
+        return False
+    first = randrange(rng, rows.length[furnace] - count + 1)
+    for place in range(first, first + count):
+        if _remove(equipment, rows, furnace, place) != NONE:
+            _edit(equipment, rows, furnace, place, alloy, 1)
+    return rows.edit_count[0] > 0
+
+
+@step
 def _exchange(equipment: Equipment, rows: Sequences, furnace: int, rng: RngState) -> bool:
     """Take heats out of two furnaces, which may be the same, and give each the other's alloy, a new one or none."""
     other, alloys = randrange(rng, len(rows.length)), len(rows.key)
@@ -171,6 +184,8 @@ def try_change(equipment: Equipment, rows: Sequences, order_only: bool, rng: Rng
     for _ in range(3):
         if order_only or randrange(rng, 10) == 0:
             changed = _move_run(equipment, rows, furnace, rng)
+        elif rows.edit_count[0] == 0 and randrange(rng, 30) == 0:
+            changed = _change_run(equipment, rows, furnace, rng)
         else:
             changed = _exchange(equipment, rows, furnace, rng)
         if not changed or randrange(rng, 4):
