@@ -14,6 +14,7 @@ from solvers.cycle.capacity import open_heats
 from solvers.cycle.methods.auto.lines import Lines, kg_ahead, liquid_shares
 
 ROUGH_STEPS = 20
+HEAVY_PIECE = 0.1  # of the largest furnace
 
 
 @dataclass
@@ -95,6 +96,7 @@ def pooled(lines: Lines) -> Relaxation:
     relaxation = Relaxation(model, take, unit, heats, minute_rows, cap_rows, reactor_rows, furnace_rows, heats[:0])
     _pool_metal(relaxation, lines)
     _count_large_pieces(relaxation, lines)
+    _count_places(relaxation, lines)
     return relaxation
 
 
@@ -113,6 +115,22 @@ def _count_large_pieces(relaxation: Relaxation, lines: Lines) -> None:
             # Where most of the weight is in small pieces, these rows would only slow the solver.
             if (parts * part_kg * lines.quantity).sum() > 0.3 * (lines.weight_kg * lines.quantity).sum():
                 _limit_by_alloy(relaxation, lines, parts, places)
+
+
+def _count_places(relaxation: Relaxation, lines: Lines) -> None:
+    """An all-or-none line that fills several heats needs a place in them for each of its pieces."""
+    line, places = large_lines(lines)
+    rows = relaxation.model.rows(len(line), upper=0.0)
+    relaxation.model.add(rows, relaxation.take[line], lines.quantity[line])
+    relaxation.model.add(rows[:, None], relaxation.heats[:, lines.alloy[line]].T, -places)
+
+
+def large_lines(lines: Lines) -> tuple[Ints, Floats]:
+    """The all-or-none lines of heavy pieces that no heat holds whole, and [line, furnace] their pieces in a heat."""
+    largest_kg = lines.sizes_kg.max(initial=0.0)
+    is_large = (lines.weight_kg * lines.quantity > largest_kg) & (lines.weight_kg > HEAVY_PIECE * largest_kg)
+    line = np.flatnonzero(lines.all_or_none & is_large)
+    return line, np.floor(lines.equipment.capacity_kg / lines.weight_kg[line, None] + 1e-9)
 
 
 def _limit_by_alloy(relaxation: Relaxation, lines: Lines, per_piece: Floats, per_heat: Floats) -> None:
