@@ -11,6 +11,7 @@ from solvers.core.stop import Stop
 from solvers.cycle.methods.auto import branching, heat_sets, tightening
 from solvers.cycle.methods.auto.lines import plan_and_bound_lines
 from solvers.cycle.methods.auto.prover import planned_heats
+from solvers.cycle.methods.auto.relaxation import pooled
 from solvers.cycle.methods.auto.required import required_values
 from solvers.cycle.methods.auto.sequence_relaxation import sequenced
 from tests.solvers.cycle.tiny import (
@@ -119,3 +120,20 @@ def test_the_gap_is_small_where_pieces_nearly_fill_a_furnace():
 
 def test_bin_packing_reaches_the_optimum():
     assert len(plan_for(read_problem(bin_packing(1, heats=60)), 1000).heats) == 60
+
+
+def test_the_relaxation_gives_each_piece_of_a_large_line_a_place():
+    """A heat has the metal for five sixths of the line, but a place for only half."""
+    items = [{"weight_kg": 60, "quantity": 2, "all_or_none": True}, {"weight_kg": 1, "quantity": 900, "value": 0.001}]
+    lines = plan_and_bound_lines(problem_of(items, alloys=["A"]))[1]
+    relaxation = pooled(lines)
+    for heats, share in ((2, 1.0), (1, 0.5)):
+        relaxation.model.fix(relaxation.heats, heats)
+        taken = mip.solve(relaxation.model, PATIENCE, relax=True).values[relaxation.take]
+        assert taken[lines.all_or_none] == pytest.approx(share)
+
+
+def test_a_line_that_needs_ten_heats_at_once_is_found():
+    problem = read_problem(SHAPES["all-or-none"](4))
+    plan = plan_for(problem, 150)
+    assert plan.objective >= 0.94 * plan.bound

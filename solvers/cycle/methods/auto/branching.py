@@ -18,9 +18,9 @@ from solvers.cycle.arrays import Floats
 from solvers.cycle.methods.auto.tightening import Tightening
 
 MOST_SOLVES = 500  # each adds rows, and so slows the next
-BRANCH_GAP, DIVE_GAP = 0.0005, 0.003  # what new sets of heats may still gain when a solve ends
-NEARLY_HIGHEST = 0.002  # a branch whose bound is within this share of the highest gets new rows
-DIVING_SHARE, LONGEST_DIVE = 0.3, 20
+BRANCH_GAP, DIVE_GAP = 0.002, 0.003  # what new sets of heats may still gain when a solve ends
+NEARLY_HIGHEST = 0.0005  # a branch whose bound is within this share of the highest gets new rows
+DIVING_SHARE, LONGEST_DIVE = 0.2, 20
 LIGHT = 0.2  # of the largest furnace: a dive leaves a smaller part of a line to the search
 
 # The least and the most of some amounts. An amount is what is taken of a line, or an alloy's heats in a furnace.

@@ -82,6 +82,17 @@ class HeatChooser:
             )
             cooling = Cooling(hot, cold, first_penalty, last_penalty, caution, order_only, work)
             heat_anneal.anneal(self.equipment, rows, self.priced, self.cache, estimate, cooling, self.rng)
+        return self._best(estimate)
+
+    def neighbour(self, start: Layout, moves: int) -> Layout | None:
+        """The best of the heats that so many random moves from `start` give, if any of them breaks no pair."""
+        if not self.equipment.melts.size:
+            return None
+        rows, estimate = self._begin(start)
+        heat_anneal.try_neighbours(self.equipment, rows, self.priced, self.cache, estimate, moves, self.rng)
+        return self._best(estimate)
+
+    def _best(self, estimate: Estimate) -> Layout | None:
         if estimate.best[0] == -np.inf:
             return None
         best = zip(estimate.best_heat, estimate.best_length, strict=True)

@@ -28,6 +28,9 @@ COOLEST_START, HOTTEST_START = 0.01, 0.15
 MEASURING_SECONDS_PER_LOT = 2e-5
 SHORTEST_STAGE_SECONDS = 0.01
 PRICING_SECONDS = 0.004  # what a clock that counts work is charged for a linear program
+NEIGHBOUR_SECONDS, FEWEST_MOVES, MOST_MOVES = 0.015, 30, 1000  # to pack it, and the moves that it is the best of
+MOST_MISSES = 20
+BEST_CHANCE = 0.4  # that a neighbour is the best plan's; if not, the same again for the next best
 
 
 @dataclass(eq=False)
@@ -49,6 +52,7 @@ class Explorer:
         self.bin_packer = BinPacker(shared, self.chooser, clock, shared.search.seed + number)
         self.bare = Layout(shared.lines, locked_order(shared.lines.equipment))
         self.candidates: dict[bytes, Candidate] = {}
+        self.tried: set[tuple[float, bytes]] = set()  # a plan's value, and other heats that it was packed into
         self.alloy_packings: dict[int, Ints] = {}
         self.pricing = pooled(shared.lines)
         self.last_pricing: mip.Solution | None = None
@@ -197,10 +201,8 @@ class Explorer:
                 if self.clock.is_over:
                     return
                 self._take_suggestion(effort)
-                prices = self._prices(candidate)
-                start = self._assembled(candidate.layout) if candidate.packed is None else candidate.packed.slot
-                warmth = 1.0 if rounds_left > 1 else 0.7
-                self._pack(candidate, prices, start, (round_ends - self.clock.now) / (len(field) - place), warmth)
+                seconds = (round_ends - self.clock.now) / (len(field) - place)
+                self._take_turn(candidate, seconds, 1.0 if rounds_left > 1 else 0.7)
             # The estimate can be too high for all of them, so the best plan so far joins after the first round.
             kept = (len(field) + 1) // 2
             if (best := self.shared.best) and (holder := self._holder(best)) not in field:
@@ -209,6 +211,33 @@ class Explorer:
             field, rounds_left = field[:kept], rounds_left - 1
             if rounds_left == 0:
                 return
+
+    def _take_turn(self, candidate: Candidate, seconds: float, warmth: float) -> None:
+        """Where lines are few and large, a packing is soon the best for its heats, and other heats get its time."""
+        earlier, best, end = candidate.packed, self.shared.best, self.clock.now + seconds
+        if earlier and best and earlier.value in self.shared.settled:
+            self._pack_neighbours(best, end)
+            if (seconds := end - self.clock.now) <= 0:
+                return
+        start = self._assembled(candidate.layout) if earlier is None else earlier.slot
+        packed = self._pack(candidate, self._prices(candidate), start, seconds, warmth)
+        if earlier and packed.rank <= earlier.rank:
+            self.shared.settled.add(earlier.value)
+
+    def _pack_neighbours(self, best: Packed, end: float) -> None:
+        """Change a few heats of one of the best plans, and pack its pieces again, for as long as new ones turn up."""
+        prices, misses = self._prices(self._holder(best)), 0
+        while misses < MOST_MISSES and self.clock.before(end):
+            misses += 1
+            plans = {each.packed.rank: each.packed for each in self.candidates.values() if each.packed}
+            place = min(len(plans), self.random.geometric(BEST_CHANCE))
+            plan = plans[sorted(plans)[-place]]
+            layout = self.chooser.neighbour(plan.layout, int(between(FEWEST_MOVES, MOST_MOVES, self.random.random())))
+            if layout and (tried := (plan.value, layout.count.tobytes())) not in self.tried:
+                self.tried.add(tried)
+                if (candidate := self._enter(layout)).estimate > best.value:
+                    self._pack(candidate, prices, plan.slot, NEIGHBOUR_SECONDS, warmth=0.7)
+                    misses = 0
 
     def _holder(self, best: Packed) -> Candidate:
         """The candidate with the heats of the best plan, which may be another thread's."""

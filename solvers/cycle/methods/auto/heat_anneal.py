@@ -10,6 +10,7 @@ from solvers.cycle.methods.auto.metropolis import accepts
 
 MOVES_PER_STAGE = 32
 MOVE_WORK = 100
+NEIGHBOUR_CAUTION = 0.3
 
 
 class Estimate(NamedTuple):
@@ -59,6 +60,14 @@ def _value(rows: Sequences, estimate: Estimate) -> float:
 
 
 @step
+def _key_of_all(rows: Sequences) -> int:
+    total = 0
+    for key in rows.key:
+        total += key
+    return total
+
+
+@step
 def _record(rows: Sequences, estimate: Estimate, value: float) -> None:
     if rows.totals[BREACHES] == 0 and value > estimate.best[0]:
         estimate.best[0] = value
@@ -103,6 +112,28 @@ def anneal(
             cache.work[0] += MOVE_WORK + 4 * rows.length[rows.edits[0, FURNACE]]
             if cache.work[0] >= cooling.work:
                 break
+
+
+@kernel
+def try_neighbours(
+    equipment: Equipment,
+    rows: Sequences,
+    lines: PricedLines,
+    cache: ValueCache,
+    estimate: Estimate,
+    moves: int,
+    rng: RngState,
+) -> None:
+    """Record the best other counts of heats that one of so many random moves leads to."""
+    for alloy in range(len(rows.key)):
+        _refresh(rows, lines, cache, estimate, alloy, NEIGHBOUR_CAUTION)
+    start = _key_of_all(rows)
+    for _ in range(moves):
+        if try_change(equipment, rows, False, rng) and _key_of_all(rows) != start:
+            _refresh_edits(rows, lines, cache, estimate, NEIGHBOUR_CAUTION)
+            _record(rows, estimate, _value(rows, estimate))
+        undo(equipment, rows)
+        _refresh_edits(rows, lines, cache, estimate, NEIGHBOUR_CAUTION)
 
 
 @kernel

@@ -25,3 +25,4 @@ def precompile() -> None:
     table = cut_lots(lines, prices, np.zeros(0, dtype=np.int64))
     explorer = Explorer(SharedState(SMALLEST, search, search.stop, lines, table, prices), 0)
     explorer.run_until(explorer.clock.end)
+    explorer.chooser.neighbour(explorer.bare, 1)

@@ -7,6 +7,7 @@ from functools import partial
 import numpy as np
 
 from solvers.backends import mip
+from solvers.core.base import gap
 from solvers.core.search import Search
 from solvers.core.stop import Stop
 from solvers.cycle.arrays import Floats, Ints
@@ -29,6 +30,7 @@ from solvers.cycle.problem import Problem
 # Sizes of the exact model, in lines times heats: CP-SAT solves the first at once, and may solve the second.
 TINY, SMALL = 120, 2500
 NARROW_GAP = 0.004  # below this, few sets of heats are left, and HiGHS is the faster at branching
+WIDE_GAP = 0.008
 LARGE_LINE = 0.3  # of the largest furnace: an all-or-none line above this is too coarse to treat as liquid
 
 
@@ -45,8 +47,11 @@ class Prover:
         """Whether proofs are more use than searching: the problem is tiny, or still has no plan."""
         return self.size <= TINY or self.search.best is None
 
-    def run(self, stop: Stop) -> None:
-        """Each step is tighter and slower than the last, and starts only if that one has finished."""
+    def run(self, stop: Stop, has_own_core: bool = False) -> None:
+        """Each step is tighter and slower than the last, and starts only if that one has finished.
+
+        On its own core, branching goes on past `stop` while the gap is wide: a second search would close less of it.
+        """
         if self.size <= TINY:
             self._solve_exactly(stop.share(0.7))
         if self.search.best is None and not stop():
@@ -59,7 +64,10 @@ class Prover:
             return  # Branching is not repeatable in a given time.
         if tightening is not None:
             branching = Branching(tightening, partial(self._suggest_with_pieces, relaxation))
-            branching.run(self._objective, NARROW_GAP, stop.share(0.2) if self.size <= SMALL else stop)
+            whole = self.shared.stop
+            longer = replace(whole, cancelled=lambda: whole() or (stop() and self._gap() <= WIDE_GAP))
+            until = stop.share(0.2) if self.size <= SMALL else longer if has_own_core else stop
+            branching.run(self._objective, NARROW_GAP, until)
             if stop():
                 return
             self.beaten = self._objective()
@@ -74,6 +82,9 @@ class Prover:
 
     def _objective(self) -> float:
         return self.search.objective or 0.0
+
+    def _gap(self) -> float:
+        return gap(self._objective(), self.search.bound or 0.0)
 
     def _tighten(self, relaxation: Relaxation, stop: Stop) -> Tightening | None:
         loose, search, pricing = self.loose, self.search, stop.share(0.5)

@@ -119,18 +119,13 @@ def _count_large_pieces(relaxation: Relaxation, lines: Lines) -> None:
 
 def _count_places(relaxation: Relaxation, lines: Lines) -> None:
     """An all-or-none line that fills several heats needs a place in them for each of its pieces."""
-    line, places = large_lines(lines)
-    rows = relaxation.model.rows(len(line), upper=0.0)
-    relaxation.model.add(rows, relaxation.take[line], lines.quantity[line])
-    relaxation.model.add(rows[:, None], relaxation.heats[:, lines.alloy[line]].T, -places)
-
-
-def large_lines(lines: Lines) -> tuple[Ints, Floats]:
-    """The all-or-none lines of heavy pieces that no heat holds whole, and [line, furnace] their pieces in a heat."""
     largest_kg = lines.sizes_kg.max(initial=0.0)
     is_large = (lines.weight_kg * lines.quantity > largest_kg) & (lines.weight_kg > HEAVY_PIECE * largest_kg)
     line = np.flatnonzero(lines.all_or_none & is_large)
-    return line, np.floor(lines.equipment.capacity_kg / lines.weight_kg[line, None] + 1e-9)
+    places = np.floor(lines.equipment.capacity_kg / lines.weight_kg[line, None] + 1e-9)
+    rows = relaxation.model.rows(len(line), upper=0.0)
+    relaxation.model.add(rows, relaxation.take[line], lines.quantity[line])
+    relaxation.model.add(rows[:, None], relaxation.heats[:, lines.alloy[line]].T, -places)
 
 
 def _limit_by_alloy(relaxation: Relaxation, lines: Lines, per_piece: Floats, per_heat: Floats) -> None:

@@ -65,7 +65,7 @@ def _take_turns(explorer: Explorer, prover: Prover) -> None:
 
 def _assist(shared: SharedState, number: int, prover: Prover) -> None:
     if number == 1:
-        prover.run(shared.stop.share(1.0 if shared.search.threads > 2 else 0.75))
+        prover.run(shared.stop.share(1.0 if shared.search.threads > 2 else 0.75), has_own_core=True)
     if not shared.stop():
         explorer = Explorer(shared, number)
         explorer.run_until(explorer.clock.end)

@@ -45,6 +45,7 @@ class SharedState:
         self.stop = stop  # also true once the search is proved, or a thread has failed
         self.best: Packed | None = None
         self.suggestions: deque[Suggestion] = deque(maxlen=1)
+        self.settled: set[float] = set()  # the values of packings that a longer run did not improve
         self._lock = threading.Lock()
 
     def post(self, packed: Packed) -> None:
