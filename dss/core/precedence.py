@@ -1,7 +1,9 @@
 """Work that a planner waits for, and that other work in the same process lets go first."""
 
 import gc
+import math
 import threading
+import time
 from collections.abc import Iterator
 from contextlib import contextmanager
 
@@ -13,8 +15,13 @@ class UrgentWork:
     """`count` is the number of threads that are doing it. Garbage is collected afterwards, unless it piles up."""
 
     def __init__(self) -> None:
-        self.count = 0
+        self.count, self._ended_at = 0, -math.inf
         self._changed = threading.Condition()
+
+    @property
+    def seconds_since(self) -> float:
+        """0 while any is being done."""
+        return 0.0 if self.count else time.monotonic() - self._ended_at
 
     @contextmanager
     def doing(self) -> Iterator[None]:
@@ -27,6 +34,7 @@ class UrgentWork:
             yield
         finally:
             with self._changed:
+                self._ended_at = time.monotonic()
                 self.count -= 1
                 if not self.count:
                     gc.set_threshold(self._usual_threshold)

@@ -10,6 +10,8 @@ from dss.core.precedence import UrgentWork
 # Of its time limit, a long run waits no more than this in all, so that no number of sliders can starve it.
 MOST_WAITING_SHARE = 0.25
 WAKE_SECONDS = 0.1
+# It goes on waiting while a quick run's plan is being drawn, perhaps on the same machine.
+SHOWING_SECONDS = 0.4
 NICENESS = 10
 
 _quick_runs = UrgentWork()
@@ -36,9 +38,9 @@ class Waiting:
         self._counted_to, self._counting = 0.0, threading.Lock()
 
     def __call__(self) -> bool:
-        while _quick_runs.count and self.seconds_left > 0 and not self.halt.is_set():
+        while _quick_runs.seconds_since < SHOWING_SECONDS and self.seconds_left > 0 and not self.halt.is_set():
             began = time.monotonic()
-            _quick_runs.wait(min(WAKE_SECONDS, self.seconds_left))
+            self.halt.wait(min(WAKE_SECONDS, self.seconds_left))
             with self._counting:
                 # A search's threads wait side by side, and that time counts once.
                 began, self._counted_to = max(began, self._counted_to), time.monotonic()

@@ -21,6 +21,8 @@ from solvers.lookahead.tables import tables_of
 # Of the time: for the proof of the fewest late items and, on one core, for the search.
 FEWEST_LATE_SHARE, SEARCH_SHARE = 0.25, 0.65
 SHORTEST_PROOF_SECONDS = 0.05
+# A larger book gets no proof once its time is up, as even the shortest would keep its plan waiting.
+MOST_ITEMS_PAST_LIMIT = 5000
 
 
 @cache
@@ -62,6 +64,8 @@ def search_and_prove(problem: Problem, search: Search[Plan], rounds: Rounds) -> 
 
     def prove() -> None:
         proving = stop.without_iterations()
+        if proving() and len(problem.items) > MOST_ITEMS_PAST_LIMIT:
+            return
         equipment, table = rounds.tables if rounds.problem is problem else tables_of(problem)
         shares = shares_of(problem, (equipment, table))
         proof = replace(
