@@ -19,7 +19,7 @@ HEADER = """\
 
 def report(label: str, year: Any) -> Any:
     started = time.perf_counter()
-    score = year.live()
+    score = year.generate()
     figures = f"{score.lines} | {score.kept:.1%} | {score.quoted_days:.1f} | {score.actual_days:.1f}"
     print(f"| {label} | `{year.method}` | {figures} | {time.perf_counter() - started:.0f} |", flush=True)
     return score
