@@ -114,7 +114,8 @@ class HeatModel:
         items, first, item = np.unique(arrays.orders.item[own], return_index=True, return_inverse=True)
         value = np.zeros((len(items), arrays.periods))
         np.maximum.at(value, item, values.T)
-        value /= np.maximum(value.max(axis=0), 1e-300)
+        # Any values give a valid row. Where one is next to nothing, HiGHS can prove a false bound from it.
+        value = np.round(value / np.maximum(value.max(axis=0), 1e-300), 4)
         sack = new_knapsack(arrays.weight_kg[own][first], np.bincount(item, arrays.pieces[own]).astype(np.int64))
         batch, pour = np.flatnonzero(self.alloy == alloy), np.flatnonzero(self.alloy[self.batch] == alloy)
         rows, order, place = model.rows(len(batch), upper=0.0), self.order[pour], self.batch[pour]
